@@ -1,0 +1,37 @@
+//! The sizes up to which everything works, and past which input is refused at once.
+
+use crate::{Error, Result};
+
+/// Levels of an expression. A list of operands is one level, however long.
+pub const EXPRESSION_DEPTH: usize = 1_000;
+/// Nodes in the arguments of one call, a shared node counting each time that it is used.
+pub const EXPRESSION_NODES: usize = 1_000_000;
+/// Verbs on the longest path from a source to a frame.
+pub const PLAN_DEPTH: usize = 2_000;
+/// Verbs and sources behind a frame, a shared frame counting each time that it is used.
+pub const PLAN_SIZE: usize = 100_000;
+/// Levels of lists and structs in a type or value.
+pub const TYPE_DEPTH: usize = 64;
+pub const COLUMNS: usize = 100_000;
+pub const GROUPING_SETS: usize = 4_096;
+/// Bytes of one text that a function builds.
+pub const TEXT_BYTES: usize = 256 << 20;
+
+/// Refuses `found` of `what` if that is more than `limit`.
+pub fn within(found: usize, limit: usize, what: &str) -> Result<()> {
+    if found > limit {
+        return Err(Error::limit(format!("{found} {what} are more than the limit of {limit}.")));
+    }
+    Ok(())
+}
+
+/// Runs one level of a recursion, on a new piece of stack if this thread's is nearly used up.
+pub fn deep<T>(level: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(512 << 10, 8 << 20, level)
+}
+
+/// Runs `work` with enough stack for derived recursion (serde, `Clone`, `Ord`) over `json_bytes` of input.
+pub fn with_stack_for<T>(json_bytes: usize, work: impl FnOnce() -> T) -> T {
+    let needed = (1 << 20) + json_bytes.saturating_mul(512).min(64 << 20);
+    stacker::maybe_grow(needed, needed, work)
+}

@@ -1,0 +1,102 @@
+//! The messages between JS and the addon, each of which crosses as JSON.
+
+use serde::{Deserialize, Serialize};
+use ts_rs::TS;
+
+use crate::expr::{Expr, FrameId, Udf};
+use crate::files::{Reading, Writing};
+use crate::types::{Name, TypeSpec};
+use crate::value::Value;
+use crate::verb::Verb;
+
+/// A way to make a frame without running a query.
+#[derive(Debug, Deserialize, TS)]
+pub enum Build {
+    Verb { input: FrameId, verb: Verb },
+    /// Copies the column buffers that came with the request.
+    Buffers { schema: Vec<(Name, TypeSpec)>, rows: usize },
+    Scan(Reading),
+    /// The input of a prepared step: a schema whose rows come later.
+    Placeholder { schema: Vec<(Name, TypeSpec)> },
+    /// `frame` with the rows of `input` in place of `placeholder`, and its parameters bound.
+    Feed { frame: FrameId, placeholder: FrameId, input: FrameId, params: Vec<(Name, Value)> },
+}
+
+/// A column as `getType` and its kin see it: name, type, and whether it may hold null.
+pub type FieldSpec = (Name, TypeSpec, bool);
+
+/// A question that is answered at once.
+#[derive(Debug, Deserialize, TS)]
+pub enum Question {
+    /// Gives pairs of name and type.
+    Schema(FrameId),
+    /// Gives text.
+    Explain(FrameId),
+    /// Gives text.
+    Name(Expr),
+    /// Gives text.
+    ToString(Expr),
+    /// Gives names.
+    Columns(Expr),
+    /// Gives text.
+    Hash(Expr),
+    /// Gives -1, 0 or 1.
+    Compare(Expr, Expr),
+    /// Gives a field.
+    ToField { expr: Expr, schema: Vec<FieldSpec> },
+    /// Gives an expression.
+    CastTo { expr: Expr, to: TypeSpec, schema: Vec<FieldSpec> },
+    /// Gives an expression.
+    Simplify { expr: Expr, schema: Option<Vec<FieldSpec>> },
+    /// Gives the stored form.
+    ToJson(Expr),
+    /// Gives an expression. `functions` are the user's own: the name in the stored form, the function, and whether it is a udaf.
+    FromJson {
+        #[ts(type = "unknown")]
+        json: serde_json::Value,
+        functions: Vec<(Name, Udf, bool)>,
+    },
+    /// Gives null, or fails for a type that does not exist.
+    CheckTypes(Vec<TypeSpec>),
+}
+
+/// The work of a query.
+#[derive(Debug, Deserialize, TS)]
+pub enum Job {
+    /// Ends with a table, to be read or kept as a frame.
+    Collect(FrameId),
+    /// Sends tables of any size, in order, and ends with none.
+    Stream(FrameId),
+    /// Ends with the number of rows alone.
+    Count(FrameId),
+    /// Ends with a table, like `Collect`.
+    Read(Reading),
+    /// Ends with bytes if there is no path.
+    Write(FrameId, Writing),
+}
+
+/// What a running query tells JS. After any but `Done`, it waits until JS asks for the next.
+#[derive(Debug, Serialize, TS)]
+#[serde(tag = "kind", rename_all_fields = "camelCase")]
+pub enum Event {
+    /// Rows of a `Stream` are ready to be read.
+    Table { rows: usize },
+    /// The function `id` must be applied to a table with one column for each argument, and its result sent back.
+    /// For a udaf each row is a group, and each cell the list of that group's values.
+    Call { id: u64, rows: usize },
+    /// The function `id` must hear of rows that were skipped.
+    BadRows { id: u64, rows: Vec<BadRow> },
+    Progress { rows: u64, bytes: Option<u64>, total_bytes: Option<u64> },
+    Done { rows: usize },
+}
+
+/// A row of a file that could not be read.
+#[derive(Clone, Debug, Serialize, TS)]
+pub struct BadRow {
+    /// The line on which the row starts, counted from 1 with the header.
+    pub line: u64,
+    /// The row as it stands in the file.
+    pub text: String,
+    /// What is wrong with it.
+    pub reason: String,
+}

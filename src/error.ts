@@ -1,0 +1,50 @@
+// The one error class, and the wording that its messages share.
+
+import type { ErrorCode } from "./generated/wire";
+
+export type { ErrorCode };
+
+/**
+ * Every failure of pipeframe. The message says what is wrong, where, and what to do; `code` is for programs.
+ *
+ * @example
+ * new PipeframeError("OVERFLOW", "the sum is too large.").code; // "OVERFLOW"
+ * @category Errors
+ */
+export class PipeframeError extends Error {
+  override readonly name = "PipeframeError";
+  /** What kind of failure this is. */
+  readonly code: ErrorCode;
+
+  constructor(code: ErrorCode, message: string, options?: { readonly cause?: unknown }) {
+    super(message, options);
+    this.code = code;
+  }
+}
+
+/** @internal */
+export const invalid = (message: string): PipeframeError => new PipeframeError("INVALID_ARGUMENT", message);
+
+/** @internal `text` in double quotes, cut to a length that fits a message. */
+export const quoted = (text: string): string => JSON.stringify(text.length > 80 ? `${text.slice(0, 80)}…` : text);
+
+/** @internal A value as a message shows it. Runs none of the value's own code. */
+export function shown(value: unknown): string {
+  switch (typeof value) {
+    case "string":
+      return quoted(value);
+    case "bigint":
+      return `${value}n`;
+    case "function":
+      return "a function";
+    case "symbol":
+      return "a symbol";
+    case "object":
+      if (value === null) return "null";
+      if (Array.isArray(value)) return "an array";
+      if (value instanceof Date) return Number.isNaN(Date.prototype.getTime.call(value)) ? "an invalid Date" : "a Date";
+      return value instanceof Promise ? "a Promise" : "an object";
+    default:
+      return String(value);
+  }
+}

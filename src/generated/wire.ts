@@ -1,0 +1,478 @@
+// Generated from crates/plan by `npm run generate`. Do not edit.
+
+/** The types that are written as one word. */
+export type SimpleType =
+  | "Null"
+  | "Boolean"
+  | "Int8"
+  | "Int16"
+  | "Int32"
+  | "Int64"
+  | "UInt8"
+  | "UInt16"
+  | "UInt32"
+  | "UInt64"
+  | "BigInt"
+  | "Float32"
+  | "Float64"
+  | "String"
+  | "Binary"
+  | "Date"
+  | "Datetime"
+  | "Time"
+  | "Duration";
+
+/**
+ * What kind of failure an error is.
+ */
+export type ErrorCode =
+  | "COLUMN_NOT_FOUND"
+  | "TYPE_MISMATCH"
+  | "INVALID_ARGUMENT"
+  | "SQL_SYNTAX"
+  | "CAST_FAILED"
+  | "OVERFLOW"
+  | "MALFORMED_INPUT"
+  | "IO"
+  | "LIMIT_EXCEEDED"
+  | "UNSUPPORTED"
+  | "UDF_FAILED"
+  | "DISPOSED"
+  | "REMOTE"
+  | "INTERNAL";
+
+/**
+ * A type as it crosses and as it is stored: like the public form, but a struct's fields are pairs, which keep their order.
+ */
+export type TypeSpec =
+  | { Decimal: [number, number] }
+  | { Datetime: string }
+  | { List: TypeSpec }
+  | { Struct: Array<[string, TypeSpec]> }
+  | SimpleType;
+
+export type Value = number | string | boolean | null | Array<Value> | Tagged;
+
+export type Tagged =
+  { float: string } | { bigint: string } | { date: string } | { bytes: string } | { struct: Array<[string, Value]> };
+
+/**
+ * The operator of a `BinaryExpr`.
+ */
+export type Operator =
+  | "Eq"
+  | "NotEq"
+  | "Lt"
+  | "LtEq"
+  | "Gt"
+  | "GtEq"
+  | "Plus"
+  | "Minus"
+  | "Multiply"
+  | "Divide"
+  | "Modulo"
+  | "And"
+  | "Or"
+  | "Like"
+  | "NotLike"
+  | "ILike"
+  | "IsDistinctFrom";
+
+/**
+ * A function of one row.
+ */
+export type Function =
+  | "Abs"
+  | "Sign"
+  | "Pow"
+  | "Sqrt"
+  | "Exp"
+  | "Ln"
+  | "Log10"
+  | "Log2"
+  | "Sin"
+  | "Cos"
+  | "Tan"
+  | "Asin"
+  | "Acos"
+  | "Atan"
+  | "Floor"
+  | "Ceil"
+  | "Trunc"
+  | "Round"
+  | "Clip"
+  | "IntDiv"
+  | "IsNan"
+  | "Coalesce"
+  | "NullIf"
+  | "AllOf"
+  | "AnyOf"
+  | "Greatest"
+  | "Least"
+  | "StrLength"
+  | "StrUpper"
+  | "StrLower"
+  | "StrTrim"
+  | "StrContains"
+  | "StrStartsWith"
+  | "StrEndsWith"
+  | "StrReplace"
+  | "StrReplaceAll"
+  | "Concat"
+  | "StrSlice"
+  | "StrSplit"
+  | "StrPadStart"
+  | "StrPadEnd"
+  | "StrMatches"
+  | "StrExtract"
+  | "StrReplaceRegex"
+  | "JsonGet"
+  | "StrToDate"
+  | "StrToDatetime"
+  | "DtFormat"
+  | "DtPart"
+  | "DtTruncate"
+  | "DtAdd"
+  | "DtDiff"
+  | "DtEpoch"
+  | "FromEpoch"
+  | "DtInZone"
+  | "List"
+  | "Struct"
+  | "ListGet"
+  | "ListLength"
+  | "ListContains"
+  | "ListJoin"
+  | "Grouping";
+
+/**
+ * A function of a group of rows.
+ */
+export type Aggregate =
+  | "Sum"
+  | "Mean"
+  | "Min"
+  | "Max"
+  | "Count"
+  | "First"
+  | "Last"
+  | "Std"
+  | "Var"
+  | "Median"
+  | "Quantile"
+  | "Corr"
+  | "Any"
+  | "Every"
+  | "ToList"
+  | "StrJoin";
+
+/**
+ * A function of a row's place in its partition.
+ */
+export type Positional =
+  | "RowNumber"
+  | "Rank"
+  | "DenseRank"
+  | "PercentRank"
+  | "CumeDist"
+  | "Ntile"
+  | "Lag"
+  | "Lead"
+  | "CumSum"
+  | "CumMin"
+  | "CumMax"
+  | "FillForward"
+  | "FillBackward";
+
+export type Expr =
+  | { kind: "Alias"; expr: Expr; name: string }
+  | {
+      kind: "Column";
+      name: string;
+      /**
+       * How many queries out the column is; absent for a column of this one.
+       */
+      outer?: number;
+    }
+  | { kind: "ScalarVariable"; name: string; type: TypeSpec }
+  | {
+      kind: "Literal";
+      value: Value;
+      /**
+       * Absent when the value alone decides the type.
+       */
+      type?: TypeSpec;
+    }
+  | { kind: "BinaryExpr"; left: Expr; op: Operator; right: Expr }
+  | { kind: "Not"; expr: Expr }
+  | { kind: "IsNotNull"; expr: Expr }
+  | { kind: "IsNull"; expr: Expr }
+  | { kind: "Negative"; expr: Expr }
+  | { kind: "GetIndexedField"; expr: Expr; key: Key }
+  | { kind: "Between"; expr: Expr; negated: boolean; low: Expr; high: Expr }
+  | { kind: "Case"; expr: Expr | null; whenThenExpr: Array<[Expr, Expr]>; elseExpr: Expr | null }
+  | { kind: "Cast"; expr: Expr; dataType: TypeSpec }
+  | { kind: "TryCast"; expr: Expr; dataType: TypeSpec }
+  | { kind: "Sort"; expr: Expr; asc: boolean; nullsFirst: boolean }
+  | { kind: "ScalarFunction"; fun: Function; args: Array<Expr> }
+  | { kind: "ScalarUDF"; fun: Udf; args: Array<Expr> }
+  | {
+      kind: "AggregateFunction";
+      fun: Aggregate;
+      args: Array<Expr>;
+      distinct: boolean;
+      filter?: Expr;
+      orderBy?: Array<Expr>;
+    }
+  | {
+      kind: "WindowFunction";
+      fun: WindowFun;
+      args: Array<Expr>;
+      partitionBy: Array<Expr>;
+      orderBy: Array<Expr>;
+      windowFrame: WindowFrame | null;
+      distinct: boolean;
+      filter?: Expr;
+    }
+  | { kind: "AggregateUDF"; fun: Udf; args: Array<Expr>; distinct: boolean; filter?: Expr }
+  | { kind: "InList"; expr: Expr; list: Array<Expr>; negated: boolean }
+  | { kind: "Exists"; subquery: FrameId; negated: boolean }
+  | { kind: "InSubquery"; expr: Expr; subquery: FrameId; negated: boolean }
+  | { kind: "ScalarSubquery"; subquery: FrameId }
+  | { kind: "Wildcard" }
+  | { kind: "QualifiedWildcard"; qualifier: string }
+  | { kind: "GroupingSet"; value: GroupingSet };
+
+/**
+ * A frame that an expression or verb refers to. The caller knows which frame has which id.
+ */
+export type FrameId = number;
+
+/**
+ * The name of a struct's field, or a position in a list, counted from 1.
+ */
+export type Key = string | number;
+
+/**
+ * A function of the user's own. The function itself stays in JS, which finds it by `id`.
+ */
+export type Udf = {
+  name: string;
+  args: Array<TypeSpec>;
+  returns: TypeSpec;
+  /**
+   * Absent in stored expressions.
+   */
+  id?: number;
+};
+
+/**
+ * What a window computes.
+ */
+export type WindowFun = Positional | Aggregate | Udf;
+
+/**
+ * The rows around the current one that a window sees. A null bound is unbounded.
+ */
+export type WindowFrame = { units: FrameUnits; startBound: Offset | null; endBound: Offset | null };
+
+/**
+ * Whether a frame's offsets count rows, the sort key's values, or groups of equal keys.
+ */
+export type FrameUnits = "Rows" | "Range" | "Groups";
+
+/**
+ * A number, or a span of time such as "-7 days".
+ */
+export type Offset = number | string;
+
+/**
+ * Several groupings at once. Each inner list of keys is taken or left as a whole.
+ */
+export type GroupingSet = { form: GroupingForm; sets: Array<Array<Expr>> };
+
+/**
+ * Every leading run of the sets, every combination of them, or exactly those.
+ */
+export type GroupingForm = "Rollup" | "Cube" | "GroupingSets";
+
+export type Verb =
+  | { WithColumns: { exprs: Array<Expr> } }
+  | { FilterExpr: { predicate: Expr } }
+  | { Select: { keys: Array<Expr> } }
+  | { Drop: { names: Array<string> } }
+  | { Rename: { names: Array<[string, string]> } }
+  | { Sort: { keys: Array<Expr>; descending: Array<boolean>; nullsLast: Array<boolean> } }
+  | { GroupBy: { keys: Array<Expr> } }
+  | { AggExprs: { keys: Array<Expr>; exprs: Array<Expr>; maintainOrder: boolean } }
+  | { Limit: { count: number | null; offset: number } }
+  | { Tail: { count: number } }
+  | { Unique: { keys: Array<Expr> | null; keep: Keep; maintainOrder: boolean } }
+  | { DropNulls: { names: Array<string> | null } }
+  | { Explode: { name: string } }
+  | { Unnest: { name: string } }
+  | { Unpivot: { index: Array<string>; on: Array<string> | null; names: [string, string] } }
+  | { Pivot: { index: Array<Expr>; on: Expr; onValues: Array<Value>; values: Expr } }
+  | { Sample: { count: number; seed: number } }
+  | { Describe: Record<symbol, never> }
+  | { Bind: { values: Array<[string, Value]> } }
+  | { Concat: { others: Array<FrameId> } }
+  | { Join: Join }
+  | { JoinAsof: JoinAsof };
+
+/**
+ * Which of the rows with equal keys `unique` keeps.
+ */
+export type Keep = "first" | "last" | "none";
+
+export type Join = {
+  right: FrameId;
+  how: How;
+  /**
+   * Keys that both frames have, and that appear once in the result.
+   */
+  on: Array<Expr>;
+  leftOn: Array<Expr>;
+  rightOn: Array<Expr>;
+  /**
+   * What a pair of rows must also meet to match, in the names that an inner join would give.
+   */
+  where: Expr | null;
+  suffix: string;
+  maintainOrder: boolean;
+};
+
+/**
+ * Which rows a join keeps.
+ */
+export type How = "inner" | "left" | "right" | "full" | "semi" | "anti" | "cross";
+
+export type JoinAsof = {
+  right: FrameId;
+  on: Expr | null;
+  leftOn: Expr | null;
+  rightOn: Expr | null;
+  by: Array<Expr>;
+  direction: Direction;
+  /**
+   * A number (milliseconds for times) or a span such as "5 minutes".
+   */
+  tolerance: Offset | null;
+  suffix: string;
+};
+
+/**
+ * Where `joinAsof` looks for a match.
+ */
+export type Direction = "backward" | "forward" | "nearest";
+
+export type Format = "Csv" | "Ndjson" | "Json" | "Parquet" | "Arrow";
+
+export type Reading = {
+  format: Format;
+  /**
+   * Absolute paths or patterns. With none, the bytes that came with the request are read.
+   */
+  paths: Array<string>;
+  glob: boolean;
+  columns?: Array<string>;
+  schema: Array<[string, TypeSpec]>;
+  csv: CsvReading;
+  /**
+   * The keys that lead to the records inside a JSON document.
+   */
+  at?: string;
+};
+
+/**
+ * What is absent is found from the file.
+ */
+export type CsvReading = {
+  separator?: string;
+  header?: boolean;
+  skipRows?: number;
+  encoding?: string;
+  decimal?: string;
+  thousands?: string;
+  nullValues?: Array<string>;
+  dateFormat?: string;
+  escapeFormulas?: boolean;
+  /**
+   * The id of the JS function that hears of each bad row, which is then skipped.
+   */
+  onBadRow?: number;
+};
+
+export type Writing = {
+  format: Format;
+  /**
+   * An absolute path. Without one, the bytes are the query's result.
+   */
+  path?: string;
+  separator?: string;
+  header?: boolean;
+  escapeFormulas?: boolean;
+  compression?: string;
+};
+
+/**
+ * A way to make a frame without running a query.
+ */
+export type Build =
+  | { Verb: { input: FrameId; verb: Verb } }
+  | { Buffers: { schema: Array<[string, TypeSpec]>; rows: number } }
+  | { Scan: Reading }
+  | { Placeholder: { schema: Array<[string, TypeSpec]> } }
+  | { Feed: { frame: FrameId; placeholder: FrameId; input: FrameId; params: Array<[string, Value]> } };
+
+/**
+ * A question that is answered at once.
+ */
+export type Question =
+  | { Schema: FrameId }
+  | { Explain: FrameId }
+  | { Name: Expr }
+  | { ToString: Expr }
+  | { Columns: Expr }
+  | { Hash: Expr }
+  | { Compare: [Expr, Expr] }
+  | { ToField: { expr: Expr; schema: Array<[string, TypeSpec, boolean]> } }
+  | { CastTo: { expr: Expr; to: TypeSpec; schema: Array<[string, TypeSpec, boolean]> } }
+  | { Simplify: { expr: Expr; schema: Array<[string, TypeSpec, boolean]> | null } }
+  | { ToJson: Expr }
+  | { FromJson: { json: unknown; functions: Array<[string, Udf, boolean]> } }
+  | { CheckTypes: Array<TypeSpec> };
+
+/**
+ * The work of a query.
+ */
+export type Job =
+  { Collect: FrameId } | { Stream: FrameId } | { Count: FrameId } | { Read: Reading } | { Write: [FrameId, Writing] };
+
+/**
+ * What a running query tells JS. After any but `Done`, it waits until JS asks for the next.
+ */
+export type Event =
+  | { kind: "Table"; rows: number }
+  | { kind: "Call"; id: number; rows: number }
+  | { kind: "BadRows"; id: number; rows: Array<BadRow> }
+  | { kind: "Progress"; rows: number; bytes: number | null; totalBytes: number | null }
+  | { kind: "Done"; rows: number };
+
+/**
+ * A row of a file that could not be read.
+ */
+export type BadRow = {
+  /**
+   * The line on which the row starts, counted from 1 with the header.
+   */
+  line: number;
+  /**
+   * The row as it stands in the file.
+   */
+  text: string;
+  /**
+   * What is wrong with it.
+   */
+  reason: string;
+};

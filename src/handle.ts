@@ -1,0 +1,74 @@
+// A frame at run time: the id of a plan in the addon, and the user's functions that the plan calls.
+
+import { inspect } from "node:util";
+import { invalid, shown } from "./error";
+import type { FrameId, Udf } from "./generated/wire";
+import * as native from "./native";
+import { applySteps } from "./pipe";
+
+/** A function of the user's own, as a query calls it. */
+export interface UserFunction {
+  /** What crosses; its `id` is the key in `Functions`. */
+  readonly declared: Udf;
+  /** A udf of one row, a udf of whole arrays, or a udaf. */
+  readonly mode: "row" | "batch" | "group";
+  readonly run: (...args: unknown[]) => unknown;
+}
+
+export type Functions = ReadonlyMap<number, UserFunction>;
+
+export const NO_FUNCTIONS: Functions = new Map();
+
+interface Origin {
+  /** Every function that the plan, its inputs or its subqueries call. */
+  readonly functions?: Functions;
+  /** Whether the rows are in memory, so that showing them costs nothing. */
+  readonly held?: boolean;
+}
+
+export interface Handle extends Required<Origin> {
+  readonly id: FrameId;
+}
+
+let describe: (frame: Frame) => string = () => "DataFrame";
+
+/** Sets what `console.log` shows, which takes a query and so lives above this module. */
+export function describeFramesWith(describer: (frame: Frame) => string): void {
+  describe = describer;
+}
+
+export class Frame {
+  readonly #handle: Handle;
+
+  /** `make` gets the frame as the owner to pass to the addon. */
+  constructor(make: (owner: object) => FrameId, { functions = NO_FUNCTIONS, held = false }: Origin = {}) {
+    this.#handle = { id: make(this), functions, held };
+    Object.freeze(this);
+  }
+
+  static handle(value: unknown): Handle | undefined {
+    return typeof value === "object" && value !== null && #handle in value ? value.#handle : undefined;
+  }
+
+  pipe(...steps: unknown[]): unknown {
+    return applySteps(this, steps);
+  }
+
+  [Symbol.dispose](): void {
+    native.dispose(this.#handle.id);
+  }
+
+  [inspect.custom](): string {
+    return describe(this);
+  }
+}
+
+export const isFrame = (value: unknown): value is Frame => Frame.handle(value) !== undefined;
+
+/** The handle of what `caller` was given as a frame. */
+export function handleOf(value: unknown, caller: string): Handle {
+  const handle = Frame.handle(value);
+  if (handle) return handle;
+  const hint = value instanceof Promise ? " Await it first." : "";
+  throw invalid(`${caller} needs a DataFrame, but got ${shown(value)}.${hint}`);
+}
