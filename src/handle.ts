@@ -5,6 +5,7 @@ import { invalid, shown } from "./error";
 import type { FrameId, Udf } from "./generated/wire";
 import * as native from "./native";
 import { applySteps } from "./pipe";
+import type { DataFrame } from "./typing/frame";
 
 /** A function of the user's own, as a query calls it. */
 export interface UserFunction {
@@ -62,6 +63,9 @@ export class Frame {
     return describe(this);
   }
 }
+
+/** A frame under its public type. The schema exists only for the compiler, and the caller's signature states it. */
+export const published = <S = any>(frame: Frame): DataFrame<S> => frame as unknown as DataFrame<S>;
 
 export const isFrame = (value: unknown): value is Frame => Frame.handle(value) !== undefined;
 

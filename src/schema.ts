@@ -1,0 +1,74 @@
+// Data types and schemas, between the form that users write and the form that crosses.
+
+import { entriesOf, integer, isPlainObject, listOf, mustBe, text } from "./args";
+import { PipeframeError } from "./error";
+import { MAX_TYPE_DEPTH, SIMPLE_TYPES } from "./generated/constants";
+import type { TypeSpec } from "./generated/wire";
+import * as native from "./native";
+import type { DataType, Schema } from "./typing/data-type";
+
+/** A schema as it crosses: pairs, which keep their order. */
+export type SchemaSpec = [name: string, type: TypeSpec][];
+
+const A_TYPE = 'a type such as "Int64", { Decimal: [10, 2] } or { List: "String" }';
+
+/** The checked form of a type that the user wrote. `what` names the argument, as in args.ts. */
+export function encodeType(type: unknown, what: string): TypeSpec {
+  const spec = specOf(type, what, 0);
+  if (!SIMPLE_TYPES.some((simple) => simple === spec)) checkExists(spec, what);
+  return spec;
+}
+
+/** The checked form of a schema that the user wrote. */
+export const encodeSchema = (schema: unknown, what: string): SchemaSpec => entriesOf(schema, what, encodeType);
+
+/** The public form of a type, frozen. */
+export function decodeType(spec: TypeSpec): DataType {
+  if (typeof spec === "string") return spec;
+  if ("List" in spec) return Object.freeze({ List: decodeType(spec.List) });
+  if ("Struct" in spec) return Object.freeze({ Struct: Object.freeze(decodeSchema(spec.Struct)) });
+  if ("Decimal" in spec) return Object.freeze({ Decimal: Object.freeze([spec.Decimal[0], spec.Decimal[1]] as const) });
+  return Object.freeze({ Datetime: spec.Datetime });
+}
+
+export const decodeSchema = (schema: Readonly<SchemaSpec>): Schema =>
+  Object.fromEntries(schema.map(([name, spec]) => [name, decodeType(spec)]));
+
+/** Refuses what lies inside too many lists and structs, as a type or a value that contains itself does. */
+export function checkNesting(depth: number, what: string): void {
+  if (depth <= MAX_TYPE_DEPTH) return;
+  const problem = `has more than ${MAX_TYPE_DEPTH} levels of lists and structs, or contains itself`;
+  throw new PipeframeError("LIMIT_EXCEEDED", `${what} ${problem}. Flatten it.`);
+}
+
+function specOf(type: unknown, what: string, depth: number): TypeSpec {
+  checkNesting(depth, what);
+  // The addon refuses a word that is not a type, and suggests the nearest one.
+  if (typeof type === "string") return text(type, what) as TypeSpec;
+  const [entry, ...others] = isPlainObject(type) ? Object.entries(type) : [];
+  if (entry === undefined || others.length > 0) throw mustBe(what, A_TYPE, type);
+  const [form, inner] = entry;
+  switch (form) {
+    case "List":
+      return { List: specOf(inner, what, depth + 1) };
+    case "Struct":
+      return { Struct: entriesOf(inner, `${what}: Struct`, (field) => specOf(field, what, depth + 1)) };
+    case "Datetime":
+      return { Datetime: text(inner, `${what}: the zone`) };
+    case "Decimal": {
+      const [precision, scale, ...rest] = listOf(inner, `${what}: Decimal`, integer);
+      if (precision !== undefined && scale !== undefined && rest.length === 0) return { Decimal: [precision, scale] };
+      throw mustBe(`${what}: Decimal`, "[precision, scale]", inner);
+    }
+    default:
+      throw mustBe(what, A_TYPE, type);
+  }
+}
+
+function checkExists(spec: TypeSpec, what: string): void {
+  try {
+    native.ask({ CheckTypes: [spec] });
+  } catch (error) {
+    throw error instanceof PipeframeError ? new PipeframeError(error.code, `${what}: ${error.message}`) : error;
+  }
+}

@@ -1,0 +1,68 @@
+// Static schemas: objects from a column's name to its static type. The key "..." stands for columns that are not known.
+//
+// Every new schema is built from a union of [name, type] pairs, so that it holds no reference to the one before it.
+// Mapped types over the previous schema nest, and the compiler gives up on them in a long pipeline.
+
+import type { Static, Value, Widen } from "./data-type";
+
+/**
+ * The columns of a frame that may have others, as in `DataFrame<{ id: number } & Open>`.
+ *
+ * @category Types
+ */
+export type Open = { "...": any };
+
+/** Whether `S` may have columns that it does not name. */
+export type IsOpen<S> = unknown extends S ? true : "..." extends keyof S ? true : false;
+
+/** The names that `S` is known to have. */
+export type Names<S> = NoInfer<Exclude<keyof S & string, "...">>;
+
+/** The type of the column `K`. */
+export type At<S, K> = K extends keyof S ? S[K] : any;
+
+/** The columns of `S` as a union of pairs, without those named `Skip`. */
+export type Pairs<S, Skip = never> = unknown extends S
+  ? ["...", any]
+  : string extends keyof S
+    ? ["...", any]
+    : PairsAt<S, Exclude<keyof S, Skip>>;
+
+type PairsAt<S, K extends keyof S> = K extends unknown ? [K, S[K]] : never;
+
+/** A pair for a new column. A name that is known only at run time makes the schema open. */
+export type Pair<N, T> = N extends string | number ? ({} extends Record<N, 0> ? ["...", any] : [`${N}`, T]) : never;
+
+// The intersection makes the compiler print the members and not the alias.
+type Plain<T, K extends keyof T> = { [N in K]: T[N] } & {};
+
+/** The schema that has the pairs `P`. */
+export type Build<P extends [any, any]> = { [E in P as E[0]]: E[1] } extends infer T ? Plain<T, keyof T> : never;
+
+/** `S` with the pairs `P`, which replace columns of the same names. */
+export type With<S, P extends [any, any]> = Build<Pairs<S, P[0]> | P>;
+
+/** The columns of `A` and of `B`, which wins where both have a name. */
+export type Merge<A, B> = With<A, Pairs<B>>;
+
+/** The static schema of the data types `D`. */
+export type Declared<D> = Build<{ [K in keyof D]-?: Pair<K, Static<D[K]>> }[keyof D]>;
+
+type KeysOfAny<R> = R extends unknown ? keyof R : never;
+type FieldOfAny<R, K> = R extends unknown ? (K extends keyof R ? R[K] : never) : never;
+type InferredPairs<R, K> = K extends unknown ? Pair<K, Widen<FieldOfAny<R, K>>> : never;
+
+/** The static schema of rows of the type `R`. */
+export type Inferred<R> = [KeysOfAny<R>] extends [never] ? { "...": any } : Build<InferredPairs<R, KeysOfAny<R>>>;
+
+/** What an object with a member for each column also has when `S` is open. */
+export type Others<S, T = any> = IsOpen<S> extends true ? { [name: string]: T } : {};
+
+/**
+ * A row of a frame whose columns are `S`. Every field may be null.
+ *
+ * @category Types
+ */
+export type Row<S> = unknown extends S
+  ? { [name: string]: any }
+  : { [K in Names<S>]: Value<S[K & keyof S]> | null } & Others<S>;

@@ -1,0 +1,131 @@
+// The types of columns as users write them, and the static type that each one has in a frame's schema.
+
+/**
+ * The static type of a Decimal column. Its values are strings, but it takes arithmetic and not text functions.
+ *
+ * @category Types
+ */
+export interface Decimal {
+  readonly "~decimal": true;
+}
+
+/**
+ * The static type of a Time column. Its values are strings such as `"13:45:00"`.
+ *
+ * @category Types
+ */
+export interface Time {
+  readonly "~time": true;
+}
+
+/** The static type of each data type that is written as one word. */
+export interface Scalars {
+  Null: null;
+  Boolean: boolean;
+  Int8: number;
+  Int16: number;
+  Int32: number;
+  Int64: number;
+  UInt8: number;
+  UInt16: number;
+  UInt32: number;
+  UInt64: bigint;
+  BigInt: bigint;
+  Float32: number;
+  Float64: number;
+  String: string;
+  Binary: Uint8Array;
+  Date: Date;
+  Datetime: Date;
+  Time: Time;
+  Duration: number;
+}
+
+/**
+ * The type of a column, such as `"Int64"`, `{ Decimal: [10, 2] }` or `{ List: "String" }`.
+ *
+ * @category Types
+ */
+export type DataType =
+  | keyof Scalars
+  | { readonly Decimal: readonly [precision: number, scale: number] }
+  | { readonly Datetime: string }
+  | { readonly List: DataType }
+  | { readonly Struct: Schema };
+
+/**
+ * The type of each column, by name and in order.
+ *
+ * @category Types
+ */
+export interface Schema {
+  readonly [name: string]: DataType;
+}
+
+export type IsAny<T> = 0 extends 1 & T ? true : false;
+
+/** The static type of a column whose data type is `D`. */
+export type Static<D> = DataType extends D
+  ? any
+  : D extends keyof Scalars
+    ? Scalars[D]
+    : D extends { readonly Decimal: unknown }
+      ? Decimal
+      : D extends { readonly Datetime: unknown }
+        ? Date
+        : D extends { readonly List: infer Item }
+          ? Static<Item>[]
+          : D extends { readonly Struct: infer Fields }
+            ? { -readonly [K in keyof Fields]: Static<Fields[K]> }
+            : never;
+
+/** The static type of a column that holds the JS values `V`. */
+export type Widen<V> = unknown extends V ? any : [V] extends [null | undefined] ? null : WidenPresent<V>;
+
+type WidenPresent<V> = V extends null | undefined
+  ? never
+  : V extends string
+    ? string
+    : V extends number
+      ? number
+      : V extends boolean
+        ? boolean
+        : V extends bigint
+          ? bigint
+          : V extends Date
+            ? Date
+            : V extends Uint8Array
+              ? Uint8Array
+              : V extends readonly (infer Item)[]
+                ? Widen<Item>[]
+                : { -readonly [K in keyof V]-?: Widen<V[K]> };
+
+/** The JS value that leaves a column of the static type `T`, when it is not null. */
+export type Value<T> = unknown extends T
+  ? any
+  : T extends Decimal | Time
+    ? string
+    : T extends Date | Uint8Array
+      ? T
+      : T extends readonly (infer Item)[]
+        ? (Value<Item> | null)[]
+        : T extends object
+          ? { [K in keyof T]: Value<T[K]> | null }
+          : T;
+
+/** The JS values that a column of the static type `T` takes. */
+export type Input<T> = (unknown extends T ? any : InputPresent<T>) | null | undefined;
+
+type InputPresent<T> = T extends Decimal
+  ? string | number | bigint
+  : T extends Time
+    ? string
+    : T extends bigint
+      ? bigint | number
+      : T extends Date | Uint8Array
+        ? T
+        : T extends readonly (infer Item)[]
+          ? readonly Input<Item>[]
+          : T extends object
+            ? { readonly [K in keyof T]?: Input<T[K]> }
+            : T;

@@ -1,0 +1,63 @@
+// The static type of an expression.
+
+import type { Node } from "../generated/node";
+import type { DataType } from "./data-type";
+import type { DataFrame } from "./frame";
+import type { Pipeable } from "./pipe";
+
+/** What the compiler knows of an expression. These members do not exist at run time. */
+export interface Typed<T = any, N = string, R = any> {
+  /** The static type of its values. */
+  readonly "~type": T;
+  /** The name of its column; `string` when that is made from its text. */
+  readonly "~name": N;
+  /** What it needs from a frame that it has not met yet: a union of `[column, kind]`. */
+  readonly "~needs": R;
+}
+
+export interface ExprOf<T, N, R> extends Typed<T, N, R>, Pipeable<Expr<T, N, R>> {}
+
+/**
+ * A JS value that can be a literal.
+ *
+ * @category Types
+ */
+export type Literal =
+  | string
+  | number
+  | bigint
+  | boolean
+  | null
+  | Date
+  | Uint8Array
+  | readonly Literal[]
+  | { readonly [field: string]: Literal };
+
+/**
+ * What a node shows of a udf or udaf.
+ *
+ * @category Types
+ */
+export interface FunctionInfo {
+  readonly name: string;
+  readonly args: readonly DataType[];
+  readonly returns: DataType;
+}
+
+/**
+ * The fields of an expression, as a union that narrows on `kind`.
+ *
+ * @category Types
+ */
+export type ExprNode = Node<Expr, Literal, DataType, DataFrame, FunctionInfo>;
+
+/**
+ * An expression: a frozen tree that says how to compute a column. Written bare, the type accepts any expression;
+ * `Expr<number>` accepts one that gives numbers.
+ *
+ * @typeParam T - The type of its values.
+ * @typeParam N - The name of its column.
+ * @typeParam R - What it needs from a frame that it has not met yet.
+ * @category Types
+ */
+export type Expr<T = any, N = string, R = any> = ExprOf<T, N, R> & ExprNode;
