@@ -1,0 +1,15 @@
+// `npm run build`: the addon with its loader, then the TypeScript.
+
+import { rmSync } from "node:fs";
+import { join } from "node:path";
+import { install } from "./install.mjs";
+import { root, run } from "./run.mjs";
+import { prepareRust } from "./rust.mjs";
+
+const { release, env } = prepareRust();
+install();
+run("napi", ["build", "--platform", ...release, "--js", "binding.js", "--dts", "binding.d.ts"], { env });
+
+// tsc leaves the output of a deleted source file behind.
+rmSync(join(root, "dist"), { recursive: true, force: true });
+run("tsc", ["--project", "tsconfig.json"]);

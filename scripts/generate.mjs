@@ -1,0 +1,10 @@
+// `npm run generate`: writes src/generated from the Rust enums.
+
+import { install } from "./install.mjs";
+import { run } from "./run.mjs";
+import { prepareRust } from "./rust.mjs";
+
+const { release, env } = prepareRust();
+install();
+run("cargo", ["run", "-p", "pipeframe-plan", ...release, "--example", "typescript", "--", "src/generated"], { env });
+run("prettier", ["--write", "src/generated"]);
