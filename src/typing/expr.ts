@@ -1,8 +1,7 @@
 // The static type of an expression.
 
-import type { Node } from "../generated/node";
 import type { DataType } from "./data-type";
-import type { DataFrame } from "./frame";
+import type { ExprNode } from "./nodes";
 import type { Pipeable } from "./pipe";
 
 /** What the compiler knows of an expression. These members do not exist at run time. */
@@ -43,13 +42,6 @@ export interface FunctionInfo {
   readonly args: readonly DataType[];
   readonly returns: DataType;
 }
-
-/**
- * The fields of an expression, as a union that narrows on `kind`.
- *
- * @category Types
- */
-export type ExprNode = Node<Expr, Literal, DataType, DataFrame, FunctionInfo>;
 
 /**
  * An expression: a frozen tree that says how to compute a column. Written bare, the type accepts any expression;

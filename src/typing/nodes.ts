@@ -1,0 +1,97 @@
+// The fields of an expression's nodes. They are interfaces because an alias cannot be its own type argument.
+
+import type { Node } from "../generated/node";
+import type { DataType } from "./data-type";
+import type { Expr, FunctionInfo, Literal } from "./expr";
+import type { DataFrame } from "./frame";
+
+type Variant<Kind> = Extract<Node<Expr, Literal, DataType, DataFrame, FunctionInfo>, { kind: Kind }>;
+
+/** `expr` under the name `name`. */
+export interface AliasNode extends Variant<"Alias"> {}
+/** The column `name`. */
+export interface ColumnNode extends Variant<"Column"> {}
+/** The parameter `name`. */
+export interface ScalarVariableNode extends Variant<"ScalarVariable"> {}
+/** A constant. */
+export interface LiteralNode extends Variant<"Literal"> {}
+/** An operator between `left` and `right`. */
+export interface BinaryExprNode extends Variant<"BinaryExpr"> {}
+/** The opposite of a Boolean. */
+export interface NotNode extends Variant<"Not"> {}
+/** Whether `expr` has a value. */
+export interface IsNotNullNode extends Variant<"IsNotNull"> {}
+/** Whether `expr` is null. */
+export interface IsNullNode extends Variant<"IsNull"> {}
+/** A number with its sign changed. */
+export interface NegativeNode extends Variant<"Negative"> {}
+/** A field of a struct, or an item of a list. */
+export interface GetIndexedFieldNode extends Variant<"GetIndexedField"> {}
+/** Whether `expr` lies from `low` to `high`. */
+export interface BetweenNode extends Variant<"Between"> {}
+/** What `cond` makes, or `match` when `expr` is not null. */
+export interface CaseNode extends Variant<"Case"> {}
+/** A conversion that may fail. */
+export interface CastNode extends Variant<"Cast"> {}
+/** A conversion that gives null where it cannot succeed. */
+export interface TryCastNode extends Variant<"TryCast"> {}
+/** A sort key with its direction. */
+export interface SortNode extends Variant<"Sort"> {}
+/** A built-in function of one row. */
+export interface ScalarFunctionNode extends Variant<"ScalarFunction"> {}
+/** A call of a udf. */
+export interface ScalarUDFNode extends Variant<"ScalarUDF"> {}
+/** A built-in function of a group of rows. */
+export interface AggregateFunctionNode extends Variant<"AggregateFunction"> {}
+/** A function of the rows around the current one. */
+export interface WindowFunctionNode extends Variant<"WindowFunction"> {}
+/** A call of a udaf. */
+export interface AggregateUDFNode extends Variant<"AggregateUDF"> {}
+/** Whether `expr` is among `list`. */
+export interface InListNode extends Variant<"InList"> {}
+/** Whether a frame has a row. */
+export interface ExistsNode extends Variant<"Exists"> {}
+/** Whether `expr` is among the values of a frame. */
+export interface InSubqueryNode extends Variant<"InSubquery"> {}
+/** The only value of a frame. */
+export interface ScalarSubqueryNode extends Variant<"ScalarSubquery"> {}
+/** Every column. */
+export interface WildcardNode extends Variant<"Wildcard"> {}
+/** Every column of one table. */
+export interface QualifiedWildcardNode extends Variant<"QualifiedWildcard"> {}
+/** Several groupings at once. */
+export interface GroupingSetNode extends Variant<"GroupingSet"> {}
+
+/**
+ * The fields of an expression, as a union that narrows on `kind`.
+ *
+ * @category Types
+ */
+export type ExprNode =
+  | AliasNode
+  | ColumnNode
+  | ScalarVariableNode
+  | LiteralNode
+  | BinaryExprNode
+  | NotNode
+  | IsNotNullNode
+  | IsNullNode
+  | NegativeNode
+  | GetIndexedFieldNode
+  | BetweenNode
+  | CaseNode
+  | CastNode
+  | TryCastNode
+  | SortNode
+  | ScalarFunctionNode
+  | ScalarUDFNode
+  | AggregateFunctionNode
+  | WindowFunctionNode
+  | AggregateUDFNode
+  | InListNode
+  | ExistsNode
+  | InSubqueryNode
+  | ScalarSubqueryNode
+  | WildcardNode
+  | QualifiedWildcardNode
+  | GroupingSetNode;
