@@ -6,8 +6,13 @@ import { install } from "./install.mjs";
 import { root, run } from "./run.mjs";
 import { prepareRust } from "./rust.mjs";
 
-const { release, env } = prepareRust();
+const { release, env, isFirstBuild } = prepareRust();
 install();
+if (isFirstBuild) {
+  console.error(
+    `The first build compiles Polars into ${env.CARGO_TARGET_DIR}. It takes about 30 minutes on two cores.`,
+  );
+}
 run("napi", ["build", "--platform", ...release, "--js", "binding.js", "--dts", "binding.d.ts"], { env });
 
 // tsc leaves the output of a deleted source file behind.

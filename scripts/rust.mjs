@@ -16,6 +16,7 @@ or as https://rustup.rs describes. Then open a new shell and run this command ag
  * @typedef {object} Rust
  * @property {string[]} release The flags of the tuned build. Cargo and napi spell them alike.
  * @property {Record<string, string>} env What to add to the environment of either.
+ * @property {boolean} isFirstBuild
  */
 
 /**
@@ -31,11 +32,12 @@ export function prepareRust() {
     }
   }
   const folder = resolve(root, process.env.CARGO_TARGET_DIR || join(homedir(), ".cache", "pipeframe", "target"));
-  if (!existsSync(join(folder, host, "release"))) {
-    console.error(`The first build compiles Polars into ${folder}, which takes about 30 minutes on two cores.`);
-  }
   claim(folder);
-  return { release: ["--release", "--target", host], env: { CARGO_TARGET_DIR: folder } };
+  return {
+    release: ["--release", "--target", host],
+    env: { CARGO_TARGET_DIR: folder },
+    isFirstBuild: !existsSync(join(folder, host, "release")),
+  };
 }
 
 /** @returns {string} */
