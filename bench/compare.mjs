@@ -1,0 +1,42 @@
+// Tells whether two results are the same, cell by cell.
+
+/** Sums of floats depend on the order of their terms, so numbers may differ by this share of their size. */
+export const TOLERANCE = 1e-9;
+
+/** @typedef {import("./data.mjs").Columns} Columns */
+
+/**
+ * @param {Columns} a
+ * @param {Columns} b
+ * @param {string[]} [unordered] Columns to sort both by first.
+ * @returns {string | undefined} The first difference, in words.
+ */
+export function difference(a, b, unordered) {
+  const names = Object.keys(a);
+  const [namesOfA, namesOfB] = [a, b].map((columns) => JSON.stringify(Object.keys(columns)));
+  if (namesOfA !== namesOfB) return `the columns are ${namesOfA} and ${namesOfB}`;
+
+  const [left, right] = unordered ? [sortedBy(unordered, a), sortedBy(unordered, b)] : [a, b];
+  for (const name of names) {
+    const [these, those] = [left[name], right[name]];
+    if (these.length !== those.length) return `"${name}" has ${these.length} and ${those.length} rows`;
+    const row = these.findIndex((cell, index) => !agree(cell, those[index]));
+    if (row >= 0) return `"${name}", row ${row + 1}, is ${these[row]} and ${those[row]}`;
+  }
+  return undefined;
+}
+
+/** @type {(a: unknown, b: unknown) => boolean} */
+const agree = (a, b) =>
+  Object.is(a, b) || (Number.isFinite(a) && Number.isFinite(b) && Math.abs(a - b) <= TOLERANCE * Math.abs(a));
+
+/**
+ * @param {string[]} keys
+ * @param {Columns} columns
+ * @returns {Columns}
+ */
+function sortedBy(keys, columns) {
+  const labels = columns[keys[0]].map((_, row) => JSON.stringify(keys.map((key) => columns[key][row])));
+  const order = [...labels.keys()].sort((a, b) => Number(labels[a] > labels[b]) - Number(labels[a] < labels[b]));
+  return Object.fromEntries(Object.entries(columns).map(([name, cells]) => [name, order.map((row) => cells[row])]));
+}
