@@ -1,0 +1,413 @@
+// A column on its way in: its validity, the choice of its type, and the lists and structs that hold further columns.
+// Values are walked depth first and each is read once, so a cycle meets the depth limit at once and a getter cannot
+// show one value to the check and another to the copy.
+
+import { isDate } from "node:util/types";
+import { isWellFormed } from "../args";
+import { quoted } from "../error";
+import { MAX_COLUMNS, MAX_TYPE_DEPTH } from "../generated/constants";
+import type { TypeSpec } from "../generated/wire";
+import type { Buffers } from "../native";
+import { accumulate, elementType, grown, isBytes, isTypedArray, trueLength, zeros } from "./arrays";
+import {
+  BigIntCells,
+  BooleanCells,
+  type Cells,
+  DateCells,
+  FloatCells,
+  IntegerCells,
+  NumberCells,
+  type Site,
+} from "./cells";
+import {
+  type Intake,
+  isKeyed,
+  isList,
+  type Keyed,
+  MAX_ARRAY_LENGTH,
+  type Place,
+  shownCell,
+  typeWithArticle,
+} from "./intake";
+import { BinaryCells, TextCells } from "./text";
+
+export type Field = [name: string, type: TypeSpec];
+
+/** What a column lies in: a table, a struct or a list. */
+export interface Parent {
+  readonly intake: Intake;
+  /** How many lists and structs enclose the values. */
+  readonly depth: number;
+  /** The place of the cell that holds the child's cell `index`. */
+  place(index: number): Place;
+}
+
+export const tableOf = (intake: Intake): Parent => ({ intake, depth: 0, place: (row) => ({ path: [], row }) });
+
+/** What a column counts against the limit on cells, however short it is. */
+const COLUMN_CELLS = 2048;
+
+export class Column implements Site {
+  valid: Uint8Array;
+  cells: Cells;
+  /** The cell whose value chose the type, where none was declared. */
+  private decidedBy: number | undefined;
+
+  /** The items of a list have no name. */
+  constructor(
+    readonly parent: Parent,
+    readonly name: string | undefined,
+    declared: TypeSpec | undefined,
+    public capacity: number,
+  ) {
+    this.admit(Math.max(capacity, COLUMN_CELLS), 0);
+    this.valid = zeros(Uint8Array, capacity);
+    this.cells = declared === undefined ? new NullCells(this, "until a value") : declaredCells(this, declared);
+  }
+
+  /** compile.ts writes this out for each column. */
+  put(index: number, value: unknown): void {
+    if (value === null || value === undefined) return;
+    this.valid[index] = 1;
+    this.cells.put(index, value);
+  }
+
+  /** Puts the first `count` of `values`, from `offset` on. */
+  putAll(offset: number, values: ArrayLike<unknown>, count: number): void {
+    for (let index = 0; index < count; index++) this.put(offset + index, values[index]);
+  }
+
+  /** Takes the type of the first value that is not null. */
+  decide(index: number, value: {}): void {
+    const cells = inferredCells(this, index, value);
+    if (!cells) {
+      const hint = "Convert it to a number, bigint, string, boolean, Date, Uint8Array, array or plain object.";
+      throw this.parent.intake.mismatch(this.place(index), `no column can hold ${shownCell(value)}. ${hint}`);
+    }
+    this.decidedBy = index;
+    this.cells = cells;
+    cells.put(index, value);
+  }
+
+  grow(capacity: number): void {
+    this.admit(capacity - this.capacity, this.capacity);
+    this.capacity = capacity;
+    this.valid = grown(this.valid, capacity);
+    this.cells.grow(capacity);
+  }
+
+  finish(count: number, out: Buffers): void {
+    if (this.cells instanceof NullCells) return;
+    const firstNull = this.valid.indexOf(0);
+    out.push(firstNull === -1 || firstNull >= count ? null : this.valid);
+    this.cells.finish(count, out);
+  }
+
+  place(index: number): Place {
+    const { path, row } = this.parent.place(index);
+    return { path: this.name === undefined ? path : [...path, this.name], row };
+  }
+
+  misfit(index: number, value: unknown, hint = this.usualHint()): Error {
+    const subject = this.name === undefined ? `in a list, ${shownCell(value)}` : shownCell(value);
+    const problem = `${subject} is not ${typeWithArticle(this.cells.type())}. ${hint}`;
+    return this.parent.intake.mismatch(this.place(index), problem);
+  }
+
+  tooLarge(index: number, what: string): Error {
+    const problem = `the input holds more than ${what}. Make several frames and join them with DataFrame.concat.`;
+    return this.parent.intake.beyondLimit(this.place(index), problem);
+  }
+
+  private usualHint(): string {
+    if (this.decidedBy === undefined) return "Convert the value, or declare another type.";
+    return `Row ${this.place(this.decidedBy).row + 1} decided that type; convert the values to one type.`;
+  }
+
+  private admit(cells: number, index: number): void {
+    if (!this.parent.intake.admits(cells)) throw this.tooLarge(index, "the cells that can be converted at once");
+  }
+}
+
+function declaredCells(column: Column, type: TypeSpec): Cells {
+  if (typeof type === "object") {
+    if ("List" in type) return new ListCells(column, 0, type.List);
+    if ("Struct" in type) return new StructCells(column, 0, type.Struct);
+    return "Decimal" in type ? new TextCells(column, type) : new DateCells(column, type);
+  }
+  switch (type) {
+    case "Null":
+      return new NullCells(column, "always");
+    case "Boolean":
+      return new BooleanCells(column);
+    case "Int8":
+    case "Int16":
+    case "Int32":
+    case "Int64":
+    case "UInt8":
+    case "UInt16":
+    case "UInt32":
+      return new IntegerCells(column, type);
+    case "BigInt":
+    case "UInt64":
+      return new BigIntCells(column, type, true);
+    case "Float32":
+    case "Float64":
+    case "Duration":
+      return new FloatCells(column, type);
+    case "String":
+    case "Time":
+      return new TextCells(column, type);
+    case "Binary":
+      return new BinaryCells(column);
+    case "Date":
+    case "Datetime":
+      return new DateCells(column, type);
+  }
+}
+
+function inferredCells(column: Column, index: number, value: {}): Cells | undefined {
+  if (typeof value === "number") return new NumberCells(column);
+  if (typeof value === "string") return new TextCells(column, "String");
+  if (typeof value === "boolean") return new BooleanCells(column);
+  if (typeof value === "bigint") return new BigIntCells(column, "BigInt", false);
+  if (isDate(value)) return new DateCells(column, "Datetime");
+  if (isBytes(value)) return new BinaryCells(column);
+  if (isList(value)) return new ListCells(column, index, elementType(value));
+  return isKeyed(value) ? new StructCells(column, index, undefined) : undefined;
+}
+
+class NullCells implements Cells {
+  constructor(
+    private readonly column: Column,
+    private readonly lasts: "always" | "until a value",
+  ) {}
+
+  type(): TypeSpec {
+    return "Null";
+  }
+
+  put(index: number, value: {}): void {
+    if (this.lasts === "always") throw this.column.misfit(index, value);
+    this.column.decide(index, value);
+  }
+
+  grow(): void {}
+
+  finish(): void {}
+}
+
+/** The depth inside the list or struct at `index` of `column`. */
+function depthInside(column: Column, index: number): number {
+  const { depth, intake } = column.parent;
+  if (depth < MAX_TYPE_DEPTH) return depth + 1;
+  const problem = `the value contains itself, or has more than ${MAX_TYPE_DEPTH} levels of arrays and objects.`;
+  throw intake.beyondLimit(column.place(index), problem);
+}
+
+/** The length of an array or typed array, or `undefined` if it is beyond belief, as a Proxy's or a sparse one's can be. */
+export function lengthOf(list: ArrayLike<unknown>): number | undefined {
+  if (!Array.isArray(list) && isTypedArray(list)) return trueLength(list);
+  const { length } = list;
+  return Number.isInteger(length) && length >= 0 && length <= MAX_ARRAY_LENGTH ? length : undefined;
+}
+
+class ListCells implements Cells, Parent {
+  readonly intake: Intake;
+  readonly depth: number;
+  /** From index 1: each list's length. */
+  private lengths: Uint32Array;
+  private readonly items: Column;
+  private itemCount = 0;
+  /** The last list that was put, or is being put. */
+  private current: number;
+
+  constructor(
+    private readonly column: Column,
+    first: number,
+    itemType: TypeSpec | undefined,
+  ) {
+    this.intake = column.parent.intake;
+    this.depth = depthInside(column, first);
+    this.current = first;
+    this.lengths = zeros(Uint32Array, column.capacity + 1);
+    this.items = new Column(this, undefined, itemType, 0);
+  }
+
+  type(): TypeSpec {
+    return { List: this.items.cells.type() };
+  }
+
+  put(index: number, value: {}): void {
+    if (!isList(value)) throw this.column.misfit(index, value);
+    const length = lengthOf(value);
+    if (length === undefined) throw this.column.tooLarge(index, `${MAX_ARRAY_LENGTH} items in one array`);
+    const { items, itemCount } = this;
+    this.current = index;
+    this.lengths[index + 1] = length;
+    this.itemCount += length;
+    if (this.itemCount > items.capacity) items.grow(Math.max(this.itemCount, items.capacity * 2));
+    items.putAll(itemCount, value, length);
+  }
+
+  place(item: number): Place {
+    let [index, end] = [0, 0];
+    while (index < this.current && (end += this.lengths[index + 1]!) <= item) index++;
+    return this.column.place(index);
+  }
+
+  grow(capacity: number): void {
+    this.lengths = grown(this.lengths, capacity + 1);
+  }
+
+  finish(count: number, out: Buffers): void {
+    out.push(this.lengths);
+    // The items may yet fail, and `place` needs the lengths as they are.
+    this.items.finish(this.itemCount, out);
+    accumulate(this.lengths, count);
+  }
+}
+
+class StructCells implements Cells, Parent {
+  readonly intake: Intake;
+  readonly depth: number;
+  private readonly fields: Fields;
+
+  constructor(
+    private readonly column: Column,
+    first: number,
+    declared: readonly Field[] | undefined,
+  ) {
+    this.intake = column.parent.intake;
+    this.depth = depthInside(column, first);
+    const extraKeys = declared === undefined ? "add" : this.intake.ignoresExtraKeys ? "ignore" : "refuse";
+    this.fields = new Fields(this, declared ?? [], extraKeys, column.capacity);
+  }
+
+  type(): TypeSpec {
+    return { Struct: this.fields.schema() };
+  }
+
+  put(index: number, value: {}): void {
+    if (!isKeyed(value)) throw this.column.misfit(index, value);
+    this.fields.put(index, value);
+  }
+
+  place(index: number): Place {
+    return this.column.place(index);
+  }
+
+  grow(capacity: number): void {
+    this.fields.grow(capacity);
+  }
+
+  finish(count: number, out: Buffers): void {
+    this.fields.finish(count, out);
+  }
+}
+
+/** What becomes of a key that was not declared. */
+export type ExtraKeys = "add" | "ignore" | "refuse";
+
+/** The value under a declared name. A class's getter counts; what every object inherits does not. */
+export const declaredValue = (record: Keyed, name: string): unknown =>
+  name in Object.prototype && !Object.hasOwn(record, name) ? undefined : record[name];
+
+/** The columns of a table or the fields of a struct, filled from objects. */
+export class Fields {
+  /** In the declared order if no key can be added, and otherwise in order of first appearance. */
+  readonly names: string[] = [];
+  readonly columns: Column[] = [];
+  private readonly positions = new Map<string, number>();
+  private readonly declared: ReadonlyMap<string, TypeSpec>;
+
+  constructor(
+    private readonly parent: Parent,
+    declared: readonly Field[],
+    readonly extraKeys: ExtraKeys,
+    private capacity: number,
+  ) {
+    this.declared = new Map(declared);
+    if (extraKeys !== "add") this.addDeclared();
+  }
+
+  /** Puts the values under the object's own enumerable keys, and under the declared names. */
+  put(index: number, record: Keyed): void {
+    const { names, columns } = this;
+    if (this.extraKeys === "ignore") {
+      for (let at = 0; at < names.length; at++) columns[at]!.put(index, declaredValue(record, names[at]!));
+      return;
+    }
+    // Objects mostly list their keys in one order, which spares the look-up.
+    let expected = 0;
+    for (const key in record) {
+      if (!Object.prototype.hasOwnProperty.call(record, key)) continue;
+      const at = expected < names.length && names[expected] === key ? expected : this.positionOf(key, index);
+      columns[at]!.put(index, record[key]);
+      expected = at + 1;
+    }
+    if (this.declared.size > 0 && record.constructor !== Object) this.putUnlisted(index, record);
+  }
+
+  putKey(index: number, key: string, value: unknown): void {
+    this.columns[this.positionOf(key, index)]!.put(index, value);
+  }
+
+  private putUnlisted(index: number, record: Keyed): void {
+    for (const name of this.declared.keys()) {
+      if (Object.prototype.propertyIsEnumerable.call(record, name)) continue;
+      const value = declaredValue(record, name);
+      if (value !== undefined) this.putKey(index, name, value);
+    }
+  }
+
+  /** The column of a name that is known to have one. */
+  named(name: string): Column {
+    return this.columns[this.positions.get(name)!]!;
+  }
+
+  /** Adds the declared columns that no object had. */
+  addDeclared(): void {
+    for (const name of this.declared.keys()) if (!this.positions.has(name)) this.add(name, 0);
+  }
+
+  /** Where the column of `key` is. It is added if the object at `index` is the first to have it. */
+  private positionOf(key: string, index: number): number {
+    const known = this.positions.get(key);
+    if (known !== undefined) return known;
+    if (this.extraKeys === "refuse") {
+      const problem = `the declared Struct has no field ${quoted(key)}. Declare it, or leave the key out.`;
+      throw this.parent.intake.mismatch(this.parent.place(index), problem);
+    }
+    if (!isWellFormed(key)) {
+      const problem = `the key ${quoted(key)} has a lone surrogate. Mend it with toWellFormed().`;
+      throw this.parent.intake.mismatch(this.parent.place(index), problem);
+    }
+    return this.add(key, index);
+  }
+
+  private add(name: string, index: number): number {
+    const at = this.names.length;
+    if (at === MAX_COLUMNS) {
+      const problem = `there are more than ${MAX_COLUMNS} different keys, which is the limit of columns.`;
+      throw this.parent.intake.beyondLimit(this.parent.place(index), problem);
+    }
+    this.columns.push(new Column(this.parent, name, this.declared.get(name), this.capacity));
+    this.names.push(name);
+    this.positions.set(name, at);
+    return at;
+  }
+
+  schema(): Field[] {
+    return this.columns.map((column, at) => [this.names[at]!, column.cells.type()]);
+  }
+
+  grow(capacity: number): void {
+    this.capacity = capacity;
+    for (const column of this.columns) column.grow(capacity);
+  }
+
+  finish(count: number, out: Buffers): void {
+    for (const column of this.columns) column.finish(count, out);
+  }
+}

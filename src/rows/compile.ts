@@ -1,0 +1,140 @@
+// Loops over rows, compiled for one list of names. In a loop of its own each column has its own property access and
+// call site, which the engine can specialise; in a shared loop all columns meet at one site.
+//
+// The generated source holds numbers and fixed words only. Names are passed in as values, so no text of the user's is
+// ever parsed as code. Where there is no compiled loop the callers run a plain one, which defines the meaning.
+
+import type { Fields } from "./column";
+import type { Reader } from "./decode";
+
+/** Puts `rows[from]` to `rows[to - 1]` into `fields`. A row that is not a plain object goes to `putRow`. */
+export type RowIntake = (
+  rows: readonly unknown[],
+  from: number,
+  to: number,
+  fields: Fields,
+  putRow: (index: number, row: unknown) => void,
+) => void;
+
+/** Makes `count` objects of the readers' cells, from `out[offset]` on. */
+export type RowBuilder = (readers: readonly Reader[], count: number, out: unknown[], offset: number) => void;
+
+/** The loop for `fields` as they are now, if `rows` more rows make it worth having. */
+export function compiledIntake(fields: Fields, rows: number): RowIntake | undefined {
+  const { names } = fields;
+  const kind = fields.extraKeys === "ignore" ? "declared" : "listed";
+  return compiled(kind, names, rows, () => intakeSource(names, kind));
+}
+
+/** The loop that makes objects with `names`, if `rows` more rows make it worth having. */
+export const compiledBuilder = (names: readonly string[], rows: number): RowBuilder | undefined =>
+  compiled("built", names, rows, () => builderSource(names));
+
+const each = (names: readonly string[], code: (at: number, name: string) => string, separator = "\n"): string =>
+  names.map((name, at) => code(at, name)).join(separator);
+
+/** `Column.put`, written out for the column at `at`. */
+const putSource = (at: number, read: string): string => `
+  value = ${read};
+  if (value !== null && value !== undefined) {
+    column${at}.valid[index] = 1;
+    column${at}.cells.put(index, value);
+  }`;
+
+function intakeSource(names: readonly string[], kind: "declared" | "listed"): string {
+  const readDeclared = (at: number, name: string): string =>
+    name in Object.prototype ? `Object.hasOwn(row, name${at}) ? row[name${at}] : undefined` : `row[name${at}]`;
+  const putValues =
+    kind === "declared"
+      ? each(names, (at, name) => putSource(at, readDeclared(at, name)))
+      : `for (const key in row) {
+          if (!Object.prototype.hasOwnProperty.call(row, key)) continue;
+          switch (key) {
+            ${each(names, (at) => `case name${at}: ${putSource(at, "row[key]")} break;`)}
+            default: fields.putKey(index, key, row[key]);
+          }
+        }`;
+  return `
+    return function putRows(rows, from, to, fields, putRow) {
+      ${each(names, (at) => `const column${at} = fields.columns[${at}];`)}
+      for (let index = from; index < to; index++) {
+        const row = rows[index];
+        if (typeof row !== "object" || row === null || row.constructor !== Object) {
+          putRow(index, row);
+          continue;
+        }
+        let value;
+        ${putValues}
+      }
+    };`;
+}
+
+// A literal with computed keys takes more than twice as long as a constructor, which is as fast as one with fixed keys.
+function builderSource(names: readonly string[]): string {
+  const assign = (at: number, name: string): string =>
+    name in Object.prototype ? `defineCell(this, name${at}, cell${at});` : `this[name${at}] = cell${at};`;
+  return `
+    const Row = (0, function (${each(names, (at) => `cell${at}`, ", ")}) {
+      ${each(names, assign)}
+    });
+    Row.prototype = Object.prototype;
+    return function buildRows(readers, count, out, offset) {
+      ${each(names, (at) => `const reader${at} = readers[${at}];`)}
+      for (let index = 0; index < count; index++) {
+        out[offset + index] = new Row(${each(names, (at) => `reader${at}.at(index)`, ", ")});
+      }
+    };`;
+}
+
+/** Gives `row` a property that assignment would not: `__proto__`, or any inherited name once prototypes are frozen. */
+export function defineCell(row: object, name: string, value: unknown): void {
+  Object.defineProperty(row, name, { value, writable: true, enumerable: true, configurable: true });
+}
+
+/** For fewer rows, finding the loop takes longer than it saves. */
+const MIN_ROWS = 16;
+/** Compiling and warming up cost about as much as this many rows in a plain loop. */
+const WORTHWHILE_ROWS = 4000;
+/** Wider loops are too long for the optimising compiler. */
+const MAX_NAMES = 128;
+const MAX_KEY_LENGTH = 16_000;
+const MAX_LOOPS = 256;
+
+/** By kind and names, oldest first: the loop, or how many rows have gone without one. */
+const loops = new Map<string, object | number>();
+let mayCompile = true;
+let serial = 0;
+
+function compiled<Loop extends object>(
+  kind: "declared" | "listed" | "built",
+  names: readonly string[],
+  rows: number,
+  source: () => string,
+): Loop | undefined {
+  if (!mayCompile || rows < MIN_ROWS || names.length > MAX_NAMES) return undefined;
+  const key = kind + JSON.stringify(names);
+  if (key.length > MAX_KEY_LENGTH) return undefined;
+  const known = loops.get(key) ?? 0;
+  // The kind in the key decides the type of the loop.
+  if (typeof known !== "number") return known as Loop;
+
+  const loop = known + rows >= WORTHWHILE_ROWS ? evaluate<Loop>(source(), names) : undefined;
+  loops.set(key, loop ?? known + rows);
+  if (loops.size > MAX_LOOPS) loops.delete(loops.keys().next().value!);
+  return loop;
+}
+
+function evaluate<Loop>(source: string, names: readonly string[]): Loop | undefined {
+  // Engines share what they have learnt between functions of equal source, which the serial number prevents.
+  const body = `"use strict"; // ${serial++}\n${each(names, (at) => `const name${at} = names[${at}];`)}${source}`;
+  try {
+    return new Function("names", "defineCell", body)(names.map(asPropertyKey), defineCell) as Loop;
+  } catch (error) {
+    if (!(error instanceof EvalError)) throw error;
+    mayCompile = false;
+    return undefined;
+  }
+}
+
+/** The engine's own copy of a name, which it compares by address. */
+const asPropertyKey = (name: string): string => Object.keys({ [name]: true })[0]!;

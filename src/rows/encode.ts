@@ -1,0 +1,132 @@
+// JS rows, columns and results of functions as the buffers that the addon copies. Knows nothing of frames.
+
+import { mustBe, text } from "../args";
+import { invalid, PipeframeError, quoted } from "../error";
+import { MAX_COLUMNS } from "../generated/constants";
+import type { TypeSpec } from "../generated/wire";
+import type { Buffers } from "../native";
+import { crossesAs, elementType, isTypedArray, trueLength, type TypedArray } from "./arrays";
+import { Column, declaredValue, type Field, Fields, lengthOf, tableOf } from "./column";
+import { compiledIntake } from "./compile";
+import { fieldsText, Intake, inTable, isKeyed, isList, type Keyed, MAX_ARRAY_LENGTH, shownCell } from "./intake";
+
+export interface Table {
+  readonly schema: Field[];
+  readonly rows: number;
+  readonly buffers: Buffers;
+}
+
+export interface Expected {
+  /** The public function, for messages. */
+  readonly caller: string;
+  readonly schema: readonly Field[];
+  /** Whether the keys that the schema lacks become columns too. */
+  readonly extraKeys: "add" | "ignore";
+}
+
+/** How many rows go by before a loop is looked up again for columns that have turned up since. */
+const RUN_ROWS = 4096;
+
+export function encodeRows(rows: unknown, { caller, schema, extraKeys }: Expected): Table {
+  if (!Array.isArray(rows)) throw mustBe(`${caller}: the rows`, "an array of objects", rows);
+  const count = lengthOf(rows) ?? tooLong(`${caller}: the input`);
+  const fields = new Fields(tableOf(new Intake(inTable(caller), extraKeys === "ignore")), schema, extraKeys, count);
+  const putRow = (index: number, row: unknown): void => {
+    if (!isKeyed(row)) throw invalid(`${caller}: row ${index + 1} must be an object, but is ${shownCell(row)}.`);
+    fields.put(index, row);
+  };
+
+  // The first row brings the names that the loop is compiled for.
+  if (count > 0) putRow(0, rows[0]);
+  for (let from = 1; from < count; from += RUN_ROWS) {
+    const to = Math.min(from + RUN_ROWS, count);
+    const putRows = compiledIntake(fields, to - from);
+    if (putRows) putRows(rows, from, to, fields, putRow);
+    else for (let index = from; index < to; index++) putRow(index, rows[index]);
+  }
+  fields.addDeclared();
+
+  const buffers: Buffers = [];
+  const columns = schema.length === fields.names.length ? schema.map(([name]) => fields.named(name)) : fields.columns;
+  for (const column of columns) column.finish(count, buffers);
+  return { schema: columns.map((column) => [column.name!, column.cells.type()]), rows: count, buffers };
+}
+
+export function encodeColumns(columns: unknown, expected: Expected): Table {
+  const { caller, extraKeys } = expected;
+  if (!isKeyed(columns)) throw mustBe(`${caller}: the columns`, "an object of arrays", columns);
+  const given = columnsOf(columns, expected);
+  const rows = commonLength(given, caller);
+  const table = tableOf(new Intake(inTable(caller), extraKeys === "ignore"));
+
+  const buffers: Buffers = [];
+  const lent: [string, TypedArray][] = [];
+  const schema = given.map(({ name, values, declared = elementType(values) }): Field => {
+    if (declared === undefined || !isTypedArray(values) || !crossesAs(values, declared) || rows === 0) {
+      return [name, encodeList(values, rows, new Column(table, name, declared, rows), buffers)];
+    }
+    lent.push([name, values]);
+    buffers.push(null, values);
+    return [name, declared];
+  });
+  // Getters have run since these were measured.
+  const shrunk = lent.find(([, values]) => trueLength(values) < rows);
+  if (shrunk) throw invalid(`${caller}: column ${quoted(shrunk[0])} was detached or resized while it was read.`);
+  return { schema, rows, buffers };
+}
+
+/** The first `count` results of the user's function `name`, as one column. */
+export function encodeResults(results: ArrayLike<unknown>, count: number, type: TypeSpec, name: string): Buffers {
+  // A place in a batch would not tell the user which row it was.
+  const table = tableOf(new Intake(({ path }) => `the result of ${quoted(name)}${fieldsText(path.slice(1))}`));
+  const buffers: Buffers = [];
+  encodeList(results, count, new Column(table, name, type, count), buffers);
+  return buffers;
+}
+
+function encodeList(values: ArrayLike<unknown>, count: number, column: Column, out: Buffers): TypeSpec {
+  column.putAll(0, values, count);
+  column.finish(count, out);
+  return column.cells.type();
+}
+
+interface Given {
+  readonly name: string;
+  readonly values: ArrayLike<unknown>;
+  readonly declared: TypeSpec | undefined;
+}
+
+/** The columns to take, in the schema's order if it names them all. */
+function columnsOf(columns: Keyed, { caller, schema, extraKeys }: Expected): Given[] {
+  const types = new Map(schema);
+  const keys = Object.keys(columns);
+  const inferred = extraKeys === "add" && keys.some((key) => !types.has(key));
+  const names = inferred ? [...new Set([...keys, ...types.keys()])] : [...types.keys()];
+  if (names.length > MAX_COLUMNS) {
+    const problem = `${names.length} columns are more than the limit of ${MAX_COLUMNS}.`;
+    throw new PipeframeError("LIMIT_EXCEEDED", `${caller}: ${problem}`);
+  }
+  return names.map((name) => {
+    const values = declaredValue(columns, text(name, `${caller}: a column's name`));
+    if (isList(values)) return { name, values, declared: types.get(name) };
+    if (values !== undefined || !types.has(name)) {
+      throw mustBe(`${caller}: column ${quoted(name)}`, "an array or a typed array", values);
+    }
+    const found = keys.length === 0 ? "none" : keys.slice(0, 10).map(quoted).join(", ");
+    const problem = `the schema has a column ${quoted(name)}, but the input does not. It has ${found}`;
+    throw new PipeframeError("COLUMN_NOT_FOUND", `${caller}: ${problem}${keys.length > 10 ? " and more" : ""}.`);
+  });
+}
+
+function commonLength(given: readonly Given[], caller: string): number {
+  const lengths = given.map(({ name, values }) => lengthOf(values) ?? tooLong(`${caller}: column ${quoted(name)}`));
+  const [first = 0] = lengths;
+  const odd = lengths.findIndex((length) => length !== first);
+  if (odd === -1) return first;
+  const has = (at: number): string => `${quoted(given[at]!.name)} has ${lengths[at]}`;
+  throw invalid(`${caller}: all columns must have the same length, but ${has(0)} and ${has(odd)}.`);
+}
+
+function tooLong(what: string): never {
+  throw new PipeframeError("LIMIT_EXCEEDED", `${what} is longer than the limit of ${MAX_ARRAY_LENGTH} for an array.`);
+}

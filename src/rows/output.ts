@@ -1,0 +1,120 @@
+// The forms that a result takes in JS, each put together from slices of its table.
+
+import { PipeframeError, quoted } from "../error";
+import type { TypeSpec } from "../generated/wire";
+import { ARRAY_CLASSES, copyInto, isNumericType, type NumericType, type TypedArray } from "./arrays";
+import type { Field } from "./column";
+import { fillCells, fillRows, Parts, readersOf, type Slice, slots } from "./decode";
+import { typeWithArticle } from "./intake";
+
+/** A form of result for one schema. */
+export interface Output<Result> {
+  /** How many rows to ask for at a time: as many as take a few milliseconds. */
+  readonly sliceRows: number;
+  start(rows: number): Assembly<Result>;
+}
+
+export interface Assembly<Result> {
+  /** Takes the slice that begins at row `offset`. */
+  add(slice: Slice, offset: number): void;
+  result(): Result;
+}
+
+export function rowsOutput(schema: readonly Field[]): Output<unknown[]> {
+  const names = schema.map(([name]) => name);
+  return {
+    sliceRows: sliceRowsOf(schema),
+    start(count) {
+      const rows = slots(count);
+      return {
+        add: (slice, offset) => fillRows(names, readersOf(schema, slice), slice[0], rows, offset),
+        result: () => rows,
+      };
+    },
+  };
+}
+
+/** One array for each column, in the schema's order. */
+export function arraysOutput(schema: readonly Field[]): Output<unknown[][]> {
+  return {
+    sliceRows: sliceRowsOf(schema),
+    start(count) {
+      const columns = schema.map(() => slots(count));
+      return {
+        add: (slice, offset) =>
+          readersOf(schema, slice).forEach((reader, at) => fillCells(reader, slice[0], columns[at]!, offset)),
+        result: () => columns,
+      };
+    },
+  };
+}
+
+export function columnsOutput(schema: readonly Field[]): Output<Record<string, unknown[]>> {
+  const { sliceRows, start } = arraysOutput(schema);
+  return {
+    sliceRows,
+    start(count) {
+      const { add, result } = start(count);
+      return { add, result: () => byName(schema, result()) };
+    },
+  };
+}
+
+/** A table that comes in one slice is not copied again, so these slices are long. */
+const TYPED_SLICE_CELLS = 1 << 24;
+
+export function typedArraysOutput(schema: readonly Field[], caller: string): Output<Record<string, TypedArray>> {
+  const types = schema.map((field) => numericType(field, caller));
+  return {
+    sliceRows: Math.ceil(TYPED_SLICE_CELLS / Math.max(schema.length, 1)),
+    start(count) {
+      const arrays: TypedArray[] = [];
+      const arrayAt = (at: number): TypedArray => (arrays[at] ??= new ARRAY_CLASSES[types[at]!](count));
+      return {
+        add(slice, offset) {
+          const parts = new Parts(slice);
+          for (const [at, [name]] of schema.entries()) {
+            const firstNull = parts.next<Uint8Array | null>()?.indexOf(0) ?? -1;
+            if (firstNull !== -1) throw nullAmongNumbers(caller, name, offset + firstNull);
+            const values = parts.next<TypedArray>();
+            if (slice[0] === count) arrays[at] = values;
+            else copyInto(arrayAt(at), values, offset);
+          }
+        },
+        result: () => byName(schema, Array.from(schema.keys(), arrayAt)),
+      };
+    },
+  };
+}
+
+function numericType([name, type]: Field, caller: string): NumericType {
+  if (isNumericType(type)) return type;
+  const problem = `column ${quoted(name)} is ${typeWithArticle(type)}, which no typed array holds.`;
+  throw new PipeframeError("TYPE_MISMATCH", `${caller}: ${problem} Cast it to a number or drop it, or use toColumns.`);
+}
+
+function nullAmongNumbers(caller: string, name: string, row: number): PipeframeError {
+  const problem = "a typed array cannot hold null. Use Expr.fillNull or dropNulls first, or use toColumns.";
+  return new PipeframeError("TYPE_MISMATCH", `${caller}: column ${quoted(name)}, row ${row + 1}: ${problem}`);
+}
+
+const byName = <T>(schema: readonly Field[], columns: readonly T[]): Record<string, T> =>
+  Object.fromEntries(schema.map(([name], at) => [name, columns[at]!]));
+
+const SLICE_CELLS = 1 << 16;
+/** Below this, the cost of a slice's buffers outweighs that of its cells. */
+const MIN_SLICE_ROWS = 32;
+/** The items that a list is taken to hold. */
+const LIST_ITEMS = 32;
+
+export const sliceRowsOf = (schema: readonly Field[]): number =>
+  Math.max(Math.floor(SLICE_CELLS / cellsPerRow(schema)), MIN_SLICE_ROWS);
+
+const cellsPerRow = (schema: readonly Field[]): number =>
+  schema.reduce((sum, [, type]) => sum + cellsPerValue(type), 1);
+
+function cellsPerValue(type: TypeSpec): number {
+  if (typeof type === "string") return 1;
+  if ("List" in type) return LIST_ITEMS * cellsPerValue(type.List);
+  return "Struct" in type ? cellsPerRow(type.Struct) : 1;
+}
