@@ -2,10 +2,22 @@
 
 import type { SimpleType } from "../generated/wire";
 
+/**
+ * A typed array whose elements are numbers.
+ *
+ * @category Types
+ */
 export type NumberArray =
   Int8Array | Int16Array | Int32Array | Uint8Array | Uint16Array | Uint32Array | Float32Array | Float64Array;
 
-export type TypedArray = NumberArray | BigInt64Array | BigUint64Array;
+/**
+ * A typed array whose elements are bigints.
+ *
+ * @category Types
+ */
+export type BigIntArray = BigInt64Array | BigUint64Array;
+
+export type TypedArray = NumberArray | BigIntArray;
 
 export interface ArrayClass<A extends TypedArray> {
   new (length: number): A;

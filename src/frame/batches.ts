@@ -1,0 +1,77 @@
+// A frame's rows a batch at a time, computed no faster than they are taken.
+
+import { count, optionsOf } from "../args";
+import { handleOf } from "../handle";
+import { type Output, rowsOutput } from "../rows/output";
+import type { Row } from "../typing/columns";
+import type { DataFrame } from "../typing/frame";
+import { schemaOf } from "./about";
+import { Query, QUERY_OPTIONS, type QueryOptions, queryOptions } from "./query";
+import { readSlice } from "./steps";
+
+/**
+ * Gives a frame's rows in arrays of exactly `size`, but for the last, which may be shorter; no rows give no arrays. The
+ * query waits while the loop is busy, so a file larger than memory can be read, and it stops when the loop is left.
+ * Each loop runs the query anew. A null cell is `null`.
+ *
+ * @example
+ * const sizes = [];
+ * for await (const rows of pipe(DataFrame.fromColumns({ n: [1, 2, 3, 4, 5] }), DataFrame.batches(2))) sizes.push(rows.length);
+ * sizes; // [2, 2, 1]
+ * @category Terminals
+ */
+export function batches(size: number, options?: QueryOptions): <S>(frame: DataFrame<S>) => AsyncIterable<Row<S>[]> {
+  const rows = count(size, "batches: the size", 1);
+  const checked = queryOptions(optionsOf(options, "batches", QUERY_OPTIONS), "batches");
+  return <S>(frame: DataFrame<S>) => {
+    handleOf(frame, "batches");
+    // The rows have the frame's schema, of which `Row<S>` is the static form.
+    return { [Symbol.asyncIterator]: () => iterate(frame, rows, checked) as AsyncIterator<Row<S>[]> };
+  };
+}
+
+/** Closes the query of an iterator that was dropped half way, without a call of `return`. */
+const dropped = new FinalizationRegistry<Query>((query) => query.close());
+
+function iterate(frame: unknown, size: number, options: QueryOptions): AsyncIterator<unknown[]> {
+  const iterator = generate();
+  return iterator;
+
+  async function* generate(): AsyncGenerator<unknown[], void> {
+    const handle = handleOf(frame, "batches");
+    const output = rowsOutput(schemaOf(handle));
+    const query = new Query({ job: { Stream: handle.id }, functions: handle.functions, options });
+    try {
+      query.closeOnAbort();
+      dropped.register(iterator, query, query);
+      let batch: unknown[] = [];
+      for await (const rows of slicesOf(query, output)) {
+        for (const row of rows) {
+          if (batch.push(row) < size) continue;
+          yield batch;
+          batch = [];
+          await query.pause();
+        }
+      }
+      if (batch.length > 0) yield batch;
+    } catch (error) {
+      throw query.blame(error);
+    } finally {
+      dropped.unregister(query);
+      query.close();
+    }
+  }
+}
+
+async function* slicesOf(query: Query, output: Output<unknown[]>): AsyncGenerator<unknown[], void> {
+  for (let event = await query.next(); event.kind === "Table"; event = await query.next()) {
+    for (let left = event.rows; left > 0;) {
+      const slice = readSlice(query.id, Math.min(output.sliceRows, left));
+      const assembly = output.start(slice[0]);
+      assembly.add(slice, 0);
+      left -= slice[0];
+      yield assembly.result();
+      await query.pause();
+    }
+  }
+}

@@ -1,0 +1,167 @@
+// What a reader or writer is pointed at: paths, bytes and streams.
+
+import { Buffer, constants } from "node:buffer";
+import { isAbsolute, resolve } from "node:path";
+import { fileURLToPath } from "node:url";
+import { isAnyArrayBuffer, isSharedArrayBuffer } from "node:util/types";
+import { mustBe, oneOrMany, text } from "../args";
+import { invalid, PipeframeError, quoted, shown } from "../error";
+import { isBytes, trueLength } from "../rows/arrays";
+import { reasonOf } from "./calls";
+
+/**
+ * The name of a file, or a `file:` URL. A relative one starts at the working directory of the moment of the call.
+ *
+ * @category Types
+ */
+export type Path = string | URL;
+
+/**
+ * A Node stream, a web stream, or any other async iterable of bytes or text.
+ *
+ * @category Types
+ */
+export type ByteStream = AsyncIterable<Uint8Array | string> | { getReader(): unknown };
+
+/** An absolute path, so that a later change of directory does not matter. */
+export function pathOf(value: unknown, what: string, glob = false): string {
+  const path = value instanceof URL ? fromUrl(value, what) : value;
+  if (typeof path !== "string" || path === "") throw mustBe(what, "a path", value);
+  if (text(path, what).includes("\0")) throw invalid(`${what} has a NUL character: ${quoted(path)}.`);
+  if (isAbsolute(path)) return path;
+  const directory = glob ? workingDirectory(what).replace(/[*?[\]{}]/g, "[$&]") : workingDirectory(what);
+  // On POSIX `link/..` is the parent of the link's target, which resolve would get wrong.
+  return process.platform !== "win32" && path.includes("..") ? `${directory}/${path}` : resolve(directory, path);
+}
+
+export function pathsOf(value: unknown, caller: string, glob: boolean): string[] {
+  const paths = oneOrMany(value, `${caller}: the input`, (path, what) => pathOf(path, what, glob));
+  if (paths.length === 0) throw invalid(`${caller}: the array of paths is empty. Give at least one.`);
+  return paths;
+}
+
+export const arePaths = (value: unknown): boolean =>
+  typeof value === "string" || value instanceof URL || Array.isArray(value);
+
+function fromUrl(url: URL, what: string): string {
+  try {
+    return fileURLToPath(url);
+  } catch {
+    throw invalid(`${what} must be a local file, but got ${quoted(url.href)}. Fetch it, and read its bytes or stream.`);
+  }
+}
+
+function workingDirectory(what: string): string {
+  try {
+    return process.cwd();
+  } catch (cause) {
+    throw new PipeframeError("IO", `${what} is relative, but the working directory is gone.`, { cause });
+  }
+}
+
+/** The bytes that `value` is, if it is any, in memory that no other thread can change. */
+export function bytesOf(value: unknown): Uint8Array | undefined {
+  if (isAnyArrayBuffer(value)) return bytesOf(value.byteLength === 0 ? new Uint8Array() : new Uint8Array(value));
+  if (!isBytes(value)) return undefined;
+  // A detached array is empty too.
+  if (trueLength(value) === 0) return new Uint8Array();
+  return isSharedArrayBuffer(value.buffer) ? new Uint8Array(value) : value;
+}
+
+export const isStream = (value: unknown): value is AsyncIterable<unknown> =>
+  typeof value === "object" && value !== null && Symbol.asyncIterator in value;
+
+/** All that `stream` gives. An abort or a failure ends the stream. */
+export async function drained(stream: AsyncIterable<unknown>, caller: string, signal?: AbortSignal): Promise<Buffer> {
+  const chunks = new Chunks(caller);
+  let source: Source | undefined;
+  let interrupt = (_reason: unknown): void => {};
+  const onAbort = (): void => interrupt(signal?.reason);
+  signal?.addEventListener("abort", onAbort);
+  try {
+    const opened = (source = sourceOf(stream));
+    while (!signal?.aborted) {
+      // A stream may stall for ever, so an abort does not wait for its next chunk.
+      const step = await new Promise<Step>((settle, reject) => {
+        interrupt = reject;
+        Promise.resolve(opened.next()).then(settle, reject);
+      });
+      if (step.done) return chunks.joined();
+      chunks.add(step.value);
+    }
+    throw signal.reason;
+  } catch (cause) {
+    // The first failure is the one to tell of.
+    source?.end().catch(() => {});
+    if (signal?.aborted) throw signal.reason;
+    if (cause instanceof PipeframeError) throw cause;
+    throw new PipeframeError("IO", `${caller}: the stream failed: ${reasonOf(cause)}`, { cause });
+  } finally {
+    signal?.removeEventListener("abort", onAbort);
+  }
+}
+
+interface Step {
+  readonly done?: boolean;
+  readonly value?: unknown;
+}
+
+interface Source {
+  next(): Promise<Step>;
+  end(): Promise<unknown>;
+}
+
+/** An iterator's `return` waits for a pending `next`, so each kind of stream is ended by its own means. */
+function sourceOf(stream: AsyncIterable<unknown>): Source {
+  if (stream instanceof ReadableStream) {
+    const reader = stream.getReader();
+    return { next: () => reader.read(), end: () => reader.cancel() };
+  }
+  const iterator = stream[Symbol.asyncIterator]();
+  return {
+    next: () => iterator.next(),
+    async end() {
+      if ("destroy" in stream && typeof stream.destroy === "function") stream.destroy();
+      await iterator.return?.();
+    },
+  };
+}
+
+/** Copies of a stream's chunks, since a stream may fill the same buffer again. */
+class Chunks {
+  private readonly parts: Buffer[] = [];
+  private size = 0;
+  /** The first half of a surrogate pair that the last chunk ended with. */
+  private carried = "";
+
+  constructor(private readonly caller: string) {}
+
+  add(chunk: unknown): void {
+    if (typeof chunk === "string") {
+      const whole = this.carried + chunk;
+      this.carried = /[\ud800-\udbff]/.test(whole.slice(-1)) ? whole.slice(-1) : "";
+      return this.addText(whole.slice(0, whole.length - this.carried.length));
+    }
+    const bytes = bytesOf(chunk);
+    if (!bytes) throw invalid(`${this.caller}: the stream must give bytes or text, but gave ${shown(chunk)}.`);
+    this.addText(this.carried);
+    this.push(Buffer.from(bytes));
+  }
+
+  joined(): Buffer {
+    this.addText(this.carried);
+    return Buffer.concat(this.parts, this.size);
+  }
+
+  private addText(part: string): void {
+    if (part !== "") this.push(Buffer.from(text(part, `${this.caller}: the stream's text`)));
+  }
+
+  private push(part: Buffer): void {
+    this.parts.push(part);
+    this.size += part.length;
+    if (this.size <= constants.MAX_LENGTH) return;
+    const problem = `the stream is longer than the ${constants.MAX_LENGTH} bytes of a buffer. Save it, and scan the file.`;
+    throw new PipeframeError("LIMIT_EXCEEDED", `${this.caller}: ${problem}`);
+  }
+}

@@ -1,0 +1,235 @@
+// Runs a job of the addon: answers its events, lets the event loop turn, and closes it whatever happens.
+
+import { performance } from "node:perf_hooks";
+import { setImmediate } from "node:timers/promises";
+import { callback, mustBe, optional } from "../args";
+import { PipeframeError } from "../error";
+import type { Event, Job } from "../generated/wire";
+import { Frame, type Functions, type UserFunction } from "../handle";
+import * as native from "../native";
+import type { Output } from "../rows/output";
+import { answerCall, failureOf } from "./calls";
+import { assemble, finishNow, type Steps } from "./steps";
+
+/**
+ * How far a query has come.
+ *
+ * @category Types
+ */
+export interface Progress {
+  /** The rows that have been read so far. */
+  readonly rows: number;
+  /** The bytes of input that have been read so far, or null if the input is not a file. */
+  readonly bytes: number | null;
+  /** The size of the input, or null if it is not known. */
+  readonly totalBytes: number | null;
+}
+
+/**
+ * What every function that runs a query takes.
+ *
+ * @category Types
+ */
+export interface QueryOptions {
+  /** Stops the query, which then fails with the signal's reason. */
+  readonly signal?: AbortSignal;
+  /** Called now and then while a long query runs. */
+  readonly onProgress?: (progress: Progress) => void;
+}
+
+export const QUERY_OPTIONS = ["signal", "onProgress"] as const;
+
+export const queryOptions = (options: { signal?: unknown; onProgress?: unknown }, caller: string): QueryOptions => ({
+  signal: optional(options.signal, `${caller}: signal`, abortSignal),
+  onProgress: optional(options.onProgress, `${caller}: onProgress`, callback),
+});
+
+function abortSignal(value: unknown, what: string): AbortSignal {
+  // Not instanceof: a test environment or polyfill has a class of its own.
+  const signal = value as Partial<AbortSignal> | null;
+  if (typeof signal?.aborted === "boolean" && typeof signal.addEventListener === "function")
+    return value as AbortSignal;
+  throw mustBe(what, "an AbortSignal", value);
+}
+
+/** A job and all that running it needs. */
+export interface Task {
+  readonly job: Job;
+  /** The input of a `Read` without paths. */
+  readonly bytes?: Uint8Array;
+  readonly functions: Functions;
+  readonly options: QueryOptions;
+}
+
+/** Makes a result of a query that is done, and has `rows` rows. */
+export type Finish<Result> = (query: native.QueryId, rows: number) => Steps<Result>;
+
+export async function run<Result>(task: Task, finish: Finish<Result>): Promise<Result> {
+  const query = new Query(task);
+  try {
+    query.closeOnAbort();
+    const { rows } = await query.next();
+    return await query.finish(finish(query.id, rows));
+  } catch (error) {
+    throw query.blame(error);
+  } finally {
+    query.close();
+  }
+}
+
+export function runSync<Result>(task: Task, finish: Finish<Result>): Result {
+  const query = new Query(task);
+  try {
+    return finishNow(finish(query.id, query.nextSync().rows));
+  } finally {
+    query.close();
+  }
+}
+
+/** Finishes with the query's table in the form of `output`. */
+export const into =
+  <Result>(output: Output<Result>): Finish<Result> =>
+  (query, rows) =>
+    assemble(query, rows, output);
+
+/** Finishes in one step. */
+export const atOnce = <Result>(finish: (query: native.QueryId, rows: number) => Result): Finish<Result> =>
+  // oxlint-disable-next-line require-yield -- a single step has no pause
+  function* (query, rows) {
+    return finish(query, rows);
+  };
+
+/** Finishes with the query's table as a frame in memory. */
+export const asFrame: Finish<Frame> = atOnce(
+  (query) => new Frame((owner) => native.keep(query, owner), { held: true }),
+);
+
+/** The events that hand over rows. The query answers the others itself. */
+type Delivery = Extract<Event, { kind: "Table" | "Done" }>;
+
+/** How long JS may work for a query before timers and I/O get their turn. */
+const TURN_MILLISECONDS = 10;
+
+/** Queries wait in one line, so that a round of the event loop holds one turn however many are running. */
+let lastInLine: Promise<void> = Promise.resolve();
+
+export class Query {
+  readonly id: native.QueryId;
+  private turnEnds = 0;
+  private isOpen = true;
+
+  constructor(private readonly task: Task) {
+    this.throwIfAborted();
+    this.id = native.start(task.job, task.bytes);
+  }
+
+  async next(): Promise<Delivery> {
+    for (;;) {
+      const event = await native.next(this.id);
+      this.throwIfAborted();
+      this.turnEnds = performance.now() + TURN_MILLISECONDS;
+      if (event.kind === "Table" || event.kind === "Done") return event;
+      await this.finish(this.answer(event));
+    }
+  }
+
+  nextSync(): Delivery {
+    for (;;) {
+      const event = native.nextSync(this.id);
+      if (event.kind === "Table" || event.kind === "Done") return event;
+      finishNow(this.answer(event));
+      this.throwIfAborted();
+    }
+  }
+
+  /** Takes the steps, pausing whenever a turn is over. */
+  async finish<Result>(steps: Steps<Result>): Promise<Result> {
+    for (;;) {
+      const step = steps.next();
+      this.throwIfAborted();
+      if (step.done) return step.value;
+      if (performance.now() >= this.turnEnds) await this.pause();
+    }
+  }
+
+  /** Lets the event loop run if the turn is over. */
+  async pause(): Promise<void> {
+    if (performance.now() >= this.turnEnds) {
+      await (lastInLine = lastInLine.then(() => setImmediate()));
+      this.turnEnds = performance.now() + TURN_MILLISECONDS;
+    }
+    this.throwIfAborted();
+  }
+
+  closeOnAbort(): void {
+    const { signal } = this.task.options;
+    if (signal) queriesOf(signal).add(this);
+  }
+
+  /** After an abort, whatever failed did so because the query was closed. */
+  blame(error: unknown): unknown {
+    const { signal } = this.task.options;
+    return signal?.aborted ? signal.reason : error;
+  }
+
+  close(): void {
+    if (!this.isOpen) return;
+    this.isOpen = false;
+    native.close(this.id);
+    const { signal } = this.task.options;
+    if (signal) forget(signal, this);
+  }
+
+  private throwIfAborted(): void {
+    const { signal } = this.task.options;
+    if (signal?.aborted) throw signal.reason;
+  }
+
+  private *answer(event: Exclude<Event, Delivery>): Steps<void> {
+    switch (event.kind) {
+      case "Call":
+        return yield* answerCall(this.id, this.userFunction(event.id), event.rows);
+      case "BadRows":
+        for (const row of event.rows) yield notify("onBadRow", this.userFunction(event.id).run, row);
+        return;
+      case "Progress": {
+        const { rows, bytes, totalBytes } = event;
+        return notify("onProgress", this.task.options.onProgress, { rows, bytes, totalBytes });
+      }
+    }
+  }
+
+  private userFunction(id: number): UserFunction {
+    const found = this.task.functions.get(id);
+    if (found) return found;
+    throw new PipeframeError("INTERNAL", `the query called function ${id}, which its frame does not have.`);
+  }
+}
+
+function notify<News>(name: string, listener: ((news: News) => unknown) | undefined, news: News): void {
+  try {
+    listener?.(news);
+  } catch (cause) {
+    throw failureOf(name, cause);
+  }
+}
+
+// A signal gets one listener for all of its queries, because Node warns of a leak at the eleventh.
+const abortable = new WeakMap<AbortSignal, { readonly queries: Set<Query>; readonly closeAll: () => void }>();
+
+function queriesOf(signal: AbortSignal): Set<Query> {
+  const known = abortable.get(signal);
+  if (known) return known.queries;
+  const queries = new Set<Query>();
+  const closeAll = (): void => queries.forEach((query) => query.close());
+  signal.addEventListener("abort", closeAll);
+  abortable.set(signal, { queries, closeAll });
+  return queries;
+}
+
+function forget(signal: AbortSignal, query: Query): void {
+  const known = abortable.get(signal);
+  if (!known?.queries.delete(query) || known.queries.size > 0) return;
+  signal.removeEventListener("abort", known.closeAll);
+  abortable.delete(signal);
+}

@@ -1,0 +1,80 @@
+// Frames made of JS values.
+
+import { mustBe, optional, optionsOf } from "../args";
+import type { Job } from "../generated/wire";
+import { Frame, NO_FUNCTIONS, published } from "../handle";
+import * as native from "../native";
+import type { TypedArray } from "../rows/arrays";
+import { encodeColumns, encodeRows, type Expected, type Table } from "../rows/encode";
+import { encodeSchema } from "../schema";
+import type { Declared, Inferred, Merge, Open } from "../typing/columns";
+import type { Schema } from "../typing/data-type";
+import type { DataFrame } from "../typing/frame";
+import { bytesOf } from "./inputs";
+import { asFrame, runSync } from "./query";
+
+/**
+ * The options of `fromRows` and `fromColumns`.
+ *
+ * @category Types
+ */
+export interface SourceOptions<D extends Schema = Schema> {
+  /** The types of some or all columns. A schema that names them all also gives their order. */
+  readonly schema?: D;
+}
+
+/**
+ * Makes a frame of a copy of `rows`, with a column for each key that any row has. Where no type is declared, every row
+ * decides: safe integers give Int64, other numbers Float64, bigints BigInt and Dates Datetime. `null`, `undefined` and a
+ * missing key are null. A value that does not fit its column is `TYPE_MISMATCH`, with the row and column.
+ *
+ * @example
+ * const frame = DataFrame.fromRows([{ sku: "A1", kg: 2 }, { sku: "B7", kg: 0.5, fragile: true }]);
+ * DataFrame.schema(frame); // { sku: "String", kg: "Float64", fragile: "Boolean" }
+ * @category Making frames
+ */
+export function fromRows<R extends object, const D extends Schema = {}>(
+  rows: readonly R[],
+  options?: SourceOptions<D>,
+): DataFrame<Merge<Inferred<R>, Declared<D>>> {
+  return published(frameOf(encodeRows(rows, expectedBy("fromRows", options))));
+}
+
+/**
+ * Makes a frame of a copy of `columns`, which must all have the same length. A typed array gives the type of its
+ * elements, and an array is read as `fromRows` reads a column: `null`, `undefined` and holes are null.
+ *
+ * @example
+ * const frame = DataFrame.fromColumns({ id: Int32Array.of(1, 2), cost: ["9.50", null] }, { schema: { cost: { Decimal: [6, 2] } } });
+ * DataFrame.toRowsSync(frame); // [{ id: 1, cost: "9.50" }, { id: 2, cost: null }]
+ * @category Making frames
+ */
+export function fromColumns<C extends { [K in keyof C]: readonly unknown[] | TypedArray }, const D extends Schema = {}>(
+  columns: C,
+  options?: SourceOptions<D>,
+): DataFrame<Merge<Inferred<{ [K in keyof C]: C[K][number] }>, Declared<D>>> {
+  return published(frameOf(encodeColumns(columns, expectedBy("fromColumns", options))));
+}
+
+/**
+ * Makes a frame of a copy of Arrow IPC bytes, such as `toArrow` gives. Nulls stay null.
+ *
+ * @example
+ * const bytes = DataFrame.toArrowSync(DataFrame.fromColumns({ n: [1, null] }));
+ * DataFrame.toColumnsSync(DataFrame.fromArrow(bytes)); // { n: [1, null] }
+ * @category Making frames
+ */
+export function fromArrow(ipcBytes: Uint8Array | ArrayBuffer): DataFrame<Open> {
+  const bytes = bytesOf(ipcBytes);
+  if (!bytes) throw mustBe("fromArrow: the input", "a Uint8Array or an ArrayBuffer", ipcBytes);
+  const job: Job = { Read: { format: "Arrow", paths: [], glob: false, schema: [], csv: {} } };
+  return published(runSync({ job, bytes, functions: NO_FUNCTIONS, options: {} }, asFrame));
+}
+
+function expectedBy(caller: string, options: unknown): Expected {
+  const { schema } = optionsOf(options, caller, ["schema"]);
+  return { caller, schema: optional(schema, `${caller}: schema`, encodeSchema) ?? [], extraKeys: "add" };
+}
+
+const frameOf = ({ schema, rows, buffers }: Table): Frame =>
+  new Frame((owner) => native.build({ Buffers: { schema, rows } }, owner, buffers), { held: true });

@@ -1,0 +1,131 @@
+// The functions that run a frame's plan into a file.
+
+import { flag, optional, optionsOf, text } from "../args";
+import type { Writing } from "../generated/wire";
+import { handleOf } from "../handle";
+import type { DataFrame } from "../typing/frame";
+import { type Path, pathOf } from "./inputs";
+import { atOnce, QUERY_OPTIONS, type QueryOptions, queryOptions, run } from "./query";
+
+/**
+ * The options of `writeCsv` and `toCsv`.
+ *
+ * @category Types
+ */
+export interface WriteCsvOptions extends QueryOptions {
+  /** The character between cells. A comma by default. */
+  readonly separator?: string;
+  /** Whether the first line has the names of the columns. True by default. */
+  readonly header?: boolean;
+  /** Whether a `'` goes before text that a spreadsheet would run as a formula. True by default; readers remove it. */
+  readonly escapeFormulas?: boolean;
+}
+
+/**
+ * The options of `writeParquet`.
+ *
+ * @category Types
+ */
+export interface WriteParquetOptions extends QueryOptions {
+  /** How the pages are compressed. */
+  readonly compression?: "uncompressed" | "snappy" | "gzip" | "lz4" | "zstd";
+}
+
+/**
+ * The options of `writeArrow`.
+ *
+ * @category Types
+ */
+export interface WriteArrowOptions extends QueryOptions {
+  /** How the buffers are compressed. */
+  readonly compression?: "uncompressed" | "lz4" | "zstd";
+}
+
+/**
+ * Writes a frame as CSV in UTF-8. A null is an empty cell, and an empty text is `""`. The file is replaced whole or not
+ * at all.
+ *
+ * @example
+ * await pipe(DataFrame.fromRows([{ id: 1, note: "=1+1" }]), DataFrame.writeCsv("notes.csv"));
+ * DataFrame.toRowsSync(DataFrame.scanCsv("notes.csv")); // [{ id: 1, note: "=1+1" }]
+ * @category Writing files
+ */
+export const writeCsv =
+  (path: Path, options?: WriteCsvOptions) =>
+  (frame: DataFrame<unknown>): Promise<void> =>
+    write("writeCsv", frame, path, options, CSV_WRITING, csvWriting);
+
+/**
+ * Writes a frame as one JSON object a line, with `null` for a null. The file is replaced whole or not at all.
+ *
+ * @example
+ * await pipe(DataFrame.fromRows([{ id: 1, tags: ["new"] }]), DataFrame.writeNdjson("items.ndjson"));
+ * DataFrame.toRowsSync(DataFrame.scanNdjson("items.ndjson")); // [{ id: 1, tags: ["new"] }]
+ * @category Writing files
+ */
+export const writeNdjson =
+  (path: Path, options?: QueryOptions) =>
+  (frame: DataFrame<unknown>): Promise<void> =>
+    write("writeNdjson", frame, path, options, [], () => ({ format: "Ndjson" }));
+
+/**
+ * Writes a frame as Parquet, which keeps its types and nulls. The file is replaced whole or not at all.
+ *
+ * @example
+ * await pipe(DataFrame.fromColumns({ kg: [0.5, null] }), DataFrame.writeParquet("weights.parquet"));
+ * DataFrame.toColumnsSync(DataFrame.scanParquet("weights.parquet")); // { kg: [0.5, null] }
+ * @category Writing files
+ */
+export const writeParquet =
+  (path: Path, options?: WriteParquetOptions) =>
+  (frame: DataFrame<unknown>): Promise<void> =>
+    write("writeParquet", frame, path, options, ["compression"], compressed("Parquet"));
+
+/**
+ * Writes a frame as an Arrow IPC file, which keeps its types and nulls. The file is replaced whole or not at all.
+ *
+ * @example
+ * await pipe(DataFrame.fromColumns({ kg: [0.5, null] }), DataFrame.writeArrow("weights.arrow"));
+ * DataFrame.toColumnsSync(DataFrame.scanArrow("weights.arrow")); // { kg: [0.5, null] }
+ * @category Writing files
+ */
+export const writeArrow =
+  (path: Path, options?: WriteArrowOptions) =>
+  (frame: DataFrame<unknown>): Promise<void> =>
+    write("writeArrow", frame, path, options, ["compression"], compressed("Arrow"));
+
+type Given = { readonly [option: string]: unknown };
+
+async function write(
+  caller: string,
+  frame: unknown,
+  path: unknown,
+  options: unknown,
+  known: readonly string[],
+  writingOf: (given: Given, caller: string) => Writing,
+): Promise<void> {
+  const given = optionsOf(options, caller, [...known, ...QUERY_OPTIONS]);
+  const writing = { ...writingOf(given, caller), path: pathOf(path, `${caller}: the file`) };
+  const { id, functions } = handleOf(frame, caller);
+  await run({ job: { Write: [id, writing] }, functions, options: queryOptions(given, caller) }, asNothing);
+}
+
+const asNothing = atOnce(() => {});
+
+/** @internal */
+export const CSV_WRITING = ["separator", "header", "escapeFormulas"] as const;
+
+/** @internal */
+export const csvWriting = (given: Given, caller: string): Writing => ({
+  format: "Csv",
+  separator: optional(given.separator, `${caller}: separator`, text),
+  header: optional(given.header, `${caller}: header`, flag),
+  escapeFormulas: optional(given.escapeFormulas, `${caller}: escapeFormulas`, flag),
+});
+
+const compressed =
+  (format: "Parquet" | "Arrow") =>
+  (given: Given, caller: string): Writing => ({
+    format,
+    compression: optional(given.compression, `${caller}: compression`, text),
+  });
