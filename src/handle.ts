@@ -69,10 +69,23 @@ export const published = <S = any>(frame: Frame): DataFrame<S> => frame as unkno
 
 export const isFrame = (value: unknown): value is Frame => Frame.handle(value) !== undefined;
 
+/** What `groupBy` gives: a frame that waits for its aggregates. */
+export class Grouped<Grouping> {
+  constructor(readonly grouping: Grouping) {
+    Object.freeze(this);
+  }
+
+  pipe(...steps: unknown[]): unknown {
+    return applySteps(this, steps);
+  }
+}
+
 /** The handle of what `caller` was given as a frame. */
 export function handleOf(value: unknown, caller: string): Handle {
   const handle = Frame.handle(value);
   if (handle) return handle;
+  if (value instanceof Grouped)
+    throw invalid(`${caller} needs a DataFrame, but got groups. Follow groupBy with aggExprs.`);
   const hint = value instanceof Promise ? " Await it first." : "";
   throw invalid(`${caller} needs a DataFrame, but got ${shown(value)}.${hint}`);
 }

@@ -1,4 +1,5 @@
-// Static schemas: objects from a column's name to its static type. The key "..." stands for columns that are not known.
+// Static schemas: objects from a column's name to its static type. The key "..." stands for columns that are not known,
+// and "...rest" for those that pass through a reusable step.
 //
 // Every new schema is built from a union of [name, type] pairs, so that it holds no reference to the one before it.
 // Mapped types over the previous schema nest, and the compiler gives up on them in a long pipeline.
@@ -16,7 +17,10 @@ export type Open = { "...": any };
 export type IsOpen<S> = unknown extends S ? true : "..." extends keyof S ? true : false;
 
 /** The names that `S` is known to have. */
-export type Names<S> = NoInfer<Exclude<keyof S & string, "...">>;
+export type Names<S> = NoInfer<Exclude<keyof S & string, "..." | "...rest">>;
+
+/** The members of `K` that are single names, and not `string` or a pattern. */
+export type Known<K> = K extends string ? ({} extends Record<K, 0> ? never : K) : never;
 
 /** The type of the column `K`. */
 export type At<S, K> = K extends keyof S ? S[K] : any;

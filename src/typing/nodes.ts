@@ -95,3 +95,23 @@ export type ExprNode =
   | WildcardNode
   | QualifiedWildcardNode
   | GroupingSetNode;
+
+/** Stands for a child while its type is being defined. */
+interface Child {
+  readonly "~child": true;
+}
+
+type Loosened<V> = V extends Child
+  ? Expr | NodeFields
+  : V extends readonly unknown[] | { readonly sets: unknown }
+    ? { readonly [K in keyof V]: Loosened<V[K]> }
+    : V;
+
+type Plain<N> = { readonly [K in keyof N]: Loosened<N[K]> };
+
+/**
+ * A node written as a plain object, as `rewrite` accepts it. Its children may be written so too.
+ *
+ * @category Types
+ */
+export type NodeFields = Plain<Node<Child, Literal, DataType, DataFrame, FunctionInfo>>;

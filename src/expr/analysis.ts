@@ -1,0 +1,123 @@
+// What an expression is, given the types of its columns. The addon's checker answers.
+
+import { entriesOf, isPlainObject } from "../args";
+import type { TypeSpec } from "../generated/wire";
+import * as native from "../native";
+import { usedBare } from "../pipe";
+import { decodeType, encodeType } from "../schema";
+import type { DataType, Static } from "../typing/data-type";
+import type { Expr } from "../typing/expr";
+import type { Gives, Modifies } from "../typing/steps";
+import { Crossing } from "./crossing";
+import { isNode, type Stated } from "./node";
+import { subjectOf } from "./operand";
+
+type FieldSpec = [name: string, type: TypeSpec, nullable: boolean];
+
+/**
+ * A schema in which `{ NotNull: type }` marks a column that holds no null.
+ *
+ * @category The tree
+ */
+export interface FieldSchema {
+  readonly [name: string]: DataType | { readonly NotNull: DataType };
+}
+
+/**
+ * The column that an expression makes.
+ *
+ * @category The tree
+ */
+export interface Field {
+  /** As `Expr.name` gives it. */
+  readonly name: string;
+  /** The type of its values. */
+  readonly type: DataType;
+  /** Whether it may hold null. */
+  readonly nullable: boolean;
+}
+
+/**
+ * The type of an expression's values, on columns of the types in `schema`.
+ *
+ * @example
+ * pipe(col("qty"), Expr.div(2), Expr.getType({ qty: "Int32" })); // "Float64"
+ * @category The tree
+ */
+export function getType(schema: FieldSchema): (expr: Expr) => DataType {
+  const field = fieldIn(schema, "getType");
+  return (expr) => field(expr).type;
+}
+
+/**
+ * Tells whether an expression may give null. A column may unless `schema` marks it `NotNull`; `div`, `mod` and
+ * `tryCast` always may.
+ *
+ * @example
+ * pipe(col("qty"), Expr.add(1), Expr.nullable({ qty: { NotNull: "Int64" } })); // false
+ * @category The tree
+ */
+export function nullable(schema: FieldSchema): (expr: Expr) => boolean {
+  const field = fieldIn(schema, "nullable");
+  return (expr) => field(expr).nullable;
+}
+
+/**
+ * The name, type and nullability of the column that an expression makes.
+ *
+ * @example
+ * pipe(col("qty"), Expr.toField({ qty: "Int32" })); // { name: "qty", type: "Int32", nullable: true }
+ * @category The tree
+ */
+export const toField = (schema: FieldSchema): ((expr: Expr) => Field) => fieldIn(schema, "toField");
+
+/**
+ * Like `cast`, but checked at once against `schema`, and left out if the expression already has the `type`.
+ *
+ * @example
+ * pipe(col("qty"), Expr.castTo("Int64", { qty: "Int64" }), Expr.variantName); // "Column"
+ * @category The tree
+ */
+export function castTo<const D extends DataType>(type: D, schema: FieldSchema): Gives<"anything", Static<D>> {
+  const [to, fields] = [encodeType(type, "castTo: the type"), fieldsOf(schema, "castTo")];
+  return (subject): Stated => {
+    const crossing = new Crossing("castTo");
+    const expr = crossing.expr(subjectOf(subject, "castTo"));
+    return crossing.decode(native.ask({ CastTo: { expr, to, schema: fields } }));
+  };
+}
+
+/**
+ * Folds constants and applies algebra, but never so that a result changes, null and NaN included. With `schema` it can
+ * do more.
+ *
+ * @example
+ * pipe(col("x"), Expr.gt(pipe(lit(1), Expr.add(2))), Expr.simplify(), Expr.toString); // "x > 3"
+ * @category The tree
+ */
+export function simplify(schema?: FieldSchema): Modifies {
+  if (isNode(schema)) throw usedBare("simplify");
+  const fields = schema === undefined ? null : fieldsOf(schema, "simplify");
+  return (subject): Stated => {
+    const crossing = new Crossing("simplify");
+    const expr = crossing.expr(subjectOf(subject, "simplify"));
+    return crossing.decode(native.ask({ Simplify: { expr, schema: fields } }));
+  };
+}
+
+function fieldIn(schema: unknown, caller: string): (expr: unknown) => Field {
+  const fields = fieldsOf(schema, caller);
+  return (subject) => {
+    const expr = new Crossing(caller).expr(subjectOf(subject, caller));
+    const [name, type, mayBeNull] = native.ask<FieldSpec>({ ToField: { expr, schema: fields } });
+    return { name, type: decodeType(type), nullable: mayBeNull };
+  };
+}
+
+function fieldsOf(schema: unknown, caller: string): FieldSpec[] {
+  const field = (type: unknown, what: string): [TypeSpec, boolean] =>
+    isPlainObject(type) && Object.keys(type).join() === "NotNull"
+      ? [encodeType(type.NotNull, what), false]
+      : [encodeType(type, what), true];
+  return entriesOf(schema, `${caller}: schema`, field).map(([name, rest]) => [name, ...rest]);
+}

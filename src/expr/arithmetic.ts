@@ -1,0 +1,98 @@
+// The operators of arithmetic.
+
+import type { In } from "../typing/context";
+import type { Arg, Needs, Peer } from "../typing/kinds";
+import type { OperandOf } from "../typing/results";
+import type { Computes, Derives, Gives, Keeps } from "../typing/steps";
+import { binary, scalarStep, step } from "./build";
+
+/**
+ * Adds `other`: a number to a number, or a Duration to a Datetime. Integer overflow is `OVERFLOW`. Null gives null.
+ *
+ * @example
+ * pipe(lit(7), Expr.add(2)); // 9
+ * @category Arithmetic
+ */
+export const add = <B extends Arg<"a number or a time">, S = unknown>(
+  other: B | In<S>,
+): Computes<"a number or a time", OperandOf<B>, Needs<B, "a number or a time">, S> => binary("add", "Plus", other);
+
+/** What `B` can be subtracted from. */
+type Minuend<B> = Peer<B> extends "a date" | "text or a time" ? "a time" : "a number or a time";
+
+/**
+ * Subtracts `other`. A Date minus a Date is a number of days, and a Datetime minus a Datetime is a Duration. Integer
+ * overflow is `OVERFLOW`. Null gives null.
+ *
+ * @example
+ * pipe(lit(7), Expr.sub(2)); // 5
+ * @category Arithmetic
+ */
+export const sub = <B extends Arg<"a number or a time"> | string, S = unknown>(
+  other: B | In<S>,
+): Derives<Minuend<B>, "difference", OperandOf<B>, Needs<B, "a number or a time">, S> => binary("sub", "Minus", other);
+
+/**
+ * Multiplies by `other`. The scales of Decimals add up. Integer overflow is `OVERFLOW`. Null gives null.
+ *
+ * @example
+ * pipe(lit(7), Expr.mul(2)); // 14
+ * @category Arithmetic
+ */
+export const mul = <B extends Arg<"a number">, S = unknown>(
+  other: B | In<S>,
+): Computes<"a number", OperandOf<B>, Needs<B, "a number">, S> => binary("mul", "Multiply", other);
+
+/**
+ * Divides by `divisor`, giving a float even for integers. Division by zero gives null, as null does.
+ *
+ * @example
+ * pipe(lit(7), Expr.div(2)); // 3.5
+ * @category Arithmetic
+ */
+export const div = <B extends Arg<"a number">, S = unknown>(
+  divisor: B | In<S>,
+): Gives<"a number", number, Needs<B, "a number">, S> => binary("div", "Divide", divisor);
+
+/**
+ * Divides by `divisor` and drops the fraction, toward zero. Division by zero gives null, as null does.
+ *
+ * @example
+ * pipe(lit(-7), Expr.intDiv(2)); // -3
+ * @category Arithmetic
+ */
+export const intDiv = <B extends Arg<"a number">, S = unknown>(
+  divisor: B | In<S>,
+): Computes<"a number", OperandOf<B>, Needs<B, "a number">, S> => scalarStep("IntDiv", { divisor });
+
+/**
+ * The remainder of a division by `divisor`, with the subject's sign. Division by zero gives null, as null does.
+ *
+ * @example
+ * pipe(lit(-7), Expr.mod(3)); // -1
+ * @category Arithmetic
+ */
+export const mod = <B extends Arg<"a number">, S = unknown>(
+  divisor: B | In<S>,
+): Computes<"a number", OperandOf<B>, Needs<B, "a number">, S> => binary("mod", "Modulo", divisor);
+
+/**
+ * Raises to the power `exponent`, giving a Float64. Null gives null.
+ *
+ * @example
+ * pipe(lit(2), Expr.pow(10)); // 1024
+ * @category Arithmetic
+ */
+export const pow = <B extends Arg<"a number">, S = unknown>(
+  exponent: B | In<S>,
+): Gives<"a number", number, Needs<B, "a number">, S> => scalarStep("Pow", { exponent });
+
+/**
+ * Changes the sign. Null gives null.
+ *
+ * @example
+ * pipe(lit(7), Expr.neg); // -7
+ * @category Arithmetic
+ * @function
+ */
+export const neg: Keeps<"a number"> = step("neg", (expr) => ({ kind: "Negative", expr }));

@@ -1,0 +1,106 @@
+// Expressions to and from the form that crosses. Frames and JS functions stay behind, and their ids cross instead.
+
+import { PipeframeError } from "../error";
+import type * as wire from "../generated/wire";
+import { handleOf, NO_FUNCTIONS, type Functions, type UserFunction } from "../handle";
+import { decodeType, encodeType } from "../schema";
+import type { FunctionInfo } from "../typing/expr";
+import type { ExprNode } from "../typing/nodes";
+import { decodeValue, encodeValue } from "../value";
+import { mapChildren } from "./children";
+import { checkLimits, make, type Node } from "./node";
+import { infoOf, userFunctionOf } from "./user-function";
+
+/** One request to the addon, and the frames and functions that it mentions. */
+export class Crossing {
+  readonly #caller: string;
+  readonly #frames = new Map<wire.FrameId, unknown>();
+  /** The functions of the first frame that has any. They are shared, so that a verb's cost does not grow with the plan. */
+  #inherited = NO_FUNCTIONS;
+  readonly #added = new Map<number, UserFunction>();
+  #size = 0;
+
+  constructor(caller: string) {
+    this.#caller = caller;
+  }
+
+  /** Every function that the expressions and frames so far call. */
+  get functions(): Functions {
+    return this.#added.size === 0 ? this.#inherited : new Map([...this.#inherited, ...this.#added]);
+  }
+
+  frame(frame: unknown): wire.FrameId {
+    const { id, functions } = handleOf(frame, this.#caller);
+    this.#frames.set(id, frame);
+    if (this.#inherited.size === 0) this.#inherited = functions;
+    else if (functions !== this.#inherited) for (const own of functions.values()) this.userFunction(own);
+    return id;
+  }
+
+  userFunction(own: UserFunction): wire.Udf {
+    const { id } = own.declared;
+    if (id !== undefined && !this.#inherited.has(id)) this.#added.set(id, own);
+    return own.declared;
+  }
+
+  expr(node: Node): wire.Expr {
+    this.#size += checkLimits(node, this.#caller, this.#size);
+    return this.#encode(node);
+  }
+
+  exprs(nodes: readonly Node[]): wire.Expr[] {
+    return nodes.map((node) => this.expr(node));
+  }
+
+  /** Makes the request. Its frames stay reachable until it returns, since the addon frees those that are not. */
+  send<Answer>(request: () => Answer): Answer {
+    const answer = request();
+    this.#frames.clear();
+    return answer;
+  }
+
+  /** An expression that the addon made from those that were encoded here. */
+  readonly decode = (expr: wire.Expr): Node =>
+    make({ ...expr, ...this.#decodeOwn(expr), ...mapChildren<wire.Expr>(expr, this.decode) } as ExprNode);
+
+  readonly #encode = (node: Node): wire.Expr =>
+    ({ ...node, ...this.#encodeOwn(node), ...mapChildren<Node>(node, this.#encode) }) as wire.Expr;
+
+  /** The fields, children apart, whose two forms differ. */
+  #encodeOwn(node: Node): object {
+    return {
+      ...(node.kind === "Literal" && { value: encodeValue(node.value, this.#caller) }),
+      ...("type" in node && { type: encodeType(node.type, this.#caller) }),
+      ...("dataType" in node && { dataType: encodeType(node.dataType, this.#caller) }),
+      ...("subquery" in node && { subquery: this.frame(node.subquery) }),
+      ...("fun" in node && typeof node.fun === "object" && { fun: this.#encodeFunction(node.fun) }),
+    };
+  }
+
+  #decodeOwn(expr: wire.Expr): object {
+    return {
+      ...(expr.kind === "Literal" && { value: decodeValue(expr.value) }),
+      ...("type" in expr && expr.type && { type: decodeType(expr.type) }),
+      ...("dataType" in expr && { dataType: decodeType(expr.dataType) }),
+      ...("subquery" in expr && { subquery: known(this.#frames.get(expr.subquery)) }),
+      ...("fun" in expr && typeof expr.fun === "object" && { fun: this.#decodeFunction(expr.fun) }),
+      ...("windowFrame" in expr && { windowFrame: Object.freeze(expr.windowFrame) }),
+    };
+  }
+
+  #encodeFunction(info: FunctionInfo): wire.Udf {
+    return this.userFunction(known(userFunctionOf(info)));
+  }
+
+  #decodeFunction({ id }: wire.Udf): FunctionInfo {
+    return infoOf(known(id === undefined ? undefined : (this.#added.get(id) ?? this.#inherited.get(id))));
+  }
+}
+
+function known<T>(found: T | undefined): T {
+  if (found !== undefined) return found;
+  throw new PipeframeError(
+    "INTERNAL",
+    "an expression refers to a frame or function that is not known. Please report this.",
+  );
+}

@@ -1,0 +1,54 @@
+/**
+ * Functions that make expressions. The subject comes last and alone, so `pipe(a, Expr.sub(b))` is `a - b`, and a function
+ * without other arguments is used bare, as in `pipe(a, Expr.sum)`. A bare JS value in place of an expression is a literal.
+ *
+ * @module
+ */
+
+export * from "./aggregates";
+export { castTo, getType, nullable, simplify, toField } from "./analysis";
+export * from "./arithmetic";
+export * from "./cast";
+export * from "./choice";
+export * from "./comparison";
+export * from "./grouping";
+export * from "./leaves";
+export * from "./logic";
+export * from "./math";
+export * from "./nested";
+export * from "./nulls";
+export * from "./order";
+export * from "./patterns";
+export * from "./subqueries";
+export * from "./text";
+export {
+  dtAdd,
+  dtDiff,
+  dtEpoch,
+  dtFormat,
+  dtInZone,
+  dtPart,
+  dtTruncate,
+  fromEpoch,
+  strToDate,
+  strToDatetime,
+} from "./time";
+export { columns, compare, equals, fromJSON, hash, name, toJSON, toString, variantName } from "./tree";
+export { udaf, udf } from "./udf";
+export { accept, rewrite } from "./visit";
+export {
+  cumeDist,
+  cumMax,
+  cumMin,
+  cumSum,
+  denseRank,
+  fillBackward,
+  fillForward,
+  lag,
+  lead,
+  ntile,
+  over,
+  percentRank,
+  rank,
+  rowNumber,
+} from "./windows";

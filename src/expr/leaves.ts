@@ -1,0 +1,80 @@
+// Expressions without operands, and the step that names any expression.
+
+import { text } from "../args";
+import { invalid } from "../error";
+import type { At } from "../typing/columns";
+import type { Asking } from "../typing/context";
+import type { DataType, Static, Widen } from "../typing/data-type";
+import type { Expr } from "../typing/expr";
+import type { Every, Name } from "../typing/keys";
+import type { Ref } from "../typing/results";
+import type { Renames, Result } from "../typing/steps";
+import { step } from "./build";
+import { isNode, make } from "./node";
+import { dataType, literalValue } from "./operand";
+
+/**
+ * The column `name`. A name is taken as it is written, with its case, and is never a pattern.
+ *
+ * @example
+ * const frame = DataFrame.fromColumns({ price: [3, null] });
+ * const out = pipe(col("price"), Expr.named("out"));
+ * pipe(frame, DataFrame.select([out]), DataFrame.toColumnsSync).out; // [3, null]
+ * @category Basics
+ */
+export const col = <K extends string, S = unknown>(
+  name: Name<S, K>,
+): Asking<S, unknown extends S ? Expr<Ref<K>, K, [K, "anything"]> : Expr<At<S, K>, K, never>> =>
+  make({ kind: "Column", name: text(name, "col: the name") });
+
+/**
+ * A constant. Without `type` the value decides: a safe integer is Int64, another number Float64, a Date a Datetime.
+ * With it, text is read as that type, so `lit("1.10", { Decimal: [5, 2] })` is exact. `lit(null)` fits any type.
+ *
+ * @example
+ * lit("2024-01-31", "Date"); // new Date("2024-01-31T00:00:00Z")
+ * @category Basics
+ */
+export function lit<V extends {} | null, const D extends DataType = never>(
+  value: V,
+  type?: D,
+): Result<[D] extends [never] ? Widen<V> : Static<D>> {
+  if (isNode(value))
+    throw invalid("lit: the value is already an expression. Use it as it is, or convert it with Expr.cast.");
+  const typed = type !== undefined && { type: dataType(type, "lit: the type") };
+  return make({ kind: "Literal", value: literalValue(value, "lit: the value"), ...typed });
+}
+
+/**
+ * A constant whose value comes later, from `DataFrame.bind` or the `params` of a prepared step. It may be given null.
+ *
+ * @example
+ * const frame = pipe(DataFrame.fromColumns({ x: [1] }), DataFrame.select([pipe(param("n", "Int64"), Expr.named("n"))]));
+ * pipe(frame, DataFrame.bind({ n: 5 }), DataFrame.toRowsSync); // [{ n: 5 }]
+ * @category Basics
+ */
+export const param = <const D extends DataType>(name: string, type: D): Result<Static<D>> =>
+  make({ kind: "ScalarVariable", name: text(name, "param: the name"), type: dataType(type, "param: the type") });
+
+/**
+ * Every column of the frame, in order.
+ *
+ * @example
+ * const frame = DataFrame.fromColumns({ a: [1], b: [2] });
+ * pipe(frame, DataFrame.select([pipe(lit(0), Expr.named("id")), Expr.all]), DataFrame.columns); // ["id", "a", "b"]
+ * @category Basics
+ */
+export const all: Expr<Every, "...", never> = make({ kind: "Wildcard" });
+
+/**
+ * Names the column that an expression makes. Without a name, that column is named by the expression's text. The name
+ * cannot be empty.
+ *
+ * @example
+ * pipe(col("price"), Expr.mul(2), Expr.named("double"), Expr.name); // "double"
+ * @category Basics
+ */
+export function named<N extends string>(name: N): Renames<N> {
+  if (text(name, "named: the name") === "") throw invalid("named: the name cannot be empty.");
+  return step("named", (expr) => ({ kind: "Alias", expr, name }));
+}

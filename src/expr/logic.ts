@@ -1,0 +1,63 @@
+// Three-valued logic, in which null means "not known".
+
+import type { In } from "../typing/context";
+import type { Items } from "../typing/keys";
+import type { Arg, Needs } from "../typing/kinds";
+import type { Gives, Result } from "../typing/steps";
+import { binary, call, step } from "./build";
+import { make } from "./node";
+import { operands } from "./operand";
+
+/**
+ * True when both are true and false when either is false; otherwise null.
+ *
+ * @example
+ * pipe(lit(false), Expr.and(null)); // false
+ * @category Logic
+ */
+export const and = <B extends Arg<"a boolean">, S = unknown>(
+  other: B | In<S>,
+): Gives<"a boolean", boolean, Needs<B, "a boolean">, S> => binary("and", "And", other);
+
+/**
+ * True when either is true and false when both are false; otherwise null.
+ *
+ * @example
+ * pipe(lit(true), Expr.or(null)); // true
+ * @category Logic
+ */
+export const or = <B extends Arg<"a boolean">, S = unknown>(
+  other: B | In<S>,
+): Gives<"a boolean", boolean, Needs<B, "a boolean">, S> => binary("or", "Or", other);
+
+/**
+ * The opposite. Null gives null.
+ *
+ * @example
+ * pipe(lit(true), Expr.not); // false
+ * @category Logic
+ * @function
+ */
+export const not: Gives<"a boolean", boolean> = step("not", (expr) => ({ kind: "Not", expr }));
+
+/**
+ * `and` of any number of terms, with its rule for null. It is true when there are none.
+ *
+ * @example
+ * Expr.allOf([true, true, false]); // false
+ * @category Logic
+ */
+export const allOf = <const E extends readonly Arg<"a boolean">[], S = unknown>(
+  terms: E | readonly In<S>[],
+): Result<boolean, Needs<Items<E>, "a boolean">, S> => make(call("AllOf", operands(terms, "allOf: terms")));
+
+/**
+ * `or` of any number of terms, with its rule for null. It is false when there are none.
+ *
+ * @example
+ * Expr.anyOf([false, null, true]); // true
+ * @category Logic
+ */
+export const anyOf = <const E extends readonly Arg<"a boolean">[], S = unknown>(
+  terms: E | readonly In<S>[],
+): Result<boolean, Needs<Items<E>, "a boolean">, S> => make(call("AnyOf", operands(terms, "anyOf: terms")));

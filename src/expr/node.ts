@@ -1,0 +1,78 @@
+// An expression at run time: a frozen node. Its class tells it from data that merely has a `kind`.
+
+import { PipeframeError } from "../error";
+import { MAX_EXPRESSION_DEPTH, MAX_EXPRESSION_NODES } from "../generated/constants";
+import { applySteps } from "../pipe";
+import type * as typing from "../typing/expr";
+import type { ExprNode } from "../typing/nodes";
+import { mapChildren } from "./children";
+
+export type Node = typing.Expr;
+
+/** A node whose value type, name and needs are those that the enclosing signature states. They exist only for the compiler. */
+export type Stated = any;
+
+// The class has this name because `console.log` shows it.
+class Expr {
+  #depth = 1;
+  /** A shared node counts each time it is used, since it is written out each time. */
+  #size = 1;
+
+  constructor(fields: ExprNode) {
+    const children = mapChildren<Node>(fields, (child) => {
+      if (#depth in child) {
+        this.#depth = Math.max(this.#depth, child.#depth + 1);
+        this.#size += child.#size;
+      }
+      return child;
+    });
+    Object.freeze(Object.assign(this, fields, children));
+  }
+
+  static is(value: unknown): boolean {
+    return typeof value === "object" && value !== null && #depth in value;
+  }
+
+  static measure(node: object): [depth: number, size: number] {
+    return #depth in node ? [node.#depth, node.#size] : [1, 1];
+  }
+
+  pipe(...steps: unknown[]): unknown {
+    return applySteps(this, steps);
+  }
+}
+
+/** Makes a node of checked fields. */
+export const make = (fields: ExprNode): Stated => new Expr(fields);
+
+export const isNode = (value: unknown): value is Node => Expr.is(value);
+
+/** `node` with `change` applied to its children; the same node if none of them changes. */
+export function withChildren(node: Node, change: (child: Node) => Node): Node {
+  let changed = false;
+  const children = mapChildren<Node>(node, (child) => {
+    const result = change(child);
+    changed ||= result !== child;
+    return result;
+  });
+  return changed ? make({ ...node, ...children }) : node;
+}
+
+export const tooDeep = (caller: string): PipeframeError =>
+  new PipeframeError(
+    "LIMIT_EXCEEDED",
+    `${caller}: an expression is more than ${MAX_EXPRESSION_DEPTH} levels deep. ` +
+      "Use allOf, anyOf or cond for a long chain, or compute a part in a column of its own.",
+  );
+
+/** Refuses trees that are too deep or too large to walk, without walking them. Gives their size. */
+export function checkLimits(node: Node, caller: string, sizeOfOthers = 0): number {
+  const [depth, size] = Expr.measure(node);
+  if (depth > MAX_EXPRESSION_DEPTH) throw tooDeep(caller);
+  if (sizeOfOthers + size <= MAX_EXPRESSION_NODES) return size;
+  throw new PipeframeError(
+    "LIMIT_EXCEEDED",
+    `${caller}: the expressions have more than ${MAX_EXPRESSION_NODES} nodes, counting a shared part each time it is used. ` +
+      "Compute that part in a column of its own.",
+  );
+}

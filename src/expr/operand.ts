@@ -1,0 +1,55 @@
+// Where loose arguments become nodes. `what` names the argument, as in args.ts.
+
+import { isPlainObject, listOf, mustBe, text } from "../args";
+import { invalid, shown } from "../error";
+import { isFrame } from "../handle";
+import { decodeType, encodeType } from "../schema";
+import type { DataType } from "../typing/data-type";
+import type { Literal } from "../typing/expr";
+import { decodeValue, encodeValue } from "../value";
+import { isNode, make, type Node } from "./node";
+
+/** A checked copy of a value, which later changes to the original do not reach. */
+export const literalValue = (value: unknown, what: string): Literal => decodeValue(encodeValue(value, what));
+
+/** A checked and frozen copy of a type. */
+export const dataType = (type: unknown, what: string): DataType => decodeType(encodeType(type, what));
+
+export const column = (name: string): Node => make({ kind: "Column", name });
+
+export const literal = (value: Literal): Node => make({ kind: "Literal", value });
+
+/** An expression, or a bare value as a literal. */
+export function operand(value: unknown, what: string): Node {
+  if (isNode(value)) return value;
+  if (value === undefined || typeof value === "function" || isFrame(value)) throw notAnExpression(value, what);
+  return literal(literalValue(value, what));
+}
+
+/** Like `operand`, where a plain object is more likely a copy of a node than a struct. */
+export function expression(value: unknown, what: string): Node {
+  if (isPlainObject(value)) throw notAnExpression(value, what);
+  return operand(value, what);
+}
+
+export const subjectOf = (value: unknown, caller: string): Node => expression(value, `${caller}: the subject`);
+
+export const operands = (values: unknown, what: string): Node[] => listOf(values, what, operand);
+
+/** An expression, or a string as a column's name. */
+export function key(value: unknown, what: string): Node {
+  if (isNode(value)) return value;
+  if (typeof value === "string") return column(text(value, what));
+  throw mustBe(what, "a column's name or an expression", value);
+}
+
+function notAnExpression(value: unknown, what: string): Error {
+  if (isFrame(value))
+    return invalid(`${what} must be an expression, but got a DataFrame. Use Expr.scalar for its one value.`);
+  const problem = `${what} must be an expression, but got ${shown(value)}.`;
+  if (typeof value === "function")
+    return invalid(`${problem} Apply it to a subject, as in pipe(col("price"), Expr.round(2)).`);
+  if (isPlainObject(value))
+    return invalid(`${problem} Use lit for a struct, or Expr.fromJSON for a stored expression.`);
+  return invalid(problem);
+}

@@ -1,0 +1,95 @@
+// Matching text against SQL's LIKE patterns and against regular expressions.
+
+import type { In } from "../typing/context";
+import type { Arg, Needs } from "../typing/kinds";
+import type { Gives } from "../typing/steps";
+import { binary, given, scalarStep } from "./build";
+import { types } from "node:util";
+
+/**
+ * Tells whether a whole text fits `pattern`, in which `%` is any run of characters and `_` is any one. Null gives
+ * null.
+ *
+ * @example
+ * pipe(lit("INV-204"), Expr.like("INV-%")); // true
+ * @category Patterns
+ */
+export const like = <B extends Arg<"text">, S = unknown>(
+  pattern: B | In<S>,
+): Gives<"text", boolean, Needs<B, "text">, S> => binary("like", "Like", pattern);
+
+/**
+ * The opposite of `like`. Null gives null.
+ *
+ * @example
+ * pipe(lit("INV-204"), Expr.notLike("INV-_")); // true
+ * @category Patterns
+ */
+export const notLike = <B extends Arg<"text">, S = unknown>(
+  pattern: B | In<S>,
+): Gives<"text", boolean, Needs<B, "text">, S> => binary("notLike", "NotLike", pattern);
+
+/**
+ * Like `like`, without regard to case. Null gives null.
+ *
+ * @example
+ * pipe(lit("INV-204"), Expr.ilike("inv-%")); // true
+ * @category Patterns
+ */
+export const ilike = <B extends Arg<"text">, S = unknown>(
+  pattern: B | In<S>,
+): Gives<"text", boolean, Needs<B, "text">, S> => binary("ilike", "ILike", pattern);
+
+/**
+ * Tells whether `regex` matches anywhere in a text. It has its meaning in JS, but cannot have look-around or
+ * back-references. Null gives null.
+ *
+ * @example
+ * pipe(lit("INV-204"), Expr.strMatches(/^inv-\d+$/i)); // true
+ * @category Patterns
+ */
+export function strMatches<B extends Arg<"text"> = never, S = unknown>(
+  regex: RegExp | B | In<S>,
+): Gives<"text", boolean, Needs<B, "text">, S> {
+  const { source, flags } = partsOf(regex);
+  return scalarStep("StrMatches", { regex: source, ...given({ flags }) });
+}
+
+/**
+ * What `group`, a number or a name, captures in the first match of `regex`; 0 is the whole match. A text without a
+ * match gives null, as null does.
+ *
+ * @example
+ * pipe(lit("INV-204"), Expr.strExtract(/-(\d+)/, 1)); // "204"
+ * @category Patterns
+ */
+export function strExtract<B extends Arg<"text"> = never, S = unknown>(
+  regex: RegExp | B | In<S>,
+  group?: number | string,
+): Gives<"text", string, Needs<B, "text">, S> {
+  const { source, flags } = partsOf(regex);
+  const rest = flags === undefined ? given({ group }) : { group: group ?? null, flags };
+  return scalarStep("StrExtract", { regex: source, ...rest });
+}
+
+/**
+ * Puts `replacement` in place of the first match of `regex`, or of every match with the flag `g`. In it, `$1` is a
+ * group and `$&` the match. Null gives null.
+ *
+ * @example
+ * pipe(lit("a1b22"), Expr.strReplaceRegex(/\d+/g, "<$&>")); // "a<1>b<22>"
+ * @category Patterns
+ */
+export function strReplaceRegex<B extends Arg<"text"> = never, C extends Arg<"text"> = never, S = unknown>(
+  regex: RegExp | B | In<S>,
+  replacement: C | In<S>,
+): Gives<"text", string, Needs<B, "text"> | Needs<C, "text">, S> {
+  const { source, flags } = partsOf(regex);
+  return scalarStep("StrReplaceRegex", { regex: source, replacement, ...given({ flags }) });
+}
+
+function partsOf(regex: unknown): { source: unknown; flags: string | undefined } {
+  return types.isRegExp(regex)
+    ? { source: regex.source, flags: regex.flags || undefined }
+    : { source: regex, flags: undefined };
+}

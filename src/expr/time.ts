@@ -1,0 +1,145 @@
+// Functions of dates and times. A Datetime's own zone decides its calendar fields, never the host's.
+
+import { optional, optionsOf, text } from "../args";
+import { usedBare } from "../pipe";
+import type { In } from "../typing/context";
+import type { Arg, Needs } from "../typing/kinds";
+import type { Gives } from "../typing/steps";
+import { given, scalarStep } from "./build";
+import { isNode } from "./node";
+
+/**
+ * A unit of the calendar or the clock. Weeks start on Monday.
+ *
+ * @category Time
+ */
+export type TimeUnit = "year" | "quarter" | "month" | "week" | "day" | "hour" | "minute" | "second" | "millisecond";
+
+/**
+ * What `dtPart` can read. For `"weekday"`, Monday is 1.
+ *
+ * @category Time
+ */
+export type TimeField = TimeUnit | "weekday" | "dayOfYear";
+
+/** A Duration has these fields too, and its static type is `number`. */
+type HasField<F> = F extends "day" | "hour" | "minute" | "second" | "millisecond" ? "a number or a time" : "a date";
+
+/**
+ * Reads a text as a Date, by a strftime `format` or else as ISO 8601. A text that does not fit is `CAST_FAILED`. Null
+ * gives null.
+ *
+ * @example
+ * pipe(lit("31.01.2024"), Expr.strToDate("%d.%m.%Y")); // new Date("2024-01-31T00:00:00Z")
+ * @category Time
+ */
+export const strToDate = (format?: string): Gives<"text", Date> =>
+  scalarStep("StrToDate", given({ format: formatOf(format, "strToDate") }));
+
+/**
+ * Reads a text as a Datetime, by a strftime `format` or else as ISO 8601. A text without an offset is a time in
+ * `timeZone`, by default UTC. One that does not fit is `CAST_FAILED`. Null gives null.
+ *
+ * @example
+ * pipe(lit("2024-01-31 12:00"), Expr.strToDatetime("%F %R", { timeZone: "Europe/Berlin" })); // new Date("2024-01-31T11:00:00Z")
+ * @category Time
+ */
+export function strToDatetime(
+  format?: string | null,
+  options?: { readonly timeZone?: string | undefined },
+): Gives<"text", Date> {
+  const layout = formatOf(format, "strToDatetime");
+  const timeZone = optional(
+    optionsOf(options, "strToDatetime", ["timeZone"]).timeZone,
+    "strToDatetime: timeZone",
+    text,
+  );
+  return scalarStep(
+    "StrToDatetime",
+    timeZone === undefined ? given({ format: layout }) : { format: layout ?? null, timeZone },
+  );
+}
+
+/**
+ * Writes a date or time as text, by a strftime `format`. Null gives null.
+ *
+ * @example
+ * pipe(lit("2024-01-31", "Date"), Expr.dtFormat("%d.%m.%Y")); // "31.01.2024"
+ * @category Time
+ */
+export const dtFormat = (format: string): Gives<"a time", string> => scalarStep("DtFormat", { format });
+
+/**
+ * One field of a date or time, as a number. Months and days count from 1. Null gives null.
+ *
+ * @example
+ * pipe(lit("2024-01-31", "Date"), Expr.dtPart("weekday")); // 3
+ * @category Time
+ */
+export const dtPart = <F extends TimeField>(field: F): Gives<HasField<F>, number> => scalarStep("DtPart", { field });
+
+/**
+ * The start of the `unit` in which a date lies. Null gives null.
+ *
+ * @example
+ * pipe(lit("2024-05-17", "Date"), Expr.dtTruncate("quarter")); // new Date("2024-04-01T00:00:00Z")
+ * @category Time
+ */
+export const dtTruncate = (unit: TimeUnit): Gives<"a date", Date> => scalarStep("DtTruncate", { unit });
+
+/**
+ * Moves a date by a whole `amount` of `unit`, back if it is negative. A day that the new month lacks becomes its last.
+ * Null gives null.
+ *
+ * @example
+ * pipe(lit("2024-01-31", "Date"), Expr.dtAdd(1, "month")); // new Date("2024-02-29T00:00:00Z")
+ * @category Time
+ */
+export const dtAdd = <B extends Arg<"a number">, S = unknown>(
+  amount: B | In<S>,
+  unit: TimeUnit,
+): Gives<"a date", Date, Needs<B, "a number">, S> => scalarStep("DtAdd", { amount, unit });
+
+/**
+ * The number of whole units from `start` to the subject, negative if the subject is earlier. Null gives null.
+ *
+ * @example
+ * pipe(lit("2024-03-14", "Date"), Expr.dtDiff(lit("2024-01-15", "Date"), "month")); // 1
+ * @category Time
+ */
+export const dtDiff = <B extends Arg<"a date">, S = unknown>(
+  start: B | In<S>,
+  unit: TimeUnit,
+): Gives<"a date", number, Needs<B, "a date">, S> => scalarStep("DtDiff", { start, unit });
+
+/**
+ * The number of whole units since the start of 1970 in UTC. Null gives null.
+ *
+ * @example
+ * pipe(lit(new Date("1970-01-01T00:01:00Z")), Expr.dtEpoch("second")); // 60
+ * @category Time
+ */
+export const dtEpoch = (unit: TimeUnit): Gives<"a date", number> => scalarStep("DtEpoch", { unit });
+
+/**
+ * The instant that lies this many units after the start of 1970 in UTC. Null gives null.
+ *
+ * @example
+ * pipe(lit(60), Expr.fromEpoch("second")); // new Date("1970-01-01T00:01:00Z")
+ * @category Time
+ */
+export const fromEpoch = (unit: TimeUnit): Gives<"a number", Date> => scalarStep("FromEpoch", { unit });
+
+/**
+ * The same instant, with its calendar fields in the IANA time zone `zone`. Null gives null.
+ *
+ * @example
+ * pipe(lit(new Date("2024-01-31T23:30:00Z")), Expr.dtInZone("Asia/Tokyo"), Expr.dtPart("hour")); // 8
+ * @category Time
+ */
+export const dtInZone = (zone: string): Gives<"a date", Date> => scalarStep("DtInZone", { zone });
+
+function formatOf(format: unknown, caller: string): string | undefined {
+  if (isNode(format)) throw usedBare(caller);
+  return optional(format ?? undefined, `${caller}: the format`, text);
+}

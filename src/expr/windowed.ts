@@ -1,0 +1,51 @@
+// What `over` does to a tree.
+
+import { invalid, PipeframeError } from "../error";
+import { POSITIONALS } from "../generated/constants";
+import type { WindowFunctionNode } from "../typing/nodes";
+import { checkLimits, make, withChildren, type Node } from "./node";
+
+export type Window = Pick<WindowFunctionNode, "partitionBy" | "orderBy" | "windowFrame">;
+
+export const isPositional = ({ fun }: WindowFunctionNode): boolean => POSITIONALS.some((name) => name === fun);
+
+const lacksWindow = (node: WindowFunctionNode): boolean =>
+  isPositional(node) && node.partitionBy.length === 0 && node.orderBy.length === 0 && node.windowFrame === null;
+
+/** `subject` with `window` on its outermost aggregates, and on each positional function that has none. */
+export function windowed(subject: Node, window: Window): Node {
+  checkLimits(subject, "over");
+
+  // A frame is for the outermost function: the running total of lagged values does not frame the lag.
+  function inner(node: Node): Node {
+    if (node.kind !== "WindowFunction") return withChildren(node, inner);
+    return lacksWindow(node) ? make({ ...node, args: node.args.map(inner), ...window, windowFrame: null }) : node;
+  }
+
+  function outermost(node: Node): Node {
+    if (node.kind === "WindowFunction")
+      return lacksWindow(node) ? make({ ...node, args: node.args.map(inner), ...window }) : node;
+    if (node.kind !== "AggregateFunction" && node.kind !== "AggregateUDF") return withChildren(node, outermost);
+    if (node.kind === "AggregateFunction" && node.orderBy?.length) {
+      throw new PipeframeError(
+        "UNSUPPORTED",
+        "over: an aggregate with an order of its own cannot have a window. Use orderBy.",
+      );
+    }
+    const { fun, args, distinct, filter } = node;
+    return make({
+      kind: "WindowFunction",
+      fun,
+      args: args.map(inner),
+      ...window,
+      distinct,
+      ...(filter && { filter: inner(filter) }),
+    });
+  }
+
+  const result = outermost(subject);
+  if (result !== subject) return result;
+  throw invalid(
+    "over: the subject has no aggregate or window function without a window. Put one before it, such as Expr.sum.",
+  );
+}

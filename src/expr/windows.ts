@@ -1,0 +1,227 @@
+// Functions of a row's place among the rows of its partition.
+
+import { oneOrMany, optionsOf } from "../args";
+import { invalid } from "../error";
+import { refuseBare } from "../pipe";
+import type { In } from "../typing/context";
+import type { Expr, Typed } from "../typing/expr";
+import type { Key, KeyList, KeyNeeds } from "../typing/keys";
+import type { Arg, Needs, Peer } from "../typing/kinds";
+import type { Derives, Keeps, Modifies } from "../typing/steps";
+import { given, positional, positionalStep } from "./build";
+import { windowFrame } from "./frame-bounds";
+import { make, type Stated } from "./node";
+import { key, operand, subjectOf } from "./operand";
+import { windowed } from "./windowed";
+
+/**
+ * The order and the extent of a window. `rows` and `range` are `[from, to]`, as offsets from the current row: negative
+ * before it, and `null` for no bound.
+ *
+ * @category Windows
+ */
+export interface WindowOptions<O = Key, S = unknown> {
+  /** The order of the rows in a partition. Without `rows` or `range`, an aggregate then sees the rows up to the current one and its ties. */
+  readonly orderBy?: KeyList<S, O> | undefined;
+  /** The extent in rows: `[-2, 0]` is the current row and the two before it. */
+  readonly rows?: readonly (number | null)[] | undefined;
+  /** The extent in values of the sort key. Over time, an offset is a span such as `"-7 days"`. */
+  readonly range?: readonly (number | string | null)[] | undefined;
+}
+
+/**
+ * Computes the aggregates and window functions in the subject for each row, over the rows that have the same `keys`.
+ * With no keys that is the whole frame. Null keys form a partition like any other.
+ *
+ * What already has a window keeps it. An aggregate inside another aggregate or a window function is left as it is, so
+ * that `aggExprs` can use a group's total in a window over the groups.
+ *
+ * @example
+ * const frame = DataFrame.fromColumns({ shop: ["a", "b", "a"], x: [1, 5, 2] });
+ * const out = pipe(col("x"), Expr.sum, Expr.over(["shop"]), Expr.named("out"));
+ * pipe(frame, DataFrame.select([out]), DataFrame.toColumnsSync).out; // [3, 5, 3]
+ * @category Windows
+ */
+export function over<K extends Key = never, O extends Key = never, S = unknown>(
+  keys: KeyList<S, K>,
+  options?: WindowOptions<O, S>,
+): Modifies<KeyNeeds<S, K | O>, S> {
+  const { orderBy = [], rows, range } = optionsOf(options, "over", ["orderBy", "rows", "range"]);
+  if (rows !== undefined && range !== undefined) throw invalid("over: give either rows or range, not both.");
+  const window = {
+    partitionBy: oneOrMany(keys, "over: keys", key),
+    orderBy: oneOrMany(orderBy, "over: orderBy", key),
+    windowFrame:
+      rows !== undefined
+        ? windowFrame("Rows", rows, "over: rows")
+        : range !== undefined
+          ? windowFrame("Range", range, "over: range")
+          : null,
+  };
+  return (subject): Stated => windowed(subjectOf(subject, "over"), window);
+}
+
+/**
+ * The row's position in its partition, from 1. The order is the window's `orderBy`, or else the frame's. It is never
+ * null.
+ *
+ * @example
+ * const frame = DataFrame.fromColumns({ x: [10, 20, 20, 30] });
+ * const out = pipe(Expr.rowNumber, Expr.over([], { orderBy: "x" }), Expr.named("out"));
+ * pipe(frame, DataFrame.select([out]), DataFrame.toColumnsSync).out; // [1, 2, 3, 4]
+ * @category Windows
+ */
+export const rowNumber: Expr<number, string, never> = make(positional("RowNumber", []));
+
+/**
+ * The row's rank, from 1. Ties share a rank and leave a gap after it. The order is the window's `orderBy`, or else the
+ * frame's last `sort`. It is never null.
+ *
+ * @example
+ * const frame = DataFrame.fromColumns({ x: [10, 20, 20, 30] });
+ * const out = pipe(Expr.rank, Expr.over([], { orderBy: "x" }), Expr.named("out"));
+ * pipe(frame, DataFrame.select([out]), DataFrame.toColumnsSync).out; // [1, 2, 2, 4]
+ * @category Windows
+ */
+export const rank: Expr<number, string, never> = make(positional("Rank", []));
+
+/**
+ * The row's rank, from 1. Ties share a rank and leave no gap. The order is the window's `orderBy`, or else the frame's
+ * last `sort`. It is never null.
+ *
+ * @example
+ * const frame = DataFrame.fromColumns({ x: [10, 20, 20, 30] });
+ * const out = pipe(Expr.denseRank, Expr.over([], { orderBy: "x" }), Expr.named("out"));
+ * pipe(frame, DataFrame.select([out]), DataFrame.toColumnsSync).out; // [1, 2, 2, 3]
+ * @category Windows
+ */
+export const denseRank: Expr<number, string, never> = make(positional("DenseRank", []));
+
+/**
+ * The row's rank on a scale from 0 to 1: `(rank - 1) / (rows - 1)`. The order is the window's `orderBy`, or else the
+ * frame's last `sort`. It is never null.
+ *
+ * @example
+ * const frame = DataFrame.fromColumns({ x: [10, 20, 30] });
+ * const out = pipe(Expr.percentRank, Expr.over([], { orderBy: "x" }), Expr.named("out"));
+ * pipe(frame, DataFrame.select([out]), DataFrame.toColumnsSync).out; // [0, 0.5, 1]
+ * @category Windows
+ */
+export const percentRank: Expr<number, string, never> = make(positional("PercentRank", []));
+
+/**
+ * The fraction of the rows that come before this one or tie with it. The order is the window's `orderBy`, or else the
+ * frame's last `sort`. It is never null.
+ *
+ * @example
+ * const frame = DataFrame.fromColumns({ x: [10, 20, 20, 30] });
+ * const out = pipe(Expr.cumeDist, Expr.over([], { orderBy: "x" }), Expr.named("out"));
+ * pipe(frame, DataFrame.select([out]), DataFrame.toColumnsSync).out; // [0.25, 0.75, 0.75, 1]
+ * @category Windows
+ */
+export const cumeDist: Expr<number, string, never> = make(positional("CumeDist", []));
+
+/**
+ * The number, from 1, of the row's bucket when its partition is cut into `buckets` of nearly equal size. The larger
+ * ones come first.
+ *
+ * @example
+ * const frame = DataFrame.fromColumns({ x: [10, 20, 30] });
+ * const out = pipe(Expr.ntile(2), Expr.over([], { orderBy: "x" }), Expr.named("out"));
+ * pipe(frame, DataFrame.select([out]), DataFrame.toColumnsSync).out; // [1, 1, 2]
+ * @category Windows
+ */
+export const ntile = (buckets: number | Typed<number, string, never>): Expr<number, string, never> =>
+  make(positional("Ntile", [operand(buckets, "ntile: buckets")]));
+
+/**
+ * The value `distance` rows before this one, by default 1. Where there is no such row it is `otherwise`, by default
+ * null.
+ *
+ * @example
+ * const frame = DataFrame.fromColumns({ x: [1, 2, 3] });
+ * const out = pipe(col("x"), Expr.lag(1), Expr.named("out"));
+ * pipe(frame, DataFrame.select([out]), DataFrame.toColumnsSync).out; // [null, 1, 2]
+ * @category Windows
+ */
+export const lag = <B extends Arg = null, S = unknown>(
+  distance: number | Typed<number, string, never> = 1,
+  otherwise?: B | In<S>,
+): Keeps<Peer<B>, Needs<B>, S> => positionalStep("Lag", { distance, ...given({ otherwise }) });
+refuseBare("lag", lag);
+
+/**
+ * The value `distance` rows after this one, by default 1. Where there is no such row it is `otherwise`, by default
+ * null.
+ *
+ * @example
+ * const frame = DataFrame.fromColumns({ x: [1, 2, 3] });
+ * const out = pipe(col("x"), Expr.lead(1), Expr.named("out"));
+ * pipe(frame, DataFrame.select([out]), DataFrame.toColumnsSync).out; // [2, 3, null]
+ * @category Windows
+ */
+export const lead = <B extends Arg = null, S = unknown>(
+  distance: number | Typed<number, string, never> = 1,
+  otherwise?: B | In<S>,
+): Keeps<Peer<B>, Needs<B>, S> => positionalStep("Lead", { distance, ...given({ otherwise }) });
+refuseBare("lead", lead);
+
+/**
+ * The total of the values up to this row. Nulls are skipped.
+ *
+ * @example
+ * const frame = DataFrame.fromColumns({ x: [1, 2, 3] });
+ * const out = pipe(col("x"), Expr.cumSum, Expr.named("out"));
+ * pipe(frame, DataFrame.select([out]), DataFrame.toColumnsSync).out; // [1, 3, 6]
+ * @category Windows
+ * @function
+ */
+export const cumSum: Derives<"a number or a boolean", "sum"> = positionalStep("CumSum");
+
+/**
+ * The least of the values up to this row. Nulls are skipped.
+ *
+ * @example
+ * const frame = DataFrame.fromColumns({ x: [2, 3, 1] });
+ * const out = pipe(col("x"), Expr.cumMin, Expr.named("out"));
+ * pipe(frame, DataFrame.select([out]), DataFrame.toColumnsSync).out; // [2, 2, 1]
+ * @category Windows
+ * @function
+ */
+export const cumMin: Keeps<"anything"> = positionalStep("CumMin");
+
+/**
+ * The greatest of the values up to this row. Nulls are skipped.
+ *
+ * @example
+ * const frame = DataFrame.fromColumns({ x: [2, 1, 3] });
+ * const out = pipe(col("x"), Expr.cumMax, Expr.named("out"));
+ * pipe(frame, DataFrame.select([out]), DataFrame.toColumnsSync).out; // [2, 2, 3]
+ * @category Windows
+ * @function
+ */
+export const cumMax: Keeps<"anything"> = positionalStep("CumMax");
+
+/**
+ * Replaces null with the nearest value before it. It stays null if there is none.
+ *
+ * @example
+ * const frame = DataFrame.fromColumns({ x: [null, 1, null] });
+ * const out = pipe(col("x"), Expr.fillForward, Expr.named("out"));
+ * pipe(frame, DataFrame.select([out]), DataFrame.toColumnsSync).out; // [null, 1, 1]
+ * @category Windows
+ * @function
+ */
+export const fillForward: Keeps<"anything"> = positionalStep("FillForward");
+
+/**
+ * Replaces null with the nearest value after it. It stays null if there is none.
+ *
+ * @example
+ * const frame = DataFrame.fromColumns({ x: [null, 1, null] });
+ * const out = pipe(col("x"), Expr.fillBackward, Expr.named("out"));
+ * pipe(frame, DataFrame.select([out]), DataFrame.toColumnsSync).out; // [1, 1, null]
+ * @category Windows
+ * @function
+ */
+export const fillBackward: Keeps<"anything"> = positionalStep("FillBackward");

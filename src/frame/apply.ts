@@ -1,0 +1,62 @@
+// How a verb is applied: its arguments cross once, with its input, and the addon gives back a new frame.
+
+import { listOf, oneOrMany, text } from "../args";
+import type { Check } from "../args";
+import { Crossing } from "../expr/crossing";
+import type { Node, Stated } from "../expr/node";
+import { column, expression, key } from "../expr/operand";
+import type { Verb } from "../generated/wire";
+import { Frame, handleOf } from "../handle";
+import * as native from "../native";
+import type { SchemaSpec } from "../schema";
+
+export type FrameStep = (frame: unknown) => Stated;
+
+/** An argument that may be a callback, and so is known only once there are columns to give it. */
+export type Deferred<T> = (names: () => readonly string[]) => T;
+
+/** The frame that `caller` makes of `input`. */
+export function applyVerb(caller: string, input: unknown, describe: (crossing: Crossing) => Verb): Stated {
+  const crossing = new Crossing(caller);
+  const request = { Verb: { input: crossing.frame(input), verb: describe(crossing) } };
+  return new Frame((owner) => crossing.send(() => native.build(request, owner)), { functions: crossing.functions });
+}
+
+/** The step of `caller`. `describe` also gets what a `Deferred` needs to see the input's columns. */
+export const verb =
+  (caller: string, describe: (crossing: Crossing, names: () => readonly string[]) => Verb): FrameStep =>
+  (input) =>
+    applyVerb(caller, input, (crossing) => describe(crossing, namesOf(input, caller)));
+
+/** Asks for a frame's column names only when they are wanted, since a frame may have very many. */
+export const namesOf = (frame: unknown, caller: string) => (): string[] =>
+  native.ask<SchemaSpec>({ Schema: handleOf(frame, caller).id }).map(([name]) => name);
+
+/** Checks an argument now, or if it is a callback, checks what it returns for each frame. */
+export function deferred<T>(value: unknown, what: string, check: Check<T>): Deferred<T> {
+  if (typeof value === "function") return (names) => check(value(columnExprs(names)), `${what} (from the callback)`);
+  const checked = check(value, what);
+  return () => checked;
+}
+
+export const keyList: Check<Node[]> = (value, what) => listOf(value, what, key);
+
+export const oneOrMoreKeys: Check<Node[]> = (value, what) => oneOrMany(value, what, key);
+
+export const exprList: Check<Node[]> = (value, what) => listOf(value, what, expression);
+
+export const nameList: Check<string[]> = (value, what) => oneOrMany(value, what, text);
+
+/** What a callback gets. Any name gives a column, so that the verb can refuse a wrong one and suggest the nearest. */
+function columnExprs(names: () => readonly string[]): object {
+  let cached: Set<string | symbol> | undefined;
+  const known = () => (cached ??= new Set(names()));
+  const get = (name: string | symbol) => (typeof name === "string" ? column(text(name, "a column's name")) : undefined);
+  return new Proxy(Object.create(null), {
+    get: (_, name) => get(name),
+    has: (_, name) => known().has(name),
+    ownKeys: () => [...known()],
+    getOwnPropertyDescriptor: (_, name) =>
+      known().has(name) ? { value: get(name), enumerable: true, configurable: true } : undefined,
+  });
+}

@@ -1,0 +1,35 @@
+/**
+ * Functions that make, change and run frames. A verb takes its own arguments first and the frame last, so it fits in a
+ * `pipe`. It checks names and types at once; the work happens in a terminal, such as `toRows`.
+ *
+ * @module
+ */
+
+export { columns, dispose, explain, schema, toString } from "./about";
+export { batches } from "./batches";
+export { aggExprs, describe, groupBy } from "./groups";
+export { join, joinAsof } from "./joins";
+export { prepare } from "./prepare";
+export { drop, rename, select, withColumns } from "./projection";
+export {
+  readArrow,
+  readArrowSync,
+  readCsv,
+  readCsvSync,
+  readJson,
+  readJsonSync,
+  readNdjson,
+  readNdjsonSync,
+  readParquet,
+  readParquetSync,
+  scanArrow,
+  scanCsv,
+  scanNdjson,
+  scanParquet,
+} from "./readers";
+export { concat, explode, pivot, unnest, unpivot } from "./reshape";
+export { bind, step } from "./reuse";
+export { dropNulls, filterExpr, limit, sample, sort, tail, unique } from "./selection";
+export { fromArrow, fromColumns, fromRows } from "./sources";
+export * from "./terminals";
+export { writeArrow, writeCsv, writeNdjson, writeParquet } from "./writers";

@@ -1,0 +1,67 @@
+// Verbs that add, choose and rename columns, and leave the rows as they are.
+
+import { entriesOf, text } from "../args";
+import type { Names } from "../typing/columns";
+import type { Typed } from "../typing/expr";
+import type { Exprs, Items, Key, Name, NameList, Outputs } from "../typing/keys";
+import type { Adds, Drops, RenamesColumns, Selects } from "../typing/verbs";
+import { deferred, exprList, keyList, nameList, verb } from "./apply";
+
+/**
+ * Adds a column for each expression. One that has the name of a column replaces it in place. The expressions see only
+ * the input, not each other, and an aggregate among them is computed over the whole frame.
+ *
+ * @example
+ * const orders = DataFrame.fromRows([{ price: 2.5, qty: 4 }]);
+ * const total = pipe(col("price"), Expr.mul(col("qty")), Expr.named("total"));
+ * pipe(orders, DataFrame.withColumns([total]), DataFrame.toRowsSync); // [{ price: 2.5, qty: 4, total: 10 }]
+ * @category Columns
+ */
+export function withColumns<const E extends readonly Typed[], S = unknown>(exprs: Exprs<S, E>): Adds<Items<E>, S> {
+  const nodes = deferred(exprs, "withColumns: exprs", exprList);
+  return verb("withColumns", (crossing, names) => ({ WithColumns: { exprs: crossing.exprs(nodes(names)) } }));
+}
+
+/**
+ * Keeps only `keys`, in their order. Each is a column's name or an expression. Aggregates alone give one row, even
+ * from none.
+ *
+ * @example
+ * pipe(DataFrame.fromRows([{ a: 1, b: 2, c: 3 }]), DataFrame.select(["c", "a"]), DataFrame.toRowsSync); // [{ c: 3, a: 1 }]
+ * @category Columns
+ */
+export function select<const E extends readonly Key[], S = unknown>(keys: Outputs<S, E>): Selects<Items<E>, S> {
+  const nodes = deferred(keys, "select: keys", keyList);
+  return verb("select", (crossing, names) => ({ Select: { keys: crossing.exprs(nodes(names)) } }));
+}
+
+/**
+ * Removes the columns `names`, all of which must exist.
+ *
+ * @example
+ * pipe(DataFrame.fromRows([{ a: 1, b: 2 }]), DataFrame.drop(["a"]), DataFrame.toRowsSync); // [{ b: 2 }]
+ * @category Columns
+ */
+export function drop<K extends string = never, S = unknown>(names: NameList<S, K>): Drops<K, S> {
+  const dropped = nameList(names, "drop: names");
+  return verb("drop", () => ({ Drop: { names: dropped } }));
+}
+
+/** Offers the names of `S` as keys, and refuses the keys of `M` that are not among them. */
+type OldNames<S, M> = { readonly [K in Names<S>]?: string } & {
+  readonly [K in keyof M & string as K extends Name<S, K> ? never : K]: `there is no column '${K}'`;
+};
+
+/**
+ * Renames columns, given as `{ old: new }`. They keep their places, and all change at once, so two can swap names.
+ *
+ * @example
+ * pipe(DataFrame.fromRows([{ a: 1, b: 2 }]), DataFrame.rename({ a: "id" }), DataFrame.toRowsSync); // [{ id: 1, b: 2 }]
+ * @category Columns
+ */
+export function rename<const M extends Readonly<Record<string, string>>, S = unknown>(
+  names: M & OldNames<S, M>,
+): RenamesColumns<M, S> {
+  const pairs = entriesOf(names, "rename: names", text);
+  return verb("rename", () => ({ Rename: { names: pairs } }));
+}

@@ -1,0 +1,78 @@
+// Arguments that name columns: single names, keys, lists of expressions, and callbacks that get a frame's columns.
+
+import type { At, IsOpen, Names, Others, Pair, Pairs } from "./columns";
+import type { In } from "./context";
+import type { IsAny } from "./data-type";
+import type { Expr, Typed } from "./expr";
+import type { Needs } from "./kinds";
+import type { Resolve } from "./results";
+
+/** A column's name or an expression. */
+export type Key = string | Typed;
+
+type NotChecked<K> = K extends string ? ({} extends Record<K, 0> ? K : never) : K;
+
+/** `K` unless it is a name that `S` lacks; and the names of `S`, for the editor to offer. */
+export type Name<S, K> = IsOpen<S> extends true ? K | Names<S> : Names<S> | NotChecked<K>;
+
+/** One name or several. */
+export type NameList<S, K> = Name<S, K> | readonly Name<S, K>[];
+
+/**
+ * What a callback gets: an expression for each column of the frame.
+ *
+ * @category Types
+ */
+export type ColumnExprs<S> = unknown extends S
+  ? { readonly [name: string]: any }
+  : { readonly [K in Names<S>]: Expr<At<S, K>, K, never> } & Others<S>;
+
+/** One key or several. */
+export type KeyList<S, K> = Name<S, K> | In<S> | readonly (Name<S, K> | In<S>)[];
+
+/** One key or several, or a callback that gives them. */
+export type Keys<S, K> = KeyList<S, K> | ((columns: ColumnExprs<S>) => K | In<S> | readonly (K | In<S>)[]);
+
+// The parts are inferred and not the whole, which is `any` while a callback is half written and would stop completion.
+/** An expression, or a callback that gives one. */
+export type One<S, T, R> = Typed<T, string, R> | In<S> | ((columns: ColumnExprs<S>) => Typed<T, string, R> | In<S>);
+
+/** The expressions `E`, or a callback that gives them. */
+export type Exprs<S, E> = E | readonly In<S>[] | ((columns: ColumnExprs<S>) => E | readonly In<S>[]);
+
+/** The keys `E`, each of which keeps its own type. */
+export type KeyTuple<S, E> =
+  { readonly [I in keyof E]: E[I] extends Name<S, E[I]> ? E[I] : Names<S> } | readonly (Names<S> | In<S>)[];
+
+/** The keys `E` of a verb that makes a column of each, or a callback that gives them. */
+export type Outputs<S, E> = KeyTuple<S, E> | ((columns: ColumnExprs<S>) => E | readonly In<S>[]);
+
+type Stripped<X> = IsAny<X> extends true ? Typed : [X] extends [Typed] ? Typed<X["~type"], X["~name"], X["~needs"]> : X;
+
+/** The members of a list, without the 27 kinds of node, each of which the compiler would otherwise work through. */
+export type Items<E extends readonly unknown[]> = { [I in keyof E]: Stripped<E[I]> }[number];
+
+/** What the keys `K` need from a frame. Names are already checked when the schema `S` is known. */
+export type KeyNeeds<S, K> = K extends string ? (unknown extends S ? [K, "anything"] : never) : Needs<K>;
+
+/** The name of the column that the key `K` makes. */
+export type NameOf<K> = K extends Typed ? K["~name"] : K;
+
+/** The type of an expression, named `"..."`, that stands for the keys `K`. */
+export interface Several<K> {
+  readonly "~keys": K;
+}
+
+/** The type of the wildcard, which is also named `"..."`. */
+export interface Every {
+  readonly "~every": true;
+}
+
+/** The columns that the keys `K` make in a frame whose columns are `F`, as pairs. */
+export type Made<F, K> = K extends Typed
+  ? K["~name"] extends "..."
+    ? K["~type"] extends Several<infer Inner>
+      ? Made<F, Inner>
+      : Pairs<F>
+    : Pair<K["~name"], Resolve<F, K["~type"]>>
+  : Pair<K, At<F, K>>;

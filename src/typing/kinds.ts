@@ -1,0 +1,84 @@
+// What a function accepts, and what an expression therefore needs from a frame.
+
+import type { IsOpen } from "./columns";
+import type { Decimal, IsAny, Time } from "./data-type";
+import type { Literal, Typed } from "./expr";
+import type { Later, Ref, TypeOf } from "./results";
+
+type Numeric = number | bigint | Decimal;
+
+/** The types in each kind. A kind's name is part of the compiler's messages. */
+export interface Kinds {
+  anything: unknown;
+  "a number": Numeric;
+  "a number or a boolean": Numeric | boolean;
+  "a number or a time": Numeric | Date | Time;
+  "a boolean": boolean;
+  text: string;
+  "text or a time": string | Date | Time;
+  "a date": Date;
+  "a time": Date | Time;
+  "a list": readonly unknown[];
+  "a struct": { readonly [field: string]: unknown };
+}
+
+export type Kind = keyof Kinds;
+
+type Computed = Later<"arithmetic" | "difference" | "sum" | "integral", any, any>;
+
+/** The types that may turn out to be of the kind `K`. */
+export type Of<K extends Kind> =
+  | Kinds[K]
+  | null
+  | Ref<any>
+  | Later<"common" | "member", any, any>
+  | (K extends "a list"
+      ? Later<"list", any>
+      : K extends "a struct"
+        ? Later<"struct", any>
+        : K extends "text" | "a boolean"
+          ? never
+          : Computed);
+
+type Bare<K extends Kind> = K extends "anything" | "a list" | "a struct"
+  ? Literal & Kinds[K]
+  : Exclude<Kinds[K], Decimal | Time> | (K extends "a date" | "a time" ? string : never);
+
+/** An expression of the kind `K`, or a bare value, which stands for a literal. */
+export type Arg<K extends Kind = "anything"> = Typed<Of<K>> | Bare<K> | null;
+
+/** The kind of what can be compared with values of the type `T`. */
+export type KindOf<T> = unknown extends T
+  ? "anything"
+  : [T] extends [null]
+    ? "anything"
+    : [T] extends [Numeric | null]
+      ? "a number"
+      : [T] extends [boolean | null]
+        ? "a boolean"
+        : [T] extends [string | Date | Time | null]
+          ? "text or a time"
+          : "anything";
+
+/** The kind of what can be compared with the operand `X`. Text may be a date's literal, unless `X` is a bare Date. */
+export type Peer<X> = IsAny<X> extends true ? "anything" : [X] extends [Date] ? "a date" : KindOf<TypeOf<X>>;
+
+type Unless<Unknown, T> = IsAny<Unknown> extends true ? never : T;
+type Need<T, K> = Unless<T, T extends Ref<infer C> ? [C, K] : never>;
+type NeedsOf<X extends Typed, K> = Unless<X["~needs"], X["~needs"]> | Need<X["~type"], K>;
+
+/** What the operand `X` needs from a frame to be of the kind `K`, as a union of `[column, kind]`. */
+export type Needs<X, K = "anything"> = [X] extends [Typed] ? NeedsOf<X, K> : X extends Typed ? NeedsOf<X, K> : never;
+
+/** In words, each of the needs `R` that a frame with the columns `F` does not meet. */
+export type Unmet<F, R> = unknown extends F ? never : Unless<R, UnmetIn<F, R>>;
+
+type UnmetIn<F, R> = R extends [infer C extends string, infer K extends Kind]
+  ? C extends keyof F
+    ? [F[C]] extends [Kinds[K] | null]
+      ? never
+      : `column '${C}' is not ${K}`
+    : true extends IsOpen<F> | ({} extends Record<C, 0> ? true : never)
+      ? never
+      : `there is no column '${C}'`
+  : never;

@@ -1,0 +1,101 @@
+// The static type of an expression's values. Outside a verb a column's type is not known, so the rules wait for a frame.
+
+import type { At } from "./columns";
+import type { Decimal, IsAny, Time, Widen } from "./data-type";
+import type { Typed } from "./expr";
+
+/** The type of the column `C`, in a frame that is yet to come. */
+export interface Ref<C> {
+  readonly "~ref": C;
+}
+
+/** The result of a rule, once a frame says what the columns in `A` and `B` are. */
+export interface Later<R, A, B = never> {
+  readonly "~rule": R;
+  readonly "~operands": [A, B];
+}
+
+/** Stands for a whole-number literal, which takes the type of the numbers beside it. */
+export type Whole = 0;
+
+/** The type that the members of `U` meet in. A text literal beside a date or a time is parsed as one. */
+export type Common<U> = unknown extends U
+  ? any
+  : [U] extends [null]
+    ? null
+    : Date extends U
+      ? Date
+      : Time extends U
+        ? Time
+        : Decimal extends U
+          ? Decimal
+          : [U] extends [Whole | null]
+            ? number
+            : Exclude<U, Whole | null>;
+
+type Difference<A, B> =
+  IsAny<A | B> extends true ? any : [Extract<B, Date | Time | string>] extends [never] ? Common<A | B> : number;
+type Counted<A> = IsAny<A> extends true ? any : A extends boolean ? number : A;
+type Integral<A> = IsAny<A> extends true ? any : A extends Decimal ? Decimal : number;
+type Member<A, K> = A extends readonly (infer Item)[] ? Item : At<A, K>;
+
+/** Each rule's result for the operands `A` and `B`. */
+export interface Rules<A, B> {
+  /** For these two, `A` is the union of all operands, so that a long chain stays flat. */
+  common: Common<A>;
+  arithmetic: Common<A>;
+  difference: Difference<A, B>;
+  sum: Counted<A>;
+  integral: Integral<A>;
+  member: IsAny<A> extends true ? any : Member<A, B>;
+  list: Common<A>[];
+}
+
+export type Rule = keyof Rules<never, never>;
+
+type Waiting = Ref<any> | Later<any, any, any>;
+
+/** The result of a rule, or a note to work it out later. */
+export type Apply<R extends Rule, A, B = never> =
+  IsAny<A | B> extends true
+    ? Rules<A, B>[R]
+    : [Extract<A | B, Waiting>] extends [never]
+      ? Rules<A, B>[R]
+      : Later<R, A, B>;
+
+type Spread<R, A> = A extends Later<R, infer Operands> ? Operands : A;
+
+/** The result of a rule that takes any number of operands. */
+export type Combine<R extends "common" | "arithmetic", A> = IsAny<A> extends true ? any : Apply<R, Spread<R, A>>;
+
+/** The type `T` in a frame whose columns are `F`. */
+export type Resolve<F, T> =
+  IsAny<T> extends true
+    ? any
+    : T extends Ref<infer C>
+      ? At<F, C>
+      : T extends Later<infer R, infer A, infer B>
+        ? R extends Rule
+          ? Rules<Resolve<F, A>, Resolve<F, B>>[R]
+          : { -readonly [K in keyof A]: Resolve<F, A[K]> }
+        : T;
+
+/** The type of a struct whose fields have the types `Fields`. */
+export type StructOf<Fields> = [Extract<Fields[keyof Fields], Waiting>] extends [never]
+  ? Fields
+  : Later<"struct", Fields>;
+
+// The first test spares a walk over the 27 kinds of node.
+/** The type of the values of an expression, or of a bare value. */
+export type TypeOf<X> = [X] extends [Typed] ? X["~type"] : X extends Typed ? X["~type"] : Widen<X>;
+
+/** Like `TypeOf`, for an operand whose type meets that of others. */
+export type OperandOf<X> = [X] extends [Typed]
+  ? X["~type"]
+  : X extends Typed
+    ? X["~type"]
+    : X extends number
+      ? `${X}` extends `${bigint}`
+        ? Whole
+        : number
+      : Widen<X>;
