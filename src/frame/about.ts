@@ -1,7 +1,7 @@
 // What can be learnt of a frame without running it, and giving it up.
 
 import { PipeframeError } from "../error";
-import { describeFramesWith, type Frame, type Handle, handleOf } from "../handle";
+import { describeFramesWith, type Handle, handleOf, published } from "../handle";
 import * as native from "../native";
 import { decodeSchema, type SchemaSpec } from "../schema";
 import type { Schema } from "../typing/data-type";
@@ -81,10 +81,9 @@ export function schemaOf(handle: Handle): Readonly<SchemaSpec> {
   return known;
 }
 
-describeFramesWith((frame: Frame) => {
+describeFramesWith((frame) => {
   try {
-    const handle = handleOf(frame, "inspect");
-    return described(handle, askSchema(handle));
+    return toString(published(frame));
   } catch (error) {
     if (error instanceof PipeframeError && error.code === "DISPOSED") return "DataFrame (disposed)";
     throw error;

@@ -3,11 +3,11 @@
 import { PipeframeError, quoted, shown } from "../error";
 import type { UserFunction } from "../handle";
 import * as native from "../native";
-import { type Field, lengthOf } from "../rows/column";
+import type { Field } from "../rows/column";
 import { slots } from "../rows/decode";
 import { encodeResults } from "../rows/encode";
-import { isList, shownCell } from "../rows/intake";
 import { arraysOutput } from "../rows/output";
+import { isList, lengthOf, shownCell } from "../rows/values";
 import { assemble, type Steps } from "./steps";
 
 /** How many calls make a step. Few, because nothing is known of how long one takes. */
@@ -39,7 +39,7 @@ function callOnce({ run, declared }: UserFunction, columns: unknown[][], rows: n
     throw failureOf(`the function ${quoted(declared.name)}`, cause);
   }
   if (isList(results) && lengthOf(results) === rows) return results;
-  const got = isList(results) ? `${results.length} values` : shownCell(results);
+  const got = isList(results) ? `an array of ${results.length}` : shownCell(results);
   const problem = `must return an array with a value for each of its ${rows} rows, but returned ${got}.`;
   throw new PipeframeError("TYPE_MISMATCH", `the function ${quoted(declared.name)} ${problem}`);
 }

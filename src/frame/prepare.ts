@@ -6,10 +6,10 @@ import { Frame, handleOf, isFrame, published } from "../handle";
 import * as native from "../native";
 import type { BigIntArray, NumberArray } from "../rows/arrays";
 import { encodeColumns, encodeRows } from "../rows/encode";
-import { isKeyed } from "../rows/intake";
 import { columnsOutput, rowsOutput, typedArraysOutput } from "../rows/output";
+import { isKeyed } from "../rows/values";
 import { encodeSchema, type SchemaSpec } from "../schema";
-import type { Declared, Names, Others, Row } from "../typing/columns";
+import type { Declared, Names, Row } from "../typing/columns";
 import type { Input, Schema } from "../typing/data-type";
 import type { DataFrame } from "../typing/frame";
 import { encodeValue } from "../value";
@@ -43,8 +43,10 @@ export interface RunOptions extends QueryOptions {
  * @category Types
  */
 export type PreparedInput<S> =
-  | readonly ({ readonly [K in Names<S>]?: Input<S[K & keyof S]> } & Others<S, unknown>)[]
-  | ({ readonly [K in Names<S>]: readonly Input<S[K & keyof S]>[] | NumberArray | BigIntArray } & Others<S, unknown>)
+  | readonly ({ readonly [K in Names<S>]?: Input<S[K & keyof S]> } & { readonly [name: string]: any })[]
+  | ({ readonly [K in Names<S>]: readonly Input<S[K & keyof S]>[] | NumberArray | BigIntArray } & {
+      readonly [name: string]: any;
+    })
   | DataFrame<unknown>;
 
 /**

@@ -134,7 +134,7 @@ export function readingPlan(caller: string, format: Format, options: unknown, ki
   return { reading, functions, options: queryOptions(given, caller) };
 }
 
-// Listeners travel with a frame's udfs. Those count their ids up from 0, so these count down.
+// Listeners travel with a frame's udfs. Those count their ids up, so these count down.
 let lastListenerId = Number.MAX_SAFE_INTEGER;
 
 function listener(value: unknown, what: string): Functions {

@@ -67,7 +67,7 @@ export class NumberCells implements Cells {
   put(index: number, value: {}): void {
     if (typeof value !== "number") throw this.site.misfit(index, value);
     this.data[index] = value;
-    if (this.whole && !isSafeInteger(value)) this.whole = false;
+    if (this.whole && !Number.isSafeInteger(value)) this.whole = false;
   }
 
   grow(capacity: number): void {
@@ -78,10 +78,6 @@ export class NumberCells implements Cells {
     out.push(this.data);
   }
 }
-
-// V8 calls out for Number.isSafeInteger, and inlines this.
-const isSafeInteger = (value: number): boolean =>
-  Math.trunc(value) === value && Math.abs(value) <= Number.MAX_SAFE_INTEGER;
 
 const INTEGER_RANGES = {
   Int8: [-(2 ** 7), 2 ** 7 - 1],
@@ -159,7 +155,7 @@ export class FloatCells implements Cells {
   private converted(index: number, value: {}): number {
     if (this.declared === "Duration") throw this.site.misfit(index, value, "Pass a number of milliseconds.");
     if (typeof value === "number" && !Number.isFinite(value)) return value;
-    if (typeof value === "bigint" && isSafeInteger(Number(value))) return Number(value);
+    if (typeof value === "bigint" && Number.isSafeInteger(Number(value))) return Number(value);
     throw this.site.misfit(index, value);
   }
 
@@ -197,7 +193,7 @@ export class BigIntCells implements Cells {
   }
 
   private converted(index: number, value: {}): bigint {
-    if (this.takesNumbers && typeof value === "number" && isSafeInteger(value)) return BigInt(value);
+    if (this.takesNumbers && typeof value === "number" && Number.isSafeInteger(value)) return BigInt(value);
     throw this.site.misfit(index, value);
   }
 

@@ -8,7 +8,7 @@ import { quoted } from "../error";
 import { MAX_COLUMNS, MAX_TYPE_DEPTH } from "../generated/constants";
 import type { TypeSpec } from "../generated/wire";
 import type { Buffers } from "../native";
-import { accumulate, elementType, grown, isBytes, isTypedArray, trueLength, zeros } from "./arrays";
+import { accumulate, elementType, grown, isBytes, zeros } from "./arrays";
 import {
   BigIntCells,
   BooleanCells,
@@ -19,17 +19,9 @@ import {
   NumberCells,
   type Site,
 } from "./cells";
-import {
-  type Intake,
-  isKeyed,
-  isList,
-  type Keyed,
-  MAX_ARRAY_LENGTH,
-  type Place,
-  shownCell,
-  typeWithArticle,
-} from "./intake";
+import { type Intake, MAX_CELLS, type Place, typeWithArticle } from "./intake";
 import { BinaryCells, TextCells } from "./text";
+import { isKeyed, isList, type Keyed, lengthOf, MAX_ARRAY_LENGTH, shownCell } from "./values";
 
 export type Field = [name: string, type: TypeSpec];
 
@@ -115,7 +107,7 @@ export class Column implements Site {
   }
 
   tooLarge(index: number, what: string): Error {
-    const problem = `the input holds more than ${what}. Make several frames and join them with DataFrame.concat.`;
+    const problem = `the input holds more than ${what}. Convert it in parts, and use DataFrame.concat.`;
     return this.parent.intake.beyondLimit(this.place(index), problem);
   }
 
@@ -125,7 +117,7 @@ export class Column implements Site {
   }
 
   private admit(cells: number, index: number): void {
-    if (!this.parent.intake.admits(cells)) throw this.tooLarge(index, "the cells that can be converted at once");
+    if (!this.parent.intake.admits(cells)) throw this.tooLarge(index, `${MAX_CELLS} cells, nulls included`);
   }
 }
 
@@ -203,13 +195,6 @@ function depthInside(column: Column, index: number): number {
   if (depth < MAX_TYPE_DEPTH) return depth + 1;
   const problem = `the value contains itself, or has more than ${MAX_TYPE_DEPTH} levels of arrays and objects.`;
   throw intake.beyondLimit(column.place(index), problem);
-}
-
-/** The length of an array or typed array, or `undefined` if it is beyond belief, as a Proxy's or a sparse one's can be. */
-export function lengthOf(list: ArrayLike<unknown>): number | undefined {
-  if (!Array.isArray(list) && isTypedArray(list)) return trueLength(list);
-  const { length } = list;
-  return Number.isInteger(length) && length >= 0 && length <= MAX_ARRAY_LENGTH ? length : undefined;
 }
 
 class ListCells implements Cells, Parent {

@@ -6,9 +6,10 @@ import { MAX_COLUMNS } from "../generated/constants";
 import type { TypeSpec } from "../generated/wire";
 import type { Buffers } from "../native";
 import { crossesAs, elementType, isTypedArray, trueLength, type TypedArray } from "./arrays";
-import { Column, declaredValue, type Field, Fields, lengthOf, tableOf } from "./column";
-import { compiledIntake } from "./compile";
-import { fieldsText, Intake, inTable, isKeyed, isList, type Keyed, MAX_ARRAY_LENGTH, shownCell } from "./intake";
+import { Column, declaredValue, type Field, Fields, tableOf } from "./column";
+import { compiledIntake, type RowIntake } from "./compile";
+import { fieldsText, Intake, inTable, MAX_CELLS } from "./intake";
+import { isKeyed, isList, type Keyed, lengthOf, MAX_ARRAY_LENGTH, shownCell } from "./values";
 
 export interface Table {
   readonly schema: Field[];
@@ -25,7 +26,10 @@ export interface Expected {
 }
 
 /** How many rows go by before a loop is looked up again for columns that have turned up since. */
-const RUN_ROWS = 4096;
+const RUN_ROWS = 512;
+
+/** How many keys may turn up after the first row before all of them are counted. */
+const LATE_KEYS = 256;
 
 export function encodeRows(rows: unknown, { caller, schema, extraKeys }: Expected): Table {
   if (!Array.isArray(rows)) throw mustBe(`${caller}: the rows`, "an array of objects", rows);
@@ -38,9 +42,16 @@ export function encodeRows(rows: unknown, { caller, schema, extraKeys }: Expecte
 
   // The first row brings the names that the loop is compiled for.
   if (count > 0) putRow(0, rows[0]);
+  let trustedKeys = fields.names.length + LATE_KEYS;
+  let compiledKeys: number | undefined;
+  let putRows: RowIntake | undefined;
   for (let from = 1; from < count; from += RUN_ROWS) {
+    if (fields.names.length > trustedKeys) trustedKeys = countKeys(rows, count, caller) + LATE_KEYS;
     const to = Math.min(from + RUN_ROWS, count);
-    const putRows = compiledIntake(fields, to - from);
+    if (fields.names.length !== compiledKeys) {
+      compiledKeys = fields.names.length;
+      putRows = compiledIntake(fields, count - from);
+    }
     if (putRows) putRows(rows, from, to, fields, putRow);
     else for (let index = from; index < to; index++) putRow(index, rows[index]);
   }
@@ -50,6 +61,23 @@ export function encodeRows(rows: unknown, { caller, schema, extraKeys }: Expecte
   const columns = schema.length === fields.names.length ? schema.map(([name]) => fields.named(name)) : fields.columns;
   for (const column of columns) column.finish(count, buffers);
   return { schema: columns.map((column) => [column.name!, column.cells.type()]), rows: count, buffers };
+}
+
+/** Refuses rows whose keys are data, such as ids, before each of those has taken the memory of a whole column. */
+function countKeys(rows: readonly unknown[], count: number, caller: string): number {
+  const most = Math.min(MAX_COLUMNS, Math.floor(MAX_CELLS / count));
+  const keys = new Set<string>();
+  for (let index = 0; index < count; index++) {
+    const row = rows[index];
+    if (isKeyed(row)) for (const key of Object.keys(row)) keys.add(key);
+    if (keys.size <= most) continue;
+    const problem = `more than ${most} different keys, which is the limit of columns for ${count} rows.`;
+    throw new PipeframeError(
+      "LIMIT_EXCEEDED",
+      `${caller}: the rows have ${problem} Make such keys the values of a column.`,
+    );
+  }
+  return keys.size;
 }
 
 export function encodeColumns(columns: unknown, expected: Expected): Table {

@@ -4,7 +4,7 @@ import { PipeframeError, quoted } from "../error";
 import type { TypeSpec } from "../generated/wire";
 import { ARRAY_CLASSES, copyInto, isNumericType, type NumericType, type TypedArray } from "./arrays";
 import type { Field } from "./column";
-import { fillCells, fillRows, Parts, readersOf, type Slice, slots } from "./decode";
+import { fillCells, fillRows, floatSlots, Parts, readersOf, type Slice, slots } from "./decode";
 import { typeWithArticle } from "./intake";
 
 /** A form of result for one schema. */
@@ -39,7 +39,7 @@ export function arraysOutput(schema: readonly Field[]): Output<unknown[][]> {
   return {
     sliceRows: sliceRowsOf(schema),
     start(count) {
-      const columns = schema.map(() => slots(count));
+      const columns = schema.map(([, type]) => (type === "Float64" ? floatSlots(count) : slots(count)));
       return {
         add: (slice, offset) =>
           readersOf(schema, slice).forEach((reader, at) => fillCells(reader, slice[0], columns[at]!, offset)),

@@ -1,0 +1,40 @@
+// What kind of JS value a row or cell is, whichever realm, class or Proxy it comes from.
+
+import { isDate } from "node:util/types";
+import { shown } from "../error";
+import { isTypedArray, trueLength } from "./arrays";
+
+export type Keyed = Readonly<Record<string, unknown>>;
+
+/** Whether `value` keeps its data under its keys, as a plain object or class instance does and a Map or Date does not. */
+export function isKeyed(value: unknown): value is Keyed {
+  if (typeof value !== "object" || value === null) return false;
+  // V8 leaves compiled code for Object.getPrototypeOf, which would cost as much as the rest of a row.
+  return value.constructor === Object || (tagOf(value) === "Object" && !(value instanceof Date));
+}
+
+export const isList = (value: unknown): value is ArrayLike<unknown> => Array.isArray(value) || isTypedArray(value);
+
+/** The longest array that an engine stores densely. */
+export const MAX_ARRAY_LENGTH = 2 ** 27;
+
+/** The length of an array or typed array, or `undefined` if it is beyond belief, as a Proxy's or a sparse one's can be. */
+export function lengthOf(list: ArrayLike<unknown>): number | undefined {
+  if (!Array.isArray(list) && isTypedArray(list)) return trueLength(list);
+  const { length } = list;
+  return Number.isInteger(length) && length >= 0 && length <= MAX_ARRAY_LENGTH ? length : undefined;
+}
+
+/** A cell as a message shows it, with the detail that tells why it does not fit. */
+export function shownCell(value: unknown): string {
+  if (typeof value !== "object" || value === null || Array.isArray(value)) return shown(value);
+  if (isDate(value)) {
+    const time = Date.prototype.getTime.call(value);
+    return Number.isNaN(time) ? "an invalid Date" : new Date(time).toISOString();
+  }
+  if (value instanceof Date) return "an imitation of a Date";
+  const tag = tagOf(value);
+  return tag === "Object" ? "an object" : `${/^[AEIO]/.test(tag) ? "an" : "a"} ${tag}`;
+}
+
+const tagOf = (value: object): string => Object.prototype.toString.call(value).slice("[object ".length, -1);
