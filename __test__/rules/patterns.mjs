@@ -1,0 +1,105 @@
+import { Expr, pipe } from "pipeframe";
+import { columns } from "../support/columns.mjs";
+import { failure } from "../support/failures.mjs";
+import { oneOf } from "../support/matchers.mjs";
+import { evaluates, refuses, rule } from "../support/rules.mjs";
+
+const { a, s, part } = columns;
+
+export default [
+  rule("like matches the whole text, with % and _", evaluates, pipe(s, Expr.like(part)), "Boolean", [
+    [{ s: "report", part: "re%" }, true],
+    [{ s: "report", part: "%por%" }, true],
+    [{ s: "report", part: "r%t" }, true],
+    [{ s: "report", part: "port" }, false],
+    [{ s: "report", part: "RE%" }, false],
+    [{ s: "aba", part: "ab%ba" }, false],
+    [{ s: "🦀", part: "_" }, true],
+    [{ s: "", part: "_" }, false],
+    [{ s: "", part: "%" }, true],
+    [{ s: "a\nb\n", part: "a_b%" }, true],
+    [{ s: null, part: "%" }, null],
+    [{ s: "report", part: null }, null],
+  ]),
+  rule("like has no other special characters but \\", evaluates, pipe(s, Expr.like(part)), "Boolean", [
+    [{ s: "abc", part: "a.c" }, false],
+    [{ s: "[a]+(", part: "[a]+(" }, true],
+    [{ s: "50%", part: "50\\%" }, true],
+    [{ s: "500", part: "50\\%" }, false],
+    [{ s: "a-b", part: "a\\_b" }, false],
+  ]),
+  rule("notLike is the negation of like", evaluates, pipe(s, Expr.notLike("a%")), "Boolean", [
+    [{ s: "ab" }, false],
+    [{ s: "ba" }, true],
+    [{ s: null }, null],
+  ]),
+  rule("ilike ignores case in any script", evaluates, pipe(s, Expr.ilike("éc%Я")), "Boolean", [
+    [{ s: "ÉCOLE я" }, true],
+    [{ s: "ecole я" }, false],
+    [{ s: null }, null],
+  ]),
+
+  rule("strMatches finds a pattern anywhere", evaluates, pipe(s, Expr.strMatches(part)), "Boolean", [
+    [{ s: "order 42", part: "\\d+" }, true],
+    [{ s: "order 42", part: "^\\d+$" }, false],
+    [{ s: "Order", part: "order" }, false],
+    [{ s: null, part: "a" }, null],
+    [{ s: "a", part: null }, null],
+  ]),
+  rule("the flag i ignores case", evaluates, pipe(s, Expr.strMatches(/^é/i)), "Boolean", [
+    [{ s: "École" }, true],
+    [{ s: "ecole" }, false],
+  ]),
+  rule("\\d and \\w are ASCII, as in JS", evaluates, pipe(s, Expr.strMatches(/^\d\w$/)), "Boolean", [
+    [{ s: "1a" }, true],
+    [{ s: "٣a" }, false],
+    [{ s: "1é" }, false],
+  ]),
+  rule("a RegExp may hold a slash", evaluates, pipe(s, Expr.strMatches(/a\/b/)), "Boolean", [[{ s: "a/b" }, true]]),
+
+  rule("strExtract gives the first match, or null", evaluates, pipe(s, Expr.strExtract(/\d+/)), "String", [
+    [{ s: "№12 of 34" }, "12"],
+    [{ s: "none" }, null],
+    [{ s: null }, null],
+  ]),
+  rule("strExtract gives the numbered group", evaluates, pipe(s, Expr.strExtract("(\\d+)(?:-(\\d+))?", 2)), "String", [
+    [{ s: "10-20" }, "20"],
+    [{ s: "10" }, null],
+  ]),
+  rule("strExtract gives the named group", evaluates, pipe(s, Expr.strExtract(/(a)(?<rest>b+)/, "rest")), "String", [
+    [{ s: "abb" }, "bb"],
+  ]),
+  rule("group 0 is the whole match", evaluates, pipe(s, Expr.strExtract(/(a)b/i, 0)), "String", [
+    [{ s: "xABx" }, "AB"],
+  ]),
+
+  rule("strReplaceRegex replaces the first match", evaluates, pipe(s, Expr.strReplaceRegex("\\d", "#")), "String", [
+    [{ s: "a1b2" }, "a#b2"],
+    [{ s: "ab" }, "ab"],
+    [{ s: null }, null],
+  ]),
+  rule("the flag g replaces every match", evaluates, pipe(s, Expr.strReplaceRegex(/a/gi, "🦀")), "String", [
+    [{ s: "aAb" }, "🦀🦀b"],
+  ]),
+  rule("a replacement has JS's $ forms", evaluates, pipe(s, Expr.strReplaceRegex(/(a)(b)/, part)), "String", [
+    [{ s: "xaby", part: "$2$1" }, "xbay"],
+    [{ s: "xaby", part: "$1st" }, "xasty"],
+    [{ s: "xaby", part: "[$&]" }, "x[ab]y"],
+    [{ s: "xaby", part: "$$1" }, "x$1y"],
+    [{ s: "xaby", part: null }, null],
+  ]),
+
+  rule("a broken regex is refused", refuses, failure("INVALID_ARGUMENT"), [
+    () => pipe(s, Expr.strMatches("(")),
+    () => pipe(s, Expr.strExtract("[a")),
+    () => pipe(s, Expr.strReplaceRegex("*", "")),
+  ]),
+  rule("look-around and back-references are refused", refuses, failure(oneOf("INVALID_ARGUMENT", "UNSUPPORTED")), [
+    () => pipe(s, Expr.strMatches(/a(?=b)/)),
+    () => pipe(s, Expr.strMatches(/(a)\1/)),
+  ]),
+  rule("patterns match only text", refuses, failure("TYPE_MISMATCH"), [
+    () => pipe(a, Expr.like("1%")),
+    () => pipe(a, Expr.strMatches(/1/)),
+  ]),
+];

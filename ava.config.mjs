@@ -1,0 +1,8 @@
+export default {
+  files: ["__test__/**/*.test.mjs"],
+  // A process for each file: a crash in the addon then names its file, and a test may change directory.
+  workerThreads: false,
+  // A zone far from UTC, with daylight saving, shows any use of the host's zone.
+  environmentVariables: { TZ: "Pacific/Chatham" },
+  timeout: "2m",
+};
