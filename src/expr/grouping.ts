@@ -2,9 +2,9 @@
 
 import { listOf } from "../args";
 import type { GroupingForm } from "../generated/wire";
-import type { Asking, In } from "../typing/context";
+import type { Asking } from "../typing/context";
 import type { Expr } from "../typing/expr";
-import type { Items, Key, KeyNeeds, KeyTuple, Name, Several } from "../typing/keys";
+import type { Key, KeyItems, KeyNeeds, KeyTuple, OneKey, Several } from "../typing/keys";
 import type { Gives } from "../typing/steps";
 import { scalarStep } from "./build";
 import { make, type Node, type Stated } from "./node";
@@ -20,7 +20,7 @@ type GroupingOf<K, S> = Asking<S, Expr<Several<K>, "...", KeyNeeds<S, K>>>;
  * pipe(groups, DataFrame.aggExprs([Expr.countRows]), DataFrame.toColumnsSync).shop; // ["a", "b", null]
  * @category Grouping
  */
-export const rollup = <const E extends readonly Key[], S = unknown>(keys: KeyTuple<S, E>): GroupingOf<Items<E>, S> =>
+export const rollup = <const E extends readonly Key[], S = unknown>(keys: KeyTuple<S, E>): GroupingOf<KeyItems<E>, S> =>
   groupings("Rollup", listOf(keys, "rollup: keys", alone));
 
 /**
@@ -31,7 +31,7 @@ export const rollup = <const E extends readonly Key[], S = unknown>(keys: KeyTup
  * pipe(groups, DataFrame.aggExprs([Expr.countRows]), DataFrame.countSync); // 4
  * @category Grouping
  */
-export const cube = <const E extends readonly Key[], S = unknown>(keys: KeyTuple<S, E>): GroupingOf<Items<E>, S> =>
+export const cube = <const E extends readonly Key[], S = unknown>(keys: KeyTuple<S, E>): GroupingOf<KeyItems<E>, S> =>
   groupings("Cube", listOf(keys, "cube: keys", alone));
 
 /**
@@ -43,7 +43,7 @@ export const cube = <const E extends readonly Key[], S = unknown>(keys: KeyTuple
  * @category Grouping
  */
 export const groupingSets = <K extends Key = never, S = unknown>(
-  sets: readonly (readonly (Name<S, K> | In<S>)[])[],
+  sets: readonly (readonly OneKey<S, K>[])[],
 ): GroupingOf<K, S> =>
   groupings(
     "GroupingSets",

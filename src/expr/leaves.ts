@@ -2,12 +2,10 @@
 
 import { text } from "../args";
 import { invalid } from "../error";
-import type { At } from "../typing/columns";
 import type { Asking } from "../typing/context";
 import type { DataType, Static, Widen } from "../typing/data-type";
 import type { Expr } from "../typing/expr";
-import type { Every, Name } from "../typing/keys";
-import type { Ref } from "../typing/results";
+import type { ColumnNeeds, ColumnType, Every, Name } from "../typing/keys";
 import type { Renames, Result } from "../typing/steps";
 import { step } from "./build";
 import { isNode, make } from "./node";
@@ -24,7 +22,7 @@ import { dataType, literalValue } from "./operand";
  */
 export const col = <K extends string, S = unknown>(
   name: Name<S, K>,
-): Asking<S, unknown extends S ? Expr<Ref<K>, K, [K, "anything"]> : Expr<At<S, K>, K, never>> =>
+): Asking<S, Expr<ColumnType<S, K>, K, ColumnNeeds<S, K>>> =>
   make({ kind: "Column", name: text(name, "col: the name") });
 
 /**

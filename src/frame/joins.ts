@@ -7,11 +7,12 @@ import type { Node, Stated } from "../expr/node";
 import { expression } from "../expr/operand";
 import type { Direction, How } from "../generated/wire";
 import { handleOf } from "../handle";
+import type { Sealed } from "../typing/context";
 import type { Typed } from "../typing/expr";
 import type { DataFrame } from "../typing/frame";
-import type { Key, KeyList, KeyNeeds, Keys, One } from "../typing/keys";
+import type { Key, KeyList, KeyNeeds, Keys } from "../typing/keys";
 import type { Needs, Of } from "../typing/kinds";
-import type { Joined, JoinNeeds, Joins, Shared } from "../typing/verbs";
+import type { JoinNeeds, Joins, PairTest, Shared } from "../typing/verbs";
 import { applyVerb, deferred, namesOf, oneOrMoreKeys, verb } from "./apply";
 
 const HOWS = ["inner", "left", "right", "full", "semi", "anti", "cross"] as const satisfies How[];
@@ -46,7 +47,7 @@ export interface JoinOptions<
    */
   readonly how?: H | undefined;
   /** What a pair of rows must also meet to match. It sees the columns that an inner join would give. */
-  readonly where?: One<unknown extends S ? unknown : NoInfer<Joined<S, R, On, Suffix>>, T, W> | undefined;
+  readonly where?: PairTest<S, R, On, Suffix, T, W> | undefined;
   /** What is added to the name of a right column that the left frame has too. The default is `"_right"`. */
   readonly suffix?: Suffix | undefined;
   /** With `false`, rows may come in any order, which can be faster. */
@@ -76,13 +77,13 @@ export function join<
   S = unknown,
 >(
   right: DataFrame<R>,
-  options: JoinOptions<On, L, Q, H, Suffix, T, W, NoInfer<R>, S>,
+  options: JoinOptions<On, L, Q, H, Suffix, T, W, Sealed<R, R>, S>,
 ): Joins<
   R,
   On,
   H,
   Suffix,
-  JoinNeeds<KeyNeeds<S, On | L>, KeyNeeds<unknown, On | Q>, Needs<Typed<T, string, W>, "a boolean">>,
+  JoinNeeds<KeyNeeds<S, On | L>, KeyNeeds<R, On | Q>, Needs<Typed<T, string, W>, "a boolean">>,
   S
 > {
   handleOf(right, "join");
@@ -160,8 +161,8 @@ export function joinAsof<
   S = unknown,
 >(
   right: DataFrame<R>,
-  options: JoinAsofOptions<On, L, Q, By, Suffix, NoInfer<R>, S>,
-): Joins<R, On | By, "left", Suffix, JoinNeeds<KeyNeeds<S, On | By | L>, KeyNeeds<unknown, On | By | Q>, never>, S> {
+  options: JoinAsofOptions<On, L, Q, By, Suffix, Sealed<R, R>, S>,
+): Joins<R, On | By, "left", Suffix, JoinNeeds<KeyNeeds<S, On | By | L>, KeyNeeds<R, On | By | Q>, never>, S> {
   handleOf(right, "joinAsof");
   const parts = optionsOf(options, "joinAsof", ["on", "leftOn", "rightOn", "by", "direction", "tolerance", "suffix"]);
   const [on, leftOn, rightOn] = (["on", "leftOn", "rightOn"] as const).map((name) =>

@@ -3,8 +3,8 @@
 import { entriesOf, text } from "../args";
 import type { Names } from "../typing/columns";
 import type { Typed } from "../typing/expr";
-import type { Exprs, Items, Key, Name, NameList, Outputs } from "../typing/keys";
-import type { Adds, Drops, RenamesColumns, Selects } from "../typing/verbs";
+import type { Exprs, Items, Key, KeyItems, Name, NameList, Outputs } from "../typing/keys";
+import type { Adds, Drops, OldNames, RenamesColumns, Selects } from "../typing/verbs";
 import { deferred, exprList, keyList, nameList, verb } from "./apply";
 
 /**
@@ -30,7 +30,7 @@ export function withColumns<const E extends readonly Typed[], S = unknown>(exprs
  * pipe(DataFrame.fromRows([{ a: 1, b: 2, c: 3 }]), DataFrame.select(["c", "a"]), DataFrame.toRowsSync); // [{ c: 3, a: 1 }]
  * @category Columns
  */
-export function select<const E extends readonly Key[], S = unknown>(keys: Outputs<S, E>): Selects<Items<E>, S> {
+export function select<const E extends readonly Key[], S = unknown>(keys: Outputs<S, E>): Selects<KeyItems<E>, S> {
   const nodes = deferred(keys, "select: keys", keyList);
   return verb("select", (crossing, names) => ({ Select: { keys: crossing.exprs(nodes(names)) } }));
 }
@@ -47,10 +47,10 @@ export function drop<K extends string = never, S = unknown>(names: NameList<S, K
   return verb("drop", () => ({ Drop: { names: dropped } }));
 }
 
-/** Offers the names of `S` as keys, and refuses the keys of `M` that are not among them. */
-type OldNames<S, M> = { readonly [K in Names<S>]?: string } & {
-  readonly [K in keyof M & string as K extends Name<S, K> ? never : K]: `there is no column '${K}'`;
-};
+type Offered<S> = { readonly [K in Names<S>]?: string };
+
+/** `M` if its keys are names of `S`; and those names, for the editor to offer. */
+type Renaming<S, M> = [OldNames<M>] extends [Name<S, OldNames<M>>] ? M & Offered<S> : Offered<S>;
 
 /**
  * Renames columns, given as `{ old: new }`. They keep their places, and all change at once, so two can swap names.
@@ -60,7 +60,7 @@ type OldNames<S, M> = { readonly [K in Names<S>]?: string } & {
  * @category Columns
  */
 export function rename<const M extends Readonly<Record<string, string>>, S = unknown>(
-  names: M & OldNames<S, M>,
+  names: Renaming<S, M>,
 ): RenamesColumns<M, S> {
   const pairs = entriesOf(names, "rename: names", text);
   return verb("rename", () => ({ Rename: { names: pairs } }));

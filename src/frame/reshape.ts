@@ -3,10 +3,9 @@
 import { listOf, mustBe, optional, optionsOf, text } from "../args";
 import { invalid } from "../error";
 import { expression, key } from "../expr/operand";
-import type { In } from "../typing/context";
 import type { Literal, Typed } from "../typing/expr";
 import type { DataFrame } from "../typing/frame";
-import type { Key, KeyNeeds, Keys, Name, NameList, One } from "../typing/keys";
+import type { Key, KeyNeeds, Keys, Name, NameList, One, OneKey } from "../typing/keys";
 import type { Concatenated, Explodes, Pivots, Unnests, Unpivots } from "../typing/verbs";
 import { encodeValue } from "../value";
 import { applyVerb, deferred, nameList, oneOrMoreKeys, verb } from "./apply";
@@ -85,7 +84,7 @@ export interface PivotOptions<Index = Key, On = Key, V = Literal, T = any, R = a
   /** The keys of the result's rows. */
   readonly index: Keys<S, Index>;
   /** The key whose values become columns. */
-  readonly on: Name<S, On> | In<S>;
+  readonly on: OneKey<S, On>;
   /** The values of `on` that get a column, which is named by the value. They are listed so that the schema is known. */
   readonly onValues: readonly V[];
   /** The aggregate that fills each cell. */

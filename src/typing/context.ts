@@ -10,5 +10,18 @@ export interface In<S> extends Typed {
   readonly "~in": S;
 }
 
-/** Just `Result`, once `S` has been inferred from a `Shape` that is offered. */
-export type Asking<S, Result, Shape = In<S>> = [S] extends [never] ? Shape : Result;
+/** Like `NoInfer<T>`, but it leaves no trace once `S` is known, so hovers and unions stay as they are. */
+export type Sealed<S, T> = [T][S extends unknown ? 0 : never];
+
+/** Just `Result`, once `S` has been inferred from the place where it is used. */
+export type Asking<S, Result> = [S] extends [never] ? In<S> : Sealed<S, Result>;
+
+/** Just `Subject`, once `S` has been inferred from the `Shape` of the value before this step. */
+export type Following<S, Shape, Subject> = [S] extends [never] ? Shape : Subject;
+
+/** Accepts `Accepted`, but infers type arguments as if it were `From`, the branch that is never taken. */
+export type Inferring<S, From, Accepted> = [S] extends [unknown] ? Sealed<S, Accepted> : From;
+
+// An `A` that was inferred from `A | In<S>` would lose its name, and a message would spell out its 27 members.
+/** An `A`, in a place that offers the schema `S`. */
+export type Offering<S, A> = [S] extends [unknown] ? NoInfer<A> | In<S> : A;

@@ -14,7 +14,7 @@ export interface Typed<T = any, N = string, R = any> {
   readonly "~needs": R;
 }
 
-export interface ExprOf<T, N, R> extends Typed<T, N, R>, Pipeable<Expr<T, N, R>> {}
+export interface ExprOf<out T, out N, out R> extends Typed<T, N, R>, Pipeable<Expr<T, N, R>> {}
 
 /**
  * A JS value that can be a literal.

@@ -9,7 +9,7 @@ import type { Pipeable } from "./pipe";
  * @typeParam S - The type of each column's values, by name.
  * @category Types
  */
-export interface DataFrame<S = any> extends Pipeable<DataFrame<S>>, Disposable {
+export interface DataFrame<out S = any> extends Pipeable<DataFrame<S>>, Disposable {
   /** The columns, for the compiler. This member does not exist at run time. */
   readonly "~schema": S;
 }

@@ -1,11 +1,11 @@
 // Arguments that name columns: single names, keys, lists of expressions, and callbacks that get a frame's columns.
 
 import type { At, IsOpen, Names, Others, Pair, Pairs } from "./columns";
-import type { In } from "./context";
+import type { In, Inferring } from "./context";
 import type { IsAny } from "./data-type";
 import type { Expr, Typed } from "./expr";
 import type { Needs } from "./kinds";
-import type { Resolve } from "./results";
+import type { Ref, Resolve } from "./results";
 
 /** A column's name or an expression. */
 export type Key = string | Typed;
@@ -16,7 +16,21 @@ type NotChecked<K> = K extends string ? ({} extends Record<K, 0> ? K : never) : 
 export type Name<S, K> = IsOpen<S> extends true ? K | Names<S> : Names<S> | NotChecked<K>;
 
 /** One name or several. */
-export type NameList<S, K> = Name<S, K> | readonly Name<S, K>[];
+export type NameList<S, K> = Inferring<S, OrList<K>, OrList<Name<S, K>>>;
+
+type OrList<T> = T | readonly T[];
+
+/** The type of the column `K`. One that may be among the unknown columns of `S` waits for the frame. */
+export type ColumnType<S, K> = unknown extends S
+  ? Ref<K>
+  : K extends keyof S
+    ? S[K]
+    : IsOpen<S> extends true
+      ? Ref<K>
+      : any;
+
+/** What the column `K` still needs from a frame, when it is named in a place that offers `S`. */
+export type ColumnNeeds<S, K> = IsOpen<S> extends true ? [K, "anything"] : never;
 
 /**
  * What a callback gets: an expression for each column of the frame.
@@ -27,11 +41,17 @@ export type ColumnExprs<S> = unknown extends S
   ? { readonly [name: string]: any }
   : { readonly [K in Names<S>]: Expr<At<S, K>, K, never> } & Others<S>;
 
+type KeyIn<S, K> = Name<S, Extract<K, string>> | Typed | In<S>;
+type OrCallback<S, T> = T | ((columns: ColumnExprs<S>) => T);
+
+/** One key. */
+export type OneKey<S, K> = Inferring<S, K, KeyIn<S, K>>;
+
 /** One key or several. */
-export type KeyList<S, K> = Name<S, K> | In<S> | readonly (Name<S, K> | In<S>)[];
+export type KeyList<S, K> = Inferring<S, OrList<K>, OrList<KeyIn<S, K>>>;
 
 /** One key or several, or a callback that gives them. */
-export type Keys<S, K> = KeyList<S, K> | ((columns: ColumnExprs<S>) => K | In<S> | readonly (K | In<S>)[]);
+export type Keys<S, K> = Inferring<S, OrCallback<S, OrList<K>>, OrCallback<S, OrList<KeyIn<S, K>>>>;
 
 // The parts are inferred and not the whole, which is `any` while a callback is half written and would stop completion.
 /** An expression, or a callback that gives one. */
@@ -45,12 +65,17 @@ export type KeyTuple<S, E> =
   { readonly [I in keyof E]: E[I] extends Name<S, E[I]> ? E[I] : Names<S> } | readonly (Names<S> | In<S>)[];
 
 /** The keys `E` of a verb that makes a column of each, or a callback that gives them. */
-export type Outputs<S, E> = KeyTuple<S, E> | ((columns: ColumnExprs<S>) => E | readonly In<S>[]);
+export type Outputs<S, E> = OrCallback<S, KeyTuple<S, E>>;
 
 type Stripped<X> = IsAny<X> extends true ? Typed : [X] extends [Typed] ? Typed<X["~type"], X["~name"], X["~needs"]> : X;
 
 /** The members of a list, without the 27 kinds of node, each of which the compiler would otherwise work through. */
 export type Items<E extends readonly unknown[]> = { [I in keyof E]: Stripped<E[I]> }[number];
+
+/** Like `Items`, for keys. A name of the type `string` becomes an expression, or it would swallow the other names. */
+export type KeyItems<E extends readonly unknown[]> = {
+  [I in keyof E]: string extends E[I] ? Typed<any, string, never> : Stripped<E[I]>;
+}[number];
 
 /** What the keys `K` need from a frame. Names are already checked when the schema `S` is known. */
 export type KeyNeeds<S, K> = K extends string ? (unknown extends S ? [K, "anything"] : never) : Needs<K>;

@@ -61,14 +61,24 @@ export type KindOf<T> = unknown extends T
           : "anything";
 
 /** The kind of what can be compared with the operand `X`. Text may be a date's literal, unless `X` is a bare Date. */
-export type Peer<X> = IsAny<X> extends true ? "anything" : [X] extends [Date] ? "a date" : KindOf<TypeOf<X>>;
+export type Peer<X> =
+  IsAny<X> extends true
+    ? "anything"
+    : [X] extends [never]
+      ? "anything"
+      : [X] extends [Date]
+        ? "a date"
+        : KindOf<TypeOf<X>>;
 
 type Unless<Unknown, T> = IsAny<Unknown> extends true ? never : T;
 type Need<T, K> = Unless<T, T extends Ref<infer C> ? [C, K] : never>;
-type NeedsOf<X extends Typed, K> = Unless<X["~needs"], X["~needs"]> | Need<X["~type"], K>;
 
 /** What the operand `X` needs from a frame to be of the kind `K`, as a union of `[column, kind]`. */
-export type Needs<X, K = "anything"> = [X] extends [Typed] ? NeedsOf<X, K> : X extends Typed ? NeedsOf<X, K> : never;
+export type Needs<X, K = "anything"> = [X] extends [Typed]
+  ? Unless<X["~needs"], X["~needs"]> | Need<X["~type"], K>
+  : X extends Typed
+    ? Unless<X["~needs"], X["~needs"]> | Need<X["~type"], K>
+    : never;
 
 /** In words, each of the needs `R` that a frame with the columns `F` does not meet. */
 export type Unmet<F, R> = unknown extends F ? never : Unless<R, UnmetIn<F, R>>;

@@ -4,10 +4,11 @@
 // Each shape is generic in the frame's columns `F`, so a step that is stored in a const fits every frame that meets `R`.
 
 import type { At, Build, IsOpen, Known, Names, Pair, Pairs, With } from "./columns";
-import type { Asking } from "./context";
+import type { Following, In, Sealed } from "./context";
 import type { Decimal, IsAny } from "./data-type";
+import type { Typed } from "./expr";
 import type { DataFrame } from "./frame";
-import type { KeyNeeds, Made, NameOf } from "./keys";
+import type { ColumnExprs, KeyNeeds, Made, NameOf } from "./keys";
 import type { Unmet } from "./kinds";
 import type { Pipeable } from "./pipe";
 import type { Common, Resolve, Rules } from "./results";
@@ -16,7 +17,11 @@ import type { Common, Resolve, Rules } from "./results";
 export type Checked<Problems, T> = [Problems] extends [never] ? T : NoInfer<Problems>;
 
 /** A frame that meets the needs `R`. */
-export type Subject<F, R, S, Problems = never> = Asking<S, Checked<Unmet<F, R> | Problems, DataFrame<F>>, DataFrame<S>>;
+export type Subject<F, R, S, Problems = never> = Following<
+  S,
+  DataFrame<S>,
+  Checked<Unmet<F, R> | Problems, DataFrame<F>>
+>;
 
 /** A verb that leaves the columns as they are. */
 export type KeepsColumns<R = never, S = unknown> = <F>(frame: Subject<F, R, S>) => DataFrame<F>;
@@ -31,7 +36,7 @@ type Without<F, K> = Pairs<F, Known<K>> | ([K] extends [Known<K>] ? never : ["..
 export type Drops<K, S> = <F>(frame: Subject<F, KeyNeeds<S, K>, S>) => DataFrame<Build<Without<F, K>>>;
 
 type NewNames<F, M, K extends keyof M = keyof M> = K extends string | number ? Pair<M[K], At<F, `${K}`>> : never;
-type OldNames<M> = `${keyof M & (string | number)}`;
+export type OldNames<M> = `${keyof M & (string | number)}`;
 
 export type RenamesColumns<M, S> = <F>(
   frame: Subject<F, KeyNeeds<S, OldNames<M>>, S>,
@@ -44,7 +49,7 @@ export type RenamesColumns<M, S> = <F>(
  * @typeParam K - The columns that the keys make.
  * @category Types
  */
-export interface Groups<S = any, K = any> extends Pipeable<Groups<S, K>> {
+export interface Groups<out S = any, out K = any> extends Pipeable<Groups<S, K>> {
   /** The columns and keys, for the compiler. This member does not exist at run time. */
   readonly "~groups": [S, K];
 }
@@ -52,7 +57,7 @@ export interface Groups<S = any, K = any> extends Pipeable<Groups<S, K>> {
 export type GroupsBy<K, S> = <F>(frame: Subject<F, KeyNeeds<S, K>, S>) => Groups<F, Build<Made<F, K>>>;
 
 export type Aggregates<E, S> = <F, K>(
-  groups: Asking<S, Checked<Unmet<F, KeyNeeds<S, E>>, Groups<F, K>>, Groups<S>>,
+  groups: Following<S, Groups<S>, Checked<Unmet<F, KeyNeeds<S, E>>, Groups<F, K>>>,
 ) => DataFrame<With<K, Made<F, E>>>;
 
 export type Explodes<K, S> = <F>(
@@ -103,6 +108,15 @@ type FromRight<L, P, On, Suffix extends string> = P extends [infer N extends str
 export type Joined<L, R, On, Suffix extends string> = unknown extends L
   ? Build<Pairs<L> | Pairs<R>>
   : Build<Pairs<L> | Extract<FromRight<L, Pairs<R>, NameOf<On>, Suffix>, [any, any]>>;
+
+// An expression is checked before the keys and the suffix are inferred, so its suffixed names wait for the left frame.
+type BothSides<L, R> = unknown extends L ? unknown : With<R, Pairs<L> | ["...", any]>;
+
+/** A test of a pair of rows: an expression, or a callback that gives one. */
+export type PairTest<L, R, On, Suffix extends string, T, W> =
+  | Typed<T, string, W>
+  | In<BothSides<L, R>>
+  | ((columns: ColumnExprs<unknown extends L ? unknown : Sealed<L, Joined<L, R, On, Suffix>>>) => Typed<T, string, W>);
 
 /** What each side of a join must have, and the two together. */
 export interface JoinNeeds<Left, Right, Both> {
