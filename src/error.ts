@@ -4,6 +4,9 @@ import type { ErrorCode } from "./generated/wire";
 
 export type { ErrorCode };
 
+/** How many calls inside the library may lie between a mistake and its error. */
+const OWN_CALLS = 16;
+
 /**
  * Every failure of pipeframe. The message says what is wrong, where, and what to do; `code` is for programs.
  *
@@ -18,6 +21,11 @@ export class PipeframeError extends Error {
 
   constructor(code: ErrorCode, message: string, options?: { readonly cause?: unknown }) {
     super(message, options);
+    // The trace is taken again with more room, or the library's own calls would crowd out the caller's line.
+    const limit = Error.stackTraceLimit;
+    Reflect.set(Error, "stackTraceLimit", limit && limit + OWN_CALLS);
+    Error.captureStackTrace(this, new.target);
+    Reflect.set(Error, "stackTraceLimit", limit);
     this.code = code;
   }
 }

@@ -59,6 +59,7 @@ export class Frame {
     native.dispose(this.#handle.id);
   }
 
+  /** @internal */
   [inspect.custom](): string {
     return describe(this);
   }

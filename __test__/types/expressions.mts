@@ -48,7 +48,14 @@ const inside = pipe(
     pipe(col("big"), Expr.floor, Expr.named("floor")),
     pipe(col("flag"), Expr.sum, Expr.named("trues")),
     pipe(col("day"), Expr.sub(col("day")), Expr.named("days")),
-    pipe(col("day"), Expr.sub(lit(1000, "Duration")), Expr.dtAdd(col("n"), "day"), Expr.named("earlier")),
+    pipe(
+      col("day"),
+      Expr.sub(lit(1000, "Duration")),
+      Expr.sub("7 days"),
+      Expr.add("1 month"),
+      Expr.dtAdd(col("n"), "day"),
+      Expr.named("earlier"),
+    ),
     pipe(col("clock"), Expr.dtPart("hour"), Expr.named("hour")),
     pipe(col("day"), Expr.fillNull("2024-01-01"), Expr.named("filled")),
     pipe(col("big"), Expr.fillNull(0), Expr.clip(0, 10), Expr.named("zeroed")),
@@ -111,7 +118,14 @@ const stored = DataFrame.select([
   pipe(col("big"), Expr.floor, Expr.named("floor")),
   pipe(col("flag"), Expr.sum, Expr.named("trues")),
   pipe(col("day"), Expr.sub(col("day")), Expr.named("days")),
-  pipe(col("day"), Expr.sub(lit(1000, "Duration")), Expr.dtAdd(col("n"), "day"), Expr.named("earlier")),
+  pipe(
+    col("day"),
+    Expr.sub(lit(1000, "Duration")),
+    Expr.sub("7 days"),
+    Expr.add("1 month"),
+    Expr.dtAdd(col("n"), "day"),
+    Expr.named("earlier"),
+  ),
   pipe(col("clock"), Expr.dtPart("hour"), Expr.named("hour")),
   pipe(col("day"), Expr.fillNull("2024-01-01"), Expr.named("filled")),
   pipe(col("big"), Expr.fillNull(0), Expr.clip(0, 10), Expr.named("zeroed")),
@@ -224,6 +238,24 @@ pipe(mixed, DataFrame.select([repeat(col("text"))]));
 
 // A bare value is a literal, as a subject too.
 pipe(mixed, DataFrame.select([pipe(1, Expr.sub(col("n")))]));
+
+// The schema reaches a column however deep it stands.
+pipe(
+  mixed,
+  DataFrame.withColumns([
+    pipe(col("n"), Expr.add(pipe(col("n"), Expr.mul(pipe(col("big"), Expr.abs))))),
+    pipe(col("n"), (n) => pipe(n, Expr.add(col("big")))),
+    pipe(col("n"), Expr.isIn([col("big"), 1])),
+    pipe(col("n"), Expr.fillNull(Expr.greatest([col("n"), Expr.cond([[col("flag"), col("n")]], 0)]))),
+    pipe(col("text"), Expr.eq(repeat(Expr.concat([col("text"), "-"]), col("n")))),
+    col("n").pipe(Expr.sum, Expr.over([col("flag"), pipe(col("text"), Expr.strLower)])),
+  ]),
+  DataFrame.groupBy([Expr.groupingSets([[col("flag"), "text"], [col("day")]])]),
+);
+// @ts-expect-error: no such column
+pipe(mixed, DataFrame.select([pipe(col("n"), Expr.sum, Expr.over([col("m")]))]));
+// @ts-expect-error: no such column
+pipe(mixed, DataFrame.select([col("m").pipe(Expr.abs)]));
 
 // Subqueries
 const best = Expr.scalar(pipe(customers, DataFrame.select([pipe(col("name"), Expr.max, Expr.named("name"))])));

@@ -107,9 +107,9 @@ columnsOf(
 pipe(orders, DataFrame.filterExpr(col("price")));
 // @ts-expect-error: no such column
 pipe(orders, DataFrame.sort(["id", "cost"]));
-// @ts-expect-error: no such column, from a callback
 pipe(
   orders,
+  // @ts-expect-error: no such column, from a callback
   DataFrame.sort(() => ["cost"]),
 );
 // @ts-expect-error: no such column
@@ -160,6 +160,23 @@ columnsOf(pipe(orders, DataFrame.groupBy([Expr.groupingSets([["region"], ["paid"
 columnsOf(orders.pipe(DataFrame.groupBy(["paid"])).pipe(counted)).are<{ paid: boolean; n: number }>();
 // @ts-expect-error: no such column
 pipe(orders, DataFrame.groupBy([Expr.rollup(["country"])]));
+columnsOf(pipe(orders, DataFrame.groupBy([Expr.groupingSets([[col("region"), "id"], [col("paid")]])]), counted)).are<{
+  region: string;
+  id: number;
+  paid: boolean;
+  n: number;
+}>();
+columnsOf(
+  pipe(
+    orders,
+    DataFrame.pivot({
+      index: ["id", col("paid"), col("placed")],
+      on: "region",
+      onValues: ["a"],
+      values: Expr.countRows,
+    }),
+  ),
+).are<{ id: number; paid: boolean; placed: Date; a: number }>();
 // @ts-expect-error: aggExprs needs groups
 pipe(orders, counted);
 // @ts-expect-error: groups are not a frame

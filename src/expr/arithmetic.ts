@@ -1,36 +1,48 @@
 // The operators of arithmetic.
 
 import type { In } from "../typing/context";
-import type { Arg, Needs, Peer } from "../typing/kinds";
+import type { IsAny } from "../typing/data-type";
+import type { Arg, Needs } from "../typing/kinds";
 import type { OperandOf } from "../typing/results";
 import type { Computes, Derives, Gives, Keeps } from "../typing/steps";
 import { binary, scalarStep, step } from "./build";
 
+/** What can be added or subtracted. Text is a span such as `"7 days"`, or else a date. */
+type Term = Arg<"a number or a time"> | string;
+
+/** What `B` can be added to or subtracted from. */
+type Beside<B> = [B] extends [string]
+  ? IsAny<B> extends true
+    ? "a number or a time"
+    : "a time"
+  : "a number or a time";
+
 /**
- * Adds `other`: a number to a number, or a Duration to a Datetime. Integer overflow is `OVERFLOW`. Null gives null.
+ * Adds `other`: a number to a number, days to a Date, or a Duration or a span such as `"7 days"` to a time. Integer
+ * overflow is `OVERFLOW`. Null gives null.
  *
  * @example
  * pipe(lit(7), Expr.add(2)); // 9
  * @category Arithmetic
  */
-export const add = <B extends Arg<"a number or a time">, S = unknown>(
+export const add = <B extends Term, S = unknown>(
   other: B | In<S>,
-): Computes<"a number or a time", OperandOf<B>, Needs<B, "a number or a time">, S> => binary("add", "Plus", other);
+): Computes<Beside<B>, OperandOf<B>, Needs<B, "a number or a time">, S> => binary("add", "Plus", other);
 
-/** What `B` can be subtracted from. */
-type Minuend<B> = Peer<B> extends "a date" | "text or a time" ? "a time" : "a number or a time";
+/** A span of time is subtracted as a number is. */
+type Subtrahend<B> = [B] extends [`${number} ${string}`] ? (IsAny<B> extends true ? any : number) : OperandOf<B>;
 
 /**
- * Subtracts `other`. A Date minus a Date is a number of days, and a Datetime minus a Datetime is a Duration. Integer
- * overflow is `OVERFLOW`. Null gives null.
+ * Subtracts what `add` can add, or one time from another: a Date minus a Date is a number of days, and a Datetime minus a
+ * Datetime is a Duration. Integer overflow is `OVERFLOW`. Null gives null.
  *
  * @example
  * pipe(lit(7), Expr.sub(2)); // 5
  * @category Arithmetic
  */
-export const sub = <B extends Arg<"a number or a time"> | string, S = unknown>(
+export const sub = <B extends Term, S = unknown>(
   other: B | In<S>,
-): Derives<Minuend<B>, "difference", OperandOf<B>, Needs<B, "a number or a time">, S> => binary("sub", "Minus", other);
+): Derives<Beside<B>, "difference", Subtrahend<B>, Needs<B, "a number or a time">, S> => binary("sub", "Minus", other);
 
 /**
  * Multiplies by `other`. The scales of Decimals add up. Integer overflow is `OVERFLOW`. Null gives null.

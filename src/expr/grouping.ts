@@ -4,7 +4,7 @@ import { listOf } from "../args";
 import type { GroupingForm } from "../generated/wire";
 import type { Asking } from "../typing/context";
 import type { Expr } from "../typing/expr";
-import type { Key, KeyItems, KeyNeeds, KeyTuple, OneKey, Several } from "../typing/keys";
+import type { Key, KeyItems, KeyNeeds, KeySets, KeyTuple, Several } from "../typing/keys";
 import type { Gives } from "../typing/steps";
 import { scalarStep } from "./build";
 import { make, type Node, type Stated } from "./node";
@@ -42,9 +42,9 @@ export const cube = <const E extends readonly Key[], S = unknown>(keys: KeyTuple
  * pipe(groups, DataFrame.aggExprs([Expr.countRows]), DataFrame.toColumnsSync).a; // [1, null]
  * @category Grouping
  */
-export const groupingSets = <K extends Key = never, S = unknown>(
-  sets: readonly (readonly OneKey<S, K>[])[],
-): GroupingOf<K, S> =>
+export const groupingSets = <const P extends readonly (readonly Key[])[], S = unknown>(
+  sets: KeySets<S, P>,
+): GroupingOf<{ [I in keyof P]: KeyItems<P[I]> }[number], S> =>
   groupings(
     "GroupingSets",
     listOf(sets, "groupingSets: sets", (set, what) => listOf(set, what, key)),

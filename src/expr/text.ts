@@ -167,12 +167,12 @@ export const jsonGet = <B extends Arg<"text">, S = unknown>(
 ): Gives<"text", string, Needs<B, "text">, S> => scalarStep("JsonGet", { path });
 
 /**
- * Joins values into one text. Nulls are skipped, so the result is never null.
+ * Joins texts into one. Nulls are skipped, so the result is never null.
  *
  * @example
  * Expr.concat(["INV-", null, "204"]); // "INV-204"
  * @category Text
  */
-export const concat = <const E extends readonly Arg[], S = unknown>(
+export const concat = <const E extends readonly Arg<"text">[], S = unknown>(
   parts: E | readonly In<S>[],
-): Result<string, Needs<Items<E>>, S> => make(call("Concat", operands(parts, "concat: parts")));
+): Result<string, Needs<Items<E>, "text">, S> => make(call("Concat", operands(parts, "concat: parts")));

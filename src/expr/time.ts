@@ -22,8 +22,7 @@ export type TimeUnit = "year" | "quarter" | "month" | "week" | "day" | "hour" | 
  */
 export type TimeField = TimeUnit | "weekday" | "dayOfYear";
 
-/** A Duration has these fields too, and its static type is `number`. */
-type HasField<F> = F extends "day" | "hour" | "minute" | "second" | "millisecond" ? "a number or a time" : "a date";
+type HasField<F> = F extends "hour" | "minute" | "second" | "millisecond" ? "a time" : "a date";
 
 /**
  * Reads a text as a Date, by a strftime `format` or else as ISO 8601. A text that does not fit is `CAST_FAILED`. Null

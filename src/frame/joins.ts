@@ -135,7 +135,7 @@ export interface JoinAsofOptions<On = Key, L = Key, Q = Key, By = Key, Suffix = 
   readonly by?: KeyList<Shared<S, R>, By> | undefined;
   /** `"backward"`, the default, takes the last right row at or before the left one; `"forward"` the first at or after it. */
   readonly direction?: "backward" | "forward" | "nearest" | undefined;
-  /** How far a match may be: a number, which for times is milliseconds, or a span such as `"5 minutes"`. */
+  /** How far a match may be: a number (days for a Date, milliseconds for other times), or a span such as `"5 minutes"`. */
   readonly tolerance?: number | string | undefined;
   /** What is added to the name of a right column that the left frame has too. The default is `"_right"`. */
   readonly suffix?: Suffix | undefined;

@@ -125,7 +125,7 @@ export function pivot<
 }
 
 /**
- * Puts the rows of `frames` one below the other. Columns are matched by name, and take the type that they have in
+ * Puts the rows of `frames` one below the other. All need the same columns, which are matched by name and take the type that they have in
  * common.
  *
  * @example

@@ -1,5 +1,7 @@
 // The static type of a frame.
 
+/// <reference lib="esnext.disposable" preserve="true" />
+
 import type { Pipeable } from "./pipe";
 
 /**

@@ -8,7 +8,8 @@ export type * from "./nodes";
 export type { FrameWith, Groups } from "./verbs";
 
 // The rest are inferred and seldom written. A library that exports an expression or a step needs them for its declarations.
-export type { ExprOf, Typed } from "./expr";
+export type { Expr as ExprType, ExprOf, Typed } from "./expr";
+export type { DataFrame as FrameType } from "./frame";
 export type { Every, Several } from "./keys";
 export type { Later, Ref } from "./results";
 export type { Chooses, Compares, Computes, Derives, Gets, Gives, Keeps, Modifies, Renames } from "./steps";

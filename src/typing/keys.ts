@@ -1,7 +1,7 @@
 // Arguments that name columns: single names, keys, lists of expressions, and callbacks that get a frame's columns.
 
 import type { At, IsOpen, Names, Others, Pair, Pairs } from "./columns";
-import type { In, Inferring } from "./context";
+import type { In, Inferring, Sealed } from "./context";
 import type { IsAny } from "./data-type";
 import type { Expr, Typed } from "./expr";
 import type { Needs } from "./kinds";
@@ -41,17 +41,26 @@ export type ColumnExprs<S> = unknown extends S
   ? { readonly [name: string]: any }
   : { readonly [K in Names<S>]: Expr<At<S, K>, K, never> } & Others<S>;
 
-type KeyIn<S, K> = Name<S, Extract<K, string>> | Typed | In<S>;
+// A half-written `c.` has an error type, which spreads through any conditional type but one on tuples, and ends completion.
+type IsUnfinished<K> = [unknown] extends [K] ? true : false;
+
+type KeyIn<S, K> = Name<S, IsUnfinished<K> extends true ? string : Extract<K, string>> | Typed;
 type OrCallback<S, T> = T | ((columns: ColumnExprs<S>) => T);
 
+// The offers stand outside `Inferring`, where TypeScript 5.6 would fill in the enclosing pipe's `S` too early.
 /** One key. */
-export type OneKey<S, K> = Inferring<S, K, KeyIn<S, K>>;
+export type OneKey<S, K> = Inferring<S, K, KeyIn<S, K>> | In<S>;
 
 /** One key or several. */
-export type KeyList<S, K> = Inferring<S, OrList<K>, OrList<KeyIn<S, K>>>;
+export type KeyList<S, K> = Inferring<S, OrList<K>, OrList<KeyIn<S, K>>> | OrList<In<S>>;
+
+type Sets<T> = readonly (readonly T[])[];
+
+/** The lists of keys `P`. */
+export type KeySets<S, P extends Sets<unknown>> = (P & Sets<Sealed<S, KeyIn<S, P[number][number]>>>) | Sets<In<S>>;
 
 /** One key or several, or a callback that gives them. */
-export type Keys<S, K> = Inferring<S, OrCallback<S, OrList<K>>, OrCallback<S, OrList<KeyIn<S, K>>>>;
+export type Keys<S, K> = Inferring<S, OrCallback<S, OrList<K>>, OrCallback<S, OrList<KeyIn<S, K> | In<S>>>>;
 
 // The parts are inferred and not the whole, which is `any` while a callback is half written and would stop completion.
 /** An expression, or a callback that gives one. */
@@ -62,7 +71,8 @@ export type Exprs<S, E> = E | readonly In<S>[] | ((columns: ColumnExprs<S>) => E
 
 /** The keys `E`, each of which keeps its own type. */
 export type KeyTuple<S, E> =
-  { readonly [I in keyof E]: E[I] extends Name<S, E[I]> ? E[I] : Names<S> } | readonly (Names<S> | In<S>)[];
+  | { readonly [I in keyof E]: IsUnfinished<E[I]> extends true ? Key : E[I] extends Name<S, E[I]> ? E[I] : Names<S> }
+  | readonly (Names<S> | In<S>)[];
 
 /** The keys `E` of a verb that makes a column of each, or a callback that gives them. */
 export type Outputs<S, E> = OrCallback<S, KeyTuple<S, E>>;

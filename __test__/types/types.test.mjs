@@ -1,0 +1,167 @@
+// Holds the typings to what a user's compiler and editor should see. The files beside this one are compiled, never run.
+
+import { fileURLToPath } from "node:url";
+import test from "ava";
+import ts from "typescript";
+
+const here = (name) => fileURLToPath(new URL(name, import.meta.url)).replaceAll("\\", "/");
+const project = ts.getParsedCommandLineOfConfigFile(here("tsconfig.json"), {}, ts.sys);
+
+function compiles(t, options, isIncluded) {
+  const program = ts.createProgram(project.fileNames.filter(isIncluded), { ...project.options, ...options });
+  const host = { getCanonicalFileName: (name) => name, getCurrentDirectory: () => here("."), getNewLine: () => "\n" };
+  t.true(program.getRootFileNames().length > 0);
+  t.is(ts.formatDiagnostics(ts.getPreEmitDiagnostics(program), host), "");
+}
+
+test("the type tests pass under node16 resolution", compiles, {}, () => true);
+test(
+  "the type tests pass under bundler resolution",
+  compiles,
+  { module: ts.ModuleKind.ESNext, moduleResolution: ts.ModuleResolutionKind.Bundler, skipLibCheck: true },
+  (name) => name.endsWith(".mts"),
+);
+
+const DRAFT = here("draft.mts");
+const PREAMBLE = `
+  import { DataFrame, Expr, col, pipe } from "pipeframe";
+  const items = DataFrame.fromRows([{ sku: "a", price: 2 }]);
+  const stock = DataFrame.fromRows([{ sku: "a", left: 5 }]);
+`;
+
+let draft = "";
+const read = (name) => (name === DRAFT ? draft : ts.sys.readFile(name));
+const editor = ts.createLanguageService({
+  getCompilationSettings: () => ({ ...project.options, skipLibCheck: true }),
+  getScriptFileNames: () => [DRAFT],
+  getScriptVersion: (name) => (name === DRAFT ? draft : ""),
+  getScriptSnapshot: (name) => ts.ScriptSnapshot.fromString(read(name) ?? ""),
+  getCurrentDirectory: () => here("."),
+  getDefaultLibFileName: ts.getDefaultLibFilePath,
+  fileExists: (name) => read(name) !== undefined,
+  readFile: read,
+});
+
+/** Opens `code` in the editor, and gives the position of its `‸`. */
+function type(code) {
+  draft = PREAMBLE + code.replace("‸", "");
+  return PREAMBLE.length + code.indexOf("‸");
+}
+
+const offers = test.macro({
+  title: (_, step) => `names complete in ${step}`,
+  exec(t, step, names) {
+    const { entries = [] } = editor.getCompletionsAtPosition(DRAFT, type(`pipe(items, ${step});`), {}) ?? {};
+    t.deepEqual(
+      entries
+        .map(({ name }) => name)
+        .filter(Boolean)
+        .sort(),
+      names,
+    );
+  },
+});
+
+const ITEMS = ["price", "sku"];
+test(offers, 'DataFrame.select(["‸"])', ITEMS);
+test(offers, 'DataFrame.drop(["‸"])', ITEMS);
+test(offers, 'DataFrame.sort("‸")', ITEMS);
+test(offers, 'DataFrame.sort(["sku", "‸"])', ITEMS);
+test(offers, "DataFrame.sort((c) => c.‸)", ITEMS);
+test(offers, "DataFrame.select((c) => [c.‸])", ITEMS);
+test(offers, "DataFrame.select((c) => [c.sku, c.‸])", ITEMS);
+test(offers, "DataFrame.withColumns((c) => [c.‸])", ITEMS);
+test(offers, "DataFrame.groupBy([]), DataFrame.aggExprs((c) => [pipe(c.‸)])", ITEMS);
+test(offers, "DataFrame.withColumns((c) => [c.price.pipe(Expr.mul(c.‸))])", ITEMS);
+test(offers, 'DataFrame.unique([col("‸")])', ITEMS);
+test(offers, "DataFrame.rename({ ‸ })", ITEMS);
+test(offers, "DataFrame.filterExpr((c) => c.‸)", ITEMS);
+test(offers, 'DataFrame.filterExpr(pipe(col("price"), Expr.gt(col("‸"))))', ITEMS);
+test(offers, 'DataFrame.withColumns([pipe(Expr.rank, Expr.over(["‸"]))])', ITEMS);
+test(offers, 'DataFrame.withColumns([pipe(Expr.rank, Expr.over([], { orderBy: "‸" }))])', ITEMS);
+test(
+  offers,
+  'DataFrame.withColumns([pipe(Expr.rank, Expr.over([], { orderBy: [pipe(col("‸"), Expr.desc)] }))])',
+  ITEMS,
+);
+test(offers, 'DataFrame.withColumns([Expr.cond([[true, col("‸")]], null)])', ITEMS);
+test(offers, 'DataFrame.withColumns([Expr.struct({ a: col("‸") })])', ITEMS);
+test(offers, 'DataFrame.groupBy([Expr.rollup(["‸"])])', ITEMS);
+test(offers, 'DataFrame.unpivot({ index: ["‸"] })', ITEMS);
+test(offers, 'DataFrame.pivot({ index: "sku", on: "‸", onValues: [], values: Expr.countRows })', ITEMS);
+test(offers, 'DataFrame.join(stock, { on: "‸" })', ["sku"]);
+test(offers, 'DataFrame.join(stock, { leftOn: ["‸"] })', ITEMS);
+test(offers, 'DataFrame.join(stock, { leftOn: "sku", rightOn: "‸" })', ["left", "sku"]);
+test(offers, 'DataFrame.join(stock, { on: "sku", where: col("‸") })', ["left", "price", "sku"]);
+test(offers, 'DataFrame.join(stock, { how: "cross", where: (c) => c.‸ })', ["left", "price", "sku", "sku_right"]);
+test(offers, 'DataFrame.joinAsof(stock, { by: "‸" })', ["sku"]);
+
+function hovers(t, value, expected) {
+  const { displayParts } = editor.getQuickInfoAtPosition(DRAFT, type(`const ‸value = ${value};`));
+  t.is(ts.displayPartsToString(displayParts).replaceAll(/\s+/g, " "), `const value: ${expected}`);
+}
+
+test(
+  "a frame's hover shows its columns",
+  hovers,
+  'pipe(items, DataFrame.drop(["sku"]))',
+  "DataFrame<{ price: number; }>",
+);
+test(
+  "a row's hover shows its fields",
+  hovers,
+  'pipe(items, DataFrame.select(["sku"]), DataFrame.toRowsSync)',
+  "{ sku: string | null; }[]",
+);
+test(
+  "an expression's hover shows its type and name",
+  hovers,
+  'pipe(Expr.rank, Expr.named("place"))',
+  'Expr<number, "place", never>',
+);
+
+function underlines(t, code, word, message) {
+  type(code);
+  const errors = editor.getSemanticDiagnostics(DRAFT);
+  t.deepEqual(
+    errors.map(({ start, length }) => draft.slice(start, start + length)),
+    [word],
+  );
+  t.regex(ts.flattenDiagnosticMessageText(errors[0].messageText, "\n"), message);
+}
+
+test(
+  "a wrong name is underlined once, where it stands",
+  underlines,
+  'pipe(items, DataFrame.select([pipe(col("prise"), Expr.abs)]));',
+  '"prise"',
+  /"price"/,
+);
+test(
+  "a wrong old name is underlined",
+  underlines,
+  'pipe(items, DataFrame.rename({ prise: "cost" }));',
+  "prise",
+  /Did you mean to write 'price'/,
+);
+test(
+  "a wrong join key is underlined",
+  underlines,
+  'pipe(items, DataFrame.join(stock, { on: "price" }));',
+  "on",
+  /"sku"/,
+);
+test(
+  "a function on the wrong type is underlined once",
+  underlines,
+  'pipe(items, DataFrame.filterExpr(pipe(col("price"), Expr.like("9%"))));',
+  'Expr.like("9%")',
+  /'Expr<number, "price", never>' is not assignable to type 'Arg<"text">'/,
+);
+test(
+  "a stored step says which column it lacks",
+  underlines,
+  'const step = DataFrame.sort("left"); pipe(items, step);',
+  "step",
+  /there is no column 'left'/,
+);
