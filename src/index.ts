@@ -9,6 +9,7 @@ import * as DataFrame from "./frame";
 import * as native from "./native";
 import type { Expr as Expression } from "./typing/expr";
 import type { DataFrame as Frame } from "./typing/frame";
+import type { Waiting } from "./typing/results";
 
 // Each of these two names is both a namespace of functions and the type that they work on.
 
@@ -30,7 +31,7 @@ type DataFrame<S = any> = Frame<S>;
  * @typeParam R - What it needs from a frame that it has not met yet.
  * @category Types
  */
-type Expr<T = any, N = string, R = any> = Expression<T, N, R>;
+type Expr<T = any, N = string, R = any> = Expression<T | Waiting, N, R>;
 
 export { DataFrame, Expr };
 export { PipeframeError, type ErrorCode } from "./error";

@@ -59,6 +59,26 @@ columnsOf(
 // @ts-expect-error: no such column
 pipe(items, DataFrame.select([totalOf("cost")]));
 
+// An annotation accepts an expression whose type waits for a frame, and is then taken at its word.
+const half = (expr: Expr<number>) => pipe(expr, Expr.mul(0.5), Expr.named("half"));
+const isDear: Expr<boolean> = col("dear");
+const larger = <T,>(a: Expr<T>, b: Expr<T>) => Expr.greatest([a, b]);
+columnsOf(pipe(items, DataFrame.select([half(total), pipe(shouted(col("sku")), Expr.named("loud"))]))).are<{
+  half: number;
+  loud: string;
+}>();
+pipe(file, DataFrame.filterExpr(isDear), DataFrame.select([larger(lit(1), lit(2))]));
+// @ts-expect-error: it is known to be text
+half(lit("a"));
+// @ts-expect-error: it is declared to be a boolean
+pipe(isDear, Expr.strUpper);
+// @ts-expect-error: whatever the column is, a product is not text
+pipe(total, Expr.strUpper);
+
+// Each expression of a stored array keeps its own type.
+const measures = [pipe(col("price"), Expr.sum, Expr.named("a")), pipe(col("sku"), Expr.max, Expr.named("b"))];
+columnsOf(pipe(items, DataFrame.select(measures))).are<{ a: number; b: string }>();
+
 // Expressions that are built in a loop
 let sum: Expr = lit(0);
 for (const name of ["price", "qty"]) sum = pipe(sum, Expr.add(col(name)));

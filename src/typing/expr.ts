@@ -43,13 +43,5 @@ export interface FunctionInfo {
   readonly returns: DataType;
 }
 
-/**
- * An expression: a frozen tree that says how to compute a column. Written bare, the type accepts any expression;
- * `Expr<number>` accepts one that gives numbers.
- *
- * @typeParam T - The type of its values.
- * @typeParam N - The name of its column.
- * @typeParam R - What it needs from a frame that it has not met yet.
- * @category Types
- */
+/** An expression whose values have the type `T`, whose column is named `N`, and which needs `R` from a frame. */
 export type Expr<T = any, N = string, R = any> = ExprOf<T, N, R> & ExprNode;

@@ -11,7 +11,7 @@ export type { FrameWith, Groups } from "./verbs";
 export type { Expr as ExprType, ExprOf, Typed } from "./expr";
 export type { DataFrame as FrameType } from "./frame";
 export type { Every, Several } from "./keys";
-export type { Later, Ref } from "./results";
+export type { Later, Ref, Waiting } from "./results";
 export type { Chooses, Compares, Computes, Derives, Gets, Gives, Keeps, Modifies, Renames } from "./steps";
 export type {
   Adds,

@@ -77,9 +77,9 @@ export type KeyTuple<S, E> =
 /** The keys `E` of a verb that makes a column of each, or a callback that gives them. */
 export type Outputs<S, E> = OrCallback<S, KeyTuple<S, E>>;
 
-type Stripped<X> = IsAny<X> extends true ? Typed : [X] extends [Typed] ? Typed<X["~type"], X["~name"], X["~needs"]> : X;
+type Stripped<X> = IsAny<X> extends true ? Typed : X extends Typed ? Typed<X["~type"], X["~name"], X["~needs"]> : X;
 
-/** The members of a list, without the 27 kinds of node, each of which the compiler would otherwise work through. */
+/** The members of a list, without the 27 kinds of node, which the compiler would otherwise work through at every later step. */
 export type Items<E extends readonly unknown[]> = { [I in keyof E]: Stripped<E[I]> }[number];
 
 /** Like `Items`, for keys. A name of the type `string` becomes an expression, or it would swallow the other names. */

@@ -3,7 +3,7 @@
 import type { IsOpen } from "./columns";
 import type { Decimal, IsAny, Time } from "./data-type";
 import type { Literal, Typed } from "./expr";
-import type { Later, Ref, TypeOf } from "./results";
+import type { Ref, TypeOf, Waiting } from "./results";
 
 type Numeric = number | bigint | Decimal;
 
@@ -24,21 +24,23 @@ export interface Kinds {
 
 export type Kind = keyof Kinds;
 
-type Computed = Later<"arithmetic" | "difference" | "sum" | "integral", any, any>;
+/** A type that waits for a frame, and is that of a column or comes from one of the rules `R`. */
+interface Possibly<R> extends Waiting {
+  readonly "~rule"?: R | "common" | "member";
+}
+
+type RulesFor<K> = K extends "anything"
+  ? string
+  : K extends "a list"
+    ? "list"
+    : K extends "a struct"
+      ? "struct"
+      : K extends "text" | "a boolean"
+        ? never
+        : "arithmetic" | "difference" | "sum" | "integral";
 
 /** The types that may turn out to be of the kind `K`. */
-export type Of<K extends Kind> =
-  | Kinds[K]
-  | null
-  | Ref<any>
-  | Later<"common" | "member", any, any>
-  | (K extends "a list"
-      ? Later<"list", any>
-      : K extends "a struct"
-        ? Later<"struct", any>
-        : K extends "text" | "a boolean"
-          ? never
-          : Computed);
+export type Of<K extends Kind> = Kinds[K] | null | Possibly<RulesFor<K>>;
 
 type Bare<K extends Kind> = K extends "anything" | "a list" | "a struct"
   ? Literal & Kinds[K]

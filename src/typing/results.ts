@@ -4,13 +4,21 @@ import type { At } from "./columns";
 import type { Decimal, IsAny, Time, Widen } from "./data-type";
 import type { Typed } from "./expr";
 
+/** A type that waits for a frame. An annotation such as `Expr<number>` allows for it, and so accepts `col("price")`. */
+export interface Waiting {
+  readonly "~waiting": true;
+}
+
+/** `T` without the allowance that an annotation makes, which is taken at its word. */
+type Trusted<T> = T extends Waiting ? (Waiting extends T ? (IsAny<T> extends true ? T : never) : T) : T;
+
 /** The type of the column `C`, in a frame that is yet to come. */
-export interface Ref<C> {
+export interface Ref<C> extends Waiting {
   readonly "~ref": C;
 }
 
 /** The result of a rule, once a frame says what the columns in `A` and `B` are. */
-export interface Later<R, A, B = never> {
+export interface Later<R, A, B = never> extends Waiting {
   readonly "~rule": R;
   readonly "~operands": [A, B];
 }
@@ -53,8 +61,6 @@ export interface Rules<A, B> {
 
 export type Rule = keyof Rules<never, never>;
 
-type Waiting = Ref<any> | Later<any, any, any>;
-
 /** The result of a rule, or a note to work it out later. */
 export type Apply<R extends Rule, A, B = never> =
   IsAny<A | B> extends true
@@ -78,7 +84,7 @@ export type Resolve<F, T> =
         ? R extends Rule
           ? Rules<Resolve<F, A>, Resolve<F, B>>[R]
           : { -readonly [K in keyof A]: Resolve<F, A[K]> }
-        : T;
+        : Trusted<T>;
 
 /** The type of a struct whose fields have the types `Fields`. */
 export type StructOf<Fields> = [Extract<Fields[keyof Fields], Waiting>] extends [never]
@@ -87,13 +93,13 @@ export type StructOf<Fields> = [Extract<Fields[keyof Fields], Waiting>] extends 
 
 // The first test spares a walk over the 27 kinds of node.
 /** The type of the values of an expression, or of a bare value. */
-export type TypeOf<X> = [X] extends [Typed] ? X["~type"] : X extends Typed ? X["~type"] : Widen<X>;
+export type TypeOf<X> = [X] extends [Typed] ? Trusted<X["~type"]> : X extends Typed ? Trusted<X["~type"]> : Widen<X>;
 
 /** Like `TypeOf`, for an operand whose type meets that of others. */
 export type OperandOf<X> = [X] extends [Typed]
-  ? X["~type"]
+  ? Trusted<X["~type"]>
   : X extends Typed
-    ? X["~type"]
+    ? Trusted<X["~type"]>
     : X extends number
       ? `${X}` extends `${bigint}`
         ? Whole

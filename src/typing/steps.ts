@@ -7,7 +7,7 @@ import type { Known } from "./columns";
 import type { Asking } from "./context";
 import type { Expr } from "./expr";
 import type { Arg, Kind, Needs, Peer } from "./kinds";
-import type { Apply, Combine, Later, OperandOf, Ref, Rule, TypeOf } from "./results";
+import type { Apply, Combine, OperandOf, Rule, TypeOf, Waiting } from "./results";
 
 /** An expression that is named by its text. */
 export type Result<T, R = never, S = unknown> = Asking<S, Expr<T, string, R>>;
@@ -49,11 +49,7 @@ export type Modifies<R = never, S = unknown> = <X extends Expr>(
 ) => Asking<S, Expr<X["~type"], X["~name"], R | Needs<X>>>;
 
 /** Whether `M` can be a member of values of the type `T`. */
-type HasMember<T, M> = T extends Ref<any> | Later<any, any, any> | null
-  ? true
-  : M extends keyof T | Exclude<M, Known<M>>
-    ? true
-    : false;
+type HasMember<T, M> = T extends Waiting | null ? true : M extends keyof T | Exclude<M, Known<M>> ? true : false;
 
 /** A step that takes the member `M` of a struct or a list. */
 export type Gets<K extends Kind, M, R, S> = <X extends Arg<K>>(
