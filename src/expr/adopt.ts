@@ -1,13 +1,13 @@
 // Turns the plain objects that a `rewrite` gives into nodes, checking every field.
 
 import { count, flag, integer, isPlainObject, listOf, mustBe, oneOf, text, type Check } from "../args";
-import { invalid, quoted } from "../error";
-import { AGGREGATES, FUNCTIONS, MAX_EXPRESSION_DEPTH, OPERATORS, POSITIONALS } from "../generated/constants";
+import { invalid, PipeframeError, quoted } from "../error";
+import { AGGREGATES, FUNCTIONS, OPERATORS, POSITIONALS } from "../generated/constants";
 import type { Expr as Wire } from "../generated/wire";
 import { isFrame } from "../handle";
 import type { ExprNode } from "../typing/nodes";
 import { windowFrame } from "./frame-bounds";
-import { make, tooDeep, type Node } from "./node";
+import { make, type Node } from "./node";
 import { dataType, literalValue, operand } from "./operand";
 import { userFunctionOf } from "./user-function";
 
@@ -50,9 +50,9 @@ function frameOfWindow(value: unknown, what: string): unknown {
 }
 
 /** The check of each field of each kind, given the check of a child. */
-function fieldsByKind(expr: Check<Node>): Record<Wire["kind"], Fields> {
+function fieldsByKind(expr: Check<unknown>): Record<Wire["kind"], Fields> {
   const exprs = many(expr);
-  const pair: Check<Node[]> = (value, what) => {
+  const pair: Check<unknown[]> = (value, what) => {
     if (!Array.isArray(value) || value.length !== 2) throw mustBe(what, "[when, then]", value);
     return exprs(value, what);
   };
@@ -104,26 +104,36 @@ function checked(value: unknown, what: string, fields: Fields): object {
   return Object.fromEntries(entries.filter(([, field]) => field !== undefined));
 }
 
-/** Gives the function with which `caller` turns a node, a bare value or the fields of a node into a node. */
-export function adopter(caller: string): Check<Node> {
-  const kinds = new Map<unknown, Fields>(Object.entries(fieldsByKind(adopt)));
-  // An object that is used twice is adopted once, so that sharing cannot multiply the work.
+/** What `mutate` gave, as a node: it may be one already, a bare value, or the fields of one. */
+export function adopt(result: unknown): Node {
+  if (!isPlainObject(result)) return operand(result, "rewrite: the result of mutate");
+  // An object is checked, then its children are adopted, then it is checked again with them. A shared one is adopted
+  // once.
   const adopted = new Map<object, Node>();
-  let depth = 0;
+  const opened = new Set<object>();
+  const pending = [result];
+  const kinds = fieldsByKind((child, what) => {
+    if (!isPlainObject(child)) return operand(child, what);
+    if (!adopted.has(child)) pending.push(child);
+    return adopted.get(child) ?? child;
+  });
 
-  function adopt(value: unknown, what: string): Node {
-    if (!isPlainObject(value)) return operand(value, what);
-    const known = adopted.get(value);
-    if (known) return known;
-    const { kind, ...rest } = value;
-    const fields = kinds.get(kind);
-    if (!fields) throw mustBe(`${what}: kind`, "the name of a kind of node", kind);
-    if (++depth > MAX_EXPRESSION_DEPTH) throw tooDeep(caller);
-    const node: Node = make({ kind, ...checked(rest, `${caller}: ${String(kind)}`, fields) } as ExprNode);
-    if (--depth === 0) adopted.clear();
-    else adopted.set(value, node);
-    return node;
+  for (let next = pending.at(-1); next; next = pending.at(-1)) {
+    const waiting = pending.length;
+    const fields = adopted.has(next) ? undefined : checkedNode(next, kinds);
+    if (pending.length === waiting) {
+      if (fields) adopted.set(next, make(fields));
+      pending.pop();
+    } else if (opened.has(next)) {
+      throw new PipeframeError("LIMIT_EXCEEDED", "rewrite: the result of mutate contains itself.");
+    }
+    opened.add(next);
   }
+  return adopted.get(result) as Node;
+}
 
-  return adopt;
+function checkedNode({ kind, ...fields }: Readonly<Record<string, unknown>>, kinds: Record<string, Fields>): ExprNode {
+  const checks = typeof kind === "string" && Object.hasOwn(kinds, kind) ? kinds[kind] : undefined;
+  if (!checks) throw mustBe("rewrite: a node's kind", 'one of the 27 kinds, such as "Column"', kind);
+  return { kind, ...checked(fields, `rewrite: ${String(kind)}`, checks) } as ExprNode;
 }

@@ -33,8 +33,8 @@ export const add = <B extends Term, S = unknown>(
 type Subtrahend<B> = [B] extends [`${number} ${string}`] ? (IsAny<B> extends true ? any : number) : OperandOf<B>;
 
 /**
- * Subtracts what `add` can add, or one time from another: a Date minus a Date is a number of days, and a Datetime minus a
- * Datetime is a Duration. Integer overflow is `OVERFLOW`. Null gives null.
+ * Subtracts what `add` can add, or one time from another: a Date minus a Date is a number of days, and a Datetime minus
+ * a Datetime is a Duration. Integer overflow is `OVERFLOW`. Null gives null.
  *
  * @example
  * pipe(lit(7), Expr.sub(2)); // 5

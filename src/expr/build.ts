@@ -1,4 +1,5 @@
-// The steps that the public functions return. Operands are checked when a step is made, and the subject when it is applied.
+// The steps that the public functions return. Operands are checked when a step is made, and the subject when it is
+// applied.
 
 import type { Aggregate, Function, Operator, Positional } from "../generated/wire";
 import type { ExprNode } from "../typing/nodes";

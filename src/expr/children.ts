@@ -6,11 +6,16 @@ import type { Node } from "../generated/node";
 export type Shape<Child> = Node<Child, unknown, unknown, unknown, unknown>;
 
 /**
- * The fields of `node` that hold children, with `change` applied to each child, in the order in which `accept` visits them.
- * Arrays are new and frozen.
+ * The fields of `node` that hold children, with `change` applied to each child, in the order in which `accept` visits
+ * them. Each new array passes through `seal`. Those that cross are not frozen, since `JSON.stringify` would need more
+ * stack for them.
  */
-export function mapChildren<Child>(node: Shape<Child>, change: (child: Child) => unknown): object {
-  const all = (children: readonly Child[]) => Object.freeze(children.map((child) => change(child)));
+export function mapChildren<Child>(
+  node: Shape<Child>,
+  change: (child: Child) => unknown,
+  seal: (part: object) => object = (part) => part,
+): object {
+  const all = (children: readonly Child[]) => seal(children.map((child) => change(child)));
   const filtered = (filter: Child | undefined) => filter !== undefined && { filter: change(filter) };
   switch (node.kind) {
     case "Column":
@@ -39,7 +44,7 @@ export function mapChildren<Child>(node: Shape<Child>, change: (child: Child) =>
     case "Case":
       return {
         expr: node.expr && change(node.expr),
-        whenThenExpr: Object.freeze(node.whenThenExpr.map(all)),
+        whenThenExpr: seal(node.whenThenExpr.map(all)),
         elseExpr: node.elseExpr && change(node.elseExpr),
       };
     case "ScalarFunction":
@@ -59,8 +64,55 @@ export function mapChildren<Child>(node: Shape<Child>, change: (child: Child) =>
     case "InList":
       return { expr: change(node.expr), list: all(node.list) };
     case "GroupingSet":
-      return { value: Object.freeze({ form: node.value.form, sets: Object.freeze(node.value.sets.map(all)) }) };
+      return { value: seal({ form: node.value.form, sets: seal(node.value.sets.map(all)) }) };
   }
+}
+
+/** How `fold` makes a result of each node. */
+export interface Folding<N, Result> {
+  /** Called before a node's children. A result that it gives stands for the whole subtree. */
+  readonly enter?: (node: N) => Result | undefined;
+  /** Called after them, with their results in order. */
+  readonly leave: (node: N, children: readonly Result[]) => Result;
+}
+
+/**
+ * Walks a tree depth first. It keeps its own stack, because the deepest expressions allowed would overflow that of JS.
+ */
+export function fold<N extends Shape<N>, Result>(root: N, { enter, leave }: Folding<N, Result>): Result {
+  const open = (node: N): Visit<N, Result> => ({ node, children: childrenOf<N>(node), results: [] });
+  const whole = enter?.(root);
+  if (whole !== undefined) return whole;
+  const ancestors: Visit<N, Result>[] = [];
+  let current = open(root);
+  for (;;) {
+    const child = current.children[current.results.length];
+    const known = child && enter?.(child);
+    if (known !== undefined) {
+      current.results.push(known);
+    } else if (child) {
+      ancestors.push(current);
+      current = open(child);
+    } else {
+      const result = leave(current.node, current.results);
+      const parent = ancestors.pop();
+      if (!parent) return result;
+      parent.results.push(result);
+      current = parent;
+    }
+  }
+}
+
+interface Visit<N, Result> {
+  readonly node: N;
+  readonly children: readonly N[];
+  readonly results: Result[];
+}
+
+/** The fields of `node` that hold children, with `children` in their places. */
+export function placeChildren(node: Shape<unknown>, children: readonly unknown[]): object {
+  let next = 0;
+  return mapChildren(node, () => children[next++]);
 }
 
 export function childrenOf<Child>(node: Shape<Child>): Child[] {

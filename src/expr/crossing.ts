@@ -7,7 +7,7 @@ import { decodeType, encodeType } from "../schema";
 import type { FunctionInfo } from "../typing/expr";
 import type { ExprNode } from "../typing/nodes";
 import { decodeValue, encodeValue } from "../value";
-import { mapChildren } from "./children";
+import { fold, placeChildren } from "./children";
 import { checkLimits, make, type Node } from "./node";
 import { infoOf, userFunctionOf } from "./user-function";
 
@@ -15,7 +15,9 @@ import { infoOf, userFunctionOf } from "./user-function";
 export class Crossing {
   readonly #caller: string;
   readonly #frames = new Map<wire.FrameId, unknown>();
-  /** The functions of the first frame that has any. They are shared, so that a verb's cost does not grow with the plan. */
+  /**
+   * The functions of the first frame that has any. They are shared, so that a verb's cost does not grow with the plan.
+   */
   #inherited = NO_FUNCTIONS;
   readonly #added = new Map<number, UserFunction>();
   #size = 0;
@@ -45,7 +47,9 @@ export class Crossing {
 
   expr(node: Node): wire.Expr {
     this.#size += checkLimits(node, this.#caller, this.#size);
-    return this.#encode(node);
+    return fold<Node, wire.Expr>(node, {
+      leave: (part, children) => ({ ...part, ...this.#encodeOwn(part), ...placeChildren(part, children) }) as wire.Expr,
+    });
   }
 
   exprs(nodes: readonly Node[]): wire.Expr[] {
@@ -60,11 +64,12 @@ export class Crossing {
   }
 
   /** An expression that the addon made from those that were encoded here. */
-  readonly decode = (expr: wire.Expr): Node =>
-    make({ ...expr, ...this.#decodeOwn(expr), ...mapChildren<wire.Expr>(expr, this.decode) } as ExprNode);
-
-  readonly #encode = (node: Node): wire.Expr =>
-    ({ ...node, ...this.#encodeOwn(node), ...mapChildren<Node>(node, this.#encode) }) as wire.Expr;
+  decode(expr: wire.Expr): Node {
+    return fold<wire.Expr, Node>(expr, {
+      leave: (part, children) =>
+        make({ ...part, ...this.#decodeOwn(part), ...placeChildren(part, children) } as ExprNode),
+    });
+  }
 
   /** The fields, children apart, whose two forms differ. */
   #encodeOwn(node: Node): object {

@@ -1,6 +1,7 @@
 /**
- * Functions that make expressions. The subject comes last and alone, so `pipe(a, Expr.sub(b))` is `a - b`, and a function
- * without other arguments is used bare, as in `pipe(a, Expr.sum)`. A bare JS value in place of an expression is a literal.
+ * Functions that make expressions. The subject comes last and alone, so `pipe(a, Expr.sub(b))` is `a - b`, and a
+ * function without other arguments is used bare, as in `pipe(a, Expr.sum)`. A bare JS value in place of an expression
+ * is a literal.
  *
  * @module
  */

@@ -5,11 +5,14 @@ import { MAX_EXPRESSION_DEPTH, MAX_EXPRESSION_NODES } from "../generated/constan
 import { applySteps } from "../pipe";
 import type * as typing from "../typing/expr";
 import type { ExprNode } from "../typing/nodes";
-import { mapChildren } from "./children";
+import { childrenOf, mapChildren, placeChildren } from "./children";
 
 export type Node = typing.Expr;
 
-/** A node whose value type, name and needs are those that the enclosing signature states. They exist only for the compiler. */
+/**
+ * A node whose value type, name and needs are those that the enclosing signature states. They exist only for the
+ * compiler.
+ */
 export type Stated = any;
 
 // The class has this name because `console.log` shows it.
@@ -19,14 +22,14 @@ class Expr {
   #size = 1;
 
   constructor(fields: ExprNode) {
-    const children = mapChildren<Node>(fields, (child) => {
+    const measured = (child: Node): Node => {
       if (#depth in child) {
         this.#depth = Math.max(this.#depth, child.#depth + 1);
         this.#size += child.#size;
       }
       return child;
-    });
-    Object.freeze(Object.assign(this, fields, children));
+    };
+    Object.freeze(Object.assign(this, fields, mapChildren(fields, measured, Object.freeze)));
   }
 
   static is(value: unknown): boolean {
@@ -47,15 +50,10 @@ export const make = (fields: ExprNode): Stated => new Expr(fields);
 
 export const isNode = (value: unknown): value is Node => Expr.is(value);
 
-/** `node` with `change` applied to its children; the same node if none of them changes. */
-export function withChildren(node: Node, change: (child: Node) => Node): Node {
-  let changed = false;
-  const children = mapChildren<Node>(node, (child) => {
-    const result = change(child);
-    changed ||= result !== child;
-    return result;
-  });
-  return changed ? make({ ...node, ...children }) : node;
+/** `node` with other children; the same node if they are the same. */
+export function withChildren(node: Node, children: readonly Node[]): Node {
+  const isSame = childrenOf<Node>(node).every((child, index) => child === children[index]);
+  return isSame ? node : make({ ...node, ...placeChildren(node, children) });
 }
 
 export const tooDeep = (caller: string): PipeframeError =>

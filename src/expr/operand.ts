@@ -23,6 +23,8 @@ export const literal = (value: Literal): Node => make({ kind: "Literal", value }
 export function operand(value: unknown, what: string): Node {
   if (isNode(value)) return value;
   if (value === undefined || typeof value === "function" || isFrame(value)) throw notAnExpression(value, what);
+  if (Array.isArray(value) && value.some(isNode))
+    throw invalid(`${what} is an array of expressions. Use Expr.list to make a list of them.`);
   return literal(literalValue(value, what));
 }
 

@@ -66,7 +66,8 @@ export function strToDatetime(
  * pipe(lit("2024-01-31", "Date"), Expr.dtFormat("%d.%m.%Y")); // "31.01.2024"
  * @category Time
  */
-export const dtFormat = (format: string): Gives<"a time", string> => scalarStep("DtFormat", { format });
+export const dtFormat = (format: string): Gives<"a time", string> =>
+  scalarStep("DtFormat", { format: text(format, "dtFormat: the format") });
 
 /**
  * One field of a date or time, as a number. Months and days count from 1. Null gives null.
@@ -75,7 +76,8 @@ export const dtFormat = (format: string): Gives<"a time", string> => scalarStep(
  * pipe(lit("2024-01-31", "Date"), Expr.dtPart("weekday")); // 3
  * @category Time
  */
-export const dtPart = <F extends TimeField>(field: F): Gives<HasField<F>, number> => scalarStep("DtPart", { field });
+export const dtPart = <F extends TimeField>(field: F): Gives<HasField<F>, number> =>
+  scalarStep("DtPart", { field: text(field, "dtPart: the field") });
 
 /**
  * The start of the `unit` in which a date lies. Null gives null.
@@ -84,7 +86,8 @@ export const dtPart = <F extends TimeField>(field: F): Gives<HasField<F>, number
  * pipe(lit("2024-05-17", "Date"), Expr.dtTruncate("quarter")); // new Date("2024-04-01T00:00:00Z")
  * @category Time
  */
-export const dtTruncate = (unit: TimeUnit): Gives<"a date", Date> => scalarStep("DtTruncate", { unit });
+export const dtTruncate = (unit: TimeUnit): Gives<"a date", Date> =>
+  scalarStep("DtTruncate", { unit: text(unit, "dtTruncate: the unit") });
 
 /**
  * Moves a date by a whole `amount` of `unit`, back if it is negative. A day that the new month lacks becomes its last.
@@ -97,7 +100,8 @@ export const dtTruncate = (unit: TimeUnit): Gives<"a date", Date> => scalarStep(
 export const dtAdd = <B extends Arg<"a number">, S = unknown>(
   amount: B | In<S>,
   unit: TimeUnit,
-): Gives<"a date", Date, Needs<B, "a number">, S> => scalarStep("DtAdd", { amount, unit });
+): Gives<"a date", Date, Needs<B, "a number">, S> =>
+  scalarStep("DtAdd", { amount, unit: text(unit, "dtAdd: the unit") });
 
 /**
  * The number of whole units from `start` to the subject, negative if the subject is earlier. Null gives null.
@@ -109,7 +113,8 @@ export const dtAdd = <B extends Arg<"a number">, S = unknown>(
 export const dtDiff = <B extends Arg<"a date">, S = unknown>(
   start: B | In<S>,
   unit: TimeUnit,
-): Gives<"a date", number, Needs<B, "a date">, S> => scalarStep("DtDiff", { start, unit });
+): Gives<"a date", number, Needs<B, "a date">, S> =>
+  scalarStep("DtDiff", { start, unit: text(unit, "dtDiff: the unit") });
 
 /**
  * The number of whole units since the start of 1970 in UTC. Null gives null.
@@ -118,7 +123,8 @@ export const dtDiff = <B extends Arg<"a date">, S = unknown>(
  * pipe(lit(new Date("1970-01-01T00:01:00Z")), Expr.dtEpoch("second")); // 60
  * @category Time
  */
-export const dtEpoch = (unit: TimeUnit): Gives<"a date", number> => scalarStep("DtEpoch", { unit });
+export const dtEpoch = (unit: TimeUnit): Gives<"a date", number> =>
+  scalarStep("DtEpoch", { unit: text(unit, "dtEpoch: the unit") });
 
 /**
  * The instant that lies this many units after the start of 1970 in UTC. Null gives null.
@@ -127,7 +133,8 @@ export const dtEpoch = (unit: TimeUnit): Gives<"a date", number> => scalarStep("
  * pipe(lit(60), Expr.fromEpoch("second")); // new Date("1970-01-01T00:01:00Z")
  * @category Time
  */
-export const fromEpoch = (unit: TimeUnit): Gives<"a number", Date> => scalarStep("FromEpoch", { unit });
+export const fromEpoch = (unit: TimeUnit): Gives<"a number", Date> =>
+  scalarStep("FromEpoch", { unit: text(unit, "fromEpoch: the unit") });
 
 /**
  * The same instant, with its calendar fields in the IANA time zone `zone`. Null gives null.
@@ -136,7 +143,8 @@ export const fromEpoch = (unit: TimeUnit): Gives<"a number", Date> => scalarStep
  * pipe(lit(new Date("2024-01-31T23:30:00Z")), Expr.dtInZone("Asia/Tokyo"), Expr.dtPart("hour")); // 8
  * @category Time
  */
-export const dtInZone = (zone: string): Gives<"a date", Date> => scalarStep("DtInZone", { zone });
+export const dtInZone = (zone: string): Gives<"a date", Date> =>
+  scalarStep("DtInZone", { zone: text(zone, "dtInZone: the zone") });
 
 function formatOf(format: unknown, caller: string): string | undefined {
   if (isNode(format)) throw usedBare(caller);

@@ -4,8 +4,8 @@ import { callback, isPlainObject, mustBe, optional, optionsOf } from "../args";
 import { invalid } from "../error";
 import type { Expr } from "../typing/expr";
 import type { NodeFields } from "../typing/nodes";
-import { adopter } from "./adopt";
-import { childrenOf } from "./children";
+import { adopt } from "./adopt";
+import { fold } from "./children";
 import { checkLimits, isNode, withChildren, type Node } from "./node";
 import { subjectOf } from "./operand";
 
@@ -45,12 +45,15 @@ export interface Rewriter {
  */
 export function accept(visitor: Visitor): (expr: Expr) => void {
   const { preVisit, postVisit } = methodsOf(visitor, "accept", ["preVisit", "postVisit"]);
-  function visit(node: Node): void {
-    if (preVisit?.(node) === "stop") return;
-    for (const child of childrenOf<Node>(node)) visit(child);
-    postVisit?.(node);
-  }
-  return (expr) => visit(walkable(expr, "accept"));
+  return (expr) => {
+    fold<Node, Node>(walkable(expr, "accept"), {
+      enter: stopping(preVisit),
+      leave(node) {
+        postVisit?.(node);
+        return node;
+      },
+    });
+  };
 }
 
 /**
@@ -64,13 +67,18 @@ export function accept(visitor: Visitor): (expr: Expr) => void {
 export function rewrite(rewriter: Rewriter): (expr: Expr) => Expr {
   const { preVisit, mutate } = methodsOf(rewriter, "rewrite", ["preVisit", "mutate"]);
   if (!mutate) throw mustBe("rewrite: mutate", "a function", mutate);
-  return (expr) => {
-    const adopt = adopter("rewrite");
-    const visit = (node: Node): Node =>
-      preVisit?.(node) === "stop" ? node : adopt(mutate(withChildren(node, visit)), "rewrite: the result of mutate");
-    return visit(walkable(expr, "rewrite"));
-  };
+  return (expr) =>
+    fold<Node, Node>(walkable(expr, "rewrite"), {
+      enter: stopping(preVisit),
+      leave: (node, children) => adopt(mutate(withChildren(node, children))),
+    });
 }
+
+/** Leaves a node as it is where `preVisit` says so. */
+const stopping =
+  (preVisit?: (node: Node) => unknown) =>
+  (node: Node): Node | undefined =>
+    preVisit?.(node) === "stop" ? node : undefined;
 
 function walkable(expr: unknown, caller: string): Node {
   const node = subjectOf(expr, caller);
@@ -78,7 +86,10 @@ function walkable(expr: unknown, caller: string): Node {
   return node;
 }
 
-/** The methods of a visitor, bound to it. It may be an instance of a class and have state, but no method that is misspelled. */
+/**
+ * The methods of a visitor, bound to it. It may be an instance of a class and have state, but no method that is
+ * misspelled.
+ */
 function methodsOf<const K extends string>(
   visitor: unknown,
   caller: string,

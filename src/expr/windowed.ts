@@ -3,6 +3,7 @@
 import { invalid, PipeframeError } from "../error";
 import { POSITIONALS } from "../generated/constants";
 import type { WindowFunctionNode } from "../typing/nodes";
+import { fold } from "./children";
 import { checkLimits, make, withChildren, type Node } from "./node";
 
 export type Window = Pick<WindowFunctionNode, "partitionBy" | "orderBy" | "windowFrame">;
@@ -17,15 +18,19 @@ export function windowed(subject: Node, window: Window): Node {
   checkLimits(subject, "over");
 
   // A frame is for the outermost function: the running total of lagged values does not frame the lag.
-  function inner(node: Node): Node {
-    if (node.kind !== "WindowFunction") return withChildren(node, inner);
-    return lacksWindow(node) ? make({ ...node, args: node.args.map(inner), ...window, windowFrame: null }) : node;
-  }
+  const inner = (operand: Node): Node =>
+    fold<Node, Node>(operand, {
+      enter: (node) => (node.kind === "WindowFunction" && !lacksWindow(node) ? node : undefined),
+      leave(node, children) {
+        const changed = withChildren(node, children);
+        return changed.kind === "WindowFunction" ? make({ ...changed, ...window, windowFrame: null }) : changed;
+      },
+    });
 
-  function outermost(node: Node): Node {
+  function outermost(node: Node): Node | undefined {
     if (node.kind === "WindowFunction")
       return lacksWindow(node) ? make({ ...node, args: node.args.map(inner), ...window }) : node;
-    if (node.kind !== "AggregateFunction" && node.kind !== "AggregateUDF") return withChildren(node, outermost);
+    if (node.kind !== "AggregateFunction" && node.kind !== "AggregateUDF") return undefined;
     if (node.kind === "AggregateFunction" && node.orderBy?.length) {
       throw new PipeframeError(
         "UNSUPPORTED",
@@ -43,7 +48,7 @@ export function windowed(subject: Node, window: Window): Node {
     });
   }
 
-  const result = outermost(subject);
+  const result = fold<Node, Node>(subject, { enter: outermost, leave: withChildren });
   if (result !== subject) return result;
   throw invalid(
     "over: the subject has no aggregate or window function without a window. Put one before it, such as Expr.sum.",

@@ -21,7 +21,10 @@ import { windowed } from "./windowed";
  * @category Windows
  */
 export interface WindowOptions<O = Key, S = unknown> {
-  /** The order of the rows in a partition. Without `rows` or `range`, an aggregate then sees the rows up to the current one and its ties. */
+  /**
+   * The order of the rows in a partition. Without `rows` or `range`, an aggregate then sees the rows up to the current
+   * one and its ties.
+   */
   readonly orderBy?: KeyList<S, O> | undefined;
   /** The extent in rows: `[-2, 0]` is the current row and the two before it. */
   readonly rows?: readonly (number | null)[] | undefined;

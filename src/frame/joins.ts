@@ -41,9 +41,9 @@ export interface JoinOptions<
   /** The keys of the right frame, one for each of `leftOn`. */
   readonly rightOn?: Keys<R, Q> | undefined;
   /**
-   * `"inner"`, the default, keeps the pairs that match. `"left"`, `"right"` and `"full"` also keep the rows of those sides
-   * that have no match, with nulls. `"semi"` keeps the left rows that have a match and `"anti"` those that have none, without
-   * the right columns. `"cross"` pairs every row with every row.
+   * `"inner"`, the default, keeps the pairs that match. `"left"`, `"right"` and `"full"` also keep the rows of those
+   * sides that have no match, with nulls. `"semi"` keeps the left rows that have a match and `"anti"` those that have
+   * none, without the right columns. `"cross"` pairs every row with every row.
    */
   readonly how?: H | undefined;
   /** What a pair of rows must also meet to match. It sees the columns that an inner join would give. */
@@ -133,9 +133,14 @@ export interface JoinAsofOptions<On = Key, L = Key, Q = Key, By = Key, Suffix = 
   readonly rightOn?: KeyList<R, Q> | undefined;
   /** Keys that both frames have, and that must be equal for a match. */
   readonly by?: KeyList<Shared<S, R>, By> | undefined;
-  /** `"backward"`, the default, takes the last right row at or before the left one; `"forward"` the first at or after it. */
+  /**
+   * `"backward"`, the default, takes the last right row at or before the left one; `"forward"` the first at or after
+   * it.
+   */
   readonly direction?: "backward" | "forward" | "nearest" | undefined;
-  /** How far a match may be: a number (days for a Date, milliseconds for other times), or a span such as `"5 minutes"`. */
+  /**
+   * How far a match may be: a number (days for a Date, milliseconds for other times), or a span such as `"5 minutes"`.
+   */
   readonly tolerance?: number | string | undefined;
   /** What is added to the name of a right column that the left frame has too. The default is `"_right"`. */
   readonly suffix?: Suffix | undefined;

@@ -125,8 +125,8 @@ export function pivot<
 }
 
 /**
- * Puts the rows of `frames` one below the other. All need the same columns, which are matched by name and take the type that they have in
- * common.
+ * Puts the rows of `frames` one below the other. All need the same columns, which are matched by name and take the type
+ * that they have in common.
  *
  * @example
  * const both = DataFrame.concat([DataFrame.fromColumns({ x: [1] }), DataFrame.fromColumns({ x: [2.5] })]);

@@ -1,4 +1,5 @@
-// How a frame's schema reaches the calls in a verb's arguments, so that `col("` completes and a wrong name is underlined.
+// How a frame's schema reaches the calls in a verb's arguments, so that `col("` completes and a wrong name is
+// underlined.
 //
 // The compiler infers a call's type arguments from the type that its result is expected to have. A parameter offers
 // the schema by accepting `In<S>`; a result asks for it with `Asking<S, Result>`. Outside a verb `S` stays unknown.

@@ -7,7 +7,8 @@ export type { ColumnExprs } from "./keys";
 export type * from "./nodes";
 export type { FrameWith, Groups } from "./verbs";
 
-// The rest are inferred and seldom written. A library that exports an expression or a step needs them for its declarations.
+// The rest are inferred and seldom written. A library that exports an expression or a step needs them for its
+// declarations.
 export type { Expr as ExprType, ExprOf, Typed } from "./expr";
 export type { DataFrame as FrameType } from "./frame";
 export type { Every, Several } from "./keys";

@@ -41,7 +41,8 @@ export type ColumnExprs<S> = unknown extends S
   ? { readonly [name: string]: any }
   : { readonly [K in Names<S>]: Expr<At<S, K>, K, never> } & Others<S>;
 
-// A half-written `c.` has an error type, which spreads through any conditional type but one on tuples, and ends completion.
+// A half-written `c.` has an error type, which spreads through any conditional type but one on tuples, and ends
+// completion.
 type IsUnfinished<K> = [unknown] extends [K] ? true : false;
 
 type KeyIn<S, K> = Name<S, IsUnfinished<K> extends true ? string : Extract<K, string>> | Typed;
@@ -79,7 +80,10 @@ export type Outputs<S, E> = OrCallback<S, KeyTuple<S, E>>;
 
 type Stripped<X> = IsAny<X> extends true ? Typed : X extends Typed ? Typed<X["~type"], X["~name"], X["~needs"]> : X;
 
-/** The members of a list, without the 27 kinds of node, which the compiler would otherwise work through at every later step. */
+/**
+ * The members of a list, without the 27 kinds of node, which the compiler would otherwise work through at every later
+ * step.
+ */
 export type Items<E extends readonly unknown[]> = { [I in keyof E]: Stripped<E[I]> }[number];
 
 /** Like `Items`, for keys. A name of the type `string` becomes an expression, or it would swallow the other names. */
@@ -93,12 +97,20 @@ export type KeyNeeds<S, K> = K extends string ? (unknown extends S ? [K, "anythi
 /** The name of the column that the key `K` makes. */
 export type NameOf<K> = K extends Typed ? K["~name"] : K;
 
-/** The type of an expression, named `"..."`, that stands for the keys `K`. */
+/**
+ * The type of an expression, named `"..."`, that stands for the keys `K`.
+ *
+ * @category Inferred types
+ */
 export interface Several<K> {
   readonly "~keys": K;
 }
 
-/** The type of the wildcard, which is also named `"..."`. */
+/**
+ * The type of the wildcard, which is also named `"..."`.
+ *
+ * @category Inferred types
+ */
 export interface Every {
   readonly "~every": true;
 }

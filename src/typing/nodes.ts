@@ -7,59 +7,167 @@ import type { DataFrame } from "./frame";
 
 type Variant<Kind> = Extract<Node<Expr, Literal, DataType, DataFrame, FunctionInfo>, { kind: Kind }>;
 
-/** `expr` under the name `name`. */
+/**
+ * `expr` under the name `name`.
+ *
+ * @category Nodes
+ */
 export interface AliasNode extends Variant<"Alias"> {}
-/** The column `name`. */
+/**
+ * The column `name`.
+ *
+ * @category Nodes
+ */
 export interface ColumnNode extends Variant<"Column"> {}
-/** The parameter `name`. */
+/**
+ * The parameter `name`.
+ *
+ * @category Nodes
+ */
 export interface ScalarVariableNode extends Variant<"ScalarVariable"> {}
-/** A constant. */
+/**
+ * A constant.
+ *
+ * @category Nodes
+ */
 export interface LiteralNode extends Variant<"Literal"> {}
-/** An operator between `left` and `right`. */
+/**
+ * An operator between `left` and `right`.
+ *
+ * @category Nodes
+ */
 export interface BinaryExprNode extends Variant<"BinaryExpr"> {}
-/** The opposite of a Boolean. */
+/**
+ * The opposite of a Boolean.
+ *
+ * @category Nodes
+ */
 export interface NotNode extends Variant<"Not"> {}
-/** Whether `expr` has a value. */
+/**
+ * Whether `expr` has a value.
+ *
+ * @category Nodes
+ */
 export interface IsNotNullNode extends Variant<"IsNotNull"> {}
-/** Whether `expr` is null. */
+/**
+ * Whether `expr` is null.
+ *
+ * @category Nodes
+ */
 export interface IsNullNode extends Variant<"IsNull"> {}
-/** A number with its sign changed. */
+/**
+ * A number with its sign changed.
+ *
+ * @category Nodes
+ */
 export interface NegativeNode extends Variant<"Negative"> {}
-/** A field of a struct, or an item of a list. */
+/**
+ * A field of a struct, or an item of a list.
+ *
+ * @category Nodes
+ */
 export interface GetIndexedFieldNode extends Variant<"GetIndexedField"> {}
-/** Whether `expr` lies from `low` to `high`. */
+/**
+ * Whether `expr` lies from `low` to `high`.
+ *
+ * @category Nodes
+ */
 export interface BetweenNode extends Variant<"Between"> {}
-/** What `cond` makes, or `match` when `expr` is not null. */
+/**
+ * What `cond` makes, or `match` when `expr` is not null.
+ *
+ * @category Nodes
+ */
 export interface CaseNode extends Variant<"Case"> {}
-/** A conversion that may fail. */
+/**
+ * A conversion that may fail.
+ *
+ * @category Nodes
+ */
 export interface CastNode extends Variant<"Cast"> {}
-/** A conversion that gives null where it cannot succeed. */
+/**
+ * A conversion that gives null where it cannot succeed.
+ *
+ * @category Nodes
+ */
 export interface TryCastNode extends Variant<"TryCast"> {}
-/** A sort key with its direction. */
+/**
+ * A sort key with its direction.
+ *
+ * @category Nodes
+ */
 export interface SortNode extends Variant<"Sort"> {}
-/** A built-in function of one row. */
+/**
+ * A built-in function of one row.
+ *
+ * @category Nodes
+ */
 export interface ScalarFunctionNode extends Variant<"ScalarFunction"> {}
-/** A call of a udf. */
+/**
+ * A call of a udf.
+ *
+ * @category Nodes
+ */
 export interface ScalarUDFNode extends Variant<"ScalarUDF"> {}
-/** A built-in function of a group of rows. */
+/**
+ * A built-in function of a group of rows.
+ *
+ * @category Nodes
+ */
 export interface AggregateFunctionNode extends Variant<"AggregateFunction"> {}
-/** A function of the rows around the current one. */
+/**
+ * A function of the rows around the current one.
+ *
+ * @category Nodes
+ */
 export interface WindowFunctionNode extends Variant<"WindowFunction"> {}
-/** A call of a udaf. */
+/**
+ * A call of a udaf.
+ *
+ * @category Nodes
+ */
 export interface AggregateUDFNode extends Variant<"AggregateUDF"> {}
-/** Whether `expr` is among `list`. */
+/**
+ * Whether `expr` is among `list`.
+ *
+ * @category Nodes
+ */
 export interface InListNode extends Variant<"InList"> {}
-/** Whether a frame has a row. */
+/**
+ * Whether a frame has a row.
+ *
+ * @category Nodes
+ */
 export interface ExistsNode extends Variant<"Exists"> {}
-/** Whether `expr` is among the values of a frame. */
+/**
+ * Whether `expr` is among the values of a frame.
+ *
+ * @category Nodes
+ */
 export interface InSubqueryNode extends Variant<"InSubquery"> {}
-/** The only value of a frame. */
+/**
+ * The only value of a frame.
+ *
+ * @category Nodes
+ */
 export interface ScalarSubqueryNode extends Variant<"ScalarSubquery"> {}
-/** Every column. */
+/**
+ * Every column.
+ *
+ * @category Nodes
+ */
 export interface WildcardNode extends Variant<"Wildcard"> {}
-/** Every column of one table. */
+/**
+ * Every column of one table.
+ *
+ * @category Nodes
+ */
 export interface QualifiedWildcardNode extends Variant<"QualifiedWildcard"> {}
-/** Several groupings at once. */
+/**
+ * Several groupings at once.
+ *
+ * @category Nodes
+ */
 export interface GroupingSetNode extends Variant<"GroupingSet"> {}
 
 /**

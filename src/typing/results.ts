@@ -1,10 +1,15 @@
-// The static type of an expression's values. Outside a verb a column's type is not known, so the rules wait for a frame.
+// The static type of an expression's values. Outside a verb a column's type is not known, so the rules wait for a
+// frame.
 
 import type { At } from "./columns";
 import type { Decimal, IsAny, Time, Widen } from "./data-type";
 import type { Typed } from "./expr";
 
-/** A type that waits for a frame. An annotation such as `Expr<number>` allows for it, and so accepts `col("price")`. */
+/**
+ * A type that waits for a frame. An annotation such as `Expr<number>` allows for it, and so accepts `col("price")`.
+ *
+ * @category Inferred types
+ */
 export interface Waiting {
   readonly "~waiting": true;
 }
@@ -12,12 +17,20 @@ export interface Waiting {
 /** `T` without the allowance that an annotation makes, which is taken at its word. */
 type Trusted<T> = T extends Waiting ? (Waiting extends T ? (IsAny<T> extends true ? T : never) : T) : T;
 
-/** The type of the column `C`, in a frame that is yet to come. */
+/**
+ * The type of the column `C`, in a frame that is yet to come.
+ *
+ * @category Inferred types
+ */
 export interface Ref<C> extends Waiting {
   readonly "~ref": C;
 }
 
-/** The result of a rule, once a frame says what the columns in `A` and `B` are. */
+/**
+ * The result of a rule, once a frame says what the columns in `A` and `B` are.
+ *
+ * @category Inferred types
+ */
 export interface Later<R, A, B = never> extends Waiting {
   readonly "~rule": R;
   readonly "~operands": [A, B];

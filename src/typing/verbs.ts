@@ -1,7 +1,8 @@
 // The shapes of the functions that take a frame as their subject.
 //
 // `R` is what the verb's arguments need from the frame, and `S` is the schema if the verb was written inside a pipe.
-// Each shape is generic in the frame's columns `F`, so a step that is stored in a const fits every frame that meets `R`.
+// Each shape is generic in the frame's columns `F`, so a step that is stored in a const fits every frame that meets
+// `R`.
 
 import type { At, Build, IsOpen, Known, Names, Pair, Pairs, With } from "./columns";
 import type { Following, In, Sealed } from "./context";
@@ -23,21 +24,45 @@ export type Subject<F, R, S, Problems = never> = Following<
   Checked<Unmet<F, R> | Problems, DataFrame<F>>
 >;
 
-/** A verb that leaves the columns as they are. */
+/**
+ * A verb that leaves the columns as they are.
+ *
+ * @category Inferred types
+ */
 export type KeepsColumns<R = never, S = unknown> = <F>(frame: Subject<F, R, S>) => DataFrame<F>;
 
+/**
+ * A verb that adds the columns which the expressions `K` make.
+ *
+ * @category Inferred types
+ */
 export type Adds<K, S> = <F>(frame: Subject<F, KeyNeeds<S, K>, S>) => DataFrame<With<F, Made<F, K>>>;
 
+/**
+ * A verb that keeps only the columns which the keys `K` make.
+ *
+ * @category Inferred types
+ */
 export type Selects<K, S> = <F>(frame: Subject<F, KeyNeeds<S, K>, S>) => DataFrame<Build<Made<F, K>>>;
 
 /** The pairs of `F` without the names `K`. Names that are known only at run time may be any. */
 type Without<F, K> = Pairs<F, Known<K>> | ([K] extends [Known<K>] ? never : ["...", any]);
 
+/**
+ * A verb that removes the columns `K`.
+ *
+ * @category Inferred types
+ */
 export type Drops<K, S> = <F>(frame: Subject<F, KeyNeeds<S, K>, S>) => DataFrame<Build<Without<F, K>>>;
 
 type NewNames<F, M, K extends keyof M = keyof M> = K extends string | number ? Pair<M[K], At<F, `${K}`>> : never;
 export type OldNames<M> = `${keyof M & (string | number)}`;
 
+/**
+ * A verb that renames columns as `M` says.
+ *
+ * @category Inferred types
+ */
 export type RenamesColumns<M, S> = <F>(
   frame: Subject<F, KeyNeeds<S, OldNames<M>>, S>,
 ) => DataFrame<Build<Without<F, OldNames<M> | NewNames<F, M>[0]> | NewNames<F, M> | Extract<Pairs<F>, ["...", any]>>>;
@@ -54,28 +79,58 @@ export interface Groups<out S = any, out K = any> extends Pipeable<Groups<S, K>>
   readonly "~groups": [S, K];
 }
 
+/**
+ * A verb that groups by the keys `K`.
+ *
+ * @category Inferred types
+ */
 export type GroupsBy<K, S> = <F>(frame: Subject<F, KeyNeeds<S, K>, S>) => Groups<F, Build<Made<F, K>>>;
 
+/**
+ * A verb that gives the keys of groups, and the columns which the expressions `E` make.
+ *
+ * @category Inferred types
+ */
 export type Aggregates<E, S> = <F, K>(
   groups: Following<S, Groups<S>, Checked<Unmet<F, KeyNeeds<S, E>>, Groups<F, K>>>,
 ) => DataFrame<With<K, Made<F, E>>>;
 
+/**
+ * A verb that puts the items of the list column `K` in its place.
+ *
+ * @category Inferred types
+ */
 export type Explodes<K, S> = <F>(
   frame: Subject<F, [K, "a list"], S>,
 ) => DataFrame<With<F, Pair<K, Rules<At<F, K>, number>["member"]>>>;
 
+/**
+ * A verb that puts the fields of the struct column `K` in its place.
+ *
+ * @category Inferred types
+ */
 export type Unnests<K, S> = <F>(
   frame: Subject<F, [K, "a struct"], S>,
 ) => DataFrame<Build<Without<F, K> | Pairs<At<F, K>>>>;
 
 type Melted<F, Index, On> = [On] extends [never] ? Pairs<F, Index>[1] : At<F, On>;
 
+/**
+ * A verb that keeps the columns `Index`, and turns the columns `On` into the two named `Variable` and `Value`.
+ *
+ * @category Inferred types
+ */
 export type Unpivots<Index, On, Variable, Value, S> = <F>(
   frame: Subject<F, KeyNeeds<S, Index | On>, S>,
 ) => DataFrame<Build<Made<F, Index> | Pair<Variable, string> | Pair<Value, Common<Melted<F, Index, On>>>>>;
 
 type Heading<V> = V extends string | number | bigint | boolean | null ? `${V}` : string;
 
+/**
+ * A verb that keeps the keys `Index`, and makes a column of the type `T` for each of the values `V`.
+ *
+ * @category Inferred types
+ */
 export type Pivots<Index, V, T, R, S> = <F>(
   frame: Subject<F, R, S>,
 ) => DataFrame<Build<Made<F, Index> | Pair<Heading<V>, Resolve<F, T>>>>;
@@ -118,13 +173,22 @@ export type PairTest<L, R, On, Suffix extends string, T, W> =
   | In<BothSides<L, R>>
   | ((columns: ColumnExprs<unknown extends L ? unknown : Sealed<L, Joined<L, R, On, Suffix>>>) => Typed<T, string, W>);
 
-/** What each side of a join must have, and the two together. */
+/**
+ * What each side of a join must have, and the two together.
+ *
+ * @category Inferred types
+ */
 export interface JoinNeeds<Left, Right, Both> {
   left: Left;
   right: Right;
   both: Both;
 }
 
+/**
+ * A verb that joins with a frame whose columns are `R`.
+ *
+ * @category Inferred types
+ */
 export type Joins<R, On, How, Suffix extends string, N extends JoinNeeds<any, any, any>, S> = <F>(
   frame: Subject<F, N["left"], S, Unmet<R, N["right"]> | UnmetInPair<F, R, On, Suffix, N["both"]>>,
 ) => DataFrame<How extends "semi" | "anti" ? F : Joined<F, R, On, Suffix>>;
@@ -149,7 +213,11 @@ type Lacking<F, I, N = Names<I>> = N extends string & keyof I
     : Unmet<F, [N, "anything"]>
   : never;
 
-/** A step that turns the columns `I` into the columns `O`. */
+/**
+ * A step that turns the columns `I` into the columns `O`.
+ *
+ * @category Inferred types
+ */
 export type Reusable<I, O> = <F>(
   frame: Checked<Lacking<F, I>, DataFrame<F>>,
 ) => DataFrame<Build<Passed<F, I, O> | Pairs<O, "...rest">>>;
