@@ -43,6 +43,12 @@ columnsOf(
   ),
 ).are<Left>();
 
+// In a full join a key's values may come from either side.
+const [small, big] = [DataFrame.fromRows([{ id: 1 }]), DataFrame.fromRows([{ id: 1n }])];
+columnsOf(pipe(small, DataFrame.join(big, { on: "id", how: "left" }))).are<{ id: number }>();
+columnsOf(pipe(small, DataFrame.join(big, { on: "id", how: "full" }))).are<{ id: number | bigint }>();
+columnsOf(pipe(anyFrame, DataFrame.join(big, { on: "id", how: "right" }))).are<{ id: any; "...": any }>();
+
 // What is not known stays open.
 columnsOf(pipe(left, DataFrame.join(customers, { on: chosen }))).are<{
   id: number;

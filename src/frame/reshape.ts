@@ -12,6 +12,7 @@ import { applyVerb, deferred, nameList, oneOrMoreKeys, verb } from "./apply";
 
 /**
  * Gives a row for each item of the list column `name`, and repeats the other columns.
+ * An empty or null list gives no row.
  *
  * @example
  * const frame = DataFrame.fromRows([{ id: 1, tags: ["a", "b"] }]);

@@ -191,7 +191,16 @@ export interface JoinNeeds<Left, Right, Both> {
  */
 export type Joins<R, On, How, Suffix extends string, N extends JoinNeeds<any, any, any>, S> = <F>(
   frame: Subject<F, N["left"], S, Unmet<R, N["right"]> | UnmetInPair<F, R, On, Suffix, N["both"]>>,
-) => DataFrame<How extends "semi" | "anti" ? F : Joined<F, R, On, Suffix>>;
+) => DataFrame<
+  How extends "semi" | "anti"
+    ? F
+    : How extends "right" | "full"
+      ? With<Joined<F, R, On, Suffix>, FromEither<F, R, NameOf<On>>>
+      : Joined<F, R, On, Suffix>
+>;
+
+/** The keys `K`, where their values may come from either side. */
+type FromEither<L, R, K> = K extends Names<L> & Names<R> ? Pair<K, Common<At<L, K> | At<R, K>>> : never;
 
 type UnmetInPair<F, R, On, Suffix extends string, Needs> = [Needs] extends [never]
   ? never
