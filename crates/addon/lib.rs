@@ -1,0 +1,153 @@
+//! The only code that knows Node. `src/native.ts` describes each function from the other side.
+
+mod buffers;
+mod frames;
+mod pool;
+mod queries;
+mod requests;
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use napi::bindgen_prelude::{Object, Uint8ArraySlice, Unknown};
+use napi::{Env, JsValue};
+use napi_derive::napi;
+use pipeframe_plan::expr::FrameId;
+use pipeframe_plan::{Error, Result, limits};
+use serde::de::DeserializeOwned;
+
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
+#[napi]
+pub fn build(
+    env: Env,
+    request: String,
+    owner: Object,
+    #[napi(ts_arg_type = "unknown[]")] buffers: Unknown,
+) -> napi::Result<i64> {
+    with_request(&request, |request| {
+        let (frame, bytes) = requests::build(request, &buffers::borrowed(&env, &buffers)?)?;
+        frames::add(&env, frame, bytes, owner.raw())
+    })
+}
+
+#[napi]
+pub fn ask(question: String) -> napi::Result<String> {
+    with_request(&question, requests::answer)
+}
+
+#[napi]
+pub fn dispose(env: Env, frame: i64) -> napi::Result<()> {
+    entry(|| frames::remove(&env, FrameId(frame.cast_unsigned())))
+}
+
+/// Frees the frames whose owners are gone, and tells how many others there are.
+#[napi]
+pub fn sweep(env: Env) -> napi::Result<i64> {
+    entry(|| frames::sweep(&env).map(|left| left as i64))
+}
+
+#[napi]
+pub fn start(env: Env, job: String, bytes: Option<Uint8ArraySlice>) -> napi::Result<i64> {
+    with_request(&job, |job| queries::start(&env, requests::work(job, bytes.map(|bytes| bytes.to_vec()))?))
+}
+
+#[napi(ts_return_type = "Promise<string>")]
+pub fn next(env: &Env, query: i64) -> napi::Result<Object<'_>> {
+    entry(|| queries::find(query)?.next(env))
+}
+
+#[napi]
+pub fn next_sync(env: Env, query: i64) -> napi::Result<String> {
+    entry(|| queries::find(query)?.next_sync(&env))
+}
+
+#[napi(ts_return_type = "unknown[]")]
+pub fn read(env: &Env, query: i64, max_rows: i64) -> napi::Result<Unknown<'_>> {
+    entry(|| {
+        let (table, first_row) = queries::find(query)?.take_rows(usize::try_from(max_rows).unwrap_or(0).max(1))?;
+        buffers::created(env, &table, first_row)
+    })
+}
+
+#[napi]
+pub fn reply(env: Env, query: i64, #[napi(ts_arg_type = "unknown[]")] column: Unknown) -> napi::Result<()> {
+    entry(|| queries::find(query)?.reply(&buffers::borrowed(&env, &column)?))
+}
+
+#[napi]
+pub fn keep(env: Env, query: i64, owner: Object) -> napi::Result<i64> {
+    entry(|| {
+        let (frame, bytes) = queries::find(query)?.take_frame()?;
+        frames::add(&env, frame, bytes, owner.raw())
+    })
+}
+
+#[napi(ts_return_type = "Uint8Array")]
+pub fn bytes(env: &Env, query: i64) -> napi::Result<Unknown<'_>> {
+    entry(|| buffers::copied(env, &queries::find(query)?.take_bytes()?))
+}
+
+#[napi]
+pub fn close(query: i64) -> napi::Result<()> {
+    entry(|| {
+        queries::close(query);
+        Ok(())
+    })
+}
+
+#[napi]
+pub fn engine_info() -> napi::Result<String> {
+    let vectors = [
+        ("avx2", cfg!(target_feature = "avx2")),
+        ("neon", cfg!(target_feature = "neon")),
+        ("sse2", cfg!(target_feature = "sse2")),
+    ];
+    entry(|| {
+        let info = serde_json::json!({
+            "polars": pipeframe_engine::POLARS_VERSION,
+            "threads": pipeframe_engine::threads(),
+            "simd": vectors.into_iter().find(|(_, is_on)| *is_on).map_or("none", |(name, _)| name),
+            "allocator": "mimalloc",
+            "profile": if cfg!(debug_assertions) { "debug" } else { "release" },
+        });
+        Ok(info.to_string())
+    })
+}
+
+fn with_request<Request: DeserializeOwned, T>(json: &str, work: impl FnOnce(Request) -> Result<T>) -> napi::Result<T> {
+    entry(|| limits::with_stack_for(json.len(), || work(requests::parse(json)?)))
+}
+
+fn entry<T>(work: impl FnOnce() -> Result<T>) -> napi::Result<T> {
+    caught(work).map_err(|error| thrown(&error))
+}
+
+/// The error in the form that `src/native.ts` reads.
+fn thrown(error: &Error) -> napi::Error {
+    napi::Error::from_reason(serde_json::json!(error).to_string())
+}
+
+/// Turns a panic, which would otherwise end the process, into an error.
+fn caught<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
+    // The error tells of the panic, so nothing is printed unless a backtrace was asked for.
+    static QUIET: std::sync::Once = std::sync::Once::new();
+    QUIET.call_once(|| {
+        if std::env::var_os("RUST_BACKTRACE").is_none() {
+            std::panic::set_hook(Box::new(|_| {}));
+        }
+    });
+    catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|panic| {
+        let message =
+            panic.downcast_ref::<String>().map(String::as_str).or_else(|| panic.downcast_ref::<&str>().copied());
+        Err(Error::internal(message.unwrap_or("a panic")))
+    })
+}
+
+/// Fails unless a call of Node-API succeeded.
+fn checked(status: napi::sys::napi_status) -> Result<()> {
+    match status {
+        napi::sys::Status::napi_ok => Ok(()),
+        _ => Err(Error::internal(format_args!("Node-API gave {}", napi::Status::from(status)))),
+    }
+}

@@ -163,7 +163,7 @@ export const countSync = (frame: DataFrame<unknown>, options?: QueryOptions): nu
  * @category Terminals
  */
 export const collect = async <S>(frame: DataFrame<S>, options?: QueryOptions): Promise<DataFrame<S>> =>
-  published(await run(taskOf("collect", frame, options, collectJob), asFrame));
+  published(await run(taskOf("collect", frame, options, holdJob), asFrame));
 
 /**
  * `collect`, blocking until it is done.
@@ -174,9 +174,10 @@ export const collect = async <S>(frame: DataFrame<S>, options?: QueryOptions): P
  * @category Terminals
  */
 export const collectSync = <S>(frame: DataFrame<S>, options?: QueryOptions): DataFrame<S> =>
-  published(runSync(taskOf("collectSync", frame, options, collectJob), asFrame));
+  published(runSync(taskOf("collectSync", frame, options, holdJob), asFrame));
 
 const collectJob = (frame: FrameId): Job => ({ Collect: frame });
+const holdJob = (frame: FrameId): Job => ({ Hold: frame });
 const countJob = (frame: FrameId): Job => ({ Count: frame });
 const arrowJob = (frame: FrameId): Job => ({ Write: [frame, { format: "Arrow" }] });
 

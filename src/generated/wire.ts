@@ -355,7 +355,7 @@ export type JoinAsof = {
   by: Array<Expr>;
   direction: Direction;
   /**
-   * A number (milliseconds for times) or a span such as "5 minutes".
+   * A number (days for a Date, milliseconds for other times) or a span such as "5 minutes".
    */
   tolerance: Offset | null;
   suffix: string;
@@ -447,7 +447,12 @@ export type Question =
  * The work of a query.
  */
 export type Job =
-  { Collect: FrameId } | { Stream: FrameId } | { Count: FrameId } | { Read: Reading } | { Write: [FrameId, Writing] };
+  | { Collect: FrameId }
+  | { Hold: FrameId }
+  | { Stream: FrameId }
+  | { Count: FrameId }
+  | { Read: Reading }
+  | { Write: [FrameId, Writing] };
 
 /**
  * What a running query tells JS. After any but `Done`, it waits until JS asks for the next.

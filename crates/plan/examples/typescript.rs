@@ -4,7 +4,9 @@ use std::fmt::Write;
 use std::path::PathBuf;
 
 use pipeframe_plan::catalog::{Aggregate, Function, Operator, Positional};
-use pipeframe_plan::expr::{Expr, FrameId, FrameUnits, GroupingForm, GroupingSet, Key, Offset, Udf, WindowFrame, WindowFun};
+use pipeframe_plan::expr::{
+    Expr, FrameId, FrameUnits, GroupingForm, GroupingSet, Key, Offset, Udf, WindowFrame, WindowFun,
+};
 use pipeframe_plan::files::{CsvReading, Format, Reading, Writing};
 use pipeframe_plan::request::{BadRow, Build, Event, Job, Question};
 use pipeframe_plan::types::{DataType, TypeSpec};

@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
 use self::Accepts::{Any, Boolean, Dated, Float, Integer, List, Number, Temporal, Text, Word};
+use crate::{Error, Result};
 
 /// What an argument may be. The checker converts it to the type named here, if one is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -22,7 +23,7 @@ pub enum Accepts {
     Number,
     /// A Date or Datetime.
     Dated,
-    /// A Date, Datetime, Time or Duration.
+    /// A Date, Datetime or Time.
     Temporal,
     List,
 }
@@ -76,6 +77,18 @@ const fn float(name: &'static str) -> Signature {
 }
 
 impl Signature {
+    pub fn check_count(&self, given: usize) -> Result<()> {
+        let (least, most) = (self.accepts.len() - self.optional, self.accepts.len());
+        let wanted = match (self.repeats, self.optional) {
+            _ if given >= least && (given <= most || self.repeats) => return Ok(()),
+            (true, _) => format!("at least {least}"),
+            (false, 0) => least.to_string(),
+            (false, _) => format!("{least} to {most}"),
+        };
+        let noun = if most == 1 { "argument" } else { "arguments" };
+        Err(Error::invalid(format!("{} takes {wanted} {noun}, but got {given}.", self.name)))
+    }
+
     const fn optional(self, optional: usize) -> Self {
         Self { optional, ..self }
     }
@@ -134,6 +147,20 @@ catalog! {
         NotLike => "NOT LIKE",
         ILike => "ILIKE",
         IsDistinctFrom => "IS DISTINCT FROM",
+    }
+}
+
+impl Operator {
+    /// For a comparison, the one that gives the same with its operands swapped.
+    pub fn mirrored(self) -> Option<Self> {
+        match self {
+            Self::Eq | Self::NotEq => Some(self),
+            Self::Lt => Some(Self::Gt),
+            Self::LtEq => Some(Self::GtEq),
+            Self::Gt => Some(Self::Lt),
+            Self::GtEq => Some(Self::LtEq),
+            _ => None,
+        }
     }
 }
 

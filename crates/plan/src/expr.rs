@@ -10,7 +10,10 @@ use crate::value::{Float, Value};
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, TS)]
 #[serde(tag = "kind", rename_all_fields = "camelCase", deny_unknown_fields)]
 pub enum Expr {
-    Alias { expr: Box<Expr>, name: Name },
+    Alias {
+        expr: Box<Expr>,
+        name: Name,
+    },
     Column {
         name: Name,
         /// How many queries out the column is; absent for a column of this one.
@@ -18,7 +21,10 @@ pub enum Expr {
         #[ts(optional)]
         outer: Option<u32>,
     },
-    ScalarVariable { name: Name, r#type: TypeSpec },
+    ScalarVariable {
+        name: Name,
+        r#type: TypeSpec,
+    },
     Literal {
         value: Value,
         /// Absent when the value alone decides the type.
@@ -26,19 +32,59 @@ pub enum Expr {
         #[ts(optional)]
         r#type: Option<TypeSpec>,
     },
-    BinaryExpr { left: Box<Expr>, op: Operator, right: Box<Expr> },
-    Not { expr: Box<Expr> },
-    IsNotNull { expr: Box<Expr> },
-    IsNull { expr: Box<Expr> },
-    Negative { expr: Box<Expr> },
-    GetIndexedField { expr: Box<Expr>, key: Key },
-    Between { expr: Box<Expr>, negated: bool, low: Box<Expr>, high: Box<Expr> },
-    Case { expr: Option<Box<Expr>>, when_then_expr: Vec<(Expr, Expr)>, else_expr: Option<Box<Expr>> },
-    Cast { expr: Box<Expr>, data_type: TypeSpec },
-    TryCast { expr: Box<Expr>, data_type: TypeSpec },
-    Sort { expr: Box<Expr>, asc: bool, nulls_first: bool },
-    ScalarFunction { fun: Function, args: Vec<Expr> },
-    ScalarUDF { fun: Udf, args: Vec<Expr> },
+    BinaryExpr {
+        left: Box<Expr>,
+        op: Operator,
+        right: Box<Expr>,
+    },
+    Not {
+        expr: Box<Expr>,
+    },
+    IsNotNull {
+        expr: Box<Expr>,
+    },
+    IsNull {
+        expr: Box<Expr>,
+    },
+    Negative {
+        expr: Box<Expr>,
+    },
+    GetIndexedField {
+        expr: Box<Expr>,
+        key: Key,
+    },
+    Between {
+        expr: Box<Expr>,
+        negated: bool,
+        low: Box<Expr>,
+        high: Box<Expr>,
+    },
+    Case {
+        expr: Option<Box<Expr>>,
+        when_then_expr: Vec<(Expr, Expr)>,
+        else_expr: Option<Box<Expr>>,
+    },
+    Cast {
+        expr: Box<Expr>,
+        data_type: TypeSpec,
+    },
+    TryCast {
+        expr: Box<Expr>,
+        data_type: TypeSpec,
+    },
+    Sort {
+        expr: Box<Expr>,
+        asc: bool,
+        nulls_first: bool,
+    },
+    ScalarFunction {
+        fun: Function,
+        args: Vec<Expr>,
+    },
+    ScalarUDF {
+        fun: Udf,
+        args: Vec<Expr>,
+    },
     AggregateFunction {
         fun: Aggregate,
         args: Vec<Expr>,
@@ -69,13 +115,30 @@ pub enum Expr {
         #[ts(optional)]
         filter: Option<Box<Expr>>,
     },
-    InList { expr: Box<Expr>, list: Vec<Expr>, negated: bool },
-    Exists { subquery: FrameId, negated: bool },
-    InSubquery { expr: Box<Expr>, subquery: FrameId, negated: bool },
-    ScalarSubquery { subquery: FrameId },
+    InList {
+        expr: Box<Expr>,
+        list: Vec<Expr>,
+        negated: bool,
+    },
+    Exists {
+        subquery: FrameId,
+        negated: bool,
+    },
+    InSubquery {
+        expr: Box<Expr>,
+        subquery: FrameId,
+        negated: bool,
+    },
+    ScalarSubquery {
+        subquery: FrameId,
+    },
     Wildcard {},
-    QualifiedWildcard { qualifier: Name },
-    GroupingSet { value: GroupingSet },
+    QualifiedWildcard {
+        qualifier: Name,
+    },
+    GroupingSet {
+        value: GroupingSet,
+    },
 }
 
 /// A frame that an expression or verb refers to. The caller knows which frame has which id.
@@ -213,21 +276,30 @@ impl Expr {
     }
 
     /// Calls `change` on every node, parents before their children.
-    pub fn change_nodes<E>(&mut self, mut change: impl FnMut(&mut Expr) -> Result<(), E>) -> Result<(), E> {
+    pub fn change_nodes(&mut self, mut change: impl FnMut(&mut Expr)) {
         let mut pending = vec![self];
         while let Some(node) = pending.pop() {
-            change(node)?;
+            change(node);
             pending.extend(node.children_mut().into_iter().rev());
         }
-        Ok(())
     }
 
     /// The frame that this node, not its children, queries.
     pub fn subquery(&self) -> Option<FrameId> {
         match self {
-            Self::Exists { subquery, .. } | Self::InSubquery { subquery, .. } | Self::ScalarSubquery { subquery } => Some(*subquery),
+            Self::Exists { subquery, .. } | Self::InSubquery { subquery, .. } | Self::ScalarSubquery { subquery } => {
+                Some(*subquery)
+            }
             _ => None,
         }
+    }
+
+    pub fn unaliased(&self) -> &Self {
+        let mut expr = self;
+        while let Self::Alias { expr: inner, .. } = expr {
+            expr = inner;
+        }
+        expr
     }
 
     pub fn column(name: impl Into<Name>) -> Self {

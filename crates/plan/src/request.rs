@@ -12,14 +12,27 @@ use crate::verb::Verb;
 /// A way to make a frame without running a query.
 #[derive(Debug, Deserialize, TS)]
 pub enum Build {
-    Verb { input: FrameId, verb: Verb },
+    Verb {
+        input: FrameId,
+        verb: Verb,
+    },
     /// Copies the column buffers that came with the request.
-    Buffers { schema: Vec<(Name, TypeSpec)>, rows: usize },
+    Buffers {
+        schema: Vec<(Name, TypeSpec)>,
+        rows: usize,
+    },
     Scan(Reading),
     /// The input of a prepared step: a schema whose rows come later.
-    Placeholder { schema: Vec<(Name, TypeSpec)> },
+    Placeholder {
+        schema: Vec<(Name, TypeSpec)>,
+    },
     /// `frame` with the rows of `input` in place of `placeholder`, and its parameters bound.
-    Feed { frame: FrameId, placeholder: FrameId, input: FrameId, params: Vec<(Name, Value)> },
+    Feed {
+        frame: FrameId,
+        placeholder: FrameId,
+        input: FrameId,
+        params: Vec<(Name, Value)>,
+    },
 }
 
 /// A column as `getType` and its kin see it: name, type, and whether it may hold null.
@@ -63,13 +76,15 @@ pub enum Question {
 /// The work of a query.
 #[derive(Debug, Deserialize, TS)]
 pub enum Job {
-    /// Ends with a table, to be read or kept as a frame.
+    /// Ends with a table, to be read.
     Collect(FrameId),
+    /// Ends with a table, to be kept as a frame that still knows its last sort.
+    Hold(FrameId),
     /// Sends tables of any size, in order, and ends with none.
     Stream(FrameId),
     /// Ends with the number of rows alone.
     Count(FrameId),
-    /// Ends with a table, like `Collect`.
+    /// Ends with a table, to be kept as a frame.
     Read(Reading),
     /// Ends with bytes if there is no path.
     Write(FrameId, Writing),
@@ -80,14 +95,28 @@ pub enum Job {
 #[serde(tag = "kind", rename_all_fields = "camelCase")]
 pub enum Event {
     /// Rows of a `Stream` are ready to be read.
-    Table { rows: usize },
+    Table {
+        rows: usize,
+    },
     /// The function `id` must be applied to a table with one column for each argument, and its result sent back.
     /// For a udaf each row is a group, and each cell the list of that group's values.
-    Call { id: u64, rows: usize },
+    Call {
+        id: u64,
+        rows: usize,
+    },
     /// The function `id` must hear of rows that were skipped.
-    BadRows { id: u64, rows: Vec<BadRow> },
-    Progress { rows: u64, bytes: Option<u64>, total_bytes: Option<u64> },
-    Done { rows: usize },
+    BadRows {
+        id: u64,
+        rows: Vec<BadRow>,
+    },
+    Progress {
+        rows: u64,
+        bytes: Option<u64>,
+        total_bytes: Option<u64>,
+    },
+    Done {
+        rows: usize,
+    },
 }
 
 /// A row of a file that could not be read.

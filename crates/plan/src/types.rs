@@ -30,7 +30,10 @@ pub enum DataType {
     BigInt,
     Float32,
     Float64,
-    Decimal { precision: u8, scale: u8 },
+    Decimal {
+        precision: u8,
+        scale: u8,
+    },
     String,
     Binary,
     /// Days since 1970.
@@ -180,7 +183,9 @@ impl DataType {
                 (Some(a), Some(b)) => Self::decimal(a.0.max(b.0), a.1.max(b.1)),
                 _ => Self::Float64,
             }),
-            (Self::Date, Self::Datetime(zone)) | (Self::Datetime(zone), Self::Date) => Some(Self::Datetime(zone.clone())),
+            (Self::Date, Self::Datetime(zone)) | (Self::Datetime(zone), Self::Date) => {
+                Some(Self::Datetime(zone.clone()))
+            }
             (Self::Datetime(a), Self::Datetime(b)) => Some(Self::Datetime(a.clone().or(b.clone()))),
             (Self::List(a), Self::List(b)) => a.common(b).map(Self::list),
             (Self::Struct(a), Self::Struct(b)) if a.len() == b.len() => {
@@ -201,13 +206,35 @@ impl DataType {
             (Self::Null, _) | (_, Self::String) => true,
             (Self::List(from), Self::List(to)) => from.casts_to(to),
             (Self::Struct(from), Self::Struct(to)) => {
-                let has = |(name, to): &(Name, Self)| from.iter().any(|(other, from)| other == name && from.casts_to(to));
+                let has =
+                    |(name, to): &(Name, Self)| from.iter().any(|(other, from)| other == name && from.casts_to(to));
                 from.len() == to.len() && to.iter().all(has)
             }
             (Self::String, to) => !to.is_nested() && !to.is_null(),
             (Self::Datetime(_), Self::Time) => true,
             (Self::Duration, number) | (number, Self::Duration) if number.is_integer() || number.is_float() => true,
             (from, to) => from == to || (countable(from) && countable(to)) || (from.is_dated() && to.is_dated()),
+        }
+    }
+
+    /// Whether every value of this type has a value in `to`.
+    pub fn always_fits(&self, to: &Self) -> bool {
+        match (self, to) {
+            (Self::Null, _) | (Self::Datetime(_), Self::Datetime(_)) => true,
+            (Self::List(from), Self::List(to)) => from.always_fits(to),
+            (from, Self::String) => *from != Self::Binary,
+            (from, Self::Float64) if from.is_numeric() => true,
+            (Self::Boolean, to) if !to.is_decimal() => true,
+            (from, Self::Decimal { precision, scale }) => {
+                from.digits().is_some_and(|it| it.0 <= precision - scale && it.1 <= *scale)
+            }
+            (from, to) => {
+                from == to
+                    || from
+                        .integer_range()
+                        .zip(to.integer_range())
+                        .is_some_and(|(from, to)| to.0 <= from.0 && from.1 <= to.1)
+            }
         }
     }
 
@@ -224,13 +251,12 @@ pub fn digit_count(value: i128) -> u8 {
 
 fn common_integer(a: &DataType, b: &DataType) -> DataType {
     use DataType::{BigInt, Int16, Int32, Int64, UInt8, UInt16, UInt32, UInt64};
-    let holds = |outer: &DataType, inner: &DataType| {
-        outer.integer_range().zip(inner.integer_range()).is_some_and(|(outer, inner)| outer.0 <= inner.0 && inner.1 <= outer.1)
-    };
     if *a == BigInt || *b == BigInt {
         return BigInt;
     }
-    let narrowest = [UInt8, Int16, UInt16, Int32, UInt32, Int64, UInt64].into_iter().find(|it| holds(it, a) && holds(it, b));
+    let narrowest = [UInt8, Int16, UInt16, Int32, UInt32, Int64, UInt64]
+        .into_iter()
+        .find(|it| a.always_fits(it) && b.always_fits(it));
     narrowest.unwrap_or(BigInt)
 }
 
@@ -248,7 +274,9 @@ impl TypeSpec {
                     .suggest(name, DataType::SIMPLE.map(|(known, _)| known))),
             },
             Self::Decimal(precision, scale) => match (u8::try_from(*precision), u8::try_from(*scale)) {
-                (Ok(precision @ 1..=MAX_PRECISION), Ok(scale)) if scale <= precision => Ok(DataType::Decimal { precision, scale }),
+                (Ok(precision @ 1..=MAX_PRECISION), Ok(scale)) if scale <= precision => {
+                    Ok(DataType::Decimal { precision, scale })
+                }
                 _ => Err(Error::invalid(format!(
                     "a Decimal needs a precision from 1 to {MAX_PRECISION} and a scale from 0 to that, but got [{precision}, {scale}]."
                 ))),
@@ -287,9 +315,12 @@ impl From<&DataType> for TypeSpec {
             DataType::Decimal { precision, scale } => Self::Decimal((*precision).into(), (*scale).into()),
             DataType::Datetime(Some(zone)) => Self::Datetime(zone.clone()),
             DataType::List(item) => Self::List(Box::new((&**item).into())),
-            DataType::Struct(fields) => Self::Struct(fields.iter().map(|(name, field)| (name.clone(), field.into())).collect()),
+            DataType::Struct(fields) => {
+                Self::Struct(fields.iter().map(|(name, field)| (name.clone(), field.into())).collect())
+            }
             simple => {
-                let (name, _) = DataType::SIMPLE.into_iter().find(|(_, it)| it == simple).expect("the other types are simple");
+                let (name, _) =
+                    DataType::SIMPLE.into_iter().find(|(_, it)| it == simple).expect("the other types are simple");
                 Self::Simple(name.to_owned())
             }
         }

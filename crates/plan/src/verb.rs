@@ -10,33 +10,84 @@ use crate::value::Value;
 #[derive(Clone, Debug, Deserialize, TS)]
 #[serde(rename_all_fields = "camelCase")]
 pub enum Verb {
-    WithColumns { exprs: Vec<Expr> },
-    FilterExpr { predicate: Expr },
-    Select { keys: Vec<Expr> },
-    Drop { names: Vec<Name> },
+    WithColumns {
+        exprs: Vec<Expr>,
+    },
+    FilterExpr {
+        predicate: Expr,
+    },
+    Select {
+        keys: Vec<Expr>,
+    },
+    Drop {
+        names: Vec<Name>,
+    },
     /// Pairs of the old and the new name.
-    Rename { names: Vec<(Name, Name)> },
+    Rename {
+        names: Vec<(Name, Name)>,
+    },
     /// Each option has no entry, one for all keys, or one for each.
-    Sort { keys: Vec<Expr>, descending: Vec<bool>, nulls_last: Vec<bool> },
+    Sort {
+        keys: Vec<Expr>,
+        descending: Vec<bool>,
+        nulls_last: Vec<bool>,
+    },
     /// Checks the keys. The frame that it gives is of no use.
-    GroupBy { keys: Vec<Expr> },
+    GroupBy {
+        keys: Vec<Expr>,
+    },
     /// Applied to the frame that `GroupBy` was applied to.
-    AggExprs { keys: Vec<Expr>, exprs: Vec<Expr>, maintain_order: bool },
-    Limit { count: Option<u64>, offset: u64 },
-    Tail { count: u64 },
-    Unique { keys: Option<Vec<Expr>>, keep: Keep, maintain_order: bool },
-    DropNulls { names: Option<Vec<Name>> },
-    Explode { name: Name },
-    Unnest { name: Name },
+    AggExprs {
+        keys: Vec<Expr>,
+        exprs: Vec<Expr>,
+        maintain_order: bool,
+    },
+    Limit {
+        count: Option<u64>,
+        offset: u64,
+    },
+    Tail {
+        count: u64,
+    },
+    Unique {
+        keys: Option<Vec<Expr>>,
+        keep: Keep,
+        maintain_order: bool,
+    },
+    DropNulls {
+        names: Option<Vec<Name>>,
+    },
+    Explode {
+        name: Name,
+    },
+    Unnest {
+        name: Name,
+    },
     /// Without `on`, every column that is not in `index`.
-    Unpivot { index: Vec<Name>, on: Option<Vec<Name>>, names: (Name, Name) },
-    Pivot { index: Vec<Expr>, on: Expr, on_values: Vec<Value>, values: Expr },
+    Unpivot {
+        index: Vec<Name>,
+        on: Option<Vec<Name>>,
+        names: (Name, Name),
+    },
+    Pivot {
+        index: Vec<Expr>,
+        on: Expr,
+        on_values: Vec<Value>,
+        values: Expr,
+    },
     /// The caller draws a seed when the user gives none, so that a frame always has the same rows.
-    Sample { count: u64, seed: i64 },
+    Sample {
+        count: u64,
+        seed: i64,
+    },
     Describe {},
-    Bind { values: Vec<(Name, Value)> },
+    Bind {
+        values: Vec<(Name, Value)>,
+    },
     /// Puts the rows of `others` below the input's.
-    Concat { others: Vec<FrameId> },
+    Concat {
+        others: Vec<FrameId>,
+    },
     Join(Join),
     JoinAsof(JoinAsof),
 }
@@ -87,7 +138,7 @@ pub struct JoinAsof {
     pub right_on: Option<Expr>,
     pub by: Vec<Expr>,
     pub direction: Direction,
-    /// A number (milliseconds for times) or a span such as "5 minutes".
+    /// A number (days for a Date, milliseconds for other times) or a span such as "5 minutes".
     pub tolerance: Option<Offset>,
     pub suffix: String,
 }
@@ -139,7 +190,9 @@ impl Verb {
             Self::AggExprs { keys, exprs, .. } => keys.iter().chain(exprs).collect(),
             Self::Unique { keys, .. } => keys.iter().flatten().collect(),
             Self::Pivot { index, on, values, .. } => index.iter().chain([on, values]).collect(),
-            Self::Join(join) => join.on.iter().chain(&join.left_on).chain(&join.right_on).chain(&join.r#where).collect(),
+            Self::Join(join) => {
+                join.on.iter().chain(&join.left_on).chain(&join.right_on).chain(&join.r#where).collect()
+            }
             Self::JoinAsof(join) => join.on.iter().chain(&join.left_on).chain(&join.right_on).chain(&join.by).collect(),
             Self::Drop { .. }
             | Self::Rename { .. }

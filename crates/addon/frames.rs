@@ -1,0 +1,84 @@
+//! The frames that JS holds, by id.
+//!
+//! Node runs finalizers only when its event loop turns, so a loop that never yields would keep every frame. Instead each
+//! frame has a weak reference to its JS owner, V8 is told how much memory hangs on those, and making frames sweeps the dead.
+
+use std::cell::RefCell;
+use std::collections::HashMap;
+use std::ptr::null_mut;
+
+use napi::{Env, sys};
+use pipeframe_plan::expr::FrameId;
+use pipeframe_plan::frame::Frame;
+use pipeframe_plan::{Error, ErrorCode, Result};
+
+use crate::checked;
+
+struct Entry {
+    frame: Frame,
+    bytes: usize,
+    owner: sys::napi_ref,
+}
+
+#[derive(Default)]
+struct Frames {
+    entries: HashMap<FrameId, Entry>,
+    last_id: u64,
+    /// What was added since the last sweep.
+    new_bytes: usize,
+    is_watching_env: bool,
+}
+
+thread_local! {
+    /// Each worker thread has an environment of its own.
+    static FRAMES: RefCell<Frames> = RefCell::default();
+}
+
+pub fn find(id: FrameId) -> Result<Frame> {
+    let disposed =
+        || Error::new(ErrorCode::Disposed, "this frame was disposed. Make it again, or dispose of it later.");
+    FRAMES.with_borrow(|frames| frames.entries.get(&id).map(|entry| entry.frame.clone()).ok_or_else(disposed))
+}
+
+pub fn add(env: &Env, frame: Frame, bytes: usize, owner: sys::napi_value) -> Result<i64> {
+    if !FRAMES.with_borrow_mut(|frames| std::mem::replace(&mut frames.is_watching_env, true)) {
+        env.add_env_cleanup_hook((), |()| drop(FRAMES.take())).map_err(Error::internal)?;
+    }
+    let mut reference = null_mut();
+    // SAFETY: `owner` is an argument of the current call.
+    checked(unsafe { sys::napi_create_reference(env.raw(), owner, 0, &mut reference) })?;
+    let (id, is_due) = FRAMES.with_borrow_mut(|frames| {
+        frames.last_id += 1;
+        frames.new_bytes += bytes;
+        frames.entries.insert(FrameId(frames.last_id), Entry { frame, bytes, owner: reference });
+        // Each frame counts for at least a kilobyte, so the sweeps take linear time in all.
+        (frames.last_id, frames.new_bytes > (1 << 20).max(512 * frames.entries.len()))
+    });
+    env.adjust_external_memory(bytes as i64).map_err(Error::internal)?;
+    if is_due {
+        sweep(env)?;
+    }
+    Ok(id.cast_signed())
+}
+
+pub fn remove(env: &Env, id: FrameId) -> Result<()> {
+    let Some(entry) = FRAMES.with_borrow_mut(|frames| frames.entries.remove(&id)) else { return Ok(()) };
+    // SAFETY: the reference is this environment's, and its entry is gone, so it is deleted once.
+    checked(unsafe { sys::napi_delete_reference(env.raw(), entry.owner) })?;
+    env.adjust_external_memory(-(entry.bytes as i64)).map(drop).map_err(Error::internal)
+}
+
+/// Tells how many frames are left.
+pub fn sweep(env: &Env) -> Result<usize> {
+    let is_dead = |entry: &Entry| {
+        let mut owner = null_mut();
+        // SAFETY: the reference is this environment's, and lives as long as its entry.
+        checked(unsafe { sys::napi_get_reference_value(env.raw(), entry.owner, &mut owner) }).is_ok() && owner.is_null()
+    };
+    let dead: Vec<FrameId> = FRAMES.with_borrow_mut(|frames| {
+        frames.new_bytes = 0;
+        frames.entries.iter().filter(|(_, entry)| is_dead(entry)).map(|(id, _)| *id).collect()
+    });
+    dead.into_iter().try_for_each(|id| remove(env, id))?;
+    Ok(FRAMES.with_borrow(|frames| frames.entries.len()))
+}

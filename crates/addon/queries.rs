@@ -1,0 +1,290 @@
+//! A query as a coroutine of JS: it runs on one of our threads until it has something to tell, and JS asks for each
+//! event in turn. So no JS function ever crosses, and sync and async terminals are the same loop.
+
+use std::cell::RefCell;
+use std::collections::HashMap;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+use napi::bindgen_prelude::Object;
+use napi::{Env, JsDeferred, sys};
+use pipeframe_engine::query::{Host, cancelled};
+use pipeframe_engine::{Table, wire};
+use pipeframe_plan::frame::Frame;
+use pipeframe_plan::request::{BadRow, Event};
+use pipeframe_plan::types::DataType;
+use pipeframe_plan::{Error, Result};
+
+use crate::requests::{Output, Work};
+use crate::{caught, checked, pool, thrown};
+
+pub struct Query {
+    state: Mutex<State>,
+    changed: Condvar,
+    is_cancelled: AtomicBool,
+}
+
+struct State {
+    ticket: u64,
+    /// What JS has yet to hear. Progress comes first, and a later one replaces it.
+    event: Option<Result<Event>>,
+    progress: Option<Event>,
+    last_progress: Instant,
+    turn: Turn,
+    promise: Option<Promise>,
+    output: Output,
+    /// How many rows of the output JS has read, and how many of a stream came before it.
+    rows_read: usize,
+    rows_before: usize,
+    /// The type and length that the answer to a call must have, and that answer.
+    expected: Option<(DataType, usize)>,
+    reply: Option<Table>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Turn {
+    Query,
+    /// The query waits, and JS has not heard its event yet.
+    Told,
+    Js,
+}
+
+type Promise = JsDeferred<String, Box<dyn FnOnce(Env) -> napi::Result<String> + Send>>;
+
+#[derive(Default)]
+struct Queries {
+    open: HashMap<i64, Arc<Query>>,
+    last_id: i64,
+}
+
+thread_local! {
+    static QUERIES: RefCell<Queries> = RefCell::default();
+}
+
+pub fn start(env: &Env, work: Work) -> Result<i64> {
+    if QUERIES.with_borrow(|queries| queries.last_id == 0) {
+        // The promises of an environment that is ending must not be touched again.
+        let abandon_all = |()| QUERIES.take().open.into_values().for_each(|query| std::mem::forget(query.cancel()));
+        env.add_env_cleanup_hook((), abandon_all).map_err(Error::internal)?;
+    }
+    let state = State {
+        ticket: 0,
+        event: None,
+        progress: None,
+        last_progress: Instant::now(),
+        turn: Turn::Query,
+        promise: None,
+        output: Output::Nothing,
+        rows_read: 0,
+        rows_before: 0,
+        expected: None,
+        reply: None,
+    };
+    let query =
+        Arc::new(Query { state: Mutex::new(state), changed: Condvar::new(), is_cancelled: AtomicBool::new(false) });
+    let running = query.clone();
+    let ticket = pool::submit(Box::new(move |thread| {
+        let no_thread = |error| Error::limit(format!("there is no thread for another query: {error}."));
+        let result = thread.map_err(no_thread).and_then(|()| caught(|| work(&(running.clone() as Arc<dyn Host>))));
+        let mut state = running.state();
+        state.event = Some(result.map(|(output, rows)| {
+            (state.output, state.rows_read, state.rows_before) = (output, 0, 0);
+            Event::Done { rows }
+        }));
+        running.announce(&mut state);
+    }));
+    query.state().ticket = ticket;
+    Ok(QUERIES.with_borrow_mut(|queries| {
+        queries.last_id += 1;
+        queries.open.insert(queries.last_id, query);
+        queries.last_id
+    }))
+}
+
+pub fn find(id: i64) -> Result<Arc<Query>> {
+    QUERIES.with_borrow(|queries| queries.open.get(&id).cloned().ok_or_else(cancelled))
+}
+
+pub fn close(id: i64) {
+    if let Some(promise) = QUERIES.with_borrow_mut(|queries| queries.open.remove(&id)).and_then(|query| query.cancel())
+    {
+        settle(promise, Err(cancelled()));
+    }
+}
+
+fn settle(promise: Promise, event: Result<String>) {
+    promise.resolve(Box::new(move |_| event.map_err(|error| thrown(&error))));
+}
+
+impl State {
+    fn take_event(&mut self) -> Option<Result<String>> {
+        let event = self.progress.take().map(Ok).or_else(|| {
+            let event = self.event.take()?;
+            if self.turn == Turn::Told {
+                self.turn = Turn::Js;
+            }
+            Some(event)
+        })?;
+        Some(event.and_then(|event| serde_json::to_string(&event).map_err(Error::internal)))
+    }
+}
+
+/// The JS thread's side.
+impl Query {
+    fn state(&self) -> MutexGuard<'_, State> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn cancel(&self) -> Option<Promise> {
+        self.is_cancelled.store(true, Ordering::Relaxed);
+        let (ticket, promise) = {
+            let mut state = self.state();
+            (state.ticket, state.promise.take())
+        };
+        self.changed.notify_all();
+        pool::withdraw(ticket);
+        promise
+    }
+
+    fn resume(&self) -> MutexGuard<'_, State> {
+        let mut state = self.state();
+        if state.turn == Turn::Js {
+            state.turn = Turn::Query;
+            self.changed.notify_all();
+        }
+        state
+    }
+
+    pub fn next<'env>(&self, env: &'env Env) -> Result<Object<'env>> {
+        let (promise, object) = env.create_deferred().map_err(Error::internal)?;
+        let mut state = self.resume();
+        state.promise = Some(promise);
+        self.announce(&mut state);
+        Ok(object)
+    }
+
+    pub fn next_sync(&self, env: &Env) -> Result<String> {
+        const BETWEEN_CHECKS: Duration = Duration::from_millis(100);
+        let ticket = self.resume().ticket;
+        pool::hurry(ticket);
+        loop {
+            let is_quiet = |state: &mut State| state.event.is_none() && state.progress.is_none();
+            let event = self
+                .changed
+                .wait_timeout_while(self.state(), BETWEEN_CHECKS, is_quiet)
+                .unwrap_or_else(PoisonError::into_inner)
+                .0
+                .take_event();
+            match event {
+                Some(event) => return event,
+                None if is_terminating(env) => return Err(cancelled()),
+                None => {}
+            }
+        }
+    }
+
+    /// The next rows of the output, and their place in the whole result.
+    pub fn take_rows(&self, most: usize) -> Result<(Table, usize)> {
+        let mut state = self.state();
+        let Output::Rows(table) = &state.output else { return Err(Error::internal("the query has no rows to read")) };
+        let (rows, first_row) =
+            (wire::rows_within(table.slice(state.rows_read, most)), state.rows_before + state.rows_read);
+        state.rows_read += rows.rows;
+        Ok((rows, first_row))
+    }
+
+    pub fn take_frame(&self) -> Result<(Frame, usize)> {
+        let Output::Frame(frame, bytes) = std::mem::replace(&mut self.state().output, Output::Nothing) else {
+            return Err(Error::internal("the query made no frame"));
+        };
+        Ok((frame, bytes))
+    }
+
+    pub fn take_bytes(&self) -> Result<Vec<u8>> {
+        let Output::Bytes(bytes) = std::mem::replace(&mut self.state().output, Output::Nothing) else {
+            return Err(Error::internal("the query made no bytes"));
+        };
+        Ok(bytes)
+    }
+
+    pub fn reply(&self, buffers: &[Option<&[u8]>]) -> Result<()> {
+        let mut state = self.state();
+        let (data_type, rows) = state.expected.take().ok_or_else(|| Error::internal("the query asked for no reply"))?;
+        state.reply = Some(wire::decode(vec![("result".into(), data_type)], rows, buffers)?);
+        Ok(())
+    }
+}
+
+/// Whether the worker was told to stop: from then on Node-API refuses every call that could run JS.
+fn is_terminating(env: &Env) -> bool {
+    let (mut value, mut text) = (std::ptr::null_mut(), std::ptr::null_mut());
+    // SAFETY: the environment is that of the current call.
+    unsafe {
+        checked(sys::napi_get_null(env.raw(), &mut value))
+            .and_then(|()| checked(sys::napi_coerce_to_string(env.raw(), value, &mut text)))
+            .is_err()
+    }
+}
+
+/// The query's side.
+impl Query {
+    /// Wakes JS if it waits and there is news. The lock is held, so the environment cannot end meanwhile.
+    fn announce(&self, state: &mut State) {
+        if state.promise.is_some()
+            && let Some(event) = state.take_event()
+            && let Some(promise) = state.promise.take()
+        {
+            settle(promise, event);
+        }
+        self.changed.notify_all();
+    }
+
+    /// Tells JS of `event`, and waits until it asks for the next.
+    fn tell(&self, event: Event, prepare: impl FnOnce(&mut State)) -> Result<()> {
+        pool::while_waiting(|| {
+            let mut state = self.state();
+            prepare(&mut state);
+            (state.event, state.turn, state.rows_read) = (Some(Ok(event)), Turn::Told, 0);
+            self.announce(&mut state);
+            let waits = |state: &mut State| state.turn != Turn::Query && !self.is_cancelled();
+            self.changed.wait_while(state, waits).unwrap_or_else(PoisonError::into_inner).output = Output::Nothing;
+        });
+        pipeframe_engine::query::go_on(self)
+    }
+}
+
+impl Host for Query {
+    fn is_cancelled(&self) -> bool {
+        self.is_cancelled.load(Ordering::Relaxed)
+    }
+
+    fn call(&self, id: u64, args: Table, returns: &DataType) -> Result<Table> {
+        let rows = args.rows;
+        self.tell(Event::Call { id, rows }, |state| {
+            (state.output, state.expected) = (Output::Rows(args), Some((returns.clone(), rows)))
+        })?;
+        self.state().reply.take().ok_or_else(|| Error::internal("a udf's call got no reply"))
+    }
+
+    fn send(&self, table: Table) -> Result<()> {
+        let rows = table.rows;
+        self.tell(Event::Table { rows }, |state| state.output = Output::Rows(table))?;
+        self.state().rows_before += rows;
+        Ok(())
+    }
+
+    fn report(&self, id: u64, rows: Vec<BadRow>) -> Result<()> {
+        self.tell(Event::BadRows { id, rows }, |_| {})
+    }
+
+    fn progress(&self, rows: u64, bytes: Option<u64>, total_bytes: Option<u64>) {
+        const BETWEEN_REPORTS: Duration = Duration::from_millis(100);
+        let mut state = self.state();
+        if state.last_progress.elapsed() >= BETWEEN_REPORTS || (bytes.is_some() && bytes == total_bytes) {
+            (state.progress, state.last_progress) =
+                (Some(Event::Progress { rows, bytes, total_bytes }), Instant::now());
+            self.announce(&mut state);
+        }
+    }
+}

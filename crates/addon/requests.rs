@@ -1,0 +1,147 @@
+//! What each request from JS does.
+
+use std::sync::Arc;
+
+use pipeframe_engine::query::Query;
+use pipeframe_engine::{Table, constant_scalar, formats, run, wire};
+use pipeframe_plan::explain::explain;
+use pipeframe_plan::frame::Frame;
+use pipeframe_plan::request::{Build, Job, Question};
+use pipeframe_plan::simplify::simplify;
+use pipeframe_plan::tree::Schema;
+use pipeframe_plan::types::{TypeSpec, resolve_schema};
+use pipeframe_plan::{Error, Result, limits, plan, stored};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use crate::frames::find;
+
+pub fn parse<Request: DeserializeOwned>(json: &str) -> Result<Request> {
+    // A level of an expression is at most four of JSON, and a literal at the bottom may be nested too.
+    let most = 4 * (limits::EXPRESSION_DEPTH + limits::TYPE_DEPTH) + 16;
+    if json.len() > most && nesting(json) > most {
+        return Err(Error::limit(format!("the expression has more than {} levels.", limits::EXPRESSION_DEPTH)));
+    }
+    let mut reader = serde_json::Deserializer::from_str(json);
+    reader.disable_recursion_limit();
+    Request::deserialize(&mut reader)
+        .map_err(|error| Error::invalid(format!("an argument has the wrong form: {error}.")))
+}
+
+fn nesting(json: &str) -> usize {
+    let (mut depth, mut deepest, mut in_text) = (0_usize, 0, false);
+    let mut bytes = json.bytes();
+    while let Some(byte) = bytes.next() {
+        match byte {
+            b'\\' => drop(bytes.next()),
+            b'"' => in_text = !in_text,
+            b'[' | b'{' if !in_text => depth += 1,
+            b']' | b'}' if !in_text => depth = depth.saturating_sub(1),
+            _ => {}
+        }
+        deepest = deepest.max(depth);
+    }
+    deepest
+}
+
+/// The frame, and about how much memory it newly holds.
+pub fn build(request: Build, buffers: &[Option<&[u8]>]) -> Result<(Frame, usize)> {
+    let frame = match request {
+        Build::Buffers { schema, rows } => return held(wire::decode(resolve_schema(&schema)?, rows, buffers)?, None),
+        Build::Verb { input, verb } => find(input).map_err(|error| error.at(verb.name()))?.apply(verb, find)?,
+        Build::Scan(reading) => formats::scan(reading)?,
+        Build::Placeholder { schema } => Frame::source(Arc::new(Placeholder), resolve_schema(&schema)?)?,
+        Build::Feed { frame, placeholder, input, params } => {
+            find(frame)?.fed(&find(placeholder)?, &find(input)?, &params)?
+        }
+    };
+    let bytes = 1024 + 128 * frame.shape.fields.len();
+    Ok((frame, bytes))
+}
+
+/// A frame of `table`, which holds the rows of `like` if that is given.
+pub fn held(table: Table, like: Option<&Frame>) -> Result<(Frame, usize)> {
+    let (bytes, schema) = (table.bytes(), table.schema.clone());
+    let frame = match like {
+        Some(frame) => frame.held_in(Arc::new(table)),
+        None => Frame::source(Arc::new(table), schema)?,
+    };
+    Ok((frame, bytes))
+}
+
+#[derive(Debug)]
+struct Placeholder;
+
+impl plan::Table for Placeholder {
+    fn describe(&self) -> String {
+        "the input of a prepared step".to_owned()
+    }
+}
+
+pub fn answer(question: Question) -> Result<String> {
+    fn json(answer: impl Serialize) -> Result<String> {
+        serde_json::to_string(&answer).map_err(Error::internal)
+    }
+    match question {
+        Question::Schema(frame) => json(
+            find(frame)?.schema().iter().map(|(name, data_type)| (name, TypeSpec::from(data_type))).collect::<Vec<_>>(),
+        ),
+        Question::Explain(frame) => json(explain(&find(frame)?)),
+        Question::Name(expr) => json(expr.name()),
+        Question::ToString(expr) => json(expr.to_string()),
+        Question::Columns(expr) => json(expr.columns()),
+        Question::Hash(expr) => json(expr.fingerprint()),
+        Question::Compare(a, b) => json(a.normalized().cmp(&b.normalized()) as i8),
+        Question::ToField { expr, schema } => json(Schema::new(&schema, &expr, find)?.field(&expr)?),
+        Question::CastTo { expr, to, schema } => json(Schema::new(&schema, &expr, find)?.cast_to(expr, to)?),
+        Question::Simplify { expr, schema } => {
+            let schema = schema.map(|schema| Schema::new(&schema, &expr, find)).transpose()?;
+            json(simplify(expr, schema.as_ref(), &constant_scalar)?)
+        }
+        Question::ToJson(expr) => json(stored::to_json(expr)?),
+        Question::FromJson { json: stored, functions } => json(stored::from_json(&stored, &functions)?),
+        Question::CheckTypes(types) => json(types.iter().try_for_each(|spec| spec.resolve().map(drop))?),
+    }
+}
+
+/// What a query leaves for JS to take.
+pub enum Output {
+    Rows(Table),
+    Frame(Frame, usize),
+    Bytes(Vec<u8>),
+    Nothing,
+}
+
+/// Gives the output and the number of rows.
+pub type Work = Box<dyn FnOnce(&Query) -> Result<(Output, usize)> + Send>;
+
+/// The frames are found now, so that disposing of them later does not disturb the query.
+pub fn work(job: Job, bytes: Option<Vec<u8>>) -> Result<Work> {
+    fn kept(table: Table, like: Option<&Frame>) -> Result<(Output, usize)> {
+        let rows = table.rows;
+        held(table, like).map(|(frame, bytes)| (Output::Frame(frame, bytes), rows))
+    }
+    fn on(
+        frame: pipeframe_plan::expr::FrameId,
+        work: impl FnOnce(&Frame, &Query) -> Result<(Output, usize)> + Send + 'static,
+    ) -> Result<Work> {
+        let frame = find(frame)?;
+        Ok(Box::new(move |query| work(&frame, query)))
+    }
+    match job {
+        Job::Collect(frame) => on(frame, |frame, query| {
+            let table = run::collect(frame, query)?;
+            let rows = table.rows;
+            Ok((Output::Rows(table), rows))
+        }),
+        Job::Hold(frame) => on(frame, |frame, query| kept(run::hold(frame, query)?, Some(frame))),
+        Job::Stream(frame) => on(frame, |frame, query| {
+            run::stream(frame, query, |table| query.send(table)).map(|()| (Output::Nothing, 0))
+        }),
+        Job::Count(frame) => on(frame, |frame, query| Ok((Output::Nothing, run::count(frame, query)?))),
+        Job::Write(frame, writing) => on(frame, move |frame, query| {
+            Ok((formats::write(frame, &writing, query)?.map_or(Output::Nothing, Output::Bytes), 0))
+        }),
+        Job::Read(reading) => Ok(Box::new(move |query| kept(formats::read(reading, bytes, query)?, None))),
+    }
+}

@@ -1,0 +1,131 @@
+//! Functions of text, which count in code points and take their arguments literally.
+
+use memchr::memmem::Finder;
+use pipeframe_plan::Error;
+use polars::prelude as pl;
+use polars_arrow::array::MutableBinaryViewArray;
+
+use super::cells::{
+    self, Numbers, Texts, batch_within_limit, borrowed_texts, build, build_booleans, build_texts, text_within_limit,
+};
+use super::nested::Lists;
+use super::{Call, Fault, Outcome};
+
+pub fn length(call: &Call) -> pl::Series {
+    let texts = Texts::of(&call.args[0]);
+    build(call.rows(), |row| Some(texts.get(row)?.chars().count() as i64))
+}
+
+pub fn trim(call: &Call) -> pl::Series {
+    let texts = Texts::of(&call.args[0]);
+    borrowed_texts(call.rows(), |row| Some(texts.get(row)?.trim()))
+}
+
+pub fn test(call: &Call, holds: impl Fn(&str, &str) -> bool) -> pl::Series {
+    let (texts, parts) = (Texts::of(&call.args[0]), Texts::of(&call.args[1]));
+    build_booleans(call.rows(), |row| Some(holds(texts.get(row)?, parts.get(row)?)))
+}
+
+pub fn contains(call: &Call) -> Outcome {
+    let Some(part) = call.word(1) else { return Ok(test(call, |text, part| text.contains(part))) };
+    let finder = call.once(|| Ok(Finder::new(part).into_owned()))?;
+    Ok(test(call, |text, _| finder.find(text.as_bytes()).is_some()))
+}
+
+/// Replaces the first `most` occurrences. As in PostgreSQL, an empty text occurs nowhere.
+pub fn replace(call: &Call, most: usize) -> Outcome {
+    let [texts, olds, news] = [0, 1, 2].map(|position| Texts::of(&call.args[position]));
+    build_texts(call.rows(), |row, out| {
+        let (text, old, new) = (texts.get(row)?, olds.get(row)?, news.get(row)?);
+        let parts = || text.splitn(if old.is_empty() { 1 } else { most.saturating_add(1) }, old);
+        if text.len().saturating_mul(new.len()) > 1 << 20
+            && let Err(error) = text_within_limit((parts().count() - 1).saturating_mul(new.len()))
+        {
+            return Some(Err(error));
+        }
+        for (position, part) in parts().enumerate() {
+            out.push_str(if position > 0 { new } else { "" });
+            out.push_str(part);
+        }
+        Some(Ok(()))
+    })
+}
+
+pub fn concat(call: &Call) -> Outcome {
+    let parts: Vec<Texts> = call.args.iter().map(Texts::of).collect();
+    build_texts(call.rows(), |row, out| {
+        let present = || parts.iter().filter_map(|part| part.get(row));
+        Some(text_within_limit(present().map(str::len).sum()).map(|()| out.extend(present())))
+    })
+}
+
+/// `text` without its first `count` characters.
+fn after(text: &str, count: i64) -> &str {
+    let count = usize::try_from(count).unwrap_or(0).min(text.len());
+    if text.as_bytes()[..count].is_ascii() {
+        return &text[count..];
+    }
+    text.char_indices().nth(count).map_or("", |(start, _)| &text[start..])
+}
+
+fn first(text: &str, count: i64) -> &str {
+    &text[..text.len() - after(text, count).len()]
+}
+
+/// As in PostgreSQL, positions before 1 count towards the length.
+pub fn slice(call: &Call) -> Outcome {
+    let (texts, starts, lengths) =
+        (Texts::of(&call.args[0]), Numbers::<i64>::of(&call.args[1]), call.args.get(2).map(Numbers::<i64>::of));
+    build_texts(call.rows(), |row, out| {
+        let (text, skipped) = (texts.get(row)?, starts.get(row)?.saturating_sub(1));
+        let text = match &lengths {
+            None => text,
+            Some(lengths) => match lengths.get(row)? {
+                length @ ..0 => return Some(Err(Error::invalid(format!("a slice cannot have the length {length}.")))),
+                length => first(text, skipped.saturating_add(length)),
+            },
+        };
+        out.push_str(after(text, skipped));
+        Some(Ok(()))
+    })
+}
+
+/// As in JS, an empty separator splits between characters, and an empty text is one empty part.
+pub fn split(call: &Call) -> Outcome {
+    let (texts, separators, rows) = (Texts::of(&call.args[0]), Texts::of(&call.args[1]), call.rows());
+    let (mut items, mut offsets) = (MutableBinaryViewArray::<str>::new(), vec![0]);
+    for row in 0..rows {
+        if let Some((text, separator)) = texts.get(row).zip(separators.get(row)) {
+            text.split(separator)
+                .filter(|part| !(separator.is_empty() && part.is_empty()))
+                .for_each(|part| items.push_value(part));
+        }
+        offsets.push(items.len() as i64);
+    }
+    Lists { offsets, items: cells::texts(items), validity: cells::validity(call.args, rows) }.into_column()
+}
+
+/// As in JS, a text that is long enough stays whole.
+pub fn pad(call: &Call, at_start: bool) -> Outcome {
+    let (texts, lengths, fills) =
+        (Texts::of(&call.args[0]), Numbers::<i64>::of(&call.args[1]), call.args.get(2).map(Texts::of));
+    let padding = |row: usize| {
+        let (text, fill) = (texts.get(row)?, fills.as_ref().map_or(Some(" "), |fills| fills.get(row))?);
+        let missing = usize::try_from(lengths.get(row)?).unwrap_or(0).saturating_sub(text.chars().count());
+        let width = fill.chars().count().max(1);
+        Some((text, fill, if fill.is_empty() { 0 } else { missing / width }, first(fill, (missing % width) as i64)))
+    };
+    let mut total = 0_usize;
+    for (row, (_, fill, times, _)) in (0..call.rows()).filter_map(|row| Some((row, padding(row)?))) {
+        let bytes = fill.len().saturating_mul(times);
+        total = total.saturating_add(bytes);
+        text_within_limit(bytes).and(batch_within_limit(total)).map_err(|error| Fault::at(row, error))?;
+    }
+    build_texts(call.rows(), |row, out| {
+        let (text, fill, times, rest) = padding(row)?;
+        out.push_str(if at_start { "" } else { text });
+        out.extend(std::iter::repeat_n(fill, times).chain([rest]));
+        out.push_str(if at_start { text } else { "" });
+        Some(Ok(()))
+    })
+}

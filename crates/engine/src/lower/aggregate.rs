@@ -1,0 +1,171 @@
+//! Groups and their reductions: Polars' own aggregates, and afterwards a correction where it means something else.
+
+use pipeframe_plan::catalog::{Function, Operator};
+use pipeframe_plan::plan::{Definitions, Reducer, Reduction};
+use pipeframe_plan::scalar::Scalar;
+use pipeframe_plan::typed::{CastMode, ColumnId, Op, Typed};
+use pipeframe_plan::types::DataType;
+use pipeframe_plan::value::Float;
+use pipeframe_plan::{Error, Result};
+use polars::prelude as pl;
+
+use super::order::{computed, sorting, together};
+use super::rows::{Lazy, Rows, flag};
+use crate::eval::constant_scalar;
+use crate::query::Query;
+use crate::table::{Batch, name_of};
+
+pub fn aggregate(
+    rows: Rows,
+    keys: &Definitions,
+    calls: &Definitions<Reduction>,
+    ordered: bool,
+    query: &Query,
+) -> Result<Rows> {
+    if keys.is_empty() && calls.is_empty() {
+        return Ok(Rows::Held(Batch::without_columns(1)));
+    }
+    let (mut keys, mut calls) = (keys.clone(), calls.clone());
+    let fractions = calls.iter_mut().map(|(_, call)| take_fraction(call)).collect::<Result<Vec<_>>>()?;
+    let operands = keys.iter_mut().map(|(_, key)| key).chain(calls.iter_mut().flat_map(|(_, call)| call.exprs_mut()));
+    let mut rows = rows.computing(operands, query)?;
+    for (_, call) in calls.iter_mut().filter(|(_, call)| !call.distinct_on.is_empty()) {
+        rows = without_twins(rows, &keys, call, query)?;
+    }
+
+    let mut aggregates = Aggregates::default();
+    let results: Definitions =
+        calls.iter().zip(fractions).map(|((id, call), fraction)| (*id, aggregates.reduce(call, fraction))).collect();
+    let lazy = rows.lazy()?;
+    let columns = keys.iter().map(|(id, _)| *id).chain(aggregates.ids).collect();
+    let by: Vec<pl::Expr> = keys.iter().map(|(id, key)| computed(key).alias(name_of(*id))).collect();
+    let lazy = lazy.then(|frame| match (by.is_empty(), ordered) {
+        (true, _) => frame.select(aggregates.exprs),
+        (false, true) => frame.group_by_stable(by).agg(aggregates.exprs),
+        (false, false) => frame.group_by(by).agg(aggregates.exprs),
+    });
+    // Every row has been read by now, and the groups are in memory anyway.
+    Rows::Held(Rows::Lazy(Lazy { columns, ..lazy }).hold(query)?).extend(&results, query)
+}
+
+/// Removes a quantile's second argument, and gives its value.
+pub fn take_fraction(call: &mut Reduction) -> Result<f64> {
+    match call
+        .args
+        .pop_if(|_| call.reducer == Reducer::Quantile)
+        .map(|fraction| constant_scalar(&fraction))
+        .transpose()?
+    {
+        Some(Scalar::Float(Float(fraction @ 0.0..=1.0))) => Ok(fraction),
+        Some(_) => Err(Error::invalid("a quantile is one number from 0 to 1.")),
+        None => Ok(0.0),
+    }
+}
+
+/// Makes `call` see only the first of each group's equal rows.
+fn without_twins(rows: Rows, keys: &Definitions, call: &mut Reduction, query: &Query) -> Result<Rows> {
+    let compared: Vec<Typed> =
+        keys.iter().map(|(_, key)| key.clone()).chain(call.filter.clone()).chain(call.distinct_on.drain(..)).collect();
+    let id = ColumnId::fresh();
+    let lazy = rows
+        .lazy()?
+        .then(|frame| frame.with_column(together(&compared).is_first_distinct().alias(name_of(id))))
+        .adding([id]);
+    match call.reducer {
+        Reducer::List => call.filter = Some(Typed::all(call.filter.take().into_iter().chain([flag(id)]))),
+        _ => call.args.iter_mut().for_each(|arg| *arg = arg.clone().only_where(flag(id))),
+    }
+    Rows::Lazy(lazy).computing(call.exprs_mut(), query)
+}
+
+#[derive(Default)]
+struct Aggregates {
+    exprs: Vec<pl::Expr>,
+    ids: Vec<ColumnId>,
+    counts: std::collections::HashMap<Option<Typed>, Typed>,
+}
+
+impl Aggregates {
+    fn add(&mut self, expr: pl::Expr, data_type: DataType) -> Typed {
+        let id = ColumnId::fresh();
+        self.exprs.push(expr.alias(name_of(id)));
+        self.ids.push(id);
+        Typed::column(id, data_type)
+    }
+
+    fn count(&mut self, of: Option<&Typed>) -> Typed {
+        if !self.counts.contains_key(&of.cloned()) {
+            let count = self.add(of.map_or_else(pl::len, |value| computed(value).count()), DataType::UInt32);
+            self.counts.insert(of.cloned(), count.converted(&DataType::Int64));
+        }
+        self.counts[&of.cloned()].clone()
+    }
+
+    /// The result, in terms of the columns that Polars' aggregates give.
+    fn reduce(&mut self, call: &Reduction, fraction: f64) -> Typed {
+        let (Some(subject), result) = (call.args.first(), call.data_type()) else { return self.count(None) };
+        let chosen = |value: pl::Expr| call.filter.iter().fold(value, |value, filter| value.filter(computed(filter)));
+        let value = match sorting(&call.order) {
+            (by, _) if by.is_empty() => chosen(computed(subject)),
+            (by, options) => chosen(computed(subject)).sort_by(by.into_iter().map(chosen).collect::<Vec<_>>(), options),
+        };
+        let above = |value: Typed, limit: Typed| value.compare(Operator::Gt, limit);
+        match call.reducer {
+            Reducer::Count => self.count(Some(subject)),
+            Reducer::Sum => self.sum(subject, result).only_where(above(self.count(Some(subject)), Typed::integer(0))),
+            Reducer::Min | Reducer::Max if result.is_nested() => {
+                let options = pl::SortMultipleOptions::new().with_order_descending(call.reducer == Reducer::Max);
+                self.add(value.clone().sort_by([ordered_bytes(value)], options).first_non_null(), result)
+            }
+            Reducer::Min => self.add(value.min(), result),
+            Reducer::Max if result.is_float() => self.add(value.nan_max(), result),
+            Reducer::Max => self.add(value.max(), result),
+            Reducer::First => self.add(value.first_non_null(), result),
+            Reducer::Last => self.add(value.last_non_null(), result),
+            Reducer::Variance => self.add(value.var(1), result),
+            Reducer::Quantile if fraction == 0.5 => self.add(value.median(), result),
+            Reducer::Quantile => self.add(value.quantile(pl::lit(fraction), pl::QuantileMethod::Linear), result),
+            Reducer::Correlation => {
+                let varies = |arg| self.add(computed(arg).min().neq(computed(arg).nan_max()), DataType::Boolean);
+                let both_vary = Typed::all(call.args.iter().map(varies).collect::<Vec<_>>());
+                self.add(pl::pearson_corr(value, computed(&call.args[1])), result).only_where(both_vary)
+            }
+            Reducer::List => {
+                let list = self.add(value.implode(true), result);
+                list.clone().only_where(above(
+                    Typed::call(Function::ListLength, vec![list], DataType::Int64),
+                    Typed::integer(0),
+                ))
+            }
+        }
+    }
+
+    fn sum(&mut self, subject: &Typed, result: DataType) -> Typed {
+        let Some((whole, scale)) = subject.data_type.digits() else { return self.add(computed(subject).sum(), result) };
+        let exact = computed(subject).cast(pl::DataType::Int128).sum();
+        // A column has fewer than 10^10 rows, so only longer numbers can pass 38 digits.
+        if whole + scale <= 28 {
+            return self.add(exact, result);
+        }
+        // The exact sum wraps a little above 38 digits, and a rough one tells whether it did.
+        let rough = self.add(computed(subject).cast(pl::DataType::Float64).sum(), DataType::Float64);
+        let narrowed = |value: Typed| Typed::new(Op::Cast(CastMode::Implicit), vec![value], result.clone());
+        let is_safe = Typed::call(Function::Abs, vec![rough.clone()], DataType::Float64)
+            .compare(Operator::Lt, Typed::float(1.5e38));
+        let in_units = Typed::new(
+            Op::Binary(Operator::Divide),
+            vec![rough, Typed::float(10_f64.powi(scale.into()))],
+            DataType::Float64,
+        );
+        let exact = narrowed(self.add(exact, DataType::Decimal { precision: 39, scale }));
+        Typed::new(Op::Case { subject: false }, vec![is_safe, exact, narrowed(in_units)], result.clone())
+    }
+}
+
+fn ordered_bytes(value: pl::Expr) -> pl::Expr {
+    let encode = |value: pl::Column| {
+        let encoded = crate::kernels::compare::ordered_bytes(value.as_materialized_series());
+        encoded.map(pl::Column::from).map_err(|fault| crate::query::into_polars(fault.error))
+    };
+    value.map(encode, |_, field| Ok(pl::Field::new(field.name.clone(), pl::DataType::Binary)))
+}

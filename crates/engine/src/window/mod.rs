@@ -1,0 +1,106 @@
+//! Window functions. The rows are laid out by partition and order, each function runs over those positions in
+//! O(n log n) or better, and the results go back to their rows.
+
+mod frames;
+mod layout;
+mod reduce;
+mod sliding;
+
+use pipeframe_plan::Error;
+use pipeframe_plan::plan::{Definitions, SortKey, WindowCall};
+use pipeframe_plan::typed::{ColumnId, Typed};
+use polars::prelude as pl;
+
+use self::layout::Layout;
+use crate::kernels::Outcome;
+use crate::kernels::cells::{self, Numbers, gather, numbers, try_build};
+use crate::kernels::compare::choose;
+use crate::query::{Host, go_on};
+use crate::table::Batch;
+
+/// Every expression of the arguments is a column of `batch`.
+pub fn compute(
+    batch: &Batch,
+    partition: &[Typed],
+    order: &[SortKey],
+    calls: &Definitions<WindowCall>,
+    host: &dyn Host,
+) -> Outcome<Vec<(ColumnId, pl::Series)>> {
+    if batch.rows == 0 {
+        return Ok(calls
+            .iter()
+            .map(|(id, call)| {
+                (*id, pl::Series::new_empty(cells::UNNAMED, &crate::scalars::physical_type(&call.data_type())))
+            })
+            .collect());
+    }
+    let layout = Layout::new(batch, partition, order)?;
+    calls
+        .iter()
+        .map(|(id, call)| Ok((*id, go_on(host).map_err(Into::into).and_then(|()| one(&layout, call))?)))
+        .collect()
+}
+
+fn one(layout: &Layout, call: &WindowCall) -> Outcome {
+    let share = |part: usize, whole: usize| if whole == 0 { 0.0 } else { part as f64 / whole as f64 };
+    Ok(match call {
+        WindowCall::RowNumber => numbers(layout.by_row(|at| (at.position - at.partition.start + 1) as i64), None),
+        WindowCall::Rank => {
+            numbers(layout.by_row_with_peers(|at, peers| (peers.rows.start - at.partition.start + 1) as i64), None)
+        }
+        WindowCall::DenseRank => numbers(layout.by_row_with_peers(|_, peers| peers.number as i64 + 1), None),
+        WindowCall::PercentRank => numbers(
+            layout.by_row_with_peers(|at, peers| share(peers.rows.start - at.partition.start, at.partition.len() - 1)),
+            None,
+        ),
+        WindowCall::CumeDist => numbers(
+            layout.by_row_with_peers(|at, peers| share(peers.rows.end - at.partition.start, at.partition.len())),
+            None,
+        ),
+        WindowCall::Ntile(buckets) => {
+            let (buckets, places) =
+                (layout.column(buckets), layout.by_row(|at| (at.position - at.partition.start, at.partition.len())));
+            let buckets = Numbers::<i64>::of(&buckets);
+            try_build(places.len(), |row| Some(ntile(places[row], buckets.get(row)?)))?
+        }
+        WindowCall::Shift { value, distance, ahead, default } => shift(layout, value, distance, *ahead, default)?,
+        WindowCall::Reduce { reduction, units, start, end } => {
+            reduce::reduce(layout, reduction, &frames::Frames::new(layout, *units, start, end)?)?
+        }
+    })
+}
+
+/// The first buckets take one row more where the rows do not divide evenly.
+fn ntile((place, rows): (usize, usize), buckets: i64) -> pipeframe_plan::Result<i64> {
+    let buckets = usize::try_from(buckets)
+        .ok()
+        .filter(|&it| it > 0)
+        .ok_or_else(|| Error::invalid("ntile needs at least 1 bucket."))?;
+    let (size, larger) = (rows / buckets, rows % buckets);
+    let in_larger = larger * (size + 1);
+    Ok(1 + if place < in_larger { place / (size + 1) } else { larger + (place - in_larger) / size } as i64)
+}
+
+fn shift(layout: &Layout, value: &Typed, distance: &Typed, ahead: bool, default: &Typed) -> Outcome {
+    const NONE: pl::IdxSize = pl::IdxSize::MAX;
+    let distances = layout.column(distance);
+    let steps = Numbers::<i64>::of(&distances);
+    let sources = layout.by_row(|at| {
+        let steps = steps.get(layout.row(at.position)).map(|steps| if ahead { steps } else { steps.saturating_neg() });
+        let source = steps
+            .and_then(|steps| at.position.checked_add_signed(steps as isize))
+            .filter(|source| at.partition.contains(source));
+        source.map_or(NONE, |source| layout.row(source) as pl::IdxSize)
+    });
+    let shifted =
+        gather(&layout.column(value), sources.iter().map(|&source| (source != NONE).then_some(source as usize)))?;
+    let default = layout.column(default);
+    if default.null_count() == default.len() {
+        return Ok(shifted);
+    }
+    let is_outside = cells::booleans(
+        sources.iter().map(|&source| source == NONE).collect(),
+        cells::validity([&distances], sources.len()),
+    );
+    choose(&is_outside, &default, &shifted)
+}

@@ -1,0 +1,137 @@
+//! From JS's buffers to columns. JS code can call the addon with anything, so lengths and offsets are checked.
+
+use pipeframe_plan::calendar::MICROS_PER_DAY;
+use pipeframe_plan::error::quoted;
+use pipeframe_plan::scalar::Scalar;
+use pipeframe_plan::types::{DataType, Name};
+use pipeframe_plan::{Error, Result};
+use polars::prelude::{self as pl, IntoSeries, NumericNative};
+use polars_arrow::array::{BinaryArray, Utf8Array};
+use polars_arrow::bitmap::Bitmap;
+use polars_arrow::datatypes::ArrowDataType;
+use polars_arrow::offset::OffsetsBuffer;
+use polars_compute::cast::{binary_to_binview, utf8_to_utf8view};
+
+use crate::kernels::cells::{Numbers, Texts, UNNAMED, booleans, numbers, try_build};
+use crate::kernels::nested::{self, Lists};
+use crate::kernels::{Fault, Outcome};
+use crate::table::Table;
+
+/// `buffers` are the bytes of each typed array, and `None` for a null.
+pub fn decode(schema: Vec<(Name, DataType)>, rows: usize, buffers: &[Option<&[u8]>]) -> Result<Table> {
+    let mut reader = Reader(buffers.iter());
+    let column = |(name, data_type): &(Name, DataType)| {
+        reader.column(data_type, rows).map_err(|fault| Fault { column: Some(name.clone()), ..fault }.into_error())
+    };
+    let columns = schema.iter().map(column).collect::<Result<_>>()?;
+    Ok(Table { schema, columns, rows })
+}
+
+struct Reader<'a>(std::slice::Iter<'a, Option<&'a [u8]>>);
+
+fn misshapen() -> Fault {
+    Error::internal("a column's buffers do not fit its type").into()
+}
+
+impl<'a> Reader<'a> {
+    fn bytes(&mut self, length: usize) -> Outcome<&'a [u8]> {
+        self.0.next().copied().flatten().and_then(|bytes| bytes.get(..length)).ok_or_else(misshapen)
+    }
+
+    fn values<T: NumericNative>(&mut self, count: usize) -> Outcome<impl Iterator<Item = T> + use<'a, T>> {
+        let bytes = self.bytes(count.saturating_mul(size_of::<T>()))?;
+        Ok(bytes.chunks_exact(size_of::<T>()).map(|bytes| {
+            // SAFETY: the chunk has the size of a `T`, and every pattern of bits is a number.
+            unsafe { bytes.as_ptr().cast::<T>().read_unaligned() }
+        }))
+    }
+
+    fn numbers<T: NumericNative>(&mut self, rows: usize, validity: Option<Bitmap>) -> Outcome {
+        Ok(numbers(self.values::<T>(rows)?.collect(), validity))
+    }
+
+    fn offsets(&mut self, rows: usize) -> Outcome<OffsetsBuffer<i64>> {
+        Ok(OffsetsBuffer::try_from(self.values::<u32>(rows.saturating_add(1))?.map(i64::from).collect::<Vec<_>>())?)
+    }
+
+    fn texts(&mut self, rows: usize, validity: Option<Bitmap>) -> Outcome {
+        let offsets = self.offsets(rows)?;
+        let bytes = self.bytes(*offsets.last() as usize)?.to_vec();
+        let texts = Utf8Array::try_new(ArrowDataType::LargeUtf8, offsets, bytes.into(), validity)?;
+        Ok(pl::StringChunked::with_chunk(UNNAMED, utf8_to_utf8view(&texts)).into_series())
+    }
+
+    fn column(&mut self, data_type: &DataType, rows: usize) -> Outcome {
+        if data_type.is_null() {
+            return Ok(pl::Series::full_null(UNNAMED, rows, &pl::DataType::Boolean));
+        }
+        let bits = |bytes: &[u8]| Bitmap::from_trusted_len_iter(bytes.iter().map(|&byte| byte != 0));
+        let validity = self
+            .0
+            .next()
+            .ok_or_else(misshapen)?
+            .map(|bytes| bytes.get(..rows).map(bits).ok_or_else(misshapen))
+            .transpose()?;
+        match data_type {
+            DataType::Null | DataType::Boolean => Ok(booleans(bits(self.bytes(rows)?), validity)),
+            DataType::Int8 => self.numbers::<i8>(rows, validity),
+            DataType::Int16 => self.numbers::<i16>(rows, validity),
+            DataType::Int32 => self.numbers::<i32>(rows, validity),
+            DataType::UInt8 => self.numbers::<u8>(rows, validity),
+            DataType::UInt16 => self.numbers::<u16>(rows, validity),
+            DataType::UInt32 => self.numbers::<u32>(rows, validity),
+            DataType::UInt64 => self.numbers::<u64>(rows, validity),
+            DataType::BigInt => self.numbers::<i64>(rows, validity),
+            DataType::Float32 => self.numbers::<f32>(rows, validity),
+            DataType::Float64 => self.numbers::<f64>(rows, validity),
+            DataType::Int64 => Ok(numbers(self.values::<f64>(rows)?.map(|it| it as i64).collect(), validity)),
+            DataType::Date => Ok(numbers(
+                self.values::<f64>(rows)?.map(|millis| (millis as i64 / (MICROS_PER_DAY / 1000)) as i32).collect(),
+                validity,
+            )),
+            DataType::Datetime(_) => Ok(numbers(
+                self.values::<f64>(rows)?.map(|millis| (millis as i64).saturating_mul(1000)).collect(),
+                validity,
+            )),
+            DataType::Duration => {
+                let millis = self.numbers::<f64>(rows, validity)?;
+                let millis = Numbers::<f64>::of(&millis);
+                parsed(rows, data_type, |row| millis.get(row).map(|millis| Scalar::of(&millis.into(), data_type)))
+            }
+            DataType::String => self.texts(rows, validity),
+            DataType::Decimal { .. } | DataType::Time => {
+                let texts = self.texts(rows, validity)?;
+                let texts = Texts::of(&texts);
+                let wrong =
+                    |text| Error::type_mismatch(format!("{} is not {}.", quoted(text), data_type.with_article()));
+                parsed(rows, data_type, |row| {
+                    texts.get(row).map(|text| Scalar::parse(text, data_type).ok_or_else(|| wrong(text)))
+                })
+            }
+            DataType::Binary => {
+                let offsets = self.offsets(rows)?;
+                let bytes = self.bytes(*offsets.last() as usize)?.to_vec();
+                let blobs = BinaryArray::try_new(ArrowDataType::LargeBinary, offsets, bytes.into(), validity)?;
+                Ok(pl::BinaryChunked::with_chunk(UNNAMED, binary_to_binview(&blobs)).into_series())
+            }
+            DataType::List(item) => {
+                let offsets = self.offsets(rows)?.to_vec();
+                let row_of = |item: usize| offsets.partition_point(|&start| start as usize <= item).checked_sub(1);
+                let items = self.column(item, offsets[rows] as usize).map_err(|fault| fault.with_row(row_of))?;
+                Lists { offsets, items, validity }.into_column()
+            }
+            DataType::Struct(fields) => nested::structs(
+                fields.iter().map(|(_, field)| self.column(field, rows)).collect::<Outcome<_>>()?,
+                rows,
+                validity,
+            ),
+        }
+    }
+}
+
+fn parsed(rows: usize, data_type: &DataType, cell: impl Fn(usize) -> Option<Result<Scalar>>) -> Outcome {
+    let integers = try_build(rows, |row| {
+        Some(cell(row)?.map(|scalar| if let Scalar::Int(integer) = scalar { integer } else { 0 }))
+    })?;
+    Ok(integers.cast(&crate::scalars::physical_type(data_type))?)
+}

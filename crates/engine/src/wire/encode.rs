@@ -1,0 +1,209 @@
+//! From columns to JS's buffers.
+
+use pipeframe_plan::calendar::{MAX_DAYS, MICROS_PER_DAY};
+use pipeframe_plan::types::DataType;
+use pipeframe_plan::{Error, Result};
+use polars::prelude::{self as pl, NumericNative};
+use polars_arrow::array::{BinaryViewArray, BooleanArray, PrimitiveArray, Utf8ViewArray};
+use polars_arrow::bitmap::Bitmap;
+
+use crate::kernels::cast::to_text;
+use crate::kernels::cells::array;
+use crate::kernels::nested::Lists;
+use crate::kernels::{Fault, Outcome};
+use crate::table::Table;
+
+/// The typed arrays of JS.
+#[derive(Clone, Copy)]
+pub enum Element {
+    Int8,
+    Uint8,
+    Int16,
+    Uint16,
+    Int32,
+    Uint32,
+    Float32,
+    Float64,
+    BigInt64,
+    BigUint64,
+}
+
+/// Takes the buffers one after another.
+pub trait Sink {
+    fn null(&mut self) -> Result<()>;
+    /// Adds a typed array, and gives its bytes to be filled.
+    fn array(&mut self, element: Element, length: usize, bytes: usize) -> Result<&mut [u8]>;
+    fn ascii(&mut self, text: &[u8]) -> Result<()>;
+    fn utf16(&mut self, text: &[u16]) -> Result<()>;
+}
+
+const MAX_SAFE_INTEGER: u64 = (1 << 53) - 1;
+/// The longest string of V8.
+const MAX_STRING: usize = (1 << 29) - 24;
+
+/// `first_row` is the place of `table` in the result, for messages.
+pub fn encode(table: &Table, first_row: usize, sink: &mut dyn Sink) -> Result<()> {
+    let mut writer = Writer(sink);
+    table.schema.iter().zip(&table.columns).try_for_each(|((name, data_type), column)| {
+        let placed = |fault: Fault| {
+            Fault { column: Some(name.clone()), ..fault.with_row(|row| Some(first_row + row)) }.into_error()
+        };
+        writer.column(&column.rechunk(), data_type).map_err(placed)
+    })
+}
+
+/// The first rows of `table` whose texts make strings of a moderate size; at least one.
+pub fn rows_within(mut table: Table) -> Table {
+    fn bytes(column: &pl::Series) -> usize {
+        match column.dtype() {
+            pl::DataType::String => {
+                column.str().map_or(0, |texts| texts.downcast_iter().map(|chunk| chunk.total_bytes_len()).sum())
+            }
+            pl::DataType::Binary => {
+                column.binary().map_or(0, |blobs| blobs.downcast_iter().map(|chunk| chunk.total_bytes_len()).sum())
+            }
+            pl::DataType::List(_) => Lists::of(column).map_or(0, |lists| lists.items.len() + bytes(&lists.items)),
+            pl::DataType::Struct(_) => {
+                column.struct_().map_or(0, |parts| parts.fields_as_series().iter().map(bytes).sum())
+            }
+            pl::DataType::Int128 => 40 * column.len(),
+            _ => 0,
+        }
+    }
+    while table.rows > 1 && table.columns.iter().any(|column| bytes(column) > 64 << 20) {
+        table = table.slice(0, table.rows / 2);
+    }
+    table
+}
+
+struct Writer<'a>(&'a mut dyn Sink);
+
+impl Writer<'_> {
+    fn values<T: NumericNative>(&mut self, element: Element, values: impl ExactSizeIterator<Item = T>) -> Result<()> {
+        let bytes = self.0.array(element, values.len(), values.len() * size_of::<T>())?;
+        bytes
+            .chunks_exact_mut(size_of::<T>())
+            .zip(values)
+            .for_each(|(bytes, value)| bytes.copy_from_slice(value.to_le_bytes().as_ref()));
+        Ok(())
+    }
+
+    fn bits(&mut self, bits: &Bitmap) -> Result<()> {
+        self.values(Element::Uint8, bits.iter().map(u8::from))
+    }
+
+    fn same<T: NumericNative>(&mut self, element: Element, column: &pl::Series) -> Outcome<()> {
+        Ok(self.values(element, array::<PrimitiveArray<T>>(column).values().iter().copied())?)
+    }
+
+    /// Integers as floats, if none is further from zero than `limit`.
+    fn limited<T: NumericNative + Into<i64>>(
+        &mut self,
+        column: &pl::Series,
+        limit: u64,
+        convert: impl Fn(i64) -> f64,
+        error: impl Fn(i64) -> String,
+    ) -> Outcome<()> {
+        let integers = array::<PrimitiveArray<T>>(column);
+        let is_beyond = |value: &T| (*value).into().unsigned_abs() > limit;
+        if integers.values().iter().fold(false, |any, value| any | is_beyond(value))
+            && let Some(row) = integers.iter().position(|value| value.is_some_and(is_beyond))
+        {
+            return Err(Fault::at(row, Error::overflow(error(integers.value(row).into()))));
+        }
+        Ok(self.values(Element::Float64, integers.values().iter().map(|&value| convert(value.into())))?)
+    }
+
+    fn offsets(&mut self, lengths: impl ExactSizeIterator<Item = usize>) -> Result<usize> {
+        let bytes = self.0.array(Element::Uint32, lengths.len() + 1, 4 * (lengths.len() + 1))?;
+        let mut end = 0;
+        for (bytes, length) in bytes.chunks_exact_mut(4).zip([0].into_iter().chain(lengths)) {
+            end += length;
+            bytes.copy_from_slice(&(end as u32).to_le_bytes());
+        }
+        pipeframe_plan::limits::within(end, MAX_STRING, "characters or items in one cell").map(|()| end)
+    }
+
+    fn texts(&mut self, column: &pl::Series) -> Outcome<()> {
+        let texts = array::<Utf8ViewArray>(column);
+        let cells = || texts.iter().map(Option::unwrap_or_default);
+        let mut joined = Vec::with_capacity(texts.total_bytes_len());
+        cells().for_each(|text| joined.extend_from_slice(text.as_bytes()));
+        if joined.is_ascii() {
+            self.offsets(cells().map(str::len))?;
+            return Ok(self.0.ascii(&joined)?);
+        }
+        let mut units = Vec::with_capacity(joined.len());
+        self.offsets(cells().map(|text| {
+            let before = units.len();
+            if text.is_ascii() {
+                units.extend(text.bytes().map(u16::from))
+            } else {
+                units.extend(text.encode_utf16())
+            }
+            units.len() - before
+        }))?;
+        Ok(self.0.utf16(&units)?)
+    }
+
+    fn column(&mut self, column: &pl::Series, data_type: &DataType) -> Outcome<()> {
+        match column.rechunk_validity().filter(|valid| valid.unset_bits() > 0) {
+            _ if data_type.is_null() => return Ok(()),
+            Some(valid) => self.bits(&valid)?,
+            None => self.0.null()?,
+        }
+        let no_date = |_| "this time is outside the range of a JS Date. Cast it to String.".to_owned();
+        match data_type {
+            DataType::Null | DataType::Boolean => Ok(self.bits(array::<BooleanArray>(column).values())?),
+            DataType::Int8 => self.same::<i8>(Element::Int8, column),
+            DataType::Int16 => self.same::<i16>(Element::Int16, column),
+            DataType::Int32 => self.same::<i32>(Element::Int32, column),
+            DataType::UInt8 => self.same::<u8>(Element::Uint8, column),
+            DataType::UInt16 => self.same::<u16>(Element::Uint16, column),
+            DataType::UInt32 => self.same::<u32>(Element::Uint32, column),
+            DataType::UInt64 => self.same::<u64>(Element::BigUint64, column),
+            DataType::BigInt => self.same::<i64>(Element::BigInt64, column),
+            DataType::Float32 => self.same::<f32>(Element::Float32, column),
+            DataType::Float64 => self.same::<f64>(Element::Float64, column),
+            DataType::Int64 => self.limited::<i64>(
+                column,
+                MAX_SAFE_INTEGER,
+                |it| it as f64,
+                |it| format!("{it} is too large for a JS number. Cast it to BigInt to get a bigint."),
+            ),
+            DataType::Date => self.limited::<i32>(column, MAX_DAYS as u64, |days| days as f64 * 864e5, no_date),
+            DataType::Datetime(_) => self.limited::<i64>(
+                column,
+                (MAX_DAYS * MICROS_PER_DAY) as u64,
+                |micros| micros.div_euclid(1000) as f64,
+                no_date,
+            ),
+            DataType::Duration => Ok(self.values(
+                Element::Float64,
+                crate::kernels::cells::values::<i64>(column).iter().map(|&micros| micros as f64 / 1000.0),
+            )?),
+            DataType::String => self.texts(column),
+            DataType::Decimal { .. } | DataType::Time => self.texts(&to_text(column, data_type)?),
+            DataType::Binary => {
+                let cells = || array::<BinaryViewArray>(column).iter().map(Option::unwrap_or_default);
+                let length = self.offsets(cells().map(<[u8]>::len))?;
+                let mut rest = self.0.array(Element::Uint8, length, length)?;
+                cells().for_each(|bytes| {
+                    rest.split_off_mut(..bytes.len()).into_iter().for_each(|own| own.copy_from_slice(bytes))
+                });
+                Ok(())
+            }
+            DataType::List(item) => {
+                let lists = Lists::of(column)?;
+                self.offsets(lists.offsets.windows(2).map(|list| (list[1] - list[0]) as usize))?;
+                self.column(&lists.items, item).map_err(|fault| fault.with_row(|item| Some(lists.row_of(item))))
+            }
+            DataType::Struct(fields) => column
+                .struct_()?
+                .fields_as_series()
+                .iter()
+                .zip(fields.iter())
+                .try_for_each(|(part, (_, field))| self.column(&part.rechunk(), field)),
+        }
+    }
+}

@@ -1,0 +1,7 @@
+//! Columns as the flat buffers in which they cross to and from JS. `src/native.ts` has the layout.
+
+mod decode;
+mod encode;
+
+pub use self::decode::decode;
+pub use self::encode::{Element, Sink, encode, rows_within};

@@ -1,0 +1,118 @@
+//! The windows and subqueries of one verb, kept until they can be added to its plan as steps.
+
+use std::collections::HashMap;
+
+use crate::Result;
+use crate::plan::{Definitions, Join, JoinKind, Plan, Reduction, SortKey, Step, WindowCall, as_column};
+use crate::rewrite::subquery;
+use crate::typed::{ColumnId, Typed};
+
+#[derive(Default)]
+pub struct Hoisted {
+    /// Each with its stage, which comes after the stages of all columns that it reads.
+    items: Vec<(usize, Item)>,
+    stages: HashMap<ColumnId, usize>,
+    /// The item that holds the calls with the same stage and the same window.
+    windows: HashMap<(usize, Vec<Typed>, Option<Vec<SortKey>>), usize>,
+}
+
+enum Item {
+    Window {
+        partition: Vec<Typed>,
+        order: Vec<SortKey>,
+        calls: Definitions<WindowCall>,
+    },
+    /// Aggregates of whole partitions.
+    Totals {
+        partition: Vec<Typed>,
+        calls: Definitions<Reduction>,
+    },
+    Subquery {
+        plan: Plan,
+        join: Join,
+    },
+}
+
+impl Hoisted {
+    pub fn is_empty(&self) -> bool {
+        self.items.is_empty()
+    }
+
+    pub fn window(&mut self, partition: &[Typed], order: &[SortKey], mut call: WindowCall) -> Typed {
+        let data_type = call.data_type();
+        let read = call.exprs_mut().into_iter().map(|expr| &*expr);
+        let stage = self.stage_after(read.chain(partition).chain(order.iter().map(|key| &key.value)));
+        let empty = || Item::Window { partition: partition.to_vec(), order: order.to_vec(), calls: Vec::new() };
+        let Item::Window { calls, .. } = self.item((stage, partition.to_vec(), Some(order.to_vec())), empty) else {
+            unreachable!("a key with an order is a window's");
+        };
+        let id = id_among(calls, call);
+        self.stages.insert(id, stage);
+        Typed::column(id, data_type)
+    }
+
+    pub fn total(&mut self, partition: &[Typed], mut call: Reduction) -> Typed {
+        let data_type = call.data_type();
+        let stage = self.stage_after(call.exprs_mut().into_iter().map(|expr| &*expr).chain(partition));
+        let empty = || Item::Totals { partition: partition.to_vec(), calls: Vec::new() };
+        let Item::Totals { calls, .. } = self.item((stage, partition.to_vec(), None), empty) else {
+            unreachable!("a key without an order is a total's");
+        };
+        let id = id_among(calls, call);
+        self.stages.insert(id, stage);
+        Typed::column(id, data_type)
+    }
+
+    /// `join` ties the verb's rows, on its left, to those of the subquery's `plan`.
+    pub fn subquery(&mut self, plan: Plan, join: Join) {
+        let stage = self.stage_after(join.keys.iter().map(|key| &key.left));
+        let mark = if let JoinKind::Mark(id) = join.kind { Some(id) } else { None };
+        self.stages.extend(join.imports.iter().map(|(id, _)| *id).chain(mark).map(|id| (id, stage)));
+        self.items.push((stage, Item::Subquery { plan, join }));
+    }
+
+    fn stage_after<'t>(&self, read: impl Iterator<Item = &'t Typed>) -> usize {
+        read.flat_map(Typed::columns).filter_map(|id| self.stages.get(&id)).max().map_or(0, |stage| stage + 1)
+    }
+
+    fn item(&mut self, key: (usize, Vec<Typed>, Option<Vec<SortKey>>), empty: impl FnOnce() -> Item) -> &mut Item {
+        let stage = key.0;
+        let position = *self.windows.entry(key).or_insert_with(|| {
+            self.items.push((stage, empty()));
+            self.items.len() - 1
+        });
+        &mut self.items[position].1
+    }
+
+    /// `level` is the number of queries around the verb.
+    pub fn add_to(mut self, plan: Plan, level: usize) -> Result<Plan> {
+        self.items.sort_by_key(|(stage, _)| *stage);
+        self.items.into_iter().try_fold(plan, |plan, (_, item)| match item {
+            Item::Window { partition, order, calls } => Ok(plan.then(Step::Window { partition, order, calls })),
+            Item::Totals { partition, calls } => Ok(with_totals(plan, partition, calls)),
+            Item::Subquery { plan: inner, join } => subquery::attach(plan, &inner, join, level),
+        })
+    }
+}
+
+/// Only the last few calls are searched for an equal one, so that very many of them take linear time.
+fn id_among<T: PartialEq>(calls: &mut Definitions<T>, call: T) -> ColumnId {
+    calls.iter().rev().take(32).find(|(_, known)| *known == call).map(|(id, _)| *id).unwrap_or_else(|| {
+        calls.push((ColumnId::fresh(), call));
+        calls[calls.len() - 1].0
+    })
+}
+
+/// Groups the rows, and joins each with its group.
+fn with_totals(plan: Plan, partition: Vec<Typed>, calls: Definitions<Reduction>) -> Plan {
+    let mut computed = Vec::new();
+    let partition: Vec<Typed> = partition.into_iter().map(|key| as_column(&mut computed, key)).collect();
+    let plan = plan.extend(computed);
+    let mut join = Join::new(JoinKind::Single);
+    let (mut keys, mut reductions) = (Vec::new(), Vec::new());
+    for key in partition {
+        join.match_up(key.clone(), crate::plan::define(&mut keys, key));
+    }
+    join.imports.extend(calls.into_iter().map(|(id, call)| (id, call.define(&mut reductions))));
+    plan.clone().join(plan.then(Step::Aggregate { keys, calls: reductions, ordered: false }), join)
+}

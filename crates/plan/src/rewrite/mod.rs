@@ -1,0 +1,8 @@
+//! Changes to a plan that keep its result.
+
+mod columns;
+mod filters;
+pub mod subquery;
+
+pub use self::columns::{Needs, Pruned};
+pub use self::filters::push_filters;
