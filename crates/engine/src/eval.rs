@@ -179,7 +179,8 @@ impl Evaluator<'_> {
             .map(|(position, arg)| (format!("argument {}", position + 1).into(), arg.data_type.clone()))
             .collect();
         let rows = self.batch.rows;
-        let args = Table { schema, columns: args.into_iter().map(|arg| expanded(arg, rows)).collect(), rows };
+        let args =
+            Table { schema, columns: args.into_iter().map(|arg| expanded(arg, rows)).collect(), rows, origin: None };
         Ok(self.host.call(id, args, &node.data_type)?.columns.swap_remove(0))
     }
 }

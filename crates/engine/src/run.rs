@@ -52,5 +52,5 @@ fn table_of(batch: &Batch, columns: &[Typed], schema: Vec<(Name, DataType)>) -> 
             found.map(|it| it.dtype())
         ))),
     };
-    Ok(Table { schema, columns: columns.iter().map(column).collect::<Result<_>>()?, rows: batch.rows })
+    Ok(Table { schema, columns: columns.iter().map(column).collect::<Result<_>>()?, rows: batch.rows, origin: None })
 }

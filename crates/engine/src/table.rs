@@ -18,6 +18,8 @@ pub struct Table {
     /// In their physical types.
     pub columns: Vec<pl::Series>,
     pub rows: usize,
+    /// The files that it was read from, for `explain`.
+    pub origin: Option<Name>,
 }
 
 impl Table {
@@ -27,6 +29,7 @@ impl Table {
             schema: self.schema.clone(),
             columns: self.columns.iter().map(|column| column.slice(offset as i64, rows)).collect(),
             rows,
+            origin: None,
         }
     }
 
@@ -38,7 +41,8 @@ impl Table {
 
 impl plan::Table for Table {
     fn describe(&self) -> String {
-        format!("{} rows in memory", self.rows)
+        let origin = self.origin.as_ref().map(|files| format!(", from read{files}")).unwrap_or_default();
+        format!("{} rows in memory{origin}", self.rows)
     }
 }
 

@@ -1,42 +1,85 @@
-//! Reading and writing files.
+//! Reading and writing files. A reader cuts its input into parts, one after another, which any thread then decodes.
+//! Only this module knows the logical types of Arrow and Polars.
 
-use pipeframe_plan::files::{Reading, Writing};
+mod arrow;
+mod csv;
+mod input;
+mod json;
+mod output;
+mod parquet;
+mod parts;
+mod scan;
+mod selection;
+mod text;
+
+use std::sync::Arc;
+
+use pipeframe_plan::files::{Format, Reading, Writing};
 use pipeframe_plan::frame::Frame;
-use pipeframe_plan::typed::{ColumnId, Typed};
-use pipeframe_plan::{Error, Result, plan};
+use pipeframe_plan::{Error, ErrorCode, Result};
 
-use crate::lower::Rows;
-use crate::query::Query;
+use self::input::Input;
+use self::output::Output;
+use self::parts::{Reader, Request, Sample};
+pub use self::scan::Scan;
+use self::selection::Selection;
+use crate::query::{Query, go_on};
 use crate::table::Table;
 
-/// Files whose rows are read when a query needs them.
-#[derive(Debug)]
-pub struct Scan;
-
-impl Scan {
-    /// The columns at these positions of the schema, under these ids. Rows for which one of `terms` is not true may be skipped.
-    pub(crate) fn rows(&self, _wanted: &[(usize, ColumnId)], _terms: &[Typed], _query: &Query) -> Result<Rows> {
-        Err(Error::unsupported("files"))
-    }
-}
-
-impl plan::Table for Scan {
-    fn describe(&self) -> String {
-        String::new()
-    }
-}
-
 /// Reads only enough to know the schema.
-pub fn scan(_reading: Reading) -> Result<Frame> {
-    Err(Error::unsupported("files"))
+pub fn scan(reading: Reading) -> Result<Frame> {
+    let inputs = Input::files(&reading)?;
+    let scan = open(&reading, inputs, Sample::Start, &(Arc::new(crate::query::Alone) as Query))?;
+    let schema = scan.reader.schema();
+    Frame::source(Arc::new(scan), schema)
 }
 
 /// Reads the files, or `bytes` if there are none.
-pub fn read(_reading: Reading, _bytes: Option<Vec<u8>>, _query: &Query) -> Result<Table> {
-    Err(Error::unsupported("files"))
+pub fn read(reading: Reading, bytes: Option<Vec<u8>>, query: &Query) -> Result<Table> {
+    let inputs = match bytes {
+        Some(bytes) => vec![Input::bytes(bytes)],
+        None => Input::files(&reading)?.into_iter().map(Input::rereadable).collect::<Result<_>>()?,
+    };
+    let read_with = |sample| {
+        let scan = open(&reading, inputs.clone(), sample, query)?;
+        let schema = scan.reader.schema();
+        let request = Request { columns: (0..schema.len()).collect(), bounds: Vec::new() };
+        let rows = scan.load(request, query)?;
+        Ok(Table { schema, columns: rows.columns, rows: rows.rows, origin: Some(scan.description().into()) })
+    };
+    // The first rows nearly always tell the types, so the others are asked only once a value has not fitted.
+    match reading.format {
+        Format::Parquet | Format::Arrow => read_with(Sample::All),
+        Format::Csv if reading.csv.on_bad_row.is_some() => read_with(Sample::All),
+        Format::Csv | Format::Ndjson | Format::Json => match read_with(Sample::Glance) {
+            Err(Error { code: ErrorCode::MalformedInput, .. }) => read_with(Sample::All),
+            result => result,
+        },
+    }
+}
+
+fn open(reading: &Reading, inputs: Vec<Input>, sample: Sample, query: &Query) -> Result<Scan> {
+    let selection = Selection::of(reading)?;
+    let reader: Arc<dyn Reader> = match reading.format {
+        Format::Csv => Arc::new(csv::Csv::open(&inputs, &selection, &reading.csv, sample, query)?),
+        Format::Ndjson | Format::Json => return Err(Error::unsupported("JSON")),
+        Format::Parquet => Arc::new(parquet::Parquet::open(&inputs[0], &selection)?),
+        Format::Arrow => Arc::new(arrow::Ipc::open(&inputs[0], &selection)?),
+    };
+    Ok(Scan { format: reading.format, inputs, reader, on_bad_row: reading.csv.on_bad_row })
 }
 
 /// Replaces the file, or without a path gives the bytes.
-pub fn write(_frame: &Frame, _writing: &Writing, _query: &Query) -> Result<Option<Vec<u8>>> {
-    Err(Error::unsupported("files"))
+pub fn write(frame: &Frame, writing: &Writing, query: &Query) -> Result<Option<Vec<u8>>> {
+    let mut output = Output::create(writing.path.as_deref())?;
+    let rows = output::Source { frame, query };
+    let written = match writing.format {
+        Format::Csv => csv::write(&rows, writing, &mut output),
+        Format::Ndjson => json::write(&rows, writing, &mut output),
+        Format::Json => Err(Error::unsupported("a JSON document cannot be written. Use writeNdjson.")),
+        Format::Parquet => parquet::write(&rows, writing, &mut output),
+        Format::Arrow => arrow::write(&rows, writing, &mut output),
+    };
+    output.blame(written)?;
+    output.finish(|| go_on(&**query))
 }

@@ -20,7 +20,6 @@ use pipeframe_plan::types::DataType;
 use pipeframe_plan::{Error, Result};
 use polars::prelude as pl;
 
-pub use self::expr::native;
 pub use self::rows::{Lazy, Rows};
 use crate::formats;
 use crate::kernels::Fault;

@@ -24,7 +24,7 @@ pub fn decode(schema: Vec<(Name, DataType)>, rows: usize, buffers: &[Option<&[u8
         reader.column(data_type, rows).map_err(|fault| Fault { column: Some(name.clone()), ..fault }.into_error())
     };
     let columns = schema.iter().map(column).collect::<Result<_>>()?;
-    Ok(Table { schema, columns, rows })
+    Ok(Table { schema, columns, rows, origin: None })
 }
 
 struct Reader<'a>(std::slice::Iter<'a, Option<&'a [u8]>>);

@@ -1,0 +1,12 @@
+//! Arrow's types and arrays, which Parquet shares, and its IPC format.
+
+mod columns;
+mod export;
+mod import;
+mod read;
+mod write;
+
+pub use self::columns::{Columns, Found, TYPES_KEY, guarded, stored_types};
+pub use self::export::{Layout, exported, exported_schema};
+pub use self::read::Ipc;
+pub use self::write::write;

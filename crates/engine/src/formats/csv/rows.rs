@@ -1,0 +1,263 @@
+//! The rows of one piece of a file: their cells, the records that are no rows, and their columns.
+
+use std::borrow::Cow;
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use pipeframe_plan::Result;
+use pipeframe_plan::error::quoted;
+use pipeframe_plan::request::BadRow;
+use pipeframe_plan::scalar::Scalar;
+use pipeframe_plan::types::DataType;
+use polars::prelude as pl;
+use polars_arrow::array::MutableBinaryViewArray;
+
+use super::forms::{Form, Numerals, boolean, found_float, is_null_word};
+use super::layout::Layout;
+use super::options::Options;
+use super::records::{Cell, Flaw, Records, Span, unescaped};
+use super::summaries::label_of_totals;
+use crate::formats::parts::Decoded;
+use crate::formats::text::{Piece, safe_integer};
+use crate::kernels::{Fault, Outcome, cells};
+use crate::query::from_polars;
+use crate::scalars::column_of;
+
+pub struct Grid<'a> {
+    piece: &'a Piece,
+    text: &'a str,
+    layout: &'a Layout,
+    /// Where the file has each column of the frame.
+    positions: &'a [usize],
+    /// Row after row, a cell for each name of the layout.
+    spans: Vec<Span>,
+    /// The records that cannot be read, by their start.
+    rejects: BTreeMap<usize, Reject>,
+}
+
+struct Reject {
+    end: usize,
+    reason: String,
+    /// What mends it, besides skipping the row.
+    remedy: &'static str,
+}
+
+impl<'a> Grid<'a> {
+    pub fn new(piece: &'a Piece, text: &'a str, layout: &'a Layout, positions: &'a [usize]) -> Self {
+        let text = if piece.is_last { without_tail(text, layout) } else { text };
+        let (width, mut spans, mut rejects) = (layout.names.len(), Vec::with_capacity(text.len() / 6), BTreeMap::new());
+        let (mut records, mut kept) = (Records::new(text.as_bytes(), layout.separator), 0);
+        while let Some(record) = records.next(&mut spans) {
+            if spans.len() != kept + width || record.flaw.is_some() {
+                let Some(reason) = fault_of(&spans[kept..], record.flaw, text, layout) else {
+                    spans.truncate(if spans.len() > kept + width { kept + width } else { kept });
+                    kept = spans.len();
+                    continue;
+                };
+                let remedy = if kept == 0 && piece.is_first {
+                    "Check the options `separator` and `skipRows`"
+                } else {
+                    "Mend the file"
+                };
+                rejects.insert(record.range.start, Reject { end: record.range.end, reason, remedy });
+                spans.truncate(kept);
+            }
+            kept = spans.len();
+        }
+        let mut grid = Self { piece, text, layout, positions, spans, rejects };
+        if layout.has_units && piece.is_first && grid.rows() > 0 {
+            let reason = "this row has words where the others have values, so it may hold units or more names.";
+            grid.reject(
+                0,
+                reason.to_owned(),
+                "If it is data, declare those columns as String in `schema`; if it is the header, set `skipRows`",
+            );
+            grid.spans.drain(..width);
+        }
+        grid
+    }
+
+    /// Takes out a last row of totals, unless the type of the column with its label is declared.
+    pub fn remove_totals(&mut self, is_declared: &[bool]) {
+        let width = self.layout.names.len();
+        let Some(label) = self.piece.is_last.then(|| label_of_totals(self, width)).flatten() else { return };
+        if !self.positions.iter().zip(is_declared).any(|(&at, &is_declared)| at == label && is_declared) {
+            let remedy = "If it is data, declare the column of its label as String in `schema`";
+            self.reject(self.rows() - 1, "this row holds the totals of the others.".to_owned(), remedy);
+            self.spans.truncate(self.spans.len() - width);
+        }
+    }
+
+    pub fn rows(&self) -> usize {
+        self.spans.len() / self.layout.names.len()
+    }
+
+    /// By its position in the file.
+    pub fn cell(&self, row: usize, position: usize) -> Cell<'a> {
+        Cell::of(&self.text[self.spans[row * self.layout.names.len() + position].range()])
+    }
+
+    /// The text in a column of the frame, unless it is null.
+    pub fn value(&self, row: usize, column: usize, options: &Options) -> Option<Cow<'a, str>> {
+        value_of(self.cell(row, self.positions[column]), options)
+    }
+
+    /// The file and line of a row.
+    pub fn place(&self, row: usize) -> String {
+        format!("{}, line {}", self.piece.file, self.piece.lines(self.text).at(self.range(row).start))
+    }
+
+    fn range(&self, row: usize) -> Range<usize> {
+        let width = self.layout.names.len();
+        self.spans[row * width].range().start..self.spans[(row + 1) * width - 1].range().end
+    }
+
+    fn reject(&mut self, row: usize, reason: String, remedy: &'static str) {
+        let range = self.range(row);
+        self.rejects.entry(range.start).or_insert(Reject { end: range.end, reason, remedy });
+    }
+
+    /// The columns `wanted` of the frame, whose columns have `forms`.
+    pub fn decode(mut self, forms: &[Form], wanted: &[usize], options: &Options) -> Result<Decoded> {
+        self.remove_totals(&forms.iter().map(|form| form.is_declared).collect::<Vec<_>>());
+        // Which rows are skipped must not depend on the columns that a query happens to need.
+        let checked = if options.skips_bad_rows { (0..forms.len()).collect() } else { wanted.to_vec() };
+        let mut columns = BTreeMap::new();
+        for column in checked {
+            let mut misfits = Vec::new();
+            let built = self.column(column, &forms[column], options, &mut misfits).map_err(Fault::into_error)?;
+            columns.insert(column, built);
+            for row in misfits.into_iter().take(if options.skips_bad_rows { usize::MAX } else { 1 }) {
+                let (reason, remedy) = self.misfit(row, column, &forms[column]);
+                self.reject(row, reason, remedy);
+            }
+        }
+        let columns = wanted.iter().map(|column| columns[column].clone());
+        let mut lines = self.piece.lines(self.text);
+        match self.rejects.first_key_value() {
+            None => Ok(Decoded { columns: columns.collect(), rows: self.rows(), bad_rows: Vec::new() }),
+            Some((&start, Reject { reason, remedy, .. })) if !options.skips_bad_rows => Err(self
+                .piece
+                .error(lines.at(start), format_args!("{reason} {remedy}, or skip such rows with `onBadRow`."))),
+            Some(_) => {
+                let kept: polars_arrow::bitmap::Bitmap =
+                    (0..self.rows()).map(|row| !self.rejects.contains_key(&self.range(row).start)).collect();
+                let (rows, kept) = (kept.set_bits(), cells::mask(kept));
+                let columns =
+                    columns.map(|it| it.filter(&kept)).collect::<pl::PolarsResult<_>>().map_err(from_polars)?;
+                let bad_row = |(start, Reject { end, reason, .. })| BadRow {
+                    line: lines.at(start),
+                    text: self.text[start..end].to_owned(),
+                    reason,
+                };
+                Ok(Decoded { columns, rows, bad_rows: self.rejects.into_iter().map(bad_row).collect() })
+            }
+        }
+    }
+
+    fn misfit(&self, row: usize, column: usize, form: &Form) -> (String, &'static str) {
+        let position = self.positions[column];
+        let (cell, name) = (self.cell(row, position).text, quoted(&self.layout.names[position]));
+        let origin = if form.is_declared { "" } else { ", as the first rows are" };
+        let remedy = match form.data_type {
+            _ if is_null_word(&cell) => "List it in the option `nullValues`",
+            DataType::Date | DataType::Datetime(_) => "Set the option `dateFormat` or `schema`",
+            _ => "Give the column another type in the option `schema`",
+        };
+        (format!("{} in column {name} is not {}{origin}.", quoted(&cell), form.data_type.with_article()), remedy)
+    }
+
+    /// Adds the rows whose cell does not fit to `misfits`.
+    fn column(&self, column: usize, form: &Form, options: &Options, misfits: &mut Vec<usize>) -> Outcome {
+        let (rows, width, position) = (self.rows(), self.layout.names.len(), self.positions[column]);
+        let raw = |row: usize| &self.text.as_bytes()[self.spans[row * width + position].range()];
+        let mut careful = |row: usize| {
+            let cell = self.value(row, column, options)?;
+            let value = match &form.data_type {
+                nested if nested.is_nested() => None,
+                _ => form.read(&cell),
+            };
+            let is_null =
+                || cell.is_empty() || (!form.is_declared && options.null_values.is_none() && is_null_word(&cell));
+            if value.is_none() && (form.data_type.is_null() || !is_null()) {
+                misfits.push(row);
+            }
+            value
+        };
+        let integer = |value| if let Scalar::Int(value) = value { i64::try_from(value).ok() } else { None };
+        // The usual types try the bare bytes first, which is all that a tidy file needs.
+        let is_plain = form.numerals == Numerals::PLAIN && form.dates.is_none() && options.null_values.is_none();
+        let text = |row: usize| &self.text[self.spans[row * width + position].range()];
+        Ok(match form.data_type {
+            DataType::String => self.texts(column, options),
+            DataType::Int64 | DataType::BigInt if is_plain => {
+                cells::build(rows, |row| safe_integer(raw(row)).or_else(|| integer(careful(row)?)))
+            }
+            DataType::Float64 if is_plain => cells::build(rows, |row| {
+                found_float(raw(row))
+                    .or_else(|| if let Scalar::Float(value) = careful(row)? { Some(value.0) } else { None })
+            }),
+            DataType::Boolean if is_plain => cells::build_booleans(rows, |row| {
+                boolean(text(row)).or_else(|| Some(careful(row)? == Scalar::Boolean(true)))
+            }),
+            DataType::Date if is_plain => {
+                cells::build(rows, |row| i32::try_from(form.time(text(row)).or_else(|| integer(careful(row)?))?).ok())
+            }
+            DataType::Datetime(_) if is_plain => {
+                cells::build(rows, |row| form.time(text(row)).or_else(|| integer(careful(row)?)))
+            }
+            _ => column_of(
+                &(0..rows).map(|row| careful(row).unwrap_or(Scalar::Null)).collect::<Vec<_>>(),
+                &form.data_type,
+            )?,
+        })
+    }
+
+    fn texts(&self, column: usize, options: &Options) -> pl::Series {
+        let mut built = MutableBinaryViewArray::<str>::with_capacity(self.rows());
+        for span in self.spans.iter().skip(self.positions[column]).step_by(self.layout.names.len()) {
+            let text = value_of(Cell::of(&self.text[span.range()]), options);
+            built.push(text.as_deref().map(|text| if options.unescapes_formulas { unescaped(text) } else { text }));
+        }
+        cells::texts(built)
+    }
+}
+
+#[inline]
+fn value_of<'a>(cell: Cell<'a>, options: &Options) -> Option<Cow<'a, str>> {
+    let is_listed = |words: &Vec<String>| words.iter().any(|word| *word == cell.text);
+    (!cell.is_missing() && !options.null_values.as_ref().is_some_and(is_listed)).then_some(cell.text)
+}
+
+/// What is wrong with a record that is flawed or not as wide as the header. A blank line and padding are no faults.
+#[cold]
+fn fault_of(cells: &[Span], flaw: Option<Flaw>, text: &str, layout: &Layout) -> Option<String> {
+    let width = layout.names.len();
+    let are_empty = |cells: &[Span]| cells.iter().all(|span| Cell::of(&text[span.range()]).text.is_empty());
+    let is_blank = || cells.iter().all(|span| text[span.range()].trim_ascii().is_empty());
+    let counted = |count: usize| if count == 1 { "1 cell".to_owned() } else { format!("{count} cells") };
+    match flaw {
+        Some(Flaw::OpenQuote) => Some("a quote in this row is never closed.".to_owned()),
+        Some(Flaw::StrayQuote) => {
+            Some("text follows a closing quote; a quote within quotes must be doubled.".to_owned())
+        }
+        None if cells.len() < width && is_blank() => None,
+        None if (width..=width + layout.padding).contains(&cells.len()) && are_empty(&cells[width..]) => None,
+        None => Some(format!("this row has {}, but the table has {width}.", counted(cells.len()))),
+    }
+}
+
+/// The text of a last piece, without the end of a fence and the rows of bare separators that spreadsheets leave.
+fn without_tail<'a>(text: &'a str, layout: &Layout) -> &'a str {
+    let text = text.strip_suffix('\x1a').unwrap_or(text);
+    let text = text.trim_ascii_end().strip_suffix("```").filter(|_| layout.is_fenced).unwrap_or(text);
+    let separator = char::from(layout.separator);
+    // Our writer marks a last row of nulls as data by leaving out its line end.
+    let is_written_row = text.ends_with(separator) && !text.trim_end_matches(separator).ends_with("\r\n");
+    if layout.names.len() == 1 || is_written_row {
+        return text;
+    }
+    let filled = text.trim_end_matches(|it: char| it == separator || it.is_ascii_whitespace()).len();
+    let line_end = if filled == 0 { Some(0) } else { text[filled..].find(['\n', '\r']) };
+    line_end.map_or(text, |end| &text[..filled + end])
+}

@@ -1,0 +1,301 @@
+//! Finding the form of each column: every cell rules out the forms that cannot read it, and the first that is left wins.
+
+use std::collections::BTreeSet;
+use std::sync::{Arc, LazyLock};
+
+use pipeframe_plan::error::quoted;
+use pipeframe_plan::types::{DataType, Name};
+use pipeframe_plan::{Error, Result};
+
+use super::forms::{DateFormat, Form, Numerals, is_null_word};
+use super::options::Options;
+use super::rows::Grid;
+use crate::formats::text::safe_integer;
+
+pub struct Survey {
+    options: Arc<Options>,
+    names: Arc<[Name]>,
+    declared: Vec<Option<DataType>>,
+    separator: u8,
+    candidates: Vec<Form>,
+}
+
+/// A bit for each candidate.
+type Candidates = u128;
+
+/// What the cells of some rows have shown.
+pub struct Tallies {
+    columns: Vec<Tally>,
+    pub rows: usize,
+}
+
+#[derive(Clone)]
+struct Tally {
+    possible: Candidates,
+    has_values: bool,
+    has_empty_text: bool,
+    null_words: BTreeSet<String>,
+    /// The first cell that two conventions could read differently, and its file and line.
+    witness: Option<(String, String)>,
+}
+
+/// Two habits of writing that give one text different values.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Convention {
+    DecimalPoint,
+    DecimalComma,
+    DayFirst,
+    MonthFirst,
+}
+
+impl Survey {
+    pub fn new(options: Arc<Options>, names: Arc<[Name]>, declared: Vec<Option<DataType>>, separator: u8) -> Self {
+        Self { candidates: candidates(&options), options, names, declared, separator }
+    }
+
+    pub fn start(&self) -> Tallies {
+        let tally = Tally {
+            possible: (1 << self.candidates.len()) - 1,
+            has_values: false,
+            has_empty_text: false,
+            null_words: BTreeSet::new(),
+            witness: None,
+        };
+        Tallies { columns: vec![tally; self.names.len()], rows: 0 }
+    }
+
+    pub fn tally(&self, mut grid: Grid) -> Tallies {
+        grid.remove_totals(&self.declared.iter().map(Option::is_some).collect::<Vec<_>>());
+        let mut tallies = Tallies { rows: grid.rows(), ..self.start() };
+        let numbers = self.among(Candidates::MAX).filter(|(_, form)| form.data_type.is_numeric());
+        let numbers = numbers.fold(0, |bits, (at, _)| bits | 1 << at);
+        for (column, tally) in tallies.columns.iter_mut().enumerate() {
+            let declared = self.declared[column].as_ref();
+            if declared.is_some_and(|it| !it.is_numeric() && !it.is_dated()) {
+                continue;
+            }
+            for row in 0..grid.rows() {
+                let Some(cell) = grid.value(row, column, &self.options) else { continue };
+                let is_digits = safe_integer(cell.as_bytes()).is_some_and(|value| value >= 0);
+                let readers = self.among(tally.possible & if is_digits { !numbers } else { Candidates::MAX });
+                let readers = readers.filter(|(_, form)| form.read(&cell).is_some());
+                let left =
+                    readers.fold(if is_digits { tally.possible & numbers } else { 0 }, |bits, (at, _)| bits | 1 << at);
+                if left == 0 && cell.is_empty() {
+                    tally.has_empty_text = true;
+                } else if left == 0 && self.options.null_values.is_none() && is_null_word(&cell) {
+                    tally.null_words.insert(cell.into_owned());
+                } else if left != 0 || declared.is_none() {
+                    (tally.possible, tally.has_values) = (left, true);
+                    if left == 0 {
+                        break;
+                    }
+                    if tally.witness.is_none() && (left & numbers == 0 || cell.contains(['.', ','])) {
+                        tally.witness = Some((cell.into_owned(), grid.place(row)));
+                    }
+                }
+            }
+        }
+        tallies
+    }
+
+    /// The forms, and what was guessed. `is_whole` tells whether every row was seen.
+    pub fn decide(&self, tallies: &Tallies, is_whole: bool) -> Result<(Vec<Form>, Vec<String>)> {
+        let proven = |tally: &Tally| match self.rivals(tally)[..] {
+            [(convention, form)] if !self.is_doubtful(tally, form) => Some(convention),
+            _ => None,
+        };
+        let habits: BTreeSet<Convention> = tallies.columns.iter().filter_map(proven).collect();
+        let (mut forms, mut guesses) = (Vec::new(), BTreeSet::new());
+        for (column, tally) in tallies.columns.iter().enumerate() {
+            let found = self.choose(column, tally, &habits)?;
+            if let Some(form) = found {
+                guesses.extend(self.guesses(form, tally));
+            }
+            let is_empty = !tally.has_values && !tally.has_empty_text && tally.null_words.is_empty();
+            forms.push(match (&self.declared[column], found) {
+                (Some(declared), found) => Form {
+                    data_type: declared.clone(),
+                    is_declared: true,
+                    numerals: found
+                        .or(self.candidates.iter().find(|it| it.data_type.is_numeric()))
+                        .map_or(Numerals::PLAIN, |it| it.numerals),
+                    dates: self.options.date_format.clone().or(found.and_then(|form| form.dates.clone())),
+                },
+                (None, Some(form)) => form.clone(),
+                (None, None) => Form::found(if is_empty && is_whole { DataType::Null } else { DataType::String }),
+            });
+        }
+        Ok((forms, guesses.into_iter().collect()))
+    }
+
+    /// `forms`, but a column without values so far takes none, so that the first is noticed.
+    pub fn tentative(&self, forms: Vec<Form>, tallies: &Tallies) -> Vec<Form> {
+        let tentative = |(form, tally): (Form, &Tally)| {
+            if form.is_declared || tally.has_values { form } else { Form::found(DataType::Null) }
+        };
+        forms.into_iter().zip(&tallies.columns).map(tentative).collect()
+    }
+
+    fn choose(&self, column: usize, tally: &Tally, habits: &BTreeSet<Convention>) -> Result<Option<&Form>> {
+        let first = self.among(tally.possible).next().map(|(_, form)| form).filter(|_| tally.has_values);
+        let rivals = self.rivals(tally);
+        let usual: Vec<_> = rivals.iter().filter(|(convention, _)| habits.contains(convention)).collect();
+        let (Some((cell, place)), [(convention, one), (_, other)]) = (&tally.witness, &rivals[..]) else {
+            let is_unproven = |form: &&Form| self.is_doubtful(tally, form) && usual.is_empty();
+            return Ok(first.filter(|form| !is_unproven(form)));
+        };
+        if let [(_, form)] = usual[..] {
+            return Ok(Some(form));
+        }
+        // Semicolons are the separator of the countries that write 1.500 for 1500.
+        if one.data_type.is_numeric() && one.numerals == Numerals::PLAIN && self.separator != b';' {
+            return Ok(Some(one));
+        }
+        let (cell, name) = (quoted(cell), quoted(&self.names[column]));
+        let format = |form: &Form| form.dates.as_ref().map(|it| quoted(&it.text)).unwrap_or_default();
+        let problem = match convention {
+            Convention::DecimalPoint | Convention::DecimalComma => format!(
+                "nothing tells whether {cell} in column {name} has decimals or thousands. \
+                 Say which with the option `decimal` or `thousands`."
+            ),
+            Convention::DayFirst | Convention::MonthFirst => format!(
+                "nothing tells day from month in {cell} in column {name}. Set the option `dateFormat` to {} or {}.",
+                format(one),
+                format(other)
+            ),
+        };
+        Err(Error::malformed(problem).at(place))
+    }
+
+    /// The first form of each convention that reads the column.
+    fn rivals(&self, tally: &Tally) -> Vec<(Convention, &Form)> {
+        let mut rivals: Vec<(Convention, &Form)> = Vec::new();
+        for (_, form) in self.among(tally.possible).filter(|_| tally.witness.is_some()) {
+            match convention(form) {
+                Some(own) if rivals.iter().all(|(other, _)| *other != own) => rivals.push((own, form)),
+                _ => {}
+            }
+            if form.dates.as_ref().is_some_and(|_| self.options.date_format.is_some()) {
+                break;
+            }
+        }
+        rivals
+    }
+
+    /// Whether whole numbers with several points may rather be addresses or versions.
+    fn is_doubtful(&self, tally: &Tally, form: &Form) -> bool {
+        let is_given = self.options.decimal.is_some() || self.options.thousands.is_some();
+        let has_points = form.data_type.is_integer() && form.numerals.thousands == Some('.');
+        has_points && tally.witness.is_some() && !is_given && self.separator != b';'
+    }
+
+    fn guesses(&self, form: &Form, tally: &Tally) -> Vec<String> {
+        let Numerals { decimal, thousands } = form.numerals;
+        let options = &self.options;
+        let guesses = [
+            (decimal != '.' && options.decimal.is_none()).then(|| format!("decimal \"{decimal}\"")),
+            thousands.filter(|_| options.thousands.is_none()).map(|mark| format!("thousands \"{mark}\"")),
+            form.dates
+                .as_ref()
+                .filter(|_| options.date_format.is_none())
+                .map(|it| format!("dateFormat {}", quoted(&it.text))),
+        ];
+        guesses
+            .into_iter()
+            .flatten()
+            .chain(tally.null_words.iter().map(|it| format!("nullValues {}", quoted(it))))
+            .collect()
+    }
+
+    fn among(&self, mut bits: Candidates) -> impl Iterator<Item = (usize, &Form)> {
+        std::iter::from_fn(move || {
+            let at = bits.trailing_zeros() as usize;
+            bits &= bits.wrapping_sub(1);
+            Some((at, self.candidates.get(at)?))
+        })
+    }
+}
+
+impl Tallies {
+    /// Adds what later rows have shown.
+    pub fn merge(&mut self, later: Self) {
+        self.rows += later.rows;
+        for (tally, later) in self.columns.iter_mut().zip(later.columns) {
+            tally.possible &= later.possible;
+            tally.has_values |= later.has_values;
+            tally.has_empty_text |= later.has_empty_text;
+            tally.null_words.extend(later.null_words);
+            tally.witness = tally.witness.take().or(later.witness);
+        }
+    }
+}
+
+fn convention(form: &Form) -> Option<Convention> {
+    match form.dates.as_ref().map(|format| format.text.as_bytes()) {
+        Some([b'%', b'd', _, b'%', b'm', ..]) => Some(Convention::DayFirst),
+        Some([b'%', b'm', _, b'%', b'd', ..]) => Some(Convention::MonthFirst),
+        _ if !form.data_type.is_numeric() => None,
+        _ if form.numerals.decimal == '.' => Some(Convention::DecimalPoint),
+        _ => Some(Convention::DecimalComma),
+    }
+}
+
+/// The forms that the options allow, the plainest first.
+fn candidates(options: &Options) -> Vec<Form> {
+    let decimals = options.decimal.map_or(vec!['.', ','], |given| vec![given]);
+    let groupings = options.thousands.map_or(vec![None, Some(','), Some('.'), Some(' '), Some('\'')], |it| vec![it]);
+    let numerals =
+        decimals.iter().flat_map(|&decimal| groupings.iter().map(move |&thousands| Numerals { decimal, thousands }));
+    let numbers = numerals.filter(|it| it.thousands != Some(it.decimal)).flat_map(|numerals| {
+        [DataType::Int64, DataType::BigInt, DataType::UInt64, DataType::Float64]
+            .map(|it| Form { numerals, ..Form::found(it) })
+    });
+    let dated = |format: &DateFormat| {
+        let data_type = if format.has_time() { DataType::Datetime(None) } else { DataType::Date };
+        Form { dates: Some(format.clone()), ..Form::found(data_type) }
+    };
+    let plain = [DataType::Boolean, DataType::Date, DataType::Datetime(None)].map(Form::found);
+    let common = COMMON_DATES.iter().filter(|_| options.date_format.is_none());
+    options.date_format.iter().map(dated).chain(plain).chain(numbers).chain(common.map(dated)).collect()
+}
+
+static COMMON_DATES: LazyLock<Vec<DateFormat>> = LazyLock::new(|| {
+    let days = [
+        "%d/%m/%Y",
+        "%m/%d/%Y",
+        "%d.%m.%Y",
+        "%m.%d.%Y",
+        "%d-%m-%Y",
+        "%m-%d-%Y",
+        "%Y/%m/%d",
+        "%Y.%m.%d",
+        "%d %B %Y",
+        "%d-%B-%Y",
+        "%B %d, %Y",
+        "%B %d %Y",
+    ];
+    let times = ["", " %H:%M", " %H:%M:%S%.f", " %I:%M %p", " %I:%M:%S %p"];
+    times.iter().flat_map(|time| days.map(|day| DateFormat::common(&format!("{day}{time}")))).collect()
+});
+
+/// Whether `cell` is a number, a date or a Boolean in some usual form, and which of the three.
+pub fn kind_of(cell: &str) -> Option<Kind> {
+    static FORMS: LazyLock<Vec<Form>> =
+        LazyLock::new(|| candidates(&Options::of(&Default::default()).expect("no options are valid options")));
+    if !cell.bytes().any(|byte| byte.is_ascii_digit()) {
+        return super::forms::boolean(cell).map(|_| Kind::Boolean);
+    }
+    // Only the name of a month puts a letter first.
+    let is_worth_trying =
+        |form: &&Form| !cell.starts_with(char::is_alphabetic) || (form.dates.is_some() && cell.contains(' '));
+    let form = FORMS.iter().filter(is_worth_trying).find(|form| form.read(cell).is_some())?;
+    Some(if form.data_type.is_numeric() { Kind::Number } else { Kind::Date })
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Kind {
+    Boolean,
+    Number,
+    Date,
+}

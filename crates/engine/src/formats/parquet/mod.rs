@@ -1,0 +1,8 @@
+//! Parquet. Polars encodes and decodes the pages; a row group is a part.
+
+mod read;
+mod statistics;
+mod write;
+
+pub use self::read::Parquet;
+pub use self::write::write;

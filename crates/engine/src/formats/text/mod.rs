@@ -1,0 +1,11 @@
+//! What CSV and JSON share: compression, encodings, cutting a text into pieces, and values as text.
+
+mod encoding;
+mod pieces;
+mod values;
+mod writing;
+
+pub use self::encoding::encoding_named;
+pub use self::pieces::{PIECE_BYTES, Piece, Pieces, count_pieces};
+pub use self::values::{exact, float, is_lossless_float, safe_integer};
+pub use self::writing::{CellWriter, plain_writer, write_lines};
