@@ -52,7 +52,7 @@ pub fn read(reading: Reading, bytes: Option<Vec<u8>>, query: &Query) -> Result<T
         Format::Parquet | Format::Arrow => read_with(Sample::All),
         Format::Csv if reading.csv.on_bad_row.is_some() => read_with(Sample::All),
         Format::Csv | Format::Ndjson | Format::Json => match read_with(Sample::Glance) {
-            Err(Error { code: ErrorCode::MalformedInput, .. }) => read_with(Sample::All),
+            Err(Error { code: ErrorCode::MalformedInput | ErrorCode::ColumnNotFound, .. }) => read_with(Sample::All),
             result => result,
         },
     }
@@ -62,7 +62,7 @@ fn open(reading: &Reading, inputs: Vec<Input>, sample: Sample, query: &Query) ->
     let selection = Selection::of(reading)?;
     let reader: Arc<dyn Reader> = match reading.format {
         Format::Csv => Arc::new(csv::Csv::open(&inputs, &selection, &reading.csv, sample, query)?),
-        Format::Ndjson | Format::Json => return Err(Error::unsupported("JSON")),
+        Format::Ndjson | Format::Json => Arc::new(json::Json::open(&inputs, &selection, reading, sample, query)?),
         Format::Parquet => Arc::new(parquet::Parquet::open(&inputs[0], &selection)?),
         Format::Arrow => Arc::new(arrow::Ipc::open(&inputs[0], &selection)?),
     };

@@ -59,10 +59,10 @@ impl Layout {
         let may_skip = options.skip_rows.is_none() && options.header != Some(false);
         let above = if may_skip { lines_above(&lines) } else { 0 }.max(usize::from(is_fenced && lines.len() > 1));
         let (first, below) = (&lines[above], &lines[above + 1..]);
-        let line_before = pieces.line();
+        let line_before = pieces.line_at(0);
         pieces.skip(first.start);
         if above > 0 {
-            guesses.push(format!("skipRows {}", pieces.line() - line_before));
+            guesses.push(format!("skipRows {}", pieces.line_at(0) - line_before));
         }
         refuse_unreadable(first, &pieces)?;
         let has_header = options.header.unwrap_or_else(|| is_header(first, below, selection));
@@ -289,7 +289,7 @@ fn refuse_unreadable(header: &Line, pieces: &Pieces) -> Result<()> {
         }
         None => return Ok(()),
     };
-    Err(Error::malformed(problem).at(format_args!("{}, line {}", pieces.name(), pieces.line())))
+    Err(Error::malformed(problem).at(format_args!("{}, line {}", pieces.name(), pieces.line_at(0))))
 }
 
 /// A column without a name is `column_3`, and a second `price` is `price_2`. An empty name counts if it is quoted.

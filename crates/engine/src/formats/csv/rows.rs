@@ -17,6 +17,7 @@ use super::layout::Layout;
 use super::options::Options;
 use super::records::{Cell, Flaw, Records, Span, unescaped};
 use super::summaries::label_of_totals;
+use crate::formats::json;
 use crate::formats::parts::Decoded;
 use crate::formats::text::{Piece, safe_integer};
 use crate::kernels::{Fault, Outcome, cells};
@@ -174,7 +175,7 @@ impl<'a> Grid<'a> {
         let mut careful = |row: usize| {
             let cell = self.value(row, column, options)?;
             let value = match &form.data_type {
-                nested if nested.is_nested() => None,
+                nested if nested.is_nested() => json::value_of(&cell, nested),
                 _ => form.read(&cell),
             };
             let is_null =

@@ -1,5 +1,101 @@
-//! JSON, as one document or as one record a line.
+//! JSON, as an array of records or as one record a line.
+//!
+//! Polars' reader turns what does not fit into null or text, and forgets how a number was written, so the text is parsed
+//! here. `framing` finds the records in a file, `tape` their values, `survey` their types, and `columns` reads them.
 
+mod columns;
+mod framing;
+mod survey;
+mod tape;
 mod write;
 
+use std::sync::Arc;
+
+use pipeframe_plan::Result;
+use pipeframe_plan::files::Reading;
+use pipeframe_plan::types::{DataType, Name};
+
+pub use self::columns::value_of;
+use self::columns::{Keys, Strictness};
+use self::framing::Source;
+use self::survey::Seen;
 pub use self::write::{json_writer, write};
+use super::input::Input;
+use super::parts::{self, Decoded, Parts, Reader, Request, Sample};
+use super::selection::Selection;
+use super::text::{PIECE_BYTES, count_pieces};
+use crate::query::Query;
+
+pub struct Json {
+    source: Source,
+    keys: Keys,
+    types: Vec<(DataType, Strictness)>,
+    /// Whether keys that the frame lacks were left out on purpose.
+    is_selection: bool,
+}
+
+impl Json {
+    pub fn open(
+        inputs: &[Input],
+        selection: &Selection,
+        reading: &Reading,
+        sample: Sample,
+        query: &Query,
+    ) -> Result<Self> {
+        let source = Source { format: reading.format, at: reading.at.clone() };
+        let (sampled, piece_bytes) = (source.clone(), if sample == Sample::Glance { 0 } else { PIECE_BYTES });
+        let mut pieces =
+            parts::chained(inputs, move |input| sampled.parts(input, piece_bytes, |records| Ok(Seen::of(&records))));
+        let (mut seen, mut is_whole) = (Seen::default(), true);
+        if sample == Sample::All {
+            parts::each(pieces, query, |more, _| seen.merge(more))?;
+        } else if let Some(first) = pieces.next() {
+            seen = (first?.decode)()?;
+            is_whole = pieces.next().is_none();
+        }
+        // Null takes no value, so that a caller who tries again hears of the first.
+        let unknown = if sample == Sample::Start && !is_whole { DataType::String } else { DataType::Null };
+        let mut found = seen.fields(&unknown);
+        // A key may be missing from every record that was seen.
+        let absent: Vec<_> = selection.schema.iter().filter(|(name, _)| !seen.has(name)).cloned().collect();
+        found.extend(absent);
+        let names: Vec<Name> = found.iter().map(|(name, _)| name.clone()).collect();
+        let chosen = selection.among(&names, &inputs[0].name)?;
+        let typed = |(at, declared): (usize, Option<DataType>)| {
+            declared.map_or_else(|| (found[at].1.clone(), Strictness::Found), |it| (it, Strictness::Declared))
+        };
+        Ok(Self {
+            source,
+            keys: chosen.iter().map(|&(at, _)| names[at].clone()).collect(),
+            types: chosen.into_iter().map(typed).collect(),
+            is_selection: selection.columns.is_some(),
+        })
+    }
+}
+
+impl Reader for Json {
+    fn schema(&self) -> Vec<(Name, DataType)> {
+        self.keys.names().iter().cloned().zip(self.types.iter().map(|(data_type, _)| data_type.clone())).collect()
+    }
+
+    fn count_parts(&self, input: &Input) -> Result<usize> {
+        count_pieces(input, PIECE_BYTES)
+    }
+
+    fn parts(self: Arc<Self>, input: &Input, request: &Arc<Request>) -> Result<Parts<Decoded>> {
+        let (json, request) = (self.clone(), request.clone());
+        self.source.parts(input, PIECE_BYTES, move |records| {
+            let decode = || {
+                let members = columns::members(&records.tape, &records.rows, &json.keys, json.is_selection)?;
+                let column = |&at: &usize| {
+                    let (data_type, strictness) = &json.types[at];
+                    columns::column(&records.tape, &members[at], data_type, *strictness)
+                        .map_err(|it| it.within(&json.keys.names()[at]))
+                };
+                request.columns.iter().map(column).collect::<Result<_, _>>()
+            };
+            let columns = decode().map_err(|misfit| records.blame(misfit))?;
+            Ok(Decoded { columns, rows: records.rows.len(), bad_rows: Vec::new() })
+        })
+    }
+}

@@ -93,8 +93,9 @@ impl Pieces {
         self.source.is_none()
     }
 
-    pub fn line(&self) -> u64 {
-        self.line
+    /// The line of a position in what is held.
+    pub fn line_at(&self, position: usize) -> u64 {
+        self.line + line_ends(&self.held[..position])
     }
 
     /// Doubles what is held, for a record that has not ended yet.
