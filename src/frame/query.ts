@@ -19,7 +19,7 @@ import { assemble, finishNow, type Steps } from "./steps";
 export interface Progress {
   /** The rows that have been read so far. */
   readonly rows: number;
-  /** The bytes of input that have been read so far, or null if the input is not a file. */
+  /** The bytes of input that have been read so far. A writer that reads no file has null, and at its end what it wrote. */
   readonly bytes: number | null;
   /** The size of the input, or null if it is not known. */
   readonly totalBytes: number | null;

@@ -30,7 +30,7 @@ export interface FileOptions<D extends Schema = Schema, K extends string = strin
  * @category Types
  */
 export interface CsvOptions<D extends Schema = Schema, K extends string = string> extends FileOptions<D, K> {
-  /** The character between cells. */
+  /** The ASCII character between cells. */
   readonly separator?: string;
   /** Whether the first record has the names of the columns. */
   readonly header?: boolean;
@@ -40,9 +40,9 @@ export interface CsvOptions<D extends Schema = Schema, K extends string = string
   readonly encoding?: string;
   /** The decimal mark. */
   readonly decimal?: string;
-  /** The mark between groups of digits. */
+  /** The mark between groups of digits, or `""` for none. */
   readonly thousands?: string;
-  /** The cells that mean null, besides an empty one without quotes. */
+  /** The cells that mean null, besides an empty one without quotes. By default, words such as `n/a` among numbers. */
   readonly nullValues?: string | readonly string[];
   /** How dates are written, in strftime's notation: `"%d/%m/%Y"`. */
   readonly dateFormat?: string;
@@ -58,7 +58,7 @@ export interface CsvOptions<D extends Schema = Schema, K extends string = string
  * @category Types
  */
 export interface JsonOptions<D extends Schema = Schema, K extends string = string> extends FileOptions<D, K> {
-  /** The key under which a document keeps its records, such as `"features"`. */
+  /** The key under which a document keeps its records, such as `"features"`, or several keys: `"data.items"`. */
   readonly at?: string;
 }
 

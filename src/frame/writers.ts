@@ -27,7 +27,7 @@ export interface WriteCsvOptions extends QueryOptions {
  * @category Types
  */
 export interface WriteParquetOptions extends QueryOptions {
-  /** How the pages are compressed. */
+  /** How the pages are compressed. With zstd by default. */
   readonly compression?: "uncompressed" | "snappy" | "gzip" | "lz4" | "zstd";
 }
 
@@ -37,13 +37,13 @@ export interface WriteParquetOptions extends QueryOptions {
  * @category Types
  */
 export interface WriteArrowOptions extends QueryOptions {
-  /** How the buffers are compressed. */
+  /** How the buffers are compressed. Not at all by default. */
   readonly compression?: "uncompressed" | "lz4" | "zstd";
 }
 
 /**
  * Writes a frame as CSV in UTF-8. A null is an empty cell, and an empty text is `""`. The file is replaced whole or not
- * at all.
+ * at all, and compressed if its name ends in `.gz` or `.zst`.
  *
  * @example
  * await pipe(DataFrame.fromRows([{ id: 1, note: "=1+1" }]), DataFrame.writeCsv("notes.csv"));
@@ -56,7 +56,8 @@ export const writeCsv =
     write("writeCsv", frame, path, options, CSV_WRITING, csvWriting);
 
 /**
- * Writes a frame as one JSON object a line, with `null` for a null. The file is replaced whole or not at all.
+ * Writes a frame as one JSON object a line, with `null` for a null. The file is replaced whole or not at all, and
+ * compressed if its name ends in `.gz` or `.zst`.
  *
  * @example
  * await pipe(DataFrame.fromRows([{ id: 1, tags: ["new"] }]), DataFrame.writeNdjson("items.ndjson"));

@@ -8,8 +8,10 @@ mod json;
 mod output;
 mod parquet;
 mod parts;
+mod replacement;
 mod scan;
 mod selection;
+mod source;
 mod text;
 
 use std::sync::Arc;
@@ -23,13 +25,14 @@ use self::output::Output;
 use self::parts::{Reader, Request, Sample};
 pub use self::scan::Scan;
 use self::selection::Selection;
-use crate::query::{Query, go_on};
+use self::source::Source;
+use crate::query::{Alone, Query, go_on};
 use crate::table::Table;
 
 /// Reads only enough to know the schema.
 pub fn scan(reading: Reading) -> Result<Frame> {
     let inputs = Input::files(&reading)?;
-    let scan = open(&reading, inputs, Sample::Start, &(Arc::new(crate::query::Alone) as Query))?;
+    let scan = open(&reading, inputs, Sample::Start, &(Arc::new(Alone) as Query))?;
     let schema = scan.reader.schema();
     Frame::source(Arc::new(scan), schema)
 }
@@ -72,7 +75,7 @@ fn open(reading: &Reading, inputs: Vec<Input>, sample: Sample, query: &Query) ->
 /// Replaces the file, or without a path gives the bytes.
 pub fn write(frame: &Frame, writing: &Writing, query: &Query) -> Result<Option<Vec<u8>>> {
     let mut output = Output::create(writing.path.as_deref())?;
-    let rows = output::Source { frame, query };
+    let rows = Source::new(frame, query);
     let written = match writing.format {
         Format::Csv => csv::write(&rows, writing, &mut output),
         Format::Ndjson => json::write(&rows, writing, &mut output),
@@ -81,5 +84,6 @@ pub fn write(frame: &Frame, writing: &Writing, query: &Query) -> Result<Option<V
         Format::Arrow => arrow::write(&rows, writing, &mut output),
     };
     output.blame(written)?;
+    rows.advance(0, Some(output.bytes));
     output.finish(|| go_on(&**query))
 }

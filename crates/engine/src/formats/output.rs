@@ -1,81 +1,32 @@
-//! Where a writer's rows come from and where its bytes go. A file is written beside its target and then renamed.
+//! Where a writer's bytes go.
 
-use std::fs::{self, File};
+use std::fs::File;
 use std::io::{self, BufWriter, Write};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use pipeframe_plan::error::quoted;
-use pipeframe_plan::frame::Frame;
 use pipeframe_plan::{Error, ErrorCode, Result};
-use tempfile::TempPath;
 
-use crate::query::{Query, from_polars, go_on};
-use crate::run;
-use crate::table::Table;
-
-pub struct Source<'a> {
-    pub frame: &'a Frame,
-    pub query: &'a Query,
-}
-
-impl Source<'_> {
-    /// Gives the rows to `take` in order, in tables of `most_rows`, or of fewer where they are large.
-    pub fn in_tables(&self, most_rows: usize, mut take: impl FnMut(&Table) -> Result<()>) -> Result<()> {
-        const MOST_BYTES: usize = 32 << 20;
-        let (mut held, mut held_bytes, mut rows) = (Table::default(), 0, 0);
-        let mut give = |table: &Table| {
-            go_on(&**self.query)?;
-            take(table)?;
-            rows += table.rows as u64;
-            self.query.progress(rows, None, None);
-            Ok(())
-        };
-        run::stream(self.frame, self.query, |table| {
-            let row_bytes = table.bytes().div_ceil(table.rows.max(1));
-            let mut start = 0;
-            while start < table.rows {
-                let room = (most_rows - held.rows).min((MOST_BYTES - held_bytes).div_ceil(row_bytes.max(1)));
-                let next = table.slice(start, room);
-                (start, held_bytes) = (start + next.rows, held_bytes + next.rows * row_bytes);
-                append(&mut held, next)?;
-                if held.rows == most_rows || held_bytes >= MOST_BYTES {
-                    held_bytes = 0;
-                    give(&std::mem::take(&mut held))?;
-                }
-            }
-            Ok(())
-        })?;
-        if held.rows > 0 { give(&held) } else { Ok(()) }
-    }
-}
-
-fn append(table: &mut Table, next: Table) -> Result<()> {
-    if table.rows == 0 {
-        *table = next;
-        return Ok(());
-    }
-    table.rows += next.rows;
-    let mut pairs = table.columns.iter_mut().zip(next.columns);
-    pairs.try_for_each(|(column, more)| column.append_owned(more).map(drop)).map_err(from_polars)
-}
+use super::replacement::{self, Replacement};
 
 pub struct Output {
     target: Target,
     /// The first write that failed. Encoders put such errors into their own words.
     failure: Option<Error>,
+    pub bytes: u64,
 }
 
 enum Target {
     Memory(Vec<u8>),
-    File { name: String, file: BufWriter<File>, replacing: Option<(TempPath, PathBuf)> },
+    File { name: String, file: BufWriter<File>, replacing: Option<Replacement> },
 }
 
 impl Output {
     pub fn create(path: Option<&str>) -> Result<Self> {
-        let Some(name) = path else { return Ok(Self { target: Target::Memory(Vec::new()), failure: None }) };
-        let (file, replacing) = open(Path::new(name)).map_err(|error| unwritable(name, &error))?;
+        let Some(name) = path else { return Ok(Self { target: Target::Memory(Vec::new()), failure: None, bytes: 0 }) };
+        let (file, replacing) = replacement::open(Path::new(name)).map_err(|error| unwritable(name, &error))?;
         let file = BufWriter::with_capacity(256 << 10, file);
-        Ok(Self { target: Target::File { name: name.to_owned(), file, replacing }, failure: None })
+        Ok(Self { target: Target::File { name: name.to_owned(), file, replacing }, failure: None, bytes: 0 })
     }
 
     pub fn blame(&mut self, result: Result<()>) -> Result<()> {
@@ -90,40 +41,19 @@ impl Output {
         };
         let failed = |error| unwritable(&name, &error);
         file.flush().map_err(failed)?;
-        if let Some((temporary, target)) = replacing {
+        if let Some(replacement) = replacing {
             // Otherwise a power cut could leave the new name on a file whose bytes never arrived.
             file.get_ref().sync_data().map_err(failed)?;
             is_wanted()?;
-            temporary.persist(target).map_err(|error| failed(error.error))?;
+            replacement.commit(file.get_ref()).map_err(failed)?;
         }
         Ok(None)
     }
 }
 
-/// The file to write to, and unless that is a pipe or device, its path and the one that it will replace.
-fn open(path: &Path) -> io::Result<(File, Option<(TempPath, PathBuf)>)> {
-    let old = fs::metadata(path).ok();
-    if old.as_ref().is_some_and(|old| !old.is_file()) {
-        return Ok((File::options().write(true).open(path)?, None));
-    }
-    if old.as_ref().is_some_and(|old| old.permissions().readonly()) {
-        return Err(io::ErrorKind::PermissionDenied.into());
-    }
-    // A link stays, and the file that it leads to is replaced.
-    let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-    let (file, temporary) = tempfile::Builder::new()
-        .prefix(".pipeframe-")
-        .suffix(".tmp")
-        .make_in(target.parent().unwrap_or(&target), |path| File::create_new(path))?
-        .into_parts();
-    if let Some(old) = old {
-        file.set_permissions(old.permissions())?;
-    }
-    Ok((file, Some((temporary, target))))
-}
-
 impl Write for Output {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.bytes += bytes.len() as u64;
         match &mut self.target {
             Target::Memory(all) => all.write(bytes),
             Target::File { name, file, .. } => file.write_all(bytes).map(|()| bytes.len()).inspect_err(|error| {

@@ -33,9 +33,21 @@ pub trait Reader: Send + Sync {
 pub enum Sample {
     /// A few rows, for a caller that tries again if a later one does not fit.
     Glance,
-    /// The first part.
+    /// About a megabyte.
     Start,
     All,
+}
+
+impl Sample {
+    /// How many rows of a part to look at.
+    pub fn rows(self) -> usize {
+        if self == Self::Glance { 128 } else { usize::MAX }
+    }
+
+    /// How much to read for a part, beyond what opening the file has read.
+    pub fn bytes(self, usual: usize) -> usize {
+        if self == Self::Glance { 0 } else { usual }
+    }
 }
 
 pub struct Request {
@@ -132,4 +144,35 @@ pub fn each<T: Send>(mut parts: Parts<T>, query: &Query, mut take: impl FnMut(T,
         decoded.sort_by_key(|(at, _)| *at);
         decoded.into_iter().try_for_each(|(_, result)| result.and_then(|(it, bytes)| take(it, bytes)))?;
     }
+}
+
+/// Gives `take` the parts that make up `sample`, and tells whether that was all. While `take` answers that the
+/// types are in doubt, the start of a scan goes on.
+pub fn sampled<T: Send>(
+    mut parts: Parts<T>,
+    sample: Sample,
+    query: &Query,
+    mut take: impl FnMut(T) -> Result<Verdict>,
+) -> Result<bool> {
+    /// Small files are sampled until they add up to this.
+    const ENOUGH_BYTES: u64 = 64 << 10;
+    const MOST_PARTS: usize = 32;
+    if sample == Sample::All {
+        return each(parts, query, |part, _| take(part).map(drop)).map(|()| true);
+    }
+    let mut bytes = 0;
+    for part in parts.by_ref().take(if sample == Sample::Start { MOST_PARTS } else { 1 }) {
+        let part = part?;
+        bytes += part.bytes;
+        if take((part.decode)()?)? == Verdict::Settled && bytes >= ENOUGH_BYTES {
+            break;
+        }
+    }
+    Ok(parts.next().is_none())
+}
+
+#[derive(PartialEq)]
+pub enum Verdict {
+    Settled,
+    InDoubt,
 }

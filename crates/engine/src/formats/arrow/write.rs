@@ -9,7 +9,8 @@ use polars_arrow::record_batch::RecordBatch;
 
 use super::columns::{TYPES_KEY, stored_types};
 use super::export::{Layout, exported, exported_schema};
-use crate::formats::output::{Output, Source, compression};
+use crate::formats::output::{Output, compression};
+use crate::formats::source::Source;
 use crate::kernels::{Fault, Outcome};
 use crate::query::from_polars;
 

@@ -33,7 +33,7 @@ impl Form {
     /// The value of a cell that is not null, for any type but a list or struct.
     pub fn read(&self, cell: &str) -> Option<Scalar> {
         match &self.data_type {
-            DataType::Boolean if !self.is_declared => boolean(cell).map(Scalar::Boolean),
+            DataType::Boolean if !self.is_declared => boolean(cell.as_bytes()).map(Scalar::Boolean),
             DataType::Date | DataType::Datetime(_) => self.time(cell).map(|count| Scalar::Int(count.into())),
             number if number.is_numeric() => self.number(&self.numerals.plain(cell)?),
             other => exact(cell, other),
@@ -61,7 +61,7 @@ impl Form {
     }
 
     /// Days for a Date, and microseconds for a Datetime.
-    pub fn time(&self, cell: &str) -> Option<i64> {
+    fn time(&self, cell: &str) -> Option<i64> {
         let (clock, offset) = match &self.dates {
             Some(format) => format.read(cell).or_else(|| text::parse_clock(cell).filter(|_| self.is_declared))?,
             None if self.data_type == DataType::Date && !self.is_declared => {
@@ -78,9 +78,9 @@ impl Form {
 }
 
 #[inline]
-pub fn boolean(cell: &str) -> Option<bool> {
-    let is_true = cell.eq_ignore_ascii_case("true");
-    (is_true || cell.eq_ignore_ascii_case("false")).then_some(is_true)
+pub fn boolean(cell: &[u8]) -> Option<bool> {
+    let is_true = cell.eq_ignore_ascii_case(b"true");
+    (is_true || cell.eq_ignore_ascii_case(b"false")).then_some(is_true)
 }
 
 #[inline]

@@ -3,7 +3,10 @@
 //! Polars' reader fills a short row with nulls, drops leading zeros and cannot tell a line, so the cells are found and
 //! parsed here. `layout` finds the table in a file, `survey` the form of each column, and `rows` reads them.
 
+mod candidates;
+mod columns;
 mod forms;
+mod header;
 mod layout;
 mod marks;
 mod options;
@@ -13,7 +16,9 @@ mod summaries;
 mod survey;
 mod write;
 
+use std::borrow::Cow;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use pipeframe_plan::Result;
 use pipeframe_plan::files::CsvReading;
@@ -26,9 +31,9 @@ use self::rows::Grid;
 use self::survey::Survey;
 pub use self::write::write;
 use super::input::Input;
-use super::parts::{self, Decoded, Parts, Reader, Request, Sample};
+use super::parts::{self, Decoded, Parts, Reader, Request, Sample, Verdict};
 use super::selection::Selection;
-use super::text::{PIECE_BYTES, Piece, count_pieces};
+use super::text::{PIECE_BYTES, Piece, count_pieces, piece_bytes_to_read};
 use crate::query::Query;
 
 const ENCODING_HINT: &str = "Name the right one with the option `encoding`, such as \"windows-1251\" or \"shift_jis\".";
@@ -46,6 +51,8 @@ struct Files {
     selection: Arc<Selection>,
     names: Arc<[Name]>,
     piece_bytes: usize,
+    /// The first accent may come long after the lines that the layout was found from.
+    met_windows_1252: Arc<AtomicBool>,
 }
 
 impl Csv {
@@ -62,38 +69,29 @@ impl Csv {
         let (layout, _) = Layout::find(&inputs[0], &options, selection)?;
         let (positions, declared): (Vec<usize>, Vec<_>) =
             selection.among(&layout.names, &inputs[0].name)?.into_iter().unzip();
+        let usual_bytes = if sample == Sample::Start { PIECE_BYTES } else { piece_bytes_to_read(&inputs[0])? };
         let files = Files {
+            met_windows_1252: Arc::default(),
             names: positions.iter().map(|&at| layout.names[at].clone()).collect(),
-            piece_bytes: (layout.names.len() * BYTES_PER_COLUMN).clamp(PIECE_BYTES, 16 * PIECE_BYTES),
+            piece_bytes: (layout.names.len() * BYTES_PER_COLUMN).clamp(usual_bytes, 16 * PIECE_BYTES),
             options: options.clone(),
             selection: Arc::new(selection.clone()),
         };
         let survey = Arc::new(Survey::new(options, files.names.clone(), declared, layout.separator));
-        let mut tallies = survey.start();
-        let sampled =
-            Files { piece_bytes: if sample == Sample::Glance { 0 } else { files.piece_bytes }, ..files.clone() };
+        let sampled = Files { piece_bytes: sample.bytes(files.piece_bytes), ..files.clone() };
         let surveyor = survey.clone();
-        let mut pieces = parts::chained(inputs, move |input| {
+        let pieces = parts::chained(inputs, move |input| {
             let survey = surveyor.clone();
-            sampled.parts(input, move |grid| Ok(survey.tally(grid)))
+            sampled.parts(input, move |grid| Ok(survey.tally(grid, sample.rows())))
         });
-        let mut is_whole = true;
-        if sample == Sample::All {
-            parts::each(pieces, query, |more, _| {
-                tallies.merge(more);
-                Ok(())
-            })?;
-        } else {
-            // Some thousand rows more often tell day from month.
-            const MOST_PIECES: usize = 64;
-            for piece in pieces.by_ref().take(if sample == Sample::Start { MOST_PIECES } else { 1 }) {
-                tallies.merge((piece?.decode)()?);
-                if tallies.rows > 0 && survey.decide(&tallies, true).is_ok() {
-                    break;
-                }
-            }
-            is_whole = pieces.next().is_none();
-        }
+        let mut tallies = survey.start();
+        let has_ended = parts::sampled(pieces, sample, query, |more| {
+            tallies.merge(more);
+            // Later rows often tell day from month.
+            let is_in_doubt = sample == Sample::Start && survey.decide(&tallies, true).is_err();
+            Ok(if is_in_doubt { Verdict::InDoubt } else { Verdict::Settled })
+        })?;
+        let is_whole = has_ended && tallies.rows <= sample.rows();
         let (forms, guesses) = survey.decide(&tallies, is_whole)?;
         let forms = if sample == Sample::Glance && !is_whole { survey.tentative(forms, &tallies) } else { forms };
         Ok(Self { files, forms, guesses: layout.guesses.into_iter().chain(guesses).collect() })
@@ -108,11 +106,15 @@ impl Files {
     ) -> Result<Parts<T>> {
         let (layout, pieces) = Layout::find(input, &self.options, &self.selection)?;
         let positions = self.selection.find(self.names.iter(), &layout.names, &input.name)?;
-        let separator = layout.separator;
+        let (separator, met_windows_1252) = (layout.separator, self.met_windows_1252.clone());
         Ok(pieces.into_parts(
             self.piece_bytes,
             move |text| records::boundary(text, separator),
-            move |piece: Piece| decode(Grid::new(&piece, &piece.text(ENCODING_HINT)?, &layout, &positions)),
+            move |piece: Piece| {
+                let text = piece.text(ENCODING_HINT)?;
+                met_windows_1252.fetch_or(matches!(text, Cow::Owned(_)), Ordering::Relaxed);
+                decode(Grid::new(&piece, &text, &layout, &positions))
+            },
         ))
     }
 }
@@ -123,7 +125,9 @@ impl Reader for Csv {
     }
 
     fn guesses(&self) -> Vec<String> {
-        self.guesses.clone()
+        let encoding =
+            self.files.met_windows_1252.load(Ordering::Relaxed).then(|| "encoding \"windows-1252\"".to_owned());
+        encoding.into_iter().filter(|it| !self.guesses.contains(it)).chain(self.guesses.clone()).collect()
     }
 
     fn count_parts(&self, input: &Input) -> Result<usize> {

@@ -106,7 +106,7 @@ pub fn boundary(text: &[u8], separator: u8) -> Option<usize> {
         let before = text[..quote].iter().rev().find(|&&byte| byte != b' ' || byte == separator);
         before.is_none_or(|&byte| byte == separator || matches!(byte, b'\n' | b'\r'))
     };
-    // Most texts have a line end after their last quoted cell, so those before it are searched only if there is none.
+    // The stretches outside quotes, but for the lone separators between quoted cells.
     let mut unquoted = Vec::new();
     let (mut quotes, mut start) = (memchr_iter(b'"', text), Some(0));
     while let Some((open, from)) = quotes.find(|&quote| opens_cell(quote)).zip(start) {
@@ -139,9 +139,11 @@ impl<'a> Cell<'a> {
         if bytes.first().is_some_and(|&first| first > b'"') && bytes[bytes.len() - 1] > b' ' {
             return Self { text: raw.into(), is_quoted: false };
         }
-        let trimmed = raw.trim_matches([' ', '\t']);
+        let trimmed = if matches!(bytes, [b'"', .., b'"']) { raw } else { raw.trim_matches([' ', '\t']) };
         match trimmed.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')) {
-            Some(inner) if !inner.contains('"') => Self { text: inner.into(), is_quoted: true },
+            Some(inner) if !inner.bytes().fold(false, |found, byte| found | (byte == b'"')) => {
+                Self { text: inner.into(), is_quoted: true }
+            }
             Some(inner) if inner.split("\"\"").all(|part| !part.contains('"')) => {
                 Self { text: inner.replace("\"\"", "\"").into(), is_quoted: true }
             }

@@ -1,28 +1,25 @@
-//! The rows of one piece of a file: their cells, the records that are no rows, and their columns.
+//! The rows of one piece of a file: where their cells are, and which records cannot be read.
 
-use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::ops::Range;
 
 use pipeframe_plan::Result;
 use pipeframe_plan::error::quoted;
 use pipeframe_plan::request::BadRow;
-use pipeframe_plan::scalar::Scalar;
 use pipeframe_plan::types::DataType;
 use polars::prelude as pl;
-use polars_arrow::array::MutableBinaryViewArray;
+use polars_arrow::bitmap::Bitmap;
 
-use super::forms::{Form, Numerals, boolean, found_float, is_null_word};
+use super::columns::Column;
+use super::forms::{Form, is_null_word};
 use super::layout::Layout;
 use super::options::Options;
-use super::records::{Cell, Flaw, Records, Span, unescaped};
+use super::records::{Cell, Flaw, Records, Span};
 use super::summaries::label_of_totals;
-use crate::formats::json;
 use crate::formats::parts::Decoded;
-use crate::formats::text::{Piece, safe_integer};
-use crate::kernels::{Fault, Outcome, cells};
+use crate::formats::text::Piece;
+use crate::kernels::{Fault, cells};
 use crate::query::from_polars;
-use crate::scalars::column_of;
 
 pub struct Grid<'a> {
     piece: &'a Piece,
@@ -98,9 +95,10 @@ impl<'a> Grid<'a> {
         Cell::of(&self.text[self.spans[row * self.layout.names.len() + position].range()])
     }
 
-    /// The text in a column of the frame, unless it is null.
-    pub fn value(&self, row: usize, column: usize, options: &Options) -> Option<Cow<'a, str>> {
-        value_of(self.cell(row, self.positions[column]), options)
+    /// By its position in the frame.
+    pub fn column<'b>(&'b self, column: usize, options: &'b Options) -> Column<'b> {
+        let (spans, width) = (self.spans.get(self.positions[column]..).unwrap_or_default(), self.layout.names.len());
+        Column { text: self.text, spans, width, rows: self.rows(), options }
     }
 
     /// The file and line of a row.
@@ -126,7 +124,7 @@ impl<'a> Grid<'a> {
         let mut columns = BTreeMap::new();
         for column in checked {
             let mut misfits = Vec::new();
-            let built = self.column(column, &forms[column], options, &mut misfits).map_err(Fault::into_error)?;
+            let built = self.column(column, options).read(&forms[column], &mut misfits).map_err(Fault::into_error)?;
             columns.insert(column, built);
             for row in misfits.into_iter().take(if options.skips_bad_rows { usize::MAX } else { 1 }) {
                 let (reason, remedy) = self.misfit(row, column, &forms[column]);
@@ -141,7 +139,7 @@ impl<'a> Grid<'a> {
                 .piece
                 .error(lines.at(start), format_args!("{reason} {remedy}, or skip such rows with `onBadRow`."))),
             Some(_) => {
-                let kept: polars_arrow::bitmap::Bitmap =
+                let kept: Bitmap =
                     (0..self.rows()).map(|row| !self.rejects.contains_key(&self.range(row).start)).collect();
                 let (rows, kept) = (kept.set_bits(), cells::mask(kept));
                 let columns =
@@ -167,67 +165,6 @@ impl<'a> Grid<'a> {
         };
         (format!("{} in column {name} is not {}{origin}.", quoted(&cell), form.data_type.with_article()), remedy)
     }
-
-    /// Adds the rows whose cell does not fit to `misfits`.
-    fn column(&self, column: usize, form: &Form, options: &Options, misfits: &mut Vec<usize>) -> Outcome {
-        let (rows, width, position) = (self.rows(), self.layout.names.len(), self.positions[column]);
-        let raw = |row: usize| &self.text.as_bytes()[self.spans[row * width + position].range()];
-        let mut careful = |row: usize| {
-            let cell = self.value(row, column, options)?;
-            let value = match &form.data_type {
-                nested if nested.is_nested() => json::value_of(&cell, nested),
-                _ => form.read(&cell),
-            };
-            let is_null =
-                || cell.is_empty() || (!form.is_declared && options.null_values.is_none() && is_null_word(&cell));
-            if value.is_none() && (form.data_type.is_null() || !is_null()) {
-                misfits.push(row);
-            }
-            value
-        };
-        let integer = |value| if let Scalar::Int(value) = value { i64::try_from(value).ok() } else { None };
-        // The usual types try the bare bytes first, which is all that a tidy file needs.
-        let is_plain = form.numerals == Numerals::PLAIN && form.dates.is_none() && options.null_values.is_none();
-        let text = |row: usize| &self.text[self.spans[row * width + position].range()];
-        Ok(match form.data_type {
-            DataType::String => self.texts(column, options),
-            DataType::Int64 | DataType::BigInt if is_plain => {
-                cells::build(rows, |row| safe_integer(raw(row)).or_else(|| integer(careful(row)?)))
-            }
-            DataType::Float64 if is_plain => cells::build(rows, |row| {
-                found_float(raw(row))
-                    .or_else(|| if let Scalar::Float(value) = careful(row)? { Some(value.0) } else { None })
-            }),
-            DataType::Boolean if is_plain => cells::build_booleans(rows, |row| {
-                boolean(text(row)).or_else(|| Some(careful(row)? == Scalar::Boolean(true)))
-            }),
-            DataType::Date if is_plain => {
-                cells::build(rows, |row| i32::try_from(form.time(text(row)).or_else(|| integer(careful(row)?))?).ok())
-            }
-            DataType::Datetime(_) if is_plain => {
-                cells::build(rows, |row| form.time(text(row)).or_else(|| integer(careful(row)?)))
-            }
-            _ => column_of(
-                &(0..rows).map(|row| careful(row).unwrap_or(Scalar::Null)).collect::<Vec<_>>(),
-                &form.data_type,
-            )?,
-        })
-    }
-
-    fn texts(&self, column: usize, options: &Options) -> pl::Series {
-        let mut built = MutableBinaryViewArray::<str>::with_capacity(self.rows());
-        for span in self.spans.iter().skip(self.positions[column]).step_by(self.layout.names.len()) {
-            let text = value_of(Cell::of(&self.text[span.range()]), options);
-            built.push(text.as_deref().map(|text| if options.unescapes_formulas { unescaped(text) } else { text }));
-        }
-        cells::texts(built)
-    }
-}
-
-#[inline]
-fn value_of<'a>(cell: Cell<'a>, options: &Options) -> Option<Cow<'a, str>> {
-    let is_listed = |words: &Vec<String>| words.iter().any(|word| *word == cell.text);
-    (!cell.is_missing() && !options.null_values.as_ref().is_some_and(is_listed)).then_some(cell.text)
 }
 
 /// What is wrong with a record that is flawed or not as wide as the header. A blank line and padding are no faults.

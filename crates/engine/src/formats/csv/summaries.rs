@@ -1,7 +1,7 @@
 //! Telling a row of totals at the end of a file from a row of data.
 
+use super::candidates::{Kind, kind_of};
 use super::rows::Grid;
-use super::survey::{Kind, kind_of};
 
 const LABELS: [&str; 9] = ["total", "totals", "grand total", "subtotal", "sum", "summe", "gesamt", "totaal", "totale"];
 

@@ -1,13 +1,14 @@
 //! Finding the form of each column: every cell rules out the forms that cannot read it, and the first that is left wins.
 
 use std::collections::BTreeSet;
-use std::sync::{Arc, LazyLock};
+use std::sync::Arc;
 
 use pipeframe_plan::error::quoted;
 use pipeframe_plan::types::{DataType, Name};
 use pipeframe_plan::{Error, Result};
 
-use super::forms::{DateFormat, Form, Numerals, is_null_word};
+use super::candidates::candidates;
+use super::forms::{Form, Numerals, found_float, is_null_word};
 use super::options::Options;
 use super::rows::Grid;
 use crate::formats::text::safe_integer;
@@ -18,6 +19,8 @@ pub struct Survey {
     declared: Vec<Option<DataType>>,
     separator: u8,
     candidates: Vec<Form>,
+    numbers: Candidates,
+    point_floats: Candidates,
 }
 
 /// A bit for each candidate.
@@ -50,7 +53,11 @@ enum Convention {
 
 impl Survey {
     pub fn new(options: Arc<Options>, names: Arc<[Name]>, declared: Vec<Option<DataType>>, separator: u8) -> Self {
-        Self { candidates: candidates(&options), options, names, declared, separator }
+        let candidates = candidates(&options);
+        let those = |test: fn(&Form) -> bool| bits(candidates.iter().enumerate().filter(|(_, form)| test(form)));
+        let numbers = those(|form| form.data_type.is_numeric());
+        let point_floats = those(|form| form.data_type.is_float() && form.numerals.decimal == '.');
+        Self { options, names, declared, separator, candidates, numbers, point_floats }
     }
 
     pub fn start(&self) -> Tallies {
@@ -64,23 +71,17 @@ impl Survey {
         Tallies { columns: vec![tally; self.names.len()], rows: 0 }
     }
 
-    pub fn tally(&self, mut grid: Grid) -> Tallies {
+    /// Looks at the first `most_rows` rows.
+    pub fn tally(&self, mut grid: Grid, most_rows: usize) -> Tallies {
         grid.remove_totals(&self.declared.iter().map(Option::is_some).collect::<Vec<_>>());
         let mut tallies = Tallies { rows: grid.rows(), ..self.start() };
-        let numbers = self.among(Candidates::MAX).filter(|(_, form)| form.data_type.is_numeric());
-        let numbers = numbers.fold(0, |bits, (at, _)| bits | 1 << at);
         for (column, tally) in tallies.columns.iter_mut().enumerate() {
-            let declared = self.declared[column].as_ref();
+            let (cells, declared) = (grid.column(column, &self.options), self.declared[column].as_ref());
             if declared.is_some_and(|it| !it.is_numeric() && !it.is_dated()) {
                 continue;
             }
-            for row in 0..grid.rows() {
-                let Some(cell) = grid.value(row, column, &self.options) else { continue };
-                let is_digits = safe_integer(cell.as_bytes()).is_some_and(|value| value >= 0);
-                let readers = self.among(tally.possible & if is_digits { !numbers } else { Candidates::MAX });
-                let readers = readers.filter(|(_, form)| form.read(&cell).is_some());
-                let left =
-                    readers.fold(if is_digits { tally.possible & numbers } else { 0 }, |bits, (at, _)| bits | 1 << at);
+            for (row, cell) in (0..cells.rows.min(most_rows)).filter_map(|row| Some((row, cells.value(row)?))) {
+                let left = self.readers(&cell, tally.possible);
                 if left == 0 && cell.is_empty() {
                     tally.has_empty_text = true;
                 } else if left == 0 && self.options.null_values.is_none() && is_null_word(&cell) {
@@ -90,13 +91,24 @@ impl Survey {
                     if left == 0 {
                         break;
                     }
-                    if tally.witness.is_none() && (left & numbers == 0 || cell.contains(['.', ','])) {
+                    if tally.witness.is_none() && (left & self.numbers == 0 || cell.contains(['.', ','])) {
                         tally.witness = Some((cell.into_owned(), grid.place(row)));
                     }
                 }
             }
         }
         tallies
+    }
+
+    /// Those of `possible` that read `cell`. Plain numbers, which are most cells, are parsed only once.
+    fn readers(&self, cell: &str, possible: Candidates) -> Candidates {
+        let bytes = cell.as_bytes();
+        let sure = match possible {
+            _ if safe_integer(bytes).is_some() => self.numbers,
+            _ if possible & !self.point_floats == 0 && found_float(bytes).is_some() => self.point_floats,
+            _ => 0,
+        };
+        bits(self.among(possible & !sure).filter(|(_, form)| form.read(cell).is_some())) | (possible & sure)
     }
 
     /// The forms, and what was guessed. `is_whole` tells whether every row was seen.
@@ -176,7 +188,7 @@ impl Survey {
                 Some(own) if rivals.iter().all(|(other, _)| *other != own) => rivals.push((own, form)),
                 _ => {}
             }
-            if form.dates.as_ref().is_some_and(|_| self.options.date_format.is_some()) {
+            if form.dates.is_some() && self.options.date_format.is_some() {
                 break;
             }
         }
@@ -231,6 +243,10 @@ impl Tallies {
     }
 }
 
+fn bits<'a>(forms: impl Iterator<Item = (usize, &'a Form)>) -> Candidates {
+    forms.fold(0, |bits, (at, _)| bits | 1 << at)
+}
+
 fn convention(form: &Form) -> Option<Convention> {
     match form.dates.as_ref().map(|format| format.text.as_bytes()) {
         Some([b'%', b'd', _, b'%', b'm', ..]) => Some(Convention::DayFirst),
@@ -239,63 +255,4 @@ fn convention(form: &Form) -> Option<Convention> {
         _ if form.numerals.decimal == '.' => Some(Convention::DecimalPoint),
         _ => Some(Convention::DecimalComma),
     }
-}
-
-/// The forms that the options allow, the plainest first.
-fn candidates(options: &Options) -> Vec<Form> {
-    let decimals = options.decimal.map_or(vec!['.', ','], |given| vec![given]);
-    let groupings = options.thousands.map_or(vec![None, Some(','), Some('.'), Some(' '), Some('\'')], |it| vec![it]);
-    let numerals =
-        decimals.iter().flat_map(|&decimal| groupings.iter().map(move |&thousands| Numerals { decimal, thousands }));
-    let numbers = numerals.filter(|it| it.thousands != Some(it.decimal)).flat_map(|numerals| {
-        [DataType::Int64, DataType::BigInt, DataType::UInt64, DataType::Float64]
-            .map(|it| Form { numerals, ..Form::found(it) })
-    });
-    let dated = |format: &DateFormat| {
-        let data_type = if format.has_time() { DataType::Datetime(None) } else { DataType::Date };
-        Form { dates: Some(format.clone()), ..Form::found(data_type) }
-    };
-    let plain = [DataType::Boolean, DataType::Date, DataType::Datetime(None)].map(Form::found);
-    let common = COMMON_DATES.iter().filter(|_| options.date_format.is_none());
-    options.date_format.iter().map(dated).chain(plain).chain(numbers).chain(common.map(dated)).collect()
-}
-
-static COMMON_DATES: LazyLock<Vec<DateFormat>> = LazyLock::new(|| {
-    let days = [
-        "%d/%m/%Y",
-        "%m/%d/%Y",
-        "%d.%m.%Y",
-        "%m.%d.%Y",
-        "%d-%m-%Y",
-        "%m-%d-%Y",
-        "%Y/%m/%d",
-        "%Y.%m.%d",
-        "%d %B %Y",
-        "%d-%B-%Y",
-        "%B %d, %Y",
-        "%B %d %Y",
-    ];
-    let times = ["", " %H:%M", " %H:%M:%S%.f", " %I:%M %p", " %I:%M:%S %p"];
-    times.iter().flat_map(|time| days.map(|day| DateFormat::common(&format!("{day}{time}")))).collect()
-});
-
-/// Whether `cell` is a number, a date or a Boolean in some usual form, and which of the three.
-pub fn kind_of(cell: &str) -> Option<Kind> {
-    static FORMS: LazyLock<Vec<Form>> =
-        LazyLock::new(|| candidates(&Options::of(&Default::default()).expect("no options are valid options")));
-    if !cell.bytes().any(|byte| byte.is_ascii_digit()) {
-        return super::forms::boolean(cell).map(|_| Kind::Boolean);
-    }
-    // Only the name of a month puts a letter first.
-    let is_worth_trying =
-        |form: &&Form| !cell.starts_with(char::is_alphabetic) || (form.dates.is_some() && cell.contains(' '));
-    let form = FORMS.iter().filter(is_worth_trying).find(|form| form.read(cell).is_some())?;
-    Some(if form.data_type.is_numeric() { Kind::Number } else { Kind::Date })
-}
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum Kind {
-    Boolean,
-    Number,
-    Date,
 }

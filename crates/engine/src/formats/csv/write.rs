@@ -5,11 +5,13 @@ use pipeframe_plan::files::Writing;
 use pipeframe_plan::types::DataType;
 use polars::prelude as pl;
 
+use super::candidates::kind_of;
+use super::layout::SEPARATORS;
 use super::options::separator;
 use super::records::is_formula;
-use super::survey::kind_of;
 use crate::formats::json::json_writer;
-use crate::formats::output::{Output, Source};
+use crate::formats::output::Output;
+use crate::formats::source::Source;
 use crate::formats::text::{CellWriter, plain_writer, write_lines};
 use crate::kernels::Outcome;
 use crate::kernels::cells::{Texts, build_texts};
@@ -19,19 +21,25 @@ use crate::table::Table;
 struct Style {
     separator: u8,
     escapes_formulas: bool,
+    /// A header of one name does not show the separator, so a reader could take any for it.
+    is_one_column: bool,
 }
 
 pub fn write(source: &Source, writing: &Writing, output: &mut Output) -> Result<()> {
+    let schema = source.frame.schema();
     let style = Style {
+        is_one_column: schema.len() == 1,
         separator: writing.separator.as_deref().map_or(Ok(b','), separator)?,
         escapes_formulas: writing.escape_formulas.unwrap_or(true),
     };
-    let (schema, separator) = (source.frame.schema(), char::from(style.separator));
+    let separator = char::from(style.separator);
     let mut header = String::new();
     for (name, _) in schema.iter().filter(|_| writing.header.unwrap_or(true)) {
         // In quotes, a name is taken neither for a value nor for several names.
-        let is_misleading =
-            kind_of(name).is_some() || name.contains([',', ';', '\t', '|']) || name.starts_with('\u{feff}');
+        let is_misleading = kind_of(name).is_some()
+            || has_separator(name)
+            || name.starts_with(['\u{feff}', '`'])
+            || name.starts_with("sep=");
         style.write_text(&mut header, name, is_misleading);
         header.push(separator);
     }
@@ -72,10 +80,15 @@ impl Style {
     fn writer<'a>(self, column: &'a pl::Series, data_type: &DataType) -> CellWriter<'a> {
         if *data_type == DataType::String {
             let texts = Texts::of(column);
-            return Box::new(move |row, out| texts.get(row).map(|text| self.write_text(out, text, false)).is_some());
+            return Box::new(move |row, out| {
+                texts
+                    .get(row)
+                    .map(|text| self.write_text(out, text, self.is_one_column && has_separator(text)))
+                    .is_some()
+            });
         }
         let plain = plain_writer(column, data_type);
-        if *data_type != DataType::Binary && b",;\t|".contains(&self.separator) {
+        if *data_type != DataType::Binary && SEPARATORS.contains(&self.separator) {
             return plain;
         }
         Box::new(move |row, out| {
@@ -109,4 +122,8 @@ impl Style {
         }
         out.push('"');
     }
+}
+
+fn has_separator(text: &str) -> bool {
+    text.bytes().any(|byte| SEPARATORS.contains(&byte))
 }

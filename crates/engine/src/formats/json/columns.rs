@@ -11,7 +11,7 @@ use polars::prelude as pl;
 use polars_arrow::array::MutableBinaryViewArray;
 
 use super::tape::{Id, Kind, Tape};
-use crate::formats::text::{exact, float, is_lossless_float, safe_integer};
+use crate::formats::text::{exact, float, is_lossless_float, iso_instant, safe_integer};
 use crate::kernels::nested::{self, Lists};
 use crate::kernels::{Fault, cells};
 use crate::scalars::{column_of, scalar_at};
@@ -182,7 +182,10 @@ pub fn column(
         }
         DataType::Int64 | DataType::BigInt | DataType::Datetime(_) => cells::build(rows, |row| {
             let value = present(row)?;
-            let quick = safe_integer(tape.written(value).as_bytes()).filter(|_| data_type.is_integer());
+            let quick = match tape.written(value).as_bytes() {
+                [b'"', text @ .., b'"'] if *data_type == DataType::Datetime(None) => iso_instant(text),
+                digits => safe_integer(digits).filter(|_| !data_type.is_dated()),
+            };
             quick.or_else(|| if let Scalar::Int(it) = careful(value)? { i64::try_from(it).ok() } else { None })
         }),
         DataType::Float64 => {

@@ -21,7 +21,7 @@ use self::framing::Source;
 use self::survey::Seen;
 pub use self::write::{json_writer, write};
 use super::input::Input;
-use super::parts::{self, Decoded, Parts, Reader, Request, Sample};
+use super::parts::{self, Decoded, Parts, Reader, Request, Sample, Verdict};
 use super::selection::Selection;
 use super::text::{PIECE_BYTES, count_pieces};
 use crate::query::Query;
@@ -43,16 +43,12 @@ impl Json {
         query: &Query,
     ) -> Result<Self> {
         let source = Source { format: reading.format, at: reading.at.clone() };
-        let (sampled, piece_bytes) = (source.clone(), if sample == Sample::Glance { 0 } else { PIECE_BYTES });
-        let mut pieces =
-            parts::chained(inputs, move |input| sampled.parts(input, piece_bytes, |records| Ok(Seen::of(&records))));
-        let (mut seen, mut is_whole) = (Seen::default(), true);
-        if sample == Sample::All {
-            parts::each(pieces, query, |more, _| seen.merge(more))?;
-        } else if let Some(first) = pieces.next() {
-            seen = (first?.decode)()?;
-            is_whole = pieces.next().is_none();
-        }
+        let sampled = source.clone();
+        let pieces = parts::chained(inputs, move |input| {
+            sampled.parts(input, sample.bytes(PIECE_BYTES), |records| Ok(Seen::of(&records)))
+        });
+        let mut seen = Seen::default();
+        let is_whole = parts::sampled(pieces, sample, query, |more| seen.merge(more).map(|()| Verdict::Settled))?;
         // Null takes no value, so that a caller who tries again hears of the first.
         let unknown = if sample == Sample::Start && !is_whole { DataType::String } else { DataType::Null };
         let mut found = seen.fields(&unknown);

@@ -5,7 +5,8 @@ use pipeframe_plan::types::{DataType, Name};
 use pipeframe_plan::{Result, append};
 use polars::prelude as pl;
 
-use crate::formats::output::{Output, Source};
+use crate::formats::output::Output;
+use crate::formats::source::Source;
 use crate::formats::text::{CellWriter, plain_writer, write_lines};
 use crate::kernels::Outcome;
 use crate::kernels::cells::Texts;

@@ -5,11 +5,12 @@ use std::sync::Arc;
 use pipeframe_plan::Result;
 use pipeframe_plan::types::{DataType, Name};
 use polars::prelude::{self as pl, polars_ensure};
-use polars_arrow::datatypes::{ArrowSchema, TimeUnit};
+use polars_arrow::datatypes::{ArrowDataType, ArrowSchema, TimeUnit};
 use polars_core::runtime::RAYON;
 use polars_parquet::read::schema::{SchemaInferenceOptions, infer_schema_with_options};
 use polars_parquet::read::{
-    BasicDecompressor, FileMetadata, Filter, PageReader, RowGroupMetadata, column_iter_to_arrays, read_metadata,
+    BasicDecompressor, FileMetadata, Filter, PageReader, ParquetType, PrimitiveConvertedType, PrimitiveLogicalType,
+    RowGroupMetadata, column_iter_to_arrays, read_metadata,
 };
 use rayon::prelude::*;
 
@@ -19,6 +20,7 @@ use crate::formats::input::{Input, Opened};
 use crate::formats::parts::{Decoded, Part, Parts, Reader, Request};
 use crate::formats::selection::Selection;
 use crate::query::into_polars;
+use crate::scalars::physical_type;
 
 const FORMAT: &str = "Parquet";
 
@@ -70,7 +72,12 @@ impl File {
             let metadata = read_metadata(&mut opened.cursor())?;
             // Nanoseconds would not reach the years that Spark and Impala write in this type.
             let options = SchemaInferenceOptions { int96_coerce_to_timeunit: TimeUnit::Microsecond };
-            let fields = infer_schema_with_options(&metadata, &Some(options))?;
+            let mut fields = infer_schema_with_options(&metadata, &Some(options))?;
+            for stored in metadata.schema().fields().iter().filter(|stored| is_text(stored)) {
+                if let Some(field) = fields.get_mut(stored.name()) {
+                    field.dtype = ArrowDataType::Utf8View;
+                }
+            }
             // The decoder makes room for as many rows as it is told of.
             let is_plausible = |group: &RowGroupMetadata| {
                 let rows = group.num_rows();
@@ -112,11 +119,18 @@ impl File {
         }
         let all = Some(Filter::new_limited(group.num_rows()));
         let (arrays, _) = column_iter_to_arrays(pages, types, found.field.clone(), all)?;
-        let mut column = pl::Series::new_empty(pl::PlSmallStr::EMPTY, &crate::scalars::physical_type(&found.data_type));
+        let mut column = pl::Series::new_empty(pl::PlSmallStr::EMPTY, &physical_type(&found.data_type));
         for array in arrays {
             column.append_owned(found.column(&*array, first_row + column.len()).map_err(into_polars)?)?;
         }
         polars_ensure!(column.len() == group.num_rows(), ComputeError: "a column lacks rows");
         Ok(column)
     }
+}
+
+/// Whether a column holds JSON or the names of an enum, which Polars would give as bytes.
+fn is_text(stored: &ParquetType) -> bool {
+    let ParquetType::PrimitiveType(leaf) = stored else { return false };
+    matches!(leaf.logical_type, Some(PrimitiveLogicalType::Json | PrimitiveLogicalType::Enum))
+        || matches!(leaf.converted_type, Some(PrimitiveConvertedType::Json | PrimitiveConvertedType::Enum))
 }

@@ -1,16 +1,47 @@
-//! Skipping row groups by the least and greatest values that the file records for them.
+//! The least and greatest values that a file records for each row group, by which a filter skips groups.
+//!
+//! Polars' writer gets them wrong for some columns of several pages: it passes over a page with a NaN, and compares
+//! unsigned integers as signed and wide Decimals as unsigned. So we leave those out, and doubt them in its files.
 
 use std::cmp::Ordering;
 
 use pipeframe_plan::catalog::Operator;
 use pipeframe_plan::scalar::Scalar;
+use pipeframe_plan::types::DataType;
+use polars::prelude::{self as pl, ChunkAgg};
 use polars_arrow::array::Array;
 use polars_parquet::read::statistics::{Statistics, deserialize};
 use polars_parquet::read::{FileMetadata, PhysicalType, RowGroupMetadata};
+use polars_parquet::write::StatisticsOptions;
 
-use crate::formats::arrow::Found;
+use crate::formats::arrow::{Found, TYPES_KEY};
 use crate::formats::parts::{Bound, Request};
 use crate::scalars::scalar_at;
+
+/// From this many digits on, a Decimal is stored as bytes.
+const WIDE_DIGITS: u8 = 19;
+
+/// What can be recorded truly of `column`.
+pub fn recordable(column: &pl::Series, data_type: &DataType) -> pl::PolarsResult<StatisticsOptions> {
+    let is_true = match data_type {
+        DataType::Float32 | DataType::Float64 => !column.is_nan()?.any(),
+        DataType::UInt32 => column.u32()?.max().is_none_or(|it| i32::try_from(it).is_ok()),
+        DataType::UInt64 => column.u64()?.max().is_none_or(|it| i64::try_from(it).is_ok()),
+        DataType::Decimal { precision: WIDE_DIGITS.., .. } => column.i128()?.min().is_none_or(|it| it >= 0),
+        other => !other.is_nested(),
+    };
+    Ok(StatisticsOptions { min_value: is_true, max_value: is_true, ..StatisticsOptions::default() })
+}
+
+fn is_doubtful(file: &FileMetadata, data_type: &DataType) -> bool {
+    let is_ours = file.key_value_metadata().iter().flatten().any(|pair| pair.key == TYPES_KEY);
+    let is_affected = data_type.is_float()
+        || matches!(
+            data_type,
+            DataType::UInt32 | DataType::UInt64 | DataType::Decimal { precision: WIDE_DIGITS.., .. }
+        );
+    is_affected && !is_ours && file.created_by.as_ref().is_some_and(|writer| writer.starts_with("Polars"))
+}
 
 /// Whether some row of the group may pass every bound. `found` are the columns of `request`.
 pub fn may_match(group: &RowGroupMetadata, file: &FileMetadata, found: &[Found], request: &Request) -> bool {
@@ -24,7 +55,10 @@ pub fn may_match(group: &RowGroupMetadata, file: &FileMetadata, found: &[Found],
 fn range_of(group: &RowGroupMetadata, file: &FileMetadata, column: &Found) -> Option<[Scalar; 2]> {
     let mut chunks = group.columns_under_root_iter(&column.field.name)?.peekable();
     // Writers do not agree on the order of Int96.
-    if !column.is_exact() || chunks.peek()?.physical_type() == PhysicalType::Int96 {
+    if !column.is_exact()
+        || is_doubtful(file, &column.data_type)
+        || chunks.peek()?.physical_type() == PhysicalType::Int96
+    {
         return None;
     }
     let Statistics::Column(recorded) = deserialize(&column.field, &mut chunks, &file.footer_buf).ok()?? else {

@@ -14,8 +14,10 @@ use polars_parquet::write::{
 };
 use rayon::prelude::*;
 
+use super::statistics::recordable;
 use crate::formats::arrow::{Layout, TYPES_KEY, exported, exported_schema, stored_types};
-use crate::formats::output::{Output, Source, compression};
+use crate::formats::output::{Output, compression};
+use crate::formats::source::Source;
 use crate::kernels::{Fault, Outcome};
 use crate::query::from_polars;
 
@@ -47,6 +49,7 @@ pub fn write(source: &Source, writing: &Writing, output: &mut Output) -> Result<
     // A nested column has several leaves, each with its own pages.
     let leaves = |(at, column): (usize, &pl::Series)| -> Outcome<Vec<Vec<CompressedPage>>> {
         let array = exported(column, &schema[at].1, Layout::Views)?;
+        let options = WriteOptions { statistics: recordable(column, &schema[at].1)?, ..options };
         let compressed = |pages: DynIter<'static, pl::PolarsResult<_>>| {
             let pages = pages.map(|page| page.map_err(|error| ParquetError::FeatureNotSupported(error.to_string())));
             let pages = Compressor::new_from_vec(pages, options.compression, Vec::new());

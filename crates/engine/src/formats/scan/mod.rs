@@ -1,6 +1,6 @@
 //! Files as the source of a plan.
 
-mod source;
+mod clock;
 
 use std::fmt;
 use std::sync::Arc;
@@ -45,7 +45,7 @@ impl Scan {
             // Only this thread may call JS, so the bad rows are reported in a pass of their own.
             self.for_each(Request { columns: Vec::new(), bounds: Vec::new() }, query, |_| Ok(()))?;
         }
-        let frame = source::lazy(self.clone(), request, &ids, parts, query)?;
+        let frame = clock::lazy(self.clone(), request, &ids, parts, query)?;
         Ok(Rows::Lazy(Lazy::scanned(frame, ids)))
     }
 

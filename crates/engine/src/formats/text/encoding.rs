@@ -54,7 +54,7 @@ impl Charset {
 fn is_western(bytes: &[u8]) -> bool {
     let high = |bytes: &[u8]| bytes.iter().filter(|byte| !byte.is_ascii()).count();
     let (all, invalid) = (high(bytes), bytes.utf8_chunks().map(|chunk| chunk.invalid().len()).sum::<usize>());
-    let in_words: usize = bytes.split(u8::is_ascii).map(<[u8]>::len).filter(|&run| run >= 3).sum();
+    let in_words: usize = bytes.split(u8::is_ascii).map(<[u8]>::len).filter(|&run| run >= 4).sum();
     let is_unassigned = |byte: &u8| matches!(byte, 0 | 0x81 | 0x8d | 0x8f | 0x90 | 0x9d);
     (all - invalid) * 8 < all && in_words * 2 < all && !bytes.iter().any(is_unassigned)
 }

@@ -6,6 +6,6 @@ mod values;
 mod writing;
 
 pub use self::encoding::encoding_named;
-pub use self::pieces::{PIECE_BYTES, Piece, Pieces, count_pieces};
-pub use self::values::{exact, float, is_lossless_float, safe_integer};
+pub use self::pieces::{PIECE_BYTES, Piece, Pieces, count_pieces, piece_bytes_to_read};
+pub use self::values::{exact, float, is_lossless_float, iso_date, iso_instant, safe_integer};
 pub use self::writing::{CellWriter, plain_writer, write_lines};

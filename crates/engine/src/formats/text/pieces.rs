@@ -27,6 +27,11 @@ pub fn count_pieces(input: &Input, piece_bytes: usize) -> Result<usize> {
     Ok((opened.size * if is_compressed { COMPRESSION } else { 1 }).div_ceil(piece_bytes as u64) as usize)
 }
 
+/// A small file gets small pieces, so that every thread has some.
+pub fn piece_bytes_to_read(input: &Input) -> Result<usize> {
+    Ok((input.size()? as usize / (4 * crate::threads())).clamp(32 << 10, PIECE_BYTES))
+}
+
 pub struct Pieces {
     opened: Arc<Opened>,
     /// `None` after its end.
@@ -133,12 +138,14 @@ impl Pieces {
     }
 
     fn cut(&mut self, size: usize, boundary: &mut impl FnMut(&[u8]) -> Option<usize>, is_first: bool) -> Result<Piece> {
+        /// The last row of a file is judged beside those above it, so it must not be alone in its piece.
+        const KEPT_BYTES: usize = 4096;
         self.read(size)?;
         let end = loop {
             if self.has_ended() {
                 break self.held.len();
             }
-            match boundary(&self.held) {
+            match boundary(&self.held[..self.held.len().saturating_sub(KEPT_BYTES)]) {
                 Some(end) => break end,
                 None => self.grow()?,
             }

@@ -1,5 +1,6 @@
 //! Values from the text of a file. Nothing is rounded but the digits of a float.
 
+use pipeframe_plan::calendar::{days_from_civil, days_in_month};
 use pipeframe_plan::scalar::Scalar;
 use pipeframe_plan::text;
 use pipeframe_plan::types::DataType;
@@ -22,7 +23,7 @@ pub fn safe_integer(text: &[u8]) -> Option<i64> {
 }
 
 /// A whole number in any notation, such as `12`, `12.0` or `1e3`.
-pub fn integer(text: &str) -> Option<i128> {
+fn integer(text: &str) -> Option<i128> {
     text.parse().ok().or_else(|| text::parse_decimal(text, 0).filter(|&(_, exact)| exact).map(|(units, _)| units))
 }
 
@@ -38,6 +39,39 @@ pub fn is_lossless_float(text: &[u8], value: f64) -> bool {
     value.abs() < (1_u64 << 53) as f64
         || text.iter().any(|byte| matches!(byte, b'.' | b'e' | b'E'))
         || value.to_string().as_bytes() == text
+}
+
+/// Days since 1970, for the usual `2024-02-29` alone.
+#[inline]
+pub fn iso_date(text: &[u8]) -> Option<i64> {
+    let &[c1, c2, y1, y2, b'-', m1, m2, b'-', d1, d2] = text else { return None };
+    let (year, month, day) =
+        (two_digits(c1, c2)? * 100 + two_digits(y1, y2)?, two_digits(m1, m2)?, two_digits(d1, d2)?);
+    let exists = (1..=12).contains(&month) && day > 0 && (day <= 28 || day <= days_in_month(year, month));
+    exists.then(|| days_from_civil(year, month, day))
+}
+
+/// Microseconds since 1970, for the usual `2024-02-29T13:45:00.25Z` alone. Without its `Z` it is in UTC too.
+#[inline]
+pub fn iso_instant(text: &[u8]) -> Option<i64> {
+    let (date, &[b'T' | b' ', h1, h2, b':', m1, m2, b':', s1, s2, ref rest @ ..]) = text.split_at_checked(10)? else {
+        return None;
+    };
+    let (hour, minute, second) = (two_digits(h1, h2)?, two_digits(m1, m2)?, two_digits(s1, s2)?);
+    let micros = match rest.strip_suffix(b"Z").unwrap_or(rest) {
+        [] => 0,
+        [b'.', digits @ ..] if (1..=6).contains(&digits.len()) && digits.iter().all(u8::is_ascii_digit) => {
+            (0..6).fold(0, |sum, place| sum * 10 + digits.get(place).map_or(0, |digit| i64::from(digit - b'0')))
+        }
+        _ => return None,
+    };
+    let seconds = ((iso_date(date)? * 24 + hour) * 60 + minute) * 60 + second;
+    (hour < 24 && minute < 60 && second < 60).then_some(seconds * 1_000_000 + micros)
+}
+
+#[inline(always)]
+fn two_digits(tens: u8, ones: u8) -> Option<i64> {
+    (tens.is_ascii_digit() && ones.is_ascii_digit()).then(|| i64::from((tens - b'0') * 10 + (ones - b'0')))
 }
 
 /// The value that `text` spells as our writers would, for any type but a list or struct.

@@ -10,7 +10,8 @@ use polars::prelude as pl;
 use polars_core::runtime::RAYON;
 use rayon::prelude::*;
 
-use crate::formats::output::{Output, Source};
+use crate::formats::output::Output;
+use crate::formats::source::Source;
 use crate::kernels::cells::{Blobs, Flags, Numbers, Texts};
 use crate::kernels::{Fault, Outcome};
 use crate::table::Table;

@@ -1,0 +1,67 @@
+//! The forms that a column may have.
+
+use std::sync::LazyLock;
+
+use pipeframe_plan::types::DataType;
+
+use super::forms::{DateFormat, Form, Numerals, boolean};
+use super::options::Options;
+
+/// The forms that the options allow, the plainest first. They are fewer than 128.
+pub fn candidates(options: &Options) -> Vec<Form> {
+    let decimals = options.decimal.map_or(vec!['.', ','], |given| vec![given]);
+    let groupings = options.thousands.map_or(vec![None, Some(','), Some('.'), Some(' '), Some('\'')], |it| vec![it]);
+    let numerals =
+        decimals.iter().flat_map(|&decimal| groupings.iter().map(move |&thousands| Numerals { decimal, thousands }));
+    let numbers = numerals.filter(|it| it.thousands != Some(it.decimal)).flat_map(|numerals| {
+        [DataType::Int64, DataType::BigInt, DataType::UInt64, DataType::Float64]
+            .map(|it| Form { numerals, ..Form::found(it) })
+    });
+    let dated = |format: &DateFormat| {
+        let data_type = if format.has_time() { DataType::Datetime(None) } else { DataType::Date };
+        Form { dates: Some(format.clone()), ..Form::found(data_type) }
+    };
+    let plain = [DataType::Boolean, DataType::Date, DataType::Datetime(None)].map(Form::found);
+    let common = COMMON_DATES.iter().filter(|_| options.date_format.is_none());
+    options.date_format.iter().map(dated).chain(plain).chain(numbers).chain(common.map(dated)).collect()
+}
+
+static COMMON_DATES: LazyLock<Vec<DateFormat>> = LazyLock::new(|| {
+    let days = [
+        "%d/%m/%Y",
+        "%m/%d/%Y",
+        "%d.%m.%Y",
+        "%m.%d.%Y",
+        "%d-%m-%Y",
+        "%m-%d-%Y",
+        "%Y/%m/%d",
+        "%Y.%m.%d",
+        "%d %B %Y",
+        "%d-%B-%Y",
+        "%B %d, %Y",
+        "%B %d %Y",
+    ];
+    let times = ["", " %H:%M", " %H:%M:%S%.f", " %I:%M %p", " %I:%M:%S %p"];
+    times.iter().flat_map(|time| days.map(|day| DateFormat::common(&format!("{day}{time}")))).collect()
+});
+
+/// Whether `cell` is a number, a date or a Boolean in some usual form, and which of the three.
+pub fn kind_of(cell: &str) -> Option<Kind> {
+    static FORMS: LazyLock<Vec<Form>> =
+        LazyLock::new(|| candidates(&Options::of(&Default::default()).expect("no options are valid options")));
+    if !cell.bytes().any(|byte| byte.is_ascii_digit()) {
+        return boolean(cell.as_bytes()).map(|_| Kind::Boolean);
+    }
+    // Only the name of a month puts a letter first.
+    let is_worth_trying =
+        |form: &&Form| !cell.starts_with(char::is_alphabetic) || (form.dates.is_some() && cell.contains(' '));
+    let form = FORMS.iter().filter(is_worth_trying).find(|form| form.read(cell).is_some())?;
+    Some(if form.data_type.is_numeric() { Kind::Number } else { Kind::Date })
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Kind {
+    Boolean,
+    Number,
+    Date,
+}
