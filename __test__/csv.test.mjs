@@ -2,24 +2,10 @@ import test from "ava";
 import { readFileSync } from "node:fs";
 import { Readable } from "node:stream";
 import { DataFrame, Expr, col, pipe } from "pipeframe";
-import { failure, fails } from "./support/failures.mjs";
+import { reads, refusesFile } from "./support/csv.mjs";
 import { temporaryFile } from "./support/files.mjs";
 import { yields } from "./support/frames.mjs";
 import { date, range, utc } from "./support/values.mjs";
-
-/** A file of this content gives these columns, whether it is scanned or read. */
-async function reads(t, content, options, expected) {
-  const path = temporaryFile(t, "input.csv", content);
-  await yields(t, DataFrame.scanCsv(path, options), [], expected);
-  await yields(t, await DataFrame.readCsv(path, options), [], expected);
-}
-
-async function refusesFile(t, content, options, ...parts) {
-  const path = temporaryFile(t, "input.csv", content);
-  const expected = failure("MALFORMED_INPUT", "input.csv", ...parts);
-  await fails(t, () => DataFrame.toRows(DataFrame.scanCsv(path, options)), expected);
-  await fails(t, () => DataFrame.readCsv(path, options), expected);
-}
 
 async function writes(t, cells, options, expected) {
   const path = temporaryFile(t, "output.csv", "old content");
