@@ -8,6 +8,7 @@ import { correlatedSubquery, groupingSets, slidingWindow } from "./expected.mjs"
  * @property {string} work What it computes, for the report.
  * @property {number[]} sizes Numbers of input rows.
  * @property {"rows"} [takes] Set when the input is an array of objects rather than the library's frame.
+ * @property {"csv" | "parquet"} [file] Set when the input is the path of a file of this format.
  * @property {"rows"} [gives] The same for the result.
  * @property {string[]} [unordered] When the order of the rows is open, the columns that tell them apart.
  * @property {(orders: import("./data.mjs").Orders) => import("./data.mjs").Columns} [expected] For a job without peers.
@@ -23,6 +24,10 @@ export const COMPARED = [
   { name: "window", work: "each price as a share of its region's sum", sizes: [5_000_000] },
   { name: "rows in", work: "an array of objects to a frame, with no schema given", sizes: [1_000_000], takes: "rows" },
   { name: "rows out", work: "a frame to an array of objects", sizes: [1_000_000], gives: "rows" },
+  { name: "read CSV", work: "a CSV file to a frame, with no options given", sizes: [3_000_000], file: "csv" },
+  { name: "read Parquet", work: "a Parquet file to a frame", sizes: [3_000_000], file: "parquet" },
+  { name: "scan CSV", work: "the filter and then the group-by, from a CSV file", sizes: [3_000_000], file: "csv" },
+  { name: "scan Parquet", work: "the same from a Parquet file", sizes: [3_000_000], file: "parquet" },
 ];
 
 /** @type {Job[]} Jobs that show how pipeframe's time grows with the rows. */

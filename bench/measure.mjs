@@ -3,6 +3,7 @@
 import { fork } from "node:child_process";
 import { difference } from "./compare.mjs";
 import { orders } from "./data.mjs";
+import { ordersFile } from "./files.mjs";
 
 export const WARM_UPS = 3;
 
@@ -21,8 +22,9 @@ export const WARM_UPS = 3;
  */
 export async function measure(job, { rows, runs, libraries }) {
   const started = [];
+  const file = job.file && (await ordersFile(job.file, rows));
   try {
-    for (const library of libraries) started.push(await startWorker(library, job, rows));
+    for (const library of libraries) started.push(await startWorker(library, job, rows, file?.path));
     const workers = started.filter(({ hasJob }) => hasJob);
     await Promise.all(workers.map((worker) => worker.ask("load")));
     await checkResults(job, rows, workers);
@@ -38,6 +40,7 @@ export async function measure(job, { rows, runs, libraries }) {
     return { job, rows, timings: new Map(workers.map((worker) => [worker.library, timing(worker)])) };
   } finally {
     for (const worker of started) worker.stop();
+    file?.remove();
   }
 }
 
@@ -45,10 +48,11 @@ export async function measure(job, { rows, runs, libraries }) {
  * @param {string} library
  * @param {import("./jobs.mjs").Job} job
  * @param {number} rows
+ * @param {string} [path]
  * @returns {Promise<Worker>}
  */
-async function startWorker(library, job, rows) {
-  const child = fork(new URL("worker.mjs", import.meta.url), [library, job.name, String(rows)], {
+async function startWorker(library, job, rows, path = "") {
+  const child = fork(new URL("worker.mjs", import.meta.url), [library, job.name, String(rows), path], {
     execArgv: ["--expose-gc"],
     serialization: "advanced",
   });

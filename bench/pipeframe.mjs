@@ -13,6 +13,12 @@ export const load = (orders) => DataFrame.fromColumns(orders);
 
 export const unload = DataFrame.toColumnsSync;
 
+/** @type {(orders: DataFrame) => unknown} */
+const summary = (orders) =>
+  jobs["group-by"](
+    pipe(orders, DataFrame.filterExpr(pipe(col("price"), Expr.gt(500), Expr.and(pipe(col("qty"), Expr.lt(11)))))),
+  );
+
 /** @type {Record<string, (input: any, rows: number) => unknown>} */
 export const jobs = {
   arithmetic: (orders) =>
@@ -53,6 +59,14 @@ export const jobs = {
   "rows in": (rows) => DataFrame.fromRows(rows),
 
   "rows out": (orders) => DataFrame.toRowsSync(orders),
+
+  "read CSV": (path) => DataFrame.readCsvSync(path),
+
+  "read Parquet": (path) => DataFrame.readParquetSync(path),
+
+  "scan CSV": (path) => summary(DataFrame.scanCsv(path)),
+
+  "scan Parquet": (path) => summary(DataFrame.scanParquet(path)),
 
   "sliding window": (orders, rows) => {
     const lastTenth = Expr.over([], { orderBy: ["id"], rows: [-Math.floor(rows / 10), 0] });

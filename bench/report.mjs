@@ -73,7 +73,7 @@ function growth(measurements) {
 /** @type {(measurements: Measurement[], runs: number) => string} */
 const method = (measurements, runs) => `## Method
 
-The input is made-up orders from a fixed seed, already in memory: the integers \`id\`, \`customer\` (one for every 50 rows)
+The input is made-up orders from a fixed seed, in memory or in a file that the system has cached: the integers \`id\`, \`customer\` (one for every 50 rows)
 and \`qty\`, the text \`region\` (100 values) and the float \`price\`, without nulls. A time covers building the query and
 running it to a result in memory, with each library's default settings.
 

@@ -5,7 +5,7 @@ import { asColumns, asRows, orders } from "./data.mjs";
 import { JOBS } from "./jobs.mjs";
 import { LIBRARIES } from "./libraries.mjs";
 
-const [libraryName, jobName, size] = process.argv.slice(2);
+const [libraryName, jobName, size, path] = process.argv.slice(2);
 const rows = Number(size);
 const job = JOBS.find(({ name }) => name === jobName);
 /** @type {import("./libraries.mjs").Library} */
@@ -16,7 +16,8 @@ let input;
 /** @type {Record<string, () => Promise<unknown>>} */
 const requests = {
   async load() {
-    input = job.takes === "rows" ? asRows(orders(rows)) : await library.load(orders(rows));
+    if (job.file) input = path;
+    else input = job.takes === "rows" ? asRows(orders(rows)) : await library.load(orders(rows));
     return null;
   },
   async result() {

@@ -17,6 +17,16 @@ export const load = ({ id, customer, region, qty, price }) =>
 /** @type {(frame: pl.DataFrame) => import("../data.mjs").Columns} */
 export const unload = (frame) => frame.toObject();
 
+/** @type {(orders: pl.LazyDataFrame) => unknown} */
+const byRegion = (orders) =>
+  orders
+    .groupBy("region")
+    .agg(pl.col("qty").sum().alias("units"), pl.col("price").mean().alias("mean"), pl.col("id").count().alias("orders"))
+    .collectSync();
+
+/** @type {(orders: pl.LazyDataFrame) => unknown} */
+const summary = (orders) => byRegion(orders.filter(pl.col("price").gt(500).and(pl.col("qty").lt(11))));
+
 /** @type {Record<string, (input: any) => unknown>} */
 export const jobs = {
   arithmetic: (orders) =>
@@ -31,16 +41,7 @@ export const jobs = {
       .filter(pl.col("price").gt(500).and(pl.col("qty").lt(11)))
       .collectSync(),
 
-  "group-by": (orders) =>
-    orders
-      .lazy()
-      .groupBy("region")
-      .agg(
-        pl.col("qty").sum().alias("units"),
-        pl.col("price").mean().alias("mean"),
-        pl.col("id").count().alias("orders"),
-      )
-      .collectSync(),
+  "group-by": (orders) => byRegion(orders.lazy()),
 
   window: (orders) =>
     orders
@@ -51,4 +52,12 @@ export const jobs = {
   "rows in": (rows) => pl.readRecords(rows),
 
   "rows out": (orders) => orders.toRecords(),
+
+  "read CSV": (path) => pl.readCSV(path),
+
+  "read Parquet": (path) => pl.readParquet(path),
+
+  "scan CSV": (path) => summary(pl.scanCSV(path)),
+
+  "scan Parquet": (path) => summary(pl.scanParquet(path)),
 };
