@@ -5,12 +5,13 @@ use std::sync::Arc;
 use pipeframe_engine::query::Query;
 use pipeframe_engine::{Table, constant_scalar, formats, run, wire};
 use pipeframe_plan::explain::explain;
+use pipeframe_plan::expr::FrameId;
 use pipeframe_plan::frame::Frame;
 use pipeframe_plan::request::{Build, Job, Question};
 use pipeframe_plan::simplify::simplify;
 use pipeframe_plan::tree::Schema;
-use pipeframe_plan::types::{TypeSpec, resolve_schema};
-use pipeframe_plan::{Error, Result, limits, plan, stored};
+use pipeframe_plan::types::{Name, TypeSpec, resolve_schema};
+use pipeframe_plan::{Error, Result, limits, sql, stored};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
@@ -49,14 +50,19 @@ pub fn build(request: Build, buffers: &[Option<&[u8]>]) -> Result<(Frame, usize)
     let frame = match request {
         Build::Buffers { schema, rows } => return held(wire::decode(resolve_schema(&schema)?, rows, buffers)?, None),
         Build::Verb { input, verb } => find(input).map_err(|error| error.at(verb.name()))?.apply(verb, find)?,
+        Build::Sql { source, tables } => sql::query(&source, &found(tables)?)?,
         Build::Scan(reading) => formats::scan(reading)?,
-        Build::Placeholder { schema } => Frame::source(Arc::new(Placeholder), resolve_schema(&schema)?)?,
+        Build::Placeholder { schema } => Frame::placeholder("the input of a prepared step", resolve_schema(&schema)?)?,
         Build::Feed { frame, placeholder, input, params } => {
             find(frame)?.fed(&find(placeholder)?, &find(input)?, &params)?
         }
     };
     let bytes = 1024 + 128 * frame.shape.fields.len();
     Ok((frame, bytes))
+}
+
+fn found(tables: Vec<(Name, FrameId)>) -> Result<Vec<(Name, Frame)>> {
+    tables.into_iter().map(|(name, id)| Ok((name, find(id)?))).collect()
 }
 
 /// A frame of `table`, which holds the rows of `like` if that is given.
@@ -69,15 +75,6 @@ pub fn held(table: Table, like: Option<&Frame>) -> Result<(Frame, usize)> {
     Ok((frame, bytes))
 }
 
-#[derive(Debug)]
-struct Placeholder;
-
-impl plan::Table for Placeholder {
-    fn describe(&self) -> String {
-        "the input of a prepared step".to_owned()
-    }
-}
-
 pub fn answer(question: Question) -> Result<String> {
     fn json(answer: impl Serialize) -> Result<String> {
         serde_json::to_string(&answer).map_err(Error::internal)
@@ -87,6 +84,9 @@ pub fn answer(question: Question) -> Result<String> {
             find(frame)?.schema().iter().map(|(name, data_type)| (name, TypeSpec::from(data_type))).collect::<Vec<_>>(),
         ),
         Question::Explain(frame) => json(explain(&find(frame)?)),
+        Question::Sql(source) => json(sql::expression(&source)?),
+        Question::ExprToSql(expr) => json(sql::print_expr(&expr)?),
+        Question::FrameToSql { frame, tables } => json(sql::print_frame(&find(frame)?, &found(tables)?)?),
         Question::Name(expr) => json(expr.name()),
         Question::ToString(expr) => json(expr.to_string()),
         Question::Columns(expr) => json(expr.columns()),
@@ -122,7 +122,7 @@ pub fn work(job: Job, bytes: Option<Vec<u8>>) -> Result<Work> {
         held(table, like).map(|(frame, bytes)| (Output::Frame(frame, bytes), rows))
     }
     fn on(
-        frame: pipeframe_plan::expr::FrameId,
+        frame: FrameId,
         work: impl FnOnce(&Frame, &Query) -> Result<(Output, usize)> + Send + 'static,
     ) -> Result<Work> {
         let frame = find(frame)?;

@@ -20,6 +20,7 @@ export * from "./nested";
 export * from "./nulls";
 export * from "./order";
 export * from "./patterns";
+export { sql, toSql, type FunctionsByName } from "./sql";
 export * from "./subqueries";
 export * from "./text";
 export {

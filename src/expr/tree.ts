@@ -1,14 +1,13 @@
 // Questions about an expression as a tree, which the addon answers.
 
-import { entriesOf, isPlainObject, mustBe, optionsOf } from "../args";
-import type { Expr as Wire, Question, Udf } from "../generated/wire";
-import type { UserFunction } from "../handle";
+import { isPlainObject, mustBe, optionsOf } from "../args";
+import type { Expr as Wire, Question } from "../generated/wire";
 import * as native from "../native";
 import type { Expr } from "../typing/expr";
 import { Crossing } from "./crossing";
 import { plainJson } from "./json";
 import { expression, subjectOf } from "./operand";
-import { userFunctionOf } from "./user-function";
+import { declaredFunctions, type FunctionsByName } from "./sql";
 
 /**
  * The name of the column that an expression makes: the one given by `named`, a column's own, or else its text.
@@ -104,23 +103,12 @@ export const toJSON = (expr: Expr): StoredExpr => ask("toJSON", expr, (encoded) 
  * Expr.fromJSON(JSON.parse(stored)); // 3
  * @category The tree
  */
-export function fromJSON(
-  json: unknown,
-  options?: { readonly functions?: Readonly<Record<string, (...args: never) => unknown>> | undefined },
-): Expr {
+export function fromJSON(json: unknown, options?: { readonly functions?: FunctionsByName | undefined }): Expr {
   const { functions = {} } = optionsOf(options, "fromJSON", ["functions"]);
   if (!isPlainObject(json)) throw mustBe("fromJSON: the stored expression", "an object from Expr.toJSON", json);
   const crossing = new Crossing("fromJSON");
-  const declared = entriesOf(functions, "fromJSON: functions", ownFunction).map(
-    ([stored, own]): [string, Udf, boolean] => [stored, crossing.userFunction(own), own.mode === "group"],
-  );
+  const declared = declaredFunctions(functions, "fromJSON: functions", crossing);
   return crossing.decode(native.ask({ FromJson: { json: plainJson(json, "fromJSON"), functions: declared } }));
-}
-
-function ownFunction(value: unknown, what: string): UserFunction {
-  const own = userFunctionOf(value);
-  if (!own) throw mustBe(what, "made by Expr.udf or Expr.udaf", value);
-  return own;
 }
 
 function ask<Answer>(caller: string, expr: unknown, question: (encoded: Wire) => Question): Answer {

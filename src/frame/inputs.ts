@@ -72,7 +72,11 @@ export const isStream = (value: unknown): value is AsyncIterable<unknown> =>
   typeof value === "object" && value !== null && Symbol.asyncIterator in value;
 
 /** All that `stream` gives. An abort or a failure ends the stream. */
-export async function drained(stream: AsyncIterable<unknown>, caller: string, signal?: AbortSignal): Promise<Buffer> {
+export async function drained(
+  stream: AsyncIterable<unknown>,
+  caller: string,
+  signal?: AbortSignal,
+): Promise<Uint8Array> {
   const chunks = new Chunks(caller);
   let source: Source | undefined;
   let interrupt = (_reason: unknown): void => {};

@@ -103,7 +103,7 @@ export function prepare<const D extends Schema, S, O extends keyof Outputs<S> = 
   const placeholder = new Frame((owner) => native.build({ Placeholder: { schema: fields } }, owner));
   const result = apply(published(placeholder));
   if (!isFrame(result)) throw mustBe("prepare: the result of the step", "a DataFrame", result);
-  const template = new Template(fields, placeholder, result);
+  const template = new Template(fields, placeholder, result, form);
   // The result has the step's schema, of which this is the static form.
   const finish = finishOf(form, schemaOf(handleOf(result, "prepare"))) as Finish<Outputs<S>[O]>;
 
@@ -146,6 +146,7 @@ class Template {
     private readonly schema: SchemaSpec,
     private readonly placeholder: Frame,
     private readonly result: Frame,
+    private readonly form: (typeof OUTPUTS)[number],
   ) {}
 
   /** The plan over `input`, which the caller disposes of, and the task that runs it. */
@@ -163,7 +164,7 @@ class Template {
         this,
       );
       const functions = frame?.functions.size ? new Map([...result.functions, ...frame.functions]) : result.functions;
-      return [fed, { job: { Collect: fed }, functions, options }];
+      return [fed, { job: this.form === "frame" ? { Hold: fed } : { Collect: fed }, functions, options }];
     } finally {
       if (!frame) native.dispose(source);
     }

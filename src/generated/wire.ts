@@ -76,7 +76,13 @@ export type Operator =
   | "Like"
   | "NotLike"
   | "ILike"
-  | "IsDistinctFrom";
+  | "IsDistinctFrom"
+  | "StringConcat"
+  | "BitwiseAnd"
+  | "BitwiseOr"
+  | "BitwiseXor"
+  | "BitwiseShiftLeft"
+  | "BitwiseShiftRight";
 
 /**
  * A function of one row.
@@ -96,6 +102,9 @@ export type Function =
   | "Asin"
   | "Acos"
   | "Atan"
+  | "Atan2"
+  | "Cbrt"
+  | "AddAll"
   | "Floor"
   | "Ceil"
   | "Trunc"
@@ -123,10 +132,27 @@ export type Function =
   | "StrSplit"
   | "StrPadStart"
   | "StrPadEnd"
+  | "StrPosition"
+  | "StrLeft"
+  | "StrRight"
+  | "StrReverse"
+  | "StrRepeat"
+  | "StrTrimStart"
+  | "StrTrimEnd"
+  | "StrTrimBoth"
+  | "StrPart"
+  | "StrTranslate"
+  | "StrCapitalize"
+  | "StrCodePoint"
+  | "StrOfCodePoint"
+  | "ByteLength"
+  | "LikePattern"
+  | "SimilarPattern"
   | "StrMatches"
   | "StrExtract"
   | "StrReplaceRegex"
   | "JsonGet"
+  | "JsonChild"
   | "StrToDate"
   | "StrToDatetime"
   | "DtFormat"
@@ -134,6 +160,7 @@ export type Function =
   | "DtTruncate"
   | "DtAdd"
   | "DtDiff"
+  | "DtShift"
   | "DtEpoch"
   | "FromEpoch"
   | "DtInZone"
@@ -142,6 +169,8 @@ export type Function =
   | "ListGet"
   | "ListLength"
   | "ListContains"
+  | "ListSlice"
+  | "ListAny"
   | "ListJoin"
   | "Grouping";
 
@@ -178,6 +207,9 @@ export type Positional =
   | "Ntile"
   | "Lag"
   | "Lead"
+  | "FirstValue"
+  | "LastValue"
+  | "NthValue"
   | "CumSum"
   | "CumMin"
   | "CumMax"
@@ -422,8 +454,24 @@ export type Build =
   | { Verb: { input: FrameId; verb: Verb } }
   | { Buffers: { schema: Array<[string, TypeSpec]>; rows: number } }
   | { Scan: Reading }
+  | { Sql: { source: SqlSource; tables: Array<[string, FrameId]> } }
   | { Placeholder: { schema: Array<[string, TypeSpec]> } }
   | { Feed: { frame: FrameId; placeholder: FrameId; input: FrameId; params: Array<[string, Value]> } };
+
+/**
+ * SQL text, and what it may refer to besides tables.
+ */
+export type SqlSource = {
+  text: string;
+  /**
+   * What stands for each parameter: a literal, or a parameter of the frame.
+   */
+  params: Array<[string, Expr]>;
+  /**
+   * The user's own: the name in the text, the function, and whether it is a udaf.
+   */
+  functions: Array<[string, Udf, boolean]>;
+};
 
 /**
  * A question that is answered at once.
@@ -433,6 +481,9 @@ export type Question =
   | { Explain: FrameId }
   | { Name: Expr }
   | { ToString: Expr }
+  | { Sql: SqlSource }
+  | { ExprToSql: Expr }
+  | { FrameToSql: { frame: FrameId; tables: Array<[string, FrameId]> } }
   | { Columns: Expr }
   | { Hash: Expr }
   | { Compare: [Expr, Expr] }

@@ -46,6 +46,12 @@ impl Program {
     }
 }
 
+impl Drop for Program {
+    fn drop(&mut self) {
+        deep(|| self.args.clear());
+    }
+}
+
 /// The value of a tree that reads no column, as a column of one row.
 pub fn constant(node: &Typed) -> Outcome {
     Program::new(node).run(&Batch::without_columns(1), &Alone).map_err(|fault| fault.with_row(|_| None))

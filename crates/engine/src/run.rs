@@ -4,7 +4,10 @@ use pipeframe_plan::Result;
 use pipeframe_plan::frame::Frame;
 use pipeframe_plan::typed::Typed;
 use pipeframe_plan::types::{DataType, Name};
+use polars::prelude as pl;
 
+use crate::kernels::Fault;
+use crate::kernels::cells::UNNAMED;
 use crate::lower::{Optimized, Rows};
 use crate::query::Query;
 use crate::scalars::physical_type;
@@ -19,7 +22,13 @@ pub fn collect(frame: &Frame, query: &Query) -> Result<Table> {
 pub fn hold(frame: &Frame, query: &Query) -> Result<Table> {
     let columns = frame.columns_to_hold();
     let schema = columns.iter().map(|column| (Name::from(""), column.data_type.clone())).collect();
-    table_of(&lowered(frame, &columns, query)?.hold(query)?, &columns, schema)
+    let mut batch = lowered(frame, &columns, query)?.hold(query)?;
+    // A few rows may be a slice that would keep all of a large column alive.
+    if batch.rows <= 1 << 16 {
+        let all = pl::IdxCa::from_vec(UNNAMED, (0..batch.rows as pl::IdxSize).collect());
+        batch = batch.map(batch.rows, |column| column.take(&all)).map_err(Fault::into_error)?;
+    }
+    table_of(&batch, &columns, schema)
 }
 
 pub fn count(frame: &Frame, query: &Query) -> Result<usize> {

@@ -44,6 +44,10 @@ impl plan::Table for Table {
         let origin = self.origin.as_ref().map(|files| format!(", from read{files}")).unwrap_or_default();
         format!("{} rows in memory{origin}", self.rows)
     }
+
+    fn estimated_rows(&self) -> Option<usize> {
+        Some(self.rows)
+    }
 }
 
 /// Columns as plans know them: by id.

@@ -37,6 +37,23 @@ fn micros_of(offset: impl Offset) -> i64 {
     i64::from(offset.fix().local_minus_utc()) * 1_000_000
 }
 
+/// A clock's day, and the microseconds since its midnight.
+pub fn split(clock: i64) -> (i64, i64) {
+    (clock.div_euclid(MICROS_PER_DAY), clock.rem_euclid(MICROS_PER_DAY))
+}
+
+/// Days and months keep the time on the clock; shorter units are elapsed time.
+pub fn moved(instant: i64, amount: i64, unit: Unit, zone: Zone) -> Option<i64> {
+    let (days, time) = split(self::clock(instant, zone)?);
+    let days = match unit {
+        _ if amount == 0 => return Some(instant),
+        Unit::Micros(size) => return instant.checked_add(amount.checked_mul(size)?),
+        Unit::Days(size) => days.checked_add(amount.checked_mul(size)?)?,
+        Unit::Months(size) => add_months(days, amount.checked_mul(size)?)?,
+    };
+    self::instant(days.checked_mul(MICROS_PER_DAY)?.checked_add(time)?, zone)
+}
+
 pub fn days_in_month(year: i64, month: i64) -> i64 {
     match month {
         2 => 28 + i64::from(year % 4 == 0 && (year % 100 != 0 || year % 400 == 0)),
@@ -116,6 +133,8 @@ impl Unit {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Part {
     Year,
+    /// The year that the week belongs to.
+    IsoYear,
     Quarter,
     Month,
     Week,
@@ -127,12 +146,14 @@ pub enum Part {
     Second,
     Millisecond,
     Microsecond,
+    MicrosecondOfMinute,
 }
 
 impl Part {
     pub fn named(name: &str) -> Result<Self> {
         let named = [
             ("year", Self::Year),
+            ("isoYear", Self::IsoYear),
             ("quarter", Self::Quarter),
             ("month", Self::Month),
             ("week", Self::Week),
@@ -144,12 +165,21 @@ impl Part {
             ("second", Self::Second),
             ("millisecond", Self::Millisecond),
             ("microsecond", Self::Microsecond),
+            ("microsecondOfMinute", Self::MicrosecondOfMinute),
         ];
         one_of(&named, name, "field")
     }
 
     pub fn is_of_the_clock(self) -> bool {
-        matches!(self, Self::Hour | Self::Minute | Self::Second | Self::Millisecond | Self::Microsecond)
+        matches!(
+            self,
+            Self::Hour
+                | Self::Minute
+                | Self::Second
+                | Self::Millisecond
+                | Self::Microsecond
+                | Self::MicrosecondOfMinute
+        )
     }
 }
 
@@ -215,9 +245,40 @@ impl Span {
         }
     }
 
+    /// The amounts that are not zero, with the names of their units, in the order in which they are added.
+    pub fn parts(self) -> impl Iterator<Item = (i64, &'static str)> {
+        [(self.months, "month"), (self.days, "day"), (self.micros, "microsecond")]
+            .into_iter()
+            .filter(|(amount, _)| *amount != 0)
+    }
+
+    pub fn negated(self) -> Self {
+        Self {
+            months: self.months.saturating_neg(),
+            days: self.days.saturating_neg(),
+            micros: self.micros.saturating_neg(),
+        }
+    }
+
     /// The length with days of 24 hours, if there are no months.
     pub fn fixed_micros(self) -> Option<i64> {
         self.days.checked_mul(MICROS_PER_DAY)?.checked_add(self.micros).filter(|_| self.months == 0)
+    }
+}
+
+impl std::fmt::Display for Span {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        let in_largest_unit = |(amount, unit): (i64, &'static str)| {
+            let divides = |&(name, own): &(&'static str, Unit)| {
+                matches!(own, Unit::Micros(size) if amount % size == 0)
+                    .then(|| (amount / own.fixed_micros().unwrap_or(1), name))
+            };
+            let (amount, unit) =
+                Unit::NAMED.iter().find_map(divides).filter(|_| unit == "microsecond").unwrap_or((amount, unit));
+            format!("{amount} {unit}{}", if amount.unsigned_abs() == 1 { "" } else { "s" })
+        };
+        let parts: Vec<String> = self.parts().map(in_largest_unit).collect();
+        f.write_str(&if parts.is_empty() { "0 days".to_owned() } else { parts.join(" ") })
     }
 }
 

@@ -23,7 +23,7 @@ pub enum Accepts {
     Number,
     /// A Date or Datetime.
     Dated,
-    /// A Date, Datetime or Time.
+    /// A Date, Datetime, Time or Duration.
     Temporal,
     List,
 }
@@ -147,10 +147,31 @@ catalog! {
         NotLike => "NOT LIKE",
         ILike => "ILIKE",
         IsDistinctFrom => "IS DISTINCT FROM",
+        StringConcat => "||",
+        BitwiseAnd => "&",
+        BitwiseOr => "|",
+        BitwiseXor => "#",
+        BitwiseShiftLeft => "<<",
+        BitwiseShiftRight => ">>",
     }
 }
 
 impl Operator {
+    pub fn comparison(symbol: &str) -> Option<Self> {
+        Self::ALL.iter().copied().find(|op| op.mirrored().is_some() && op.symbol() == symbol)
+    }
+
+    /// The operator that gives the other truth value. Comparisons have one because NaN has a place in the order.
+    pub fn opposite(self) -> Option<Self> {
+        let pairs =
+            [(Self::Eq, Self::NotEq), (Self::Lt, Self::GtEq), (Self::Gt, Self::LtEq), (Self::Like, Self::NotLike)];
+        pairs
+            .into_iter()
+            .flat_map(|(a, b)| [(a, b), (b, a)])
+            .find(|(own, _)| *own == self)
+            .map(|(_, opposite)| opposite)
+    }
+
     /// For a comparison, the one that gives the same with its operands swapped.
     pub fn mirrored(self) -> Option<Self> {
         match self {
@@ -181,6 +202,10 @@ catalog! {
         Asin => float("asin"),
         Acos => float("acos"),
         Atan => float("atan"),
+        Atan2 => takes("atan2", &[Float, Float], Returns::Float64),
+        Cbrt => float("cbrt"),
+        /// A long chain of `+` in SQL, which adds from the left.
+        AddAll => takes("add_all", &[Any], Returns::ByRule).repeats(),
         Floor => takes("floor", &[Number], Returns::ByRule),
         Ceil => takes("ceil", &[Number], Returns::ByRule),
         Trunc => takes("trunc", &[Number], Returns::ByRule),
@@ -211,6 +236,25 @@ catalog! {
         StrSplit => takes("string_to_array", &[Text, Text], Returns::ByRule),
         StrPadStart => takes("pad_start", &[Text, Integer, Text], Returns::Text).optional(1).can_fail(),
         StrPadEnd => takes("pad_end", &[Text, Integer, Text], Returns::Text).optional(1).can_fail(),
+        StrPosition => takes("strpos", &[Text, Text], Returns::Int64),
+        StrLeft => takes("left", &[Text, Integer], Returns::Text),
+        StrRight => takes("right", &[Text, Integer], Returns::Text),
+        StrReverse => takes("reverse", &[Text], Returns::Text),
+        StrRepeat => takes("repeat", &[Text, Integer], Returns::Text).can_fail(),
+        /// Text, and the characters to remove: spaces when not given.
+        StrTrimStart => takes("ltrim", &[Text, Text], Returns::Text).optional(1),
+        StrTrimEnd => takes("rtrim", &[Text, Text], Returns::Text).optional(1),
+        StrTrimBoth => takes("btrim", &[Text, Text], Returns::Text).optional(1),
+        StrPart => takes("split_part", &[Text, Text, Integer], Returns::Text).can_fail(),
+        StrTranslate => takes("translate", &[Text, Text, Text], Returns::Text),
+        StrCapitalize => takes("initcap", &[Text], Returns::Text),
+        StrCodePoint => takes("ascii", &[Text], Returns::Int64),
+        StrOfCodePoint => takes("chr", &[Integer], Returns::Text).can_fail(),
+        ByteLength => takes("octet_length", &[Any], Returns::ByRule),
+        /// A LIKE pattern and its escape character, as a pattern that escapes with a backslash.
+        LikePattern => takes("like_escape", &[Text, Text], Returns::Text).can_fail(),
+        /// A SIMILAR TO pattern and its escape character, as a regex.
+        SimilarPattern => takes("similar_to_escape", &[Text, Text], Returns::Text).can_fail(),
         /// Text, pattern, flags.
         StrMatches => takes("regexp_like", &[Text, Text, Word], Returns::Boolean).optional(1).can_fail(),
         /// Text, pattern, group (null when not given), flags.
@@ -218,6 +262,9 @@ catalog! {
         /// Text, pattern, replacement, flags.
         StrReplaceRegex => takes("regex_replace", &[Text, Text, Text, Word], Returns::Text).optional(1).can_fail(),
         JsonGet => takes("json_get", &[Text, Text], Returns::Text).nulls(Nulls::Maybe).can_fail(),
+
+        /// JSON and a key, a position or a list of them. It gives JSON.
+        JsonChild => takes("json_child", &[Text, Any], Returns::ByRule).nulls(Nulls::Maybe).can_fail(),
 
         StrToDate => takes("to_date", &[Text, Word], Returns::Date).optional(1).can_fail(),
         /// Text, format (null when not given), zone.
@@ -227,17 +274,23 @@ catalog! {
         DtTruncate => takes("dt_truncate", &[Dated, Word], Returns::Subject).can_fail(),
         DtAdd => takes("dt_add", &[Dated, Integer, Word], Returns::ByRule).can_fail(),
         DtDiff => takes("dt_diff", &[Dated, Dated, Word], Returns::Int64).can_fail(),
-        DtEpoch => takes("dt_epoch", &[Dated, Word], Returns::Int64).can_fail(),
+        /// A time and a span, as SQL adds an interval: a Date becomes a Datetime.
+        DtShift => takes("dt_shift", &[Temporal, Word], Returns::ByRule),
+        DtEpoch => takes("dt_epoch", &[Temporal, Word], Returns::Int64).can_fail(),
         FromEpoch => takes("from_epoch", &[Number, Word], Returns::ByRule).can_fail(),
         DtInZone => takes("dt_in_zone", &[Dated, Word], Returns::ByRule),
 
         List => takes("make_array", &[Any], Returns::ByRule).optional(1).repeats().nulls(Nulls::Never),
         /// Names and values, by turns.
-        Struct => takes("named_struct", &[Any], Returns::ByRule).repeats().nulls(Nulls::Never),
+        Struct => takes("named_struct", &[Any], Returns::ByRule).optional(1).repeats().nulls(Nulls::Never),
         /// What `get` is when the position is an expression.
         ListGet => takes("array_element", &[List, Integer], Returns::ByRule).nulls(Nulls::Maybe),
         ListLength => takes("cardinality", &[List], Returns::Int64),
         ListContains => takes("array_contains", &[List, Any], Returns::Boolean).nulls(Nulls::Maybe),
+        /// A list, and the first and last position.
+        ListSlice => takes("array_slice", &[List, Integer, Integer], Returns::Subject),
+        /// A list, a value, and the comparison of that value with each item, such as "<".
+        ListAny => takes("array_any", &[List, Any, Word], Returns::ByRule).nulls(Nulls::Maybe),
         ListJoin => takes("array_to_string", &[List, Text], Returns::Text).can_fail(),
 
         Grouping => takes("grouping", &[Any], Returns::Int64).repeats().nulls(Nulls::Never),
@@ -279,6 +332,9 @@ catalog! {
         /// Value, distance, default.
         Lag => takes("lag", &[Any, Integer, Any], Returns::Subject).optional(2).nulls(Nulls::Maybe),
         Lead => takes("lead", &[Any, Integer, Any], Returns::Subject).optional(2).nulls(Nulls::Maybe),
+        FirstValue => takes("first_value", &[Any], Returns::Subject),
+        LastValue => takes("last_value", &[Any], Returns::Subject),
+        NthValue => takes("nth_value", &[Any, Integer], Returns::Subject),
         CumSum => takes("cum_sum", &[Any], Returns::ByRule),
         CumMin => takes("cum_min", &[Any], Returns::Subject),
         CumMax => takes("cum_max", &[Any], Returns::Subject),

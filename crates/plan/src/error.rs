@@ -126,7 +126,7 @@ pub fn quoted(text: &str) -> String {
     serde_json::Value::from(shortened(text)).to_string()
 }
 
-fn nearest<'a>(name: &str, known: &[&'a str]) -> Option<&'a str> {
+pub fn nearest<'a>(name: &str, known: &[&'a str]) -> Option<&'a str> {
     let comparable = |text: &str| shortened(text).to_lowercase();
     let wanted = comparable(name);
     let length = wanted.chars().count();

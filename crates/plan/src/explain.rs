@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use crate::append;
 use crate::display::Listed;
 use crate::error::quoted;
-use crate::expr::Expr;
+
 use crate::frame::{Frame, Node, Origin};
 use crate::types::Name;
 use crate::verb::Verb;
@@ -28,9 +28,9 @@ pub fn explain(frame: &Frame) -> String {
                     "{}\n",
                     format!("{} {}", verb.name(), arguments(verb).replace('\n', "\\n")).trim_end()
                 );
-                let subqueries = verb.exprs().into_iter().flat_map(Expr::nodes).filter_map(Expr::subquery);
+
                 let others: Vec<&Frame> =
-                    verb.other_inputs().into_iter().chain(subqueries).map(|id| &others[&id]).collect();
+                    verb.other_inputs().into_iter().chain(verb.subqueries()).map(|id| &others[&id]).collect();
                 // The main input comes last and is not indented, so that a long pipe stays flat.
                 pending.push((input, indent));
                 pending.extend(others.into_iter().rev().map(|other| (other, indent + 2)));
@@ -45,7 +45,15 @@ fn arguments(verb: &Verb) -> String {
     let names = |names: &[Name]| Listed(names.iter().map(|name| quoted(name))).to_string();
     let word = |value: &dyn std::fmt::Debug| format!("{value:?}").to_lowercase();
     match verb {
-        Verb::AggExprs { keys, exprs, .. } => format!("{} by [{}]", Listed(exprs), Listed(keys)),
+        Verb::AggExprs { keys, exprs, having, .. } => {
+            format!(
+                "{} by [{}]{}",
+                Listed(exprs),
+                Listed(keys),
+                having.as_ref().map_or(String::new(), |having| format!(" having {having}"))
+            )
+        }
+        Verb::Values { rows, .. } => format!("{} rows", rows.len()),
         Verb::Sort { keys, descending, .. } => {
             let is_descending = |position: usize| descending.get(position).or(descending.first()) == Some(&true);
             Listed(

@@ -294,6 +294,11 @@ impl Expr {
         }
     }
 
+    /// Whether this node is an aggregate or a window function.
+    pub fn sees_other_rows(&self) -> bool {
+        matches!(self, Self::AggregateFunction { .. } | Self::AggregateUDF { .. } | Self::WindowFunction { .. })
+    }
+
     pub fn unaliased(&self) -> &Self {
         let mut expr = self;
         while let Self::Alias { expr: inner, .. } = expr {

@@ -82,6 +82,22 @@ impl Frame {
         Ok(Self::at_source(Shape { plan, fields, sorted_by: Vec::new() }, table))
     }
 
+    /// One row without columns: what a SELECT without FROM reads.
+    pub fn one_row() -> Self {
+        let shape =
+            Shape::unsorted(Plan::new(Step::Rows(1), Vec::new()), Vec::new()).expect("no columns are few enough");
+        Self::at_source(shape, Arc::new(Placeholder("one row")))
+    }
+
+    /// A source whose rows come later. `explain` shows it as `description`.
+    pub fn placeholder(description: &'static str, schema: Vec<(Name, DataType)>) -> Result<Self> {
+        Self::source(Arc::new(Placeholder(description)), schema)
+    }
+
+    pub fn is(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+
     fn at_source(shape: Shape, table: Arc<dyn Table>) -> Self {
         Self(Arc::new(Node {
             shape,
@@ -115,17 +131,31 @@ impl Frame {
 
     /// Checks a verb against this frame. `find` gives the frames that its arguments name.
     pub fn apply(&self, verb: Verb, find: impl Fn(FrameId) -> Result<Frame>) -> Result<Self> {
-        let subqueries = verb.exprs().into_iter().flat_map(Expr::nodes).filter_map(Expr::subquery);
-        let others = subqueries.chain(verb.other_inputs()).map(|id| Ok((id, find(id)?))).collect::<Result<_>>();
         let name = verb.name();
-        others.and_then(|others| self.applied(Arc::new(verb), others, &[])).map_err(|error| error.at(name))
+        self.apply_within(verb, find, &[]).map_err(|error| error.at(name))
+    }
+
+    /// Like `apply`, for a caller that knows the columns of the enclosing queries and has its own name for the verb.
+    pub fn apply_within(
+        &self,
+        verb: Verb,
+        find: impl Fn(FrameId) -> Result<Frame>,
+        outer: &[Arc<Fields>],
+    ) -> Result<Self> {
+        let others = verb
+            .subqueries()
+            .into_iter()
+            .chain(verb.other_inputs())
+            .map(|id| Ok((id, find(id)?)))
+            .collect::<Result<_>>()?;
+        self.applied(Arc::new(verb), others, outer)
     }
 
     fn applied(&self, verb: Arc<Verb>, others: Frames, outer: &[Arc<Fields>]) -> Result<Self> {
         let nodes = || verb.exprs().into_iter().flat_map(Expr::nodes);
         let inputs: Vec<&Self> =
             [self].into_iter().chain(verb.other_inputs().into_iter().map(|id| &others[&id])).collect();
-        let subqueries: Vec<&Self> = nodes().filter_map(Expr::subquery).map(|id| &others[&id]).collect();
+        let subqueries: Vec<&Self> = verb.subqueries().iter().map(|id| &others[id]).collect();
         let read = || inputs.iter().chain(&subqueries);
 
         let depth =
@@ -244,6 +274,15 @@ impl Frame {
 
     pub fn schema(&self) -> Vec<(Name, DataType)> {
         self.shape.fields.iter().map(|field| (field.name.clone(), field.data_type().clone())).collect()
+    }
+}
+
+#[derive(Debug)]
+struct Placeholder(&'static str);
+
+impl Table for Placeholder {
+    fn describe(&self) -> String {
+        self.0.to_owned()
     }
 }
 

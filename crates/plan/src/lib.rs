@@ -17,6 +17,7 @@ pub mod request;
 pub mod rewrite;
 pub mod scalar;
 pub mod simplify;
+pub mod sql;
 pub mod stored;
 pub mod text;
 pub mod tree;

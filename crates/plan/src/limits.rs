@@ -13,6 +13,10 @@ pub const PLAN_SIZE: usize = 100_000;
 /// Levels of lists and structs in a type or value.
 pub const TYPE_DEPTH: usize = 64;
 pub const COLUMNS: usize = 100_000;
+pub const SQL_BYTES: usize = 16 << 20;
+/// Rounds of a recursive query, and the rows that it finds.
+pub const RECURSION_ROUNDS: usize = 100_000;
+pub const RECURSION_ROWS: usize = 20_000_000;
 pub const GROUPING_SETS: usize = 4_096;
 /// Bytes of one text that a function builds.
 pub const TEXT_BYTES: usize = 256 << 20;

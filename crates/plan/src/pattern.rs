@@ -56,6 +56,11 @@ fn in_rust_syntax(pattern: &str) -> String {
                 out.push_str("(?s:.)");
                 rest.nth(1);
             }
+            // SQL's regexes have classes such as `[:alpha:]`, which nobody means as a set of letters.
+            '[' if in_class && posix_class(rest.as_str()).is_some() => {
+                out.push('[');
+                out.extend(rest.by_ref().take_while(|&it| it != ']').chain([']']));
+            }
             '[' | '&' | '~' if in_class => out.extend(['\\', next]),
             '[' | ']' => {
                 in_class = next == '[';
@@ -66,6 +71,10 @@ fn in_rust_syntax(pattern: &str) -> String {
         }
     }
     out
+}
+
+fn posix_class(after_bracket: &str) -> Option<&str> {
+    after_bracket.strip_prefix(':')?.trim_start_matches(|it: char| it.is_ascii_lowercase()).strip_prefix(":]")
 }
 
 fn begins_a_count(after_brace: &str) -> bool {
@@ -171,6 +180,47 @@ impl Like {
             Self::Matches(regex) => regex.is_match(text),
         }
     }
+}
+
+/// The characters of a pattern, each with whether it came after `escape`, which is one character or none.
+fn unescaped(pattern: &str, escape: &str) -> Result<Vec<(char, bool)>> {
+    if escape.chars().count() > 1 {
+        return Err(Error::invalid(format!("an escape is one character, but {} is longer.", quoted(escape))));
+    }
+    let dangling = || Error::invalid(format!("the pattern {} ends with an escape character.", quoted(pattern)));
+    let mut rest = pattern.chars();
+    std::iter::from_fn(|| {
+        rest.next().map(|next| {
+            if escape.contains(next) { Ok((rest.next().ok_or_else(dangling)?, true)) } else { Ok((next, false)) }
+        })
+    })
+    .collect()
+}
+
+pub fn like_with_backslashes(pattern: &str, escape: &str) -> Result<String> {
+    let written =
+        |(next, is_escaped): (char, bool)| (is_escaped || next == '\\').then_some('\\').into_iter().chain([next]);
+    Ok(unescaped(pattern, escape)?.into_iter().flat_map(written).collect())
+}
+
+/// SIMILAR TO has the wildcards of LIKE and the operators of a regex, and matches the whole text.
+pub fn similar_as_regex(pattern: &str, escape: &str) -> Result<String> {
+    let mut out = String::from("^(?s:");
+    let mut in_class = false;
+    for (next, is_escaped) in unescaped(pattern, escape)? {
+        match next {
+            _ if is_escaped && next.is_ascii_alphabetic() => out.extend(['\\', next]),
+            _ if is_escaped || next == '\\' => out.push_str(&regex::escape(next.encode_utf8(&mut [0; 4]))),
+            '%' if !in_class => out.push_str(".*"),
+            '_' if !in_class => out.push('.'),
+            '.' | '^' | '$' if !in_class => out.extend(['\\', next]),
+            _ => {
+                in_class = if in_class { next != ']' } else { next == '[' };
+                out.push(next);
+            }
+        }
+    }
+    Ok(out + ")$")
 }
 
 /// The keys of a path such as `$.items[0].name`, `items.0.name` or `$["odd.key"]`. On an array, a key is a position from 0.

@@ -73,12 +73,24 @@ pub enum Step {
     Join(Join),
     /// The rows of each input in turn. Gives only these columns, each with its value in every input.
     Union(Definitions<Vec<Typed>>),
+    /// The first input's rows, then the second's again and again, each time with the rows found last in `working`, until
+    /// there are none. Gives only `columns`, as `Union` does, which are also those of `working`.
+    Recursion {
+        columns: Definitions<Vec<Typed>>,
+        working: Arc<dyn Table>,
+        distinct: bool,
+    },
 }
 
 /// Rows that the engine holds or can read.
 pub trait Table: Any + Debug + Send + Sync {
     /// One line for `explain`.
     fn describe(&self) -> String;
+
+    /// About how many rows there are, if that is known without reading them.
+    fn estimated_rows(&self) -> Option<usize> {
+        None
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -131,6 +143,15 @@ pub enum WindowCall {
         distance: Typed,
         ahead: bool,
         default: Typed,
+    },
+    /// The value in the frame's `nth` row, counted from 1.
+    Nth {
+        value: Typed,
+        nth: Typed,
+        from_end: bool,
+        units: FrameUnits,
+        start: Bound,
+        end: Bound,
     },
     Reduce {
         reduction: Reduction,
@@ -292,7 +313,7 @@ impl Step {
                 .chain(values(calls).flat_map(WindowCall::exprs_mut))
                 .collect(),
             Self::Join(join) => join.exprs_mut(),
-            Self::Union(columns) => values(columns).flatten().collect(),
+            Self::Union(columns) | Self::Recursion { columns, .. } => values(columns).flatten().collect(),
         }
     }
 
@@ -374,7 +395,7 @@ impl WindowCall {
         match self {
             Self::RowNumber | Self::Rank | Self::DenseRank | Self::Ntile(_) => DataType::Int64,
             Self::PercentRank | Self::CumeDist => DataType::Float64,
-            Self::Shift { value, .. } => value.data_type.clone(),
+            Self::Shift { value, .. } | Self::Nth { value, .. } => value.data_type.clone(),
             Self::Reduce { reduction, .. } => reduction.data_type(),
         }
     }
@@ -384,16 +405,19 @@ impl WindowCall {
             Self::RowNumber | Self::Rank | Self::DenseRank | Self::PercentRank | Self::CumeDist => Vec::new(),
             Self::Ntile(buckets) => vec![buckets],
             Self::Shift { value, distance, default, .. } => vec![value, distance, default],
+            Self::Nth { value, nth, start, end, .. } => {
+                [value, nth].into_iter().chain(start.exprs_mut()).chain(end.exprs_mut()).collect()
+            }
             Self::Reduce { reduction, start, end, .. } => {
-                let mut exprs = reduction.exprs_mut();
-                for bound in [start, end] {
-                    if let Bound::Value { key, limit, .. } = bound {
-                        exprs.extend([key, limit]);
-                    }
-                }
-                exprs
+                reduction.exprs_mut().into_iter().chain(start.exprs_mut()).chain(end.exprs_mut()).collect()
             }
         }
+    }
+}
+
+impl Bound {
+    fn exprs_mut(&mut self) -> Vec<&mut Typed> {
+        if let Self::Value { key, limit, .. } = self { vec![key, limit] } else { Vec::new() }
     }
 }
 

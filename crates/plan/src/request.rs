@@ -22,6 +22,10 @@ pub enum Build {
         rows: usize,
     },
     Scan(Reading),
+    Sql {
+        source: SqlSource,
+        tables: Vec<(Name, FrameId)>,
+    },
     /// The input of a prepared step: a schema whose rows come later.
     Placeholder {
         schema: Vec<(Name, TypeSpec)>,
@@ -33,6 +37,16 @@ pub enum Build {
         input: FrameId,
         params: Vec<(Name, Value)>,
     },
+}
+
+/// SQL text, and what it may refer to besides tables.
+#[derive(Debug, Deserialize, TS)]
+pub struct SqlSource {
+    pub text: String,
+    /// What stands for each parameter: a literal, or a parameter of the frame.
+    pub params: Vec<(Name, Expr)>,
+    /// The user's own: the name in the text, the function, and whether it is a udaf.
+    pub functions: Vec<(Name, Udf, bool)>,
 }
 
 /// A column as `getType` and its kin see it: name, type, and whether it may hold null.
@@ -49,6 +63,12 @@ pub enum Question {
     Name(Expr),
     /// Gives text.
     ToString(Expr),
+    /// Gives an expression.
+    Sql(SqlSource),
+    /// Gives text.
+    ExprToSql(Expr),
+    /// Gives text. `tables` name the sources.
+    FrameToSql { frame: FrameId, tables: Vec<(Name, FrameId)> },
     /// Gives names.
     Columns(Expr),
     /// Gives text.

@@ -17,24 +17,28 @@ pub type Evaluate<'a> = &'a dyn Fn(&Typed) -> Result<Scalar>;
 /// Without a schema, only what holds for every type is done.
 pub fn simplify(mut expr: Expr, schema: Option<&Schema>, evaluate: Evaluate) -> Result<Expr> {
     let has_decimals = match schema {
-        Some(schema) => {
-            schema.check(&expr)?.nodes().any(|node| node.data_type.is_decimal())
-                || schema.fields.iter().any(|it| it.data_type().is_decimal())
-        }
+        Some(schema) => schema.check(&expr)?.nodes().any(|node| node.data_type.is_decimal()),
         None => true,
     };
     let empty = Schema::empty();
-    let simplifier = Simplifier { schema: schema.unwrap_or(&empty), has_decimals, evaluate };
+    let has_aggregate =
+        expr.nodes().any(|node| matches!(node, Expr::AggregateFunction { .. } | Expr::AggregateUDF { .. }));
+    let simplifier = Simplifier { schema: schema.unwrap_or(&empty), has_decimals, has_aggregate, evaluate };
+    let original = schema.map(|_| expr.clone());
     if simplifier.visit(&mut expr) {
         simplifier.fold(&mut expr, false);
     }
-    Ok(expr)
+    // A literal takes the type of what stands beside it, which the constant that it came from did not.
+    let type_of = |expr: &Expr| schema.and_then(|schema| schema.check(expr).ok()).map(|typed| typed.data_type.clone());
+    Ok(original.filter(|original| type_of(original) != type_of(&expr)).unwrap_or(expr))
 }
 
 struct Simplifier<'a> {
     schema: &'a Schema,
     /// Whether a number literal may stand beside a Decimal, where the way in which it is written counts.
     has_decimals: bool,
+    /// Then the columns and aggregates that a rule would drop decide how many rows a select gives.
+    has_aggregate: bool,
     evaluate: Evaluate<'a>,
 }
 
@@ -73,10 +77,16 @@ impl Simplifier<'_> {
 
     fn algebra(&self, expr: &Expr) -> Option<Expr> {
         let simpler = self.rule(expr)?;
+        let reads = |expr: &Expr| {
+            expr.nodes().filter(|node| matches!(node, Expr::Column { .. }) || node.sees_other_rows()).count()
+        };
+        if self.has_aggregate && reads(&simpler) < reads(expr) {
+            return None;
+        }
         match (self.schema.check(expr), self.schema.check(&simpler)) {
             (Ok(before), Ok(after)) => {
                 // A number that comes to stand alone beside a Decimal would be read as one.
-                let becomes_written = self.has_decimals && after.data_type.is_float() && as_written(&after).is_some();
+                let becomes_written = self.has_decimals && as_written(&after).is_some();
                 (before.data_type == after.data_type && !becomes_written).then_some(simpler)
             }
             _ => is_logical(expr).then_some(simpler),
@@ -193,11 +203,7 @@ fn truth_of(expr: &Expr) -> Option<bool> {
 /// `AND` drops a true term and is decided by a false one; `OR` the other way round.
 fn connective(expr: &Expr, neutral: bool) -> Option<Expr> {
     let terms = expr.children();
-    // Without an aggregate that it drops, a select could give another number of rows.
-    let is_droppable = |term: &&Expr| {
-        !term.nodes().any(|node| matches!(node, Expr::AggregateFunction { .. } | Expr::AggregateUDF { .. }))
-    };
-    if terms.iter().any(|term| truth_of(term) == Some(!neutral)) && terms.iter().all(is_droppable) {
+    if terms.iter().any(|term| truth_of(term) == Some(!neutral)) {
         return Some(Expr::literal(!neutral));
     }
     let mut kept: Vec<&Expr> = terms.iter().copied().filter(|term| truth_of(term) != Some(neutral)).collect();
@@ -213,7 +219,7 @@ fn connective(expr: &Expr, neutral: bool) -> Option<Expr> {
     }
 }
 
-/// `NOT expr` without the `NOT`. Comparisons can be turned round because NaN has a place in the order.
+/// `NOT expr` without the `NOT`.
 fn opposite(expr: &Expr) -> Option<Expr> {
     let mut opposite = match expr {
         Expr::Not { expr } => return Some((**expr).clone()),
@@ -224,15 +230,7 @@ fn opposite(expr: &Expr) -> Option<Expr> {
     };
     match &mut opposite {
         Expr::Between { negated, .. } | Expr::InList { negated, .. } => *negated = !*negated,
-        Expr::BinaryExpr { op, .. } => {
-            let pairs = [
-                (Operator::Eq, Operator::NotEq),
-                (Operator::Lt, Operator::GtEq),
-                (Operator::Gt, Operator::LtEq),
-                (Operator::Like, Operator::NotLike),
-            ];
-            *op = pairs.into_iter().flat_map(|(a, b)| [(a, b), (b, a)]).find(|(own, _)| own == op)?.1;
-        }
+        Expr::BinaryExpr { op, .. } => *op = op.opposite()?,
         _ => {}
     }
     Some(opposite)

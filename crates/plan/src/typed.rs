@@ -47,6 +47,9 @@ pub struct Traits {
     pub calls_udf: bool,
     /// Some row may be an error, so the tree must see only the rows that reach it.
     pub can_fail: bool,
+    /// Some row may be an error other than an overflow. Overflows are so rare that a join key may risk one on a row that
+    /// no pair would have had, since the other way is to form all pairs.
+    pub can_refuse: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -98,12 +101,14 @@ pub enum CastMode {
 
 impl Typed {
     pub fn new(op: Op, args: Vec<Typed>, data_type: DataType) -> Self {
+        let can_fail = op.can_fail(&args, &data_type);
         let mut traits = Traits {
             reads_columns: matches!(op, Op::Column(_)),
             reads_outer: matches!(op, Op::Outer { .. }),
             reads_parameters: matches!(op, Op::Parameter(_)),
             calls_udf: matches!(op, Op::Udf(_)),
-            can_fail: op.can_fail(&args, &data_type),
+            can_fail,
+            can_refuse: can_fail && !op.only_overflows(),
         };
         let mut hasher = DefaultHasher::new();
         op.hash(&mut hasher);
@@ -114,6 +119,7 @@ impl Typed {
             traits.reads_parameters |= arg.traits.reads_parameters;
             traits.calls_udf |= arg.traits.calls_udf;
             traits.can_fail |= arg.traits.can_fail;
+            traits.can_refuse |= arg.traits.can_refuse;
         }
         let nullable = data_type.is_null() || op.nullable(&args);
         Self(Arc::new(Node { op, args, data_type, nullable, label: None, traits, hash: hasher.finish() }))
@@ -271,13 +277,28 @@ impl Op {
         match self {
             Self::Binary(Operator::Plus | Operator::Minus | Operator::Multiply) | Self::Negative => !result.is_float(),
             Self::Binary(Operator::Like | Operator::ILike) => args[1].as_literal().is_none(),
+            Self::Binary(Operator::BitwiseShiftLeft | Operator::BitwiseShiftRight) => true,
             Self::Cast(CastMode::Strict | CastMode::Implicit) => !args[0].data_type.always_fits(result),
             Self::Call(Function::StrMatches | Function::StrExtract) => args[1].as_literal().is_none(),
+            Self::Call(Function::StrSlice) => {
+                args.get(2).is_some_and(|length| !matches!(length.as_literal(), Some(Scalar::Int(0..))))
+            }
             Self::Call(Function::Abs | Function::Round) => !result.is_float(),
             Self::Call(function) => function.signature().can_fail,
             Self::Udf(_) | Self::OnlyRow => true,
             _ => false,
         }
+    }
+
+    fn only_overflows(&self) -> bool {
+        use Function::{Abs, DtAdd, DtDiff, DtEpoch, DtPart, DtTruncate, IntDiv, Round};
+        matches!(
+            self,
+            Self::Binary(Operator::Plus | Operator::Minus | Operator::Multiply)
+                | Self::Negative
+                | Self::Cast(CastMode::Implicit)
+                | Self::Call(Abs | Round | IntDiv | DtAdd | DtDiff | DtEpoch | DtPart | DtTruncate)
+        )
     }
 
     fn nullable(&self, args: &[Typed]) -> bool {
@@ -304,6 +325,14 @@ impl Op {
             Nulls::IfAllAre => args.iter().all(|arg| arg.nullable),
             Nulls::Never => false,
             Nulls::Maybe => true,
+        }
+    }
+}
+
+impl Drop for Node {
+    fn drop(&mut self) {
+        if !self.args.is_empty() {
+            deep(|| self.args.clear());
         }
     }
 }

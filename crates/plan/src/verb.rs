@@ -41,6 +41,9 @@ pub enum Verb {
         keys: Vec<Expr>,
         exprs: Vec<Expr>,
         maintain_order: bool,
+        /// Keeps some of the groups, before any window sees them.
+        #[serde(skip)]
+        having: Option<Expr>,
     },
     Limit {
         count: Option<u64>,
@@ -90,6 +93,27 @@ pub enum Verb {
     },
     Join(Join),
     JoinAsof(JoinAsof),
+
+    // Only SQL makes the rest.
+    /// Joins each row with the rows that the subquery `right` gives for it. No name is in both.
+    #[serde(skip)]
+    Lateral {
+        right: FrameId,
+        keeps_unmatched: bool,
+    },
+    /// These rows in place of the input's.
+    #[serde(skip)]
+    Values {
+        names: Vec<Name>,
+        rows: Vec<Vec<Expr>>,
+    },
+    /// The input, then `step` applied to the rows found last, which it reads from the source `working`.
+    #[serde(skip)]
+    Recursive {
+        working: FrameId,
+        step: FrameId,
+        distinct: bool,
+    },
 }
 
 /// Which of the rows with equal keys `unique` keeps.
@@ -178,6 +202,9 @@ impl Verb {
             Self::Concat { .. } => "concat",
             Self::Join(_) => "join",
             Self::JoinAsof(_) => "joinAsof",
+            Self::Lateral { .. } => "LATERAL",
+            Self::Values { .. } => "VALUES",
+            Self::Recursive { .. } => "WITH RECURSIVE",
         }
     }
 
@@ -187,7 +214,8 @@ impl Verb {
             Self::WithColumns { exprs } => exprs.iter().collect(),
             Self::FilterExpr { predicate } => vec![predicate],
             Self::Select { keys } | Self::Sort { keys, .. } | Self::GroupBy { keys } => keys.iter().collect(),
-            Self::AggExprs { keys, exprs, .. } => keys.iter().chain(exprs).collect(),
+            Self::AggExprs { keys, exprs, having, .. } => keys.iter().chain(exprs).chain(having).collect(),
+            Self::Values { rows, .. } => rows.iter().flatten().collect(),
             Self::Unique { keys, .. } => keys.iter().flatten().collect(),
             Self::Pivot { index, on, values, .. } => index.iter().chain([on, values]).collect(),
             Self::Join(join) => {
@@ -205,7 +233,17 @@ impl Verb {
             | Self::Sample { .. }
             | Self::Describe {}
             | Self::Bind { .. }
+            | Self::Lateral { .. }
+            | Self::Recursive { .. }
             | Self::Concat { .. } => Vec::new(),
+        }
+    }
+
+    /// The frames that may read the input's columns as outer ones.
+    pub fn subqueries(&self) -> Vec<FrameId> {
+        match self {
+            Self::Lateral { right, .. } => vec![*right],
+            _ => self.exprs().into_iter().flat_map(Expr::nodes).filter_map(Expr::subquery).collect(),
         }
     }
 
@@ -213,6 +251,7 @@ impl Verb {
     pub fn other_inputs(&self) -> Vec<FrameId> {
         match self {
             Self::Concat { others } => others.clone(),
+            Self::Recursive { working, step, .. } => vec![*working, *step],
             Self::Join(Join { right, .. }) | Self::JoinAsof(JoinAsof { right, .. }) => vec![*right],
             _ => Vec::new(),
         }

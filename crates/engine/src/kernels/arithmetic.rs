@@ -98,6 +98,19 @@ pub fn int_div(call: &Call) -> Outcome {
     }
 }
 
+/// No bit is lost on the left, and the distance is 0 to 63.
+pub fn shift(op: Operator, call: &Call) -> Outcome {
+    let (a, b, own) = (&call.args[0], &call.args[1], &call.node.data_type);
+    let shifted = |value: i64, by: i64| match (u32::try_from(by), op) {
+        (Ok(by @ 0..64), Operator::BitwiseShiftLeft) => (value << by, (value << by) >> by != value),
+        (Ok(by @ 0..64), _) => (value >> by, false),
+        _ => (0, true),
+    };
+    try_zip(a, b, shifted, |row| {
+        overflow(format!("{} {} {}", shown_at(a, row, own), op.symbol(), shown_at(b, row, own)), own)
+    })
+}
+
 pub fn negative(call: &Call) -> Outcome {
     let (value, own) = (&call.args[0], &call.node.data_type);
     match own {

@@ -5,6 +5,7 @@ use std::collections::HashSet;
 use pipeframe_plan::Error;
 use pipeframe_plan::catalog::Operator;
 use pipeframe_plan::scalar::Scalar;
+use pipeframe_plan::typed::CastMode;
 use polars::prelude::{self as pl, ChunkCompareEq, ChunkCompareIneq, IntoColumn, IntoSeries};
 use polars_core::chunked_array::ops::row_encode::_get_rows_encoded_ca;
 
@@ -70,10 +71,21 @@ pub fn clip(args: &[pl::Series]) -> Outcome {
     cells::validity(args, cells::rows(args)).map_or(Ok(clipped.clone()), |valid| cells::kept(&clipped, &valid))
 }
 
-/// A third argument is the first in its own type, where comparing took another.
-pub fn null_if(args: &[pl::Series]) -> Outcome {
-    let value = args.get(2).unwrap_or(&args[0]);
-    choose(&compare(&args[0], Operator::Eq, &args[1])?, &pl::Series::full_null(UNNAMED, 1, value.dtype()), value)
+/// The second argument has the type in which the two are compared.
+pub fn null_if(call: &Call) -> Outcome {
+    let (value, types) = (&call.args[0], [0, 1].map(|position| &call.node.args[position].data_type));
+    let compared = super::cast::cast(value, types[0], types[1], CastMode::Implicit)?;
+    choose(&compare(&compared, Operator::Eq, &call.args[1])?, &pl::Series::full_null(UNNAMED, 1, value.dtype()), value)
+}
+
+/// Equal where the values are, in a type that Polars can hash: this build cannot hash an Int128 on its own.
+pub fn hashable(column: &pl::Series) -> pl::Series {
+    if *column.dtype() != pl::DataType::Int128 {
+        return column.clone();
+    }
+    let column = column.rechunk();
+    let units = Numbers::<i128>::of(&column);
+    cells::blobs(column.len(), |row| units.get(row).map(i128::to_le_bytes))
 }
 
 pub fn in_set(call: &Call, set: &[Scalar]) -> Outcome {

@@ -1,8 +1,8 @@
 //! The kernel of each operator and catalog function.
 
-use pipeframe_plan::Error;
 use pipeframe_plan::catalog::{Function, Operator};
 use pipeframe_plan::typed::Op;
+use pipeframe_plan::{Error, pattern};
 use polars::prelude::{IntoSeries, StringNameSpaceImpl};
 
 use super::cells::{self, Numbers, map, zip};
@@ -17,6 +17,15 @@ pub fn apply(call: &Call) -> Outcome {
             op @ (Operator::Plus | Operator::Minus | Operator::Multiply | Operator::Divide | Operator::Modulo),
         ) => arithmetic::binary(*op, call),
         Op::Binary(op @ (Operator::Like | Operator::ILike)) => patterns::like(call, *op == Operator::ILike),
+        Op::Binary(Operator::StringConcat) if node.data_type.is_nested() => nested::append(call),
+        Op::Binary(Operator::StringConcat) => {
+            let joined = text::concat(call)?;
+            cells::validity(args, call.rows()).map_or(Ok(joined.clone()), |valid| cells::kept(&joined, &valid))
+        }
+        Op::Binary(Operator::BitwiseAnd) => Ok(zip(&args[0], &args[1], |a: i64, b: i64| a & b)),
+        Op::Binary(Operator::BitwiseOr) => Ok(zip(&args[0], &args[1], |a: i64, b: i64| a | b)),
+        Op::Binary(Operator::BitwiseXor) => Ok(zip(&args[0], &args[1], |a: i64, b: i64| a ^ b)),
+        Op::Binary(op @ (Operator::BitwiseShiftLeft | Operator::BitwiseShiftRight)) => arithmetic::shift(*op, call),
         Op::Binary(op) => compare(&args[0], *op, &args[1]),
         Op::Not => Ok((!args[0].bool()?).into_series()),
         Op::Negative => arithmetic::negative(call),
@@ -76,13 +85,15 @@ fn function_of(function: Function, call: &Call) -> Outcome {
         Function::Asin => map(&args[0], f64::asin),
         Function::Acos => map(&args[0], f64::acos),
         Function::Atan => map(&args[0], f64::atan),
+        Function::Atan2 => zip(&args[0], &args[1], f64::atan2),
+        Function::Cbrt => map(&args[0], f64::cbrt),
         Function::Floor | Function::Ceil | Function::Trunc => math::whole(function, call),
         Function::Round => math::round(call)?,
         Function::Clip => compare::clip(args)?,
         Function::IntDiv => arithmetic::int_div(call)?,
         Function::IsNan => args[0].is_nan()?.into_series(),
 
-        Function::NullIf => compare::null_if(args)?,
+        Function::NullIf => compare::null_if(call)?,
         Function::Greatest => compare::extreme(args, Operator::Gt)?,
         Function::Least => compare::extreme(args, Operator::Lt)?,
 
@@ -100,10 +111,27 @@ fn function_of(function: Function, call: &Call) -> Outcome {
         Function::StrSplit => text::split(call)?,
         Function::StrPadStart => text::pad(call, true)?,
         Function::StrPadEnd => text::pad(call, false)?,
+        Function::StrPosition => text::position(call),
+        Function::StrLeft => text::end(call, true),
+        Function::StrRight => text::end(call, false),
+        Function::StrReverse => text::rewritten(call, |text, out| out.extend(text.chars().rev()))?,
+        Function::StrRepeat => text::repeat(call)?,
+        Function::StrTrimStart => text::trim_of(call, true, false),
+        Function::StrTrimEnd => text::trim_of(call, false, true),
+        Function::StrTrimBoth => text::trim_of(call, true, true),
+        Function::StrPart => text::part(call)?,
+        Function::StrTranslate => text::translate(call)?,
+        Function::StrCapitalize => text::rewritten(call, text::capitalize)?,
+        Function::StrCodePoint => text::code_point(call),
+        Function::StrOfCodePoint => text::of_code_point(call)?,
+        Function::ByteLength => text::byte_length(call),
+        Function::LikePattern => patterns::translated(call, pattern::like_with_backslashes)?,
+        Function::SimilarPattern => patterns::translated(call, pattern::similar_as_regex)?,
         Function::StrMatches => patterns::matches(call)?,
         Function::StrExtract => patterns::extract(call)?,
         Function::StrReplaceRegex => patterns::replace(call)?,
         Function::JsonGet => patterns::json_get(call)?,
+        Function::JsonChild => patterns::json_child(call)?,
 
         Function::StrToDate | Function::StrToDatetime => time::parse(call)?,
         Function::DtFormat => time::format(call)?,
@@ -118,11 +146,20 @@ fn function_of(function: Function, call: &Call) -> Outcome {
         Function::Struct => nested::structs(args.to_vec(), call.rows(), None)?,
         Function::ListGet => nested::get(call)?,
         Function::ListLength => nested::length(call)?,
-        Function::ListContains => nested::contains(call)?,
+        Function::ListContains | Function::ListAny => {
+            nested::any_item(&args[1], call.word(2).and_then(Operator::comparison).unwrap_or(Operator::Eq), &args[0])?
+        }
+        Function::ListSlice => nested::slice(call)?,
         Function::ListJoin => nested::join(call)?,
 
         // The evaluator runs the first, whose arguments are lazy; the checker turns the others into something else.
-        Function::Coalesce | Function::AllOf | Function::AnyOf | Function::DtInZone | Function::Grouping => {
+        Function::Coalesce
+        | Function::AllOf
+        | Function::AnyOf
+        | Function::AddAll
+        | Function::DtShift
+        | Function::DtInZone
+        | Function::Grouping => {
             return Err(no_kernel(call));
         }
     })

@@ -120,8 +120,37 @@ pub fn length(call: &Call) -> Outcome {
     Ok(build(call.rows(), |row| Some(lists.get(row)?.len() as i64)))
 }
 
-pub fn contains(call: &Call) -> Outcome {
-    any_item(&call.args[1], Operator::Eq, &call.args[0])
+pub fn slice(call: &Call) -> Outcome {
+    let (lists, firsts, lasts) =
+        (Lists::of(&call.args[0])?, Numbers::<i64>::of(&call.args[1]), Numbers::<i64>::of(&call.args[2]));
+    let count = |position: i64| usize::try_from(position).unwrap_or(0);
+    regrouped(&lists.items, call.rows(), |row| {
+        Some(lists.get(row)?.take(count(lasts.get(row)?)).skip(count(firsts.get(row)?).saturating_sub(1)))
+    })
+}
+
+/// As in PostgreSQL, a null list counts as empty beside one that is not null.
+pub fn append(call: &Call) -> Outcome {
+    let (first, second) = (Lists::of(&call.args[0])?, Lists::of(&call.args[1])?);
+    let (mut items, shift) = (first.items.clone(), first.items.len());
+    items.append(&second.items)?;
+    regrouped(&items.rechunk(), call.rows(), |row| {
+        let (first, second) = (first.get(row), second.get(row));
+        (first.is_some() || second.is_some())
+            .then(|| first.unwrap_or_default().chain(second.unwrap_or_default().map(move |item| item + shift)))
+    })
+}
+
+/// Lists of the `items` at the positions that `members` gives for each row.
+fn regrouped<I: Iterator<Item = usize>>(
+    items: &pl::Series,
+    rows: usize,
+    members: impl Fn(usize) -> Option<I>,
+) -> Outcome {
+    let offsets = offsets_of((0..rows).map(|row| members(row).map_or(0, Iterator::count)));
+    items_within_limit(offsets[rows] as usize)?;
+    let validity = Some((0..rows).map(|row| members(row).is_some()).collect());
+    Lists { items: gather(items, (0..rows).filter_map(&members).flatten().map(Some))?, offsets, validity }.into_column()
 }
 
 /// Whether `value op item` holds for some item: null if it does for none, but is null for one.

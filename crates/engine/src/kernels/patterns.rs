@@ -10,6 +10,7 @@ use regex::Regex;
 use serde_json::value::RawValue;
 
 use super::cells::{Texts, build_texts, text_within_limit, try_build_booleans};
+use super::nested::Lists;
 use super::{Call, Outcome};
 
 /// The compiled form of each row's second argument.
@@ -22,7 +23,8 @@ struct Patterns<'a, P, C> {
 
 impl<'a, P: Send + Sync + 'static, C: Fn(&str) -> Result<P>> Patterns<'a, P, C> {
     fn new(call: &'a Call, compile: C) -> Outcome<Self> {
-        let fixed = call.word(1).map(|source| call.once(|| Ok(compile(source)?))).transpose()?;
+        let source = Texts::of(&call.args[1]).get(0).filter(|_| call.node.args[1].is_constant());
+        let fixed = source.map(|source| call.once(|| Ok(compile(source)?))).transpose()?;
         Ok(Self { fixed, sources: Texts::of(&call.args[1]), compile, known: HashMap::new() })
     }
 
@@ -116,8 +118,25 @@ pub fn json_get(call: &Call) -> Outcome {
     })
 }
 
+pub fn json_child(call: &Call) -> Outcome {
+    let (texts, paths) = (Texts::of(&call.args[0]), Lists::of(&call.args[1])?);
+    let keys = Texts::of(&paths.items);
+    build_texts(call.rows(), |row, out| {
+        let path: Vec<String> = paths.get(row)?.map(|key| keys.get(key).map(str::to_owned)).collect::<Option<_>>()?;
+        json_at(texts.get(row)?, &path).map(|found| found.map(|json| out.push_str(json))).transpose()
+    })
+}
+
+/// Each pattern, with its escape character, in another syntax.
+pub fn translated(call: &Call, translate: fn(&str, &str) -> Result<String>) -> Outcome {
+    let (patterns, escapes) = (Texts::of(&call.args[0]), Texts::of(&call.args[1]));
+    build_texts(call.rows(), |row, out| {
+        Some(translate(patterns.get(row)?, escapes.get(row)?).map(|pattern| out.push_str(&pattern)))
+    })
+}
+
 /// The JSON that `path` leads to. A negative position counts from the end of an array.
-pub fn json_at<'a>(text: &'a str, path: &[String]) -> Result<Option<&'a str>> {
+fn json_at<'a>(text: &'a str, path: &[String]) -> Result<Option<&'a str>> {
     let child = |json: &'a RawValue, key: &String| match json.get().as_bytes()[0] {
         b'{' => serde_json::from_str::<HashMap<String, &RawValue>>(json.get()).ok()?.remove(key),
         b'[' => {
@@ -133,7 +152,7 @@ pub fn json_at<'a>(text: &'a str, path: &[String]) -> Result<Option<&'a str>> {
     Ok(path.iter().try_fold(root, child).map(RawValue::get))
 }
 
-pub fn plain_json(json: &str) -> Result<Option<String>> {
+fn plain_json(json: &str) -> Result<Option<String>> {
     match json.as_bytes()[0] {
         b'"' | b'n' => serde_json::from_str(json).map_err(|error| not_json(json, &error)),
         _ => Ok(Some(json.to_owned())),

@@ -115,12 +115,7 @@ pub fn pad(call: &Call, at_start: bool) -> Outcome {
         let width = fill.chars().count().max(1);
         Some((text, fill, if fill.is_empty() { 0 } else { missing / width }, first(fill, (missing % width) as i64)))
     };
-    let mut total = 0_usize;
-    for (row, (_, fill, times, _)) in (0..call.rows()).filter_map(|row| Some((row, padding(row)?))) {
-        let bytes = fill.len().saturating_mul(times);
-        total = total.saturating_add(bytes);
-        text_within_limit(bytes).and(batch_within_limit(total)).map_err(|error| Fault::at(row, error))?;
-    }
+    foreseen(call.rows(), |row| padding(row).map(|(_, fill, times, _)| (fill, times)))?;
     build_texts(call.rows(), |row, out| {
         let (text, fill, times, rest) = padding(row)?;
         out.push_str(if at_start { "" } else { text });
@@ -128,4 +123,126 @@ pub fn pad(call: &Call, at_start: bool) -> Outcome {
         out.push_str(if at_start { text } else { "" });
         Some(Ok(()))
     })
+}
+
+/// Where a text first occurs, counted from 1, or 0.
+pub fn position(call: &Call) -> pl::Series {
+    let (texts, parts) = (Texts::of(&call.args[0]), Texts::of(&call.args[1]));
+    build(call.rows(), |row| {
+        Some(texts.get(row)?.split_once(parts.get(row)?).map_or(0, |(before, _)| before.chars().count() as i64 + 1))
+    })
+}
+
+/// `left` or `right`. A negative count takes all but that many.
+pub fn end(call: &Call, is_left: bool) -> pl::Series {
+    let (texts, counts) = (Texts::of(&call.args[0]), Numbers::<i64>::of(&call.args[1]));
+    borrowed_texts(call.rows(), |row| {
+        let (text, count) = (texts.get(row)?, counts.get(row)?);
+        let length = || text.chars().count() as i64;
+        Some(match (is_left, count < 0) {
+            (true, false) => first(text, count),
+            (true, true) => first(text, length() + count),
+            (false, false) => after(text, length() - count),
+            (false, true) => after(text, count.saturating_neg()),
+        })
+    })
+}
+
+pub fn rewritten(call: &Call, write: impl Fn(&str, &mut String)) -> Outcome {
+    let texts = Texts::of(&call.args[0]);
+    build_texts(call.rows(), |row, out| texts.get(row).map(|text| write(text, out)).map(Ok))
+}
+
+pub fn capitalize(text: &str, out: &mut String) {
+    let mut in_word = false;
+    for next in text.chars() {
+        if in_word {
+            out.extend(next.to_lowercase())
+        } else {
+            out.extend(next.to_uppercase())
+        }
+        in_word = next.is_alphanumeric();
+    }
+}
+
+pub fn repeat(call: &Call) -> Outcome {
+    let (texts, counts) = (Texts::of(&call.args[0]), Numbers::<i64>::of(&call.args[1]));
+    let repeated = |row: usize| Some((texts.get(row)?, usize::try_from(counts.get(row)?).unwrap_or(0)));
+    foreseen(call.rows(), repeated)?;
+    build_texts(call.rows(), |row, out| repeated(row).map(|(text, count)| out.push_str(&text.repeat(count))).map(Ok))
+}
+
+/// Refuses texts that would be too long, before any is built. `repeated` gives a row's text and how often it comes.
+fn foreseen<'a>(rows: usize, repeated: impl Fn(usize) -> Option<(&'a str, usize)>) -> Outcome<()> {
+    let mut total = 0_usize;
+    (0..rows).try_for_each(|row| {
+        let bytes = repeated(row).map_or(0, |(text, count)| text.len().saturating_mul(count));
+        total = total.saturating_add(bytes);
+        text_within_limit(bytes).and(batch_within_limit(total)).map_err(|error| Fault::at(row, error))
+    })
+}
+
+pub fn trim_of(call: &Call, start: bool, end: bool) -> pl::Series {
+    let (texts, sets) = (Texts::of(&call.args[0]), call.args.get(1).map(Texts::of));
+    borrowed_texts(call.rows(), |row| {
+        let set = sets.as_ref().map_or(Some(" "), |sets| sets.get(row))?;
+        Some(
+            texts
+                .get(row)?
+                .trim_start_matches(|it| start && set.contains(it))
+                .trim_end_matches(|it| end && set.contains(it)),
+        )
+    })
+}
+
+/// The part at a position from 1, or from the end if that is negative.
+pub fn part(call: &Call) -> Outcome {
+    let (texts, separators, positions) =
+        (Texts::of(&call.args[0]), Texts::of(&call.args[1]), Numbers::<i64>::of(&call.args[2]));
+    build_texts(call.rows(), |row, out| {
+        let (text, separator, position) = (texts.get(row)?, separators.get(row)?, positions.get(row)?);
+        let parts = || text.splitn(if separator.is_empty() { 1 } else { usize::MAX }, separator);
+        let skipped = match position {
+            0 => return Some(Err(Error::invalid("split_part counts from 1."))),
+            1.. => Some(position as usize - 1),
+            ..0 => parts().count().checked_add_signed(position as isize),
+        };
+        out.extend(skipped.and_then(|skipped| parts().nth(skipped)));
+        Some(Ok(()))
+    })
+}
+
+/// Replaces each character of the second text with the one at its place in the third, or with nothing.
+pub fn translate(call: &Call) -> Outcome {
+    let [texts, olds, news] = [0, 1, 2].map(|position| Texts::of(&call.args[position]));
+    build_texts(call.rows(), |row, out| {
+        let (text, old, new) = (texts.get(row)?, olds.get(row)?, news.get(row)?);
+        out.extend(text.chars().filter_map(|next| {
+            old.chars().position(|it| it == next).map_or(Some(next), |place| new.chars().nth(place))
+        }));
+        Some(Ok(()))
+    })
+}
+
+pub fn code_point(call: &Call) -> pl::Series {
+    let texts = Texts::of(&call.args[0]);
+    build(call.rows(), |row| Some(texts.get(row)?.chars().next().map_or(0, |first| first as i64)))
+}
+
+pub fn of_code_point(call: &Call) -> Outcome {
+    let codes = Numbers::<i64>::of(&call.args[0]);
+    build_texts(call.rows(), |row, out| {
+        let code = codes.get(row)?;
+        let character = u32::try_from(code).ok().and_then(char::from_u32);
+        Some(
+            character
+                .map(|character| out.push(character))
+                .ok_or_else(|| Error::invalid(format!("{code} is no character's code point."))),
+        )
+    })
+}
+
+pub fn byte_length(call: &Call) -> pl::Series {
+    let blobs = cells::Blobs::of(&call.args[0]);
+    build(call.rows(), |row| Some(blobs.get(row)?.len() as i64))
 }

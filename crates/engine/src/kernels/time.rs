@@ -4,7 +4,9 @@ use std::fmt::Write;
 
 use chrono::format::{Item, Parsed, StrftimeItems};
 use chrono::{DateTime, NaiveTime, TimeZone};
-use pipeframe_plan::calendar::{self, MAX_DAYS, MICROS_PER_DAY, Part, Unit, Zone, civil_from_days, days_from_civil};
+use pipeframe_plan::calendar::{
+    self, MAX_DAYS, MICROS_PER_DAY, Part, Unit, Zone, civil_from_days, days_from_civil, moved, split,
+};
 use pipeframe_plan::error::quoted;
 use pipeframe_plan::types::DataType;
 use pipeframe_plan::{Error, ErrorCode, Result};
@@ -56,10 +58,6 @@ fn dated(call: &Call, mut instant: impl FnMut(usize) -> Option<Option<i64>>) -> 
     })
 }
 
-fn split(clock: i64) -> (i64, i64) {
-    (clock.div_euclid(MICROS_PER_DAY), clock.rem_euclid(MICROS_PER_DAY))
-}
-
 /// Days since Monday.
 fn weekday(days: i64) -> i64 {
     (days + 3).rem_euclid(7)
@@ -75,6 +73,7 @@ pub fn part(call: &Call) -> Outcome {
     let day_of_year = |days: i64| days - days_from_civil(civil_from_days(days).0, 1, 1);
     let field = |(days, time): (i64, i64)| match part {
         Part::Year => civil_from_days(days).0,
+        Part::IsoYear => civil_from_days(days - weekday(days) + 3).0,
         Part::Quarter => (civil_from_days(days).1 + 2) / 3,
         Part::Month => civil_from_days(days).1,
         // An ISO week belongs to the year of its Thursday.
@@ -87,7 +86,13 @@ pub fn part(call: &Call) -> Outcome {
         Part::Second => time / 1_000_000 % 60,
         Part::Millisecond => time / 1000 % 1000,
         Part::Microsecond => time % 1_000_000,
+        Part::MicrosecondOfMinute => time % 60_000_000,
     };
+    if call.node.args[0].data_type == DataType::Duration {
+        return Ok(map(&micros, |micros: i64| {
+            if part == Part::Day { micros / MICROS_PER_DAY } else { field((0, micros % MICROS_PER_DAY)) }
+        }));
+    }
     if zone.is_none() {
         return Ok(map(&micros, |micros| field(split(micros))));
     }
@@ -114,18 +119,6 @@ pub fn truncate(call: &Call) -> Outcome {
     };
     let micros = Numbers::of(&micros);
     dated(call, |row| Some(truncated(micros.get(row)?)))
-}
-
-/// Days and months keep the time on the clock; shorter units are elapsed time.
-fn moved(instant: i64, amount: i64, unit: Unit, zone: Zone) -> Option<i64> {
-    let (days, time) = split(calendar::clock(instant, zone)?);
-    let days = match unit {
-        _ if amount == 0 => return Some(instant),
-        Unit::Micros(size) => return instant.checked_add(amount.checked_mul(size)?),
-        Unit::Days(size) => days.checked_add(amount.checked_mul(size)?)?,
-        Unit::Months(size) => calendar::add_months(days, amount.checked_mul(size)?)?,
-    };
-    calendar::instant(days.checked_mul(MICROS_PER_DAY)?.checked_add(time)?, zone)
 }
 
 pub fn add(call: &Call) -> Outcome {

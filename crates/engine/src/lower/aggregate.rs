@@ -9,8 +9,8 @@ use pipeframe_plan::value::Float;
 use pipeframe_plan::{Error, Result};
 use polars::prelude as pl;
 
-use super::order::{computed, sorting, together};
-use super::rows::{Lazy, Rows, flag};
+use super::order::{computed, hashed, sorting, together};
+use super::rows::{Lazy, Rows, also_the_length, flag};
 use crate::eval::constant_scalar;
 use crate::query::Query;
 use crate::table::{Batch, name_of};
@@ -36,11 +36,17 @@ pub fn aggregate(
     let mut aggregates = Aggregates::default();
     let results: Definitions =
         calls.iter().zip(fractions).map(|((id, call), fraction)| (*id, aggregates.reduce(call, fraction))).collect();
-    let lazy = rows.lazy()?;
-    let columns = keys.iter().map(|(id, _)| *id).chain(aggregates.ids).collect();
-    let by: Vec<pl::Expr> = keys.iter().map(|(id, key)| computed(key).alias(name_of(*id))).collect();
+    let by = |(id, key): &(ColumnId, Typed)| {
+        if !key.data_type.is_decimal() {
+            return computed(key).alias(name_of(*id));
+        }
+        aggregates.exprs.push(computed(key).first().alias(name_of(*id)));
+        hashed(key).alias(name_of(ColumnId::fresh()))
+    };
+    let by: Vec<pl::Expr> = keys.iter().map(by).collect();
+    let (lazy, columns) = (rows.lazy()?, keys.iter().map(|(id, _)| *id).chain(aggregates.ids).collect());
     let lazy = lazy.then(|frame| match (by.is_empty(), ordered) {
-        (true, _) => frame.select(aggregates.exprs),
+        (true, _) => frame.select([aggregates.exprs, vec![also_the_length()]].concat()),
         (false, true) => frame.group_by_stable(by).agg(aggregates.exprs),
         (false, false) => frame.group_by(by).agg(aggregates.exprs),
     });
@@ -118,7 +124,13 @@ impl Aggregates {
                 self.add(value.clone().sort_by([ordered_bytes(value)], options).first_non_null(), result)
             }
             Reducer::Min => self.add(value.min(), result),
-            Reducer::Max if result.is_float() => self.add(value.nan_max(), result),
+            // Polars' `max` skips NaN, and its `nan_max` of only -Infinity is the least finite float.
+            Reducer::Max if result.is_float() => {
+                let (has_nan, nan) =
+                    (self.add(value.clone().is_nan().any(true), DataType::Boolean), Scalar::Float(Float(f64::NAN)));
+                let args = vec![has_nan, Typed::literal(nan, result.clone()), self.add(value.max(), result.clone())];
+                Typed::new(Op::Case { subject: false }, args, result)
+            }
             Reducer::Max => self.add(value.max(), result),
             Reducer::First => self.add(value.first_non_null(), result),
             Reducer::Last => self.add(value.last_non_null(), result),
@@ -126,7 +138,12 @@ impl Aggregates {
             Reducer::Quantile if fraction == 0.5 => self.add(value.median(), result),
             Reducer::Quantile => self.add(value.quantile(pl::lit(fraction), pl::QuantileMethod::Linear), result),
             Reducer::Correlation => {
-                let varies = |arg| self.add(computed(arg).min().neq(computed(arg).nan_max()), DataType::Boolean);
+                let varies = |arg| {
+                    self.add(
+                        computed(arg).min().neq(computed(arg).max()).or(computed(arg).is_nan().any(true)),
+                        DataType::Boolean,
+                    )
+                };
                 let both_vary = Typed::all(call.args.iter().map(varies).collect::<Vec<_>>());
                 self.add(pl::pearson_corr(value, computed(&call.args[1])), result).only_where(both_vary)
             }

@@ -23,18 +23,15 @@ pub fn column(id: ColumnId) -> pl::Expr {
 }
 
 /// `value` of the rows of `input`, which has a column.
-pub fn lowered(value: &Typed, input: &Lazy, query: &Query) -> pl::Expr {
+pub fn lowered(value: &Typed, input: &Arc<Lazy>, query: &Query) -> pl::Expr {
     let leaf = |node: &Typed| node.as_column().map(column).or_else(|| literal(&constant(node).ok()?));
     native(value, &leaf).unwrap_or_else(|| {
         let mut read: BTreeSet<ColumnId> = value.columns().collect();
         if read.is_empty() {
             read.extend(input.columns.first());
         }
-        let function = Function {
-            program: Program::new(value),
-            read: read.into_iter().collect(),
-            input: input.frame.logical_plan.clone(),
-        };
+        let function =
+            Function { program: Program::new(value), read: read.into_iter().collect(), input: input.clone() };
         Arc::new(function).as_expr(None, query)
     })
 }
@@ -78,7 +75,7 @@ struct Function {
     program: Program,
     read: Vec<ColumnId>,
     /// What it is applied to, for finding a failing row.
-    input: pl::DslPlan,
+    input: Arc<Lazy>,
 }
 
 impl Function {
@@ -111,7 +108,7 @@ pub fn located(error: pl::PolarsError, query: &Query) -> Error {
     let Some(Failure { fault, suspect }) = wrapped(&error) else { return from_polars(error) };
     let numbered = suspect.clone().and_then(|function| {
         let id = ColumnId::fresh();
-        let input = pl::LazyFrame::from(function.input.clone()).with_row_index(name_of(id), None);
+        let input = function.input.frame.clone().with_row_index(name_of(id), None);
         let error = collect(input.select([function.as_expr(Some(id), query).null_count()]), usize::MAX).err()?;
         wrapped::<Failure>(&error).map(|failure| failure.fault.clone())
     });

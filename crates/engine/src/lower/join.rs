@@ -1,17 +1,18 @@
 //! Joins. Polars matches equal keys; further terms filter those pairs, and the rows that lost all theirs are added back.
 
-use pipeframe_plan::plan::{Definitions, Join, JoinKind, define};
-use pipeframe_plan::typed::{ColumnId, Typed};
+use pipeframe_plan::catalog::Operator;
+use pipeframe_plan::plan::{Definitions, Join, JoinKind, as_column, define};
+use pipeframe_plan::typed::{ColumnId, Op, Typed};
 use pipeframe_plan::{Error, Result};
 use polars::prelude as pl;
 
 use super::asof;
 use super::expr::{column, literal};
-use super::order::slice;
+use super::order::{hashed, slice};
 use super::rows::{Lazy, Rows, flag};
 use crate::kernels::Fault;
 use crate::kernels::cells::expanded;
-use crate::query::Query;
+use crate::query::{Query, go_on};
 use crate::table::{Batch, name_of};
 
 pub fn join(left: Rows, right: Rows, join: &Join, query: &Query) -> Result<Rows> {
@@ -26,8 +27,12 @@ pub fn join(left: Rows, right: Rows, join: &Join, query: &Query) -> Result<Rows>
         let right = define(&mut right_keys, key.right.clone());
         strict.extend((nulls_match && !key.nulls_match).then(|| right.is_null().negated()));
     }
-    let left = left.extend(&left_keys, query)?;
-    let mut right = right.project(imports, query)?.extend(&right_keys, query)?;
+    let (mut left_operands, mut right_operands) = (Vec::new(), Vec::new());
+    if keys.is_empty() {
+        terms = terms.iter().map(|term| of_columns(term, imports, [&mut left_operands, &mut right_operands])).collect();
+    }
+    let left = with_keys(left.extend(&left_operands, query)?, &left_keys, query)?;
+    let mut right = with_keys(right.project(imports, query)?.extend(&right_operands, query)?, &right_keys, query)?;
     match kind {
         JoinKind::Right | JoinKind::Full => drop(terms.splice(..0, strict)),
         _ => right = right.filter(&strict, query)?,
@@ -42,7 +47,7 @@ pub fn join(left: Rows, right: Rows, join: &Join, query: &Query) -> Result<Rows>
         JoinKind::Single => Ok(Rows::Lazy(on.apply(
             left,
             right,
-            pl::JoinType::Inner,
+            pl::JoinType::Left,
             order(pl::MaintainOrderJoin::Left),
             Matches::One,
         )?)),
@@ -56,7 +61,9 @@ pub fn join(left: Rows, right: Rows, join: &Join, query: &Query) -> Result<Rows>
         JoinKind::Semi | JoinKind::Anti | JoinKind::Mark(_) if terms.is_empty() => {
             on.test(left, right, kind, *ordered, query)
         }
-        JoinKind::Inner if !(keys.is_empty() && *ordered && !terms.is_empty()) => {
+        JoinKind::Inner
+            if !keys.is_empty() || !((*ordered && !terms.is_empty()) || left.has_structs() || right.has_structs()) =>
+        {
             Rows::Lazy(on.apply(left, right, pl::JoinType::Inner, pairs_in_order, Matches::Any)?).filter(&terms, query)
         }
         JoinKind::Left if terms.is_empty() && !keys.is_empty() => {
@@ -64,6 +71,30 @@ pub fn join(left: Rows, right: Rows, join: &Join, query: &Query) -> Result<Rows>
         }
         _ => by_row_numbers(left.hold(query)?, right.hold(query)?, &on, &terms, join, query),
     }
+}
+
+fn with_keys(rows: Rows, keys: &Definitions, query: &Query) -> Result<Rows> {
+    let decimals = keys.iter().filter(|(_, key)| key.data_type.is_decimal());
+    let hashed: Vec<pl::Expr> = decimals.map(|(id, key)| hashed(&Typed::column(*id, key.data_type.clone()))).collect();
+    let rows = rows.extend(keys, query)?;
+    Ok(if hashed.is_empty() { rows } else { Rows::Lazy(rows.lazy()?.then(|frame| frame.with_columns(hashed))) })
+}
+
+/// A comparison with each operand made a column of its side. Polars joins on inequalities of columns without forming all pairs.
+fn of_columns(term: &Typed, imports: &Definitions, mut sides: [&mut Definitions; 2]) -> Typed {
+    if term.traits.can_refuse
+        || !matches!(term.op, Op::Between | Op::Binary(Operator::Lt | Operator::LtEq | Operator::Gt | Operator::GtEq))
+    {
+        return term.clone();
+    }
+    let operand = |arg: &Typed| {
+        let of_right: Vec<bool> = arg.columns().map(|id| imports.iter().any(|(imported, _)| *imported == id)).collect();
+        match of_right.first() {
+            Some(&side) if of_right.iter().all(|&it| it == side) => as_column(sides[usize::from(side)], arg.clone()),
+            _ => arg.clone(),
+        }
+    };
+    Typed::new(term.op.clone(), term.args.iter().map(operand).collect(), term.data_type.clone())
 }
 
 /// The columns whose values must be equal.
@@ -152,26 +183,54 @@ fn by_row_numbers(mut left: Batch, right: Batch, on: &On, terms: &[Typed], join:
     let numbered =
         |batch: &Batch| Rows::Held(batch.clone()).only(|id| read.contains(id)).lazy().map(Lazy::with_row_numbers);
     let ((left_rows, left_id), (right_rows, right_id)) = (numbered(&left)?, numbered(&right)?);
-    let pairs = on.apply(
-        Rows::Lazy(left_rows),
-        Rows::Lazy(right_rows),
-        pl::JoinType::Inner,
-        pl::MaintainOrderJoin::None,
-        Matches::Any,
-    )?;
-    let pairs = Rows::Lazy(pairs).filter(terms, query)?.only(|id| [left_id, right_id].contains(id));
+    // A term about one side alone spares that side's other rows from being paired.
+    let is_about =
+        |term: &Typed, side: &Batch| !term.traits.can_fail && term.columns().all(|id| side.columns.contains_key(&id));
+    let (of_left, terms): (Vec<_>, Vec<_>) = terms.iter().cloned().partition(|term| is_about(term, &left));
+    let (of_right, terms): (Vec<_>, Vec<_>) = terms.into_iter().partition(|term| is_about(term, &right));
+    let (left_rows, right_rows) =
+        (Rows::Lazy(left_rows).filter(&of_left, query)?, Rows::Lazy(right_rows).filter(&of_right, query)?);
 
     let (mut left_matched, mut right_matched) = (vec![false; left.rows], vec![false; right.rows]);
     let mut found: Vec<(pl::IdxSize, pl::IdxSize)> = Vec::new();
     let gives_pairs = !matches!(join.kind, JoinKind::Semi | JoinKind::Anti | JoinKind::Mark(_));
-    pairs.stream(query, |batch| {
+    let mut take = |batch: Batch| {
         let numbers = |id| batch.columns[id].idx().map(|numbers| numbers.into_no_null_iter()).map_err(Error::internal);
         for (left, right) in numbers(&left_id)?.zip(numbers(&right_id)?) {
             (left_matched[left as usize], right_matched[right as usize]) = (true, true);
             found.extend(gives_pairs.then_some((left, right)));
         }
         pipeframe_plan::limits::within(found.len(), 1 << 30, "rows of a join")
-    })?;
+    };
+    let mut matching = |pairs: Rows| {
+        pairs
+            .filter(&terms, query)?
+            .only(|id| [left_id, right_id].contains(id))
+            .stoppable(query)
+            .stream(query, &mut take)
+    };
+    if on.left.is_empty() && (left_rows.has_structs() || right_rows.has_structs()) {
+        // Polars' streaming product panics on a struct with nulls, so these pairs are formed here, a block at a time.
+        let (left, right) = (left_rows.hold(query)?, right_rows.hold(query)?);
+        let count = left.rows * right.rows;
+        for block in (0..count).step_by(1 << 16).map(|start| start..count.min(start + (1 << 16))) {
+            let side = |batch: &Batch, row: &dyn Fn(usize) -> usize| {
+                let rows: pl::IdxCa = block.clone().map(|pair| Some(row(pair) as pl::IdxSize)).collect();
+                batch.map(rows.len(), |column| column.take(&rows)).map_err(Fault::into_error)
+            };
+            let mut pairs = side(&left, &|pair| pair / right.rows)?;
+            pairs.columns.extend(side(&right, &|pair| pair % right.rows)?.columns);
+            go_on(&**query).and_then(|()| matching(Rows::Held(pairs)))?;
+        }
+    } else {
+        matching(Rows::Lazy(on.apply(
+            left_rows,
+            right_rows,
+            pl::JoinType::Inner,
+            pl::MaintainOrderJoin::None,
+            Matches::Any,
+        )?))?;
+    }
     if !gives_pairs {
         let mark = if let JoinKind::Mark(mark) = join.kind { mark } else { ColumnId::fresh() };
         left.columns.insert(mark, crate::kernels::cells::booleans(left_matched.into_iter().collect(), None));

@@ -8,12 +8,14 @@ mod asof;
 mod expr;
 mod join;
 mod order;
+mod recursion;
 mod rows;
 
 use std::collections::HashMap;
+use std::sync::Arc;
 
 use pipeframe_plan::limits::deep;
-use pipeframe_plan::plan::{Definitions, Plan, Step};
+use pipeframe_plan::plan::{self, Definitions, Join, JoinKind, Plan, Step};
 use pipeframe_plan::rewrite::{Needs, Pruned, push_filters};
 use pipeframe_plan::typed::{ColumnId, Typed};
 use pipeframe_plan::types::DataType;
@@ -52,7 +54,7 @@ impl Optimized {
     }
 
     pub fn lower(&self, query: &Query) -> Result<Rows> {
-        Lowering { plan: self, query, waiting: HashMap::new() }.lower(&self.pruned.plan)
+        Lowering { plan: self, query, waiting: HashMap::new(), working: Vec::new() }.lower(&self.pruned.plan)
     }
 }
 
@@ -61,6 +63,8 @@ struct Lowering<'a> {
     query: &'a Query,
     /// The results of shared steps, and how many readers have yet to take each.
     waiting: HashMap<usize, (Batch, usize)>,
+    /// The rows that each recursive query around this step found last.
+    working: Vec<(Arc<dyn plan::Table>, Table)>,
 }
 
 impl Lowering<'_> {
@@ -79,7 +83,10 @@ impl Lowering<'_> {
 
     fn lower_once(&mut self, node: &Plan) -> Result<Rows> {
         let needs = self.plan.pruned.needs(node);
-        deep(|| self.step(node, needs))?.only(|id| needs.columns.contains(id)).not_too_deep(self.query)
+        let rows = deep(|| self.step(node, needs))?.only(|id| needs.columns.contains(id));
+        let multiplies =
+            matches!(node.step, Step::Explode { .. } | Step::Join(Join { kind: JoinKind::Inner | JoinKind::Left, .. }));
+        if multiplies { rows.stoppable(self.query) } else { rows }.not_too_deep(self.query)
     }
 
     fn step(&mut self, node: &Plan, needs: &Needs) -> Result<Rows> {
@@ -112,6 +119,7 @@ impl Lowering<'_> {
             }
             Step::Join(join) => join::join(self.lower(&node.inputs[0])?, self.lower(&node.inputs[1])?, join, query),
             Step::Union(columns) => self.union(columns, &node.inputs, needs.order),
+            Step::Recursion { columns, working, distinct } => self.recursion(columns, working, *distinct, &node.inputs),
         }
     }
 
@@ -121,8 +129,9 @@ impl Lowering<'_> {
         let needed = &self.plan.pruned.needs(node).columns;
         let wanted: Vec<(usize, ColumnId)> =
             columns.iter().map(|(id, _)| *id).enumerate().filter(|(_, id)| needed.contains(id)).collect();
+        let working = self.working.iter().rev().find(|(own, _)| Arc::ptr_eq(own, table)).map(|(_, rows)| rows);
         let table: &dyn std::any::Any = &**table;
-        if let Some(held) = table.downcast_ref::<Table>() {
+        if let Some(held) = working.or(table.downcast_ref::<Table>()) {
             return Ok(Rows::Held(Batch {
                 columns: wanted.iter().map(|&(position, id)| (id, held.columns[position].clone())).collect(),
                 rows: held.rows,

@@ -4,7 +4,8 @@ use std::collections::BTreeSet;
 
 use pipeframe_plan::Result;
 use pipeframe_plan::plan::SortKey;
-use pipeframe_plan::typed::Typed;
+use pipeframe_plan::typed::{ColumnId, Typed};
+use pipeframe_plan::types::DataType;
 use pipeframe_plan::verb::Keep;
 use polars::prelude as pl;
 
@@ -12,6 +13,7 @@ use super::expr::column;
 use super::rows::{Lazy, Rows};
 use crate::kernels::Fault;
 use crate::kernels::cells::UNNAMED;
+use crate::kernels::compare::hashable;
 use crate::query::Query;
 use crate::table::{Batch, name_of};
 
@@ -74,10 +76,13 @@ pub fn sample(batch: Batch, count: u64, seed: u64) -> Result<Rows> {
 pub fn unique(rows: Rows, keys: &[Typed], keep: Keep, ordered: bool, query: &Query) -> Result<Rows> {
     let mut keys = if keys.is_empty() { vec![Typed::boolean(true)] } else { keys.to_vec() };
     let lazy = rows.computing(&mut keys, query)?.lazy()?;
-    let ids: BTreeSet<_> = keys.iter().filter_map(Typed::as_column).collect();
+    let ids: Vec<ColumnId> = keys.iter().map(|_| ColumnId::fresh()).collect();
+    let lazy = lazy.then(|frame| {
+        frame.with_columns(keys.iter().zip(&ids).map(|(key, id)| hashed(key).alias(name_of(*id))).collect::<Vec<_>>())
+    });
     let subset = Some(ids.iter().copied().map(column).collect());
     let flagged = |lazy: Lazy, test: fn(pl::Expr) -> pl::Expr| {
-        let id = pipeframe_plan::typed::ColumnId::fresh();
+        let id = ColumnId::fresh();
         lazy.then(|frame| frame.with_column(test(together(&keys)).alias(name_of(id))).filter(column(id)))
     };
     Ok(Rows::Lazy(match keep {
@@ -88,12 +93,24 @@ pub fn unique(rows: Rows, keys: &[Typed], keep: Keep, ordered: bool, query: &Que
     }))
 }
 
+/// A computed column as a key that Polars can hash.
+pub fn hashed(value: &Typed) -> pl::Expr {
+    match value.data_type {
+        DataType::Decimal { precision: ..=18, .. } => computed(value).cast(pl::DataType::Int64),
+        DataType::Decimal { .. } => {
+            let bytes = |units: pl::Column| Ok(hashable(units.as_materialized_series()).into());
+            computed(value).map(bytes, |_, field| Ok(pl::Field::new(field.name.clone(), pl::DataType::Binary)))
+        }
+        _ => computed(value),
+    }
+}
+
 /// Computed columns as one value, which Polars can hash.
 pub fn together(columns: &[Typed]) -> pl::Expr {
     if let [only] = columns
         && !only.data_type.is_nested()
     {
-        return computed(only);
+        return hashed(only);
     }
     let encode = |columns: &mut [pl::Column]| {
         let encoded = polars_core::chunked_array::ops::row_encode::encode_rows_unordered(columns)?;

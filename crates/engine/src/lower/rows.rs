@@ -1,7 +1,7 @@
 //! The rows between two steps, in memory or still a lazy plan, and the steps that look at one row at a time.
 
 use std::collections::BTreeSet;
-use std::sync::mpsc;
+use std::sync::{Arc, mpsc};
 
 use pipeframe_plan::plan::{Definitions, as_column};
 use pipeframe_plan::typed::{ColumnId, Typed};
@@ -13,7 +13,7 @@ use super::expr::{self, column};
 use crate::eval::Program;
 use crate::kernels::cells::{self, truths};
 use crate::kernels::{Fault, Outcome};
-use crate::query::{Query, from_polars};
+use crate::query::{Query, from_polars, go_on, into_polars};
 use crate::table::{Batch, name_of};
 
 /// Up to this many rows, one thread is done before Polars has planned and spread the work.
@@ -54,7 +54,11 @@ impl Rows {
             Self::Held(batch) => return Ok(batch),
             Self::Lazy(lazy) => lazy,
         };
-        let frame = if lazy.columns.is_empty() { lazy.frame.clone().select([pl::len()]) } else { lazy.selected() };
+        let frame = if lazy.columns.is_empty() {
+            lazy.frame.clone().select([pl::len(), also_the_length()])
+        } else {
+            lazy.selected()
+        };
         let frame = collect(frame, lazy.most_rows).map_err(|error| expr::located(error, query))?;
         if lazy.columns.is_empty() {
             return frame.columns()[0]
@@ -99,6 +103,27 @@ impl Rows {
         })
     }
 
+    /// Lets an abort stop rows that have multiplied. Polars' streaming engine has no other way to be told.
+    pub fn stoppable(self, query: &Query) -> Self {
+        match self {
+            Self::Lazy(lazy) if lazy.most_rows > FEW_ROWS => {
+                let (lazy, query) = (lazy.with_a_column(), query.clone());
+                let check = move |frame| go_on(&*query).map(|()| frame).map_err(into_polars);
+                Self::Lazy(Lazy { frame: lazy.selected().map(check, pl::OptFlags::STREAMING, None, None), ..lazy })
+            }
+            rows => rows,
+        }
+    }
+
+    /// Whether some column is or holds a struct.
+    pub fn has_structs(&self) -> bool {
+        let is_one = |dtype: &pl::DataType| dtype.leaf_dtype().is_struct();
+        match self {
+            Self::Held(batch) => batch.columns.values().any(|column| is_one(column.dtype())),
+            Self::Lazy(lazy) => lazy.selected().collect_schema().is_ok_and(|schema| schema.iter_values().any(is_one)),
+        }
+    }
+
     pub fn not_too_deep(self, query: &Query) -> Result<Self> {
         match self {
             Self::Lazy(Lazy { depth: MOST_STEPS.., .. }) => self.hold(query).map(Self::Held),
@@ -136,9 +161,10 @@ impl Rows {
             }
             Self::Lazy(lazy) => {
                 let lazy = lazy.with_a_column();
+                let input = Arc::new(lazy.clone());
                 let exprs: Vec<pl::Expr> = definitions
                     .iter()
-                    .map(|(id, value)| expr::lowered(value, &lazy, query).alias(name_of(*id)))
+                    .map(|(id, value)| expr::lowered(value, &input, query).alias(name_of(*id)))
                     .collect();
                 Ok(Self::Lazy(
                     lazy.then(|frame| frame.with_columns(exprs)).adding(definitions.iter().map(|(id, _)| *id)),
@@ -190,7 +216,7 @@ impl Rows {
             }
             Self::Lazy(lazy) => {
                 let lazy = lazy.with_a_column();
-                let predicate = expr::lowered(&predicate, &lazy, query);
+                let predicate = expr::lowered(&predicate, &Arc::new(lazy.clone()), query);
                 Ok(Self::Lazy(lazy.then(|frame| frame.filter(predicate))))
             }
         }
@@ -238,6 +264,11 @@ impl Lazy {
     pub fn selected(&self) -> pl::LazyFrame {
         self.frame.clone().select(self.columns.iter().copied().map(column).collect::<Vec<_>>())
     }
+}
+
+/// Goes beside the aggregates of a `select`. Polars rewrites a lone `len` over a union into a type that this build lacks.
+pub fn also_the_length() -> pl::Expr {
+    pl::len().alias("length")
 }
 
 pub fn collect(frame: pl::LazyFrame, most_rows: usize) -> pl::PolarsResult<pl::DataFrame> {

@@ -12,6 +12,7 @@ use rayon::prelude::*;
 
 use crate::kernels::Outcome;
 use crate::kernels::cells::UNNAMED;
+use crate::kernels::compare::hashable;
 use crate::table::Batch;
 
 pub struct Layout<'a> {
@@ -39,7 +40,8 @@ pub struct Peers {
 impl<'a> Layout<'a> {
     pub fn new(batch: &'a Batch, partition: &[Typed], order: &[SortKey]) -> Outcome<Self> {
         let column = |value: &Typed| column_in(batch, value).into_column();
-        let (mut rows, starts) = partitioned(partition.iter().map(column).collect(), batch.rows)?;
+        let (mut rows, starts) =
+            partitioned(partition.iter().map(|key| hashable(&column_in(batch, key)).into()).collect(), batch.rows)?;
         let keys = (!order.is_empty()).then(|| {
             let (descending, nulls_last): (Vec<_>, Vec<_>) =
                 order.iter().map(|key| (key.descending, !key.nulls_first)).unzip();

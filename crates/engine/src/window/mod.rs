@@ -64,6 +64,15 @@ fn one(layout: &Layout, call: &WindowCall) -> Outcome {
             try_build(places.len(), |row| Some(ntile(places[row], buckets.get(row)?)))?
         }
         WindowCall::Shift { value, distance, ahead, default } => shift(layout, value, distance, *ahead, default)?,
+        WindowCall::Nth { value, nth, from_end, units, start, end } => {
+            let (frames, nth) = (frames::Frames::new(layout, *units, start, end)?, layout.column(nth));
+            let nth = Numbers::<i64>::of(&nth);
+            let source = |position: usize| {
+                let skipped = usize::try_from(nth.get(layout.row(position))?).ok()?.checked_sub(1)?;
+                if *from_end { frames.get(position).nth_back(skipped) } else { frames.get(position).nth(skipped) }
+            };
+            gather(&layout.column(value), layout.by_row(|at| source(at.position).map(|source| layout.row(source))))?
+        }
         WindowCall::Reduce { reduction, units, start, end } => {
             reduce::reduce(layout, reduction, &frames::Frames::new(layout, *units, start, end)?)?
         }

@@ -152,12 +152,17 @@ impl Reducing<'_> {
 
     fn mean(&mut self, subject: Typed) -> Result<Typed> {
         let own = subject.data_type.clone();
-        let operand = if own.is_integer() || own == DataType::Boolean {
+        let operand = if (own.is_integer() && widened(&own) == DataType::Int64) || own == DataType::Boolean {
             recast(subject.clone(), DataType::Float64)
         } else {
             subject.clone()
         };
-        let (sum, count) = (self.sum(operand)?, self.reduced(Reducer::Count, vec![subject])?);
+        let sum = if operand.data_type.is_integer() {
+            self.reduced(Reducer::Sum, vec![operand])?
+        } else {
+            self.sum(operand)?
+        };
+        let count = self.reduced(Reducer::Count, vec![subject])?;
         if own == DataType::Duration {
             super::operators::binary(sum, Operator::Divide, count)
         } else {

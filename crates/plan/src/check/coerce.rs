@@ -28,6 +28,12 @@ pub fn comparable(args: Vec<Typed>) -> Result<Vec<Typed>> {
         common = own.clone();
     } else if common == DataType::BigInt && args.iter().any(|arg| arg.data_type == DataType::UInt64) {
         common = DataType::decimal(20, 0);
+    } else if common.is_decimal()
+        && args.iter().any(|arg| !arg.data_type.always_fits(&common))
+        && args.iter().any(|arg| arg.as_literal().is_some())
+    {
+        // 38 digits cannot hold both, as with a tiny literal beside a large column.
+        common = DataType::Float64;
     }
     Ok(args.into_iter().map(|arg| arg.converted(&common)).collect())
 }
@@ -113,6 +119,13 @@ pub fn as_written(value: &Typed) -> Option<(i128, u8)> {
         Op::Literal(Scalar::Int(integer)) => (*integer, 0),
         Op::Literal(Scalar::Float(Float(number))) => decimal::as_written(*number)?,
         Op::Cast(CastMode::Implicit) => operand(0)?,
+        // SQL writes `1.10` this way, since a float has no trailing zeros.
+        Op::Cast(CastMode::Strict) if value.data_type.is_float() => {
+            match (value.args[0].as_literal()?, &value.args[0].data_type) {
+                (Scalar::Int(units), DataType::Decimal { scale, .. }) => (*units, *scale),
+                _ => return None,
+            }
+        }
         Op::Negative => operand(0).map(|(units, scale)| (-units, scale))?,
         Op::Binary(op @ (Operator::Plus | Operator::Minus | Operator::Multiply)) => {
             let ((a, a_scale), (b, b_scale)) = (operand(0)?, operand(1)?);

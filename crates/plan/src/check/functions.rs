@@ -4,8 +4,8 @@ use chrono::format::{Item, StrftimeItems};
 
 use super::coerce::{comparable_pair, time_literal, unify};
 use super::nested;
-use super::operators::{number_pair, of_numbers, widened};
-use crate::calendar::{Part, Unit};
+use super::operators::{add_span, binary, number_pair, of_numbers, widened};
+use crate::calendar::{self, Part, Span, Unit};
 use crate::catalog::{Accepts, Function, Operator, Returns, Signature};
 use crate::error::quoted;
 use crate::scalar::Scalar;
@@ -71,11 +71,7 @@ fn accept(accepts: Accepts, arg: Typed, name: &str, dated: &DataType) -> Result<
         Accepts::Float => (found.is_numeric(), "a number", DataType::Float64),
         Accepts::Number => (found.is_numeric(), "a number", or_if_null(&found, DataType::Int64)),
         Accepts::Dated => (found.is_dated(), "a Date or Datetime", or_if_null(&found, DataType::Datetime(None))),
-        Accepts::Temporal => (
-            found.is_dated() || found == DataType::Time,
-            "a Date, Datetime or Time",
-            or_if_null(&found, DataType::Datetime(None)),
-        ),
+        Accepts::Temporal => (found.is_temporal(), "a date or time", or_if_null(&found, DataType::Datetime(None))),
         Accepts::List => {
             (matches!(found, DataType::List(_)), "a List", or_if_null(&found, DataType::list(DataType::Null)))
         }
@@ -106,6 +102,9 @@ fn check_words(function: Function, args: &[Typed]) -> Result<()> {
                 "{} is not a strftime format. Write one like \"%Y-%m-%d %H:%M\".",
                 quoted(format)
             ))),
+            _ if args[0].data_type == DataType::Duration => {
+                Err(Error::type_mismatch("a Duration has no calendar to format. Cast it to String."))
+            }
             None if function == Function::DtFormat => Err(Error::invalid("the format cannot be null.")),
             _ => Ok(()),
         },
@@ -148,17 +147,38 @@ fn by_rule(function: Function, mut args: Vec<Typed>) -> Result<Typed> {
         (Function::Round, _) => return round(args),
         (Function::IntDiv, _) => return int_div(args[0].clone(), args[1].clone()),
         (Function::NullIf, _) => {
-            let (left, right) = comparable_pair(args[0].clone(), args[1].clone())?;
-            args = if left == args[0] { vec![left, right] } else { vec![left, right, args[0].clone()] };
+            args[1] = comparable_pair(args[0].clone(), args[1].clone())?.1;
             return Ok(Typed::call(function, args, subject));
         }
         (Function::Concat, _) => {
             let text = |arg| accept(Accepts::Text, arg, "concat", &DataType::Date);
             return Ok(Typed::call(function, args.into_iter().map(text).collect::<Result<_>>()?, DataType::String));
         }
+        (Function::AddAll, _) => {
+            return args[1..].iter().try_fold(args[0].clone(), |sum, next| binary(sum, Operator::Plus, next.clone()));
+        }
+        (Function::ByteLength, DataType::String | DataType::Binary | DataType::Null) => {
+            (DataType::Binary, DataType::Int64)
+        }
+        (Function::ByteLength, _) => {
+            return Err(Error::type_mismatch(format!("octet_length needs a String or Binary, but got {subject}.")));
+        }
+        (Function::JsonChild, _) => {
+            let keys = if matches!(args[1].data_type, DataType::List(_)) {
+                args[1].clone()
+            } else {
+                call(Function::List, vec![args[1].clone()])?
+            };
+            args[1] = keys.converted(&DataType::list(DataType::String));
+            (subject, DataType::String)
+        }
+        (Function::DtShift, _) => return shifted(args[0].clone(), super::span(word(1).unwrap_or_default())?),
         (Function::StrSplit, _) => (subject, DataType::list(DataType::String)),
         (Function::StrToDatetime, _) => (subject, word(2).map_or(Ok(DataType::Datetime(None)), DataType::zoned)?),
         (Function::DtPart, _) => match (Part::named(word(1).unwrap_or_default())?.is_of_the_clock(), &subject) {
+            (false, DataType::Duration) if word(1) != Some("day") => {
+                return Err(Error::type_mismatch(format!("a Duration has no {}.", word(1).unwrap_or_default())));
+            }
             (false, DataType::Time) => {
                 return Err(Error::type_mismatch(format!("a Time has no {}.", word(1).unwrap_or_default())));
             }
@@ -185,7 +205,10 @@ fn by_rule(function: Function, mut args: Vec<Typed>) -> Result<Typed> {
         }
         (Function::Struct, _) => return structure(&args),
         (Function::ListGet, DataType::List(item)) => (subject.clone(), (**item).clone()),
-        (Function::ListContains, DataType::List(item)) => {
+        (Function::ListContains | Function::ListAny, DataType::List(item)) => {
+            if function == Function::ListAny && word(2).and_then(Operator::comparison).is_none() {
+                return Err(Error::invalid("array_any needs a comparison, such as '<'."));
+            }
             let (item, value) = comparable_pair(
                 Typed::new(Op::Parameter("item".into()), Vec::new(), (**item).clone()),
                 args[1].clone(),
@@ -197,6 +220,19 @@ fn by_rule(function: Function, mut args: Vec<Typed>) -> Result<Typed> {
     };
     args[0] = args[0].clone().converted(&operand);
     Ok(Typed::call(function, args, result))
+}
+
+/// A literal stays one, so that a Date beside it can still be compared as a Date.
+fn shifted(time: Typed, span: Span) -> Result<Typed> {
+    let time = if time.data_type == DataType::Date { time.converted(&DataType::Datetime(None)) } else { time };
+    if let (Some(&Scalar::Int(instant)), DataType::Datetime(None)) = (time.as_literal(), &time.data_type)
+        && let Some(moved) = span.parts().try_fold(instant as i64, |instant, (amount, unit)| {
+            calendar::moved(instant, amount, Unit::named(unit).ok()?, None)
+        })
+    {
+        return Ok(Typed::literal(Scalar::Int(moved.into()), DataType::Datetime(None)));
+    }
+    add_span(time, span, false)
 }
 
 fn round(args: Vec<Typed>) -> Result<Typed> {

@@ -30,6 +30,7 @@ enum Item {
     Subquery {
         plan: Plan,
         join: Join,
+        guard: Vec<Typed>,
     },
 }
 
@@ -64,11 +65,11 @@ impl Hoisted {
     }
 
     /// `join` ties the verb's rows, on its left, to those of the subquery's `plan`.
-    pub fn subquery(&mut self, plan: Plan, join: Join) {
-        let stage = self.stage_after(join.keys.iter().map(|key| &key.left));
+    pub fn subquery(&mut self, plan: Plan, join: Join, guard: Vec<Typed>) {
+        let stage = self.stage_after(join.keys.iter().map(|key| &key.left).chain(&guard));
         let mark = if let JoinKind::Mark(id) = join.kind { Some(id) } else { None };
         self.stages.extend(join.imports.iter().map(|(id, _)| *id).chain(mark).map(|id| (id, stage)));
-        self.items.push((stage, Item::Subquery { plan, join }));
+        self.items.push((stage, Item::Subquery { plan, join, guard }));
     }
 
     fn stage_after<'t>(&self, read: impl Iterator<Item = &'t Typed>) -> usize {
@@ -90,7 +91,7 @@ impl Hoisted {
         self.items.into_iter().try_fold(plan, |plan, (_, item)| match item {
             Item::Window { partition, order, calls } => Ok(plan.then(Step::Window { partition, order, calls })),
             Item::Totals { partition, calls } => Ok(with_totals(plan, partition, calls)),
-            Item::Subquery { plan: inner, join } => subquery::attach(plan, &inner, join, level),
+            Item::Subquery { plan: inner, join, guard } => subquery::attach(plan, &inner, join, level, &guard),
         })
     }
 }

@@ -35,6 +35,10 @@ pub struct Checker<'a> {
     sorted_by: Option<&'a [SortKey]>,
     place: Place<'a>,
     hoisted: Hoisted,
+    /// The filter of `filter_first`, with the steps that it needs.
+    first: (Hoisted, Vec<Typed>),
+    /// The conditions of the branches around the expression being checked.
+    guards: Vec<Typed>,
     /// How many columns were met of enclosing queries that are not known yet.
     unknown_outer: usize,
 }
@@ -54,7 +58,16 @@ impl<'a> Checker<'a> {
     }
 
     pub fn of_schema(fields: &'a Arc<Fields>, context: Context<'a>) -> Self {
-        Self { context, fields, sorted_by: None, place: Place::Rows, hoisted: Hoisted::default(), unknown_outer: 0 }
+        Self {
+            context,
+            fields,
+            sorted_by: None,
+            place: Place::Rows,
+            hoisted: Hoisted::default(),
+            first: Default::default(),
+            guards: Vec::new(),
+            unknown_outer: 0,
+        }
     }
 
     /// Refuses aggregates and windows, as having no meaning in `place`.
@@ -67,13 +80,21 @@ impl<'a> Checker<'a> {
         !self.hoisted.is_empty()
     }
 
+    /// Makes what is checked from now on see only the rows, or groups, for which `predicate` is true.
+    pub fn filter_first(&mut self, predicate: &Expr) -> Result<()> {
+        let terms = self.terms(predicate, "HAVING")?;
+        self.first = (std::mem::take(&mut self.hoisted), terms);
+        Ok(())
+    }
+
     /// `plan` with the columns that the checked expressions read.
     pub fn finish(self, plan: Plan) -> Result<Plan> {
         let plan = match self.place {
             Place::Groups(groups) => groups.aggregate(plan)?,
             Place::Rows | Place::Plain(_) => plan,
         };
-        self.hoisted.add_to(plan, self.context.outer.len())
+        let ((before, terms), level) = (self.first, self.context.outer.len());
+        self.hoisted.add_to(before.add_to(plan, level)?.filter(terms), level)
     }
 
     pub fn check(&mut self, expr: &Expr) -> Result<Typed> {
@@ -116,6 +137,17 @@ impl<'a> Checker<'a> {
 
     fn each<'e>(&mut self, exprs: impl IntoIterator<Item = &'e Expr>) -> Result<Vec<Typed>> {
         exprs.into_iter().map(|expr| self.node(expr)).collect()
+    }
+
+    /// Operands of which each counts only where those before it are null.
+    fn each_if_null(&mut self, exprs: &[Expr]) -> Result<Vec<Typed>> {
+        let outer_guards = self.guards.len();
+        let checked = exprs
+            .iter()
+            .map(|expr| self.node(expr).inspect(|value| self.guards.push(value.clone().is_null())))
+            .collect();
+        self.guards.truncate(outer_guards);
+        checked
     }
 
     fn node(&mut self, expr: &Expr) -> Result<Typed> {
@@ -162,6 +194,9 @@ impl<'a> Checker<'a> {
             Expr::Cast { expr, data_type } => cast(self.node(expr)?, data_type, CastMode::Strict).map_err(placed),
             Expr::TryCast { expr, data_type } => cast(self.node(expr)?, data_type, CastMode::Lenient).map_err(placed),
             Expr::ScalarFunction { fun: Function::Grouping, args } => self.grouping(args),
+            Expr::ScalarFunction { fun: Function::Coalesce, args } => {
+                functions::call(Function::Coalesce, self.each_if_null(args)?).map_err(placed)
+            }
             Expr::ScalarFunction { fun, args } => functions::call(*fun, self.each(args)?).map_err(placed),
             Expr::ScalarUDF { fun, args } => {
                 let args = udf_args(fun, self.each(args)?).map_err(placed)?;
@@ -207,17 +242,27 @@ impl<'a> Checker<'a> {
         otherwise: Option<&Expr>,
         placed: &dyn Fn(Error) -> Error,
     ) -> Result<Typed> {
-        let whens = branches.iter().map(|(when, _)| when);
-        let mut tests = match subject {
-            Some(subject) => comparable(self.each([subject].into_iter().chain(whens))?).map_err(placed)?,
-            None => whens.map(|when| boolean(self.node(when)?, when, "cond")).collect::<Result<_>>()?,
+        let (subject, outer_guards) = (subject.map(|it| self.node(it)).transpose()?, self.guards.len());
+        let (mut tests, mut results) = (Vec::from_iter(subject.clone()), Vec::new());
+        for (when, then) in branches {
+            let test = self.node(when)?;
+            let holds = match &subject {
+                Some(subject) => operators::binary(subject.clone(), Operator::Eq, test.clone()).map_err(placed)?,
+                None => boolean(test.clone(), when, "cond")?,
+            };
+            tests.push(if subject.is_some() { test } else { holds.clone() });
+            let holds = holds.or_else(Typed::boolean(false));
+            self.guards.push(holds.clone());
+            results.push(self.node(then)?);
+            self.guards.pop();
+            self.guards.push(holds.negated());
         }
-        .into_iter();
-        let mut results = self.each(branches.iter().map(|(_, then)| then))?;
         results.push(otherwise.map_or(Ok(Typed::null(DataType::Null)), |it| self.node(it))?);
+        self.guards.truncate(outer_guards);
+        let mut tests = if subject.is_some() { comparable(tests).map_err(placed)? } else { tests }.into_iter();
         let results = unify(results).map_err(placed)?;
         let data_type = results[0].data_type.clone();
-        let mut args: Vec<Typed> = subject.and_then(|_| tests.next()).into_iter().collect();
+        let mut args: Vec<Typed> = subject.as_ref().and_then(|_| tests.next()).into_iter().collect();
         for result in results {
             args.extend(tests.next().into_iter().chain([result]));
         }

@@ -1,6 +1,6 @@
 //! The types of comparisons and arithmetic.
 
-use super::coerce::{beside, comparable, mismatch};
+use super::coerce::{beside, comparable, mismatch, unify};
 use crate::calendar::Span;
 use crate::catalog::{Function, Operator};
 use crate::typed::{CastMode, Op, Typed};
@@ -18,6 +18,12 @@ pub fn binary(left: Typed, op: Operator, right: Typed) -> Result<Typed> {
         | Operator::Gt
         | Operator::GtEq
         | Operator::IsDistinctFrom => Ok(Typed::new(Op::Binary(op), comparable(vec![left, right])?, DataType::Boolean)),
+        Operator::StringConcat => joined(left, right),
+        Operator::BitwiseAnd
+        | Operator::BitwiseOr
+        | Operator::BitwiseXor
+        | Operator::BitwiseShiftLeft
+        | Operator::BitwiseShiftRight => bitwise(left, op, right),
         Operator::NotLike => binary(left, Operator::Like, right).map(Typed::negated),
         Operator::Like | Operator::ILike => like(left, op, right),
         Operator::Plus | Operator::Minus | Operator::Multiply | Operator::Divide | Operator::Modulo => {
@@ -36,7 +42,9 @@ pub fn negative(value: Typed) -> Result<Typed> {
         DataType::UInt64 => return of_numbers(Typed::integer(0), Operator::Minus, value),
         own if own.is_numeric() || *own == DataType::Duration => widened(own),
         found => {
-            return Err(Error::type_mismatch(format!("only a number or Duration can be negated, but this is {found}.")));
+            return Err(Error::type_mismatch(format!(
+                "only a number or Duration can be negated, but this is {found}."
+            )));
         }
     };
     Ok(Typed::new(Op::Negative, vec![value.converted(&data_type)], data_type))
@@ -48,6 +56,37 @@ pub fn widened(data_type: &DataType) -> DataType {
         DataType::BigInt | DataType::UInt64 => data_type.clone(),
         narrow if narrow.is_integer() || narrow.is_null() => DataType::Int64,
         other => other.clone(),
+    }
+}
+
+/// Two texts, two lists, or a list and an item.
+fn joined(left: Typed, right: Typed) -> Result<Typed> {
+    let is_list = |value: &Typed| matches!(value.data_type, DataType::List(_));
+    let has_list = is_list(&left) || is_list(&right);
+    let operand = |value: Typed| match &value.data_type {
+        DataType::Null if !has_list => Ok(value.converted(&DataType::String)),
+        DataType::Null | DataType::List(_) => Ok(value),
+        _ if has_list => super::functions::call(Function::List, vec![value]),
+        DataType::String => Ok(value),
+        found => Err(Error::type_mismatch(format!("|| joins texts or lists, but got {found}. Cast it to text first."))),
+    };
+    let args = unify(vec![operand(left)?, operand(right)?])?;
+    let data_type = args[0].data_type.clone();
+    Ok(Typed::new(Op::Binary(Operator::StringConcat), args, data_type))
+}
+
+fn bitwise(left: Typed, op: Operator, right: Typed) -> Result<Typed> {
+    match widened(&left.data_type).common(&widened(&right.data_type)).filter(DataType::is_integer) {
+        Some(common) => {
+            let result = if common == DataType::Int64 { common } else { DataType::BigInt };
+            Ok(Typed::new(Op::Binary(op), vec![left.converted(&result), right.converted(&result)], result))
+        }
+        None => Err(Error::type_mismatch(format!(
+            "{} needs integers, but got {} and {}.",
+            op.symbol(),
+            left.data_type,
+            right.data_type
+        ))),
     }
 }
 
@@ -182,7 +221,7 @@ fn of_times(left: Typed, op: Operator, right: Typed) -> Result<Typed> {
 
 /// `time` moved by `span`, or `back` by it: months first, then days, then the rest.
 pub fn add_span(time: Typed, span: Span, back: bool) -> Result<Typed> {
-    let signed = |amount: i64| if back { amount.saturating_neg() } else { amount };
+    let span = if back { span.negated() } else { span };
     if !time.data_type.is_dated() {
         let micros = span
             .fixed_micros()
@@ -190,13 +229,10 @@ pub fn add_span(time: Typed, span: Span, back: bool) -> Result<Typed> {
         return of_times(
             time,
             Operator::Plus,
-            Typed::literal(crate::scalar::Scalar::Int(signed(micros).into()), DataType::Duration),
+            Typed::literal(crate::scalar::Scalar::Int(micros.into()), DataType::Duration),
         );
     }
-    let mut parts = [(span.months, "month"), (span.days, "day"), (span.micros, "microsecond")]
-        .into_iter()
-        .filter(|(amount, _)| *amount != 0);
-    parts.try_fold(time, |time, (amount, unit)| {
-        super::functions::call(Function::DtAdd, vec![time, Typed::integer(signed(amount)), Typed::text(unit)])
+    span.parts().try_fold(time, |time, (amount, unit)| {
+        super::functions::call(Function::DtAdd, vec![time, Typed::integer(amount), Typed::text(unit)])
     })
 }

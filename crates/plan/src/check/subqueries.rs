@@ -9,11 +9,22 @@ use crate::plan::{Join, JoinKey, JoinKind, Plan, Reducer, Reduction, Step};
 use crate::rewrite::subquery::outer_columns;
 use crate::typed::{ColumnId, Op, Typed};
 use crate::types::DataType;
+use crate::verb::Keep;
 use crate::{Error, Result};
 
 impl Checker<'_> {
     pub(super) fn exists(&mut self, id: FrameId) -> Result<Typed> {
-        let plan = self.enclosed(id)?.shape.plan.clone();
+        let mut plan = self.enclosed(id)?.shape.plan.clone();
+        // These last steps leave a row if they get one.
+        while matches!(
+            plan.step,
+            Step::Extend(_)
+                | Step::Sort(_)
+                | Step::Slice { offset: 0, count: 1.. }
+                | Step::Unique { keep: Keep::First | Keep::Last, .. }
+        ) {
+            plan = plan.inputs[0].clone();
+        }
         Ok(self.mark(plan, Join::new(JoinKind::Inner)))
     }
 
@@ -54,13 +65,23 @@ impl Checker<'_> {
     fn matched(&mut self, value: Typed, plan: Plan, column: Typed) -> Result<Typed> {
         let mut join = Join::new(JoinKind::Inner);
         let (left, right) = comparable_pair(value, join.import(column)).map_err(|error| error.at("Expr.isIn"))?;
+        let guard = self.guard();
+        let left = if left.traits.can_fail && !guard.is_empty() { left.only_where(Typed::all(guard)) } else { left };
         join.keys.push(JoinKey { left, right, nulls_match: false });
         Ok(self.mark(plan, join))
     }
 
+    /// What the rows meet that reach the expression being checked.
+    fn guard(&self) -> Vec<Typed> {
+        let in_place = |term: &Typed| {
+            if let Place::Groups(groups) = &self.place { groups.per_group(term).ok() } else { Some(term.clone()) }
+        };
+        self.guards.iter().filter_map(in_place).collect()
+    }
+
     fn mark(&mut self, plan: Plan, join: Join) -> Typed {
         let id = ColumnId::fresh();
-        self.hoisted.subquery(plan, Join { kind: JoinKind::Mark(id), ..join });
+        self.hoisted.subquery(plan, Join { kind: JoinKind::Mark(id), ..join }, self.guard());
         Typed::column(id, DataType::Boolean).with_nullable(false)
     }
 
@@ -73,7 +94,7 @@ impl Checker<'_> {
     fn single<const N: usize>(&mut self, plan: Plan, columns: [Typed; N]) -> [Typed; N] {
         let mut join = Join::new(JoinKind::Single);
         let imported = columns.map(|column| join.import(column));
-        self.hoisted.subquery(plan, join);
+        self.hoisted.subquery(plan, join, self.guard());
         imported
     }
 

@@ -23,6 +23,12 @@ struct Window {
 
 type Frame = (FrameUnits, Bound, Bound);
 
+impl Window {
+    fn usual_frame(&self) -> Frame {
+        (FrameUnits::Groups, Bound::Unbounded, if self.order.is_empty() { Bound::Unbounded } else { Bound::Steps(0) })
+    }
+}
+
 impl Checker<'_> {
     pub(super) fn window(&mut self, expr: &Expr) -> Result<Typed> {
         let Expr::WindowFunction { fun, args, partition_by, order_by, window_frame, distinct, filter } = expr else {
@@ -41,8 +47,7 @@ impl Checker<'_> {
         match fun {
             WindowFun::Positional(positional) => self.positional(*positional, operands, window, frame),
             WindowFun::Aggregate(_) | WindowFun::Udf(_) => {
-                let end = if window.order.is_empty() { Bound::Unbounded } else { Bound::Steps(0) };
-                self.framed(fun, operands, &window, frame.unwrap_or((FrameUnits::Groups, Bound::Unbounded, end)))
+                self.framed(fun, operands, &window, frame.unwrap_or_else(|| window.usual_frame()))
             }
         }
         .map_err(placed)
@@ -87,6 +92,17 @@ impl Checker<'_> {
             _ if operands.distinct || operands.filter.is_some() => {
                 return Err(Error::invalid("distinct and where need an aggregate."));
             }
+            Positional::FirstValue | Positional::LastValue | Positional::NthValue => {
+                let (value, nth) =
+                    (operands.args[0].clone(), operands.args.get(1).cloned().unwrap_or_else(|| Typed::integer(1)));
+                if matches!(nth.as_literal(), Some(Scalar::Int(..=0))) {
+                    return Err(Error::invalid("nth_value counts from 1."));
+                }
+                let (units, start, end) = frame.unwrap_or_else(|| window.usual_frame());
+                let call =
+                    WindowCall::Nth { value, nth, from_end: positional == Positional::LastValue, units, start, end };
+                return Ok(self.hoisted.window(&window.partition, &window.order, call));
+            }
             _ => {
                 let call = by_position(positional, operands.args)?;
                 if window.order.is_empty()
@@ -108,7 +124,7 @@ impl Checker<'_> {
     fn last_sort(&self) -> Result<Vec<SortKey>> {
         match self.sorted_by {
             Some([]) => {
-                Err(Error::invalid("a rank needs an order. Sort the frame first, or give Expr.over an orderBy."))
+                Err(Error::invalid("a rank needs an order. Apply DataFrame.sort first, or give Expr.over an orderBy."))
             }
             keys => Ok(keys.unwrap_or_default().to_vec()),
         }

@@ -101,7 +101,8 @@ fn trimmed(step: &Step, needs: &Needs) -> Option<Step> {
         | Step::Filter(_)
         | Step::Slice { .. }
         | Step::Sample { .. }
-        | Step::Explode { .. } => true,
+        | Step::Explode { .. }
+        | Step::Recursion { .. } => true,
     };
     is_needed.then_some(step)
 }
@@ -117,7 +118,7 @@ fn needs_of_inputs(mut step: Step, inputs: usize, mut needs: Needs) -> Vec<Needs
     }
     match &mut step {
         Step::Source { .. } | Step::Rows(_) => return Vec::new(),
-        Step::Union(columns) => {
+        Step::Union(columns) | Step::Recursion { columns, .. } => {
             let of_input = |position: usize| Needs {
                 columns: read(columns.iter().map(|(_, values)| &values[position])),
                 order: needs.order,

@@ -42,11 +42,15 @@ impl Pusher {
         };
         match &node.step {
             Step::Source { .. } | Step::Rows(_) => node.clone().filter(terms),
-            Step::Filter(own) if terms.len() + own.len() <= MOST_MOVING => {
+            Step::Filter(own) if terms.len() <= MOST_MOVING => {
                 self.push(&node.inputs[0], own.iter().flat_map(factored).chain(terms).collect())
             }
             Step::Join(join) => self.join(join.clone(), &node.inputs, terms),
             Step::Sort(_) => self.pass(node, terms, |term| Some(term.clone())),
+            // With fewer rows before it, a failed cast would name the wrong one.
+            Step::Extend(columns) if columns.iter().any(|(_, value)| value.traits.can_refuse) => {
+                self.pass(node, terms, |_| None)
+            }
             Step::Extend(columns) => self.pass(node, terms, avoids(ids(columns))),
             Step::Explode { item, .. } => self.pass(node, terms, avoids(HashSet::from([*item]))),
             Step::Aggregate { keys, .. } if !keys.is_empty() => {
@@ -64,6 +68,7 @@ impl Pusher {
             | Step::Unique { .. }
             | Step::Aggregate { .. }
             | Step::Window { .. }
+            | Step::Recursion { .. }
             | Step::Union(_) => self.pass(node, terms, |_| None),
         }
     }
@@ -117,9 +122,15 @@ impl Pusher {
         join.terms.clear();
         for term in own {
             let may_move = !term.traits.can_fail;
+            let may_be_key_below =
+                term.op == Op::Binary(Operator::Eq) && !term.traits.can_refuse && is_product(&inputs[0]);
             let key = as_key(&term, |left, right| left.traits.reads_columns && is_left(left) && is_right(right));
             match key {
-                Some(key) if may_move || is_first => join.keys.push(key),
+                Some(key) if !term.traits.can_refuse || is_first => {
+                    join.keys.push(key);
+                    is_first = false;
+                }
+                _ if may_be_key_below && is_left(&term) && !keeps_left => left.push(term),
                 _ if may_move && is_left(&term) && !keeps_left => left.push(term),
                 _ if may_move && is_right(&term) && !keeps_right => right.push(term),
                 _ => {
@@ -133,6 +144,10 @@ impl Pusher {
         let right = right.iter().filter_map(|term| in_terms_of(term, &join.imports)).collect();
         self.push(&inputs[0], left).join(self.push(&inputs[1], right), join).extend(known_mark).filter(above)
     }
+}
+
+fn is_product(plan: &Plan) -> bool {
+    matches!(&plan.step, Step::Join(Join { kind: JoinKind::Inner, keys, .. }) if keys.is_empty())
 }
 
 fn ids<T>(definitions: &Definitions<T>) -> HashSet<ColumnId> {

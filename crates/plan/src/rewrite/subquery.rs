@@ -16,7 +16,8 @@ use crate::types::DataType;
 use crate::{Error, Result};
 
 /// Joins `rows` with `inner`, in which the outer columns of `level` are those of `rows`.
-pub fn attach(rows: Plan, inner: &Plan, mut join: Join, level: usize) -> Result<Plan> {
+/// Only the rows that meet the terms of `guard` need an answer, so `inner` must not fail for the others.
+pub fn attach(rows: Plan, inner: &Plan, mut join: Join, level: usize, guard: &[Typed]) -> Result<Plan> {
     let outer = outer_columns(inner, level);
     if outer.is_empty() {
         return Ok(rows.join(inner.clone(), join));
@@ -27,14 +28,20 @@ pub fn attach(rows: Plan, inner: &Plan, mut join: Join, level: usize) -> Result<
             correlated.insert(node.address());
         }
     }
+    let can_refuse = |node: &Plan| node.step.clone().exprs_mut().iter().any(|expr| expr.traits.can_refuse);
+    let guard = if inner.nodes().into_iter().any(|(node, _)| can_refuse(node)) { guard } else { &[] };
     let mut keys = Vec::new();
     let columns: Vec<Typed> = outer.iter().map(|column| define(&mut keys, column.clone())).collect();
-    let domain =
-        Domain { plan: rows.clone().then(Step::Aggregate { keys, calls: Vec::new(), ordered: false }), columns };
+    let domain = Domain {
+        plan: rows.clone().filter(guard.to_vec()).then(Step::Aggregate { keys, calls: Vec::new(), ordered: false }),
+        columns,
+    };
     let mut flattener = Flattener { level, outer, domain, correlated, done: HashMap::new() };
 
     let mut imports = join.imports.clone();
-    if let (JoinKind::Mark(_), Some((source, terms))) = (&join.kind, flattener.filtered_source(inner, &mut imports)) {
+    if let (JoinKind::Mark(_), [], Some((source, terms))) =
+        (&join.kind, guard, flattener.filtered_source(inner, &mut imports))
+    {
         return Ok(flattener.direct_mark(rows, source, terms, Join { imports, ..join }));
     }
     let flat = flattener.flatten(inner)?;
@@ -144,8 +151,8 @@ impl Flattener {
         }
         // What can fail must not see rows that a correlated term would have removed.
         let first_link = terms.iter().position(|term| self.reads_outer(term)).unwrap_or(terms.len());
-        let unguarded = terms[first_link..].iter().any(|term| term.traits.can_fail && !self.reads_outer(term));
-        if unguarded || wanted.iter().any(|(_, value)| value.traits.can_fail || self.reads_outer(value)) {
+        let unguarded = terms[first_link..].iter().any(|term| term.traits.can_refuse && !self.reads_outer(term));
+        if unguarded || wanted.iter().any(|(_, value)| value.traits.can_refuse || self.reads_outer(value)) {
             return None;
         }
         let (linked, own): (Vec<_>, Vec<_>) = terms.into_iter().partition(|term| self.reads_outer(term));
@@ -157,7 +164,9 @@ impl Flattener {
         let mut rest = Vec::new();
         for term in terms {
             match self.link(&term) {
-                Some(Link { inner, op: Operator::Eq, outer }) => {
+                Some(Link { inner, op: Operator::Eq, outer })
+                    if !term.traits.can_refuse || (join.keys.is_empty() && rest.is_empty()) =>
+                {
                     let right = join.import(inner);
                     join.keys.push(JoinKey { left: self.resolved(&outer, &self.outer), right, nulls_match: false });
                 }
@@ -165,7 +174,7 @@ impl Flattener {
             }
         }
         if let Some(Link { inner, op, outer }) =
-            rest.first().and_then(|term| self.link(term)).filter(|_| rest.len() == 1)
+            rest.first().and_then(|term| self.link(term)).filter(|_| rest.len() == 1 && !rest[0].traits.can_refuse)
         {
             // Some value is on one side of the outer one exactly if the least or the greatest is.
             let (mut keys, mut calls) = (Vec::new(), Vec::new());
@@ -207,7 +216,7 @@ impl Flattener {
             let columns = self.domain.columns.iter().map(|column| join.import(column.clone())).collect();
             return Ok(Domain { plan: node.clone().join(self.domain.plan.clone(), join), columns });
         }
-        if let Some(swept) = self.swept(node) {
+        if let Some(swept) = self.swept(node).or_else(|| self.swept_first(node)) {
             return Ok(swept);
         }
         if let Step::Union(columns) = &node.step {
@@ -228,6 +237,9 @@ impl Flattener {
             }
             Step::Slice { offset, count } => {
                 return Ok(Domain { plan: sliced(plan, &columns, *offset, *count), columns });
+            }
+            Step::Recursion { .. } => {
+                return Err(Error::unsupported("a recursive query cannot read a column of an enclosing one."));
             }
             Step::Sample { .. } => return Err(Error::unsupported("sample cannot follow a verb that uses Expr.outer.")),
             Step::Source { .. }
@@ -324,7 +336,8 @@ impl Flattener {
             }
         }
         let (source, terms) = self.filtered_source(&node.inputs[0], &mut read)?;
-        let links: Vec<Link> = terms.iter().map(|term| self.link(term)).collect::<Option<_>>()?;
+        let links: Vec<Link> =
+            terms.iter().map(|term| self.link(term).filter(|_| !term.traits.can_refuse)).collect::<Option<_>>()?;
         let (equal, unequal): (Vec<_>, Vec<_>) = links.iter().partition(|link| link.op == Operator::Eq);
         let [Link { op: op @ (Operator::Lt | Operator::LtEq | Operator::Gt | Operator::GtEq), .. }] = unequal[..]
         else {
@@ -360,6 +373,49 @@ impl Flattener {
         let comparable = source.filter(links.iter().map(|link| link.inner.clone().is_null().negated()).collect());
         let together = Plan::new(Step::Union(united), vec![comparable, self.domain.plan.clone()]);
         Some(Domain { plan: together.then(Step::Window { partition, order, calls }).filter(vec![is_outer]), columns })
+    }
+
+    /// The first of the rows on one side of an outer value, such as the latest earlier one, is the one with the least number.
+    fn swept_first(&mut self, node: &Plan) -> Option<Domain> {
+        let Step::Slice { offset: 0, count: 1 } = node.step else { return None };
+        let (mut below, mut steps) = (&node.inputs[0], Vec::new());
+        while self.correlated.contains(&below.address()) {
+            steps.push(&below.step);
+            below = below.inputs.first()?;
+        }
+        // The source with all that is not correlated, numbered in the order in which the slice would see it.
+        let (mut source, mut links) = (below.clone(), Vec::new());
+        for step in steps.into_iter().rev() {
+            let is_safe = |expr: &Typed| !expr.traits.can_refuse && !self.reads_outer(expr);
+            match step {
+                Step::Filter(terms) => {
+                    let (own, linked): (Vec<_>, Vec<_>) = terms.iter().cloned().partition(is_safe);
+                    links.extend(linked);
+                    source = source.filter(own);
+                }
+                Step::Extend(_) | Step::Sort(_) if step.clone().exprs_mut().iter().all(|expr| is_safe(expr)) => {
+                    source = source.then(step.clone())
+                }
+                _ => return None,
+            }
+        }
+        let id = ColumnId::fresh();
+        let source = source.then(Step::Window {
+            partition: Vec::new(),
+            order: Vec::new(),
+            calls: vec![(id, WindowCall::RowNumber)],
+        });
+        let (number, mut calls) = (Typed::column(id, DataType::Int64), Vec::new());
+        let least = Reduction::new(Reducer::Min, vec![number.clone()]).define(&mut calls);
+        let linked = source.clone().filter(links);
+        self.correlated.insert(linked.address());
+        let swept = self.swept(&linked.clone().then(Step::Aggregate { keys: Vec::new(), calls, ordered: false }));
+        self.correlated.remove(&linked.address());
+
+        let (swept, mut join) = (swept?, Join::new(JoinKind::Inner));
+        join.match_up(number, least);
+        let columns = swept.columns.into_iter().map(|column| join.import(column)).collect();
+        Some(Domain { plan: source.join(swept.plan, join), columns })
     }
 }
 

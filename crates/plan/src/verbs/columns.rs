@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use super::{computed, expanded, group, named};
 use crate::check::Checker;
 use crate::expr::Expr;
-use crate::frame::{Context, Field, Shape};
+use crate::frame::{Context, Field, Frames, Shape};
 use crate::types::{Name, distinct_names};
 use crate::{Error, Result};
 
@@ -27,8 +27,8 @@ pub fn with_columns(input: &Shape, exprs: &[Expr], context: Context) -> Result<S
 }
 
 pub fn select(input: &Shape, keys: &[Expr], context: Context) -> Result<Shape> {
-    if are_aggregates(keys, context) {
-        return group::aggregate(input, &[], keys, true, context);
+    if are_aggregates(keys, context.frames) {
+        return group::aggregate(input, &[], keys, None, true, context);
     }
     let mut checker = Checker::new(input, context);
     let values = expanded(keys, input).iter().map(|key| named(&mut checker, key)).collect::<Result<_>>()?;
@@ -37,14 +37,14 @@ pub fn select(input: &Shape, keys: &[Expr], context: Context) -> Result<Shape> {
 }
 
 /// Whether there is an aggregate, and nothing that has a value for each row.
-fn are_aggregates(keys: &[Expr], context: Context) -> bool {
+pub fn are_aggregates(keys: &[Expr], frames: &Frames) -> bool {
     let mut found = false;
     let mut pending: Vec<&Expr> = keys.iter().collect();
     while let Some(node) = pending.pop() {
         match node {
             Expr::AggregateFunction { .. } | Expr::AggregateUDF { .. } => found = true,
             Expr::Column { outer: None, .. } | Expr::Wildcard {} | Expr::WindowFunction { .. } => return false,
-            _ if node.subquery().is_some_and(|id| context.frames[&id].reach > 0) => return false,
+            _ if node.subquery().is_some_and(|id| frames[&id].reach > 0) => return false,
             _ => pending.extend(node.children()),
         }
     }

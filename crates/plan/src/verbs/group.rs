@@ -13,7 +13,14 @@ use crate::types::{DataType, Name};
 use crate::value::{Tagged, Value};
 use crate::{Error, Result};
 
-pub fn aggregate(input: &Shape, keys: &[Expr], exprs: &[Expr], ordered: bool, context: Context) -> Result<Shape> {
+pub fn aggregate(
+    input: &Shape,
+    keys: &[Expr],
+    exprs: &[Expr],
+    having: Option<&Expr>,
+    ordered: bool,
+    context: Context,
+) -> Result<Shape> {
     let mut groups = Groups::new(input, context, ordered);
     let mut values: Vec<(Name, Typed)> = Vec::new();
     let mut seen = std::collections::HashSet::new();
@@ -43,6 +50,9 @@ pub fn aggregate(input: &Shape, keys: &[Expr], exprs: &[Expr], ordered: bool, co
         set.dedup();
     }
     let mut checker = groups.checker(keys.iter().any(|key| matches!(key, Expr::GroupingSet { .. })).then_some(sets));
+    if let Some(having) = having {
+        checker.filter_first(having)?;
+    }
     for expr in exprs {
         values.push(named(&mut checker, expr)?);
     }
@@ -95,6 +105,11 @@ pub fn pivot(
         limits::EXPRESSION_NODES,
         "expression nodes",
     )?;
+    aggregate(input, index, &pivot_columns(on, on_values, values), None, true, context)
+}
+
+/// `values` over the rows with each of `on_values`.
+pub fn pivot_columns(on: &Expr, on_values: &[Value], values: &Expr) -> Vec<Expr> {
     let column = |value: &Value| {
         let test = match value {
             Value::Null => Expr::IsNull { expr: Box::new(on.clone()) },
@@ -116,10 +131,10 @@ pub fn pivot(
             other => cell.named(other.to_string().to_lowercase()),
         }
     };
-    aggregate(input, index, &on_values.iter().map(column).collect::<Vec<_>>(), true, context)
+    on_values.iter().map(column).collect()
 }
 
-const STATISTICS: [&str; 9] = ["count", "nulls", "mean", "std", "min", "25%", "median", "75%", "max"];
+pub const STATISTICS: [&str; 9] = ["count", "nulls", "mean", "std", "min", "25%", "median", "75%", "max"];
 
 /// A row for each statistic: Float64 for the columns of numbers, and text for the others.
 pub fn describe(input: &Shape, context: Context) -> Result<Shape> {
@@ -131,29 +146,33 @@ pub fn describe(input: &Shape, context: Context) -> Result<Shape> {
     }
     let mut fields = vec![Field::new(label.into(), unite(&mut columns, STATISTICS.map(Typed::text).to_vec()))];
     for field in input.fields.iter() {
-        let (own, column) = (field.data_type(), Expr::column(field.name.clone()));
-        let of = |aggregate| Expr::aggregate(aggregate, vec![column.clone()]);
-        let quantile = |q: f64| Expr::aggregate(Aggregate::Quantile, vec![column.clone(), Expr::literal(q)]);
-        let when = |applies: bool, statistic: Expr| if applies { statistic } else { Expr::literal(Value::Null) };
-        let (is_number, is_printable) = (own.is_numeric(), !own.is_nested() && *own != DataType::Binary);
-        let statistics = [
-            of(Aggregate::Count),
-            Expr::aggregate(Aggregate::Count, Vec::new()).binary(Operator::Minus, of(Aggregate::Count)),
-            when(is_number, of(Aggregate::Mean)),
-            when(is_number, of(Aggregate::Std)),
-            when(is_printable, of(Aggregate::Min)),
-            when(is_number, quantile(0.25)),
-            when(is_number, of(Aggregate::Median)),
-            when(is_number, quantile(0.75)),
-            when(is_printable, of(Aggregate::Max)),
-        ];
-        let shown_as = if is_number { DataType::Float64 } else { DataType::String };
-        let values =
-            statistics.into_iter().map(|statistic| checker.check(&statistic.cast(&shown_as))).collect::<Result<_>>()?;
+        let values = statistics(field).iter().map(|statistic| checker.check(statistic)).collect::<Result<_>>()?;
         fields.push(Field::new(field.name.clone(), unite(&mut columns, values)));
     }
     Shape::unsorted(
         Plan::new(Step::Union(columns), vec![checker.finish(input.plan.clone())?; STATISTICS.len()]),
         fields,
     )
+}
+
+/// One aggregate for each of `STATISTICS`.
+pub fn statistics(field: &Field) -> [Expr; 9] {
+    let (own, column) = (field.data_type(), Expr::column(field.name.clone()));
+    let of = |aggregate| Expr::aggregate(aggregate, vec![column.clone()]);
+    let quantile = |q: f64| Expr::aggregate(Aggregate::Quantile, vec![column.clone(), Expr::literal(q)]);
+    let when = |applies: bool, statistic: Expr| if applies { statistic } else { Expr::literal(Value::Null) };
+    let (is_number, is_printable) = (own.is_numeric(), !own.is_nested() && *own != DataType::Binary);
+    let statistics = [
+        of(Aggregate::Count),
+        Expr::aggregate(Aggregate::Count, Vec::new()).binary(Operator::Minus, of(Aggregate::Count)),
+        when(is_number, of(Aggregate::Mean)),
+        when(is_number, of(Aggregate::Std)),
+        when(is_printable, of(Aggregate::Min)),
+        when(is_number, quantile(0.25)),
+        when(is_number, of(Aggregate::Median)),
+        when(is_number, quantile(0.75)),
+        when(is_printable, of(Aggregate::Max)),
+    ];
+    let shown_as = if is_number { DataType::Float64 } else { DataType::String };
+    statistics.map(|statistic| statistic.cast(&shown_as))
 }

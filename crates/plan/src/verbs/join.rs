@@ -6,8 +6,9 @@ use crate::check::coerce::{comparable_pair, unify};
 use crate::check::{Checker, shown, span};
 use crate::error::quoted;
 use crate::expr::{Expr, Offset};
-use crate::frame::{Context, Field, Fields, Shape};
+use crate::frame::{Context, Field, Fields, Frame, Shape};
 use crate::plan::{Join, JoinKey, JoinKind, Plan, define};
+use crate::rewrite::subquery::attach;
 use crate::scalar::Scalar;
 use crate::typed::Typed;
 use crate::types::{DataType, Name};
@@ -21,6 +22,9 @@ pub fn join(left: &Shape, right: &Shape, options: &verb::Join, context: Context)
     match how {
         _ if left_on.len() != right_on.len() => {
             return Err(Error::invalid("leftOn and rightOn need the same number of keys."));
+        }
+        _ if !on.is_empty() && !left_on.is_empty() => {
+            return Err(Error::invalid("give either `on`, or `leftOn` with `rightOn`."));
         }
         How::Cross if has_keys => return Err(Error::invalid("a cross join takes no keys.")),
         How::Cross => {}
@@ -99,6 +103,21 @@ pub fn asof(left: &Shape, right: &Shape, options: &verb::JoinAsof, context: Cont
     let fields =
         [left.fields.to_vec(), sides.added_fields(&by.iter().chain(on).cloned().collect::<Vec<_>>(), suffix)?].concat();
     left.with(sides.plan(), fields)
+}
+
+pub fn lateral(left: &Shape, right: &Frame, keeps_unmatched: bool, context: Context) -> Result<Shape> {
+    let right = right.within(&[context.outer, std::slice::from_ref(&left.fields)].concat())?;
+    let mut join = Join::new(if keeps_unmatched { JoinKind::Left } else { JoinKind::Inner });
+    let added: Vec<Field> = right
+        .shape
+        .fields
+        .iter()
+        .map(|field| Field::new(field.name.clone(), join.import(field.column.clone())))
+        .collect();
+    left.with(
+        attach(left.plan.clone(), &right.shape.plan, join, context.outer.len(), &[])?,
+        [&left.fields[..], &added].concat(),
+    )
 }
 
 /// The tolerance in the units in which a column of `data_type` counts.

@@ -8,6 +8,8 @@ mod rows;
 
 use std::borrow::Cow;
 
+pub use self::columns::are_aggregates;
+pub use self::group::{STATISTICS, pivot_columns, statistics};
 use crate::check::Checker;
 use crate::expr::Expr;
 use crate::frame::{Context, Field, Frame, Shape};
@@ -38,9 +40,9 @@ pub fn apply(verb: &Verb, frame: &Frame, context: Context) -> Result<Shape> {
         }
         Verb::Tail { count } => then(Step::Slice { offset: -signed(*count), count: *count }),
         Verb::Sample { count, seed } => then(Step::Sample { count: *count, seed: seed.cast_unsigned() }),
-        Verb::GroupBy { keys } => group::aggregate(input, keys, &[], true, context),
-        Verb::AggExprs { keys, exprs, maintain_order } => {
-            group::aggregate(input, keys, exprs, *maintain_order, context)
+        Verb::GroupBy { keys } => group::aggregate(input, keys, &[], None, true, context),
+        Verb::AggExprs { keys, exprs, maintain_order, having } => {
+            group::aggregate(input, keys, exprs, having.as_ref(), *maintain_order, context)
         }
         Verb::Pivot { index, on, on_values, values } => group::pivot(input, index, on, on_values, values, context),
         Verb::Describe {} => group::describe(input, context),
@@ -51,6 +53,13 @@ pub fn apply(verb: &Verb, frame: &Frame, context: Context) -> Result<Shape> {
         Verb::Join(join) => join::join(input, &context.frames[&join.right].shape, join, context),
         Verb::JoinAsof(join) => join::asof(input, &context.frames[&join.right].shape, join, context),
         Verb::Bind { values } => bind(frame, values),
+        Verb::Lateral { right, keeps_unmatched } => {
+            join::lateral(input, &context.frames[right], *keeps_unmatched, context)
+        }
+        Verb::Values { names, rows } => reshape::values(input, names, rows, context),
+        Verb::Recursive { working, step, distinct } => {
+            reshape::recursive(input, &context.frames[working], &context.frames[step].shape, *distinct)
+        }
     }
 }
 
@@ -63,7 +72,7 @@ fn bind(frame: &Frame, values: &[(Name, Value)]) -> Result<Shape> {
 }
 
 /// `keys` with every column in place of a wildcard.
-fn expanded<'a>(keys: &'a [Expr], input: &Shape) -> Vec<Cow<'a, Expr>> {
+pub fn expanded<'a>(keys: &'a [Expr], input: &Shape) -> Vec<Cow<'a, Expr>> {
     let expand = |key: &'a Expr| match key {
         Expr::Wildcard {} => input.fields.iter().map(|field| Cow::Owned(Expr::column(field.name.clone()))).collect(),
         _ => vec![Cow::Borrowed(key)],

@@ -2,9 +2,11 @@
 
 use std::collections::HashSet;
 
+use crate::check::Checker;
 use crate::check::coerce::unify;
 use crate::error::quoted;
-use crate::frame::{Field, Shape};
+use crate::expr::Expr;
+use crate::frame::{Context, Field, Frame, Origin, Shape};
 use crate::plan::{Plan, Step, define};
 use crate::rewrite::subquery::unite;
 use crate::typed::{ColumnId, Op, Typed};
@@ -96,4 +98,33 @@ pub fn concat<'a>(first: &'a Shape, others: impl Iterator<Item = &'a Shape>) -> 
     };
     let fields = first.fields.iter().map(united).collect::<Result<_>>()?;
     Shape::unsorted(Plan::new(Step::Union(columns), frames.iter().map(|frame| frame.plan.clone()).collect()), fields)
+}
+
+pub fn values(input: &Shape, names: &[Name], rows: &[Vec<Expr>], context: Context) -> Result<Shape> {
+    let mut checker = Checker::new(input, context).plain("VALUES");
+    let mut columns = Vec::new();
+    let field = |(position, name): (usize, &Name)| {
+        let values = rows.iter().map(|row| checker.check(&row[position])).collect::<Result<_>>()?;
+        Ok(Field::new(name.clone(), unite(&mut columns, unify(values).map_err(|error| error.at(name))?)))
+    };
+    let fields = names.iter().enumerate().map(field).collect::<Result<_>>()?;
+    Shape::unsorted(Plan::new(Step::Union(columns), vec![checker.finish(input.plan.clone())?; rows.len()]), fields)
+}
+
+/// Columns are matched by position, and have the types of `working`.
+pub fn recursive(first: &Shape, working: &Frame, step: &Shape, distinct: bool) -> Result<Shape> {
+    let Origin::Source(table) = &working.origin else { return Err(Error::internal("a working table is a source")) };
+    let mut columns = Vec::new();
+    let field = |(position, own): (usize, &Field)| {
+        let values = [first, step].map(|shape| shape.fields[position].column.clone().converted(own.data_type()));
+        Field::new(own.name.clone(), unite(&mut columns, values.to_vec()))
+    };
+    let fields = working.shape.fields.iter().enumerate().map(field).collect();
+    Shape::unsorted(
+        Plan::new(
+            Step::Recursion { columns, working: table.clone(), distinct },
+            vec![first.plan.clone(), step.plan.clone()],
+        ),
+        fields,
+    )
 }

@@ -10,11 +10,8 @@ use crate::verb::Keep;
 use crate::{Error, Result};
 
 pub fn filter(input: &Shape, predicate: &Expr, context: Context) -> Result<Shape> {
-    let sees_all_rows = |node: &Expr| {
-        matches!(node, Expr::AggregateFunction { .. } | Expr::AggregateUDF { .. } | Expr::WindowFunction { .. })
-    };
     // Without a window, each subquery needs to be answered only for the rows that the other terms leave.
-    let stages = match predicate.nodes().any(sees_all_rows) {
+    let stages = match predicate.nodes().any(Expr::sees_other_rows) {
         true => vec![vec![predicate]],
         false => {
             let (subqueries, plain): (Vec<_>, _) =

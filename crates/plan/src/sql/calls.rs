@@ -1,0 +1,412 @@
+//! Calls: of scalar functions, aggregates, window functions and the user's own.
+
+use sqlparser::ast::{
+    self, FunctionArg, FunctionArgExpr, FunctionArgumentClause, FunctionArguments, NullTreatment, WindowFrameBound,
+};
+
+use super::expr::{cases, or_else, sorted};
+use super::predicates::{ignores_case, lowered_if};
+use super::scope::{self, best_matches, means};
+use super::{Binder, Fault, Result, functions, refuse, unsupported};
+
+use crate::catalog::{Aggregate, Function, Operator, Positional};
+use crate::error::quoted;
+use crate::expr::{Expr, FrameUnits, Offset, WindowFrame, WindowFun};
+use crate::scalar::Scalar;
+use crate::types::DataType;
+use crate::value::{Float, Value};
+use crate::verb::Verb;
+use crate::{Error, check};
+
+/// Other usual names for aggregates of the catalog.
+const SYNONYMS: [(&str, Aggregate); 11] = [
+    ("mean", Aggregate::Mean),
+    ("stddev_samp", Aggregate::Std),
+    ("var_samp", Aggregate::Var),
+    ("every", Aggregate::Every),
+    ("any_value", Aggregate::First),
+    ("list", Aggregate::ToList),
+    ("listagg", Aggregate::StrJoin),
+    ("group_concat", Aggregate::StrJoin),
+    ("quantile_cont", Aggregate::Quantile),
+    ("percentile_cont", Aggregate::Quantile),
+    ("percentile_disc", Aggregate::Quantile),
+];
+
+/// The aggregates that `Binder::aggregate` makes of others.
+const COMPOSED: [&str; 3] = ["var_pop", "stddev_pop", "count_if"];
+
+/// What a call has besides its name.
+#[derive(Clone, Default)]
+struct Call {
+    args: Vec<Expr>,
+    distinct: bool,
+    filter: Option<Box<Expr>>,
+    order: Vec<Expr>,
+    window: Option<Window>,
+    ignores_nulls: bool,
+}
+
+#[derive(Clone, Default)]
+struct Window {
+    partition: Vec<Expr>,
+    order: Vec<Expr>,
+    frame: Option<WindowFrame>,
+}
+
+impl Binder<'_> {
+    pub(super) fn function(&mut self, function: &ast::Function) -> Result<Expr> {
+        let path = scope::parts(&function.name)?;
+        let [identifier] = &path[..] else {
+            return Err(unsupported(format_args!("the qualified name {}", function.name)));
+        };
+        let name = identifier.value.to_lowercase();
+        match (&function.args, name.as_str()) {
+            (FunctionArguments::Subquery(query), "array") => return self.array_of(query),
+            (FunctionArguments::None, "user") => return self.reference(&path).map(|(column, _)| column),
+            (
+                _,
+                "now" | "current_date" | "current_time" | "current_timestamp" | "localtime" | "localtimestamp"
+                | "random",
+            ) => {
+                return Err(Error::unsupported(format!(
+                    "{name} is not supported, since a frame always has the same rows. Pass the value as a parameter."
+                ))
+                .into());
+            }
+            _ => {}
+        }
+        let call = self.call(function)?;
+        // The user's function wins, so that a new built-in breaks no query.
+        let own = best_matches(identifier, &self.source.functions, |(name, ..)| name).first().copied();
+        if let Some((_, udf, true)) = own {
+            return call.of(WindowFun::Udf(udf.clone()));
+        }
+        let aggregates = || Aggregate::ALL.iter().map(|&it| (it.signature().name, it)).chain(SYNONYMS);
+        let aggregate = aggregates().find(|(known, _)| *known == name).map(|(_, aggregate)| aggregate);
+        let positional = Positional::ALL.iter().find(|it| it.signature().name == name);
+        match (own, positional) {
+            (None, Some(&positional)) => return call.positional(positional),
+            (None, None) if aggregate.is_some() || COMPOSED.contains(&&*name) => {
+                return self.aggregate(&name, aggregate, call);
+            }
+            _ => {}
+        }
+        let is_plain = !call.distinct
+            && call.filter.is_none()
+            && call.order.is_empty()
+            && call.window.is_none()
+            && !call.ignores_nulls;
+        let scalar = match own {
+            Some((_, udf, _)) => Some(Expr::ScalarUDF { fun: udf.clone(), args: call.args }),
+            None if name == "row" => {
+                let fields =
+                    (1..).zip(call.args).flat_map(|(number, value)| [Expr::literal(&*format!("f{number}")), value]);
+                Some(Expr::call(Function::Struct, fields.collect()))
+            }
+            None => self.scalar_function(&name, call.args)?,
+        };
+        match scalar {
+            Some(scalar) if is_plain => Ok(scalar),
+            Some(_) => Err(Error::invalid(format!(
+                "{name} is no aggregate, so it takes no DISTINCT, FILTER, ORDER BY or OVER."
+            ))
+            .into()),
+            None => {
+                let built_in = functions::names()
+                    .chain(aggregates().map(|(name, _)| name))
+                    .chain(COMPOSED)
+                    .chain(Positional::ALL.iter().map(|it| it.signature().name));
+                let known: Vec<&str> = self
+                    .source
+                    .functions
+                    .iter()
+                    .map(|(name, ..)| &**name)
+                    .chain(built_in.map(|name| name as &str))
+                    .collect();
+                let near = crate::error::nearest(&name, &known).map(|near| format!("Did you mean {}?", quoted(near)));
+                let error = Error::invalid(format!("there is no function {}.", quoted(&identifier.value)));
+                Err(error.hint(near.as_deref().unwrap_or("Pass your own in `functions`.")).into())
+            }
+        }
+    }
+
+    fn array_of(&mut self, query: &ast::Query) -> Result<Expr> {
+        let frame = self.subquery_of(1, query)?;
+        let items = Expr::aggregate(Aggregate::ToList, vec![Expr::column(frame.shape.fields[0].name.clone())]);
+        let list = self.apply(&frame, Verb::Select { keys: vec![or_else(items, Value::List(Vec::new()))] })?;
+        Ok(Expr::ScalarSubquery { subquery: self.register(list) })
+    }
+
+    fn call(&mut self, function: &ast::Function) -> Result<Call> {
+        let ast::Function {
+            name: _,
+            uses_odbc_syntax: _,
+            parameters,
+            args,
+            within_group,
+            filter,
+            null_treatment,
+            over,
+        } = function;
+        refuse([("a function with two lists of arguments", *parameters != FunctionArguments::None)])?;
+        let mut call = Call {
+            order: self.order_keys(within_group)?,
+            ignores_nulls: *null_treatment == Some(NullTreatment::IgnoreNulls),
+            ..Call::default()
+        };
+        match args {
+            FunctionArguments::None => {}
+            FunctionArguments::Subquery(query) => call.args.push(self.expr(&ast::Expr::Subquery(query.clone()))?),
+            FunctionArguments::List(ast::FunctionArgumentList { duplicate_treatment, args, clauses }) => {
+                call.distinct = *duplicate_treatment == Some(ast::DuplicateTreatment::Distinct);
+                for arg in args {
+                    match arg {
+                        FunctionArg::Unnamed(FunctionArgExpr::Expr(arg)) => call.args.push(self.expr(arg)?),
+                        FunctionArg::Unnamed(FunctionArgExpr::Wildcard)
+                            if args.len() == 1 && function.name.to_string().eq_ignore_ascii_case("count") => {}
+                        FunctionArg::Unnamed(_) => {
+                            return Err(Error::invalid("only count takes * as its argument.").into());
+                        }
+                        FunctionArg::Named { .. } | FunctionArg::ExprNamed { .. } => {
+                            return Err(unsupported("a named argument"));
+                        }
+                    }
+                }
+                for clause in clauses {
+                    match clause {
+                        FunctionArgumentClause::OrderBy(keys) => call.order.extend(self.order_keys(keys)?),
+                        FunctionArgumentClause::IgnoreOrRespectNulls(nulls) => {
+                            call.ignores_nulls = *nulls == NullTreatment::IgnoreNulls
+                        }
+                        other => return Err(unsupported(other)),
+                    }
+                }
+            }
+        }
+        call.filter = filter.as_deref().map(|it| self.expr(it).map(Box::new)).transpose()?;
+        call.window = over
+            .as_ref()
+            .map(|over| self.window(over, self.scopes.last().map_or(0, |scope| scope.windows.len())))
+            .transpose()?;
+        Ok(call)
+    }
+
+    fn aggregate(&mut self, name: &str, aggregate: Option<Aggregate>, mut call: Call) -> Result<Expr> {
+        let mut of = |aggregate, call: &Call| {
+            let expr = call.clone().of(WindowFun::Aggregate(aggregate))?;
+            self.count(expr.nodes().count()).map(|()| expr)
+        };
+        let one = || Expr::literal(1);
+        match (name, aggregate, &call.args[..], &call.order[..]) {
+            ("percentile_cont", _, [fraction], [Expr::Sort { expr, asc, .. }]) => {
+                call.args = vec![
+                    (**expr).clone(),
+                    if *asc { fraction.clone() } else { one().binary(Operator::Minus, fraction.clone()) },
+                ];
+                call.order.clear();
+            }
+            ("percentile_disc", _, [fraction], [Expr::Sort { expr, .. }]) => {
+                let known = call
+                    .filter
+                    .iter()
+                    .map(|it| (**it).clone())
+                    .chain([Expr::IsNotNull { expr: expr.clone() }])
+                    .collect();
+                let values = Call {
+                    args: vec![(**expr).clone()],
+                    filter: Some(Box::new(Expr::call(Function::AllOf, known))),
+                    ..call.clone()
+                };
+                let place = Expr::call(
+                    Function::Ceil,
+                    vec![fraction.clone().binary(Operator::Multiply, of(Aggregate::Count, &values)?)],
+                );
+                return Ok(Expr::call(
+                    Function::ListGet,
+                    vec![
+                        of(Aggregate::ToList, &values)?,
+                        Expr::call(Function::Greatest, vec![place.cast(&DataType::Int64), one()]),
+                    ],
+                ));
+            }
+            ("percentile_cont" | "percentile_disc", ..) => {
+                return Err(Error::invalid(format!("write {name}(fraction) WITHIN GROUP (ORDER BY value).")).into());
+            }
+            ("listagg" | "group_concat", _, [_], _) => {
+                call.args.push(Expr::literal(if name == "listagg" { "" } else { "," }))
+            }
+            ("count_if", _, [test], _) => {
+                call.args = vec![Expr::call(Function::NullIf, vec![test.clone(), Expr::literal(false)])]
+            }
+            ("var_pop" | "stddev_pop", ..) => {
+                let share = of(Aggregate::Count, &call)?
+                    .binary(Operator::Minus, one())
+                    .binary(Operator::Divide, of(Aggregate::Count, &call)?);
+                let alone = (of(Aggregate::Count, &call)?.binary(Operator::Eq, one()), Expr::literal(0));
+                let variance = cases(vec![alone], of(Aggregate::Var, &call)?.binary(Operator::Multiply, share));
+                return Ok(if name == "var_pop" { variance } else { Expr::call(Function::Sqrt, vec![variance]) });
+            }
+            _ => {}
+        }
+        call.of(WindowFun::Aggregate(aggregate.unwrap_or(Aggregate::Count)))
+    }
+
+    fn order_keys(&mut self, keys: &[ast::OrderByExpr]) -> Result<Vec<Expr>> {
+        keys.iter().map(|key| order_key(key, self.expr(&key.expr)?)).collect()
+    }
+
+    /// A window can name only the first `known` of the query's, so none depends on itself.
+    fn window(&mut self, window: &ast::WindowType, known: usize) -> Result<Window> {
+        let ast::WindowSpec { window_name, partition_by, order_by, window_frame } = match window {
+            ast::WindowType::WindowSpec(spec) => spec,
+            ast::WindowType::NamedWindow(name) => return self.named_window(name, known),
+        };
+        let mut window = window_name.as_ref().map_or(Ok(Window::default()), |name| self.named_window(name, known))?;
+        if window_name.is_some() && (!partition_by.is_empty() || (!order_by.is_empty() && !window.order.is_empty())) {
+            return Err(Error::invalid(
+                "a window cannot change the PARTITION BY or ORDER BY of the one that it names.",
+            )
+            .into());
+        }
+        window.partition.extend(
+            partition_by
+                .iter()
+                .map(|key| Ok(lowered_if(ignores_case(key), self.expr(key)?)))
+                .collect::<Result<Vec<_>>>()?,
+        );
+        for key in order_by {
+            let value = self.expr(&key.expr)?;
+            window.order.push(if key.options == ast::OrderByOptions::default() && !ignores_case(&key.expr) {
+                value
+            } else {
+                order_key(key, value)?
+            });
+        }
+        window.frame = window_frame.as_ref().map(|frame| self.frame(frame)).transpose()?.or(window.frame);
+        Ok(window)
+    }
+
+    fn named_window(&mut self, name: &ast::Ident, known: usize) -> Result<Window> {
+        let windows = self.scopes.last().map_or(&[][..], |scope| &scope.windows[..known]);
+        let Some(position) = windows.iter().position(|window| means(name, &window.0.value)) else {
+            return Err(Fault::at(
+                name.span.start,
+                Error::invalid(format!("there is no window {}.", quoted(&name.value))),
+            ));
+        };
+        let window = match windows[position].1.clone() {
+            ast::NamedWindowExpr::NamedWindow(name) => ast::WindowType::NamedWindow(name),
+            ast::NamedWindowExpr::WindowSpec(spec) => ast::WindowType::WindowSpec(spec),
+        };
+        crate::limits::deep(|| self.window(&window, position))
+    }
+
+    fn frame(&mut self, frame: &ast::WindowFrame) -> Result<WindowFrame> {
+        let ast::WindowFrame { units, start_bound, end_bound } = frame;
+        if matches!(
+            (start_bound, end_bound),
+            (WindowFrameBound::Following(None), _) | (_, Some(WindowFrameBound::Preceding(None)))
+        ) {
+            return Err(Error::invalid("the frame begins after its end.").into());
+        }
+        let units = match units {
+            ast::WindowFrameUnits::Rows => FrameUnits::Rows,
+            ast::WindowFrameUnits::Range => FrameUnits::Range,
+            ast::WindowFrameUnits::Groups => FrameUnits::Groups,
+        };
+        Ok(WindowFrame {
+            units,
+            start_bound: self.offset(start_bound)?,
+            end_bound: self.offset(end_bound.as_ref().unwrap_or(&WindowFrameBound::CurrentRow))?,
+        })
+    }
+
+    fn offset(&mut self, bound: &WindowFrameBound) -> Result<Option<Offset>> {
+        let (distance, sign) = match bound {
+            WindowFrameBound::CurrentRow => return Ok(Some(Offset::Number(Float(0.0)))),
+            WindowFrameBound::Preceding(None) | WindowFrameBound::Following(None) => return Ok(None),
+            WindowFrameBound::Preceding(Some(distance)) => (distance, -1),
+            WindowFrameBound::Following(Some(distance)) => (distance, 1),
+        };
+        if let ast::Expr::Interval(interval) = &**distance
+            && let (span, None) = self.interval(interval)?
+        {
+            return Ok(Some(Offset::Span(if sign < 0 { span.negated() } else { span }.to_string())));
+        }
+        let distance = self.fixed_number(distance)?.filter(|distance| *distance >= 0.0);
+        Ok(Some(Offset::Number(Float(
+            distance.ok_or_else(|| Error::invalid("a frame's offset cannot be negative or null."))? * f64::from(sign),
+        ))))
+    }
+
+    /// A number that is known now: a literal or parameter, or sums and products of such. `None` is null.
+    pub(super) fn fixed_number(&mut self, sql: &ast::Expr) -> Result<Option<f64>> {
+        let value = self.expr(sql)?;
+        let typed =
+            crate::tree::Schema::empty().check(if let Expr::Cast { expr, .. } = &value { expr } else { &value }).ok();
+        let number = typed.as_ref().and_then(|typed| match (typed.as_literal(), typed.data_type.digits()) {
+            (Some(Scalar::Null), _) => Some(None),
+            (Some(Scalar::Float(Float(number))), _) => Some(Some(*number)),
+            (Some(Scalar::Int(units)), Some((_, scale))) => Some(Some(crate::decimal::to_float(*units, scale))),
+            _ => check::coerce::as_written(typed).map(|(units, scale)| Some(crate::decimal::to_float(units, scale))),
+        });
+        number.ok_or_else(|| Fault::at(super::expr::start_of(sql), Error::invalid("this must be a fixed number.")))
+    }
+}
+
+/// `value` in the direction of `key`.
+pub fn order_key(key: &ast::OrderByExpr, value: Expr) -> Result<Expr> {
+    let ast::OrderByExpr { expr, options: ast::OrderByOptions { sort, nulls_first }, with_fill } = key;
+    refuse([
+        ("WITH FILL", with_fill.is_some()),
+        ("ORDER BY with USING", matches!(sort, Some(ast::OrderBySort::Using(_)))),
+    ])?;
+    Ok(sorted(lowered_if(ignores_case(expr), value), *sort == Some(ast::OrderBySort::Desc), *nulls_first))
+}
+
+impl Call {
+    fn positional(self, positional: Positional) -> Result<Expr> {
+        let fun = match (positional, self.ignores_nulls) {
+            (_, false) => WindowFun::Positional(positional),
+            (Positional::FirstValue, true) => WindowFun::Aggregate(Aggregate::First),
+            (Positional::LastValue, true) => WindowFun::Aggregate(Aggregate::Last),
+            _ => return Err(unsupported(format_args!("IGNORE NULLS with {}", positional.signature().name))),
+        };
+        if self.window.is_none() {
+            return Err(Error::invalid(format!(
+                "{} is a window function, so it needs OVER.",
+                positional.signature().name
+            ))
+            .into());
+        }
+        Self { ignores_nulls: false, ..self }.of(fun)
+    }
+
+    fn of(self, fun: WindowFun) -> Result<Expr> {
+        let Self { args, distinct, filter, order, window, ignores_nulls } = self;
+        refuse([("IGNORE NULLS with an aggregate", ignores_nulls)])?;
+        Ok(match (window, fun) {
+            (None, WindowFun::Aggregate(fun)) => {
+                fun.signature().check_count(args.len())?;
+                Expr::AggregateFunction { fun, args, distinct, filter, order_by: order }
+            }
+            _ if !order.is_empty() => {
+                return Err(unsupported("ORDER BY among the arguments of a window function or a udaf"));
+            }
+            (None, WindowFun::Udf(fun)) => Expr::AggregateUDF { fun, args, distinct, filter },
+            (window, fun) => {
+                let Window { partition, order, frame } = window.unwrap_or_default();
+                Expr::WindowFunction {
+                    fun,
+                    args,
+                    partition_by: partition,
+                    order_by: order,
+                    window_frame: frame,
+                    distinct,
+                    filter,
+                }
+            }
+        })
+    }
+}

@@ -1,0 +1,83 @@
+//! PostgreSQL's grammar, with a few forms of other systems and without operators of the user's own.
+
+use std::any::TypeId;
+
+use sqlparser::dialect::{Dialect, PostgreSqlDialect, Precedence};
+use sqlparser::keywords::Keyword;
+use sqlparser::parser::{Parser, ParserError};
+
+#[derive(Debug)]
+pub struct Pipeframe;
+
+const POSTGRES: PostgreSqlDialect = PostgreSqlDialect {};
+
+macro_rules! supports {
+    ($($feature:ident)*) => {
+        $(fn $feature(&self) -> bool {
+            true
+        })*
+    };
+}
+
+impl Dialect for Pipeframe {
+    fn dialect(&self) -> TypeId {
+        TypeId::of::<PostgreSqlDialect>()
+    }
+
+    fn is_delimited_identifier_start(&self, character: char) -> bool {
+        character == '"'
+    }
+
+    fn is_identifier_start(&self, character: char) -> bool {
+        POSTGRES.is_identifier_start(character) && !character.is_whitespace()
+    }
+
+    fn is_identifier_part(&self, character: char) -> bool {
+        POSTGRES.is_identifier_part(character) && !character.is_whitespace()
+    }
+
+    fn is_reserved_for_identifier(&self, keyword: Keyword) -> bool {
+        POSTGRES.is_reserved_for_identifier(keyword)
+    }
+
+    fn is_table_alias(&self, keyword: &Keyword, parser: &mut Parser) -> bool {
+        POSTGRES.is_table_alias(keyword, parser)
+    }
+
+    fn is_interval_qualifier(&self, keyword: Keyword) -> bool {
+        POSTGRES.is_interval_qualifier(keyword) || matches!(keyword, Keyword::WEEK | Keyword::QUARTER)
+    }
+
+    fn is_custom_type_typed_string(&self, keyword: Keyword, qualified: bool) -> bool {
+        POSTGRES.is_custom_type_typed_string(keyword, qualified)
+    }
+
+    fn get_next_precedence(&self, parser: &Parser) -> Option<Result<u8, ParserError>> {
+        POSTGRES.get_next_precedence(parser)
+    }
+
+    fn prec_value(&self, precedence: Precedence) -> u8 {
+        POSTGRES.prec_value(precedence)
+    }
+
+    fn supports_string_literal_column_alias(&self, _: bool) -> bool {
+        false
+    }
+
+    fn supports_string_literal_table_alias(&self, _: bool) -> bool {
+        false
+    }
+
+    fn supports_left_associative_joins_without_parens(&self) -> bool {
+        false
+    }
+
+    supports! {
+        allow_extract_custom allow_extract_single_quotes supports_array_typedef_with_brackets supports_bitwise_shift_operators
+        supports_comma_separated_trim supports_cte_materialization supports_dictionary_syntax supports_empty_projections
+        supports_filter_during_aggregation supports_group_by_expr supports_in_empty_list supports_match_against
+        supports_nested_comments supports_notnull_operator supports_numeric_literal_underscores supports_select_wildcard_exclude
+        supports_string_escape_constant supports_struct_literal supports_tilde_like_match_operator supports_unicode_string_literal
+        supports_window_function_null_treatment_arg
+    }
+}

@@ -1,0 +1,394 @@
+//! FROM: tables, subqueries, UNNEST, and the joins that are written out.
+
+use sqlparser::ast::{self, JoinConstraint, JoinOperator, Spanned, TableFactor};
+
+use super::expr::start_of;
+use super::scope::{self, Column, Namer, Relation, Scope, best_matches, means};
+use super::{Binder, Fault, Result, refuse, unsupported};
+use crate::Error;
+use crate::catalog::{Function, Operator, Positional};
+use crate::check::conjuncts;
+use crate::error::{quoted, shortened};
+use crate::expr::{Expr, WindowFun};
+use crate::frame::Frame;
+use crate::limits::deep;
+use crate::types::Name;
+use crate::verb::{How, Join, Verb};
+
+impl Binder<'_> {
+    /// The rows of FROM that WHERE keeps.
+    pub(super) fn filtered_input(
+        &mut self,
+        from: &[ast::TableWithJoins],
+        selection: Option<&ast::Expr>,
+    ) -> Result<Relation> {
+        let (mut relations, mut namer) = (Vec::<Relation>::new(), Namer::default());
+        for item in from {
+            let relation = if is_lateral(&item.relation) && !relations.is_empty() {
+                let left = self.product(std::mem::take(&mut relations), Vec::new())?;
+                let first = self.join(left, &item.relation, How::Cross, &JoinConstraint::None)?;
+                namer = Namer::default();
+                self.joins(first, &item.joins)?
+            } else {
+                self.table_with_joins(item)?
+            };
+            relations.push(self.apart(relation, &mut namer)?);
+        }
+        if relations.is_empty() {
+            relations.push(Relation::of(Frame::one_row()));
+        }
+        let predicate = selection.map(|sql| self.condition(Scope::of(&relations)?, sql, "WHERE")).transpose()?;
+        let product = self.product(relations, predicate.iter().flat_map(conjuncts).cloned().collect());
+        product.map_err(|fault| selection.into_iter().fold(fault, |fault, sql| fault.near(|| start_of(sql))))
+    }
+
+    fn condition(&mut self, scope: Scope, sql: &ast::Expr, clause: &str) -> Result<Expr> {
+        let predicate = self.in_scope(scope, |binder| binder.expr(sql))?;
+        if predicate.nodes().any(Expr::sees_other_rows) {
+            let error = Error::invalid(format!(
+                "{clause} sees one row at a time. Use HAVING for an aggregate, and QUALIFY for a window."
+            ));
+            return Err(Fault::at(start_of(sql), error));
+        }
+        Ok(predicate)
+    }
+
+    /// `relation` with names in its frame that `namer` has not given before.
+    fn apart(&self, mut relation: Relation, namer: &mut Namer) -> Result<Relation> {
+        let mut names = Vec::new();
+        for column in &mut relation.columns {
+            let qualified = column
+                .table
+                .as_ref()
+                .filter(|_| namer.is_taken(&column.field))
+                .map(|table| format!("{table}.{}", column.name).into());
+            let name = namer.fresh(qualified.as_ref().unwrap_or(&column.field));
+            if name != column.field {
+                names.push((std::mem::replace(&mut column.field, name.clone()), name));
+            }
+        }
+        Ok(Relation {
+            frame: if names.is_empty() { relation.frame } else { self.apply(&relation.frame, Verb::Rename { names })? },
+            ..relation
+        })
+    }
+
+    fn table_with_joins(&mut self, table: &ast::TableWithJoins) -> Result<Relation> {
+        let first = deep(|| self.table(&table.relation))?;
+        self.joins(first, &table.joins)
+    }
+
+    fn table(&mut self, table: &TableFactor) -> Result<Relation> {
+        let (relation, alias, sample) = match table {
+            TableFactor::Table {
+                name,
+                alias,
+                args: None,
+                with_hints,
+                version: None,
+                with_ordinality: false,
+                partitions,
+                json_path: None,
+                sample,
+                index_directives,
+                inheritance: None,
+            } if with_hints.is_empty() && partitions.is_empty() && index_directives.is_empty() => {
+                (self.named_table(name)?, alias, sample)
+            }
+            TableFactor::Derived { lateral: _, subquery, alias, sample } => (self.query(subquery)?, alias, sample),
+            TableFactor::NestedJoin { table_with_joins, alias } => {
+                (self.table_with_joins(table_with_joins)?, alias, &None)
+            }
+            TableFactor::UNNEST {
+                alias,
+                array_exprs,
+                with_offset: false,
+                with_offset_alias: None,
+                with_ordinality,
+            } if array_exprs.len() == 1 => {
+                (self.unnest(&array_exprs[0], alias.as_ref(), *with_ordinality)?, alias, &None)
+            }
+            TableFactor::Function { lateral: _, name, args, with_ordinality, alias }
+                if name.to_string().eq_ignore_ascii_case("unnest") =>
+            {
+                match &args[..] {
+                    [ast::FunctionArg::Unnamed(ast::FunctionArgExpr::Expr(list))] => {
+                        (self.unnest(list, alias.as_ref(), *with_ordinality)?, alias, &None)
+                    }
+                    _ => return Err(unsupported("UNNEST of several lists")),
+                }
+            }
+            other => {
+                return Err(
+                    unsupported(format_args!("{} in FROM", shortened(&other.to_string()))).near(|| other.span().start)
+                );
+            }
+        };
+        let frame = sample.iter().try_fold(relation.frame, |frame, sample| self.sampled(&frame, sample))?;
+        alias.iter().try_fold(Relation { frame, ..relation }, aliased)
+    }
+
+    fn named_table(&self, name: &ast::ObjectName) -> Result<Relation> {
+        let path = scope::parts(name)?;
+        let whole =
+            ast::Ident { value: path.iter().map(|part| &*part.value).collect::<Vec<_>>().join("."), ..path[0].clone() };
+        let tables = self.tables.unwrap_or_default();
+        let mut relation = match self.ctes.iter().rev().find(|cte| means(&whole, &cte.name.value)) {
+            Some(cte) if cte.relation.frame.reach > 0 && cte.level != self.scopes.len() => {
+                return Err(unsupported("a CTE that reads an outer column, used inside another subquery,")
+                    .near(|| whole.span.start));
+            }
+            Some(cte) => cte.relation.clone(),
+            None => match best_matches(&whole, tables, |(name, _)| name)[..] {
+                [(_, frame)] => Relation::of(frame.clone()),
+                _ => {
+                    let known =
+                        tables.iter().map(|(name, _)| &**name).chain(self.ctes.iter().map(|cte| &*cte.name.value));
+                    let error = Error::invalid(format!("there is no table {}.", quoted(&whole.value)))
+                        .suggest(&whole.value, known);
+                    return Err(Fault::at(whole.span.start, error));
+                }
+            },
+        };
+        let table: Name = path[path.len() - 1].value.as_str().into();
+        relation.columns.iter_mut().for_each(|column| column.table = Some(table.clone()));
+        Ok(relation)
+    }
+
+    /// A row for each item of a list.
+    fn unnest(&mut self, list: &ast::Expr, alias: Option<&ast::TableAlias>, numbered: bool) -> Result<Relation> {
+        let (nothing, name) = (Relation::of(Frame::one_row()), Name::from("unnest"));
+        let list = self.in_scope(Scope::of([&nothing])?, |binder| binder.expr(list))?;
+        let (fun, none) = (WindowFun::Positional(Positional::RowNumber), Vec::new);
+        let number = Expr::WindowFunction {
+            fun,
+            args: none(),
+            partition_by: none(),
+            order_by: none(),
+            window_frame: None,
+            distinct: false,
+            filter: None,
+        };
+        let verbs = [Verb::Select { keys: vec![list.named(name.clone())] }, Verb::Explode { name }];
+        let numbers = numbered.then(|| Verb::WithColumns { exprs: vec![number.named("ordinality")] });
+        let mut relation = Relation::of(
+            verbs.into_iter().chain(numbers).try_fold(nothing.frame, |frame, verb| self.apply(&frame, verb))?,
+        );
+        alias.iter().for_each(|alias| relation.columns[0].name = alias.name.value.as_str().into());
+        Ok(relation)
+    }
+
+    fn sampled(&mut self, frame: &Frame, sample: &ast::TableSampleKind) -> Result<Frame> {
+        let (ast::TableSampleKind::BeforeTableAlias(sample) | ast::TableSampleKind::AfterTableAlias(sample)) = sample;
+        let refused = || unsupported("a sample other than TABLESAMPLE (n ROWS) REPEATABLE (seed)");
+        let ast::TableSample {
+            modifier: _,
+            name: None,
+            quantity: Some(quantity),
+            seed: Some(seed),
+            bucket: None,
+            offset: None,
+        } = &**sample
+        else {
+            return Err(refused());
+        };
+        let count = self
+            .fixed_number(&quantity.value)?
+            .filter(|count| *count >= 0.0 && quantity.unit == Some(ast::TableSampleUnit::Rows))
+            .ok_or_else(refused)?;
+        let seed = seed.value.to_string().parse::<u64>().map_err(|_| refused())?;
+        self.apply(frame, Verb::Sample { count: count as u64, seed: seed.cast_signed() })
+    }
+
+    fn joins(&mut self, first: Relation, joins: &[ast::Join]) -> Result<Relation> {
+        joins.iter().try_fold(first, |left, ast::Join { relation, global, join_operator }| {
+            use JoinOperator as J;
+            let (how, constraint) = match join_operator {
+                J::Join(on) | J::Inner(on) => (How::Inner, on),
+                J::Left(on) | J::LeftOuter(on) => (How::Left, on),
+                J::Right(on) | J::RightOuter(on) => (How::Right, on),
+                J::FullOuter(on) => (How::Full, on),
+                J::CrossJoin(on) => (How::Cross, on),
+                J::Semi(on) | J::LeftSemi(on) => (How::Semi, on),
+                J::Anti(on) | J::LeftAnti(on) => (How::Anti, on),
+                J::AsOf { .. } => {
+                    return Err(Error::unsupported("ASOF JOIN is not supported. Use DataFrame.joinAsof.").into());
+                }
+                J::RightSemi(_) | J::RightAnti(_) => return Err(unsupported("RIGHT SEMI or RIGHT ANTI JOIN")),
+                J::CrossApply | J::OuterApply => return Err(unsupported("APPLY")),
+                J::StraightJoin(_) | J::ArrayJoin | J::LeftArrayJoin | J::InnerArrayJoin => {
+                    return Err(unsupported("STRAIGHT_JOIN or ARRAY JOIN"));
+                }
+            };
+            refuse([("GLOBAL JOIN", *global)])
+                .and_then(|()| self.join(left, relation, how, constraint))
+                .map_err(|fault| fault.near(|| relation.span().start))
+        })
+    }
+
+    fn join(&mut self, left: Relation, table: &TableFactor, how: How, constraint: &JoinConstraint) -> Result<Relation> {
+        let mut namer = Namer::avoiding(left.columns.iter().map(|column| &column.field));
+        if is_lateral(table) {
+            return self.lateral(left, table, how, constraint, namer);
+        }
+        let right = deep(|| self.table(table))?;
+        let right = self.apart(right, &mut namer)?;
+        let shared = match constraint {
+            JoinConstraint::None if how != How::Cross => {
+                return Err(Error::invalid("this JOIN needs ON or USING. CROSS JOIN pairs all rows.").into());
+            }
+            JoinConstraint::None | JoinConstraint::On(_) => Vec::new(),
+            JoinConstraint::Using(names) => {
+                names.iter().map(|name| Ok(scope::parts(name)?.swap_remove(0))).collect::<Result<_>>()?
+            }
+            JoinConstraint::Natural => {
+                let is_shared = |column: &&Column| {
+                    !column.is_hidden
+                        && right
+                            .columns
+                            .iter()
+                            .any(|other| !other.is_hidden && other.name.to_lowercase() == column.name.to_lowercase())
+                };
+                left.columns.iter().filter(is_shared).map(|column| ast::Ident::new(&*column.name)).collect()
+            }
+            JoinConstraint::UsingAlias(..) => return Err(unsupported("a name after USING")),
+        };
+        let (left_keys, right_keys) = (key_columns(&left, &shared)?, key_columns(&right, &shared)?);
+        let field = |column: &Column| Expr::column(column.field.clone());
+        let condition = match constraint {
+            JoinConstraint::On(sql) => self.condition(Scope::of([&left, &right])?, sql, "ON")?,
+            _ => Expr::call(
+                Function::AllOf,
+                left_keys.iter().zip(&right_keys).map(|(a, b)| field(a).binary(Operator::Eq, field(b))).collect(),
+            ),
+        };
+        let mut frame = self.joined(&left.frame, right.frame, how, Some(condition), true)?;
+        if matches!(how, How::Semi | How::Anti) {
+            return Ok(Relation { frame, ..left });
+        }
+        // A shared key comes first and once; each side's own is still there under its table's name.
+        let merged: Vec<Column> =
+            left_keys.iter().map(|key| Column { table: None, field: namer.fresh(&key.field), ..key.clone() }).collect();
+        if !merged.is_empty() {
+            let value = |a: &Column, b: &Column| {
+                if matches!(how, How::Right | How::Full) {
+                    Expr::call(Function::Coalesce, vec![field(a), field(b)])
+                } else {
+                    field(a)
+                }
+            };
+            let exprs = left_keys
+                .iter()
+                .zip(&right_keys)
+                .zip(&merged)
+                .map(|((a, b), key)| value(a, b).named(key.field.clone()))
+                .collect();
+            frame = self.apply(&frame, Verb::WithColumns { exprs })?;
+        }
+        let is_key = |column: &Column| left_keys.iter().chain(&right_keys).any(|key| key.field == column.field);
+        let others = left
+            .columns
+            .into_iter()
+            .chain(right.columns)
+            .map(|column| Column { is_hidden: column.is_hidden || is_key(&column), ..column });
+        Ok(Relation { frame, columns: merged.into_iter().chain(others).collect() })
+    }
+
+    /// The table and the condition are a subquery of each left row.
+    fn lateral(
+        &mut self,
+        left: Relation,
+        table: &TableFactor,
+        how: How,
+        constraint: &JoinConstraint,
+        mut namer: Namer,
+    ) -> Result<Relation> {
+        refuse([(
+            "a lateral join other than INNER, LEFT or CROSS",
+            !matches!(how, How::Inner | How::Left | How::Cross),
+        )])?;
+        let right = self.in_scope(Scope::of([&left])?, |binder| {
+            let right = deep(|| binder.table(table))?;
+            let frame = match constraint {
+                JoinConstraint::None => right.frame.clone(),
+                JoinConstraint::On(sql) => {
+                    let predicate = binder.condition(Scope::of([&right])?, sql, "ON")?;
+                    binder.apply(&right.frame, Verb::FilterExpr { predicate })?
+                }
+                _ => return Err(unsupported("a lateral join with USING or NATURAL")),
+            };
+            binder.apart(Relation { frame, ..right }, &mut namer)
+        })?;
+        let verb = Verb::Lateral { right: self.register(right.frame), keeps_unmatched: how == How::Left };
+        Ok(Relation { frame: self.apply(&left.frame, verb)?, columns: [left.columns, right.columns].concat() })
+    }
+
+    /// The frames have no name in common.
+    pub(super) fn joined(
+        &mut self,
+        left: &Frame,
+        right: Frame,
+        how: How,
+        condition: Option<Expr>,
+        maintain_order: bool,
+    ) -> Result<Frame> {
+        let (right, none) = (self.register(right), Vec::new);
+        self.apply(
+            left,
+            Verb::Join(Join {
+                right,
+                how,
+                on: none(),
+                left_on: none(),
+                right_on: none(),
+                r#where: condition,
+                suffix: String::new(),
+                maintain_order,
+            }),
+        )
+    }
+}
+
+fn is_lateral(table: &TableFactor) -> bool {
+    matches!(
+        table,
+        TableFactor::Derived { lateral: true, .. } | TableFactor::UNNEST { .. } | TableFactor::Function { .. }
+    )
+}
+
+fn key_columns(side: &Relation, names: &[ast::Ident]) -> Result<Vec<Column>> {
+    let scope = Scope::of([side])?;
+    let missing = |name: &ast::Ident| {
+        Fault::at(
+            name.span.start,
+            Error::not_found("column", &name.value, side.columns.iter().map(|column| &*column.name)),
+        )
+    };
+    names.iter().map(|name| scope.find(None, name)?.cloned().ok_or_else(|| missing(name))).collect()
+}
+
+/// The relation under another name, and its first columns too if the alias lists some.
+pub fn aliased(mut relation: Relation, alias: &ast::TableAlias) -> Result<Relation> {
+    let ast::TableAlias { explicit: _, name, columns: names, at } = alias;
+    refuse([
+        ("AT after an alias", at.is_some()),
+        ("a type in an alias", names.iter().any(|name| name.data_type.is_some())),
+    ])?;
+    let table: Name = name.value.as_str().into();
+    let mut names = names.iter();
+    for column in &mut relation.columns {
+        column.table = (!column.is_hidden).then(|| table.clone());
+        if !column.is_hidden
+            && let Some(new) = names.next()
+        {
+            column.name = new.name.value.as_str().into();
+        }
+    }
+    match names.next() {
+        Some(extra) => Err(Fault::at(
+            extra.name.span.start,
+            Error::invalid(format!("{} has fewer columns than these names.", quoted(&table))),
+        )),
+        None => Ok(relation),
+    }
+}

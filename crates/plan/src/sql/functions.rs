@@ -1,0 +1,293 @@
+//! SQL's scalar functions: other names for the catalog's, and those that are made of the catalog's.
+
+use sqlparser::ast::{self, CeilFloorKind, TrimWhereField};
+
+use super::expr::cases;
+use super::{Binder, Result, unsupported};
+use crate::Error;
+use crate::catalog::{Function, Operator};
+use crate::error::{quoted, shortened};
+use crate::expr::Expr;
+use crate::types::DataType;
+use crate::value::Value;
+
+/// PostgreSQL's and other usual names for functions of the catalog.
+const SYNONYMS: [(&str, Function); 18] = [
+    ("ceiling", Function::Ceil),
+    ("pow", Function::Pow),
+    ("truncate", Function::Trunc),
+    ("ifnull", Function::Coalesce),
+    ("nvl", Function::Coalesce),
+    ("char_length", Function::StrLength),
+    ("character_length", Function::StrLength),
+    ("ucase", Function::StrUpper),
+    ("lcase", Function::StrLower),
+    ("instr", Function::StrPosition),
+    ("substring", Function::StrSlice),
+    ("regexp_substr", Function::StrExtract),
+    ("split", Function::StrSplit),
+    ("string_split", Function::StrSplit),
+    ("array_has", Function::ListContains),
+    ("list_contains", Function::ListContains),
+    ("is_nan", Function::IsNan),
+    ("strptime", Function::StrToDatetime),
+];
+
+/// The functions that `composed` knows.
+const COMPOSED: [&str; 22] = [
+    "array_append",
+    "array_cat",
+    "array_length",
+    "array_prepend",
+    "concat_ws",
+    "date_part",
+    "date_trunc",
+    "degrees",
+    "if",
+    "iif",
+    "json_extract_path",
+    "json_extract_path_text",
+    "log",
+    "lpad",
+    "make_date",
+    "mod",
+    "pi",
+    "radians",
+    "regexp_replace",
+    "rpad",
+    "to_timestamp",
+    "timezone",
+];
+
+pub fn names() -> impl Iterator<Item = &'static str> {
+    Function::ALL.iter().map(|function| function.signature().name).chain(SYNONYMS.map(|(name, _)| name)).chain(COMPOSED)
+}
+
+fn word(value: &Expr) -> Option<&str> {
+    if let Expr::Literal { value: Value::Text(text), .. } = value { Some(text) } else { None }
+}
+
+impl Binder<'_> {
+    /// `None` if there is no such function. `name` is in lower case.
+    pub(super) fn scalar_function(&mut self, name: &str, args: Vec<Expr>) -> Result<Option<Expr>> {
+        if COMPOSED.contains(&name) {
+            return self.composed(name, &args).map(Some);
+        }
+        let known = Function::ALL
+            .iter()
+            .map(|&function| (function.signature().name, function))
+            .chain(SYNONYMS)
+            .find(|(known, _)| *known == name);
+        known
+            .map(|(_, function)| {
+                Ok(function.signature().check_count(args.len()).map(|()| Expr::call(function, args))?)
+            })
+            .transpose()
+    }
+
+    fn composed(&mut self, name: &str, args: &[Expr]) -> Result<Expr> {
+        use Function as F;
+        let call = |function, args: &[&Expr]| Expr::call(function, args.iter().map(|&arg| arg.clone()).collect());
+        let (pi, text) = (Expr::literal(std::f64::consts::PI), |text: &str| Expr::literal(text));
+        let fixed = |value: &Expr| {
+            word(value)
+                .map(str::to_lowercase)
+                .ok_or_else(|| Error::invalid(format!("{name} needs its field or flags as a fixed text.")))
+        };
+        Ok(match (name, args) {
+            ("pi", []) => pi,
+            ("degrees", [angle]) => angle.clone().binary(Operator::Divide, Expr::literal(std::f64::consts::PI / 180.0)),
+            ("radians", [angle]) => angle
+                .clone()
+                .cast(&DataType::Float64)
+                .binary(Operator::Multiply, Expr::literal(std::f64::consts::PI / 180.0)),
+            ("mod", [a, b]) => a.clone().binary(Operator::Modulo, b.clone()),
+            ("log", [value]) => call(F::Log10, &[value]),
+            ("log", [base, value]) => call(F::Log2, &[value]).binary(Operator::Divide, call(F::Log2, &[base])),
+            ("if" | "iif", [test, then, otherwise]) => cases(vec![(test.clone(), then.clone())], otherwise.clone()),
+            ("concat_ws", [separator, parts @ ..]) => {
+                call(F::ListJoin, &[&Expr::call(F::List, parts.to_vec()), separator])
+            }
+            ("lpad" | "rpad", [_, length] | [_, length, _]) => call(
+                F::StrLeft,
+                &[
+                    &Expr::call(if name == "lpad" { F::StrPadStart } else { F::StrPadEnd }, args.to_vec()),
+                    &call(F::Clip, &[&self.copy(length)?, &Expr::literal(0), &Expr::literal(i32::MAX)]),
+                ],
+            ),
+            ("regexp_replace", [value, regex, template, flags @ ..]) if flags.len() < 2 => {
+                let flags = flags.first().map_or(Ok(String::new()), fixed)? + "s";
+                let template = match word(template) {
+                    Some(template) => text(&with_dollars(template)),
+                    None => call(
+                        F::StrReplaceRegex,
+                        &[
+                            &call(F::StrReplaceAll, &[template, &text("$"), &text("$$")]),
+                            &text(r"\\([1-9&])"),
+                            &text("$$$1"),
+                            &text("g"),
+                        ],
+                    ),
+                };
+                call(F::StrReplaceRegex, &[value, regex, &template, &text(&flags)])
+            }
+            ("date_part", [field, time]) => extract(&fixed(field)?, time.clone())?,
+            ("date_trunc", [unit, time]) => truncated(time.clone(), &fixed(unit)?),
+            ("to_timestamp", [seconds]) => call(F::FromEpoch, &[seconds, &text("second")]),
+            ("to_timestamp", [value, format]) => call(F::StrToDatetime, &[value, format]),
+            ("timezone", [zone, time]) => call(F::DtInZone, &[time, zone]),
+            ("make_date", [year, month, day]) => {
+                let padded = |part: &Expr, width: i32| {
+                    call(F::StrPadStart, &[&part.clone().cast(&DataType::String), &Expr::literal(width), &text("0")])
+                };
+                let joined = |a: Expr, b: Expr| a.binary(Operator::StringConcat, b);
+                [text("-"), padded(month, 2), text("-"), padded(day, 2)]
+                    .into_iter()
+                    .fold(padded(year, 4), joined)
+                    .cast(&DataType::Date)
+            }
+            ("array_length", [list]) => call(F::ListLength, &[list]),
+            ("array_length", [list, dimension]) if *dimension == Expr::literal(1) => {
+                call(F::NullIf, &[&call(F::ListLength, &[list]), &Expr::literal(0)])
+            }
+            ("array_cat", [a, b]) => a.clone().binary(Operator::StringConcat, b.clone()),
+            ("array_append", [list, item]) => list.clone().binary(Operator::StringConcat, call(F::List, &[item])),
+            ("array_prepend", [item, list]) => call(F::List, &[item]).binary(Operator::StringConcat, list.clone()),
+            ("json_extract_path", [json, keys @ ..]) => {
+                call(F::JsonChild, &[json, &Expr::call(F::List, keys.to_vec())])
+            }
+            ("json_extract_path_text", _) => {
+                call(F::JsonGet, &[&self.composed("json_extract_path", args)?, &text("$")])
+            }
+            _ => return Err(Error::invalid(format!("{name} does not take these {} arguments.", args.len())).into()),
+        })
+    }
+
+    /// The functions that have a syntax of their own.
+    pub(super) fn special_form(&mut self, sql: &ast::Expr) -> Result<Expr> {
+        use ast::Expr as E;
+        let one = || Expr::literal(1);
+        Ok(match sql {
+            E::AtTimeZone { timestamp, time_zone } => {
+                Expr::call(Function::DtInZone, self.exprs([&**timestamp, time_zone])?)
+            }
+            E::Extract { field, syntax: _, expr } => {
+                extract(field.to_string().to_lowercase().trim_matches('\''), self.expr(expr)?)?
+            }
+            E::Floor { expr, field } => match unit_of(field)? {
+                None => Expr::call(Function::Floor, vec![self.expr(expr)?]),
+                Some(unit) => truncated(self.expr(expr)?, &unit),
+            },
+            E::Ceil { expr, field } => match unit_of(field)? {
+                None => Expr::call(Function::Ceil, vec![self.expr(expr)?]),
+                // The boundary after the last one that comes before the time.
+                Some(unit) => {
+                    let just_before =
+                        Expr::call(Function::DtShift, vec![self.expr(expr)?, Expr::literal("-1 microsecond")]);
+                    Expr::call(
+                        Function::DtShift,
+                        vec![truncated(just_before, &unit), Expr::literal(&*format!("1 {unit}"))],
+                    )
+                }
+            },
+            E::Position { expr, r#in } => Expr::call(Function::StrPosition, self.exprs([&**r#in, expr])?),
+            E::Substring { expr, substring_from, substring_for, .. } => {
+                let (text, start) =
+                    (self.expr(expr)?, substring_from.as_deref().map_or(Ok(one()), |it| self.expr(it))?);
+                match (word(&start), substring_for) {
+                    (Some(_), None) => Expr::call(
+                        Function::StrExtract,
+                        vec![text, start, Expr::literal(Value::Null), Expr::literal("s")],
+                    ),
+                    _ => Expr::call(
+                        Function::StrSlice,
+                        [vec![text, start], self.exprs(substring_for.as_deref())?].concat(),
+                    ),
+                }
+            }
+            E::Trim { trim_where, trim_what, expr, trim_characters } => {
+                let args = self
+                    .exprs([&**expr].into_iter().chain(trim_what.as_deref()).chain(trim_characters.iter().flatten()))?;
+                let function = match trim_where {
+                    Some(TrimWhereField::Leading) => Function::StrTrimStart,
+                    Some(TrimWhereField::Trailing) => Function::StrTrimEnd,
+                    None if args.len() == 1 => Function::StrTrim,
+                    Some(TrimWhereField::Both) | None => Function::StrTrimBoth,
+                };
+                Expr::call(function, args)
+            }
+            E::Overlay { expr, overlay_what, overlay_from, overlay_for } => {
+                let (text, new, start) = (self.expr(expr)?, self.expr(overlay_what)?, self.expr(overlay_from)?);
+                let length = match overlay_for {
+                    Some(length) => self.expr(length)?,
+                    None => Expr::call(Function::StrLength, vec![self.copy(&new)?]),
+                };
+                let before = Expr::call(
+                    Function::StrSlice,
+                    vec![self.copy(&text)?, one(), self.copy(&start)?.binary(Operator::Minus, one())],
+                );
+                let after = Expr::call(Function::StrSlice, vec![text, start.binary(Operator::Plus, length)]);
+                before.binary(Operator::StringConcat, new).binary(Operator::StringConcat, after)
+            }
+            other => return Err(unsupported(shortened(&other.to_string()))),
+        })
+    }
+}
+
+fn unit_of(kind: &CeilFloorKind) -> Result<Option<String>> {
+    match kind {
+        CeilFloorKind::DateTimeField(ast::DateTimeField::NoDateTime) => Ok(None),
+        CeilFloorKind::DateTimeField(unit) => Ok(Some(unit.to_string().to_lowercase())),
+        CeilFloorKind::Scale(_) => Err(unsupported("CEIL or FLOOR with a scale")),
+    }
+}
+
+fn truncated(time: Expr, unit: &str) -> Expr {
+    Expr::call(Function::DtTruncate, vec![time, Expr::literal(unit.strip_suffix('s').unwrap_or(unit))])
+}
+
+/// As in PostgreSQL, seconds have their fraction, and Sunday's `dow` is 0.
+fn extract(field: &str, time: Expr) -> Result<Expr> {
+    let part = |name: &str| Expr::call(Function::DtPart, vec![time.clone(), Expr::literal(name)]);
+    let in_units = |micros: Expr, size: i32| micros.binary(Operator::Divide, Expr::literal(size));
+    let periods = |years: i32, from: i32| {
+        Expr::call(
+            Function::IntDiv,
+            vec![part("year").binary(Operator::Plus, Expr::literal(from)), Expr::literal(years)],
+        )
+    };
+    Ok(match field.strip_suffix('s').unwrap_or(field) {
+        own @ ("year" | "quarter" | "month" | "week" | "day" | "hour" | "minute") => part(own),
+        "isoweek" => part("week"),
+        "isoyear" => part("isoYear"),
+        "isodow" => part("weekday"),
+        "dow" | "dayofweek" => part("weekday").binary(Operator::Modulo, Expr::literal(7)),
+        "doy" | "dayofyear" => part("dayOfYear"),
+        "second" => in_units(part("microsecondOfMinute"), 1_000_000),
+        "millisecond" => in_units(part("microsecondOfMinute"), 1000),
+        "microsecond" => part("microsecondOfMinute"),
+        "epoch" => in_units(Expr::call(Function::DtEpoch, vec![time.clone(), Expr::literal("microsecond")]), 1_000_000),
+        "decade" => periods(10, 0),
+        "century" => periods(100, 99),
+        "millennium" => periods(1000, 999),
+        "julian" | "timezone" | "timezone_hour" | "timezone_minute" => {
+            return Err(unsupported(format_args!("the field {field}")));
+        }
+        _ => return Err(Error::invalid(format!("there is no field {}.", quoted(field))).into()),
+    })
+}
+
+/// PostgreSQL's replacement, with `\1` and `\&`, as JS writes it.
+fn with_dollars(template: &str) -> String {
+    let mut out = String::new();
+    let mut rest = template.chars().peekable();
+    while let Some(next) = rest.next() {
+        match (next, rest.next_if(|after| next == '\\' && matches!(after, '1'..='9' | '&' | '\\'))) {
+            ('$', _) => out.push_str("$$"),
+            (_, Some('&')) => out.push_str("$&"),
+            (_, Some(group @ '1'..='9')) => out.extend(['$', '0', group]),
+            _ => out.push(next),
+        }
+    }
+    out
+}

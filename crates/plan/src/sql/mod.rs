@@ -1,0 +1,174 @@
+//! SQL, in both directions. Text becomes the same expressions and verbs that a pipe is made of, so the two mean the same.
+
+mod calls;
+mod dialect;
+mod expr;
+mod from;
+mod functions;
+mod join_order;
+mod literals;
+mod parse;
+mod predicates;
+mod print;
+mod query;
+mod scope;
+mod select;
+mod types;
+
+use std::sync::Arc;
+
+use sqlparser::ast::Ident;
+use sqlparser::tokenizer::Location;
+
+pub use self::print::{print_expr, print_frame};
+use self::scope::{Relation, Scope};
+use crate::expr::{Expr, FrameId};
+use crate::frame::{Fields, Frame, Frames};
+use crate::request::SqlSource;
+use crate::types::Name;
+use crate::verb::Verb;
+use crate::{Error, limits};
+
+/// The frame of a query, which can read only `tables`.
+pub fn query(source: &SqlSource, tables: &[(Name, Frame)]) -> crate::Result<Frame> {
+    parse::with_query(&source.text, |query| {
+        let bind = |is_careful| {
+            Binder { is_careful, ..Binder::new(source, Some(tables)) }.query(query).map(|relation| relation.frame)
+        };
+        // A verb does not know where in the text its mistake is, so a second pass checks each part as it is read.
+        bind(false).map_err(|fault| if fault.is_exact { fault } else { bind(true).err().unwrap_or(fault) })
+    })
+    .map_err(|fault| fault.into_error(&source.text))
+}
+
+/// One expression. Its names are taken as written, since no frame is known.
+pub fn expression(source: &SqlSource) -> crate::Result<Expr> {
+    parse::with_item(&source.text, |item| Binder::new(source, None).item(item))
+        .map_err(|fault| fault.into_error(&source.text))
+}
+
+/// An error, and where in the text it is.
+#[derive(Debug)]
+struct Fault {
+    error: Error,
+    place: Option<Location>,
+    /// Whether the place is that of the mistake itself, and not only of its clause.
+    is_exact: bool,
+}
+
+type Result<T> = std::result::Result<T, Fault>;
+
+impl From<Error> for Fault {
+    fn from(error: Error) -> Self {
+        Self { error, place: None, is_exact: false }
+    }
+}
+
+impl Fault {
+    fn at(place: Location, error: Error) -> Self {
+        Self { error, place: Some(place).filter(|place| place.line > 0), is_exact: place.line > 0 }
+    }
+
+    /// Gives a fault without a place this one.
+    fn near(self, place: impl FnOnce() -> Location) -> Self {
+        Self { place: self.place.or_else(|| Some(place()).filter(|place| place.line > 0)), ..self }
+    }
+
+    /// The message, then the line with a caret under the place.
+    fn into_error(self, text: &str) -> Error {
+        const AROUND: usize = 60;
+        let Some(Location { line, column }) = self.place else { return self.error };
+        let source = text.split('\n').nth(line as usize - 1).unwrap_or_default().trim_end();
+        let skipped = (column as usize).saturating_sub(1 + AROUND);
+        let shown: String =
+            source.chars().skip(skipped).take(2 * AROUND).map(|it| if it.is_control() { ' ' } else { it }).collect();
+        let (dots, indent) = (
+            if skipped > 0 { "…" } else { "" },
+            (column as usize).saturating_sub(1) - skipped + usize::from(skipped > 0),
+        );
+        let mut error = self.error.at(format_args!("line {line}, column {column}"));
+        crate::append!(&mut error.message, "\n{dots}{shown}\n{:indent$}^", "");
+        error
+    }
+}
+
+fn unsupported(what: impl std::fmt::Display) -> Fault {
+    Error::unsupported(format!("{what} is not supported.")).into()
+}
+
+/// Refuses the first of these clauses that is there.
+fn refuse<const N: usize>(clauses: [(&str, bool); N]) -> Result<()> {
+    clauses.into_iter().find(|(_, is_there)| *is_there).map_or(Ok(()), |(name, _)| Err(unsupported(name)))
+}
+
+/// Reads one text.
+struct Binder<'a> {
+    source: &'a SqlSource,
+    /// `None` for an expression on its own.
+    tables: Option<&'a [(Name, Frame)]>,
+    /// The innermost last.
+    ctes: Vec<Cte>,
+    /// The columns of each query that encloses the expression being read, and last of its own.
+    scopes: Vec<Scope>,
+    /// The frames that verbs and subqueries name.
+    frames: Frames,
+    depth: usize,
+    nodes: usize,
+    /// Whether each expression is checked as soon as it is read, which is slower but finds the place of a mistake.
+    is_careful: bool,
+}
+
+struct Cte {
+    name: Ident,
+    relation: Relation,
+    /// How many queries enclose its definition.
+    level: usize,
+}
+
+impl<'a> Binder<'a> {
+    fn new(source: &'a SqlSource, tables: Option<&'a [(Name, Frame)]>) -> Self {
+        Self {
+            source,
+            tables,
+            ctes: Vec::new(),
+            scopes: Vec::new(),
+            frames: Frames::new(),
+            depth: 0,
+            nodes: 0,
+            is_careful: false,
+        }
+    }
+
+    fn outer(&self) -> Vec<Arc<Fields>> {
+        self.scopes.iter().map(|scope| scope.fields.clone()).collect()
+    }
+
+    /// Call this outside the scope in which the verb's expressions were read.
+    fn apply(&self, frame: &Frame, verb: Verb) -> Result<Frame> {
+        Ok(frame.apply_within(verb, |id| Ok(self.frames[&id].clone()), &self.outer())?)
+    }
+
+    fn register(&mut self, frame: Frame) -> FrameId {
+        let id = FrameId(self.frames.len() as u64);
+        self.frames.insert(id, frame);
+        id
+    }
+
+    fn in_scope<T>(&mut self, scope: Scope, read: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        self.scopes.push(scope);
+        let result = read(self);
+        self.scopes.pop();
+        result
+    }
+
+    /// Another use of `expr`. Copies count, since nested ones would double at each level.
+    fn copy(&mut self, expr: &Expr) -> Result<Expr> {
+        self.count(expr.nodes().count())?;
+        Ok(expr.clone())
+    }
+
+    fn count(&mut self, nodes: usize) -> Result<()> {
+        self.nodes += nodes;
+        Ok(limits::within(self.nodes, limits::EXPRESSION_NODES, "expression nodes")?)
+    }
+}

@@ -1,0 +1,198 @@
+//! One expression as SQL.
+
+use std::collections::HashMap;
+use std::fmt::{self, Display, Formatter};
+
+use super::{identifier, quoted_identifier, text};
+use crate::catalog::Function;
+use crate::check::literal;
+use crate::display::{ATOM, COMPARISON, Listed, Spelled, write_call, write_expr};
+use crate::expr::{Expr, FrameId, Key, WindowFun};
+use crate::scalar::Scalar;
+use crate::sql::types;
+use crate::text::{self as plain, written};
+use crate::types::{DataType, Name, TypeSpec};
+use crate::value::{Float, Value};
+use crate::{Error, Result};
+
+pub fn print_expr(expr: &Expr) -> Result<String> {
+    if expr.nodes().any(|node| node.subquery().is_some() || matches!(node, Expr::Column { outer: Some(_), .. })) {
+        return Err(Error::unsupported("a subquery has SQL only inside its frame's. Use DataFrame.toSql."));
+    }
+    let names = Names {
+        column: &|name, _| identifier(name),
+        subqueries: &HashMap::new(),
+        bound: &[],
+        aggregates_are_windows: false,
+    };
+    names.print(expr)
+}
+
+/// What the parts of an expression that refer to something else are written as.
+#[derive(Clone, Copy)]
+pub struct Names<'a> {
+    /// From a name, and how many queries out it is.
+    pub column: &'a dyn Fn(&str, usize) -> String,
+    pub subqueries: &'a HashMap<FrameId, String>,
+    /// The values of parameters; the last of a name counts.
+    pub bound: &'a [(Name, Value)],
+    pub aggregates_are_windows: bool,
+}
+
+impl Names<'_> {
+    /// With the name of an alias at the top. SQL has no place for one further in, where it changes nothing.
+    pub fn print(&self, expr: &Expr) -> Result<String> {
+        match expr {
+            Expr::Alias { expr, name } => Ok(format!("{} AS {}", self.value(expr)?, identifier(name))),
+            _ => self.value(expr),
+        }
+    }
+
+    pub fn value(&self, expr: &Expr) -> Result<String> {
+        for node in expr.nodes() {
+            match node {
+                Expr::Literal { value, r#type } => drop(literal(value, r#type.as_ref())?),
+                Expr::Cast { data_type, .. }
+                | Expr::TryCast { data_type, .. }
+                | Expr::ScalarVariable { r#type: data_type, .. } => drop(data_type.resolve()?),
+                _ => {}
+            }
+        }
+        let mut sql = String::new();
+        fmt::write(&mut sql, format_args!("{}", Spelled { expr, least: 0, spelling: &|f, node| self.spell(f, node) }))
+            .map_err(Error::internal)?;
+        Ok(sql)
+    }
+
+    fn spell(&self, f: &mut Formatter, node: &Expr) -> Option<fmt::Result> {
+        let spelling = |f: &mut Formatter, node: &Expr| self.spell(f, node);
+        let operand = |expr, least| Spelled { expr, least, spelling: &spelling };
+        let named_type = |spec: &TypeSpec| spec.resolve().ok().as_ref().map(types::written);
+        let not = |negated: &bool| if *negated { "NOT " } else { "" };
+        // Only a name can stand before a subscript without parentheses.
+        let subscripted = |expr| {
+            operand(
+                expr,
+                if matches!(expr, Expr::Column { .. } | Expr::GetIndexedField { .. }) { ATOM } else { u8::MAX },
+            )
+        };
+        Some(match node {
+            Expr::Alias { expr, .. } => operand(expr, 0).fmt(f),
+            Expr::Column { name, outer } => f.write_str(&(self.column)(name, outer.unwrap_or(0) as usize)),
+            Expr::ScalarVariable { name, r#type } => match self.bound.iter().rev().find(|(bound, _)| bound == name) {
+                // A parameter has its declared type even beside a Decimal, which a literal would not.
+                Some((_, value)) => write!(f, "CAST({} AS {})", literal_sql(value, Some(r#type))?, named_type(r#type)?),
+                None if name.starts_with(|it: char| it.is_ascii_alphabetic())
+                    && name.bytes().all(|it| it.is_ascii_alphanumeric() || it == b'_') =>
+                {
+                    write!(f, "@{name}")
+                }
+                None => write!(f, "@{}", quoted_identifier(name)),
+            },
+            Expr::Literal { value, r#type } => f.write_str(&literal_sql(value, r#type.as_ref())?),
+            Expr::Negative { expr }
+                if matches!(expr.unaliased(), Expr::Literal { .. }) || expr.as_written_number().is_some() =>
+            {
+                write!(f, "-({})", operand(expr, 0))
+            }
+            Expr::GetIndexedField { expr, key: Key::Field(name) } => write!(f, "{}[{}]", subscripted(expr), text(name)),
+            Expr::GetIndexedField { expr, key: Key::Index(index) } => write!(f, "{}[{index}]", subscripted(expr)),
+            Expr::Case { expr: subject, when_then_expr, else_expr } if when_then_expr.is_empty() => {
+                let subject = subject.as_ref().map_or(String::new(), |subject| format!(" {}", operand(subject, 0)));
+                write!(
+                    f,
+                    "CASE{subject} WHEN NULL THEN NULL ELSE {} END",
+                    else_expr.as_ref().map_or("NULL".to_owned(), |it| operand(it, 0).to_string())
+                )
+            }
+            Expr::Cast { expr, data_type } if node.as_written_number().is_none() => {
+                write!(f, "CAST({} AS {})", operand(expr, 0), named_type(data_type)?)
+            }
+            Expr::TryCast { expr, data_type } => {
+                write!(f, "TRY_CAST({} AS {})", operand(expr, 0), named_type(data_type)?)
+            }
+            Expr::ScalarFunction { fun: Function::List, args } => {
+                write!(f, "ARRAY[{}]", Listed(args.iter().map(|arg| operand(arg, 0))))
+            }
+            Expr::ScalarFunction { fun: Function::ListGet, args } => {
+                write!(f, "array_element({})", Listed(args.iter().map(|arg| operand(arg, 0))))
+            }
+            Expr::ScalarUDF { fun, args } => {
+                write!(f, "{}({})", identifier(&fun.name), Listed(args.iter().map(|arg| operand(arg, 0))))
+            }
+            Expr::WindowFunction { fun: WindowFun::Udf(fun), .. } => {
+                f.write_str(&identifier(&fun.name)).and_then(|()| write_call(f, node, &spelling))
+            }
+            Expr::AggregateUDF { fun, .. } => f
+                .write_str(&identifier(&fun.name))
+                .and_then(|()| write_call(f, node, &spelling))
+                .and_then(|()| self.over_all(f)),
+            Expr::AggregateFunction { .. } => write_expr(f, node, &spelling).and_then(|()| self.over_all(f)),
+            Expr::Exists { subquery, negated } => {
+                write!(f, "{}EXISTS ({})", not(negated), self.subqueries.get(subquery)?)
+            }
+            Expr::InSubquery { expr, subquery, negated } => {
+                write!(f, "{} {}IN ({})", operand(expr, COMPARISON + 1), not(negated), self.subqueries.get(subquery)?)
+            }
+            Expr::ScalarSubquery { subquery } => write!(f, "({})", self.subqueries.get(subquery)?),
+            Expr::QualifiedWildcard { qualifier } => write!(f, "{}.*", identifier(qualifier)),
+            _ => return None,
+        })
+    }
+
+    fn over_all(&self, f: &mut Formatter) -> fmt::Result {
+        f.write_str(if self.aggregates_are_windows { " OVER ()" } else { "" })
+    }
+}
+
+fn literal_sql(value: &Value, data_type: Option<&TypeSpec>) -> Option<String> {
+    let typed = literal(value, data_type).ok()?;
+    Some(scalar_sql(typed.as_literal()?, &typed.data_type))
+}
+
+fn scalar_sql(scalar: &Scalar, data_type: &DataType) -> String {
+    let type_name = || types::written(data_type);
+    let typed = |write: &dyn Fn(&mut String)| format!("{} '{}'", type_name(), written(write));
+    match (scalar, data_type) {
+        (Scalar::Null, DataType::Null) => "NULL".to_owned(),
+        (Scalar::Boolean(value), _) => value.to_string().to_uppercase(),
+        (Scalar::Text(own), _) => text(own),
+        (Scalar::Bytes(bytes), _) => format!("X'{}'", written(|out| plain::write_hex(out, bytes))),
+        (Scalar::Float(Float(number)), DataType::Float64)
+            if number.is_finite() && (number.fract() != 0.0 || number.abs() >= 1e21) =>
+        {
+            written(|out| plain::write_float(out, *number))
+        }
+        (Scalar::Float(Float(number)), _) => typed(&|out| plain::write_float(out, *number)),
+        (Scalar::Int(integer), DataType::Int64) => integer.to_string(),
+        (&Scalar::Int(units), DataType::Decimal { scale, .. }) => {
+            typed(&|out| plain::write_decimal(out, units, *scale))
+        }
+        (&Scalar::Int(days), DataType::Date) => typed(&|out| plain::write_date(out, days as i64)),
+        (&Scalar::Int(micros), DataType::Datetime(zone)) => typed(&|out| {
+            plain::write_clock(out, micros as i64, ' ');
+            out.push_str(if zone.is_some() { "+00:00" } else { "" });
+        }),
+        (&Scalar::Int(nanos), DataType::Time) => typed(&|out| plain::write_time(out, nanos as i64)),
+        // A plain interval beside a time would follow the calendar.
+        (&Scalar::Int(micros), DataType::Duration) => {
+            format!("CAST({} AS INTERVAL)", text(&written(|out| plain::write_duration(out, micros as i64))))
+        }
+        (Scalar::Int(integer), _) => typed(&|out| out.push_str(&integer.to_string())),
+        (Scalar::List(items), DataType::List(item)) if !items.is_empty() || item.is_null() => {
+            format!("ARRAY[{}]", Listed(items.iter().map(|it| scalar_sql(it, item))))
+        }
+        (Scalar::List(_), _) => format!("CAST(ARRAY[] AS {})", type_name()),
+        (Scalar::Struct(parts), DataType::Struct(fields)) => {
+            format!(
+                "named_struct({})",
+                Listed(parts.iter().zip(fields.iter()).map(|(part, (name, field))| format!(
+                    "{}, {}",
+                    text(name),
+                    scalar_sql(part, field)
+                )))
+            )
+        }
+        (Scalar::Null | Scalar::Struct(_), _) => format!("CAST(NULL AS {})", type_name()),
+    }
+}

@@ -1,0 +1,283 @@
+//! Whole queries: WITH, set operations, VALUES, and what orders and limits their result.
+
+use sqlparser::ast::{self, SetExpr, SetOperator, SetQuantifier, Spanned};
+
+use super::from::aliased;
+use super::scope::{Namer, Relation};
+use super::select::Ending;
+use super::{Binder, Cte, Fault, Result, refuse, unsupported};
+use crate::Error;
+use crate::catalog::{Function, Operator, Positional};
+use crate::check::coerce::unify;
+use crate::expr::{Expr, WindowFun};
+use crate::frame::Frame;
+use crate::limits::deep;
+use crate::types::{DataType, Name};
+use crate::verb::{How, Keep, Verb};
+
+impl Binder<'_> {
+    pub(super) fn query(&mut self, query: &ast::Query) -> Result<Relation> {
+        let ast::Query {
+            with,
+            body,
+            order_by,
+            limit_clause,
+            fetch,
+            locks,
+            for_clause,
+            settings,
+            format_clause,
+            pipe_operators,
+        } = query;
+        let known_ctes = self.ctes.len();
+        let relation = deep(|| {
+            refuse([
+                ("FOR UPDATE or FOR SHARE", !locks.is_empty()),
+                ("FOR XML or FOR JSON", for_clause.is_some()),
+                ("SETTINGS", settings.is_some()),
+                ("FORMAT", format_clause.is_some()),
+                ("a pipe operator", !pipe_operators.is_empty()),
+            ])?;
+            with.iter()
+                .try_for_each(|with| with.cte_tables.iter().try_for_each(|cte| self.define(cte, with.recursive)))?;
+            let ending = self.ending(order_by.as_ref(), limit_clause.as_ref(), fetch.as_ref())?;
+            match &**body {
+                SetExpr::Select(select) => self.select(select, &ending),
+                other => self.body(other).and_then(|relation| self.ended(relation, &ending)),
+            }
+        });
+        self.ctes.truncate(known_ctes);
+        relation.map_err(|fault| fault.near(|| start_of(body)))
+    }
+
+    /// A query inside an expression.
+    pub(super) fn subquery(&mut self, query: &ast::Query) -> Result<Frame> {
+        if self.tables.is_none() {
+            return Err(Error::unsupported(
+                "a subquery needs tables, which only DataFrame.sql has. Use Expr.exists, Expr.scalar or Expr.isIn.",
+            )
+            .into());
+        }
+        // Its expressions are trees of their own.
+        let depth = std::mem::take(&mut self.depth);
+        let relation = self.query(query);
+        self.depth = depth;
+        Ok(relation?.frame)
+    }
+
+    pub(super) fn subquery_of(&mut self, columns: usize, query: &ast::Query) -> Result<Frame> {
+        let frame = self.subquery(query)?;
+        match frame.shape.fields.len() {
+            found if found == columns => Ok(frame),
+            found => Err(Fault::at(
+                start_of(&query.body),
+                Error::invalid(format!("this subquery has {found} columns, but must have {columns}.")),
+            )),
+        }
+    }
+
+    fn define(&mut self, cte: &ast::Cte, may_recur: bool) -> Result<()> {
+        let ast::Cte { alias, query, from, materialized: _, closing_paren_token: _ } = cte;
+        refuse([("FROM after a CTE", from.is_some())])?;
+        let relation = match &*query.body {
+            SetExpr::SetOperation { left, op: SetOperator::Union, set_quantifier, right } if may_recur => {
+                self.recursive(alias, left, right, is_distinct(*set_quantifier)?)?
+            }
+            _ => None,
+        };
+        let is_bare =
+            query.with.is_none() && query.order_by.is_none() && query.limit_clause.is_none() && query.fetch.is_none();
+        refuse([("WITH, ORDER BY or LIMIT on a recursive query", relation.is_some() && !is_bare)])?;
+        let relation = relation.map_or_else(|| self.query(query), Ok)?;
+        self.ctes.push(Cte { name: alias.name.clone(), relation: aliased(relation, alias)?, level: self.scopes.len() });
+        Ok(())
+    }
+
+    /// `None` if `step` does not read the query that is being defined.
+    fn recursive(
+        &mut self,
+        alias: &ast::TableAlias,
+        first: &SetExpr,
+        step: &SetExpr,
+        distinct: bool,
+    ) -> Result<Option<Relation>> {
+        let first = self.body(first)?;
+        let mut schema = first.frame.schema();
+        // A step may widen a type, as from null or from an integer, and is then read again with the wider one.
+        for _ in 0..8 {
+            let working = Frame::placeholder("the rows found last", schema.clone())?;
+            let relation = aliased(Relation { frame: working.clone(), columns: first.columns.clone() }, alias)?;
+            self.ctes.push(Cte { name: alias.name.clone(), relation, level: self.scopes.len() });
+            let step = self.body(step);
+            self.ctes.pop();
+            let step = step?.frame;
+            if !step.shape.plan.nodes().iter().any(|(node, _)| node.address() == working.shape.plan.address()) {
+                return Ok(None);
+            }
+            let types = common_types(&[&working, &step])?;
+            if schema.iter().map(|(_, own)| own).eq(&types) {
+                let verb = Verb::Recursive { working: self.register(working), step: self.register(step), distinct };
+                return Ok(Some(Relation { frame: self.apply(&first.frame, verb)?, columns: first.columns }));
+            }
+            schema = schema.into_iter().map(|(name, _)| name).zip(types).collect();
+        }
+        Err(Error::type_mismatch(
+            "a column of the recursive query gets a wider type in each round. Cast it to one type.",
+        )
+        .into())
+    }
+
+    fn body(&mut self, body: &SetExpr) -> Result<Relation> {
+        deep(|| match body {
+            SetExpr::Select(select) => self.select(select, &Ending::default()),
+            SetExpr::Query(query) => self.query(query),
+            SetExpr::Values(values) => self.values(values),
+            SetExpr::SetOperation { op: SetOperator::Union, set_quantifier, .. } => {
+                self.union(body, is_distinct(*set_quantifier)?)
+            }
+            SetExpr::SetOperation { left, op, set_quantifier, right } => {
+                let (left, right) = (self.body(left)?, self.body(right)?);
+                self.compared_sets(
+                    left,
+                    &right,
+                    if *op == SetOperator::Intersect { How::Semi } else { How::Anti },
+                    is_distinct(*set_quantifier)?,
+                )
+            }
+            SetExpr::Table(_) => Err(unsupported("TABLE")),
+            _ => Err(Error::unsupported("only queries are run: SELECT, WITH and VALUES.").into()),
+        })
+        .map_err(|fault| fault.near(|| start_of(body)))
+    }
+
+    fn values(&mut self, values: &ast::Values) -> Result<Relation> {
+        let width = values.rows.first().map_or(0, |row| row.content.len());
+        if let Some(row) = values.rows.iter().find(|row| row.content.len() != width) {
+            let error =
+                Error::invalid(format!("this row has {} values, but the first has {width}.", row.content.len()));
+            return Err(Fault::at(row.opening_token.0.span.start, error));
+        }
+        let nothing = Relation::of(Frame::one_row());
+        let rows = self.in_scope(super::Scope::of([&nothing])?, |binder| {
+            values.rows.iter().map(|row| binder.exprs(&row.content)).collect()
+        })?;
+        let names = (1..=width).map(|number| format!("column{number}").into()).collect();
+        self.apply(&nothing.frame, Verb::Values { names, rows }).map(Relation::of)
+    }
+
+    /// A chain of unions is one step, however long.
+    fn union(&mut self, mut first: &SetExpr, distinct: bool) -> Result<Relation> {
+        let mut others = Vec::new();
+        while let SetExpr::SetOperation { left, op: SetOperator::Union, set_quantifier, right } = first
+            && (distinct || !is_distinct(*set_quantifier)?)
+        {
+            is_distinct(*set_quantifier)?;
+            others.push(&**right);
+            first = left;
+        }
+        let first = self.body(first)?;
+        let mut ids = Vec::new();
+        for other in others.into_iter().rev() {
+            let frame = self.body(other)?.frame;
+            let frame =
+                common_types(&[&first.frame, &frame]).and_then(|_| self.renamed_like(&frame, &first.frame, None));
+            ids.push(self.register(frame.map_err(|fault| fault.near(|| start_of(other)))?));
+        }
+        let frame = self.apply(&first.frame, Verb::Concat { others: ids })?;
+        Ok(Relation { frame: if distinct { self.distinct(&frame)? } else { frame }, ..first })
+    }
+
+    /// INTERSECT and EXCEPT. With ALL, the nth of equal rows matches only the other side's nth.
+    fn compared_sets(&mut self, left: Relation, right: &Relation, how: How, distinct: bool) -> Result<Relation> {
+        let types = common_types(&[&left.frame, &right.frame])?;
+        let mut sides = [
+            self.renamed_like(&left.frame, &left.frame, Some(&types))?,
+            self.renamed_like(&right.frame, &left.frame, Some(&types))?,
+        ];
+        let mut names: Vec<Name> = left.frame.shape.fields.iter().map(|field| field.name.clone()).collect();
+        let mut namer = Namer::avoiding(&names);
+        let number = namer.fresh(&"copy".into());
+        if !distinct {
+            let (fun, partition_by) =
+                (WindowFun::Positional(Positional::RowNumber), names.iter().cloned().map(Expr::column).collect());
+            let counter = Expr::WindowFunction {
+                fun,
+                args: Vec::new(),
+                partition_by,
+                order_by: Vec::new(),
+                window_frame: None,
+                distinct: false,
+                filter: None,
+            };
+            for side in &mut sides {
+                *side = self.apply(side, Verb::WithColumns { exprs: vec![counter.clone().named(number.clone())] })?;
+            }
+            names.push(number.clone());
+        }
+        let pairs: Vec<(Name, Name)> = names.iter().map(|name| (name.clone(), namer.fresh(name))).collect();
+        let same = |(a, b): &(Name, Name)| {
+            super::expr::not(Expr::column(a.clone()).binary(Operator::IsDistinctFrom, Expr::column(b.clone())))
+        };
+        let condition = Expr::call(Function::AllOf, pairs.iter().map(same).collect());
+        let right = self.apply(&sides[1], Verb::Rename { names: pairs })?;
+        let kept = self.joined(&sides[0], right, how, Some(condition), true)?;
+        Ok(Relation {
+            frame: if distinct {
+                self.distinct(&kept)?
+            } else {
+                self.apply(&kept, Verb::Drop { names: vec![number] })?
+            },
+            ..left
+        })
+    }
+
+    fn distinct(&self, frame: &Frame) -> Result<Frame> {
+        self.apply(frame, Verb::Unique { keys: None, keep: Keep::First, maintain_order: true })
+    }
+
+    /// `frame` with the names of `model`, by position, and with `types` if they are given.
+    fn renamed_like(&self, frame: &Frame, model: &Frame, types: Option<&[DataType]>) -> Result<Frame> {
+        let key = |(position, field): (usize, &crate::frame::Field)| {
+            let column =
+                types.iter().fold(Expr::column(field.name.clone()), |column, types| column.cast(&types[position]));
+            column.named(model.shape.fields[position].name.clone())
+        };
+        self.apply(frame, Verb::Select { keys: frame.shape.fields.iter().enumerate().map(key).collect() })
+    }
+}
+
+fn is_distinct(quantifier: SetQuantifier) -> Result<bool> {
+    match quantifier {
+        SetQuantifier::None | SetQuantifier::Distinct => Ok(true),
+        SetQuantifier::All => Ok(false),
+        other => Err(unsupported(other)),
+    }
+}
+
+fn common_types([a, b]: &[&Frame; 2]) -> Result<Vec<DataType>> {
+    let (a, b) = (&a.shape.fields, &b.shape.fields);
+    if a.len() != b.len() {
+        return Err(Error::invalid(format!(
+            "one query has {} columns and the other {}, but they need the same number.",
+            a.len(),
+            b.len()
+        ))
+        .into());
+    }
+    let common = |position: usize| {
+        unify(vec![a[position].column.clone(), b[position].column.clone()])
+            .map_err(|error| error.at(format_args!("column {}", position + 1)))
+    };
+    (0..a.len()).map(|position| Ok(common(position)?[0].data_type.clone())).collect()
+}
+
+fn start_of(mut body: &SetExpr) -> sqlparser::tokenizer::Location {
+    loop {
+        match body {
+            SetExpr::Select(select) => return select.select_token.0.span.start,
+            SetExpr::Query(query) => body = &query.body,
+            SetExpr::SetOperation { left, .. } => body = left,
+            _ => return body.span().start,
+        }
+    }
+}

@@ -1,0 +1,61 @@
+// Frames from SQL queries and back. The addon reads and prints.
+
+import { entriesOf } from "../args";
+import { Crossing } from "../expr/crossing";
+import type { Stated } from "../expr/node";
+import { operand } from "../expr/operand";
+import { sqlSource, type FunctionsByName } from "../expr/sql";
+import type { FrameId } from "../generated/wire";
+import { Frame, handleOf } from "../handle";
+import * as native from "../native";
+import type { Open } from "../typing/columns";
+import type { DataFrame } from "../typing/frame";
+
+/**
+ * The frame of a SQL query over `tables`, and over nothing else. It is checked now and runs in a terminal, like any
+ * other frame. `@name` and `$1` take their values from `params`, and never become part of the text.
+ *
+ * @example
+ * const sales = DataFrame.fromColumns({ shop: ["north", "south", "north"], units: [3, 1, 4] });
+ * const text = "SELECT shop, sum(units) AS units FROM sales GROUP BY shop HAVING sum(units) > @least";
+ * DataFrame.toRowsSync(DataFrame.sql(text, { sales }, { params: { least: 2 } })); // [{ shop: "north", units: 7 }]
+ * @category SQL
+ */
+export function sql(
+  text: string,
+  tables: Readonly<Record<string, DataFrame>> = {},
+  options?: {
+    /** A value for each parameter. `param(name, type)` leaves one open, for `bind` or `prepare`. */
+    readonly params?: Readonly<Record<string, unknown>> | undefined;
+    readonly functions?: FunctionsByName | undefined;
+  },
+): DataFrame<Open> {
+  const crossing = new Crossing("sql");
+  const request = { source: sqlSource(text, options, crossing, operand), tables: named(tables, "sql", crossing) };
+  const make = (owner: object) => crossing.send(() => native.build({ Sql: request }, owner));
+  return new Frame(make, { functions: crossing.functions }) as Stated;
+}
+
+/**
+ * A query that `DataFrame.sql` reads back with the same rows and types. `tables` names the frames that it starts from.
+ *
+ * @example
+ * const sales = DataFrame.fromColumns({ units: [3, 1] });
+ * const large = pipe(sales, DataFrame.filterExpr(pipe(col("units"), Expr.gt(2))));
+ * pipe(large, DataFrame.toSql({ sales })); // "SELECT * FROM sales WHERE units > 2"
+ * @category SQL
+ */
+export function toSql(tables: Readonly<Record<string, DataFrame>>): (frame: DataFrame) => string {
+  named(tables, "toSql", new Crossing("toSql"));
+  return (frame) => {
+    const crossing = new Crossing("toSql");
+    const request = { frame: crossing.frame(frame), tables: named(tables, "toSql", crossing) };
+    return crossing.send(() => native.ask({ FrameToSql: request }));
+  };
+}
+
+const named = (tables: unknown, caller: string, crossing: Crossing): [string, FrameId][] =>
+  entriesOf(tables, `${caller}: the tables`, (table, what) => {
+    handleOf(table, what);
+    return crossing.frame(table);
+  });
