@@ -27,6 +27,7 @@ for (const [form, content] of Object.entries({
   "a title": `Stock\n${TABLE}`,
   "a title with a comma, and export details": `Stock, by item\nExported 2024-01-31\n\n${TABLE}`,
   "a padded title": `Stock,,\n,,\n${TABLE}`,
+  "remarks with commas": `# Stock\n# kg, n, and no more, please\n${TABLE}`,
   "names of groups": `,Amounts,\n${TABLE}`,
   "a Markdown fence": `\`\`\`csv\n${TABLE}\`\`\`\n`,
   "decimal commas": "item;kg;n\nflour;1,5;4\ncrème;0,25;1500\nsalt;12;7\n",
@@ -79,6 +80,13 @@ test(
 );
 test("every name is kept apart", reads, "a,,a,a_2\n1,2,3,4\n", {}, { a: [1], column_2: [2], a_3: [3], a_2: [4] });
 test("a first line of values is a row", reads, "x,1.5\ny,2\n", {}, { column_1: ["x", "y"], column_2: [1.5, 2] });
+test(
+  "without a header, a whole schema gives the names",
+  reads,
+  "7,x\n",
+  { header: false, schema: { n: "Int8", s: "String" } },
+  { n: [7], s: ["x"] },
+);
 test("a year may be a name", reads, "k,2024\nx,1\n", { columns: ["2024"] }, { 2024: [1] });
 test("a header that lacks a name is no title", reads, ",to\na,b\nc,d\n", {}, { column_1: ["a", "c"], to: ["b", "d"] });
 test("in a single column, an empty line is null", reads, "n\n1\n\n2\n", {}, { n: [1, null, 2] });

@@ -131,7 +131,9 @@ pub fn guarded<T>(file: &str, format: &str, decode: impl FnOnce() -> pl::PolarsR
         Ok(Ok(decoded)) => return Ok(decoded),
         Ok(Err(error)) => match wrapped::<Error>(&error) {
             Some(ours) => return Err(ours.clone()),
-            None => shortened(error.to_string().lines().next().unwrap_or_default()),
+            None => {
+                shortened(error.to_string().split(['\n', '{']).next().unwrap_or_default().trim_end_matches(": Error "))
+            }
         },
         Err(_) => "its parts contradict each other".to_owned(),
     };

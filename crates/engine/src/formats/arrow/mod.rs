@@ -4,6 +4,7 @@ mod columns;
 mod export;
 mod import;
 mod read;
+mod sizes;
 mod write;
 
 pub use self::columns::{Columns, Found, TYPES_KEY, guarded, stored_types};

@@ -11,6 +11,7 @@ use polars_arrow::io::ipc::read as ipc;
 use polars_arrow::record_batch::RecordBatch;
 
 use super::columns::{Columns, Found, TYPES_KEY, guarded};
+use super::sizes::{check_blocks, check_stream};
 use crate::formats::input::{Cursor, Input, Opened};
 use crate::formats::parts::{Decoded, Part, Parts, Reader, Request};
 use crate::formats::selection::Selection;
@@ -49,6 +50,12 @@ impl Reader for Ipc {
         let mut projection: Vec<usize> = found.iter().map(|column| column.position).collect();
         projection.sort_unstable();
         let projection: Arc<[usize]> = projection.into();
+        guarded(&opened.name, FORMAT, || match &form {
+            Form::File(metadata) => {
+                check_blocks(&opened, metadata.blocks.iter().chain(metadata.dictionaries.iter().flatten()))
+            }
+            Form::Stream(..) => check_stream(&opened),
+        })?;
         let mut batches = Some(form.batches(&opened, projection.to_vec()));
         let (mut rows_before, mut bytes_before) = (0, 0);
         Ok(Box::new(std::iter::from_fn(move || {

@@ -65,8 +65,11 @@ pub fn fitness(lines: &[Line], separator: u8) -> impl Ord + use<> {
 pub fn lines_above(lines: &[Line]) -> usize {
     let split: Vec<&Line> = lines.iter().filter(|line| line.cells.len() > 1 && line.filled() > 0).collect();
     let Some(width) = split.get(split.len() * 2 / 3).map(|row| row.cells.len()) else { return 0 };
-    let fullest = split.iter().map(|line| line.filled()).max().unwrap_or(0);
-    let is_loose = |line: &&Line| line.filled() < fullest && (line.cells.len() < width || line.filled() * 2 <= fullest);
+    let is_remark = |line: &Line| line.cells[0].starts_with("# ") && line.cells.len() != width;
+    let fullest = split.iter().filter(|line| !is_remark(line)).map(|line| line.filled()).max().unwrap_or(0);
+    let is_loose = |line: &&Line| {
+        is_remark(line) || (line.filled() < fullest && (line.cells.len() < width || line.filled() * 2 <= fullest))
+    };
     let (above, table) = lines.split_at(lines.iter().take_while(is_loose).count());
     let ([.., last], [header, below @ ..]) = (above, table) else { return 0 };
     if below.first().is_none_or(|next| next.cells.len() < header.cells.len()) || !header.has_only_names(below) {

@@ -66,6 +66,10 @@ impl Layout {
             (true, false) => name,
         });
         let names = distinct(typed.zip(first.is_quoted.iter().map(|&it| it && has_header)));
+        // Without a header, a schema of as many other names gives the columns theirs.
+        let declared: Vec<Name> = selection.schema.iter().map(|(name, _)| name.clone()).collect();
+        let is_naming = options.header == Some(false) && declared.len() == width && !declared.contains(&names[0]);
+        let names = if is_naming { declared } else { names };
         let renamed = names
             .iter()
             .zip(&first.cells)

@@ -81,7 +81,15 @@ impl Survey {
                 continue;
             }
             for (row, cell) in (0..cells.rows.min(most_rows)).filter_map(|row| Some((row, cells.value(row)?))) {
-                let left = self.readers(&cell, tally.possible);
+                // Most cells are plain numbers among others, which show nothing new.
+                let is_usual = || match tally.possible & !self.point_floats {
+                    0 => tally.witness.is_some() && found_float(cell.as_bytes()).is_some(),
+                    others => others & !self.numbers == 0 && safe_integer(cell.as_bytes()).is_some(),
+                };
+                if tally.has_values && is_usual() {
+                    continue;
+                }
+                let left = bits(self.among(tally.possible).filter(|(_, form)| form.read(&cell).is_some()));
                 if left == 0 && cell.is_empty() {
                     tally.has_empty_text = true;
                 } else if left == 0 && self.options.null_values.is_none() && is_null_word(&cell) {
@@ -98,17 +106,6 @@ impl Survey {
             }
         }
         tallies
-    }
-
-    /// Those of `possible` that read `cell`. Plain numbers, which are most cells, are parsed only once.
-    fn readers(&self, cell: &str, possible: Candidates) -> Candidates {
-        let bytes = cell.as_bytes();
-        let sure = match possible {
-            _ if safe_integer(bytes).is_some() => self.numbers,
-            _ if possible & !self.point_floats == 0 && found_float(bytes).is_some() => self.point_floats,
-            _ => 0,
-        };
-        bits(self.among(possible & !sure).filter(|(_, form)| form.read(cell).is_some())) | (possible & sure)
     }
 
     /// The forms, and what was guessed. `is_whole` tells whether every row was seen.

@@ -101,7 +101,7 @@ pub fn members(
     keys: &Keys,
     skips_others: bool,
 ) -> Result<Vec<Vec<Option<Id>>>, Misfit> {
-    const MOST_CELLS: usize = 1 << 25;
+    const MOST_CELLS: usize = 1 << 26;
     limits::within(objects.len() * keys.names.len(), MOST_CELLS, "cells for the keys of a few records")
         .map_err(|error| Fault::from(error.hint("If the keys are data, declare their column as String.")))?;
     let mut members = vec![vec![None; objects.len()]; keys.names.len()];

@@ -12,6 +12,7 @@ use polars_parquet::read::{
     BasicDecompressor, FileMetadata, Filter, PageReader, ParquetType, PrimitiveConvertedType, PrimitiveLogicalType,
     RowGroupMetadata, column_iter_to_arrays, read_metadata,
 };
+use polars_parquet::write::CompressedPage;
 use rayon::prelude::*;
 
 use super::statistics::may_match;
@@ -114,6 +115,7 @@ impl File {
         let (mut pages, mut types) = (Vec::new(), Vec::new());
         for chunk in group.columns_under_root_iter(&found.field.name).into_iter().flatten() {
             let bytes = std::io::Cursor::new(self.opened.slice(chunk.byte_range()).map_err(into_polars)?);
+            check_pages(PageReader::new(bytes.clone(), chunk, Vec::new(), usize::MAX))?;
             pages.push(BasicDecompressor::new(PageReader::new(bytes, chunk, Vec::new(), usize::MAX), Vec::new()));
             types.push(&chunk.descriptor().descriptor.primitive_type);
         }
@@ -126,6 +128,18 @@ impl File {
         polars_ensure!(column.len() == group.num_rows(), ComputeError: "a column lacks rows");
         Ok(column)
     }
+}
+
+/// The decoder makes room for as many values as a page claims, so a damaged count would end the process.
+fn check_pages(pages: PageReader) -> pl::PolarsResult<()> {
+    let mut left = Some(pages.total_num_values());
+    for page in pages {
+        if let CompressedPage::Data(page) = page? {
+            left = left.and_then(|left| left.checked_sub(page.num_values()));
+            polars_ensure!(left.is_some(), ComputeError: "its counts of values differ");
+        }
+    }
+    Ok(())
 }
 
 /// Whether a column holds JSON or the names of an enum, which Polars would give as bytes.
