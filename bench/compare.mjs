@@ -1,7 +1,7 @@
 // Tells whether two results are the same, cell by cell.
 
 /** Sums of floats depend on the order of their terms, so numbers may differ by this share of their size. */
-export const TOLERANCE = 1e-9;
+const TOLERANCE = 1e-9;
 
 /** @typedef {import("./data.mjs").Columns} Columns */
 
@@ -27,8 +27,10 @@ export function difference(a, b, unordered) {
 }
 
 /** @type {(a: unknown, b: unknown) => boolean} */
-const agree = (a, b) =>
-  Object.is(a, b) || (Number.isFinite(a) && Number.isFinite(b) && Math.abs(a - b) <= TOLERANCE * Math.abs(a));
+function agree(a, b) {
+  if (a instanceof Date && b instanceof Date) return a.getTime() === b.getTime();
+  return Object.is(a, b) || (Number.isFinite(a) && Number.isFinite(b) && Math.abs(a - b) <= TOLERANCE * Math.abs(a));
+}
 
 /**
  * @param {string[]} keys
@@ -36,7 +38,9 @@ const agree = (a, b) =>
  * @returns {Columns}
  */
 function sortedBy(keys, columns) {
-  const labels = columns[keys[0]].map((_, row) => JSON.stringify(keys.map((key) => columns[key][row])));
+  const first = columns[keys[0]];
+  const isOneNumber = keys.length === 1 && first.every(Number.isFinite);
+  const labels = isOneNumber ? first : first.map((_, row) => JSON.stringify(keys.map((key) => columns[key][row])));
   const order = [...labels.keys()].sort((a, b) => Number(labels[a] > labels[b]) - Number(labels[a] < labels[b]));
   return Object.fromEntries(Object.entries(columns).map(([name, cells]) => [name, order.map((row) => cells[row])]));
 }

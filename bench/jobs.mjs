@@ -1,56 +1,149 @@
 // What is measured. How a library does a job is in that library's own module, under the job's name.
 
+import { mixedOrders, notes } from "./data.mjs";
 import { correlatedSubquery, groupingSets, slidingWindow } from "./expected.mjs";
+import { QUERIES } from "./tpch/queries.mjs";
 
 /**
  * @typedef {object} Job
  * @property {string} name
- * @property {string} work What it computes, for the report.
+ * @property {string} [work] What it computes, for the report.
  * @property {number[]} sizes Numbers of input rows.
- * @property {"rows"} [takes] Set when the input is an array of objects rather than the library's frame.
- * @property {"csv" | "parquet"} [file] Set when the input is the path of a file of this format.
- * @property {"rows"} [gives] The same for the result.
+ * @property {(rows: number) => import("./data.mjs").Columns} [data] Its input's cells, when they are not `orders`.
+ * @property {keyof typeof import("./inputs.mjs").INPUTS} [takes] Its input's form, when that is not the library's frame.
+ * @property {"rows" | "arrays"} [gives] The same for its result.
+ * @property {number} [query] Its number in TPC-H.
  * @property {string[]} [unordered] When the order of the rows is open, the columns that tell them apart.
  * @property {(orders: import("./data.mjs").Orders) => import("./data.mjs").Columns} [expected] For a job without peers.
  */
 
+/**
+ * Jobs that make one section of the report.
+ *
+ * @typedef {object} Group
+ * @property {string} name
+ * @property {string[]} peers Who does the jobs beside pipeframe.
+ * @property {Job[]} jobs
+ * @property {boolean} [isLoop] One call is too short to time, so a run is many calls.
+ * @property {boolean} [showsMemory]
+ */
+
+const BULK = [5_000_000];
 const SCALES = [100_000, 1_000_000];
+const LINE_ITEMS = 6_001_215;
 
-/** @type {Job[]} Jobs that run beside the peers. */
-export const COMPARED = [
-  { name: "arithmetic", work: "`price * qty * 1.2 + 5` as a new column", sizes: [5_000_000] },
-  { name: "filter", work: "the rows with `price > 500` and `qty < 11`, about a quarter", sizes: [5_000_000] },
-  { name: "group-by", work: "a sum, a mean and a count for each region, in order of appearance", sizes: [5_000_000] },
-  { name: "window", work: "each price as a share of its region's sum", sizes: [5_000_000] },
-  { name: "rows in", work: "an array of objects to a frame, with no schema given", sizes: [1_000_000], takes: "rows" },
-  { name: "rows out", work: "a frame to an array of objects", sizes: [1_000_000], gives: "rows" },
-  { name: "read CSV", work: "a CSV file to a frame, with no options given", sizes: [3_000_000], file: "csv" },
-  { name: "read Parquet", work: "a Parquet file to a frame", sizes: [3_000_000], file: "parquet" },
-  { name: "scan CSV", work: "the filter and then the group-by, from a CSV file", sizes: [3_000_000], file: "csv" },
-  { name: "scan Parquet", work: "the same from a Parquet file", sizes: [3_000_000], file: "parquet" },
+/** @type {Group[]} */
+export const GROUPS = [
+  {
+    name: "bulk",
+    peers: ["nodejs-polars", "DuckDB"],
+    showsMemory: true,
+    jobs: [
+      { name: "arithmetic", work: "`price * qty * 1.2 + 5` as a new column", sizes: BULK },
+      { name: "cond", work: "one of three texts, chosen by the price", sizes: BULK },
+      { name: "filter", work: "the rows with `price > 500` and `qty < 11`, about a quarter", sizes: BULK },
+      { name: "text", work: "whether a note, trimmed and in lower case, contains a word", sizes: BULK, data: notes },
+      { name: "group-by", work: "a sum, a mean and a count for each region", sizes: BULK, unordered: ["region"] },
+      { name: "median", work: "a sum and a median for each customer", sizes: BULK, unordered: ["customer"] },
+      { name: "window", work: "each price as a share of its region's sum", sizes: BULK, unordered: ["id"] },
+      { name: "lag", work: "the price of the same customer's order before", sizes: BULK, unordered: ["id"] },
+      { name: "sort", work: "all five columns by price, with ties in their first order", sizes: BULK },
+      {
+        name: "join",
+        work: "the orders joined to their customers, then a sum for each of 10 segments",
+        sizes: BULK,
+        takes: "two frames",
+        unordered: ["segment"],
+      },
+      {
+        name: "scan Parquet",
+        work: "the filter and then the group-by, from a Parquet file",
+        sizes: BULK,
+        takes: "parquet",
+        unordered: ["region"],
+      },
+      { name: "scan CSV", work: "the same from a CSV file", sizes: BULK, takes: "csv", unordered: ["region"] },
+    ],
+  },
+  {
+    name: "tpch",
+    peers: ["DuckDB"],
+    jobs: QUERIES.map((query) => ({ name: `q${query}`, sizes: [LINE_ITEMS], takes: "tpch", query })),
+  },
+  {
+    name: "loops",
+    peers: ["nodejs-polars", "Arquero", "plain JS"],
+    isLoop: true,
+    jobs: [
+      {
+        name: "loop on rows",
+        work: "of the objects with `price > 500`, the id and the price, less a tenth when `qty >= 10`, as objects",
+        sizes: [100, 10_000],
+        takes: "rows",
+        gives: "rows",
+      },
+      {
+        name: "loop on arrays",
+        work: "the same choice of price, from two Float64Arrays to a new one",
+        sizes: [100, 10_000, 1_000_000],
+        takes: "arrays",
+        gives: "arrays",
+      },
+    ],
+  },
+  {
+    name: "rows",
+    peers: ["nodejs-polars"],
+    jobs: [
+      {
+        name: "rows in",
+        work: "objects of six mixed columns to a frame, with no schema given",
+        sizes: [500_000],
+        data: mixedOrders,
+        takes: "rows",
+      },
+      {
+        name: "rows out",
+        work: "that frame to an array of objects",
+        sizes: [500_000],
+        data: mixedOrders,
+        gives: "rows",
+      },
+    ],
+  },
+  {
+    name: "files",
+    peers: ["nodejs-polars"],
+    jobs: [
+      { name: "read CSV", work: "a CSV file to a frame, with no options given", sizes: [3_000_000], takes: "csv" },
+      { name: "read Parquet", work: "a Parquet file to a frame", sizes: [3_000_000], takes: "parquet" },
+    ],
+  },
+  {
+    name: "growth",
+    peers: [],
+    jobs: [
+      {
+        name: "sliding window",
+        work: "the greatest price in a frame of the last tenth of all rows, so the frame grows with the input",
+        sizes: SCALES,
+        expected: slidingWindow,
+      },
+      {
+        name: "correlated subquery",
+        work: "the orders of more units than the mean of the same customer's orders",
+        sizes: SCALES,
+        expected: correlatedSubquery,
+      },
+      {
+        name: "grouping sets",
+        work: "a sum and a count for the cube of region and customer",
+        sizes: SCALES,
+        unordered: ["region", "customer"],
+        expected: groupingSets,
+      },
+    ],
+  },
 ];
 
-/** @type {Job[]} Jobs that show how pipeframe's time grows with the rows. */
-export const SCALED = [
-  {
-    name: "sliding window",
-    work: "the greatest price in a frame of the last tenth of all rows, so the frame grows with the input",
-    sizes: SCALES,
-    expected: slidingWindow,
-  },
-  {
-    name: "correlated subquery",
-    work: "the orders of more units than the mean of the same customer's orders",
-    sizes: SCALES,
-    expected: correlatedSubquery,
-  },
-  {
-    name: "grouping sets",
-    work: "a sum and a count for the cube of region and customer",
-    sizes: SCALES,
-    unordered: ["region", "customer"],
-    expected: groupingSets,
-  },
-];
-
-export const JOBS = [...COMPARED, ...SCALED];
+export const JOBS = GROUPS.flatMap(({ jobs }) => jobs);

@@ -3,56 +3,65 @@
 import { fork } from "node:child_process";
 import { difference } from "./compare.mjs";
 import { orders } from "./data.mjs";
-import { ordersFile } from "./files.mjs";
-
-export const WARM_UPS = 3;
+import { inputOf } from "./inputs.mjs";
+import { differenceFromAnswer } from "./tpch/answers.mjs";
 
 /**
- * @typedef {{ version: string, median: number, low: number, high: number }} Timing Milliseconds; quartiles at the ends.
- * @typedef {{ job: import("./jobs.mjs").Job, rows: number, timings: Map<string, Timing> }} Measurement
- * @typedef {{ library: string, version: string, hasJob: boolean, ask(request: string): Promise<any>, stop(): void }} Worker
+ * @typedef {import("./jobs.mjs").Job} Job
+ * @typedef {{ median: number, low: number, high: number }} Spread Milliseconds; quartiles at the ends.
+ * @typedef {Spread & { version: string, megabytes: number }} Timing
+ * @typedef {{ job: Job, rows: number, timings: Map<string, Timing> }} Measurement
+ * @typedef {{ library: string, ask(request: string): Promise<any>, stop(): void }} Worker
  */
 
 /**
  * Rejects if a library fails, or if its result differs from the others'.
  *
- * @param {import("./jobs.mjs").Job} job
- * @param {{ rows: number, runs: number, libraries: string[] }} options
+ * @param {Job} job
+ * @param {{ rows: number, warmUps: number, runs: number, libraries: string[], isLoop?: boolean }} options
  * @returns {Promise<Measurement>}
  */
-export async function measure(job, { rows, runs, libraries }) {
-  const started = [];
-  const file = job.file && (await ordersFile(job.file, rows));
+export async function measure(job, { rows, warmUps, runs, libraries, isLoop }) {
+  const workers = [];
+  const files = (await inputOf(job).write?.(job, rows)) ?? [];
   try {
-    for (const library of libraries) started.push(await startWorker(library, job, rows, file?.path));
-    const workers = started.filter(({ hasJob }) => hasJob);
-    await Promise.all(workers.map((worker) => worker.ask("load")));
+    const facts = new Map();
+    for (const library of libraries) {
+      const worker = await startWorker(
+        library,
+        job,
+        rows,
+        files.map(({ path }) => path),
+      );
+      workers.push(worker);
+      facts.set(worker, await worker.ask("load"));
+    }
     await checkResults(job, rows, workers);
 
     const times = new Map(workers.map((worker) => [worker, []]));
-    for (let run = 0; run < WARM_UPS + runs; run++) {
-      for (const worker of workers) times.get(worker).push(await worker.ask("time"));
+    for (let run = 0; run < warmUps + runs; run++) {
+      for (const worker of workers) times.get(worker).push(await worker.ask(isLoop ? "timeLoop" : "time"));
     }
     const timing = (/** @type {Worker} */ worker) => ({
-      version: worker.version,
-      ...quartiles(times.get(worker).slice(WARM_UPS)),
+      ...facts.get(worker),
+      ...quartiles(times.get(worker).slice(warmUps)),
     });
     return { job, rows, timings: new Map(workers.map((worker) => [worker.library, timing(worker)])) };
   } finally {
-    for (const worker of started) worker.stop();
-    file?.remove();
+    for (const worker of workers) worker.stop();
+    for (const file of files) file.remove();
   }
 }
 
 /**
  * @param {string} library
- * @param {import("./jobs.mjs").Job} job
+ * @param {Job} job
  * @param {number} rows
- * @param {string} [path]
+ * @param {string[]} paths
  * @returns {Promise<Worker>}
  */
-async function startWorker(library, job, rows, path = "") {
-  const child = fork(new URL("worker.mjs", import.meta.url), [library, job.name, String(rows), path], {
+async function startWorker(library, job, rows, paths) {
+  const child = fork(new URL("worker.mjs", import.meta.url), [library, job.name, String(rows), ...paths], {
     execArgv: ["--expose-gc"],
     serialization: "advanced",
   });
@@ -66,11 +75,9 @@ async function startWorker(library, job, rows, path = "") {
         resolve(message);
       });
     });
-  const { version, hasJob } = await answer();
+  await answer();
   return {
     library,
-    version,
-    hasJob,
     ask(request) {
       child.send(request);
       return answer();
@@ -80,7 +87,7 @@ async function startWorker(library, job, rows, path = "") {
 }
 
 /**
- * @param {import("./jobs.mjs").Job} job
+ * @param {Job} job
  * @param {number} rows
  * @param {Worker[]} workers
  * @returns {Promise<void>}
@@ -89,9 +96,13 @@ async function checkResults(job, rows, workers) {
   let first = job.expected && { library: "plain JS", columns: job.expected(orders(rows)) };
   for (const { library, ask } of workers) {
     const columns = await ask("result");
-    const found = first && difference(first.columns, columns, job.unordered);
+    const wrong = job.query && differenceFromAnswer(job.query, columns);
+    if (wrong) throw new Error(`${job.name}: the published answer and ${library} disagree: ${wrong}.`);
+    // Each library has its own name for a column that a query leaves without one.
+    const named = job.query ? { ...Object.values(columns) } : columns;
+    const found = first && difference(first.columns, named, job.unordered);
     if (found) throw new Error(`${job.name}: ${first.library} and ${library} disagree: ${found}.`);
-    first ??= { library, columns };
+    first ??= { library, columns: named };
   }
 }
 

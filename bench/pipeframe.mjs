@@ -8,10 +8,33 @@ const manifest = createRequire(import.meta.url)("pipeframe/package.json");
 
 export const version = `${manifest.version} (Polars ${polars}, ${threads} threads, ${simd}, ${allocator}, ${profile} build)`;
 
-/** @type {(orders: import("./data.mjs").Orders) => DataFrame} */
-export const load = (orders) => DataFrame.fromColumns(orders);
+/** @type {(path: string) => DataFrame} */
+export const load = (path) => DataFrame.readParquetSync(path);
 
-export const unload = DataFrame.toColumnsSync;
+/** @type {(path: string) => DataFrame} */
+export const scan = (path) => DataFrame.scanParquet(path);
+
+/** @type {(frame: DataFrame) => import("./data.mjs").Columns} */
+export function unload(frame) {
+  const columns = DataFrame.toColumnsSync(frame);
+  for (const [name, type] of Object.entries(DataFrame.schema(frame))) {
+    if (type.Decimal) columns[name] = columns[name].map((text) => (text === null ? null : Number(text)));
+  }
+  return columns;
+}
+
+const due = pipe(
+  Expr.cond([[pipe(col("qty"), Expr.gte(10)), pipe(col("price"), Expr.mul(0.9))]], col("price")),
+  Expr.named("due"),
+);
+
+const dueOfRows = DataFrame.prepare({ id: "Int64", qty: "Int64", price: "Float64" }, (orders) =>
+  pipe(orders, DataFrame.filterExpr(pipe(col("price"), Expr.gt(500))), DataFrame.select(["id", due])),
+);
+
+const dueOfArrays = DataFrame.prepare({ qty: "Float64", price: "Float64" }, DataFrame.select([due]), {
+  output: "typedArrays",
+});
 
 /** @type {(orders: DataFrame) => unknown} */
 const summary = (orders) =>
@@ -28,10 +51,30 @@ export const jobs = {
       DataFrame.collectSync,
     ),
 
+  cond: (orders) => {
+    const tier = Expr.cond(
+      [
+        [pipe(col("price"), Expr.gt(900)), "high"],
+        [pipe(col("price"), Expr.gt(300)), "middle"],
+      ],
+      "low",
+    );
+    return pipe(orders, DataFrame.select([pipe(tier, Expr.named("tier"))]), DataFrame.collectSync);
+  },
+
   filter: (orders) =>
     pipe(
       orders,
       DataFrame.filterExpr(pipe(col("price"), Expr.gt(500), Expr.and(pipe(col("qty"), Expr.lt(11))))),
+      DataFrame.collectSync,
+    ),
+
+  text: (notes) =>
+    pipe(
+      notes,
+      DataFrame.select([
+        pipe(col("note"), Expr.strTrim, Expr.strLower, Expr.strContains("urgent"), Expr.named("urgent")),
+      ]),
       DataFrame.collectSync,
     ),
 
@@ -47,14 +90,50 @@ export const jobs = {
       DataFrame.collectSync,
     ),
 
+  median: (orders) =>
+    pipe(
+      orders,
+      DataFrame.groupBy(["customer"]),
+      DataFrame.aggExprs([
+        pipe(col("qty"), Expr.sum, Expr.named("units")),
+        pipe(col("price"), Expr.median, Expr.named("median")),
+      ]),
+      DataFrame.collectSync,
+    ),
+
   window: (orders) =>
     pipe(
       orders,
       DataFrame.select([
+        "id",
         pipe(col("price"), Expr.div(pipe(col("price"), Expr.sum, Expr.over(["region"]))), Expr.named("share")),
       ]),
       DataFrame.collectSync,
     ),
+
+  lag: (orders) =>
+    pipe(
+      orders,
+      DataFrame.select(["id", pipe(col("price"), Expr.lag(1), Expr.over(["customer"]), Expr.named("before"))]),
+      DataFrame.collectSync,
+    ),
+
+  sort: (orders) => pipe(orders, DataFrame.sort("price"), DataFrame.collectSync),
+
+  join: ({ orders, customers }) =>
+    pipe(
+      orders,
+      DataFrame.join(customers, { on: "customer" }),
+      DataFrame.groupBy(["segment"]),
+      DataFrame.aggExprs([pipe(col("price"), Expr.sum, Expr.named("revenue"))]),
+      DataFrame.collectSync,
+    ),
+
+  sql: ({ text, tables }) => DataFrame.collectSync(DataFrame.sql(text, tables)),
+
+  "loop on rows": (rows) => dueOfRows.runSync(rows),
+
+  "loop on arrays": (arrays) => dueOfArrays.runSync(arrays),
 
   "rows in": (rows) => DataFrame.fromRows(rows),
 

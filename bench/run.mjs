@@ -1,44 +1,70 @@
 // `npm run bench`: measures the chosen jobs and prints the tables.
 
-import { fileURLToPath } from "node:url";
 import { parseArgs } from "node:util";
-import { install } from "../scripts/install.mjs";
 import { fail } from "../scripts/run.mjs";
-import { JOBS, SCALED } from "./jobs.mjs";
-import { LIBRARIES, PEERS } from "./libraries.mjs";
+import { GROUPS, JOBS } from "./jobs.mjs";
+import { installPeers, LIBRARIES, PEERS } from "./libraries.mjs";
 import { measure } from "./measure.mjs";
-import { summary, writePage } from "./report.mjs";
+import { writeSection } from "./page.mjs";
+import { summary } from "./report.mjs";
 
 const USAGE = `Usage: npm run bench -- [NAME ...] [options]
 
-  NAME            only the jobs whose name contains it: ${JOBS.map(({ name }) => name).join(", ")}
+  NAME            only this group or job, or else the jobs whose name contains it
   --library NAME  only this library, and may be repeated: ${[...LIBRARIES.keys()].join(", ")}
-  --rows N        this many rows instead of each job's own sizes
-  --runs N        timed runs of each job (default 15)
-  --write         put the results of a full run in docs/performance.md`;
+  --rows N        this many rows instead of each job's own sizes; TPC-H keeps its size
+  --warm-ups N    runs of each job before the timed ones (default 2)
+  --runs N        timed runs of each job (default 9)
+  --write         replace the sections of docs/performance.md whose groups are run
+
+${GROUPS.map(({ name, jobs }) => `  ${name}: ${jobs.map((job) => job.name).join(", ")}`).join("\n")}`;
 
 try {
-  await benchmark(readOptions());
+  const options = readOptions();
+  for (const group of GROUPS) await benchmark(group, options);
 } catch (error) {
   fail(error.message);
 }
 
-/** @typedef {{ jobs: import("./jobs.mjs").Job[], libraries: string[], rows?: number, runs: number, write: boolean }} Options */
+/**
+ * @typedef {object} Options
+ * @property {Set<import("./jobs.mjs").Job>} jobs
+ * @property {string[]} libraries
+ * @property {number} [rows]
+ * @property {number} warmUps
+ * @property {number} runs
+ * @property {boolean} write
+ */
 
-/** @type {(options: Options) => Promise<void>} */
-async function benchmark({ jobs, libraries, rows: onlySize, runs, write }) {
+/**
+ * A job that fails does not stop the others, but it keeps its group off the page and fails the command.
+ *
+ * @param {import("./jobs.mjs").Group} group
+ * @param {Options} options
+ * @returns {Promise<void>}
+ */
+async function benchmark(group, { rows: onlySize, warmUps, runs, write, ...chosen }) {
+  const jobs = group.jobs.filter((job) => chosen.jobs.has(job));
+  const libraries = ["pipeframe", ...group.peers].filter((library) => chosen.libraries.includes(library));
+  if (jobs.length === 0 || libraries.length === 0) return;
+  if (libraries.some((library) => PEERS.has(library))) installPeers();
+
   const measurements = [];
+  let isWhole = true;
   for (const job of jobs) {
-    const entrants = SCALED.includes(job) ? libraries.filter((library) => !PEERS.has(library)) : libraries;
-    if (entrants.length === 0) continue;
-    if (entrants.some((library) => PEERS.has(library))) install(fileURLToPath(new URL("peers", import.meta.url)));
-    for (const rows of onlySize ? [onlySize] : job.sizes) {
+    for (const rows of onlySize && !job.query ? [onlySize] : job.sizes) {
       console.error(`${job.name}, ${rows.toLocaleString("en-US")} rows`);
-      measurements.push(await measure(job, { rows, runs, libraries: entrants }));
+      try {
+        measurements.push(await measure(job, { rows, warmUps, runs, libraries, isLoop: group.isLoop }));
+      } catch (error) {
+        console.error(error.message);
+        isWhole = false;
+        process.exitCode = 1;
+      }
     }
   }
-  console.log(`\n${await summary(measurements)}`);
-  if (write) await writePage(measurements, runs);
+  if (measurements.length > 0) console.log(`\n${await summary(group, measurements)}`);
+  if (write && isWhole) await writeSection(group, measurements, { warmUps, runs });
 }
 
 /** @type {() => Options} */
@@ -48,7 +74,8 @@ function readOptions() {
     options: {
       library: { type: "string", multiple: true },
       rows: { type: "string" },
-      runs: { type: "string", default: "15" },
+      "warm-ups": { type: "string", default: "2" },
+      runs: { type: "string", default: "9" },
       write: { type: "boolean", default: false },
       help: { type: "boolean" },
     },
@@ -60,23 +87,35 @@ function readOptions() {
 
   const libraries = values.library ?? [...LIBRARIES.keys()];
   for (const library of libraries) if (!LIBRARIES.has(library)) refuse(`There is no library "${library}".`);
-  for (const part of names) if (!JOBS.some(({ name }) => name.includes(part))) refuse(`No job's name has "${part}".`);
-  if (values.write && (names.length > 0 || values.library || values.rows)) {
-    refuse("--write replaces every table, so it takes no NAME, --library or --rows.");
+  const areGroups = names.every((name) => GROUPS.some((group) => group.name === name));
+  if (values.write && (!areGroups || values.library || values.rows)) {
+    refuse("--write replaces whole sections, so it takes only names of groups, and no --library or --rows.");
   }
   return {
-    jobs: JOBS.filter(({ name }) => names.length === 0 || names.some((part) => name.includes(part))),
+    jobs: new Set(names.length === 0 ? JOBS : names.flatMap(jobsNamed)),
     libraries,
-    rows: values.rows === undefined ? undefined : positive("--rows", values.rows),
-    runs: positive("--runs", values.runs),
+    rows: values.rows === undefined ? undefined : wholeNumber("--rows", values.rows, 1),
+    warmUps: wholeNumber("--warm-ups", values["warm-ups"], 0),
+    runs: wholeNumber("--runs", values.runs, 1),
     write: values.write,
   };
 }
 
-/** @type {(option: string, text: string) => number} */
-function positive(option, text) {
+/** @type {(name: string) => import("./jobs.mjs").Job[]} */
+function jobsNamed(name) {
+  const group = GROUPS.find((group) => group.name === name);
+  if (group) return group.jobs;
+  const exact = JOBS.find((job) => job.name === name);
+  const jobs = exact ? [exact] : JOBS.filter((job) => job.name.includes(name));
+  return jobs.length > 0 ? jobs : refuse(`There is no group "${name}", and no job's name contains it.`);
+}
+
+/** @type {(option: string, text: string, least: number) => number} */
+function wholeNumber(option, text, least) {
   const number = Number(text);
-  return Number.isSafeInteger(number) && number > 0 ? number : refuse(`${option} takes a whole number above 0.`);
+  return Number.isSafeInteger(number) && number >= least
+    ? number
+    : refuse(`${option} takes a whole number from ${least} up.`);
 }
 
 /** @type {(problem: string) => never} */

@@ -1,33 +1,51 @@
 // The process in which one library does one job. It answers each message from measure.mjs with one of its own.
 
+import { readFileSync } from "node:fs";
 import { setImmediate } from "node:timers/promises";
-import { asColumns, asRows, orders } from "./data.mjs";
+import { asColumns } from "./data.mjs";
+import { inputOf } from "./inputs.mjs";
 import { JOBS } from "./jobs.mjs";
 import { LIBRARIES } from "./libraries.mjs";
 
-const [libraryName, jobName, size, path] = process.argv.slice(2);
+const LOOP_MILLISECONDS = 100;
+
+const [libraryName, jobName, size, ...paths] = process.argv.slice(2);
 const rows = Number(size);
 const job = JOBS.find(({ name }) => name === jobName);
 /** @type {import("./libraries.mjs").Library} */
 const library = await import(LIBRARIES.get(libraryName));
-const work = library.jobs[jobName];
+const work = library.jobs[job.query ? "sql" : jobName];
 let input;
+/** The latest result. A loop keeps it too, so that V8 cannot leave out the work. */
+let result;
 
 /** @type {Record<string, () => Promise<unknown>>} */
 const requests = {
   async load() {
-    if (job.file) input = path;
-    else input = job.takes === "rows" ? asRows(orders(rows)) : await library.load(orders(rows));
-    return null;
+    input = await inputOf(job).read({ job, rows, paths, library });
+    result = await work(input, rows);
+    return { version: library.version, megabytes: peakKilobytes() / 1024 };
   },
   async result() {
-    const result = await work(input, rows);
-    return job.gives === "rows" ? asColumns(result) : library.unload(result);
+    const columns = await columnsOf(result);
+    result = undefined;
+    return columns;
   },
   async time() {
     const started = performance.now();
     await work(input, rows);
     return performance.now() - started;
+  },
+  async timeLoop() {
+    const started = performance.now();
+    let [calls, elapsed] = [0, 0];
+    // The batches grow, so that reading the clock costs next to nothing.
+    for (let batch = 1; elapsed < LOOP_MILLISECONDS; batch = Math.ceil(calls / 4)) {
+      for (let call = 0; call < batch; call++) result = work(input, rows);
+      calls += batch;
+      elapsed = performance.now() - started;
+    }
+    return elapsed / calls;
   },
 };
 
@@ -38,4 +56,18 @@ process.on("message", async (request) => {
   await setImmediate();
   process.send(answer);
 });
-process.send({ version: library.version, hasJob: work !== undefined });
+process.send("ready");
+
+/** @type {(given: any) => Promise<import("./data.mjs").Columns>} */
+async function columnsOf(given) {
+  if (job.gives === "rows") return asColumns(given);
+  if (job.gives === "arrays")
+    return Object.fromEntries(Object.entries(given).map(([name, array]) => [name, [...array]]));
+  return library.unload(given);
+}
+
+/** On Linux, `maxRSS` starts from the size of the parent process, which has just made the input. @type {() => number} */
+function peakKilobytes() {
+  if (process.platform !== "linux") return process.resourceUsage().maxRSS;
+  return Number(/^VmHWM:\s*(\d+)/m.exec(readFileSync("/proc/self/status", "utf8"))[1]);
+}

@@ -4,15 +4,8 @@ import pl from "nodejs-polars";
 
 export const version = pl.version;
 
-/** @type {(orders: import("../data.mjs").Orders) => pl.DataFrame} */
-export const load = ({ id, customer, region, qty, price }) =>
-  pl.DataFrame([
-    pl.Series("id", id, pl.Int64),
-    pl.Series("customer", customer, pl.Int64),
-    pl.Series("region", region, pl.String),
-    pl.Series("qty", qty, pl.Int64),
-    pl.Series("price", price, pl.Float64),
-  ]);
+/** @type {(path: string) => pl.DataFrame} */
+export const load = (path) => pl.readParquet(path);
 
 /** @type {(frame: pl.DataFrame) => import("../data.mjs").Columns} */
 export const unload = (frame) => frame.toObject();
@@ -27,6 +20,8 @@ const byRegion = (orders) =>
 /** @type {(orders: pl.LazyDataFrame) => unknown} */
 const summary = (orders) => byRegion(orders.filter(pl.col("price").gt(500).and(pl.col("qty").lt(11))));
 
+const due = pl.when(pl.col("qty").gtEq(10)).then(pl.col("price").mul(0.9)).otherwise(pl.col("price")).alias("due");
+
 /** @type {Record<string, (input: any) => unknown>} */
 export const jobs = {
   arithmetic: (orders) =>
@@ -35,19 +30,63 @@ export const jobs = {
       .select(pl.col("price").mul(pl.col("qty")).mul(1.2).add(5).alias("total"))
       .collectSync(),
 
+  cond: (orders) =>
+    orders
+      .lazy()
+      .select(
+        pl
+          .when(pl.col("price").gt(900))
+          .then(pl.lit("high"))
+          .when(pl.col("price").gt(300))
+          .then(pl.lit("middle"))
+          .otherwise(pl.lit("low"))
+          .alias("tier"),
+      )
+      .collectSync(),
+
   filter: (orders) =>
     orders
       .lazy()
       .filter(pl.col("price").gt(500).and(pl.col("qty").lt(11)))
       .collectSync(),
 
+  text: (notes) =>
+    notes
+      .lazy()
+      .select(pl.col("note").str.strip().str.toLowerCase().str.contains("urgent", true).alias("urgent"))
+      .collectSync(),
+
   "group-by": (orders) => byRegion(orders.lazy()),
+
+  median: (orders) =>
+    orders
+      .lazy()
+      .groupBy("customer")
+      .agg(pl.col("qty").sum().alias("units"), pl.col("price").median().alias("median"))
+      .collectSync(),
 
   window: (orders) =>
     orders
       .lazy()
-      .select(pl.col("price").div(pl.col("price").sum().over("region")).alias("share"))
+      .select("id", pl.col("price").div(pl.col("price").sum().over("region")).alias("share"))
       .collectSync(),
+
+  lag: (orders) => orders.lazy().select("id", pl.col("price").shift(1).over("customer").alias("before")).collectSync(),
+
+  sort: (orders) => orders.lazy().sort({ by: "price", maintainOrder: true }).collectSync(),
+
+  join: ({ orders, customers }) =>
+    orders
+      .lazy()
+      .join(customers.lazy(), { on: "customer" })
+      .groupBy("segment")
+      .agg(pl.col("price").sum().alias("revenue"))
+      .collectSync(),
+
+  "loop on rows": (rows) =>
+    pl.readRecords(rows).lazy().filter(pl.col("price").gt(500)).select("id", due).collectSync().toRecords(),
+
+  "loop on arrays": (arrays) => ({ due: pl.DataFrame(arrays).select(due).getColumn("due").toTypedArray() }),
 
   "rows in": (rows) => pl.readRecords(rows),
 

@@ -1,0 +1,57 @@
+// The forms that a job's input can take.
+
+import { asRows, customers, orders } from "./data.mjs";
+import { ordersFile } from "./files.mjs";
+import { prepareTpch, queryText, TABLES } from "./tpch/data.mjs";
+
+/**
+ * @typedef {import("./jobs.mjs").Job} Job
+ * @typedef {{ job: Job, rows: number, paths: string[], library: import("./libraries.mjs").Library }} Setting
+ *
+ * @typedef {object} Input
+ * @property {(job: Job, rows: number) => Promise<{ path: string, remove(): void }[] | void>} [write] Makes the files
+ *   that the libraries share, and gives those that are temporary.
+ * @property {(setting: Setting) => unknown} read Makes the input, in the process of one library.
+ */
+
+/** @type {(format: "csv" | "parquet") => Input["write"]} */
+const oneFile = (format) => async (job, rows) => [await ordersFile(format, rows, job.data)];
+
+/** @satisfies {Record<string, Input>} */
+export const INPUTS = {
+  // A frame comes from a file, since JS arrays of its cells would outweigh it in the peak memory.
+  frame: { write: oneFile("parquet"), read: ({ library, paths }) => library.load(paths[0], "input") },
+
+  "two frames": {
+    write: async (_, rows) => [await ordersFile("parquet", rows), await ordersFile("parquet", rows, customers)],
+    read: async ({ library, paths }) => ({
+      orders: await library.load(paths[0], "orders"),
+      customers: await library.load(paths[1], "customers"),
+    }),
+  },
+
+  csv: { write: oneFile("csv"), read: ({ paths }) => paths[0] },
+
+  parquet: { write: oneFile("parquet"), read: ({ paths }) => paths[0] },
+
+  rows: { read: ({ job: { data = orders }, rows }) => asRows(data(rows)) },
+
+  arrays: {
+    read({ rows }) {
+      const { qty, price } = orders(rows);
+      return { qty: Float64Array.from(qty), price: Float64Array.from(price) };
+    },
+  },
+
+  tpch: {
+    write: prepareTpch,
+    async read({ job, library }) {
+      const tables = {};
+      for (const [name, path] of TABLES) tables[name] = await library.scan(path, name);
+      return { text: queryText(job.query), tables };
+    },
+  },
+};
+
+/** @type {(job: Job) => Input} */
+export const inputOf = (job) => INPUTS[job.takes ?? "frame"];
