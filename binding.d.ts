@@ -35,3 +35,5 @@ export declare function start(job: string, bytes?: Uint8Array | undefined | null
 
 /** Frees the frames whose owners are gone, and tells how many others there are. */
 export declare function sweep(): number
+export declare function compile(frame: number, placeholder: number, owner: object): number | null
+export declare function runCompiled(compiled: number, params: string | undefined | null, rows: number, buffers: unknown[]): unknown[] | null

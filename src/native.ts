@@ -2,7 +2,7 @@
 
 import * as binding from "../binding";
 import { PipeframeError } from "./error";
-import type { Build, ErrorCode, Event, FrameId, Job, Question } from "./generated/wire";
+import type { Build, ErrorCode, Event, FrameId, Job, Question, Value } from "./generated/wire";
 
 /**
  * Columns as they cross: one flat list, depth first in the schema's order. A column of `n` cells starts with its
@@ -61,6 +61,22 @@ export function build(request: Build, owner: object, buffers: Buffers = []): Fra
   sweepAfterCollection();
   return guarded(() => binding.build(JSON.stringify(request), owner, buffers));
 }
+
+/**
+ * Compiles a plan that looks at one row of `placeholder` at a time, owned as in `build`. Any other plan gives null.
+ */
+export const compile = (frame: FrameId, placeholder: FrameId, owner: object): number | null =>
+  guarded(() => binding.compile(frame, placeholder, owner));
+
+/** Runs a compiled plan on this thread. If anything fails it gives null, and the ordinary path tells why. */
+export const runCompiled = (
+  compiled: number,
+  params: readonly (readonly [string, Value])[],
+  rows: number,
+  buffers: Buffers,
+): [rows: number, ...Buffers] | null =>
+  guarded(() => binding.runCompiled(compiled, params.length > 0 ? JSON.stringify(params) : null, rows, buffers)) as
+    [number, ...Buffers] | null;
 
 /** Gives up a frame. Any later use of its id fails with `DISPOSED`; disposing again does nothing. */
 export const dispose = (frame: FrameId): void => binding.dispose(frame);

@@ -6,16 +6,25 @@
 use std::cell::RefCell;
 use std::collections::HashMap;
 use std::ptr::null_mut;
+use std::rc::Rc;
 
 use napi::{Env, sys};
+use pipeframe_engine::prepared::RowWise;
 use pipeframe_plan::expr::FrameId;
 use pipeframe_plan::frame::Frame;
 use pipeframe_plan::{Error, ErrorCode, Result};
 
 use crate::checked;
 
+/// What an id stands for.
+#[derive(Clone)]
+pub enum Owned {
+    Frame(Frame),
+    RowWise(Rc<RowWise>),
+}
+
 struct Entry {
-    frame: Frame,
+    value: Owned,
     bytes: usize,
     owner: sys::napi_ref,
 }
@@ -35,12 +44,17 @@ thread_local! {
 }
 
 pub fn find(id: FrameId) -> Result<Frame> {
-    let disposed =
-        || Error::new(ErrorCode::Disposed, "this frame was disposed. Make it again, or dispose of it later.");
-    FRAMES.with_borrow(|frames| frames.entries.get(&id).map(|entry| entry.frame.clone()).ok_or_else(disposed))
+    let Owned::Frame(frame) = owned(id)? else { return Err(Error::internal("this is no frame")) };
+    Ok(frame)
 }
 
-pub fn add(env: &Env, frame: Frame, bytes: usize, owner: sys::napi_value) -> Result<i64> {
+pub fn owned(id: FrameId) -> Result<Owned> {
+    let disposed =
+        || Error::new(ErrorCode::Disposed, "this frame was disposed. Make it again, or dispose of it later.");
+    FRAMES.with_borrow(|frames| frames.entries.get(&id).map(|entry| entry.value.clone()).ok_or_else(disposed))
+}
+
+pub fn add(env: &Env, value: Owned, bytes: usize, owner: sys::napi_value) -> Result<i64> {
     if !FRAMES.with_borrow_mut(|frames| std::mem::replace(&mut frames.is_watching_env, true)) {
         env.add_env_cleanup_hook((), |()| drop(FRAMES.take())).map_err(Error::internal)?;
     }
@@ -50,7 +64,7 @@ pub fn add(env: &Env, frame: Frame, bytes: usize, owner: sys::napi_value) -> Res
     let (id, is_due) = FRAMES.with_borrow_mut(|frames| {
         frames.last_id += 1;
         frames.new_bytes += bytes;
-        frames.entries.insert(FrameId(frames.last_id), Entry { frame, bytes, owner: reference });
+        frames.entries.insert(FrameId(frames.last_id), Entry { value, bytes, owner: reference });
         // Each frame counts for at least a kilobyte, so the sweeps take linear time in all.
         (frames.last_id, frames.new_bytes > (1 << 20).max(512 * frames.entries.len()))
     });

@@ -11,9 +11,13 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use napi::bindgen_prelude::{Object, Uint8ArraySlice, Unknown};
 use napi::{Env, JsValue};
 use napi_derive::napi;
+use pipeframe_engine::prepared::RowWise;
+use pipeframe_engine::wire;
 use pipeframe_plan::expr::FrameId;
 use pipeframe_plan::{Error, Result, limits};
 use serde::de::DeserializeOwned;
+
+use self::frames::Owned;
 
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
@@ -27,7 +31,38 @@ pub fn build(
 ) -> napi::Result<i64> {
     with_request(&request, |request| {
         let (frame, bytes) = requests::build(request, &buffers::borrowed(&env, &buffers)?)?;
-        frames::add(&env, frame, bytes, owner.raw())
+        frames::add(&env, Owned::Frame(frame), bytes, owner.raw())
+    })
+}
+
+#[napi]
+pub fn compile(env: Env, frame: i64, placeholder: i64, owner: Object) -> napi::Result<Option<i64>> {
+    let find = |id: i64| frames::find(FrameId(id.cast_unsigned()));
+    entry(|| {
+        let compiled = RowWise::new(&find(frame)?, &find(placeholder)?);
+        compiled.map(|compiled| frames::add(&env, Owned::RowWise(compiled.into()), 4096, owner.raw())).transpose()
+    })
+}
+
+#[napi(ts_return_type = "unknown[] | null")]
+pub fn run_compiled<'env>(
+    env: &'env Env,
+    compiled: i64,
+    params: Option<String>,
+    rows: i64,
+    #[napi(ts_arg_type = "unknown[]")] buffers: Unknown,
+) -> napi::Result<Option<Unknown<'env>>> {
+    entry(|| {
+        let Owned::RowWise(compiled) = frames::owned(FrameId(compiled.cast_unsigned()))? else { return Ok(None) };
+        let (params, buffers) =
+            (params.as_deref().map_or(Ok(Vec::new()), requests::parse)?, buffers::borrowed(env, &buffers)?);
+        // SAFETY: the result is copied to JS and dropped in this call, and a compiled plan keeps nothing of its input.
+        let input =
+            unsafe { wire::decode_borrowed(compiled.input.clone(), usize::try_from(rows).unwrap_or(0), &buffers) };
+        Ok(input
+            .ok()
+            .and_then(|input| compiled.run(input, &params))
+            .and_then(|table| buffers::created(env, &table, 0).ok()))
     })
 }
 
@@ -79,7 +114,7 @@ pub fn reply(env: Env, query: i64, #[napi(ts_arg_type = "unknown[]")] column: Un
 pub fn keep(env: Env, query: i64, owner: Object) -> napi::Result<i64> {
     entry(|| {
         let (frame, bytes) = queries::find(query)?.take_frame()?;
-        frames::add(&env, frame, bytes, owner.raw())
+        frames::add(&env, Owned::Frame(frame), bytes, owner.raw())
     })
 }
 

@@ -1,31 +1,16 @@
 // A step that is checked once and then run on many small inputs.
 
-import { callback, entriesOf, mustBe, oneOf, optionsOf } from "../args";
-import type { FrameId } from "../generated/wire";
-import { Frame, handleOf, isFrame, published } from "../handle";
+import { callback, mustBe, oneOf, optionsOf } from "../args";
+import { Frame, isFrame, published } from "../handle";
 import * as native from "../native";
 import type { BigIntArray, NumberArray } from "../rows/arrays";
-import { encodeColumns, encodeRows } from "../rows/encode";
-import { columnsOutput, rowsOutput, typedArraysOutput } from "../rows/output";
-import { isKeyed } from "../rows/values";
-import { encodeSchema, type SchemaSpec } from "../schema";
+import { encodeSchema } from "../schema";
 import type { Declared, Names, Row } from "../typing/columns";
 import type { Input, Schema } from "../typing/data-type";
 import type { DataFrame } from "../typing/frame";
-import { encodeValue } from "../value";
-import { schemaOf } from "./about";
-import {
-  asFrame,
-  type Finish,
-  into,
-  QUERY_OPTIONS,
-  type QueryOptions,
-  queryOptions,
-  run,
-  runSync,
-  type Task,
-} from "./query";
+import type { QueryOptions } from "./query";
 import type { Columns, TypedArrays } from "./results";
+import { OUTPUTS, Template } from "./template";
 
 /**
  * The options of one run of a prepared step.
@@ -77,9 +62,6 @@ export interface Outputs<S> {
   frame: DataFrame<S>;
 }
 
-const OUTPUTS = ["rows", "columns", "typedArrays", "frame"] as const;
-const RUN_OPTIONS = ["params", ...QUERY_OPTIONS] as const;
-
 /**
  * Checks `step` against `schema` once, for a loop that runs it on many inputs. Keys of the input that are outside the
  * schema are ignored, and a key that a row lacks is null. `output` is the form of the result: rows by default.
@@ -104,78 +86,11 @@ export function prepare<const D extends Schema, S, O extends keyof Outputs<S> = 
   const result = apply(published(placeholder));
   if (!isFrame(result)) throw mustBe("prepare: the result of the step", "a DataFrame", result);
   const template = new Template(fields, placeholder, result, form);
-  // The result has the step's schema, of which this is the static form.
-  const finish = finishOf(form, schemaOf(handleOf(result, "prepare"))) as Finish<Outputs<S>[O]>;
 
+  // A result has the step's schema, of which this is the static form.
+  type Result = Outputs<S>[O];
   return Object.freeze({
-    async run(input: unknown, runOptions?: unknown) {
-      const [frame, task] = template.fed("run", input, runOptions);
-      try {
-        return await run(task, finish);
-      } finally {
-        native.dispose(frame);
-      }
-    },
-    runSync(input: unknown, runOptions?: unknown) {
-      const [frame, task] = template.fed("runSync", input, runOptions);
-      try {
-        return runSync(task, finish);
-      } finally {
-        native.dispose(frame);
-      }
-    },
+    run: async (input: unknown, runOptions?: unknown) => (await template.run(input, runOptions)) as Result,
+    runSync: (input: unknown, runOptions?: unknown) => template.runSync(input, runOptions) as Result,
   });
-}
-
-function finishOf(form: (typeof OUTPUTS)[number], schema: Readonly<SchemaSpec>): Finish<unknown> {
-  switch (form) {
-    case "rows":
-      return into(rowsOutput(schema));
-    case "columns":
-      return into(columnsOutput(schema));
-    case "typedArrays":
-      return into(typedArraysOutput(schema, "prepare"));
-    case "frame":
-      return asFrame;
-  }
-}
-
-/** A step's plan over a placeholder. It holds both frames, which would otherwise be freed, and owns those of each run. */
-class Template {
-  constructor(
-    private readonly schema: SchemaSpec,
-    private readonly placeholder: Frame,
-    private readonly result: Frame,
-    private readonly form: (typeof OUTPUTS)[number],
-  ) {}
-
-  /** The plan over `input`, which the caller disposes of, and the task that runs it. */
-  fed(caller: string, input: unknown, runOptions: unknown): [FrameId, Task] {
-    const given = optionsOf(runOptions, caller, RUN_OPTIONS);
-    const options = queryOptions(given, caller);
-    const params = given.params === undefined ? [] : entriesOf(given.params, `${caller}: params`, encodeValue);
-    const [placeholder, result] = [handleOf(this.placeholder, caller), handleOf(this.result, caller)];
-
-    const frame = Frame.handle(input);
-    const source = frame?.id ?? this.copied(caller, input);
-    try {
-      const fed = native.build(
-        { Feed: { frame: result.id, placeholder: placeholder.id, input: source, params } },
-        this,
-      );
-      const functions = frame?.functions.size ? new Map([...result.functions, ...frame.functions]) : result.functions;
-      return [fed, { job: this.form === "frame" ? { Hold: fed } : { Collect: fed }, functions, options }];
-    } finally {
-      if (!frame) native.dispose(source);
-    }
-  }
-
-  private copied(caller: string, input: unknown): FrameId {
-    if (!Array.isArray(input) && !isKeyed(input)) {
-      throw mustBe(`${caller}: the input`, "an array of rows, an object of columns or a DataFrame", input);
-    }
-    const encode = Array.isArray(input) ? encodeRows : encodeColumns;
-    const { schema, rows, buffers } = encode(input, { caller, schema: this.schema, extraKeys: "ignore" });
-    return native.build({ Buffers: { schema, rows } }, this, buffers);
-  }
 }

@@ -37,10 +37,15 @@ impl Program {
 
     /// A value for each row of `batch`.
     pub fn run(&self, batch: &Batch, host: &dyn Host) -> Outcome {
+        self.run_with(batch, &[], host)
+    }
+
+    /// Like `run`, for a tree whose parameters are not bound. Each has a column of one row.
+    pub fn run_with(&self, batch: &Batch, parameters: &[(Name, pl::Series)], host: &dyn Host) -> Outcome {
         if batch.rows == 0 {
             return Ok(pl::Series::new_empty(UNNAMED, &physical_type(&self.node.data_type)));
         }
-        let run = |is_careful| Evaluator { batch, host, is_careful }.value(self);
+        let run = |is_careful| Evaluator { batch, parameters, host, is_careful }.value(self);
         let value = if self.node.traits.calls_udf { run(true) } else { run(false).or_else(|_| run(true)) };
         Ok(expanded(value?, batch.rows))
     }
@@ -50,6 +55,16 @@ impl Drop for Program {
     fn drop(&mut self) {
         deep(|| self.args.clear());
     }
+}
+
+/// The terms of a filter as one condition.
+pub fn predicate(terms: &[Typed]) -> Typed {
+    // `AND` would show a row to the next term after a null, which here has already removed it.
+    let last_to_fail = terms.iter().rposition(|term| term.traits.can_fail).unwrap_or(0);
+    let decided = |(position, term): (usize, &Typed)| {
+        if position < last_to_fail { term.clone().or_else(Typed::boolean(false)) } else { term.clone() }
+    };
+    Typed::all(terms.iter().enumerate().map(decided))
 }
 
 /// The value of a tree that reads no column, as a column of one row.
@@ -64,6 +79,7 @@ pub fn constant_scalar(node: &Typed) -> Result<Scalar> {
 #[derive(Clone, Copy)]
 struct Evaluator<'a> {
     batch: &'a Batch,
+    parameters: &'a [(Name, pl::Series)],
     host: &'a dyn Host,
     /// Whether what can fail is shown only the rows that reach it.
     is_careful: bool,
@@ -94,6 +110,10 @@ impl Evaluator<'_> {
                 .ok_or_else(|| Error::internal(format_args!("{id:?} is missing")))?
                 .clone()),
             Op::Literal(scalar) => column_of(std::slice::from_ref(scalar), &node.data_type),
+            Op::Parameter(name) => {
+                let value = self.parameters.iter().find(|(known, _)| known == name).map(|(_, value)| value.clone());
+                Ok(value.ok_or_else(|| Error::internal("a parameter is not bound"))?)
+            }
             Op::And | Op::Or => self.connective(args, node.op == Op::And),
             Op::Case { subject } => self.case(args, *subject),
             Op::Call(Function::Coalesce) => self.coalesce(args),
@@ -116,11 +136,10 @@ impl Evaluator<'_> {
         match (wanted.set_bits(), wanted.unset_bits()) {
             (0, _) => Ok(pl::Series::full_null(UNNAMED, 1, &physical_type(&program.node.data_type))),
             (_, 0) => self.value(program),
-            (rows, _) => {
+            _ => {
                 let columns =
                     program.node.columns().filter_map(|id| Some((id, self.batch.columns.get(&id)?.clone()))).collect();
-                let mask = cells::mask(wanted.clone());
-                let batch = Batch { columns, rows: self.batch.rows }.map(rows, |column| column.filter(&mask))?;
+                let batch = Batch { columns, rows: self.batch.rows }.filtered(wanted.clone())?;
                 let value = Evaluator { batch: &batch, ..*self }
                     .value(program)
                     .map_err(|fault| fault.with_row(|row| wanted.true_idx_iter().nth(row)))?;

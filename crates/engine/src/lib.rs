@@ -4,6 +4,7 @@ mod eval;
 pub mod formats;
 mod kernels;
 mod lower;
+pub mod prepared;
 pub mod query;
 pub mod run;
 mod scalars;

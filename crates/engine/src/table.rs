@@ -6,9 +6,10 @@ use pipeframe_plan::typed::ColumnId;
 use pipeframe_plan::types::{DataType, Name};
 use pipeframe_plan::{Result, plan};
 use polars::prelude::{self as pl, IntoColumn};
+use polars_arrow::bitmap::Bitmap;
 
 use crate::kernels::Outcome;
-use crate::kernels::cells::expanded;
+use crate::kernels::cells::{expanded, mask};
 use crate::query::from_polars;
 
 /// Columns as users know them: in order, with names and types.
@@ -80,6 +81,11 @@ impl Batch {
             columns: self.columns.iter().map(|(id, column)| Ok((*id, change(column)?))).collect::<Outcome<_>>()?,
             rows,
         })
+    }
+
+    pub fn filtered(self, kept: Bitmap) -> Outcome<Self> {
+        let (rows, kept) = (kept.set_bits(), mask(kept));
+        if rows == self.rows { Ok(self) } else { self.map(rows, |column| column.filter(&kept)) }
     }
 
     /// Puts the rows of `other`, which has the same columns, below these.

@@ -25,6 +25,12 @@ pub trait Reader: Send + Sync {
     /// How many parts to expect. Too many cost a little time, and too few cost memory.
     fn count_parts(&self, input: &Input) -> Result<usize>;
 
+    /// About how many rows there are, without reading them.
+    fn estimate_rows(&self, input: &Input) -> Result<usize> {
+        const BYTES_PER_CELL: u64 = 8;
+        Ok((input.size()? / BYTES_PER_CELL) as usize / self.schema().len().max(1))
+    }
+
     fn parts(self: Arc<Self>, input: &Input, request: &Arc<Request>) -> Result<Parts<Decoded>>;
 }
 

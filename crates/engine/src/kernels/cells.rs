@@ -48,7 +48,11 @@ pub fn truths(column: &pl::Series, rows: usize) -> Bitmap {
 }
 
 pub fn numbers<T: NumericNative>(values: Vec<T>, validity: Option<Bitmap>) -> pl::Series {
-    let array = PrimitiveArray::from_vec(values).with_validity(validity);
+    of_buffer(values.into(), validity)
+}
+
+pub fn of_buffer<T: NumericNative>(values: polars_buffer::Buffer<T>, validity: Option<Bitmap>) -> pl::Series {
+    let array = PrimitiveArray::new(T::PRIMITIVE.into(), values, validity);
     let dtype = pl::DataType::from_arrow_dtype(array.dtype());
     // SAFETY: the type is the array's own.
     unsafe { pl::Series::from_chunks_and_dtype_unchecked(UNNAMED, vec![array.boxed()], &dtype) }

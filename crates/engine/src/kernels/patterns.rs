@@ -23,7 +23,9 @@ struct Patterns<'a, P, C> {
 
 impl<'a, P: Send + Sync + 'static, C: Fn(&str) -> Result<P>> Patterns<'a, P, C> {
     fn new(call: &'a Call, compile: C) -> Outcome<Self> {
-        let source = Texts::of(&call.args[1]).get(0).filter(|_| call.node.args[1].is_constant());
+        let source = Texts::of(&call.args[1])
+            .get(0)
+            .filter(|_| call.node.args[1].is_constant() && !call.node.args[1].traits.reads_parameters);
         let fixed = source.map(|source| call.once(|| Ok(compile(source)?))).transpose()?;
         Ok(Self { fixed, sources: Texts::of(&call.args[1]), compile, known: HashMap::new() })
     }

@@ -134,17 +134,17 @@ impl Aggregates {
             Reducer::Max => self.add(value.max(), result),
             Reducer::First => self.add(value.first_non_null(), result),
             Reducer::Last => self.add(value.last_non_null(), result),
-            Reducer::Variance => self.add(value.var(1), result),
+            // Rounding would leave a trace of variance in equal values.
+            Reducer::Variance => {
+                let (variance, varies) = (self.add(value.var(1), result.clone()), self.varies(subject));
+                let is_flat =
+                    Typed::all([varies.negated(), variance.clone().compare(Operator::Lt, Typed::float(f64::INFINITY))]);
+                Typed::new(Op::Case { subject: false }, vec![is_flat, Typed::float(0.0), variance], result)
+            }
             Reducer::Quantile if fraction == 0.5 => self.add(value.median(), result),
             Reducer::Quantile => self.add(value.quantile(pl::lit(fraction), pl::QuantileMethod::Linear), result),
             Reducer::Correlation => {
-                let varies = |arg| {
-                    self.add(
-                        computed(arg).min().neq(computed(arg).max()).or(computed(arg).is_nan().any(true)),
-                        DataType::Boolean,
-                    )
-                };
-                let both_vary = Typed::all(call.args.iter().map(varies).collect::<Vec<_>>());
+                let both_vary = Typed::all([self.varies(subject), self.varies(&call.args[1])]);
                 self.add(pl::pearson_corr(value, computed(&call.args[1])), result).only_where(both_vary)
             }
             Reducer::List => {
@@ -155,6 +155,13 @@ impl Aggregates {
                 ))
             }
         }
+    }
+
+    fn varies(&mut self, value: &Typed) -> Typed {
+        self.add(
+            computed(value).min().neq(computed(value).max()).or(computed(value).is_nan().any(true)),
+            DataType::Boolean,
+        )
     }
 
     fn sum(&mut self, subject: &Typed, result: DataType) -> Typed {

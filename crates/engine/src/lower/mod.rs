@@ -31,7 +31,7 @@ use crate::window;
 
 /// A plan that is ready to run.
 pub struct Optimized {
-    pruned: Pruned,
+    pub pruned: Pruned,
     /// The steps that have several readers, with their number.
     shared: HashMap<usize, usize>,
 }

@@ -10,7 +10,7 @@ use pipeframe_plan::{Error, Result};
 use polars::prelude::{self as pl, IntoLazy};
 
 use super::expr::{self, column};
-use crate::eval::Program;
+use crate::eval::{Program, predicate};
 use crate::kernels::cells::{self, truths};
 use crate::kernels::{Fault, Outcome};
 use crate::query::{Query, from_polars, go_on, into_polars};
@@ -195,19 +195,11 @@ impl Rows {
         if terms.is_empty() {
             return Ok(self);
         }
-        // `AND` would show a row to the next term after a null, which here has already removed it.
-        let last_to_fail = terms.iter().rposition(|term| term.traits.can_fail).unwrap_or(0);
-        let decided = |(position, term): (usize, &Typed)| {
-            if position < last_to_fail { term.clone().or_else(Typed::boolean(false)) } else { term.clone() }
-        };
-        let predicate = Typed::all(terms.iter().enumerate().map(decided));
+        let predicate = predicate(terms);
         match self.placed_for(terms.iter(), query)? {
             Self::Held(batch) => {
-                let kept = evaluate(&batch, &predicate, query)
-                    .map(|it| truths(&it.rechunk(), batch.rows))
-                    .map_err(Fault::into_error)?;
-                let (rows, mask) = (kept.set_bits(), cells::mask(kept));
-                batch.map(rows, |column| column.filter(&mask)).map(Self::Held).map_err(Fault::into_error)
+                let kept = evaluate(&batch, &predicate, query).map(|it| truths(&it.rechunk(), batch.rows));
+                kept.and_then(|kept| batch.filtered(kept)).map(Self::Held).map_err(Fault::into_error)
             }
             // Polars would move a filter that can fail past others, but it leaves a computed column where it is.
             lazy @ Self::Lazy(_) if predicate.traits.can_fail => {

@@ -12,14 +12,25 @@ use polars_arrow::datatypes::ArrowDataType;
 use polars_arrow::offset::OffsetsBuffer;
 use polars_compute::cast::{binary_to_binview, utf8_to_utf8view};
 
-use crate::kernels::cells::{Numbers, Texts, UNNAMED, booleans, numbers, try_build};
+use crate::kernels::cells::{self, Numbers, Texts, UNNAMED, booleans, numbers, try_build};
 use crate::kernels::nested::{self, Lists};
 use crate::kernels::{Fault, Outcome};
 use crate::table::Table;
 
 /// `buffers` are the bytes of each typed array, and `None` for a null.
 pub fn decode(schema: Vec<(Name, DataType)>, rows: usize, buffers: &[Option<&[u8]>]) -> Result<Table> {
-    let mut reader = Reader(buffers.iter());
+    read(schema, rows, Reader { buffers: buffers.iter(), borrows: false })
+}
+
+/// Like `decode`, but columns of plain numbers are not copied.
+///
+/// # Safety
+/// The table, and every column that is computed from it, must be dropped before `buffers` are.
+pub unsafe fn decode_borrowed(schema: Vec<(Name, DataType)>, rows: usize, buffers: &[Option<&[u8]>]) -> Result<Table> {
+    read(schema, rows, Reader { buffers: buffers.iter(), borrows: true })
+}
+
+fn read(schema: Vec<(Name, DataType)>, rows: usize, mut reader: Reader) -> Result<Table> {
     let column = |(name, data_type): &(Name, DataType)| {
         reader.column(data_type, rows).map_err(|fault| Fault { column: Some(name.clone()), ..fault }.into_error())
     };
@@ -27,7 +38,10 @@ pub fn decode(schema: Vec<(Name, DataType)>, rows: usize, buffers: &[Option<&[u8
     Ok(Table { schema, columns, rows, origin: None })
 }
 
-struct Reader<'a>(std::slice::Iter<'a, Option<&'a [u8]>>);
+struct Reader<'a> {
+    buffers: std::slice::Iter<'a, Option<&'a [u8]>>,
+    borrows: bool,
+}
 
 fn misshapen() -> Fault {
     Error::internal("a column's buffers do not fit its type").into()
@@ -35,7 +49,7 @@ fn misshapen() -> Fault {
 
 impl<'a> Reader<'a> {
     fn bytes(&mut self, length: usize) -> Outcome<&'a [u8]> {
-        self.0.next().copied().flatten().and_then(|bytes| bytes.get(..length)).ok_or_else(misshapen)
+        self.buffers.next().copied().flatten().and_then(|bytes| bytes.get(..length)).ok_or_else(misshapen)
     }
 
     fn values<T: NumericNative>(&mut self, count: usize) -> Outcome<impl Iterator<Item = T> + use<'a, T>> {
@@ -47,7 +61,20 @@ impl<'a> Reader<'a> {
     }
 
     fn numbers<T: NumericNative>(&mut self, rows: usize, validity: Option<Bitmap>) -> Outcome {
-        Ok(numbers(self.values::<T>(rows)?.collect(), validity))
+        let next = self
+            .buffers
+            .clone()
+            .next()
+            .copied()
+            .flatten()
+            .filter(|bytes| self.borrows && bytes.as_ptr().cast::<T>().is_aligned());
+        if next.is_none() {
+            return Ok(numbers(self.values::<T>(rows)?.collect(), validity));
+        }
+        let bytes = self.bytes(rows.saturating_mul(size_of::<T>()))?;
+        // SAFETY: the bytes are aligned and hold `rows` numbers, and the caller of `decode_borrowed` keeps them alive.
+        let values: &'static [T] = unsafe { std::slice::from_raw_parts(bytes.as_ptr().cast(), rows) };
+        Ok(cells::of_buffer(polars_buffer::Buffer::from_static(values), validity))
     }
 
     fn offsets(&mut self, rows: usize) -> Outcome<OffsetsBuffer<i64>> {
@@ -67,7 +94,7 @@ impl<'a> Reader<'a> {
         }
         let bits = |bytes: &[u8]| Bitmap::from_trusted_len_iter(bytes.iter().map(|&byte| byte != 0));
         let validity = self
-            .0
+            .buffers
             .next()
             .ok_or_else(misshapen)?
             .map(|bytes| bytes.get(..rows).map(bits).ok_or_else(misshapen))

@@ -48,7 +48,7 @@ pub fn encode(table: &Table, first_row: usize, sink: &mut dyn Sink) -> Result<()
         let placed = |fault: Fault| {
             Fault { column: Some(name.clone()), ..fault.with_row(|row| Some(first_row + row)) }.into_error()
         };
-        writer.column(&column.rechunk(), data_type).map_err(placed)
+        writer.column(column, data_type).map_err(placed)
     })
 }
 
@@ -76,15 +76,18 @@ pub fn rows_within(mut table: Table) -> Table {
     table
 }
 
+fn fill<T: NumericNative>(bytes: &mut [u8], values: impl Iterator<Item = T>) {
+    bytes
+        .chunks_exact_mut(size_of::<T>())
+        .zip(values)
+        .for_each(|(bytes, value)| bytes.copy_from_slice(value.to_le_bytes().as_ref()));
+}
+
 struct Writer<'a>(&'a mut dyn Sink);
 
 impl Writer<'_> {
     fn values<T: NumericNative>(&mut self, element: Element, values: impl ExactSizeIterator<Item = T>) -> Result<()> {
-        let bytes = self.0.array(element, values.len(), values.len() * size_of::<T>())?;
-        bytes
-            .chunks_exact_mut(size_of::<T>())
-            .zip(values)
-            .for_each(|(bytes, value)| bytes.copy_from_slice(value.to_le_bytes().as_ref()));
+        fill(self.0.array(element, values.len(), values.len() * size_of::<T>())?, values);
         Ok(())
     }
 
@@ -93,7 +96,13 @@ impl Writer<'_> {
     }
 
     fn same<T: NumericNative>(&mut self, element: Element, column: &pl::Series) -> Outcome<()> {
-        Ok(self.values(element, array::<PrimitiveArray<T>>(column).values().iter().copied())?)
+        let mut rest = self.0.array(element, column.len(), column.len() * size_of::<T>())?;
+        for chunk in column.chunks().iter().filter_map(|chunk| chunk.as_any().downcast_ref::<PrimitiveArray<T>>()) {
+            rest.split_off_mut(..chunk.values().len() * size_of::<T>())
+                .into_iter()
+                .for_each(|bytes| fill(bytes, chunk.values().iter().copied()));
+        }
+        Ok(())
     }
 
     /// Integers as floats, if none is further from zero than `limit`.
@@ -152,6 +161,8 @@ impl Writer<'_> {
             Some(valid) => self.bits(&valid)?,
             None => self.0.null()?,
         }
+        // Floats, the bulk of large results, go straight from their chunks.
+        let column = &if data_type.is_float() { column.clone() } else { column.rechunk() };
         let no_date = |_| "this time is outside the range of a JS Date. Cast it to String.".to_owned();
         match data_type {
             DataType::Null | DataType::Boolean => Ok(self.bits(array::<BooleanArray>(column).values())?),
@@ -203,7 +214,7 @@ impl Writer<'_> {
                 .fields_as_series()
                 .iter()
                 .zip(fields.iter())
-                .try_for_each(|(part, (_, field))| self.column(&part.rechunk(), field)),
+                .try_for_each(|(part, (_, field))| self.column(part, field)),
         }
     }
 }

@@ -3,5 +3,5 @@
 mod decode;
 mod encode;
 
-pub use self::decode::decode;
+pub use self::decode::{decode, decode_borrowed};
 pub use self::encode::{Element, Sink, encode, rows_within};

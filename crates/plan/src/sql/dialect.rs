@@ -2,9 +2,11 @@
 
 use std::any::TypeId;
 
+use sqlparser::ast::Expr;
 use sqlparser::dialect::{Dialect, PostgreSqlDialect, Precedence};
 use sqlparser::keywords::Keyword;
 use sqlparser::parser::{Parser, ParserError};
+use sqlparser::tokenizer::Token;
 
 #[derive(Debug)]
 pub struct Pipeframe;
@@ -50,6 +52,37 @@ impl Dialect for Pipeframe {
 
     fn is_custom_type_typed_string(&self, keyword: Keyword, qualified: bool) -> bool {
         POSTGRES.is_custom_type_typed_string(keyword, qualified)
+    }
+
+    /// sqlparser would read the `FROM` of `a + FROM t` as a column.
+    fn parse_prefix(&self, parser: &mut Parser) -> Option<Result<Expr, ParserError>> {
+        use Keyword::{
+            AND, AS, ELSE, END, EXCEPT, FROM, GROUP, HAVING, INTERSECT, LIMIT, ON, OR, ORDER, SELECT, THEN, UNION,
+            WHEN, WHERE,
+        };
+        let Token::Word(word) = &parser.peek_token_ref().token else { return None };
+        let is_reserved = matches!(
+            word.keyword,
+            AND | AS
+                | ELSE
+                | END
+                | EXCEPT
+                | FROM
+                | GROUP
+                | HAVING
+                | INTERSECT
+                | LIMIT
+                | ON
+                | OR
+                | ORDER
+                | SELECT
+                | THEN
+                | UNION
+                | WHEN
+                | WHERE
+        );
+        (is_reserved && parser.get_current_token().token != Token::Period)
+            .then(|| parser.expected_ref("an expression", parser.peek_token_ref()))
     }
 
     fn get_next_precedence(&self, parser: &Parser) -> Option<Result<u8, ParserError>> {

@@ -29,6 +29,9 @@ struct Part {
 impl Binder<'_> {
     /// The combinations of rows for which all `terms` are true. The relations' frames have no name in common.
     pub(super) fn product(&mut self, relations: Vec<Relation>, terms: Vec<Expr>) -> Result<Relation> {
+        if let [only] = &relations[..] {
+            return Ok(Relation { frame: self.filtered(&only.frame, terms)?, ..only.clone() });
+        }
         let owners: HashMap<&Name, usize> = relations
             .iter()
             .enumerate()
@@ -55,11 +58,7 @@ impl Binder<'_> {
                     );
                     parts.entry(*table).and_modify(|part| part.rows *= if is_equality { 0.1 } else { 0.4 });
                     // A filter finds its own way down, but a subquery is a join and stays where it is put.
-                    if reaches.is_empty() || relations.len() == 1 {
-                        rest.push(term)
-                    } else {
-                        early.entry(*table).or_default().push(term)
-                    }
+                    if reaches.is_empty() { rest.push(term) } else { early.entry(*table).or_default().push(term) }
                 }
                 (_, 2.., None) => links.push(Link { term, tables, values: None }),
                 _ => rest.push(term),

@@ -44,6 +44,10 @@ impl Reader for Parquet {
         Ok(File::open(input)?.metadata.row_groups.len())
     }
 
+    fn estimate_rows(&self, input: &Input) -> Result<usize> {
+        Ok(File::open(input)?.metadata.num_rows)
+    }
+
     fn parts(self: Arc<Self>, input: &Input, request: &Arc<Request>) -> Result<Parts<Decoded>> {
         let (file, request) = (Arc::new(File::open(input)?), request.clone());
         let found: Arc<[Found]> = self.0.find(&request, &file.fields, &input.name)?.into();

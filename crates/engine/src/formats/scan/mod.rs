@@ -93,6 +93,10 @@ impl plan::Table for Scan {
     fn describe(&self) -> String {
         format!("scan{}", self.description())
     }
+
+    fn estimated_rows(&self) -> Option<usize> {
+        self.reader.estimate_rows(&self.inputs[0]).ok().map(|rows| rows.saturating_mul(self.inputs.len()))
+    }
 }
 
 impl fmt::Debug for Scan {

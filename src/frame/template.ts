@@ -1,0 +1,131 @@
+// The runs of a prepared step: by its compiled form where it has one, and otherwise as an ordinary query.
+
+import { entriesOf, mustBe, optionsOf } from "../args";
+import type { FrameId, Value } from "../generated/wire";
+import { Frame, type Handle, handleOf } from "../handle";
+import * as native from "../native";
+import { encodeColumns, encodeRows, type Table } from "../rows/encode";
+import { columnsOutput, type Output, rowsOutput, typedArraysOutput } from "../rows/output";
+import { isKeyed } from "../rows/values";
+import type { SchemaSpec } from "../schema";
+import { encodeValue } from "../value";
+import { schemaOf } from "./about";
+import {
+  asFrame,
+  type Finish,
+  into,
+  QUERY_OPTIONS,
+  type QueryOptions,
+  queryOptions,
+  run,
+  runSync,
+  type Task,
+} from "./query";
+
+export const OUTPUTS = ["rows", "columns", "typedArrays", "frame"] as const;
+
+const RUN_OPTIONS = ["params", ...QUERY_OPTIONS] as const;
+
+/** Up to this many cells, `run` is done on this thread sooner than it could hand the work to another. */
+const FEW_CELLS = 20_000;
+
+/** The checked arguments of one run. */
+interface Run {
+  readonly input: Table | Handle;
+  readonly params: [string, Value][];
+  readonly options: QueryOptions;
+}
+
+/** A step's plan over a placeholder. It holds both frames, which would otherwise be freed, and owns those of each run. */
+export class Template {
+  private readonly output: Output<unknown> | undefined;
+  private readonly finish: Finish<unknown>;
+  private readonly compiled: number | null;
+
+  constructor(
+    private readonly schema: SchemaSpec,
+    private readonly placeholder: Frame,
+    private readonly result: Frame,
+    form: (typeof OUTPUTS)[number],
+  ) {
+    const handle = handleOf(result, "prepare");
+    const outputOf = { rows: rowsOutput, columns: columnsOutput, typedArrays: typedArraysOutput, frame: undefined }[
+      form
+    ];
+    this.output = outputOf?.(schemaOf(handle), "prepare");
+    this.finish = this.output ? into(this.output) : asFrame;
+    this.compiled = native.compile(handle.id, handleOf(placeholder, "prepare").id, this);
+  }
+
+  async run(input: unknown, options: unknown): Promise<unknown> {
+    const given = this.checked("run", input, options);
+    const quick = this.quickly(given, FEW_CELLS);
+    if (quick !== undefined) return quick;
+    const [frame, task] = this.fed(given);
+    try {
+      return await run(task, this.finish);
+    } finally {
+      native.dispose(frame);
+    }
+  }
+
+  runSync(input: unknown, options: unknown): unknown {
+    const given = this.checked("runSync", input, options);
+    const quick = this.quickly(given, Infinity);
+    if (quick !== undefined) return quick;
+    const [frame, task] = this.fed(given);
+    try {
+      return runSync(task, this.finish);
+    } finally {
+      native.dispose(frame);
+    }
+  }
+
+  private checked(caller: string, input: unknown, runOptions: unknown): Run {
+    if (runOptions === undefined) return { input: this.encoded(caller, input), params: [], options: {} };
+    const given = optionsOf(runOptions, caller, RUN_OPTIONS);
+    const params = given.params === undefined ? [] : entriesOf(given.params, `${caller}: params`, encodeValue);
+    // The input comes last, since its typed arrays are lent and no getter may run after they are measured.
+    return { params, options: queryOptions(given, caller), input: this.encoded(caller, input) };
+  }
+
+  private encoded(caller: string, input: unknown): Table | Handle {
+    const expected = { caller, schema: this.schema, extraKeys: "ignore" } as const;
+    if (Array.isArray(input)) return encodeRows(input, expected);
+    const frame = Frame.handle(input);
+    if (frame) return frame;
+    if (isKeyed(input)) return encodeColumns(input, expected);
+    throw mustBe(`${caller}: the input`, "an array of rows, an object of columns or a DataFrame", input);
+  }
+
+  /** The result in one call of the addon, or undefined if the ordinary path must give it or its error. */
+  private quickly({ input, params, options }: Run, mostCells: number): unknown {
+    if (this.compiled === null || !this.output || "id" in input) return undefined;
+    if (options.signal?.aborted || input.rows * this.schema.length > mostCells) return undefined;
+    const slice = native.runCompiled(this.compiled, params, input.rows, input.buffers);
+    if (slice === null) return undefined;
+    const assembly = this.output.start(slice[0]);
+    if (slice[0] > 0) assembly.add(slice, 0);
+    return assembly.result();
+  }
+
+  /** The plan over the input, which the caller disposes of, and the task that runs it. */
+  private fed({ input, params, options }: Run): [FrameId, Task] {
+    const [placeholder, result] = [handleOf(this.placeholder, "prepare"), handleOf(this.result, "prepare")];
+    const isFrame = "id" in input;
+    const source = isFrame
+      ? input.id
+      : native.build({ Buffers: { schema: input.schema, rows: input.rows } }, this, input.buffers);
+    try {
+      const fed = native.build(
+        { Feed: { frame: result.id, placeholder: placeholder.id, input: source, params } },
+        this,
+      );
+      const functions =
+        isFrame && input.functions.size > 0 ? new Map([...result.functions, ...input.functions]) : result.functions;
+      return [fed, { job: this.output ? { Collect: fed } : { Hold: fed }, functions, options }];
+    } finally {
+      if (!isFrame) native.dispose(source);
+    }
+  }
+}
