@@ -12,7 +12,10 @@ for (const format of ["Csv", "Ndjson", "Parquet", "Arrow"]) {
       await pipe(DataFrame.fromColumns(cells, { schema }), DataFrame[`write${format}`](path));
       // A text does not hold its types.
       const options = format === "Csv" || format === "Ndjson" ? { schema } : {};
-      for (const frame of [DataFrame[`scan${format}`](path, options), await DataFrame[`read${format}`](path, options)]) {
+      for (const frame of [
+        DataFrame[`scan${format}`](path, options),
+        await DataFrame[`read${format}`](path, options),
+      ]) {
         t.deepEqual(DataFrame.schema(frame), schema);
         t.deepEqual(await DataFrame.toColumns(frame), cells);
       }
