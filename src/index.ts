@@ -4,14 +4,32 @@
  * @module
  */
 
-import * as Expr from "./expr";
-import * as DataFrame from "./frame";
+import * as exprFunctions from "./expr";
+import * as frameFunctions from "./frame";
 import * as native from "./native";
 import type { Expr as Expression } from "./typing/expr";
 import type { DataFrame as Frame } from "./typing/frame";
 import type { Waiting } from "./typing/results";
 
-// Each of these two names is both a namespace of functions and the type that they work on.
+// Each of these two names is both a namespace of functions and the type that they work on. The namespace is a const,
+// because in a JS file the compiler takes an import that shares its name with a type for the type alone.
+
+/**
+ * Functions that make, change and run frames. A verb takes its own arguments first and the frame last, so it fits in a
+ * `pipe`. It checks names and types at once; the work happens in a terminal, such as `toRows`.
+ *
+ * @namespace
+ */
+export const DataFrame = frameFunctions;
+
+/**
+ * Functions that make expressions. The subject comes last and alone, so `pipe(a, Expr.sub(b))` is `a - b`, and a
+ * function without other arguments is used bare, as in `pipe(a, Expr.sum)`. A bare JS value in place of an expression
+ * is a literal.
+ *
+ * @namespace
+ */
+export const Expr = exprFunctions;
 
 /**
  * A table: a plan with a known schema, which a terminal such as `toRows` runs. Written bare, the type accepts any frame;
@@ -20,7 +38,7 @@ import type { Waiting } from "./typing/results";
  * @typeParam S - The type of each column's values, by name.
  * @category Types
  */
-type DataFrame<S = any> = Frame<S>;
+export type DataFrame<S = any> = Frame<S>;
 
 /**
  * An expression: a frozen tree that says how to compute a column. Written bare, the type accepts any expression;
@@ -31,9 +49,8 @@ type DataFrame<S = any> = Frame<S>;
  * @typeParam R - What it needs from a frame that it has not met yet.
  * @category Types
  */
-type Expr<T = any, N = string, R = any> = Expression<T | Waiting, N, R>;
+export type Expr<T = any, N = string, R = any> = Expression<T | Waiting, N, R>;
 
-export { DataFrame, Expr };
 export { PipeframeError, type ErrorCode } from "./error";
 export { col, lit, param } from "./expr/leaves";
 export { pipe } from "./pipe";
@@ -48,6 +65,7 @@ export { pipe } from "./pipe";
 export const engineInfo = (): native.EngineInfo => native.engineInfo();
 
 export type { Field, FieldSchema } from "./expr/analysis";
+export type { FunctionsByName } from "./expr/sql";
 export type { TimeField, TimeUnit } from "./expr/time";
 export type { StoredExpr } from "./expr/tree";
 export type { OwnFunction, Signature } from "./expr/udf";
@@ -55,14 +73,15 @@ export type { Rewriter, Visitor } from "./expr/visit";
 export type { WindowOptions } from "./expr/windows";
 export type { ByteStream, Path } from "./frame/inputs";
 export type { JoinAsofOptions, JoinOptions } from "./frame/joins";
-export type { Prepared, PreparedInput, RunOptions } from "./frame/prepare";
+export type { Outputs, Prepared, PreparedInput, RunArguments, RunOptions } from "./frame/prepare";
 export type { Progress, QueryOptions } from "./frame/query";
 export type { Bytes, Paths } from "./frame/readers";
-export type { BadRow, CsvOptions, FileOptions, JsonOptions } from "./frame/reading";
+export type { BadRow, CsvOptions, FileOptions, FileSchema, JsonOptions } from "./frame/reading";
 export type { PivotOptions, UnpivotOptions } from "./frame/reshape";
-export type { Columns, TypedArrays } from "./frame/results";
+export type { ArrayOf, Columns, TypedArrays } from "./frame/results";
 export type { SortOptions, UniqueOptions } from "./frame/selection";
 export type { SourceOptions } from "./frame/sources";
 export type { WriteArrowOptions, WriteCsvOptions, WriteParquetOptions } from "./frame/writers";
 export type { EngineInfo } from "./native";
+export type { BigIntArray, NumberArray, TypedArray } from "./rows/arrays";
 export type * from "./typing";

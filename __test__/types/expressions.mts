@@ -257,6 +257,12 @@ pipe(mixed, DataFrame.select([pipe(col("n"), Expr.sum, Expr.over([col("m")]))]))
 // @ts-expect-error: no such column
 pipe(mixed, DataFrame.select([col("m").pipe(Expr.abs)]));
 
+// A direction may be applied directly.
+pipe(mixed, DataFrame.select([pipe(Expr.rank, Expr.over([], { orderBy: [Expr.desc(col("n"))] }))]));
+pipe(Expr.rank, Expr.over([], { orderBy: [Expr.desc(col("x"))] }));
+// @ts-expect-error: no such column
+pipe(mixed, DataFrame.select([pipe(Expr.rank, Expr.over([], { orderBy: [Expr.desc(col("m"))] }))]));
+
 // Subqueries
 const best = Expr.scalar(pipe(customers, DataFrame.select([pipe(col("name"), Expr.max, Expr.named("name"))])));
 columnsOf(pipe(mixed, DataFrame.select([pipe(best, Expr.named("best"))]))).are<{ best: string }>();

@@ -49,6 +49,9 @@ columnsOf(pipe(small, DataFrame.join(big, { on: "id", how: "left" }))).are<{ id:
 columnsOf(pipe(small, DataFrame.join(big, { on: "id", how: "full" }))).are<{ id: number | bigint }>();
 columnsOf(pipe(anyFrame, DataFrame.join(big, { on: "id", how: "right" }))).are<{ id: any; "...": any }>();
 
+// @ts-expect-error: the key is a number on one side and text on the other
+pipe(small, DataFrame.join(DataFrame.fromRows([{ id: "1" }]), { on: "id" }));
+
 // What is not known stays open.
 columnsOf(pipe(left, DataFrame.join(customers, { on: chosen }))).are<{
   id: number;

@@ -30,7 +30,7 @@ pipe(orders, dearest);
 DataFrame.step((frame: FrameWith<{ price: number }>) => pipe(frame, DataFrame.sort("qty")));
 
 // Plain annotations accept what has at least their columns.
-const cheap = (frame: DataFrame<{ price: number }>) =>
+export const cheap = (frame: DataFrame<{ price: number }>) =>
   pipe(frame, DataFrame.filterExpr(pipe(col("price"), Expr.lt(5))));
 const anything = (frame: DataFrame) => pipe(frame, DataFrame.sort("id"), addTotal);
 pipe(items, cheap, anything);
@@ -39,13 +39,13 @@ pipe(anyFrame, cheap);
 pipe(customers, cheap);
 
 // Functions that are generic in a frame, an expression or a name
-const top = <S,>(frame: DataFrame<S>) => pipe(frame, DataFrame.limit(3));
+export const top = <S,>(frame: DataFrame<S>) => pipe(frame, DataFrame.limit(3));
 columnsOf(pipe(items, top)).are<{ sku: string; price: number; qty: number }>();
 const sorted = <F extends DataFrame>(frame: F) => pipe(frame, DataFrame.sort("price"));
 sorted(items);
-const doubled = <E extends Expr<number>>(expr: E) => pipe(expr, Expr.mul(2));
+export const doubled = <E extends Expr<number>>(expr: E) => pipe(expr, Expr.mul(2));
 const shouted = (expr: Expr<string>) => pipe(expr, Expr.strUpper);
-const totalOf = <N extends string>(name: N) => pipe(col(name), Expr.sum, Expr.named(name));
+export const totalOf = <N extends string>(name: N) => pipe(col(name), Expr.sum, Expr.named(name));
 columnsOf(
   pipe(
     items,

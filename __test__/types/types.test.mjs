@@ -1,17 +1,13 @@
 // Holds the typings to what a user's compiler and editor should see. The files beside this one are compiled, never run.
 
-import { fileURLToPath } from "node:url";
 import test from "ava";
 import ts from "typescript";
-
-const here = (name) => fileURLToPath(new URL(name, import.meta.url)).replaceAll("\\", "/");
-const project = ts.getParsedCommandLineOfConfigFile(here("tsconfig.json"), {}, ts.sys);
+import { DRAFT, editor, errorsOf, open, project } from "./editor.mjs";
 
 function compiles(t, options, isIncluded) {
   const program = ts.createProgram(project.fileNames.filter(isIncluded), { ...project.options, ...options });
-  const host = { getCanonicalFileName: (name) => name, getCurrentDirectory: () => here("."), getNewLine: () => "\n" };
   t.true(program.getRootFileNames().length > 0);
-  t.is(ts.formatDiagnostics(ts.getPreEmitDiagnostics(program), host), "");
+  t.is(errorsOf(program), "");
 }
 
 test("the type tests pass under node16 resolution", compiles, {}, () => true);
@@ -22,29 +18,15 @@ test(
   (name) => name.endsWith(".mts"),
 );
 
-const DRAFT = here("draft.mts");
 const PREAMBLE = `
   import { DataFrame, Expr, col, pipe } from "pipeframe";
   const items = DataFrame.fromRows([{ sku: "a", price: 2 }]);
   const stock = DataFrame.fromRows([{ sku: "a", left: 5 }]);
 `;
 
-let draft = "";
-const read = (name) => (name === DRAFT ? draft : ts.sys.readFile(name));
-const editor = ts.createLanguageService({
-  getCompilationSettings: () => ({ ...project.options, skipLibCheck: true }),
-  getScriptFileNames: () => [DRAFT],
-  getScriptVersion: (name) => (name === DRAFT ? draft : ""),
-  getScriptSnapshot: (name) => ts.ScriptSnapshot.fromString(read(name) ?? ""),
-  getCurrentDirectory: () => here("."),
-  getDefaultLibFileName: ts.getDefaultLibFilePath,
-  fileExists: (name) => read(name) !== undefined,
-  readFile: read,
-});
-
 /** Opens `code` in the editor, and gives the position of its `‸`. */
 function type(code) {
-  draft = PREAMBLE + code.replace("‸", "");
+  open(PREAMBLE + code.replace("‸", ""));
   return PREAMBLE.length + code.indexOf("‸");
 }
 
@@ -124,7 +106,7 @@ function underlines(t, code, word, message) {
   type(code);
   const errors = editor.getSemanticDiagnostics(DRAFT);
   t.deepEqual(
-    errors.map(({ start, length }) => draft.slice(start, start + length)),
+    errors.map(({ file, start, length }) => file.text.slice(start, start + length)),
     [word],
   );
   t.regex(ts.flattenDiagnosticMessageText(errors[0].messageText, "\n"), message);
@@ -156,7 +138,14 @@ test(
   underlines,
   'pipe(items, DataFrame.filterExpr(pipe(col("price"), Expr.like("9%"))));',
   'Expr.like("9%")',
-  /'Expr<number, "price", never>' is not assignable to type 'Arg<"text">'/,
+  /^[^\n]*'price' is not text[^\n]*$/,
+);
+test(
+  "a function on the wrong type of a result is refused in one line",
+  underlines,
+  'pipe(items, DataFrame.select((c) => [c.sku.pipe(Expr.strUpper, Expr.sqrt, Expr.named("x"))]));',
+  "Expr.sqrt",
+  /^[^\n]*this expression is not a number[^\n]*$/,
 );
 test(
   "a stored step says which column it lacks",

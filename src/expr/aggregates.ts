@@ -2,9 +2,10 @@
 
 import { invalid } from "../error";
 import type { In } from "../typing/context";
-import type { Expr, Typed } from "../typing/expr";
+import type { Expr } from "../typing/expr";
 import type { Arg, Needs } from "../typing/kinds";
 import type { ExprNode } from "../typing/nodes";
+import type { Constant } from "../typing/operands";
 import type { Derives, Gives, Keeps, Modifies } from "../typing/steps";
 import { aggregate, aggregateStep, step, type ExprStep } from "./build";
 import { checkLimits, make, type Node } from "./node";
@@ -217,8 +218,7 @@ export const quantile = <B extends Arg<"a number">, S = unknown>(
  * pipe(frame, DataFrame.select([out]), DataFrame.toColumnsSync).out; // ["a, b"]
  * @category Aggregates
  */
-export const strJoin = (separator: string | Typed<string, string, never>): Gives<"text", string> =>
-  aggregateStep("StrJoin", { separator });
+export const strJoin = (separator: Constant<string>): Gives<"text", string> => aggregateStep("StrJoin", { separator });
 
 /**
  * Pearson's correlation with `other`. Rows where either is null are skipped, and too few rows give null.

@@ -1,21 +1,11 @@
 // The operators of arithmetic.
 
 import type { In } from "../typing/context";
-import type { IsAny } from "../typing/data-type";
 import type { Arg, Needs } from "../typing/kinds";
+import type { Beside, Subtrahend, Term } from "../typing/operands";
 import type { OperandOf } from "../typing/results";
 import type { Computes, Derives, Gives, Keeps } from "../typing/steps";
 import { binary, scalarStep, step } from "./build";
-
-/** What can be added or subtracted. Text is a span such as `"7 days"`, or else a date. */
-type Term = Arg<"a number or a time"> | string;
-
-/** What `B` can be added to or subtracted from. */
-type Beside<B> = [B] extends [string]
-  ? IsAny<B> extends true
-    ? "a number or a time"
-    : "a time"
-  : "a number or a time";
 
 /**
  * Adds `other`: a number to a number, days to a Date, or a Duration or a span such as `"7 days"` to a time. Integer
@@ -28,9 +18,6 @@ type Beside<B> = [B] extends [string]
 export const add = <B extends Term, S = unknown>(
   other: B | In<S>,
 ): Computes<Beside<B>, OperandOf<B>, Needs<B, "a number or a time">, S> => binary("add", "Plus", other);
-
-/** A span of time is subtracted as a number is. */
-type Subtrahend<B> = [B] extends [`${number} ${string}`] ? (IsAny<B> extends true ? any : number) : OperandOf<B>;
 
 /**
  * Subtracts what `add` can add, or one time from another: a Date minus a Date is a number of days, and a Datetime minus

@@ -4,17 +4,12 @@ import { listOf, mustBe, optional } from "../args";
 import { invalid } from "../error";
 import type { In } from "../typing/context";
 import type { Items } from "../typing/keys";
-import type { Arg, Needs, Peer } from "../typing/kinds";
-import type { Combine, OperandOf } from "../typing/results";
+import type { Arg, Needs, Peer, Span } from "../typing/kinds";
+import type { Branches, Chosen, Thens, Whens } from "../typing/operands";
 import type { Gives, Result } from "../typing/steps";
 import { call, step } from "./build";
 import { make, type Node } from "./node";
 import { operand, operands } from "./operand";
-
-type Branches<When> = readonly (readonly [when: When, then: Arg])[];
-type Whens<P extends Branches<unknown>> = Items<{ [I in keyof P]: P[I][0] }>;
-type Thens<P extends Branches<unknown>> = Items<{ [I in keyof P]: P[I][1] }>;
-type Chosen<X> = Combine<"common", OperandOf<X>>;
 
 /**
  * The `then` of the first branch whose `when` is true, or else `otherwise`. A null `when` is not true. A branch cannot
@@ -24,7 +19,7 @@ type Chosen<X> = Combine<"common", OperandOf<X>>;
  * Expr.cond([[pipe(lit(17), Expr.lt(18)), "minor"]], "adult"); // "minor"
  * @category Conditions
  */
-export function cond<const P extends Branches<Arg<"a boolean">>, B extends Arg<Peer<Thens<P>>>, S = unknown>(
+export function cond<const P extends Branches<Arg<"a boolean">>, B extends Arg<Peer<Thens<P>>> | Span, S = unknown>(
   branches: P | readonly (readonly In<S>[])[],
   otherwise: B | In<S>,
 ): Result<Chosen<Thens<P> | B>, Needs<Whens<P>, "a boolean"> | Needs<Thens<P>> | Needs<B>, S> {
@@ -42,7 +37,7 @@ export function cond<const P extends Branches<Arg<"a boolean">>, B extends Arg<P
  * pipe(lit(2), Expr.match([[1, "one"], [2, "two"]], "many")); // "two"
  * @category Conditions
  */
-export function match<const P extends Branches<Arg>, B extends Arg<Peer<Thens<P>>> = never, S = unknown>(
+export function match<const P extends Branches<Arg>, B extends Arg<Peer<Thens<P>>> | Span = never, S = unknown>(
   branches: P | readonly (readonly In<S>[])[],
   otherwise?: B | In<S>,
 ): Gives<Peer<Whens<P>>, Chosen<Thens<P> | B>, Needs<Whens<P>> | Needs<Thens<P>> | Needs<B>, S> {

@@ -2,15 +2,12 @@
 
 import { listOf } from "../args";
 import type { GroupingForm } from "../generated/wire";
-import type { Asking } from "../typing/context";
-import type { Expr } from "../typing/expr";
-import type { Key, KeyItems, KeyNeeds, KeySets, KeyTuple, Several } from "../typing/keys";
+import type { Key, KeyItems, KeySets, KeyTuple } from "../typing/keys";
+import type { GroupingOf } from "../typing/operands";
 import type { Gives } from "../typing/steps";
 import { scalarStep } from "./build";
 import { make, type Node, type Stated } from "./node";
 import { key } from "./operand";
-
-type GroupingOf<K, S> = Asking<S, Expr<Several<K>, "...", KeyNeeds<S, K>>>;
 
 /**
  * Groups by all of `keys`, then without the last one, and so on down to a grand total. A key that is left out is null.

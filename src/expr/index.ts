@@ -1,10 +1,4 @@
-/**
- * Functions that make expressions. The subject comes last and alone, so `pipe(a, Expr.sub(b))` is `a - b`, and a
- * function without other arguments is used bare, as in `pipe(a, Expr.sum)`. A bare JS value in place of an expression
- * is a literal.
- *
- * @module
- */
+// The members of `Expr`.
 
 export * from "./aggregates";
 export { castTo, getType, nullable, simplify, toField } from "./analysis";
@@ -20,7 +14,7 @@ export * from "./nested";
 export * from "./nulls";
 export * from "./order";
 export * from "./patterns";
-export { sql, toSql, type FunctionsByName } from "./sql";
+export { sql, toSql } from "./sql";
 export * from "./subqueries";
 export * from "./text";
 export {

@@ -6,6 +6,7 @@ import type { Asking } from "../typing/context";
 import type { DataType, Static, Widen } from "../typing/data-type";
 import type { Expr } from "../typing/expr";
 import type { ColumnNeeds, ColumnType, Every, Name } from "../typing/keys";
+import type { Param } from "../typing/params";
 import type { Renames, Result } from "../typing/steps";
 import { step } from "./build";
 import { isNode, make } from "./node";
@@ -51,7 +52,10 @@ export function lit<V extends {} | null, const D extends DataType = never>(
  * pipe(frame, DataFrame.bind({ n: 5 }), DataFrame.toRowsSync); // [{ n: 5 }]
  * @category Basics
  */
-export const param = <const D extends DataType>(name: string, type: D): Result<Static<D>> =>
+export const param = <N extends string, const D extends DataType>(
+  name: N,
+  type: D,
+): Result<Static<D>, Param<N, Static<D>>> =>
   make({ kind: "ScalarVariable", name: text(name, "param: the name"), type: dataType(type, "param: the type") });
 
 /**

@@ -5,14 +5,12 @@ import type { In } from "../typing/context";
 import type { Typed } from "../typing/expr";
 import type { Items } from "../typing/keys";
 import type { Arg, Needs, Of } from "../typing/kinds";
+import type { Holder } from "../typing/operands";
 import type { Apply, OperandOf, StructOf, TypeOf } from "../typing/results";
 import type { Gets, Gives, Result } from "../typing/steps";
 import { call, scalarStep, step } from "./build";
 import { isNode, make } from "./node";
 import { literal, operand, operands } from "./operand";
-
-/** The kind of what has the member `K`. */
-type Holder<K> = unknown extends K ? "anything" : [K] extends [string] ? "a struct" : "a list";
 
 /**
  * A list of `items`, in the type that they have in common. An item may be null, but the list never is.

@@ -19,9 +19,11 @@ export type FunctionsByName = Readonly<Record<string, (...args: never) => unknow
  * `@name` is a parameter, of the type that `params` gives it. The text may end with `AS name`, or with a direction.
  *
  * @example
+ * ```ts
  * const total = Expr.sql("price * qty * @rate AS total", { params: { rate: "Float64" } });
  * const frame = DataFrame.fromRows([{ price: 2.5, qty: 4 }]);
  * pipe(frame, DataFrame.select([total]), DataFrame.bind({ rate: 2 }), DataFrame.toRowsSync); // [{ total: 20 }]
+ * ```
  * @category SQL
  */
 export function sql(

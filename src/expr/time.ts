@@ -4,6 +4,7 @@ import { optional, optionsOf, text } from "../args";
 import { usedBare } from "../pipe";
 import type { In } from "../typing/context";
 import type { Arg, Needs } from "../typing/kinds";
+import type { HasField } from "../typing/operands";
 import type { Gives } from "../typing/steps";
 import { given, scalarStep } from "./build";
 import { isNode } from "./node";
@@ -21,8 +22,6 @@ export type TimeUnit = "year" | "quarter" | "month" | "week" | "day" | "hour" | 
  * @category Time
  */
 export type TimeField = TimeUnit | "weekday" | "dayOfYear";
-
-type HasField<F> = F extends "hour" | "minute" | "second" | "millisecond" ? "a time" : "a date";
 
 /**
  * Reads a text as a Date, by a strftime `format` or else as ISO 8601. A text that does not fit is `CAST_FAILED`. Null
@@ -123,7 +122,7 @@ export const dtDiff = <B extends Arg<"a date">, S = unknown>(
  * pipe(lit(new Date("1970-01-01T00:01:00Z")), Expr.dtEpoch("second")); // 60
  * @category Time
  */
-export const dtEpoch = (unit: TimeUnit): Gives<"a date", number> =>
+export const dtEpoch = (unit: TimeUnit): Gives<"a number or a time", number> =>
   scalarStep("DtEpoch", { unit: text(unit, "dtEpoch: the unit") });
 
 /**

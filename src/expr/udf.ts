@@ -5,8 +5,8 @@ import { invalid } from "../error";
 import type { UserFunction } from "../handle";
 import { encodeType } from "../schema";
 import type { In } from "../typing/context";
-import type { DataType, Input, Static, Value } from "../typing/data-type";
-import type { Arg, KindOf, Needs } from "../typing/kinds";
+import type { DataType, Input, Static } from "../typing/data-type";
+import type { ArgNeeds, Args, Arrays, Cells } from "../typing/operands";
 import type { Result } from "../typing/steps";
 import { make, type Stated } from "./node";
 import { operands } from "./operand";
@@ -25,13 +25,6 @@ export interface Signature<A, R> {
   /** The type of the result. */
   readonly returns: R;
 }
-
-type Cell<D> = Value<Static<D>> | null;
-type Cells<A> = { -readonly [I in keyof A]: Cell<A[I]> };
-type Arrays<A> = { -readonly [I in keyof A]: Cell<A[I]>[] };
-type KindFor<D> = D extends "String" ? "text" : KindOf<Static<D>>;
-type Args<A extends readonly unknown[]> = { [I in keyof A]: Arg<KindFor<A[I]>> };
-type ArgNeeds<A, E extends readonly unknown[]> = { [I in keyof E]: Needs<E[I], KindFor<A[I & keyof A]>> }[number];
 
 /**
  * What `udf` and `udaf` give: a function from expressions of the types `A` to an expression of the type `R`.

@@ -4,10 +4,12 @@ import { oneOrMany, optionsOf } from "../args";
 import { invalid } from "../error";
 import { refuseBare } from "../pipe";
 import type { In } from "../typing/context";
-import type { Expr, Typed } from "../typing/expr";
+import type { Expr } from "../typing/expr";
 import type { Key, KeyList, KeyNeeds } from "../typing/keys";
 import type { Arg, Needs, Peer } from "../typing/kinds";
-import type { Derives, Keeps, Modifies } from "../typing/steps";
+import type { Constant } from "../typing/operands";
+import type { OperandOf } from "../typing/results";
+import type { Chooses, Derives, Keeps, Modifies } from "../typing/steps";
 import { given, positional, positionalStep } from "./build";
 import { windowFrame } from "./frame-bounds";
 import { make, type Stated } from "./node";
@@ -134,7 +136,7 @@ export const cumeDist: Expr<number, string, never> = make(positional("CumeDist",
  * pipe(frame, DataFrame.select([out]), DataFrame.toColumnsSync).out; // [1, 1, 2]
  * @category Windows
  */
-export const ntile = (buckets: number | Typed<number, string, never>): Expr<number, string, never> =>
+export const ntile = (buckets: Constant<number>): Expr<number, string, never> =>
   make(positional("Ntile", [operand(buckets, "ntile: buckets")]));
 
 /**
@@ -148,9 +150,9 @@ export const ntile = (buckets: number | Typed<number, string, never>): Expr<numb
  * @category Windows
  */
 export const lag = <B extends Arg = null, S = unknown>(
-  distance: number | Typed<number, string, never> = 1,
+  distance: Constant<number> = 1,
   otherwise?: B | In<S>,
-): Keeps<Peer<B>, Needs<B>, S> => positionalStep("Lag", { distance, ...given({ otherwise }) });
+): Chooses<Peer<B>, OperandOf<B>, Needs<B>, S> => positionalStep("Lag", { distance, ...given({ otherwise }) });
 refuseBare("lag", lag);
 
 /**
@@ -164,9 +166,9 @@ refuseBare("lag", lag);
  * @category Windows
  */
 export const lead = <B extends Arg = null, S = unknown>(
-  distance: number | Typed<number, string, never> = 1,
+  distance: Constant<number> = 1,
   otherwise?: B | In<S>,
-): Keeps<Peer<B>, Needs<B>, S> => positionalStep("Lead", { distance, ...given({ otherwise }) });
+): Chooses<Peer<B>, OperandOf<B>, Needs<B>, S> => positionalStep("Lead", { distance, ...given({ otherwise }) });
 refuseBare("lead", lead);
 
 /**

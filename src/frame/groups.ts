@@ -6,7 +6,7 @@ import type { Node, Stated } from "../expr/node";
 import { Grouped, handleOf, isFrame } from "../handle";
 import type { Typed } from "../typing/expr";
 import type { DataFrame } from "../typing/frame";
-import type { Exprs, Items, Key, KeyItems, Outputs } from "../typing/keys";
+import type { Exprs, Items, Key, KeyItems, OutputKeys } from "../typing/keys";
 import type { Aggregates, Described, GroupsBy } from "../typing/verbs";
 import { applyVerb, deferred, exprList, keyList, namesOf } from "./apply";
 
@@ -26,7 +26,7 @@ interface Grouping {
  * @category Groups
  */
 export function groupBy<const E extends readonly Key[], S = unknown>(
-  keys: Outputs<S, E>,
+  keys: OutputKeys<S, E>,
   options?: { readonly maintainOrder?: boolean | undefined },
 ): GroupsBy<KeyItems<E>, S> {
   const nodes = deferred(keys, "groupBy: keys", keyList);

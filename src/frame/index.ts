@@ -1,9 +1,4 @@
-/**
- * Functions that make, change and run frames. A verb takes its own arguments first and the frame last, so it fits in a
- * `pipe`. It checks names and types at once; the work happens in a terminal, such as `toRows`.
- *
- * @module
- */
+// The members of `DataFrame`.
 
 export { columns, dispose, explain, schema, toString } from "./about";
 export { batches } from "./batches";

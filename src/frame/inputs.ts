@@ -7,6 +7,7 @@ import { isAnyArrayBuffer, isSharedArrayBuffer } from "node:util/types";
 import { mustBe, oneOrMany, text } from "../args";
 import { invalid, PipeframeError, quoted, shown } from "../error";
 import { isBytes, trueLength } from "../rows/arrays";
+import type { Host } from "../typing/host";
 import { reasonOf } from "./calls";
 
 /**
@@ -14,7 +15,7 @@ import { reasonOf } from "./calls";
  *
  * @category Types
  */
-export type Path = string | URL;
+export type Path = string | Host<"URL">;
 
 /**
  * A Node stream, a web stream, or any other async iterable of bytes or text.
@@ -75,7 +76,7 @@ export const isStream = (value: unknown): value is AsyncIterable<unknown> =>
 export async function drained(
   stream: AsyncIterable<unknown>,
   caller: string,
-  signal?: AbortSignal,
+  signal?: Host<"AbortSignal">,
 ): Promise<Uint8Array> {
   const chunks = new Chunks(caller);
   let source: Source | undefined;

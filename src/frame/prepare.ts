@@ -8,6 +8,7 @@ import { encodeSchema } from "../schema";
 import type { Declared, Names, Row } from "../typing/columns";
 import type { Input, Schema } from "../typing/data-type";
 import type { DataFrame } from "../typing/frame";
+import type { Bound, GivenParams, ParamValues } from "../typing/params";
 import type { QueryOptions } from "./query";
 import type { Columns, TypedArrays } from "./results";
 import { OUTPUTS, Template } from "./template";
@@ -17,10 +18,15 @@ import { OUTPUTS, Template } from "./template";
  *
  * @category Types
  */
-export interface RunOptions extends QueryOptions {
+export interface RunOptions<Params = { readonly [name: string]: any }> extends QueryOptions {
   /** The value of each `param` of the step, by name. */
-  readonly params?: { readonly [name: string]: unknown };
+  readonly params?: Params;
 }
+
+/** The options of a run, which may be left out unless the step is known to have parameters. */
+export type RunArguments<Params, Given> = {} extends Params
+  ? [options?: RunOptions<Params>]
+  : [options: QueryOptions & { readonly params: GivenParams<Given, Params> }];
 
 /**
  * What a step that was prepared for the columns `S` takes: rows, an object of columns, or a frame.
@@ -39,11 +45,11 @@ export type PreparedInput<S> =
  *
  * @category Types
  */
-export interface Prepared<S = any, Result = unknown> {
+export interface Prepared<S = any, Result = unknown, Params = any> {
   /** Runs the step off the event loop. */
-  readonly run: (input: PreparedInput<S>, options?: RunOptions) => Promise<Result>;
+  readonly run: <Given = {}>(input: PreparedInput<S>, ...options: RunArguments<Params, Given>) => Promise<Result>;
   /** Runs the step, blocking until it is done. For small inputs this is the faster of the two. */
-  readonly runSync: (input: PreparedInput<S>, options?: RunOptions) => Result;
+  readonly runSync: <Given = {}>(input: PreparedInput<S>, ...options: RunArguments<Params, Given>) => Result;
 }
 
 /**
@@ -59,7 +65,7 @@ export interface Outputs<S> {
   /** As `toTypedArrays` gives. */
   typedArrays: TypedArrays<S>;
   /** As `collect` gives. */
-  frame: DataFrame<S>;
+  frame: DataFrame<Bound<S>>;
 }
 
 /**
@@ -76,7 +82,7 @@ export function prepare<const D extends Schema, S, O extends keyof Outputs<S> = 
   schema: D,
   step: (frame: DataFrame<Declared<D>>) => DataFrame<S>,
   options?: { readonly output?: O },
-): Prepared<Declared<D>, Outputs<S>[O]> {
+): Prepared<Declared<D>, Outputs<S>[O], ParamValues<S>> {
   const fields = encodeSchema(schema, "prepare: the schema");
   const apply = callback(step, "prepare: the step");
   const { output = "rows" } = optionsOf(options, "prepare", ["output"]);

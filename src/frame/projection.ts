@@ -1,10 +1,10 @@
 // Verbs that add, choose and rename columns, and leave the rows as they are.
 
 import { entriesOf, text } from "../args";
-import type { Names } from "../typing/columns";
 import type { Typed } from "../typing/expr";
-import type { Exprs, Items, Key, KeyItems, Name, NameList, Outputs } from "../typing/keys";
-import type { Adds, Drops, OldNames, RenamesColumns, Selects } from "../typing/verbs";
+import type { Exprs, Items, Key, KeyItems, NameList, OutputKeys } from "../typing/keys";
+import type { Renaming } from "../typing/operands";
+import type { Adds, Drops, RenamesColumns, Selects } from "../typing/verbs";
 import { deferred, exprList, keyList, nameList, verb } from "./apply";
 
 /**
@@ -30,7 +30,7 @@ export function withColumns<const E extends readonly Typed[], S = unknown>(exprs
  * pipe(DataFrame.fromRows([{ a: 1, b: 2, c: 3 }]), DataFrame.select(["c", "a"]), DataFrame.toRowsSync); // [{ c: 3, a: 1 }]
  * @category Columns
  */
-export function select<const E extends readonly Key[], S = unknown>(keys: Outputs<S, E>): Selects<KeyItems<E>, S> {
+export function select<const E extends readonly Key[], S = unknown>(keys: OutputKeys<S, E>): Selects<KeyItems<E>, S> {
   const nodes = deferred(keys, "select: keys", keyList);
   return verb("select", (crossing, names) => ({ Select: { keys: crossing.exprs(nodes(names)) } }));
 }
@@ -46,11 +46,6 @@ export function drop<K extends string = never, S = unknown>(names: NameList<S, K
   const dropped = nameList(names, "drop: names");
   return verb("drop", () => ({ Drop: { names: dropped } }));
 }
-
-type Offered<S> = { readonly [K in Names<S>]?: string };
-
-/** `M` if its keys are names of `S`; and those names, for the editor to offer. */
-type Renaming<S, M> = [OldNames<M>] extends [Name<S, OldNames<M>>] ? M & Offered<S> : Offered<S>;
 
 /**
  * Renames columns, given as `{ old: new }`. They keep their places, and all change at once, so two can swap names.

@@ -8,6 +8,7 @@ import type { Event, Job } from "../generated/wire";
 import { Frame, type Functions, type UserFunction } from "../handle";
 import * as native from "../native";
 import type { Output } from "../rows/output";
+import type { Host } from "../typing/host";
 import { answerCall, failureOf } from "./calls";
 import { assemble, finishNow, type Steps } from "./steps";
 
@@ -32,7 +33,7 @@ export interface Progress {
  */
 export interface QueryOptions {
   /** Stops the query, which then fails with the signal's reason. */
-  readonly signal?: AbortSignal;
+  readonly signal?: Host<"AbortSignal"> | undefined;
   /** Called now and then while a long query runs. */
   readonly onProgress?: (progress: Progress) => void;
 }

@@ -13,7 +13,7 @@ export type Columns<S> = unknown extends S
   ? { [name: string]: any[] }
   : { [K in Names<S>]: (Value<S[K & keyof S]> | null)[] } & Others<S, any[]>;
 
-type ArrayOf<T> = unknown extends T
+export type ArrayOf<T> = unknown extends T
   ? NumberArray | BigIntArray
   : T extends bigint
     ? BigIntArray

@@ -3,7 +3,7 @@
 import { callback, entriesOf } from "../args";
 import type { Stated } from "../expr/node";
 import type { DataFrame } from "../typing/frame";
-import type { KeepsColumns, Reusable } from "../typing/verbs";
+import type { Binds, Reusable } from "../typing/verbs";
 import { encodeValue } from "../value";
 import { verb } from "./apply";
 
@@ -15,7 +15,7 @@ import { verb } from "./apply";
  * pipe(above, DataFrame.bind({ least: 3 }), DataFrame.toRowsSync); // [{ x: 5 }]
  * @category Reuse
  */
-export function bind(values: object): KeepsColumns {
+export function bind<M extends object>(values: M): Binds<[keyof M] extends [never] ? string : keyof M> {
   const pairs = entriesOf(values, "bind: values", encodeValue);
   return verb("bind", () => ({ Bind: { values: pairs } }));
 }

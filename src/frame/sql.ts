@@ -10,6 +10,7 @@ import { Frame, handleOf } from "../handle";
 import * as native from "../native";
 import type { Open } from "../typing/columns";
 import type { DataFrame } from "../typing/frame";
+import type { Tables } from "../typing/operands";
 
 /**
  * The frame of a SQL query over `tables`, and over nothing else. It is checked now and runs in a terminal, like any
@@ -21,12 +22,12 @@ import type { DataFrame } from "../typing/frame";
  * DataFrame.toRowsSync(DataFrame.sql(text, { sales }, { params: { least: 2 } })); // [{ shop: "north", units: 7 }]
  * @category SQL
  */
-export function sql(
+export function sql<T extends Tables<T> = {}>(
   text: string,
-  tables: Readonly<Record<string, DataFrame>> = {},
+  tables: T = {} as T,
   options?: {
     /** A value for each parameter. `param(name, type)` leaves one open, for `bind` or `prepare`. */
-    readonly params?: Readonly<Record<string, unknown>> | undefined;
+    readonly params?: Readonly<Record<string, any>> | undefined;
     readonly functions?: FunctionsByName | undefined;
   },
 ): DataFrame<Open> {
@@ -45,7 +46,7 @@ export function sql(
  * pipe(large, DataFrame.toSql({ sales })); // "SELECT * FROM sales WHERE units > 2"
  * @category SQL
  */
-export function toSql(tables: Readonly<Record<string, DataFrame>>): (frame: DataFrame) => string {
+export function toSql<T extends Tables<T>>(tables: T): (frame: DataFrame) => string {
   named(tables, "toSql", new Crossing("toSql"));
   return (frame) => {
     const crossing = new Crossing("toSql");

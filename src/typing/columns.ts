@@ -1,5 +1,5 @@
 // Static schemas: objects from a column's name to its static type. The key "..." stands for columns that are not known,
-// and "...rest" for those that pass through a reusable step.
+// "...rest" for those that pass through a reusable step, and "...@name" for a parameter.
 //
 // Every new schema is built from a union of [name, type] pairs, so that it holds no reference to the one before it.
 // Mapped types over the previous schema nest, and the compiler gives up on them in a long pipeline.
@@ -16,8 +16,11 @@ export type Open = { "...": any };
 /** Whether `S` may have columns that it does not name. */
 export type IsOpen<S> = unknown extends S ? true : "..." extends keyof S ? true : false;
 
+/** The key of the parameter `N`. */
+export type ParamKey<N = string> = `...@${N & string}`;
+
 /** The names that `S` is known to have. */
-export type Names<S> = NoInfer<Exclude<keyof S & string, "..." | "...rest">>;
+export type Names<S> = NoInfer<Exclude<keyof S & string, "..." | "...rest" | ParamKey>>;
 
 /** The members of `K` that are single names, and not `string` or a pattern. */
 export type Known<K> = K extends string ? ({} extends Record<K, 0> ? never : K) : never;
@@ -32,13 +35,13 @@ export type Pairs<S, Skip = never> = unknown extends S
     ? ["...", any]
     : PairsAt<S, Exclude<keyof S, Skip>>;
 
-type PairsAt<S, K extends keyof S> = K extends unknown ? [K, S[K]] : never;
+export type PairsAt<S, K extends keyof S> = K extends unknown ? [K, S[K]] : never;
 
 /** A pair for a new column. A name that is known only at run time makes the schema open. */
 export type Pair<N, T> = N extends string | number ? ({} extends Record<N, 0> ? ["...", any] : [`${N}`, T]) : never;
 
 // The intersection makes the compiler print the members and not the alias.
-type Plain<T, K extends keyof T> = { [N in K]: T[N] } & {};
+export type Plain<T, K extends keyof T> = { [N in K]: T[N] } & {};
 
 /** The schema that has the pairs `P`. */
 export type Build<P extends [any, any]> = { [E in P as E[0]]: E[1] } extends infer T ? Plain<T, keyof T> : never;
@@ -52,9 +55,9 @@ export type Merge<A, B> = With<A, Pairs<B>>;
 /** The static schema of the data types `D`. */
 export type Declared<D> = Build<{ [K in keyof D]-?: Pair<K, Static<D[K]>> }[keyof D]>;
 
-type KeysOfAny<R> = R extends unknown ? keyof R : never;
-type FieldOfAny<R, K> = R extends unknown ? (K extends keyof R ? R[K] : never) : never;
-type InferredPairs<R, K> = K extends unknown ? Pair<K, Widen<FieldOfAny<R, K>>> : never;
+export type KeysOfAny<R> = R extends unknown ? keyof R : never;
+export type FieldOfAny<R, K> = R extends unknown ? (K extends keyof R ? R[K] : never) : never;
+export type InferredPairs<R, K> = K extends unknown ? Pair<K, Widen<FieldOfAny<R, K>>> : never;
 
 /** The static schema of rows of the type `R`. */
 export type Inferred<R> = [KeysOfAny<R>] extends [never] ? { "...": any } : Build<InferredPairs<R, KeysOfAny<R>>>;

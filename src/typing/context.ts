@@ -26,3 +26,9 @@ export type Inferring<S, From, Accepted> = [S] extends [unknown] ? Sealed<S, Acc
 // An `A` that was inferred from `A | In<S>` would lose its name, and a message would spell out its 27 members.
 /** An `A`, in a place that offers the schema `S`. */
 export type Offering<S, A> = [S] extends [unknown] ? NoInfer<A> | In<S> : A;
+
+// While the index waits for `T`, the compiler goes by its constraint, which leaves out a branch that is `any`.
+/** `Then` once `T` is known, and `Meanwhile` for as long as it depends on a type parameter. */
+export type OnceKnown<T, Then, Meanwhile> = { meanwhile: Meanwhile; [known: number]: Then }[[T] extends [unknown]
+  ? any
+  : "meanwhile"];

@@ -82,7 +82,7 @@ export type Static<D> = DataType extends D
 /** The static type of a column that holds the JS values `V`. */
 export type Widen<V> = unknown extends V ? any : [V] extends [null | undefined] ? null : WidenPresent<V>;
 
-type WidenPresent<V> = V extends null | undefined
+export type WidenPresent<V> = V extends null | undefined
   ? never
   : V extends string
     ? string
@@ -116,11 +116,11 @@ export type Value<T> = unknown extends T
 /** The JS values that a column of the static type `T` takes. */
 export type Input<T> = (unknown extends T ? any : InputPresent<T>) | null | undefined;
 
-type InputPresent<T> = T extends Decimal
+export type InputPresent<T> = T extends Decimal
   ? string | number | bigint
   : T extends Time
     ? string
-    : T extends bigint
+    : T extends bigint | number
       ? bigint | number
       : T extends Date | Uint8Array
         ? T

@@ -4,11 +4,7 @@ import type { DataType } from "./data-type";
 import type { ExprNode } from "./nodes";
 import type { Pipeable } from "./pipe";
 
-/**
- * What the compiler knows of an expression. These members do not exist at run time.
- *
- * @category Inferred types
- */
+/** What the compiler knows of an expression. These members do not exist at run time. */
 export interface Typed<T = any, N = string, R = any> {
   /** The static type of its values. */
   readonly "~type": T;
@@ -18,11 +14,7 @@ export interface Typed<T = any, N = string, R = any> {
   readonly "~needs": R;
 }
 
-/**
- * What every kind of node has besides its fields.
- *
- * @category Inferred types
- */
+/** What every kind of node has besides its fields. */
 export interface ExprOf<out T, out N, out R> extends Typed<T, N, R>, Pipeable<Expr<T, N, R>> {}
 
 /**
@@ -52,9 +44,5 @@ export interface FunctionInfo {
   readonly returns: DataType;
 }
 
-/**
- * An expression whose values have the type `T`, whose column is named `N`, and which needs `R` from a frame.
- *
- * @category Inferred types
- */
+/** An expression whose values have the type `T`, whose column is named `N`, and which needs `R` from a frame. */
 export type Expr<T = any, N = string, R = any> = ExprOf<T, N, R> & ExprNode;

@@ -1,32 +1,31 @@
-// The static types that the package exports.
+// The static types that the package exports. Most are inferred and never written, but the compiler must be able to name
+// them in the declarations of a library that exports an expression or a step.
 
-export type { Open, Row } from "./columns";
-export type { DataType, Decimal, Schema, Time } from "./data-type";
-export type { FunctionInfo, Literal } from "./expr";
-export type { ColumnExprs } from "./keys";
-export type * from "./nodes";
-export type { FrameWith, Groups } from "./verbs";
-
-// The rest are inferred and seldom written. A library that exports an expression or a step needs them for its
-// declarations.
-export type { Expr as ExprType, ExprOf, Typed } from "./expr";
-export type { DataFrame as FrameType } from "./frame";
-export type { Every, Several } from "./keys";
-export type { Later, Ref, Waiting } from "./results";
-export type { Chooses, Compares, Computes, Derives, Gets, Gives, Keeps, Modifies, Renames } from "./steps";
+export type { Node as NodeOver } from "../generated/node";
 export type {
-  Adds,
-  Aggregates,
-  Drops,
-  Explodes,
-  GroupsBy,
-  JoinNeeds,
-  Joins,
-  KeepsColumns,
-  Pivots,
-  RenamesColumns,
-  Reusable,
-  Selects,
-  Unnests,
-  Unpivots,
-} from "./verbs";
+  Aggregate as AggregateName,
+  FrameUnits,
+  Function as FunctionName,
+  GroupingForm,
+  How,
+  Key as MemberKey,
+  Offset,
+  Operator,
+  Positional as PositionalName,
+  WindowFrame,
+} from "../generated/wire";
+export type * from "./columns";
+export type * from "./context";
+export type * from "./data-type";
+export type { Expr as ExprType, ExprOf, FunctionInfo, Literal, Typed } from "./expr";
+export type { DataFrame as FrameType } from "./frame";
+export type * from "./host";
+export type * from "./keys";
+export type * from "./kinds";
+export type * from "./nodes";
+export type * from "./operands";
+export type * from "./params";
+export type * from "./pipe";
+export type * from "./results";
+export type * from "./steps";
+export type * from "./verbs";

@@ -10,7 +10,7 @@ import type { Ref, Resolve } from "./results";
 /** A column's name or an expression. */
 export type Key = string | Typed;
 
-type NotChecked<K> = K extends string ? ({} extends Record<K, 0> ? K : never) : K;
+export type NotChecked<K> = K extends string ? ({} extends Record<K, 0> ? K : never) : K;
 
 /** `K` unless it is a name that `S` lacks; and the names of `S`, for the editor to offer. */
 export type Name<S, K> = IsOpen<S> extends true ? K | Names<S> : Names<S> | NotChecked<K>;
@@ -18,7 +18,7 @@ export type Name<S, K> = IsOpen<S> extends true ? K | Names<S> : Names<S> | NotC
 /** One name or several. */
 export type NameList<S, K> = Inferring<S, OrList<K>, OrList<Name<S, K>>>;
 
-type OrList<T> = T | readonly T[];
+export type OrList<T> = T | readonly T[];
 
 /** The type of the column `K`. One that may be among the unknown columns of `S` waits for the frame. */
 export type ColumnType<S, K> = unknown extends S
@@ -43,10 +43,10 @@ export type ColumnExprs<S> = unknown extends S
 
 // A half-written `c.` has an error type, which spreads through any conditional type but one on tuples, and ends
 // completion.
-type IsUnfinished<K> = [unknown] extends [K] ? true : false;
+export type IsUnfinished<K> = [unknown] extends [K] ? true : false;
 
-type KeyIn<S, K> = Name<S, IsUnfinished<K> extends true ? string : Extract<K, string>> | Typed;
-type OrCallback<S, T> = T | ((columns: ColumnExprs<S>) => T);
+export type KeyIn<S, K> = Name<S, IsUnfinished<K> extends true ? string : Extract<K, string>> | Typed;
+export type OrCallback<S, T> = T | ((columns: ColumnExprs<S>) => T);
 
 // The offers stand outside `Inferring`, where TypeScript 5.6 would fill in the enclosing pipe's `S` too early.
 /** One key. */
@@ -55,7 +55,7 @@ export type OneKey<S, K> = Inferring<S, K, KeyIn<S, K>> | In<S>;
 /** One key or several. */
 export type KeyList<S, K> = Inferring<S, OrList<K>, OrList<KeyIn<S, K>>> | OrList<In<S>>;
 
-type Sets<T> = readonly (readonly T[])[];
+export type Sets<T> = readonly (readonly T[])[];
 
 /** The lists of keys `P`. */
 export type KeySets<S, P extends Sets<unknown>> = (P & Sets<Sealed<S, KeyIn<S, P[number][number]>>>) | Sets<In<S>>;
@@ -76,9 +76,10 @@ export type KeyTuple<S, E> =
   | readonly (Names<S> | In<S>)[];
 
 /** The keys `E` of a verb that makes a column of each, or a callback that gives them. */
-export type Outputs<S, E> = OrCallback<S, KeyTuple<S, E>>;
+export type OutputKeys<S, E> = OrCallback<S, KeyTuple<S, E>>;
 
-type Stripped<X> = IsAny<X> extends true ? Typed : X extends Typed ? Typed<X["~type"], X["~name"], X["~needs"]> : X;
+export type Stripped<X> =
+  IsAny<X> extends true ? Typed : X extends Typed ? Typed<X["~type"], X["~name"], X["~needs"]> : X;
 
 /**
  * The members of a list, without the 27 kinds of node, which the compiler would otherwise work through at every later
@@ -97,20 +98,12 @@ export type KeyNeeds<S, K> = K extends string ? (unknown extends S ? [K, "anythi
 /** The name of the column that the key `K` makes. */
 export type NameOf<K> = K extends Typed ? K["~name"] : K;
 
-/**
- * The type of an expression, named `"..."`, that stands for the keys `K`.
- *
- * @category Inferred types
- */
+/** The type of an expression, named `"..."`, that stands for the keys `K`. */
 export interface Several<K> {
   readonly "~keys": K;
 }
 
-/**
- * The type of the wildcard, which is also named `"..."`.
- *
- * @category Inferred types
- */
+/** The type of the wildcard, which is also named `"..."`. */
 export interface Every {
   readonly "~every": true;
 }

@@ -5,7 +5,7 @@ import type { Decimal, IsAny, Time } from "./data-type";
 import type { Literal, Typed } from "./expr";
 import type { Ref, TypeOf, Waiting } from "./results";
 
-type Numeric = number | bigint | Decimal;
+export type Numeric = number | bigint | Decimal;
 
 /** The types in each kind. A kind's name is part of the compiler's messages. */
 export interface Kinds {
@@ -25,11 +25,11 @@ export interface Kinds {
 export type Kind = keyof Kinds;
 
 /** A type that waits for a frame, and is that of a column or comes from one of the rules `R`. */
-interface Possibly<R> extends Waiting {
+export interface Possibly<R> extends Waiting {
   readonly "~rule"?: R | "common" | "member";
 }
 
-type RulesFor<K> = K extends "anything"
+export type RulesFor<K> = K extends "anything"
   ? string
   : K extends "a list"
     ? "list"
@@ -42,12 +42,28 @@ type RulesFor<K> = K extends "anything"
 /** The types that may turn out to be of the kind `K`. */
 export type Of<K extends Kind> = Kinds[K] | null | Possibly<RulesFor<K>>;
 
-type Bare<K extends Kind> = K extends "anything" | "a list" | "a struct"
+export type Bare<K extends Kind> = K extends "anything" | "a list" | "a struct"
   ? Literal & Kinds[K]
   : Exclude<Kinds[K], Decimal | Time> | (K extends "a date" | "a time" ? string : never);
 
 /** An expression of the kind `K`, or a bare value, which stands for a literal. */
 export type Arg<K extends Kind = "anything"> = Typed<Of<K>> | Bare<K> | null;
+
+/** No value has this type. The compiler infers it for a subject that is not of the kind `K`, which marks the result. */
+export interface Misfit<K> extends Typed<never, string, K> {
+  readonly "~misfit": K;
+}
+
+/** The subject of a function that takes the kind `K`. */
+export type Taken<K extends Kind = "anything"> = Arg<K> | Misfit<K>;
+
+/** The kind that a step wanted and did not get, if its result `B` has the mark of a `Misfit`. */
+export type Missed<B> = Unless<B, [B] extends [Typed] ? Unless<B["~needs"], Extract<B["~needs"], Kind>> : never>;
+
+/** In words, that the subject `A` is not of the kind `K`. */
+export type Complaint<A, K> = [A] extends [Typed]
+  ? `${string extends A["~name"] ? "this expression" : `'${A["~name"]}'`} is not ${K & string}`
+  : `the subject is not ${K extends "anything" ? "an expression" : K & string}`;
 
 /** The kind of what can be compared with values of the type `T`. */
 export type KindOf<T> = unknown extends T
@@ -62,18 +78,21 @@ export type KindOf<T> = unknown extends T
           ? "text or a time"
           : "anything";
 
+/** Text such as `"7 days"`. It may stand for a Duration, whose static type is `number`. */
+export type Span = `${number} ${string}`;
+
 /** The kind of what can be compared with the operand `X`. Text may be a date's literal, unless `X` is a bare Date. */
 export type Peer<X> =
   IsAny<X> extends true
     ? "anything"
-    : [X] extends [never]
+    : [X] extends [Span]
       ? "anything"
       : [X] extends [Date]
         ? "a date"
         : KindOf<TypeOf<X>>;
 
-type Unless<Unknown, T> = IsAny<Unknown> extends true ? never : T;
-type Need<T, K> = Unless<T, T extends Ref<infer C> ? [C, K] : never>;
+export type Unless<Unknown, T> = IsAny<Unknown> extends true ? never : T;
+export type Need<T, K> = Unless<T, T extends Ref<infer C> ? [C, K] : never>;
 
 /** What the operand `X` needs from a frame to be of the kind `K`, as a union of `[column, kind]`. */
 export type Needs<X, K = "anything"> = [X] extends [Typed]
@@ -85,7 +104,7 @@ export type Needs<X, K = "anything"> = [X] extends [Typed]
 /** In words, each of the needs `R` that a frame with the columns `F` does not meet. */
 export type Unmet<F, R> = unknown extends F ? never : Unless<R, UnmetIn<F, R>>;
 
-type UnmetIn<F, R> = R extends [infer C extends string, infer K extends Kind]
+export type UnmetIn<F, R> = R extends [infer C extends string, infer K extends Kind]
   ? C extends keyof F
     ? [F[C]] extends [Kinds[K] | null]
       ? never

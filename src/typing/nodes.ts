@@ -5,7 +5,7 @@ import type { DataType } from "./data-type";
 import type { Expr, FunctionInfo, Literal } from "./expr";
 import type { DataFrame } from "./frame";
 
-type Variant<Kind> = Extract<Node<Expr, Literal, DataType, DataFrame, FunctionInfo>, { kind: Kind }>;
+export type Variant<Kind> = Extract<Node<Expr, Literal, DataType, DataFrame, FunctionInfo>, { kind: Kind }>;
 
 /**
  * `expr` under the name `name`.
@@ -205,21 +205,21 @@ export type ExprNode =
   | GroupingSetNode;
 
 /** Stands for a child while its type is being defined. */
-interface Child {
+export interface Child {
   readonly "~child": true;
 }
 
-type Loosened<V> = V extends Child
+export type Loosened<V> = V extends Child
   ? Expr | NodeFields
   : V extends readonly unknown[] | { readonly sets: unknown }
     ? { readonly [K in keyof V]: Loosened<V[K]> }
     : V;
 
-type Plain<N> = { readonly [K in keyof N]: Loosened<N[K]> };
+export type LooseNode<N> = { readonly [K in keyof N]: Loosened<N[K]> };
 
 /**
  * A node written as a plain object, as `rewrite` accepts it. Its children may be written so too.
  *
  * @category Types
  */
-export type NodeFields = Plain<Node<Child, Literal, DataType, DataFrame, FunctionInfo>>;
+export type NodeFields = LooseNode<Node<Child, Literal, DataType, DataFrame, FunctionInfo>>;

@@ -1,9 +1,16 @@
 // The signatures of `pipe`, one for each number of steps.
 
-import type { Asking, Offering } from "./context";
+import type { Asking, Offering, OnceKnown } from "./context";
+import type { Complaint, Missed } from "./kinds";
 
 /** A function from the value so far to the next one. It offers the schema `S` to the calls that make it. */
-export type Step<A, B, S> = (subject: A) => Offering<S, B>;
+export type Advance<A, B, S> = (subject: A) => Offering<S, B>;
+
+// The compiler explains a mismatch of two functions in seven lines, and that of a function and a sentence in one.
+/** A step from `A` to `B`, or else a sentence that says why the step does not take an `A`. */
+export type Step<A, B, S> = [Missed<B>] extends [never]
+  ? Advance<A, B, S>
+  : NoInfer<OnceKnown<Missed<B>, Complaint<A, Missed<B>>, Advance<A, B, S>>>;
 
 // The last result is `any` when a step is wrong, so that the mistake is not reported again by the verb around it.
 /** The type of `pipe`. */

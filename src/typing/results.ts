@@ -7,30 +7,20 @@ import type { Typed } from "./expr";
 
 /**
  * A type that waits for a frame. An annotation such as `Expr<number>` allows for it, and so accepts `col("price")`.
- *
- * @category Inferred types
  */
 export interface Waiting {
   readonly "~waiting": true;
 }
 
 /** `T` without the allowance that an annotation makes, which is taken at its word. */
-type Trusted<T> = T extends Waiting ? (Waiting extends T ? (IsAny<T> extends true ? T : never) : T) : T;
+export type Trusted<T> = T extends Waiting ? (Waiting extends T ? (IsAny<T> extends true ? T : never) : T) : T;
 
-/**
- * The type of the column `C`, in a frame that is yet to come.
- *
- * @category Inferred types
- */
+/** The type of the column `C`, in a frame that is yet to come. */
 export interface Ref<C> extends Waiting {
   readonly "~ref": C;
 }
 
-/**
- * The result of a rule, once a frame says what the columns in `A` and `B` are.
- *
- * @category Inferred types
- */
+/** The result of a rule, once a frame says what the columns in `A` and `B` are. */
 export interface Later<R, A, B = never> extends Waiting {
   readonly "~rule": R;
   readonly "~operands": [A, B];
@@ -39,7 +29,7 @@ export interface Later<R, A, B = never> extends Waiting {
 /** Stands for a whole-number literal, which takes the type of the numbers beside it. */
 export type Whole = 0;
 
-/** The type that the members of `U` meet in. A text literal beside a date or a time is parsed as one. */
+/** The type that the members of `U` meet in. A text literal beside a date, a time or a Duration is parsed as one. */
 export type Common<U> = unknown extends U
   ? any
   : [U] extends [null]
@@ -52,13 +42,13 @@ export type Common<U> = unknown extends U
           ? Decimal
           : [U] extends [Whole | null]
             ? number
-            : Exclude<U, Whole | null>;
+            : Exclude<U, Whole | null | (number extends U ? string : never)>;
 
-type Difference<A, B> =
+export type Difference<A, B> =
   IsAny<A | B> extends true ? any : [Extract<B, Date | Time | string>] extends [never] ? Common<A | B> : number;
-type Counted<A> = IsAny<A> extends true ? any : A extends boolean ? number : A;
-type Integral<A> = IsAny<A> extends true ? any : A extends Decimal ? Decimal : number;
-type Member<A, K> = A extends readonly (infer Item)[] ? Item : At<A, K>;
+export type Counted<A> = IsAny<A> extends true ? any : A extends boolean ? number : A;
+export type Integral<A> = IsAny<A> extends true ? any : A extends Decimal ? Decimal : number;
+export type Member<A, K> = A extends readonly (infer Item)[] ? Item : At<A, K>;
 
 /** Each rule's result for the operands `A` and `B`. */
 export interface Rules<A, B> {
@@ -82,7 +72,7 @@ export type Apply<R extends Rule, A, B = never> =
       ? Rules<A, B>[R]
       : Later<R, A, B>;
 
-type Spread<R, A> = A extends Later<R, infer Operands> ? Operands : A;
+export type Spread<R, A> = A extends Later<R, infer Operands> ? Operands : A;
 
 /** The result of a rule that takes any number of operands. */
 export type Combine<R extends "common" | "arithmetic", A> = IsAny<A> extends true ? any : Apply<R, Spread<R, A>>;

@@ -7,88 +7,52 @@
 import type { Known } from "./columns";
 import type { Asking } from "./context";
 import type { Expr } from "./expr";
-import type { Arg, Kind, Needs, Peer } from "./kinds";
+import type { Kind, Needs, Peer, Taken } from "./kinds";
 import type { Apply, Combine, OperandOf, Rule, TypeOf, Waiting } from "./results";
 
 /** An expression that is named by its text. */
 export type Result<T, R = never, S = unknown> = Asking<S, Expr<T, string, R>>;
 
-/**
- * A step whose values have the type `T`.
- *
- * @category Inferred types
- */
-export type Gives<K extends Kind, T, R = never, S = unknown> = <X extends Arg<K>>(
+/** A step whose values have the type `T`. */
+export type Gives<K extends Kind, T, R = never, S = unknown> = <X extends Taken<K>>(
   subject: X,
 ) => Result<T, R | Needs<X, K>, S>;
 
-/**
- * A step whose values have the subject's type.
- *
- * @category Inferred types
- */
-export type Keeps<K extends Kind, R = never, S = unknown> = <X extends Arg<K>>(
+/** A step whose values have the subject's type. */
+export type Keeps<K extends Kind, R = never, S = unknown> = <X extends Taken<K>>(
   subject: X,
 ) => Result<TypeOf<X>, R | Needs<X, K>, S>;
 
-/**
- * A step whose type follows by the rule `By` from that of the subject and from `B`.
- *
- * @category Inferred types
- */
-export type Derives<K extends Kind, By extends Rule, B = never, R = never, S = unknown> = <X extends Arg<K>>(
+/** A step whose type follows by the rule `By` from that of the subject and from `B`. */
+export type Derives<K extends Kind, By extends Rule, B = never, R = never, S = unknown> = <X extends Taken<K>>(
   subject: X,
 ) => Result<Apply<By, OperandOf<X>, B>, R | Needs<X, K>, S>;
 
-/**
- * A step of arithmetic with an operand of the type `B`.
- *
- * @category Inferred types
- */
-export type Computes<K extends Kind, B, R = never, S = unknown> = <X extends Arg<K>>(
+/** A step of arithmetic with an operand of the type `B`. */
+export type Computes<K extends Kind, B, R = never, S = unknown> = <X extends Taken<K>>(
   subject: X,
 ) => Result<Combine<"arithmetic", OperandOf<X> | B>, R | Needs<X, K>, S>;
 
-/**
- * A step that gives either the subject or a value of the type `B`.
- *
- * @category Inferred types
- */
-export type Chooses<K extends Kind, B, R = never, S = unknown> = <X extends Arg<K>>(
+/** A step that gives either the subject or a value of the type `B`. */
+export type Chooses<K extends Kind, B, R = never, S = unknown> = <X extends Taken<K>>(
   subject: X,
 ) => Result<Combine<"common", OperandOf<X> | B>, R | Needs<X, K>, S>;
 
-/**
- * A step that compares its subject with the operands `B`.
- *
- * @category Inferred types
- */
+/** A step that compares its subject with the operands `B`. */
 export type Compares<B, S> = Gives<Peer<B>, boolean, Needs<B>, S>;
 
-/**
- * A step that names its subject `N`.
- *
- * @category Inferred types
- */
-export type Renames<N> = <X extends Arg>(subject: X) => Expr<TypeOf<X>, N, Needs<X>>;
+/** A step that names its subject `N`. */
+export type Renames<N> = <X extends Taken>(subject: X) => Expr<TypeOf<X>, N, Needs<X>>;
 
-/**
- * A step that leaves its subject's name as it is.
- *
- * @category Inferred types
- */
+/** A step that leaves its subject's name as it is. */
 export type Modifies<R = never, S = unknown> = <X extends Expr>(
   subject: X,
 ) => Asking<S, Expr<X["~type"], X["~name"], R | Needs<X>>>;
 
 /** Whether `M` can be a member of values of the type `T`. */
-type HasMember<T, M> = T extends Waiting | null ? true : M extends keyof T | Exclude<M, Known<M>> ? true : false;
+export type HasMember<T, M> = T extends Waiting | null ? true : M extends keyof T | Exclude<M, Known<M>> ? true : false;
 
-/**
- * A step that takes the member `M` of a struct or a list.
- *
- * @category Inferred types
- */
-export type Gets<K extends Kind, M, R, S> = <X extends Arg<K>>(
+/** A step that takes the member `M` of a struct or a list. */
+export type Gets<K extends Kind, M, R, S> = <X extends Taken<K>>(
   subject: true extends HasMember<TypeOf<X>, M> ? X : `there is no field '${M & string}'`,
 ) => Result<Apply<"member", TypeOf<X>, M>, R | Needs<X, K>, S>;

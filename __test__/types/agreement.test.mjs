@@ -1,0 +1,153 @@
+// Holds the static types to the checker. Each function is applied to columns of every type; whatever `Expr.getType`
+// accepts must compile, and must have the static type that stands for the checker's answer.
+
+import test from "ava";
+import { DataFrame, Expr, col, lit, param } from "pipeframe";
+import ts from "typescript";
+import { editor, open } from "./editor.mjs";
+
+const SCHEMA = {
+  int: "Int64",
+  float: "Float64",
+  big: "BigInt",
+  cost: { Decimal: [10, 2] },
+  text: "String",
+  flag: "Boolean",
+  day: "Date",
+  at: "Datetime",
+  clock: "Time",
+  span: "Duration",
+  bytes: "Binary",
+  words: { List: "String" },
+  point: { Struct: { x: "Int64" } },
+};
+const COLUMNS = Object.keys(SCHEMA).map((name) => `col("${name}")`);
+const VALUES = ["2", "0.5", "2n", '"2024-01-31"', '"7 days"', "new Date(0)", "null"];
+
+const each = (names, form) => names.split(/\s+/).map((name) => `Expr.${name}${form}`);
+
+// `$1` stands for any column, and `$2` for any column or bare value.
+const FORMS = [
+  ...each("countRows rowNumber rank denseRank percentRank cumeDist", ""),
+  ...each(
+    `abs sign neg floor ceil trunc sqrt exp ln log10 log2 sin cos tan asin acos atan isNan not isNull isNotNull
+     strLength strUpper strLower strTrim listLength sum mean median std var min max first last count countDistinct any
+     every toList cumSum cumMin cumMax fillForward fillBackward asc desc nullsFirst nullsLast grouping`,
+    "($1)",
+  ),
+  ...each("add sub mul div intDiv mod pow eq fillNull nullIf and corr listContains", "($2)($1)"),
+  ...each("neq gt gte lt lte isDistinctFrom or", "($1)($1)"),
+  ...each("between notBetween clip", "($1, $1)($1)"),
+  ...each("isIn notIn", "([$1])($1)"),
+  ...each("round lag lead strToDate strToDatetime", "()($1)"),
+  ...each("round lag lead get strSlice quantile", "(1)($1)"),
+  ...each(
+    `like notLike ilike strContains strStartsWith strEndsWith strSplit strMatches strExtract strJoin listJoin get named`,
+    '("x")($1)',
+  ),
+  ...each("strReplace strReplaceAll strReplaceRegex", '("a", "b")($1)'),
+  ...each("strPadStart strPadEnd", '(3, "0")($1)'),
+  ...each("dtPart dtTruncate dtEpoch fromEpoch", '("second")($1)'),
+  ...each("dtPart dtTruncate", '("month")($1)'),
+  ...each("coalesce list", "([$1, $2])"),
+  ...each("greatest least allOf anyOf concat", "([$1, $1])"),
+  ...Object.values(SCHEMA)
+    .map((type) => JSON.stringify(type))
+    .flatMap((type) => [...each("cast tryCast", `(${type})(null)`), `lit(null, ${type})`, `param("p", ${type})`]),
+  "$1",
+  "lit($2)",
+  "Expr.ntile(2)",
+  'Expr.jsonGet("$.a")($1)',
+  'Expr.dtFormat("%H")($1)',
+  'Expr.dtAdd(1, "day")($1)',
+  'Expr.dtDiff($2, "day")($1)',
+  'Expr.dtInZone("Europe/Berlin")($1)',
+  "Expr.lag(1, $2)($1)",
+  "Expr.struct({ a: $1 })",
+  'Expr.cond([[col("flag"), $1]], $2)',
+  "Expr.match([[$1, $1]])($1)",
+  "Expr.distinct(Expr.max($1))",
+  'Expr.where(col("flag"))(Expr.max($1))',
+  "Expr.over([])(Expr.sum($1))",
+  'Expr.udf({ name: "f", args: ["Float64"], returns: "Time" }, () => null)($1)',
+  'Expr.udaf({ name: "f", args: ["Datetime"], returns: "BigInt" }, () => null)($1)',
+  "Expr.exists(DataFrame.fromRows([{ a: 1 }]))",
+  "Expr.scalar(DataFrame.fromRows([{ a: 1n }]))",
+];
+
+// These stand for several columns, take their type from elsewhere, or are about the tree.
+const WITHOUT_A_TYPE = `all rollup cube groupingSets outer sql toSql col lit param accept castTo columns compare equals
+  fromJSON getType hash name nullable rewrite simplify toField toJSON toString variantName`.split(/\s+/);
+
+const WORDS = { Boolean: "boolean", String: "string", Null: "null", BigInt: "bigint", Binary: "Uint8Array" };
+
+/** The static type of a data type, as the compiler prints it. */
+function staticOf(type) {
+  if (type.List) return `${staticOf(type.List)}[]`;
+  if (type.Struct) return `{ ${Object.entries(type.Struct).map(([name, field]) => `${name}: ${staticOf(field)};`)} }`;
+  if (type.Decimal) return "Decimal";
+  if (type === "Date" || type === "Datetime" || type.Datetime) return "Date";
+  return type === "Time" ? "Time" : (WORDS[type] ?? "number");
+}
+
+/** The calls of a form that the checker accepts, each with the static type that it should have. */
+function accepted(form) {
+  const filled = (code, hole, choices) => (code.includes(hole) ? choices.map((x) => code.replaceAll(hole, x)) : [code]);
+  const calls = filled(form, "$1", COLUMNS).flatMap((code) => filled(code, "$2", [...COLUMNS, ...VALUES]));
+  return calls.flatMap((code) => {
+    const make = new Function("DataFrame", "Expr", "col", "lit", "param", `return ${code};`);
+    try {
+      return [{ code, expected: staticOf(Expr.getType(SCHEMA)(make(DataFrame, Expr, col, lit, param))) }];
+    } catch (error) {
+      if (["TYPE_MISMATCH", "INVALID_ARGUMENT", "CAST_FAILED"].includes(error.code)) return [];
+      throw error;
+    }
+  });
+}
+
+// The known gap: a Decimal beside a `number` column is typed as if that held integers.
+const isDecimalBesideFloat = ({ code }) => code.includes('col("cost")') && /col\("(float|span)"\)/.test(code);
+
+const CALLS = new Map(FORMS.map((form) => [form, accepted(form)]));
+
+/** `statement` makes a line that ends in a value of the call's static type. */
+function agrees(t, statement) {
+  const calls = [...CALLS.values()].flat().filter((call) => !isDecimalBesideFloat(call));
+  const file = open(`import { DataFrame, Expr, col, lit, param, type ColumnExprs } from "pipeframe";
+    const frame = DataFrame.fromRows([], { schema: ${JSON.stringify(SCHEMA)} });
+    declare const c: ColumnExprs<(typeof frame)["~schema"]>;
+    ${calls.map(({ code }, index) => statement(code, index)).join("\n")}`);
+  const checker = editor.getProgram().getTypeChecker();
+  const lineOf = (position) => file.getLineAndCharacterOfPosition(position).line;
+  const refused = new Set(editor.getSemanticDiagnostics(file.fileName).map(({ start }) => lineOf(start)));
+  const disagreements = file.statements.filter(ts.isExpressionStatement).flatMap((line, index) => {
+    const { code, expected } = calls[index];
+    if (refused.has(lineOf(line.end))) return [`${code} does not compile`];
+    const actual = checker.typeToString(checker.getTypeAtLocation(line.expression)).replaceAll("<ArrayBufferLike>", "");
+    // A `number` may be an integer or a float, and only the first gives a BigInt beside one.
+    const either = ["number", "bigint"].map((type) => actual.replace(/\(?number \| bigint\)?/, type));
+    return either.includes(expected) ? [] : [`${code} is ${actual}, and not ${expected}`];
+  });
+  t.is(file.statements.filter(ts.isExpressionStatement).length, calls.length);
+  t.is(disagreements.join("\n"), "");
+}
+
+test("static types agree with the checker where the columns are known", agrees, (code) => {
+  return `${code.replaceAll(/col\("(\w+)"\)/g, "c.$1")}["~type"];`;
+});
+
+test("static types agree with the checker in a step that meets its frame later", agrees, (code, index) => {
+  return `const e${index} = Expr.named("out")(${code}); DataFrame.select([e${index}])(frame)["~schema"].out;`;
+});
+
+test("every function is compared, in a call that the checker accepts", (t) => {
+  const compared = FORMS.flatMap((form) => [...form.matchAll(/Expr\.(\w+)/g)].map(([, name]) => name));
+  t.deepEqual(
+    Object.keys(Expr).filter((name) => !compared.includes(name) && !WITHOUT_A_TYPE.includes(name)),
+    [],
+  );
+  t.deepEqual(
+    FORMS.filter((form) => CALLS.get(form).length === 0),
+    [],
+  );
+});

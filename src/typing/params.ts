@@ -1,0 +1,41 @@
+// The parameters that a frame still lacks values for. Each one rides in the static schema under the key `...@name`,
+// from the verb that uses it to `bind` or `prepare`.
+
+import type { Build, Known, Pairs, PairsAt, ParamKey, With } from "./columns";
+import type { Input, IsAny } from "./data-type";
+import type { Span } from "./kinds";
+
+/** The need for a value of the type `T`, for the parameter `N`. */
+export interface Param<N = string, T = any> {
+  readonly "~param": [N, T];
+}
+
+/** The parameters among the needs `R`, as pairs. */
+export type ParamsIn<R> =
+  IsAny<R> extends true
+    ? never
+    : R extends Param<infer N, infer T>
+      ? N extends Known<N>
+        ? [ParamKey<N>, T]
+        : never
+      : never;
+
+/** The parameters of the schema `F`, as pairs. */
+export type ParamsOf<F> = unknown extends F ? never : PairsAt<F, Extract<keyof F, ParamKey>>;
+
+/** `F` with the parameters among the needs `R`. */
+export type WithParams<F, R> = [ParamsIn<R>] extends [never] ? F : With<F, ParamsIn<R>>;
+
+/** `F` without the parameters `N`. */
+export type Bound<F, N = string> = [ParamsOf<F>] extends [never] ? F : Build<Pairs<F, ParamKey<N>>>;
+
+/** What a parameter of the type `T` takes. Text may stand for a date, or for a span such as `"7 days"`. */
+export type ParamValue<T> = Exclude<Input<T>, undefined> | (T extends Date ? string : T extends number ? Span : never);
+
+/** The values `Given`, which must be the `Wanted` ones unless their names are known only at run time. */
+export type GivenParams<Given, Wanted> = string extends keyof Given ? Given : Wanted;
+
+/** A value for each parameter of `F`. It may have others, which the compiler does not see. */
+export type ParamValues<F> = {
+  readonly [K in keyof F as K extends `...@${infer N}` ? N : never]: ParamValue<F[K]>;
+} & { readonly [name: string]: any };
