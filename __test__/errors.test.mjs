@@ -1,6 +1,7 @@
 // What every error promises. The errors of one function are tested with that function.
 
 import test from "ava";
+import { setImmediate } from "node:timers/promises";
 import { DataFrame, Expr, PipeframeError, col, pipe } from "pipeframe";
 import { failure, rejects, throws } from "./support/failures.mjs";
 import { withOut } from "./support/frames.mjs";
@@ -70,6 +71,12 @@ test("a failed cast names the column, the row, the value and the remedy", async 
   await rejects(t, () => DataFrame.toRows(cast), failure("CAST_FAILED", '"qty"', /row 3\b/, '"3 kg"', "tryCast"));
 });
 
+test("a failed cast counts the rows of its own input, though a filter follows", async (t) => {
+  const cast = withOut({ k: [0, 0, 1, 1], qty: ["1", "1", "1", "x"] }, pipe(col("qty"), Expr.cast("Int64")));
+  const filtered = pipe(cast, DataFrame.filterExpr(pipe(col("k"), Expr.eq(1))));
+  await rejects(t, () => DataFrame.toRows(filtered), failure("CAST_FAILED", /row 4\b/));
+});
+
 test("a long value is shortened", async (t) => {
   const cast = withOut({ qty: ["é".repeat(100_000)] }, pipe(col("qty"), Expr.cast("Int64")));
   const error = await rejects(t, () => DataFrame.toRows(cast), failure("CAST_FAILED"));
@@ -114,3 +121,80 @@ for (const [space, functions] of Object.entries({ Expr, DataFrame })) {
     t.deepEqual(others, []);
   });
 }
+
+test("a JS operator on an expression throws", (t) => {
+  const mistakes = [
+    DataFrame.filterExpr((row) => row.revenue > 1),
+    DataFrame.withColumns((c) => [c.revenue * 2]),
+    DataFrame.withColumns((c) => [c.region + "!"]),
+    DataFrame.select((c) => [-c.revenue]),
+  ];
+  for (const step of mistakes) throws(t, () => step(frame), failure("INVALID_ARGUMENT", "JS operators", "Expr.gt"));
+});
+
+test("a callback must give expressions, and not what JS made of them", (t) => {
+  const mistakes = [
+    DataFrame.filterExpr((row) => row.revenue === 1),
+    DataFrame.filterExpr((row) => row.revenue !== null),
+    DataFrame.withColumns((c) => [`${c.region}!`]),
+    DataFrame.join(frame, { where: (c) => c.revenue === c.revenue_right }),
+    DataFrame.pivot({ index: [], on: "region", onValues: ["n"], values: () => 1 }),
+    (input) =>
+      pipe(
+        input,
+        DataFrame.groupBy([]),
+        DataFrame.aggExprs((c) => [c.revenue === 1]),
+      ),
+  ];
+  for (const step of mistakes) throws(t, () => step(frame), failure("INVALID_ARGUMENT", "callback", "not a row"));
+  t.is(
+    pipe(
+      frame,
+      DataFrame.filterExpr(() => Expr.lit(true)),
+      DataFrame.filterExpr(true),
+      DataFrame.countSync,
+    ),
+    1,
+  );
+});
+
+test("a template string shows an expression or a frame", (t) => {
+  t.is(`${pipe(col("price"), Expr.mul(2))}`, "price * 2");
+  t.is(`${frame}`, DataFrame.toString(frame));
+});
+
+test("text given as a predicate points to Expr.sql", (t) => {
+  const expected = failure("TYPE_MISMATCH", "Expr.sql");
+  throws(t, () => pipe(frame, DataFrame.filterExpr("revenue > 1")), expected);
+  throws(t, () => pipe(frame, DataFrame.join(frame, { where: "revenue > 1" })), expected);
+});
+
+test("an expression or a frame in the wrong place is named as such", (t) => {
+  throws(t, () => DataFrame.limit(frame, 1), failure("INVALID_ARGUMENT", "got a DataFrame", "comes last"));
+  throws(t, () => DataFrame.limit(typo), failure("INVALID_ARGUMENT", "got an expression"));
+  throws(t, () => DataFrame.columns(typo), failure("INVALID_ARGUMENT", "got an expression"));
+  throws(t, () => DataFrame.fromColumns({ n: [1, typo] }), failure("TYPE_MISMATCH", "an expression is not"));
+  throws(t, () => DataFrame.filterExpr(Expr.not(Expr.gt(typo, 1))), failure("INVALID_ARGUMENT", "comes last"));
+  throws(t, () => DataFrame.sql("SELECT 1", frame), failure("INVALID_ARGUMENT", "{ name: frame }"));
+  throws(t, () => DataFrame.toSql(frame), failure("INVALID_ARGUMENT", "{ name: frame }"));
+});
+
+test("text in a Date column is told to be a JS Date", (t) => {
+  const load = () => DataFrame.fromColumns({ day: ["2024-01-01"] }, { schema: { day: "Date" } });
+  throws(t, load, failure("TYPE_MISMATCH", '"2024-01-01" is not a JS Date'));
+});
+
+test("a format without a strftime field is refused", (t) => {
+  const steps = [Expr.dtFormat("YYYY-MM"), Expr.strToDate("YYYY-MM"), Expr.strToDatetime("YYYY-MM")];
+  for (const step of steps) {
+    throws(t, () => withOut(frame, step(Expr.lit(null))), failure("INVALID_ARGUMENT", "YYYY-MM", "%Y"));
+  }
+});
+
+// ava fails a file that leaves a rejection unhandled.
+test("a terminal that was called too soon throws, and leaves no rejection behind", async (t) => {
+  const expected = failure("INVALID_ARGUMENT", "Promise", "bare");
+  throws(t, () => pipe(frame, DataFrame.toRows()), expected);
+  throws(t, () => frame.pipe(DataFrame.sort("revenu"), DataFrame.collect(), DataFrame.count()), expected);
+  await setImmediate();
+});

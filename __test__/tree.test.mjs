@@ -206,3 +206,10 @@ test("an expression does not change with the values it was made of", (t) => {
   when.setTime(1);
   t.deepEqual(valuesOf(frame, expr), [{ found: true, list: [1], when: new Date(0) }]);
 });
+
+test("changing the Date or bytes of a literal does not change what it gives", (t) => {
+  const [when, nested] = [lit(new Date(0)), lit([Uint8Array.of(1)])];
+  when.value.setTime(5);
+  nested.value[0][0] = 2;
+  t.deepEqual(valuesOf(frame, Expr.struct({ when, nested })), [{ when: new Date(0), nested: [Uint8Array.of(1)] }]);
+});

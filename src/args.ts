@@ -3,12 +3,15 @@
 // `what` names the argument as a message starts, such as `sort: descending` or `limit: the count`.
 
 import { invalid, PipeframeError, quoted, shown } from "./error";
+import { isFrame } from "./handle";
 
 /** A check that gives its value back with a type. */
 export type Check<T> = (value: unknown, what: string) => T;
 
-export const mustBe = (what: string, expected: string, value: unknown): PipeframeError =>
-  invalid(`${what} must be ${expected}, but got ${shown(value)}.`);
+export function mustBe(what: string, expected: string, value: unknown): PipeframeError {
+  const hint = isFrame(value) ? " A subject comes last and alone, as in pipe(frame, DataFrame.limit(1))." : "";
+  return invalid(`${what} must be ${expected}, but got ${shown(value)}.${hint}`);
+}
 
 const LONE_SURROGATE = /\p{Surrogate}/u;
 

@@ -36,6 +36,13 @@ export const invalid = (message: string): PipeframeError => new PipeframeError("
 /** @internal `text` in double quotes, cut to a length that fits a message. */
 export const quoted = (text: string): string => JSON.stringify(text.length > 80 ? `${text.slice(0, 80)}…` : text);
 
+const ownKinds: [is: (value: object) => boolean, words: string][] = [];
+
+/** @internal Has messages call the values that pass `is` by these words. Their classes live above this module. */
+export function showAs(words: string, is: (value: object) => boolean): void {
+  ownKinds.push([is, words]);
+}
+
 /** @internal A value as a message shows it. Runs none of the value's own code. */
 export function shown(value: unknown): string {
   switch (typeof value) {
@@ -51,7 +58,8 @@ export function shown(value: unknown): string {
       if (value === null) return "null";
       if (Array.isArray(value)) return "an array";
       if (value instanceof Date) return Number.isNaN(Date.prototype.getTime.call(value)) ? "an invalid Date" : "a Date";
-      return value instanceof Promise ? "a Promise" : "an object";
+      if (value instanceof Promise) return "a Promise";
+      return ownKinds.find(([is]) => is(value))?.[1] ?? "an object";
     default:
       return String(value);
   }

@@ -1,7 +1,7 @@
 // A frame at run time: the id of a plan in the addon, and the user's functions that the plan calls.
 
 import { inspect } from "node:util";
-import { invalid, shown } from "./error";
+import { invalid, showAs, shown } from "./error";
 import type { FrameId, Udf } from "./generated/wire";
 import * as native from "./native";
 import { applySteps } from "./pipe";
@@ -60,6 +60,11 @@ export class Frame {
   }
 
   /** @internal */
+  [Symbol.toPrimitive](): string {
+    return describe(this);
+  }
+
+  /** @internal */
   [inspect.custom](): string {
     return describe(this);
   }
@@ -80,6 +85,9 @@ export class Grouped<Grouping> {
     return applySteps(this, steps);
   }
 }
+
+showAs("a DataFrame", isFrame);
+showAs("groups", (value) => value instanceof Grouped);
 
 /** The handle of what `caller` was given as a frame. */
 export function handleOf(value: unknown, caller: string): Handle {

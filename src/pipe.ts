@@ -26,12 +26,23 @@ export const usedBare = (name: string): PipeframeError =>
 
 /** @internal */
 export function applySteps(value: unknown, steps: readonly unknown[]): unknown {
+  if (!steps.every((step) => typeof step === "function")) throw notAllFunctions(steps);
   let result = value;
-  for (const [index, step] of steps.entries()) {
-    if (typeof step !== "function") throw invalid(`pipe: step ${index + 1} must be a function, but is ${shown(step)}.`);
+  for (const step of steps) {
     const maker = makersOfSteps.get(step);
     if (maker !== undefined) throw usedBare(maker);
     result = step(result);
   }
   return result;
+}
+
+function notAllFunctions(steps: readonly unknown[]): PipeframeError {
+  // `toRows()` has rejected for want of a frame, and nobody else holds that Promise. Unhandled, it would end the process.
+  for (const step of steps) if (step instanceof Promise) step.catch(() => {});
+  const index = steps.findIndex((step) => typeof step !== "function");
+  const hint =
+    steps[index] instanceof Promise
+      ? " Write a terminal bare, as in pipe(frame, DataFrame.toRows), or call it as DataFrame.toRows(frame, options)."
+      : "";
+  return invalid(`pipe: step ${index + 1} must be a function, but is ${shown(steps[index])}.${hint}`);
 }

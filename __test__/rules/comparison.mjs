@@ -1,10 +1,10 @@
-import { Expr, pipe } from "pipeframe";
+import { Expr, param, pipe } from "pipeframe";
 import { columns } from "../support/columns.mjs";
 import { failure } from "../support/failures.mjs";
-import { evaluates, refuses, rule } from "../support/rules.mjs";
+import { binds, evaluates, refuses, rule } from "../support/rules.mjs";
 import { MAX, MIN, date, utc } from "../support/values.mjs";
 
-const { a, b, c, big, big2, i8, u64, x, y, price, rate, p, q, s, part, day, at, berlin, time } = columns;
+const { a, b, c, big, big2, i8, u64, x, y, price, rate, p, q, s, part, day, at, berlin, time, ints, huge } = columns;
 
 /** What each comparison gives when the subject is less than, equal to and greater than the argument. */
 const OUTCOMES = {
@@ -119,6 +119,37 @@ export default [
     [{ a: 7, b: null }, true],
     [{ a: 1, b: 2 }, false],
     [{ a: 1, b: null }, null],
+  ]),
+  rule("isIn takes a List, in three-valued logic", evaluates, pipe(a, Expr.isIn(ints)), "Boolean", [
+    [{ a: 1, ints: [null, 1] }, true],
+    [{ a: 1, ints: [2] }, false],
+    [{ a: 1, ints: [2, null] }, null],
+    [{ a: null, ints: [2] }, null],
+    [{ a: null, ints: [] }, false],
+    [{ a: 1, ints: null }, null],
+  ]),
+  rule("notIn takes a List, in three-valued logic", evaluates, pipe(a, Expr.notIn(ints)), "Boolean", [
+    [{ a: 1, ints: [1] }, false],
+    [{ a: 1, ints: [2] }, true],
+    [{ a: 1, ints: [2, null] }, null],
+  ]),
+  rule(
+    "isIn takes a parameter",
+    binds,
+    { a: [1, 2, null] },
+    pipe(a, Expr.isIn(param("ids", { List: "Int64" }))),
+    { ids: [2, 3] },
+    [false, true, null],
+  ),
+  rule("isIn takes no other expression than a List", refuses, failure("TYPE_MISMATCH"), [() => pipe(a, Expr.isIn(b))]),
+  rule("a Decimal compares with a number of many places", evaluates, pipe(price, Expr.gt(Number.EPSILON)), "Boolean", [
+    [{ price: "99999999.99" }, true],
+    [{ price: "0.01" }, true],
+    [{ price: "0.00" }, false],
+  ]),
+  rule("so does a Decimal with no digit to spare", evaluates, pipe(huge, Expr.gt(Number.EPSILON)), "Boolean", [
+    [{ huge: "9".repeat(38) }, true],
+    [{ huge: "0" }, false],
   ]),
   rule("isIn compares as eq does", evaluates, pipe(x, Expr.isIn([NaN, 0, 2])), "Boolean", [
     [{ x: NaN }, true],

@@ -3,10 +3,12 @@
 import { mustBe } from "../args";
 import { isFrame, published } from "../handle";
 import type { In } from "../typing/context";
+import type { Typed } from "../typing/expr";
 import type { DataFrame } from "../typing/frame";
-import type { Arg } from "../typing/kinds";
+import type { Arg, Of } from "../typing/kinds";
 import type { Compares } from "../typing/steps";
-import { binary, step, type ExprStep } from "./build";
+import { binary, call, step, type ExprStep } from "./build";
+import { isNode, make } from "./node";
 import { operand, operands } from "./operand";
 
 /**
@@ -98,26 +100,28 @@ export const notBetween = <L extends Arg, H extends Arg, S = unknown>(
 ): Compares<L | H, S> => range("notBetween", true, low, high);
 
 /**
- * Tells whether the subject is among `values`, which may be a frame of one column. Null gives null, and so does a
- * value that is not found when `values` has a null.
+ * Tells whether the subject is among `values`: an array, a List expression such as a `param`, or a frame of one column.
+ * Null gives null, and so does a value that is not found when `values` has a null.
  *
  * @example
  * pipe(lit("b"), Expr.isIn(["a", "b"])); // true
  * @category Comparison
  */
-export const isIn = <B extends Arg = never, S = unknown>(values: readonly (B | In<S>)[] | DataFrame): Compares<B, S> =>
-  membership("isIn", false, values);
+export const isIn = <B extends Arg = never, S = unknown>(
+  values: readonly (B | In<S>)[] | Typed<Of<"a list">> | DataFrame,
+): Compares<B, S> => membership("isIn", false, values);
 
 /**
- * Tells whether the subject is not among `values`, which may be a frame of one column. Null gives null. As in SQL, it
- * is never true when `values` has a null.
+ * Tells whether the subject is not among `values`: an array, a List expression or a frame of one column. Null gives
+ * null. As in SQL, it is never true when `values` has a null.
  *
  * @example
  * pipe(lit("b"), Expr.notIn(["a", "b"])); // false
  * @category Comparison
  */
-export const notIn = <B extends Arg = never, S = unknown>(values: readonly (B | In<S>)[] | DataFrame): Compares<B, S> =>
-  membership("notIn", true, values);
+export const notIn = <B extends Arg = never, S = unknown>(
+  values: readonly (B | In<S>)[] | Typed<Of<"a list">> | DataFrame,
+): Compares<B, S> => membership("notIn", true, values);
 
 function range(caller: string, negated: boolean, from: unknown, to: unknown): ExprStep {
   const [low, high] = [operand(from, `${caller}: low`), operand(to, `${caller}: high`)];
@@ -127,7 +131,13 @@ function range(caller: string, negated: boolean, from: unknown, to: unknown): Ex
 function membership(caller: string, negated: boolean, values: unknown): ExprStep {
   if (isFrame(values))
     return step(caller, (expr) => ({ kind: "InSubquery", expr, subquery: published(values), negated }));
-  if (!Array.isArray(values)) throw mustBe(`${caller}: values`, "an array or a DataFrame", values);
+  if (isNode(values)) {
+    return step(caller, (expr) => {
+      const found = call("ListContains", [values, expr]);
+      return negated ? { kind: "Not", expr: make(found) } : found;
+    });
+  }
+  if (!Array.isArray(values)) throw mustBe(`${caller}: values`, "an array, a List expression or a DataFrame", values);
   const list = operands(values, `${caller}: values`);
   return step(caller, (expr) => ({ kind: "InList", expr, list, negated }));
 }

@@ -6,9 +6,9 @@ import { handleOf, NO_FUNCTIONS, type Functions, type UserFunction } from "../ha
 import { decodeType, encodeType } from "../schema";
 import type { FunctionInfo } from "../typing/expr";
 import type { ExprNode } from "../typing/nodes";
-import { decodeValue, encodeValue } from "../value";
+import { decodeValue } from "../value";
 import { fold, placeChildren } from "./children";
-import { checkLimits, make, type Node } from "./node";
+import { checkLimits, encodedValue, make, type Node } from "./node";
 import { infoOf, userFunctionOf } from "./user-function";
 
 /** One request to the addon, and the frames and functions that it mentions. */
@@ -74,7 +74,7 @@ export class Crossing {
   /** The fields, children apart, whose two forms differ. */
   #encodeOwn(node: Node): object {
     return {
-      ...(node.kind === "Literal" && { value: encodeValue(node.value, this.#caller) }),
+      ...(node.kind === "Literal" && { value: encodedValue(node) }),
       ...("type" in node && { type: encodeType(node.type, this.#caller) }),
       ...("dataType" in node && { dataType: encodeType(node.dataType, this.#caller) }),
       ...("subquery" in node && { subquery: this.frame(node.subquery) }),

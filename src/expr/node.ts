@@ -1,10 +1,12 @@
 // An expression at run time: a frozen node. Its class tells it from data that merely has a `kind`.
 
-import { PipeframeError } from "../error";
+import { invalid, PipeframeError, showAs } from "../error";
 import { MAX_EXPRESSION_DEPTH, MAX_EXPRESSION_NODES } from "../generated/constants";
+import type { Value } from "../generated/wire";
 import { applySteps } from "../pipe";
 import type * as typing from "../typing/expr";
 import type { ExprNode } from "../typing/nodes";
+import { encodeValue } from "../value";
 import { childrenOf, mapChildren, placeChildren } from "./children";
 
 export type Node = typing.Expr;
@@ -15,13 +17,23 @@ export type Node = typing.Expr;
  */
 export type Stated = any;
 
+let describe: (node: Node) => string = () => "Expr";
+
+/** Sets an expression's text in a template string, which takes the addon and so lives above this module. */
+export function describeNodesWith(describer: (node: Node) => string): void {
+  describe = describer;
+}
+
 // The class has this name because `console.log` shows it.
 class Expr {
   #depth = 1;
   /** A shared node counts each time it is used, since it is written out each time. */
   #size = 1;
+  /** A literal's value as it crosses. A Date or bytes cannot be frozen, so queries read this copy. */
+  readonly #value: Value;
 
   constructor(fields: ExprNode) {
+    this.#value = fields.kind === "Literal" ? encodeValue(fields.value, "a literal") : null;
     const measured = (child: Node): Node => {
       if (#depth in child) {
         this.#depth = Math.max(this.#depth, child.#depth + 1);
@@ -40,8 +52,21 @@ class Expr {
     return #depth in node ? [node.#depth, node.#size] : [1, 1];
   }
 
+  static value(node: object): Value {
+    return #value in node ? node.#value : null;
+  }
+
   pipe(...steps: unknown[]): unknown {
     return applySteps(this, steps);
+  }
+
+  /** A template string asks for a string. Any other hint comes from an operator, which would compute nonsense. */
+  [Symbol.toPrimitive](hint: string): string {
+    if (hint === "string") return describe(this as Stated);
+    throw invalid(
+      "an expression is not a value, so JS operators such as >, * and + do not work on it. " +
+        'Write pipe(col("x"), Expr.gt(1)) or Expr.sql("x > 1"). For its text, use Expr.toString.',
+    );
   }
 }
 
@@ -49,6 +74,11 @@ class Expr {
 export const make = (fields: ExprNode): Stated => new Expr(fields);
 
 export const isNode = (value: unknown): value is Node => Expr.is(value);
+
+showAs("an expression", isNode);
+
+/** The value of a literal, in the form that crosses. */
+export const encodedValue = (literal: Node): Value => Expr.value(literal);
 
 /** `node` with other children; the same node if they are the same. */
 export function withChildren(node: Node, children: readonly Node[]): Node {

@@ -50,7 +50,9 @@ function notAnExpression(value: unknown, what: string): Error {
     return invalid(`${what} must be an expression, but got a DataFrame. Use Expr.scalar for its one value.`);
   const problem = `${what} must be an expression, but got ${shown(value)}.`;
   if (typeof value === "function")
-    return invalid(`${problem} Apply it to a subject, as in pipe(col("price"), Expr.round(2)).`);
+    return invalid(
+      `${problem} Apply it to a subject, which comes last and alone, as in pipe(col("price"), Expr.mul(2)).`,
+    );
   if (isPlainObject(value))
     return invalid(`${problem} Use lit for a struct, or Expr.fromJSON for a stored expression.`);
   return invalid(problem);

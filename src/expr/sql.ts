@@ -1,6 +1,7 @@
 // Expressions from SQL text and back. The addon reads and prints.
 
-import { entriesOf, mustBe, optionsOf, text, type Check } from "../args";
+import { entriesOf, listOf, mustBe, optionsOf, text, type Check } from "../args";
+import { PipeframeError } from "../error";
 import type { SqlSource, Udf } from "../generated/wire";
 import * as native from "../native";
 import type { DataType } from "../typing/data-type";
@@ -29,14 +30,14 @@ export type FunctionsByName = Readonly<Record<string, (...args: never) => unknow
 export function sql(
   source: string,
   options?: {
-    readonly params?: Readonly<Record<string, DataType>> | undefined;
+    readonly params?: Readonly<Record<string, DataType>> | readonly DataType[] | undefined;
     readonly functions?: FunctionsByName | undefined;
   },
 ): Expr<any, string, never> {
   const crossing = new Crossing("sql");
   const declared = (type: unknown, what: string, name: string): Node =>
     make({ kind: "ScalarVariable", name, type: dataType(type, what) });
-  return crossing.decode(native.ask({ Sql: sqlSource(source, options, crossing, declared) })) as Stated;
+  return readSql(source, options, crossing, declared, (read) => crossing.decode(native.ask({ Sql: read }))) as Stated;
 }
 
 /**
@@ -49,23 +50,47 @@ export function sql(
 export const toSql = (expr: Expr): string =>
   native.ask({ ExprToSql: new Crossing("toSql").expr(subjectOf(expr, "toSql")) });
 
-/** @internal The text and its options as they cross. `param` gives what stands for one entry of `params`. */
-export function sqlSource(
+/**
+ * @internal Gives `read` the text and its options as they cross. `param` gives what stands for one entry of `params`.
+ * An entry that it refuses is left out, and is an error only if the text asks for it.
+ */
+export function readSql<Result>(
   source: unknown,
   options: unknown,
   crossing: Crossing,
   param: (value: unknown, what: string, name: string) => Node,
-): SqlSource {
+  read: (source: SqlSource) => Result,
+): Result {
   const { params = {}, functions = {} } = optionsOf(options, "sql", ["params", "functions"]);
-  const unchecked: Check<[unknown, string]> = (value, what) => [value, what];
-  return {
+  const crossed: SqlSource = {
     text: text(source, "sql: the text"),
-    params: entriesOf(params, "sql: params", unchecked).map(([name, given]) => [
-      name,
-      crossing.expr(param(...given, name)),
-    ]),
+    params: [],
     functions: declaredFunctions(functions, "sql: functions", crossing),
   };
+  const refused = new Map<string, PipeframeError>();
+  for (const [name, given] of paramEntries(params)) {
+    try {
+      crossed.params.push([name, crossing.expr(param(...given, name))]);
+    } catch (error) {
+      if (!(error instanceof PipeframeError)) throw error;
+      refused.set(name, error);
+    }
+  }
+  try {
+    return read(crossed);
+  } catch (error) {
+    const missing = error instanceof PipeframeError ? MISSING_PARAM.exec(error.message)?.[1] : undefined;
+    throw (missing !== undefined && refused.get(missing)) || error;
+  }
+}
+
+const MISSING_PARAM = /the parameter [@$](\S+) is not in `params`/;
+
+/** Each parameter's name, its value, and its place for messages. An array gives `$1`, `$2` and so on. */
+function paramEntries(params: unknown): [name: string, given: [value: unknown, what: string]][] {
+  const unchecked: Check<[unknown, string]> = (value, what) => [value, what];
+  if (!Array.isArray(params)) return entriesOf(params, "sql: params", unchecked);
+  return listOf(params, "sql: params", unchecked).map((given, index) => [String(index + 1), given]);
 }
 
 /** @internal Each function's name, its declaration, and whether it is a udaf. */

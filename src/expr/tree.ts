@@ -6,6 +6,7 @@ import * as native from "../native";
 import type { Expr } from "../typing/expr";
 import { Crossing } from "./crossing";
 import { plainJson } from "./json";
+import { describeNodesWith } from "./node";
 import { expression, subjectOf } from "./operand";
 import { declaredFunctions, type FunctionsByName } from "./sql";
 
@@ -35,6 +36,8 @@ export const variantName = (expr: Expr): Expr["kind"] => subjectOf(expr, "varian
  * @category The tree
  */
 export const toString = (expr: Expr): string => ask("toString", expr, (encoded) => ({ ToString: encoded }));
+
+describeNodesWith(toString);
 
 /**
  * The names of the columns that an expression uses, each once.

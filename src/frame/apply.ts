@@ -2,8 +2,9 @@
 
 import { listOf, oneOrMany, text } from "../args";
 import type { Check } from "../args";
+import { invalid, PipeframeError, quoted, shown } from "../error";
 import { Crossing } from "../expr/crossing";
-import type { Node, Stated } from "../expr/node";
+import { isNode, type Node, type Stated } from "../expr/node";
 import { column, expression, key } from "../expr/operand";
 import type { Verb } from "../generated/wire";
 import { Frame, handleOf } from "../handle";
@@ -33,17 +34,40 @@ export const namesOf = (frame: unknown, caller: string) => (): string[] =>
   native.ask<SchemaSpec>({ Schema: handleOf(frame, caller).id }).map(([name]) => name);
 
 /** Checks an argument now, or if it is a callback, checks what it returns for each frame. */
-export function deferred<T>(value: unknown, what: string, check: Check<T>): Deferred<T> {
-  if (typeof value === "function") return (names) => check(value(columnExprs(names)), `${what} (from the callback)`);
+export function deferred<T>(value: unknown, what: string, check: Check<T>, checkReturned = check): Deferred<T> {
+  if (typeof value === "function")
+    return (names) => checkReturned(value(columnExprs(names)), `${what} (from the callback)`);
   const checked = check(value, what);
   return () => checked;
+}
+
+export const deferredExpr = (value: unknown, what: string): Deferred<Node> =>
+  deferred(value, what, expression, returnedExpr);
+
+export const deferredExprs = (value: unknown, what: string): Deferred<Node[]> =>
+  deferred(value, what, exprList, (list, place) => listOf(list, place, returnedExpr));
+
+export function deferredPredicate(value: unknown, what: string): Deferred<Node> {
+  if (typeof value !== "string") return deferredExpr(value, what);
+  const problem = `${what} must be a Boolean expression, but got the String ${quoted(value)}.`;
+  throw new PipeframeError("TYPE_MISMATCH", `${problem} Use Expr.sql to read a condition, or col for a column.`);
+}
+
+/** A bare value from a callback is what JS made of a column, as in `c.x === 1`, and so is not taken as a literal. */
+function returnedExpr(value: unknown, what: string): Node {
+  const node = expression(value, what);
+  if (isNode(value)) return node;
+  throw invalid(
+    `${what} must be an expression, but got ${shown(value)}. The callback runs once and gets columns, not a row: ` +
+      "write (c) => pipe(c.x, Expr.eq(1)), or use lit for a constant.",
+  );
 }
 
 export const keyList: Check<Node[]> = (value, what) => listOf(value, what, key);
 
 export const oneOrMoreKeys: Check<Node[]> = (value, what) => oneOrMany(value, what, key);
 
-export const exprList: Check<Node[]> = (value, what) => listOf(value, what, expression);
+const exprList: Check<Node[]> = (value, what) => listOf(value, what, expression);
 
 export const nameList: Check<string[]> = (value, what) => oneOrMany(value, what, text);
 

@@ -8,7 +8,7 @@ import type { Typed } from "../typing/expr";
 import type { DataFrame } from "../typing/frame";
 import type { Exprs, Items, Key, KeyItems, OutputKeys } from "../typing/keys";
 import type { Aggregates, Described, GroupsBy } from "../typing/verbs";
-import { applyVerb, deferred, exprList, keyList, namesOf } from "./apply";
+import { applyVerb, deferred, deferredExprs, keyList, namesOf } from "./apply";
 
 interface Grouping {
   readonly frame: unknown;
@@ -52,7 +52,7 @@ export function groupBy<const E extends readonly Key[], S = unknown>(
  * @category Groups
  */
 export function aggExprs<const E extends readonly Typed[], S = unknown>(exprs: Exprs<S, E>): Aggregates<Items<E>, S> {
-  const nodes = deferred(exprs, "aggExprs: exprs", exprList);
+  const nodes = deferredExprs(exprs, "aggExprs: exprs");
   return (groups: unknown) => {
     const { frame, keys, maintainOrder } = groupingOf(groups);
     const aggregates = nodes(namesOf(frame, "aggExprs"));

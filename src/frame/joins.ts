@@ -4,7 +4,6 @@ import { flag, oneOf, optional, optionsOf, text } from "../args";
 import { invalid } from "../error";
 import { offset } from "../expr/frame-bounds";
 import type { Node, Stated } from "../expr/node";
-import { expression } from "../expr/operand";
 import type { Direction, How } from "../generated/wire";
 import { handleOf } from "../handle";
 import type { Sealed } from "../typing/context";
@@ -13,7 +12,7 @@ import type { DataFrame } from "../typing/frame";
 import type { Key, KeyList, KeyNeeds, Keys } from "../typing/keys";
 import type { Needs, Of } from "../typing/kinds";
 import type { JoinNeeds, Joins, PairTest, Shared } from "../typing/verbs";
-import { applyVerb, deferred, namesOf, oneOrMoreKeys, verb } from "./apply";
+import { applyVerb, deferred, deferredPredicate, namesOf, oneOrMoreKeys, verb } from "./apply";
 
 const HOWS = ["inner", "left", "right", "full", "semi", "anti", "cross"] as const satisfies How[];
 const DIRECTIONS = ["backward", "forward", "nearest"] as const satisfies Direction[];
@@ -92,7 +91,7 @@ export function join<
   const shared = oneOrMoreKeys(on, "join: on");
   const leftKeys = deferred(leftOn, "join: leftOn", oneOrMoreKeys);
   const rightKeys = deferred(rightOn, "join: rightOn", oneOrMoreKeys)(namesOf(right, "join"));
-  const where = parts.where === undefined ? undefined : deferred(parts.where, "join: where", expression);
+  const where = parts.where === undefined ? undefined : deferredPredicate(parts.where, "join: where");
   const settings = {
     how: oneOf(how, "join: how", HOWS),
     suffix: text(suffix, "join: suffix"),

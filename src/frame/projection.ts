@@ -5,7 +5,7 @@ import type { Typed } from "../typing/expr";
 import type { Exprs, Items, Key, KeyItems, NameList, OutputKeys } from "../typing/keys";
 import type { Renaming } from "../typing/operands";
 import type { Adds, Drops, RenamesColumns, Selects } from "../typing/verbs";
-import { deferred, exprList, keyList, nameList, verb } from "./apply";
+import { deferred, deferredExprs, keyList, nameList, verb } from "./apply";
 
 /**
  * Adds a column for each expression. One that has the name of a column replaces it in place. The expressions see only
@@ -18,7 +18,7 @@ import { deferred, exprList, keyList, nameList, verb } from "./apply";
  * @category Columns
  */
 export function withColumns<const E extends readonly Typed[], S = unknown>(exprs: Exprs<S, E>): Adds<Items<E>, S> {
-  const nodes = deferred(exprs, "withColumns: exprs", exprList);
+  const nodes = deferredExprs(exprs, "withColumns: exprs");
   return verb("withColumns", (crossing, names) => ({ WithColumns: { exprs: crossing.exprs(nodes(names)) } }));
 }
 

@@ -2,13 +2,13 @@
 
 import { listOf, mustBe, optional, optionsOf, text } from "../args";
 import { invalid } from "../error";
-import { expression, key } from "../expr/operand";
+import { key } from "../expr/operand";
 import type { Literal, Typed } from "../typing/expr";
 import type { DataFrame } from "../typing/frame";
 import type { Key, KeyNeeds, Keys, Name, NameList, One, OneKey } from "../typing/keys";
 import type { Concatenated, Explodes, Pivots, Unnests, Unpivots } from "../typing/verbs";
 import { encodeValue } from "../value";
-import { applyVerb, deferred, nameList, oneOrMoreKeys, verb } from "./apply";
+import { applyVerb, deferred, deferredExpr, nameList, oneOrMoreKeys, verb } from "./apply";
 
 /**
  * Gives a row for each item of the list column `name`, and repeats the other columns.
@@ -114,7 +114,7 @@ export function pivot<
   const index = deferred(parts.index, "pivot: index", oneOrMoreKeys);
   const on = key(parts.on, "pivot: on");
   const onValues = listOf(parts.onValues, "pivot: onValues", encodeValue);
-  const values = deferred(parts.values, "pivot: values", expression);
+  const values = deferredExpr(parts.values, "pivot: values");
   return verb("pivot", (crossing, names) => ({
     Pivot: {
       index: crossing.exprs(index(names)),

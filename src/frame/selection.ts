@@ -1,14 +1,13 @@
 // Verbs that choose and order rows, and leave the columns as they are.
 
 import { count, flag, integer, oneOf, oneOrMany, optional, optionsOf } from "../args";
-import { expression } from "../expr/operand";
 import { isFrame } from "../handle";
 import { usedBare } from "../pipe";
 import type { Typed } from "../typing/expr";
 import type { Key, KeyNeeds, Keys, NameList, One } from "../typing/keys";
 import type { Needs, Of } from "../typing/kinds";
 import type { KeepsColumns } from "../typing/verbs";
-import { deferred, nameList, oneOrMoreKeys, verb } from "./apply";
+import { deferred, deferredPredicate, nameList, oneOrMoreKeys, verb } from "./apply";
 
 /**
  * Keeps the rows where `predicate` is true, and not those where it is false or null.
@@ -21,7 +20,7 @@ import { deferred, nameList, oneOrMoreKeys, verb } from "./apply";
 export function filterExpr<T extends Of<"a boolean"> = never, R = never, S = unknown>(
   predicate: One<S, T, R> | boolean,
 ): KeepsColumns<Needs<Typed<T, string, R>, "a boolean">, S> {
-  const node = deferred(predicate, "filterExpr: the predicate", expression);
+  const node = deferredPredicate(predicate, "filterExpr: the predicate");
   return verb("filterExpr", (crossing, names) => ({ FilterExpr: { predicate: crossing.expr(node(names)) } }));
 }
 

@@ -1,12 +1,13 @@
 // Frames from SQL queries and back. The addon reads and prints.
 
 import { entriesOf } from "../args";
+import { invalid } from "../error";
 import { Crossing } from "../expr/crossing";
 import type { Stated } from "../expr/node";
 import { operand } from "../expr/operand";
-import { sqlSource, type FunctionsByName } from "../expr/sql";
+import { readSql, type FunctionsByName } from "../expr/sql";
 import type { FrameId } from "../generated/wire";
-import { Frame, handleOf } from "../handle";
+import { Frame, handleOf, isFrame } from "../handle";
 import * as native from "../native";
 import type { Open } from "../typing/columns";
 import type { DataFrame } from "../typing/frame";
@@ -26,15 +27,20 @@ export function sql<T extends Tables<T> = {}>(
   text: string,
   tables: T = {} as T,
   options?: {
-    /** A value for each parameter. `param(name, type)` leaves one open, for `bind` or `prepare`. */
+    /**
+     * A value for each parameter, by name, or an array for `$1`, `$2` and so on. One that the text does not use is
+     * ignored. `param(name, type)` leaves one open, for `bind` or `prepare`.
+     */
     readonly params?: Readonly<Record<string, any>> | undefined;
     readonly functions?: FunctionsByName | undefined;
   },
 ): DataFrame<Open> {
   const crossing = new Crossing("sql");
-  const request = { source: sqlSource(text, options, crossing, operand), tables: named(tables, "sql", crossing) };
-  const make = (owner: object) => crossing.send(() => native.build({ Sql: request }, owner));
-  return new Frame(make, { functions: crossing.functions }) as Stated;
+  return readSql(text, options, crossing, operand, (source): Stated => {
+    const request = { source, tables: named(tables, "sql", crossing) };
+    const make = (owner: object) => crossing.send(() => native.build({ Sql: request }, owner));
+    return new Frame(make, { functions: crossing.functions });
+  });
 }
 
 /**
@@ -55,8 +61,10 @@ export function toSql<T extends Tables<T>>(tables: T): (frame: DataFrame) => str
   };
 }
 
-const named = (tables: unknown, caller: string, crossing: Crossing): [string, FrameId][] =>
-  entriesOf(tables, `${caller}: the tables`, (table, what) => {
+function named(tables: unknown, caller: string, crossing: Crossing): [string, FrameId][] {
+  if (isFrame(tables)) throw invalid(`${caller}: the tables need names, but got a DataFrame. Write { name: frame }.`);
+  return entriesOf(tables, `${caller}: the tables`, (table, what) => {
     handleOf(table, what);
     return crossing.frame(table);
   });
+}

@@ -102,7 +102,9 @@ export class Column implements Site {
 
   misfit(index: number, value: unknown, hint = this.usualHint()): Error {
     const subject = this.name === undefined ? `in a list, ${shownCell(value)}` : shownCell(value);
-    const problem = `${subject} is not ${typeWithArticle(this.cells.type())}. ${hint}`;
+    const type = typeWithArticle(this.cells.type());
+    const wanted = this.cells instanceof DateCells && !isDate(value) ? `a JS Date, which ${type} column needs` : type;
+    const problem = `${subject} is not ${wanted}. ${hint}`;
     return this.parent.intake.mismatch(this.place(index), problem);
   }
 

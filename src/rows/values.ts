@@ -34,7 +34,7 @@ export function shownCell(value: unknown): string {
   }
   if (value instanceof Date) return "an imitation of a Date";
   const tag = tagOf(value);
-  return tag === "Object" ? "an object" : `${/^[AEIO]/.test(tag) ? "an" : "a"} ${tag}`;
+  return tag === "Object" ? shown(value) : `${/^[AEIO]/.test(tag) ? "an" : "a"} ${tag}`;
 }
 
 const tagOf = (value: object): string => Object.prototype.toString.call(value).slice("[object ".length, -1);
