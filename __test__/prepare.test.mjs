@@ -1,6 +1,7 @@
 // Parameters, with bind and with prepare.
 
 import test from "ava";
+import { execFileSync } from "node:child_process";
 import { DataFrame, Expr, col, param, pipe } from "pipeframe";
 import { failure, fails, rejects, throws } from "./support/failures.mjs";
 import { applied, withOut, yields } from "./support/frames.mjs";
@@ -141,4 +142,19 @@ test("run rejects with the reason of an aborted signal", async (t) => {
   const reason = new Error("no longer wanted");
   const running = prepare(SCHEMA, totals, { output: "rows" }).run(rows, { params, signal: AbortSignal.abort(reason) });
   await t.throwsAsync(running, { is: reason });
+});
+
+test("prepare works where code cannot be made from strings", (t) => {
+  const script = `
+    import { DataFrame, Expr } from "pipeframe";
+    const total = Expr.sql("price * qty * @rate AS total", { params: { rate: "Float64" } });
+    const prepared = DataFrame.prepare({ price: "Float64", qty: "Int64" }, DataFrame.select([total]));
+    const rows = Array.from({ length: 9000 }, (_, qty) => ({ price: 0.5, qty }));
+    const options = { params: { rate: 4 } };
+    console.log(JSON.stringify([prepared.runSync(rows, options), await prepared.run(rows, options)]));
+  `;
+  const flags = ["--disallow-code-generation-from-strings", "--input-type=module", "--eval", script];
+  const printed = execFileSync(process.execPath, flags, { cwd: new URL("..", import.meta.url), encoding: "utf8" });
+  const expected = range(9000, (n) => ({ total: 2 * n }));
+  t.deepEqual(JSON.parse(printed), [expected, expected]);
 });

@@ -15,6 +15,16 @@ export function holdsForAll(t, arbitrary, check) {
   );
 }
 
+/** Like `holdsForAll`, for a `check` that returns a Promise. A costly one takes only a `share` of the runs. */
+export const holdsForAllAsync = (t, arbitrary, check, { share = 1 } = {}) =>
+  t.notThrowsAsync(
+    fc.assert(fc.asyncProperty(arbitrary, check), {
+      seed,
+      numRuns: Math.ceil(numRuns * share),
+      includeErrorInReport: true,
+    }),
+  );
+
 /** One of `values`, or sometimes null. */
 export const orNull = (...values) => fc.option(fc.constantFrom(...values), { freq: 5 });
 
