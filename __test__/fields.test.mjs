@@ -1,8 +1,9 @@
 // What a schema tells of an expression: getType, nullable, toField, castTo and simplify.
 
 import test from "ava";
-import { Expr, col, lit, param, pipe } from "pipeframe";
+import { DataFrame, Expr, col, lit, param, pipe } from "pipeframe";
 import { failure, throws } from "./support/failures.mjs";
+import { valuesOf } from "./support/frames.mjs";
 
 const SCHEMA = {
   a: "Int64",
@@ -119,4 +120,34 @@ test("simplify keeps a type that an identity would lose", (t) => {
   t.is(typeAfter(pipe(a, Expr.div(1))), "Float64");
   t.is(typeAfter(pipe(a, Expr.add(0n))), "BigInt");
   t.is(typeAfter(pipe(lit(0.5), Expr.add(0.5))), "Float64");
+});
+
+test("simplify keeps an aggregate that decides how many rows a select has", (t) => {
+  const frame = DataFrame.fromColumns({ a: [1, 2] });
+  const table = [
+    [pipe(a, Expr.count, Expr.isNotNull), [true]],
+    [Expr.coalesce([lit(1), Expr.sum(a)]), [1]],
+    [Expr.cond([[lit(false), Expr.sum(a)]], 0), [0]],
+  ];
+  for (const [expr, expected] of table) {
+    const out = pipe(expr, Expr.simplify(SCHEMA), Expr.named("out"));
+    t.deepEqual(pipe(frame, DataFrame.select([out]), DataFrame.toColumnsSync).out, expected, `${expr}`);
+  }
+});
+
+test("simplify keeps types and values beside a Decimal, a Date and a UInt64", (t) => {
+  const schema = { a: "Int64", price: { Decimal: [10, 2] }, day: "Date", u64: "UInt64" };
+  const cells = { a: [1, 2], price: ["1.50", "2.50"], day: [new Date(0), null], u64: [1n, null] };
+  const frame = DataFrame.fromColumns(cells, { schema });
+  const exprs = [
+    pipe(col("price"), Expr.add(pipe(Expr.cond([[lit(true), 1]], a), Expr.mul(0.1)))),
+    pipe(col("price"), Expr.mul(pipe(lit(2), Expr.pow(2)))),
+    Expr.coalesce([col("day"), pipe(lit("2024-01-01"), Expr.cast("Datetime"))]),
+    Expr.coalesce([col("u64"), pipe(lit(1), Expr.add(1))]),
+  ];
+  for (const expr of exprs) {
+    const simplified = pipe(expr, Expr.simplify(schema));
+    t.deepEqual(pipe(simplified, Expr.getType(schema)), pipe(expr, Expr.getType(schema)), `${expr}`);
+    t.deepEqual(valuesOf(frame, simplified), valuesOf(frame, expr), `${expr}`);
+  }
 });

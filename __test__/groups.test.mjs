@@ -105,3 +105,12 @@ test("only aggExprs takes groups, and it takes only groups", refusesVerbs, sales
   () => [groupBy(["shop"]), DataFrame.toRowsSync],
   () => aggExprs([total]),
 ]);
+
+test("the extremes of many infinities are infinite", async (t) => {
+  const many = (value) => range(17_000, () => value);
+  const input = { k: many(1), low: many(-Infinity), narrow: Float32Array.from(many(-Infinity)), high: many(Infinity) };
+  const extremes = [Expr.max(col("low")), Expr.max(col("narrow")), Expr.min(col("high"))];
+  const expected = { "max(low)": [-Infinity], "max(narrow)": [-Infinity], "min(high)": [Infinity] };
+  await yields(t, input, DataFrame.select(extremes), expected);
+  await yields(t, input, [groupBy(["k"]), aggExprs(extremes)], { k: [1], ...expected });
+});

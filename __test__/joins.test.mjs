@@ -2,6 +2,7 @@ import test from "ava";
 import { DataFrame, Expr, col, pipe } from "pipeframe";
 import { failure } from "./support/failures.mjs";
 import { refusesVerbs, yields, yieldsInAnyOrder } from "./support/frames.mjs";
+import { range } from "./support/values.mjs";
 
 const { fromColumns, join, limit } = DataFrame;
 
@@ -120,3 +121,24 @@ test("join needs its keys on both sides", refusesVerbs, left, failure("COLUMN_NO
 test("text does not join to numbers", refusesVerbs, left, failure("TYPE_MISMATCH", /^join/), [
   () => join(right, { leftOn: "l", rightOn: "k" }),
 ]);
+
+test("a cross join carries structs with nulls", (t) => {
+  const structs = range(200, (n) => (n % 3 === 0 ? null : { n: n % 5 === 0 ? null : n }));
+  const crossed = pipe(fromColumns({ l: structs }), join(fromColumns({ r: structs }), { how: "cross" }));
+  t.deepEqual(
+    DataFrame.toRowsSync(crossed),
+    structs.flatMap((l) => structs.map((r) => ({ l, r }))),
+  );
+});
+
+test(
+  "after a cross join, a cast sees only the rows that an earlier filter keeps",
+  yields,
+  { k: [1, 2], s: ["5", "none"] },
+  [
+    join(fromColumns({ j: [1], n: [5] }), { how: "cross" }),
+    DataFrame.filterExpr(pipe(col("k"), Expr.eq(col("j")))),
+    DataFrame.filterExpr(pipe(col("s"), Expr.cast("Int64"), Expr.eq(col("n")))),
+  ],
+  { k: [1], s: ["5"], j: [1], n: [5] },
+);

@@ -178,3 +178,34 @@ test("console.log, toString and explain describe a plan without running it", (t)
   t.regex(DataFrame.toString(failing), /\bs\b.*String/s);
   t.regex(DataFrame.explain(failing), /filter/i);
 });
+
+test("count adds up a concat of large frames", async (t) => {
+  const large = DataFrame.fromColumns({ id: range(40_000) });
+  const upperHalf = pipe(large, DataFrame.filterExpr(pipe(col("id"), Expr.gte(20_000))));
+  t.is(await DataFrame.count(DataFrame.concat([large, large])), 80_000);
+  t.is(DataFrame.countSync(DataFrame.concat([large, upperHalf, large])), 100_000);
+});
+
+test("a collected frame still ranks by its last sort", async (t) => {
+  const sorted = applied({ id: [1, 2, 3], v: [5, 9, 5] }, DataFrame.sort("v", { descending: true }));
+  for (const frame of [sorted, pipe(sorted, DataFrame.drop(["v"]))]) {
+    const held = await DataFrame.collect(frame);
+    t.deepEqual(DataFrame.columns(held), DataFrame.columns(frame));
+    t.deepEqual(valuesOf(held, Expr.rank), [1, 2, 2]);
+  }
+});
+
+test.serial("aborted cross joins reject, and make way for a later query", async (t) => {
+  t.timeout(20_000);
+  const side = DataFrame.fromColumns({ id: range(200_000), group: range(200_000, (id) => id % 7) });
+  const endless = pipe(
+    side,
+    DataFrame.join(side, { how: "cross" }),
+    DataFrame.groupBy(["group"]),
+    DataFrame.aggExprs([Expr.max(col("id_right"))]),
+  );
+  const aborted = () =>
+    t.throwsAsync(DataFrame.toRows(endless, { signal: AbortSignal.timeout(100) }), { any: true, name: "TimeoutError" });
+  await Promise.all(range(4, aborted));
+  t.deepEqual(await DataFrame.toColumns(numbers), cells);
+});

@@ -93,3 +93,33 @@ test("a scalar fails exactly when a row has two", holdsForAll, fc.record(queries
       cells.map((found) => found[0] ?? null),
     );
 });
+
+test(
+  "a sort and a limit find the latest row before each",
+  holdsForAll,
+  fc.tuple(rows, rows, fc.boolean()),
+  ([outer, inner, byKey]) => {
+    const [predicate, keeps] = CORRELATIONS[byKey ? "both" : "smaller"];
+    const latest = pipe(
+      DataFrame.fromRows(inner, { schema }),
+      DataFrame.filterExpr(predicate),
+      DataFrame.sort("v", { descending: true }),
+      DataFrame.limit(1),
+      DataFrame.select(["id"]),
+    );
+    assert.deepEqual(
+      valuesOf(DataFrame.fromRows(outer, { schema }), Expr.scalar(latest)),
+      outer.map((row) => inner.filter((other) => keeps(other, row)).sort((a, b) => b.v - a.v)[0]?.id ?? null),
+    );
+  },
+);
+
+const limited = fc.record({ ...queries, count: fc.nat(2), offset: fc.nat(2) });
+
+test("exists sees only the rows that a limit leaves", holdsForAll, limited, ({ count, offset, ...query }) => {
+  const { actual, cells } = run(query, (subquery) => Expr.exists(pipe(subquery, DataFrame.limit(count, offset))));
+  assert.deepEqual(
+    actual(),
+    cells.map((found) => count > 0 && found.length > offset),
+  );
+});

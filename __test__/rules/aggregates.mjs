@@ -59,6 +59,10 @@ export default [
     ...noValues("a"),
   ]),
   rule("mean cannot overflow", aggregates, pipe(big, Expr.mean), "Float64", [[{ big: [MAX, MAX] }, 2 ** 63]]),
+  rule("mean adds integers before it rounds", aggregates, pipe(big, Expr.mean), "Float64", [
+    [{ big: [2n ** 53n + 1n, -(2n ** 53n)] }, 0.5],
+    [{ big: [MAX, MIN] }, -0.5],
+  ]),
   rule("mean of Decimals is Float64", aggregates, pipe(price, Expr.mean), "Float64", [
     [{ price: ["0.01", "0.02"] }, near(0.015)],
   ]),
@@ -111,6 +115,10 @@ export default [
     [{ a: [5, 5] }, 0],
     [{ a: [5, null] }, null],
     ...noValues("a"),
+  ]),
+  rule("var of equal floats is exactly 0", aggregates, pipe(x, Expr.var), "Float64", [
+    [{ x: [0.1, 0.1, 0.1] }, 0],
+    [{ x: Array(7).fill(1e15 + 0.3) }, 0],
   ]),
   rule("std is that of a sample, far from zero too", aggregates, pipe(x, Expr.std), "Float64", [
     [{ x: [1, 4, 7] }, near(3)],

@@ -3,7 +3,7 @@ import { columns } from "../support/columns.mjs";
 import { failure } from "../support/failures.mjs";
 import { scale } from "../support/matchers.mjs";
 import { evaluates, refuses, rule } from "../support/rules.mjs";
-import { MAX, date } from "../support/values.mjs";
+import { MAX, date, range } from "../support/values.mjs";
 
 const { a, b, c, big, x, y, price, p, q, s, part, day } = columns;
 const parsed = pipe(s, Expr.cast("Int64"));
@@ -150,6 +150,11 @@ export default [
     [{ s: "kept", part: "n/a" }, "kept"],
     [{ s: "kept", part: null }, "kept"],
     [{ s: null, part: "n/a" }, null],
+  ]),
+  rule("nullIf may be chained 40 times", evaluates, pipe(a, ...range(40, (n) => Expr.nullIf(n))), "Int64", [
+    [{ a: 0 }, null],
+    [{ a: 39 }, null],
+    [{ a: 40 }, 40],
   ]),
   rule("nullIf finds NaN", evaluates, pipe(x, Expr.nullIf(NaN)), "Float64", [
     [{ x: NaN }, null],

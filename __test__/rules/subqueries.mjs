@@ -14,6 +14,12 @@ const where = (predicate) => DataFrame.filterExpr(predicate);
 const only = (key) => DataFrame.select([key]);
 const own = pipe(orders, where(pipe(buyer, Expr.eq(Expr.outer("id")))));
 
+// The note of buyer 2 cannot be cast.
+const notes = DataFrame.fromColumns({ buyer: [1, 2], note: ["5", "none"] });
+const parsedNote = pipe(col("note"), Expr.cast("Int64"));
+const ownNotes = pipe(notes, where(pipe(buyer, Expr.eq(Expr.outer("id")))));
+const ownFives = pipe(ownNotes, where(pipe(parsedNote, Expr.eq(pipe(Expr.outer("id"), Expr.mul(5))))));
+
 export default [
   rule("exists is true of a frame with a row", derives, customers, Expr.exists(orders), [true, true, true, true]),
   rule("exists is false of no rows", derives, customers, Expr.exists(noOrders), [false, false, false, false]),
@@ -37,6 +43,35 @@ export default [
     customers,
     Expr.exists(pipe(orders, where(pipe(buyer, Expr.isDistinctFrom(Expr.outer("id")), Expr.not)))),
     [true, true, false, true],
+  ),
+  rule("exists casts only the rows that match", derives, { id: [1, 3] }, Expr.exists(ownFives), [true, false]),
+  rule(
+    "scalar casts only the rows that match",
+    derives,
+    { id: [1, 3] },
+    Expr.scalar(pipe(ownFives, only(Expr.countRows))),
+    [1, 0],
+  ),
+  rule(
+    "cond runs a subquery only for the rows that take its branch",
+    derives,
+    { id: [1, 2] },
+    Expr.cond([[pipe(id, Expr.eq(1)), Expr.scalar(pipe(ownNotes, only(parsedNote)))]], 0),
+    [5, 0],
+  ),
+  rule(
+    "cond guards a subquery that would give several rows",
+    derives,
+    { id: [3, 1] },
+    Expr.cond([[pipe(id, Expr.eq(3)), Expr.scalar(pipe(own, only("amount")))]], 0),
+    [null, 0],
+  ),
+  rule(
+    "cond guards the subject of isIn",
+    derives,
+    notes,
+    Expr.cond([[pipe(buyer, Expr.eq(1)), pipe(parsedNote, Expr.isIn(pipe(orders, only("amount"))))]], false),
+    [true, false],
   ),
   rule("an aggregate always has a row", derives, customers, Expr.exists(pipe(own, only(Expr.sum(amount)))), [
     true,
