@@ -214,7 +214,11 @@ impl Span {
             let unit = match unit.strip_suffix('s').unwrap_or(&unit) {
                 "mon" => "month",
                 "min" => "minute",
-                "sec" => "second",
+                "sec" | "" => "second",
+                "m" if unit == "ms" => "millisecond",
+                "m" => "minute",
+                "h" | "hr" => "hour",
+                "d" => "day",
                 unit => unit,
             };
             span.add(amount, Unit::named(unit).ok()?)?;

@@ -233,7 +233,7 @@ catalog! {
         StrReplaceAll => takes("replace", &[Text, Text, Text], Returns::Text).can_fail(),
         Concat => takes("concat", &[Any], Returns::ByRule).optional(1).repeats().nulls(Nulls::Never).can_fail(),
         StrSlice => takes("substr", &[Text, Integer, Integer], Returns::Text).optional(1).can_fail(),
-        StrSplit => takes("string_to_array", &[Text, Text], Returns::ByRule),
+        StrSplit => takes("split", &[Text, Text], Returns::ByRule),
         StrPadStart => takes("pad_start", &[Text, Integer, Text], Returns::Text).optional(1).can_fail(),
         StrPadEnd => takes("pad_end", &[Text, Integer, Text], Returns::Text).optional(1).can_fail(),
         StrPosition => takes("strpos", &[Text, Text], Returns::Int64),
@@ -340,5 +340,12 @@ catalog! {
         CumMax => takes("cum_max", &[Any], Returns::Subject),
         FillForward => takes("fill_forward", &[Any], Returns::Subject),
         FillBackward => takes("fill_backward", &[Any], Returns::Subject),
+    }
+}
+
+impl Positional {
+    /// Whether the function compares rows, and does not only count them.
+    pub fn needs_order(self) -> bool {
+        matches!(self, Self::Rank | Self::DenseRank | Self::PercentRank | Self::CumeDist)
     }
 }

@@ -26,6 +26,8 @@ pub struct Node {
     pub parameters: BTreeMap<Name, DataType>,
     /// How many queries out the farthest `outer` column is. Such a frame is checked again by the verb that encloses it.
     pub reach: usize,
+    /// The columns of the enclosing queries that it was checked with.
+    outer: Vec<Arc<Fields>>,
     depth: usize,
     size: usize,
 }
@@ -104,6 +106,7 @@ impl Frame {
             origin: Origin::Source(table),
             parameters: BTreeMap::new(),
             reach: 0,
+            outer: Vec::new(),
             depth: 0,
             size: 1,
         }))
@@ -189,12 +192,26 @@ impl Frame {
 
         let shape = verbs::apply(&verb, self, Context { frames: &others, outer })?;
         let origin = Origin::Verb { verb, input: self.clone(), others };
-        Ok(Self(Arc::new(Node { shape, origin, parameters, reach, depth, size })))
+        Ok(Self(Arc::new(Node {
+            shape,
+            origin,
+            parameters,
+            reach,
+            outer: if reach > 0 { outer.to_vec() } else { Vec::new() },
+            depth,
+            size,
+        })))
     }
 
     /// This frame checked again, now that the columns of the queries around it are known.
     pub fn within(&self, outer: &[Arc<Fields>]) -> Result<Self> {
         let (Origin::Verb { verb, input, others }, 1..) = (&self.origin, self.reach) else { return Ok(self.clone()) };
+        let is_same = |(a, b): (&Arc<Fields>, &Arc<Fields>)| {
+            Arc::ptr_eq(a, b) || a.iter().map(Field::identity).eq(b.iter().map(Field::identity))
+        };
+        if self.outer.len() == outer.len() && self.outer.iter().zip(outer).all(is_same) {
+            return Ok(self.clone());
+        }
         deep(|| {
             let mut others = others.clone();
             for id in verb.other_inputs() {
@@ -237,7 +254,15 @@ impl Frame {
         parameters.retain(|name, _| values.iter().all(|(bound, _)| bound != name));
         let verb = Arc::new(Verb::Bind { values: values.to_vec() });
         let origin = Origin::Verb { verb, input: self.clone(), others: Frames::new() };
-        Ok(Self(Arc::new(Node { shape, origin, parameters, reach: self.reach, depth: self.depth, size: self.size })))
+        Ok(Self(Arc::new(Node {
+            shape,
+            origin,
+            parameters,
+            reach: self.reach,
+            outer: Vec::new(),
+            depth: self.depth,
+            size: self.size,
+        })))
     }
 
     fn standing_in_for(&self, placeholder: &Self) -> Result<Plan> {
@@ -327,6 +352,10 @@ impl Field {
 
     pub fn id(&self) -> ColumnId {
         self.column.as_column().expect("a field is a column")
+    }
+
+    fn identity(&self) -> (&Name, &Typed) {
+        (&self.name, &self.column)
     }
 
     pub fn data_type(&self) -> &DataType {

@@ -10,6 +10,7 @@ use polars::prelude::{self as pl, ChunkCompareEq, ChunkCompareIneq, IntoColumn, 
 use polars_core::chunked_array::ops::row_encode::_get_rows_encoded_ca;
 
 use super::cells::{self, Blobs, Numbers, Texts, UNNAMED, build_booleans};
+use super::nested::{Lists, structs};
 use super::{Call, Outcome};
 use crate::scalars::column_of;
 
@@ -32,11 +33,27 @@ pub fn compare(a: &pl::Series, op: Operator, b: &pl::Series) -> Outcome {
 
 /// Bytes that compare as the values do, and null for null.
 pub fn ordered_bytes(column: &pl::Series) -> Outcome {
-    let encoded = _get_rows_encoded_ca(UNNAMED, &[column.clone().into_column()], &[false], &[true], false)?;
+    let encoded = _get_rows_encoded_ca(UNNAMED, &[orderable(column)?.into_column()], &[false], &[true], false)?;
     let (encoded, valid) = (encoded.downcast_as_array(), column.rechunk_validity());
     Ok(cells::blobs(column.len(), |row| {
         valid.as_ref().is_none_or(|valid| valid.get_bit(row)).then(|| encoded.value(row))
     }))
+}
+
+/// Orders as `column` should. Inside lists and structs Polars puts nulls first, so there each value follows a flag for null.
+pub fn orderable(column: &pl::Series) -> Outcome {
+    let flagged = |part: &pl::Series| structs(vec![part.is_null().into_series(), orderable(part)?], part.len(), None);
+    match column.dtype() {
+        pl::DataType::List(_) => {
+            Lists::of(column).and_then(|lists| Lists { items: flagged(&lists.items)?, ..lists }.into_column())
+        }
+        pl::DataType::Struct(_) => structs(
+            column.struct_()?.fields_as_series().iter().map(flagged).collect::<Outcome<_>>()?,
+            column.len(),
+            column.rechunk_validity(),
+        ),
+        _ => Ok(column.clone()),
+    }
 }
 
 pub fn and(a: &pl::Series, b: &pl::Series) -> Outcome {

@@ -9,8 +9,8 @@ use pipeframe_plan::value::Float;
 use pipeframe_plan::{Error, Result};
 use polars::prelude as pl;
 
-use super::order::{computed, hashed, sorting, together};
-use super::rows::{Lazy, Rows, also_the_length, flag};
+use super::order::{computed, hashed, ordered_bytes, sorting, together};
+use super::rows::{Lazy, Rows, flag, row_count};
 use crate::eval::constant_scalar;
 use crate::query::Query;
 use crate::table::{Batch, name_of};
@@ -46,7 +46,7 @@ pub fn aggregate(
     let by: Vec<pl::Expr> = keys.iter().map(by).collect();
     let (lazy, columns) = (rows.lazy()?, keys.iter().map(|(id, _)| *id).chain(aggregates.ids).collect());
     let lazy = lazy.then(|frame| match (by.is_empty(), ordered) {
-        (true, _) => frame.select([aggregates.exprs, vec![also_the_length()]].concat()),
+        (true, _) => frame.select(aggregates.exprs),
         (false, true) => frame.group_by_stable(by).agg(aggregates.exprs),
         (false, false) => frame.group_by(by).agg(aggregates.exprs),
     });
@@ -101,8 +101,11 @@ impl Aggregates {
 
     fn count(&mut self, of: Option<&Typed>) -> Typed {
         if !self.counts.contains_key(&of.cloned()) {
-            let count = self.add(of.map_or_else(pl::len, |value| computed(value).count()), DataType::UInt32);
-            self.counts.insert(of.cloned(), count.converted(&DataType::Int64));
+            let count = self.add(
+                of.map_or_else(row_count, |value| computed(value).count().cast(pl::DataType::Int64)),
+                DataType::Int64,
+            );
+            self.counts.insert(of.cloned(), count);
         }
         self.counts[&of.cloned()].clone()
     }
@@ -184,12 +187,4 @@ impl Aggregates {
         let exact = narrowed(self.add(exact, DataType::Decimal { precision: 39, scale }));
         Typed::new(Op::Case { subject: false }, vec![is_safe, exact, narrowed(in_units)], result.clone())
     }
-}
-
-fn ordered_bytes(value: pl::Expr) -> pl::Expr {
-    let encode = |value: pl::Column| {
-        let encoded = crate::kernels::compare::ordered_bytes(value.as_materialized_series());
-        encoded.map(pl::Column::from).map_err(|fault| crate::query::into_polars(fault.error))
-    };
-    value.map(encode, |_, field| Ok(pl::Field::new(field.name.clone(), pl::DataType::Binary)))
 }

@@ -74,8 +74,9 @@ pub fn join(left: Rows, right: Rows, join: &Join, query: &Query) -> Result<Rows>
 }
 
 fn with_keys(rows: Rows, keys: &Definitions, query: &Query) -> Result<Rows> {
-    let decimals = keys.iter().filter(|(_, key)| key.data_type.is_decimal());
-    let hashed: Vec<pl::Expr> = decimals.map(|(id, key)| hashed(&Typed::column(*id, key.data_type.clone()))).collect();
+    let converted = keys.iter().filter(|(_, key)| key.data_type.is_decimal() || key.data_type.is_float());
+    let hashed: Vec<pl::Expr> =
+        converted.map(|(id, key)| hashed(&Typed::column(*id, key.data_type.clone())).alias(name_of(*id))).collect();
     let rows = rows.extend(keys, query)?;
     Ok(if hashed.is_empty() { rows } else { Rows::Lazy(rows.lazy()?.then(|frame| frame.with_columns(hashed))) })
 }

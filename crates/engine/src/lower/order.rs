@@ -12,7 +12,7 @@ use polars::prelude as pl;
 use super::expr::column;
 use super::rows::{Lazy, Rows};
 use crate::kernels::Fault;
-use crate::kernels::cells::UNNAMED;
+use crate::kernels::cells::{self, UNNAMED};
 use crate::kernels::compare::hashable;
 use crate::query::Query;
 use crate::table::{Batch, name_of};
@@ -36,7 +36,10 @@ pub fn sorting(keys: &[SortKey]) -> (Vec<pl::Expr>, pl::SortMultipleOptions) {
         .with_order_descending_multi(keys.iter().map(|key| key.descending))
         .with_nulls_last_multi(keys.iter().map(|key| !key.nulls_first))
         .with_maintain_order(true);
-    (keys.iter().map(|key| computed(&key.value)).collect(), options)
+    let by = |key: &&SortKey| {
+        if key.value.data_type.is_nested() { ordered_bytes(computed(&key.value)) } else { computed(&key.value) }
+    };
+    (keys.iter().map(by).collect(), options)
 }
 
 pub fn slice(rows: Rows, offset: i64, count: u64) -> Rows {
@@ -97,6 +100,15 @@ pub fn unique(rows: Rows, keys: &[Typed], keep: Keep, ordered: bool, query: &Que
 pub fn hashed(value: &Typed) -> pl::Expr {
     match value.data_type {
         DataType::Decimal { precision: ..=18, .. } => computed(value).cast(pl::DataType::Int64),
+        // Polars merges keys that it knows to be sorted, as one row always is, and there NaN does not equal itself.
+        DataType::Float32 | DataType::Float64 => {
+            let bits = |value: f64| if value.is_nan() { u64::MAX } else { (value + 0.0).to_bits() };
+            let convert =
+                move |floats: pl::Column| Ok(cells::map(&floats.as_materialized_series().rechunk(), bits).into());
+            computed(value)
+                .cast(pl::DataType::Float64)
+                .map(convert, |_, field| Ok(pl::Field::new(field.name.clone(), pl::DataType::UInt64)))
+        }
         DataType::Decimal { .. } => {
             let bytes = |units: pl::Column| Ok(hashable(units.as_materialized_series()).into());
             computed(value).map(bytes, |_, field| Ok(pl::Field::new(field.name.clone(), pl::DataType::Binary)))
@@ -120,4 +132,13 @@ pub fn together(columns: &[Typed]) -> pl::Expr {
     pl::map_multiple(encode, columns.iter().map(computed).collect::<Vec<_>>(), |_, _| {
         Ok(pl::Field::new(UNNAMED, pl::DataType::Binary))
     })
+}
+
+/// A list or struct as bytes that order as it should.
+pub fn ordered_bytes(value: pl::Expr) -> pl::Expr {
+    let encode = |value: pl::Column| {
+        let encoded = crate::kernels::compare::ordered_bytes(value.as_materialized_series());
+        encoded.map(pl::Column::from).map_err(|fault| crate::query::into_polars(fault.error))
+    };
+    value.map(encode, |_, field| Ok(pl::Field::new(field.name.clone(), pl::DataType::Binary)))
 }

@@ -54,11 +54,7 @@ impl Rows {
             Self::Held(batch) => return Ok(batch),
             Self::Lazy(lazy) => lazy,
         };
-        let frame = if lazy.columns.is_empty() {
-            lazy.frame.clone().select([pl::len(), also_the_length()])
-        } else {
-            lazy.selected()
-        };
+        let frame = if lazy.columns.is_empty() { lazy.frame.clone().select([row_count()]) } else { lazy.selected() };
         let frame = collect(frame, lazy.most_rows).map_err(|error| expr::located(error, query))?;
         if lazy.columns.is_empty() {
             return frame.columns()[0]
@@ -258,9 +254,9 @@ impl Lazy {
     }
 }
 
-/// Goes beside the aggregates of a `select`. Polars rewrites a lone `len` over a union into a type that this build lacks.
-pub fn also_the_length() -> pl::Expr {
-    pl::len().alias("length")
+/// The number of rows, as an Int64. Polars rewrites a bare `len` over a union into a type that this build lacks.
+pub fn row_count() -> pl::Expr {
+    pl::len().cast(pl::DataType::Int64)
 }
 
 pub fn collect(frame: pl::LazyFrame, most_rows: usize) -> pl::PolarsResult<pl::DataFrame> {

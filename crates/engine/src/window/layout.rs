@@ -12,7 +12,7 @@ use rayon::prelude::*;
 
 use crate::kernels::Outcome;
 use crate::kernels::cells::UNNAMED;
-use crate::kernels::compare::hashable;
+use crate::kernels::compare::{hashable, orderable};
 use crate::table::Batch;
 
 pub struct Layout<'a> {
@@ -157,7 +157,11 @@ pub enum Keys {
 
 impl Keys {
     pub fn new(columns: &[pl::Column], descending: &[bool], nulls_last: &[bool]) -> Outcome<Self> {
-        let encoded = _get_rows_encoded_ca(UNNAMED, columns, descending, nulls_last, false)?;
+        let columns = columns
+            .iter()
+            .map(|it| orderable(it.as_materialized_series()).map(pl::Column::from))
+            .collect::<Outcome<Vec<_>>>()?;
+        let encoded = _get_rows_encoded_ca(UNNAMED, &columns, descending, nulls_last, false)?;
         // No row's bytes begin another's, so zeros after them change no order.
         let packed = |bytes: &[u8]| {
             let mut padded = [0; 16];

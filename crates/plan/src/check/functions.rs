@@ -105,6 +105,10 @@ fn check_words(function: Function, args: &[Typed]) -> Result<()> {
             _ if args[0].data_type == DataType::Duration => {
                 Err(Error::type_mismatch("a Duration has no calendar to format. Cast it to String."))
             }
+            Some(format) if !format.contains('%') => Err(Error::invalid(format!(
+                "{} has no field. Write a strftime format, like \"%Y-%m-%d %H:%M\".",
+                quoted(format)
+            ))),
             None if function == Function::DtFormat => Err(Error::invalid("the format cannot be null.")),
             _ => Ok(()),
         },

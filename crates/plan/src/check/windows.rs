@@ -105,12 +105,7 @@ impl Checker<'_> {
             }
             _ => {
                 let call = by_position(positional, operands.args)?;
-                if window.order.is_empty()
-                    && matches!(
-                        call,
-                        WindowCall::Rank | WindowCall::DenseRank | WindowCall::PercentRank | WindowCall::CumeDist
-                    )
-                {
+                if window.order.is_empty() && positional.needs_order() {
                     window.order = self.last_sort()?;
                 }
                 let nullable = matches!(&call, WindowCall::Shift { .. })

@@ -5,7 +5,7 @@ use sqlparser::ast::{
 };
 
 use super::expr::{cases, or_else, sorted};
-use super::predicates::{ignores_case, lowered_if};
+use super::predicates::{ignores_case, lowered_if, uncollated};
 use super::scope::{self, best_matches, means};
 use super::{Binder, Fault, Result, functions, refuse, unsupported};
 
@@ -36,6 +36,9 @@ const SYNONYMS: [(&str, Aggregate); 11] = [
 /// The aggregates that `Binder::aggregate` makes of others.
 const COMPOSED: [&str; 3] = ["var_pop", "stddev_pop", "count_if"];
 
+/// What `ORDER BY last_sort()` is read as. `toSql` writes that for a rank by a sort whose keys have no names any more.
+const LAST_SORT: Expr = Expr::Wildcard {};
+
 /// What a call has besides its name.
 #[derive(Clone, Default)]
 struct Call {
@@ -45,6 +48,8 @@ struct Call {
     order: Vec<Expr>,
     window: Option<Window>,
     ignores_nulls: bool,
+    /// SQL would make such an aggregate one of the enclosing query.
+    reads_only_outer: bool,
 }
 
 #[derive(Clone, Default)]
@@ -61,24 +66,15 @@ impl Binder<'_> {
             return Err(unsupported(format_args!("the qualified name {}", function.name)));
         };
         let name = identifier.value.to_lowercase();
+        // The user's function wins, so that a new built-in breaks no query.
+        let own = best_matches(identifier, &self.source.functions, |(name, ..)| name).first().copied();
         match (&function.args, name.as_str()) {
             (FunctionArguments::Subquery(query), "array") => return self.array_of(query),
             (FunctionArguments::None, "user") => return self.reference(&path).map(|(column, _)| column),
-            (
-                _,
-                "now" | "current_date" | "current_time" | "current_timestamp" | "localtime" | "localtimestamp"
-                | "random",
-            ) => {
-                return Err(Error::unsupported(format!(
-                    "{name} is not supported, since a frame always has the same rows. Pass the value as a parameter."
-                ))
-                .into());
-            }
+            _ if own.is_none() => functions::refuse_known(&name)?,
             _ => {}
         }
-        let call = self.call(function)?;
-        // The user's function wins, so that a new built-in breaks no query.
-        let own = best_matches(identifier, &self.source.functions, |(name, ..)| name).first().copied();
+        let call = self.call(function, &name)?;
         if let Some((_, udf, true)) = own {
             return call.of(WindowFun::Udf(udf.clone()));
         }
@@ -86,7 +82,7 @@ impl Binder<'_> {
         let aggregate = aggregates().find(|(known, _)| *known == name).map(|(_, aggregate)| aggregate);
         let positional = Positional::ALL.iter().find(|it| it.signature().name == name);
         match (own, positional) {
-            (None, Some(&positional)) => return call.positional(positional),
+            (None, Some(&positional)) => return call.positional(positional, self.tables.is_some()),
             (None, None) if aggregate.is_some() || COMPOSED.contains(&&*name) => {
                 return self.aggregate(&name, aggregate, call);
             }
@@ -99,6 +95,7 @@ impl Binder<'_> {
             && !call.ignores_nulls;
         let scalar = match own {
             Some((_, udf, _)) => Some(Expr::ScalarUDF { fun: udf.clone(), args: call.args }),
+            None if name == "last_sort" && call.args.is_empty() => Some(LAST_SORT),
             None if name == "row" => {
                 let fields =
                     (1..).zip(call.args).flat_map(|(number, value)| [Expr::literal(&*format!("f{number}")), value]);
@@ -124,7 +121,9 @@ impl Binder<'_> {
                     .map(|(name, ..)| &**name)
                     .chain(built_in.map(|name| name as &str))
                     .collect();
-                let near = crate::error::nearest(&name, &known).map(|near| format!("Did you mean {}?", quoted(near)));
+                let near = crate::error::nearest(&name, &known)
+                    .filter(|near| strsim::osa_distance(near, &name) <= name.len() / 4 + 1)
+                    .map(|near| format!("Did you mean {}?", quoted(near)));
                 let error = Error::invalid(format!("there is no function {}.", quoted(&identifier.value)));
                 Err(error.hint(near.as_deref().unwrap_or("Pass your own in `functions`.")).into())
             }
@@ -138,7 +137,7 @@ impl Binder<'_> {
         Ok(Expr::ScalarSubquery { subquery: self.register(list) })
     }
 
-    fn call(&mut self, function: &ast::Function) -> Result<Call> {
+    fn call(&mut self, function: &ast::Function, name: &str) -> Result<Call> {
         let ast::Function {
             name: _,
             uses_odbc_syntax: _,
@@ -162,9 +161,14 @@ impl Binder<'_> {
                 call.distinct = *duplicate_treatment == Some(ast::DuplicateTreatment::Distinct);
                 for arg in args {
                     match arg {
+                        FunctionArg::Unnamed(FunctionArgExpr::Expr(arg)) if name == "count" => {
+                            call.args.extend(self.compared([arg])?)
+                        }
                         FunctionArg::Unnamed(FunctionArgExpr::Expr(arg)) => call.args.push(self.expr(arg)?),
-                        FunctionArg::Unnamed(FunctionArgExpr::Wildcard)
-                            if args.len() == 1 && function.name.to_string().eq_ignore_ascii_case("count") => {}
+                        FunctionArg::Unnamed(FunctionArgExpr::QualifiedWildcard(_)) => {
+                            return Err(unsupported("table.* as an argument"));
+                        }
+                        FunctionArg::Unnamed(FunctionArgExpr::Wildcard) if args.len() == 1 && name == "count" => {}
                         FunctionArg::Unnamed(_) => {
                             return Err(Error::invalid("only count takes * as its argument.").into());
                         }
@@ -185,6 +189,13 @@ impl Binder<'_> {
             }
         }
         call.filter = filter.as_deref().map(|it| self.expr(it).map(Box::new)).transpose()?;
+        let levels = || {
+            call.args
+                .iter()
+                .flat_map(Expr::nodes)
+                .filter_map(|node| if let Expr::Column { outer, .. } = node { Some(outer) } else { None })
+        };
+        call.reads_only_outer = levels().next().is_some() && levels().all(Option::is_some);
         call.window = over
             .as_ref()
             .map(|over| self.window(over, self.scopes.last().map_or(0, |scope| scope.windows.len())))
@@ -207,6 +218,14 @@ impl Binder<'_> {
                 call.order.clear();
             }
             ("percentile_disc", _, [fraction], [Expr::Sort { expr, .. }]) => {
+                let written = if let Expr::Literal { value, .. } = fraction {
+                    value.as_number()
+                } else {
+                    fraction.as_written_number().and_then(|it| it.parse().ok())
+                };
+                if !matches!(written, Some(0.0..=1.0)) {
+                    return Err(Error::invalid("a percentile is a fixed number from 0 to 1.").into());
+                }
                 let known = call
                     .filter
                     .iter()
@@ -236,6 +255,7 @@ impl Binder<'_> {
             ("listagg" | "group_concat", _, [_], _) => {
                 call.args.push(Expr::literal(if name == "listagg" { "" } else { "," }))
             }
+            ("string_agg", _, [_, Expr::Literal { value: Value::Null, .. }], _) => call.args[1] = Expr::literal(""),
             ("count_if", _, [test], _) => {
                 call.args = vec![Expr::call(Function::NullIf, vec![test.clone(), Expr::literal(false)])]
             }
@@ -253,7 +273,7 @@ impl Binder<'_> {
     }
 
     fn order_keys(&mut self, keys: &[ast::OrderByExpr]) -> Result<Vec<Expr>> {
-        keys.iter().map(|key| order_key(key, self.expr(&key.expr)?)).collect()
+        keys.iter().map(|key| order_key(key, self.expr(uncollated(&key.expr))?)).collect()
     }
 
     /// A window can name only the first `known` of the query's, so none depends on itself.
@@ -272,11 +292,11 @@ impl Binder<'_> {
         window.partition.extend(
             partition_by
                 .iter()
-                .map(|key| Ok(lowered_if(ignores_case(key), self.expr(key)?)))
+                .map(|key| Ok(lowered_if(ignores_case(key), self.expr(uncollated(key))?)))
                 .collect::<Result<Vec<_>>>()?,
         );
         for key in order_by {
-            let value = self.expr(&key.expr)?;
+            let value = self.expr(uncollated(&key.expr))?;
             window.order.push(if key.options == ast::OrderByOptions::default() && !ignores_case(&key.expr) {
                 value
             } else {
@@ -343,8 +363,7 @@ impl Binder<'_> {
     /// A number that is known now: a literal or parameter, or sums and products of such. `None` is null.
     pub(super) fn fixed_number(&mut self, sql: &ast::Expr) -> Result<Option<f64>> {
         let value = self.expr(sql)?;
-        let typed =
-            crate::tree::Schema::empty().check(if let Expr::Cast { expr, .. } = &value { expr } else { &value }).ok();
+        let typed = crate::tree::Schema::empty().check(&value).ok();
         let number = typed.as_ref().and_then(|typed| match (typed.as_literal(), typed.data_type.digits()) {
             (Some(Scalar::Null), _) => Some(None),
             (Some(Scalar::Float(Float(number))), _) => Some(Some(*number)),
@@ -366,7 +385,15 @@ pub fn order_key(key: &ast::OrderByExpr, value: Expr) -> Result<Expr> {
 }
 
 impl Call {
-    fn positional(self, positional: Positional) -> Result<Expr> {
+    /// In a query, a rank without ORDER BY makes all rows peers. An expression on its own follows its frame's last sort.
+    fn positional(mut self, positional: Positional, in_query: bool) -> Result<Expr> {
+        match &mut self.window {
+            Some(window) if window.order == [LAST_SORT] => window.order.clear(),
+            Some(window) if window.order.is_empty() && in_query && positional.needs_order() => {
+                window.order.push(Expr::literal(true))
+            }
+            _ => {}
+        }
         let fun = match (positional, self.ignores_nulls) {
             (_, false) => WindowFun::Positional(positional),
             (Positional::FirstValue, true) => WindowFun::Aggregate(Aggregate::First),
@@ -384,8 +411,11 @@ impl Call {
     }
 
     fn of(self, fun: WindowFun) -> Result<Expr> {
-        let Self { args, distinct, filter, order, window, ignores_nulls } = self;
-        refuse([("IGNORE NULLS with an aggregate", ignores_nulls)])?;
+        let Self { args, distinct, filter, order, window, ignores_nulls, reads_only_outer } = self;
+        refuse([
+            ("IGNORE NULLS with an aggregate", ignores_nulls),
+            ("an aggregate of only an enclosing query's columns", reads_only_outer && window.is_none()),
+        ])?;
         Ok(match (window, fun) {
             (None, WindowFun::Aggregate(fun)) => {
                 fun.signature().check_count(args.len())?;

@@ -2,7 +2,7 @@
 
 use std::any::TypeId;
 
-use sqlparser::ast::Expr;
+use sqlparser::ast::{Expr, UnaryOperator};
 use sqlparser::dialect::{Dialect, PostgreSqlDialect, Precedence};
 use sqlparser::keywords::Keyword;
 use sqlparser::parser::{Parser, ParserError};
@@ -54,13 +54,23 @@ impl Dialect for Pipeframe {
         POSTGRES.is_custom_type_typed_string(keyword, qualified)
     }
 
-    /// sqlparser would read the `FROM` of `a + FROM t` as a column.
+    /// sqlparser would read the `FROM` of `a + FROM t` as a column, and binds two prefixes otherwise than PostgreSQL.
     fn parse_prefix(&self, parser: &mut Parser) -> Option<Result<Expr, ParserError>> {
         use Keyword::{
             AND, AS, ELSE, END, EXCEPT, FROM, GROUP, HAVING, INTERSECT, LIMIT, ON, OR, ORDER, SELECT, THEN, UNION,
             WHEN, WHERE,
         };
-        let Token::Word(word) = &parser.peek_token_ref().token else { return None };
+        let next = parser.peek_token().token;
+        let mut unary = |op, binds: Precedence| {
+            parser.advance_token();
+            parser.parse_subexpr(self.prec_value(binds)).map(|operand| Expr::UnaryOp { op, expr: Box::new(operand) })
+        };
+        let word = match next {
+            Token::Word(word) => word,
+            Token::Minus => return Some(unary(UnaryOperator::Minus, Precedence::Caret)),
+            Token::Tilde => return Some(unary(UnaryOperator::BitwiseNot, Precedence::PgOther)),
+            _ => return None,
+        };
         let is_reserved = matches!(
             word.keyword,
             AND | AS
@@ -109,7 +119,7 @@ impl Dialect for Pipeframe {
         allow_extract_custom allow_extract_single_quotes supports_array_typedef_with_brackets supports_bitwise_shift_operators
         supports_comma_separated_trim supports_cte_materialization supports_dictionary_syntax supports_empty_projections
         supports_filter_during_aggregation supports_group_by_expr supports_in_empty_list supports_match_against
-        supports_nested_comments supports_notnull_operator supports_numeric_literal_underscores supports_select_wildcard_exclude
+        supports_order_by_using_operator supports_nested_comments supports_notnull_operator supports_numeric_literal_underscores supports_select_wildcard_exclude
         supports_string_escape_constant supports_struct_literal supports_tilde_like_match_operator supports_unicode_string_literal
         supports_window_function_null_treatment_arg
     }

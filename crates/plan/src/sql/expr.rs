@@ -5,6 +5,7 @@ use sqlparser::tokenizer::Location;
 
 use super::literals::number;
 use super::parse::Item;
+use super::predicates::{ignores_case, row};
 use super::{Binder, Fault, Result, refuse, scope, types, unsupported};
 use crate::catalog::{Function, Operator};
 use crate::check::Checker;
@@ -62,7 +63,9 @@ impl Binder<'_> {
 
     fn checked(&self, expr: Expr) -> Result<Expr> {
         if let (true, Some((own, outer))) = (self.is_careful, self.outer().split_last()) {
-            Checker::of_schema(own, Context { frames: &self.frames, outer }).check(&expr)?;
+            if !matches!(expr, Expr::Wildcard {}) {
+                Checker::of_schema(own, Context { frames: &self.frames, outer }).check(&expr)?;
+            }
         }
         Ok(expr)
     }
@@ -86,8 +89,8 @@ impl Binder<'_> {
             E::Interval(interval) => self.duration(interval)?,
             E::BinaryOp { left, op, right } => self.chain(sql, op)?.map_or_else(|| self.binary(left, op, right), Ok)?,
             E::UnaryOp { op, expr } => self.unary(*op, expr)?,
-            E::IsNull(expr) => Expr::IsNull { expr: self.boxed(expr)? },
-            E::IsNotNull(expr) => Expr::IsNotNull { expr: self.boxed(expr)? },
+            E::IsNull(operand) => self.null_test(operand, |expr| Expr::IsNull { expr })?,
+            E::IsNotNull(operand) => self.null_test(operand, |expr| Expr::IsNotNull { expr })?,
             E::IsUnknown(expr) => Expr::IsNull { expr: Box::new(not(self.expr(expr)?)) },
             E::IsNotUnknown(expr) => Expr::IsNotNull { expr: Box::new(not(self.expr(expr)?)) },
             E::IsTrue(expr) => or_else(self.expr(expr)?, false),
@@ -99,6 +102,11 @@ impl Binder<'_> {
             E::In { expr, target, negated, global } => {
                 refuse([("GLOBAL IN", *global)]).and_then(|()| self.membership(expr, target, *negated))?
             }
+            E::Between { expr, negated, low, high } if row(expr).is_some() => not_if(
+                *negated,
+                self.comparison(expr, Operator::GtEq, low)?
+                    .binary(Operator::And, self.comparison(expr, Operator::LtEq, high)?),
+            ),
             E::Between { expr, negated, low, high } => {
                 let [expr, low, high] = <[Expr; 3]>::try_from(self.compared([&**expr, low, high])?)
                     .expect("three go in and three come out")
@@ -139,14 +147,22 @@ impl Binder<'_> {
                     .into_iter()
                     .fold(cast, |cast, most| Expr::call(Function::StrLeft, vec![cast, Expr::literal(most as f64)]))
             }
-            E::Case { operand, conditions, else_result, .. } => Expr::Case {
-                expr: operand.as_deref().map(|it| self.boxed(it)).transpose()?,
-                when_then_expr: conditions
-                    .iter()
-                    .map(|it| Ok((self.expr(&it.condition)?, self.expr(&it.result)?)))
-                    .collect::<Result<_>>()?,
-                else_expr: else_result.as_deref().map(|it| self.boxed(it)).transpose()?,
-            },
+            E::Case { operand, conditions, else_result, .. } => {
+                let whens = conditions.iter().map(|it| &it.condition);
+                let mut tests = if operand.is_some() {
+                    self.compared(operand.as_deref().into_iter().chain(whens))?
+                } else {
+                    self.exprs(whens)?
+                };
+                Expr::Case {
+                    expr: operand.as_ref().map(|_| Box::new(tests.remove(0))),
+                    when_then_expr: tests
+                        .into_iter()
+                        .zip(self.exprs(conditions.iter().map(|it| &it.result))?)
+                        .collect(),
+                    else_expr: else_result.as_deref().map(|it| self.boxed(it)).transpose()?,
+                }
+            }
             E::Function(function) => self.function(function)?,
             E::Exists { subquery, negated } => {
                 let frame = self.subquery(subquery)?;
@@ -162,6 +178,9 @@ impl Binder<'_> {
             E::Struct { values, fields } if fields.is_empty() => self.structure(values.iter().map(|value| {
                 if let E::Named { expr, name } = value { (Some(name), &**expr) } else { (None, value) }
             }))?,
+            E::Collate { .. } if ignores_case(sql) => {
+                return Err(unsupported("COLLATE NOCASE outside a comparison, a key or the select list"));
+            }
             E::Collate { expr, collation } => known_collation(collation).and_then(|()| self.expr(expr))?,
             E::Wildcard(_) | E::QualifiedWildcard(..) | E::Rollup(_) | E::Cube(_) | E::GroupingSets(_) => {
                 return Err(crate::Error::invalid(format!("{} has no value here.", shortened(&sql.to_string()))).into());
@@ -242,27 +261,33 @@ impl Binder<'_> {
         })
     }
 
-    /// A long chain of `AND`, `OR` or `+` as one node, so that its length is no depth.
+    /// A long chain of `AND`, `OR`, or `+` and `-`, as one node, so that its length is no depth.
     fn chain(&mut self, sql: &ast::Expr, op: &Sql) -> Result<Option<Expr>> {
         const LONG: usize = 100;
         let function = match op {
             Sql::And => Function::AllOf,
             Sql::Or => Function::AnyOf,
-            Sql::Plus => Function::AddAll,
+            Sql::Plus | Sql::Minus => Function::AddAll,
             _ => return Ok(None),
         };
         let (mut first, mut terms) = (sql, Vec::new());
         while let ast::Expr::BinaryOp { left, op: own, right } = first
-            && own == op
+            && (own == op || (function == Function::AddAll && matches!(own, Sql::Plus | Sql::Minus)))
             && !matches!(**right, ast::Expr::Interval(_))
         {
-            terms.push(&**right);
+            terms.push((&**right, *own == Sql::Minus));
             first = left;
         }
         if terms.len() < LONG {
             return Ok(None);
         }
-        Ok(Some(Expr::call(function, self.exprs([first].into_iter().chain(terms.into_iter().rev()))?)))
+        let term = |(sql, is_subtracted)| {
+            self.boxed(sql).map(|expr| if is_subtracted { Expr::Negative { expr } } else { *expr })
+        };
+        Ok(Some(Expr::call(
+            function,
+            [(first, false)].into_iter().chain(terms.into_iter().rev()).map(term).collect::<Result<_>>()?,
+        )))
     }
 
     fn binary(&mut self, left: &ast::Expr, op: &Sql, right: &ast::Expr) -> Result<Expr> {
@@ -319,8 +344,17 @@ impl Binder<'_> {
 /// The keys of a path that is written as a text, `'{a,b}'`.
 fn json_path(path: Expr) -> Expr {
     let Expr::Literal { value: Value::Text(text), .. } = &path else { return path };
-    let keys =
-        text.trim().trim_start_matches('{').trim_end_matches('}').split(',').map(|key| key.trim().trim_matches('"'));
+    let mut in_quotes = false;
+    let ends_key = |next: char| {
+        in_quotes ^= next == '"';
+        next == ',' && !in_quotes
+    };
+    let keys = text
+        .trim()
+        .trim_start_matches('{')
+        .trim_end_matches('}')
+        .split(ends_key)
+        .map(|key| key.trim().trim_matches('"'));
     Expr::literal(Value::List(keys.filter(|key| !key.is_empty()).map(Value::from).collect()))
 }
 

@@ -1,9 +1,11 @@
 //! FROM: tables, subqueries, UNNEST, and the joins that are written out.
 
+use std::collections::HashSet;
+
 use sqlparser::ast::{self, JoinConstraint, JoinOperator, Spanned, TableFactor};
 
 use super::expr::start_of;
-use super::scope::{self, Column, Namer, Relation, Scope, best_matches, means};
+use super::scope::{self, Column, Namer, Relation, Scope, best_matches};
 use super::{Binder, Fault, Result, refuse, unsupported};
 use crate::Error;
 use crate::catalog::{Function, Operator, Positional};
@@ -12,6 +14,7 @@ use crate::error::{quoted, shortened};
 use crate::expr::{Expr, WindowFun};
 use crate::frame::Frame;
 use crate::limits::deep;
+use crate::rewrite::subquery::outer_columns;
 use crate::types::Name;
 use crate::verb::{How, Join, Verb};
 
@@ -22,24 +25,44 @@ impl Binder<'_> {
         from: &[ast::TableWithJoins],
         selection: Option<&ast::Expr>,
     ) -> Result<Relation> {
-        let (mut relations, mut namer) = (Vec::<Relation>::new(), Namer::default());
+        crate::limits::within(from.len(), crate::limits::PLAN_DEPTH, "tables in one FROM")?;
+        let (mut relations, mut namer, mut columns) = (Vec::<Relation>::new(), Namer::default(), Vec::<Column>::new());
         for item in from {
-            let relation = if is_lateral(&item.relation) && !relations.is_empty() {
-                let left = self.product(std::mem::take(&mut relations), Vec::new())?;
-                let first = self.join(left, &item.relation, How::Cross, &JoinConstraint::None)?;
-                namer = Namer::default();
-                self.joins(first, &item.joins)?
-            } else {
-                self.table_with_joins(item)?
+            let has_lateral = is_lateral(&item.relation) || item.joins.iter().any(|join| is_lateral(&join.relation));
+            let mut read = |binder: &mut Self| {
+                binder.table_with_joins(item).and_then(|relation| binder.apart(relation, &mut namer))
             };
-            relations.push(self.apart(relation, &mut namer)?);
+            let sees_others = has_lateral && !relations.is_empty();
+            let relation = if sees_others { self.in_scope(Scope::of(&relations)?, read)? } else { read(self)? };
+            named_once(&columns, &relation.columns).map_err(|fault| fault.near(|| item.relation.span().start))?;
+            columns.extend_from_slice(&relation.columns);
+            let relation = if sees_others { self.beside_what_it_reads(relation, &mut relations)? } else { relation };
+            relations.push(relation);
         }
         if relations.is_empty() {
             relations.push(Relation::of(Frame::one_row()));
         }
         let predicate = selection.map(|sql| self.condition(Scope::of(&relations)?, sql, "WHERE")).transpose()?;
         let product = self.product(relations, predicate.iter().flat_map(conjuncts).cloned().collect());
+        let product = product.map(|relation| Relation { columns, ..relation });
         product.map_err(|fault| selection.into_iter().fold(fault, |fault, sql| fault.near(|| start_of(sql))))
+    }
+
+    /// Joins a lateral item with those of `relations` that it reads, and takes them out. The others stay free to be ordered.
+    fn beside_what_it_reads(&mut self, item: Relation, relations: &mut Vec<Relation>) -> Result<Relation> {
+        let read: HashSet<Name> = outer_columns(&item.frame.shape.plan, self.scopes.len())
+            .iter()
+            .filter_map(|column| column.label.clone())
+            .collect();
+        let mut left: Vec<Relation> = relations
+            .extract_if(.., |relation| relation.columns.iter().any(|column| read.contains(&column.field)))
+            .collect();
+        if left.is_empty() {
+            left.append(relations);
+        }
+        let left = self.product(left, Vec::new())?;
+        let verb = Verb::Lateral { right: self.register(item.frame), keeps_unmatched: false };
+        Ok(Relation { frame: self.apply(&left.frame, verb)?, columns: [left.columns, item.columns].concat() })
     }
 
     fn condition(&mut self, scope: Scope, sql: &ast::Expr, clause: &str) -> Result<Expr> {
@@ -133,7 +156,7 @@ impl Binder<'_> {
         let whole =
             ast::Ident { value: path.iter().map(|part| &*part.value).collect::<Vec<_>>().join("."), ..path[0].clone() };
         let tables = self.tables.unwrap_or_default();
-        let mut relation = match self.ctes.iter().rev().find(|cte| means(&whole, &cte.name.value)) {
+        let mut relation = match self.ctes.iter().rev().find(|cte| cte.is_named(&whole)) {
             Some(cte) if cte.relation.frame.reach > 0 && cte.level != self.scopes.len() => {
                 return Err(unsupported("a CTE that reads an outer column, used inside another subquery,")
                     .near(|| whole.span.start));
@@ -233,6 +256,7 @@ impl Binder<'_> {
         }
         let right = deep(|| self.table(table))?;
         let right = self.apart(right, &mut namer)?;
+        named_once(&left.columns, &right.columns)?;
         let shared = match constraint {
             JoinConstraint::None if how != How::Cross => {
                 return Err(Error::invalid("this JOIN needs ON or USING. CROSS JOIN pairs all rows.").into());
@@ -270,12 +294,10 @@ impl Binder<'_> {
         let merged: Vec<Column> =
             left_keys.iter().map(|key| Column { table: None, field: namer.fresh(&key.field), ..key.clone() }).collect();
         if !merged.is_empty() {
-            let value = |a: &Column, b: &Column| {
-                if matches!(how, How::Right | How::Full) {
-                    Expr::call(Function::Coalesce, vec![field(a), field(b)])
-                } else {
-                    field(a)
-                }
+            let value = |a: &Column, b: &Column| match how {
+                How::Full => Expr::call(Function::Coalesce, vec![field(a), field(b)]),
+                How::Right => field(b),
+                _ => field(a),
             };
             let exprs = left_keys
                 .iter()
@@ -346,6 +368,17 @@ impl Binder<'_> {
                 maintain_order,
             }),
         )
+    }
+}
+
+/// Refuses a table of `new` whose name one of `known` has.
+fn named_once(known: &[Column], new: &[Column]) -> Result<()> {
+    let tables: HashSet<&Name> = new.iter().filter_map(|column| column.table.as_ref()).collect();
+    match known.iter().filter_map(|column| column.table.as_ref()).find(|table| tables.contains(table)) {
+        Some(table) => {
+            Err(Error::invalid(format!("FROM has two tables named {}. Give one an alias.", quoted(table))).into())
+        }
+        None => Ok(()),
     }
 }
 

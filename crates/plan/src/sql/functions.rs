@@ -25,7 +25,7 @@ const SYNONYMS: [(&str, Function); 18] = [
     ("instr", Function::StrPosition),
     ("substring", Function::StrSlice),
     ("regexp_substr", Function::StrExtract),
-    ("split", Function::StrSplit),
+    ("trim_whitespace", Function::StrTrim),
     ("string_split", Function::StrSplit),
     ("array_has", Function::ListContains),
     ("list_contains", Function::ListContains),
@@ -34,7 +34,14 @@ const SYNONYMS: [(&str, Function); 18] = [
 ];
 
 /// The functions that `composed` knows.
-const COMPOSED: [&str; 22] = [
+const COMPOSED: [&str; 29] = [
+    "date",
+    "day",
+    "month",
+    "year",
+    "string_to_array",
+    "to_char",
+    "to_date",
     "array_append",
     "array_cat",
     "array_length",
@@ -61,6 +68,63 @@ const COMPOSED: [&str; 22] = [
 
 pub fn names() -> impl Iterator<Item = &'static str> {
     Function::ALL.iter().map(|function| function.signature().name).chain(SYNONYMS.map(|(name, _)| name)).chain(COMPOSED)
+}
+
+/// Refuses, by name and with the way out, what PostgreSQL has and we lack.
+pub fn refuse_known(name: &str) -> Result<()> {
+    let hint = match name {
+        "now" | "current_date" | "current_time" | "current_timestamp" | "localtime" | "localtimestamp" | "random" => {
+            "A frame always has the same rows, so pass the value as a parameter."
+        }
+        "unnest" => "Put it in FROM, as in `FROM t, UNNEST(t.items) AS u (item)`.",
+        "rollup" | "cube" => "Put it beside GROUPING SETS, not inside.",
+        "age" | "date_bin" | "generate_series" | "mode" | "covar_samp" | "covar_pop" | "md5" | "format"
+        | "regexp_match" | "regexp_matches" | "array_position" => "Pass your own in `functions`.",
+        _ => return Ok(()),
+    };
+    Err(Error::unsupported(format!("{name} is not supported here. {hint}")).into())
+}
+
+/// A format without `%` is in PostgreSQL's patterns, which become strftime's.
+fn strftime(format: &Expr) -> Expr {
+    const PATTERNS: [(&str, &str); 23] = [
+        ("YYYY", "%Y"),
+        ("IYYY", "%G"),
+        ("YY", "%y"),
+        ("FMMonth", "%B"),
+        ("Month", "%B"),
+        ("Mon", "%b"),
+        ("FMMM", "%-m"),
+        ("MM", "%m"),
+        ("FMDay", "%A"),
+        ("Day", "%A"),
+        ("Dy", "%a"),
+        ("DDD", "%j"),
+        ("FMDD", "%-d"),
+        ("DD", "%d"),
+        ("IW", "%V"),
+        ("HH24", "%H"),
+        ("HH12", "%I"),
+        ("HH", "%I"),
+        ("MI", "%M"),
+        ("SS", "%S"),
+        ("MS", "%3f"),
+        ("US", "%6f"),
+        ("AM", "%p"),
+    ];
+    let Some(mut rest) = word(format).filter(|it| !it.contains('%')) else { return format.clone() };
+    let (mut out, mut in_quotes) = (String::new(), false);
+    while let Some(next) = rest.chars().next() {
+        let begins = |(pattern, _): &&(&str, &str)| {
+            !in_quotes && rest.get(..pattern.len()).is_some_and(|it| it.eq_ignore_ascii_case(pattern))
+        };
+        let (read, written) =
+            PATTERNS.iter().find(begins).copied().unwrap_or((&rest[..next.len_utf8()], &rest[..next.len_utf8()]));
+        in_quotes ^= next == '"';
+        out.push_str(written.trim_matches('"'));
+        rest = &rest[read.len()..];
+    }
+    Expr::literal(&*out)
 }
 
 fn word(value: &Expr) -> Option<&str> {
@@ -134,7 +198,24 @@ impl Binder<'_> {
             ("date_part", [field, time]) => extract(&fixed(field)?, time.clone())?,
             ("date_trunc", [unit, time]) => truncated(time.clone(), &fixed(unit)?),
             ("to_timestamp", [seconds]) => call(F::FromEpoch, &[seconds, &text("second")]),
-            ("to_timestamp", [value, format]) => call(F::StrToDatetime, &[value, format]),
+            ("to_timestamp", [value, format]) => call(F::StrToDatetime, &[value, &strftime(format)]),
+            ("to_date", [value]) => call(F::StrToDate, &[value]),
+            ("to_date", [value, format]) => call(F::StrToDate, &[value, &strftime(format)]),
+            ("to_char", [time, format]) => call(F::DtFormat, &[time, &strftime(format)]),
+            ("date", [time]) => time.clone().cast(&DataType::Date),
+            ("year" | "month" | "day", [time]) => extract(name, time.clone())?,
+            ("string_to_array", [value, separator]) => {
+                let is_empty = |it: Expr| it.binary(Operator::Eq, text(""));
+                let whole = (
+                    is_empty(self.copy(separator)?)
+                        .binary(Operator::And, self.copy(value)?.binary(Operator::NotEq, text(""))),
+                    call(F::List, &[&self.copy(value)?]),
+                );
+                cases(
+                    vec![(is_empty(self.copy(value)?), call(F::List, &[])), whole],
+                    call(F::StrSplit, &[value, &call(F::Coalesce, &[separator, &text("")])]),
+                )
+            }
             ("timezone", [zone, time]) => call(F::DtInZone, &[time, zone]),
             ("make_date", [year, month, day]) => {
                 let padded = |part: &Expr, width: i32| {
@@ -211,7 +292,7 @@ impl Binder<'_> {
                 let function = match trim_where {
                     Some(TrimWhereField::Leading) => Function::StrTrimStart,
                     Some(TrimWhereField::Trailing) => Function::StrTrimEnd,
-                    None if args.len() == 1 => Function::StrTrim,
+
                     Some(TrimWhereField::Both) | None => Function::StrTrimBoth,
                 };
                 Expr::call(function, args)

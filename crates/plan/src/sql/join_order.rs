@@ -105,12 +105,23 @@ impl Binder<'_> {
     }
 }
 
+/// The sides of `=` or `IS NOT DISTINCT FROM`.
+fn equality(term: &Expr) -> Option<[&Expr; 2]> {
+    let (test, wanted) =
+        if let Expr::Not { expr } = term { (&**expr, Operator::IsDistinctFrom) } else { (term, Operator::Eq) };
+    if let Expr::BinaryExpr { left, op, right } = test
+        && *op == wanted
+    {
+        Some([left, right])
+    } else {
+        None
+    }
+}
+
 /// Columns that equalities tie together are taken to have as many values as the smallest of their tables has rows.
 fn count_values(links: &mut [Link], sizes: &[f64], rows_of: impl Fn(&Expr) -> Option<f64>) {
-    let sides = |link: &Link| match &link.term {
-        Expr::BinaryExpr { left, op: Operator::Eq, right } if rows_of(left).and(rows_of(right)).is_some() => {
-            Some([left.name(), right.name()])
-        }
+    let sides = |link: &Link| match equality(&link.term)? {
+        [left, right] if rows_of(left).and(rows_of(right)).is_some() => Some([left.name(), right.name()]),
         _ => None,
     };
     let mut values: HashMap<Name, f64> = HashMap::new();

@@ -39,6 +39,15 @@ impl Binder<'_> {
         let (span, factor) = match interval {
             ast::Expr::Nested(inner) => return crate::limits::deep(|| self.shift(inner, back)),
             ast::Expr::Interval(interval) => self.interval(interval)?,
+            ast::Expr::Cast {
+                expr,
+                data_type: ast::DataType::Interval { fields: None, precision: None },
+                kind: ast::CastKind::DoubleColon,
+                format: None,
+            } if matches!(**expr, ast::Expr::Value(_)) => {
+                let Expr::Literal { value: Value::Text(text), .. } = self.expr(expr)? else { return Ok(None) };
+                (crate::check::span(&text)?, None)
+            }
             ast::Expr::BinaryOp { left, op: ast::BinaryOperator::Multiply, right } => match (&**left, &**right) {
                 (ast::Expr::Interval(interval), factor) | (factor, ast::Expr::Interval(interval)) => {
                     match self.interval(interval)? {
@@ -96,6 +105,7 @@ impl Binder<'_> {
             }
             (Some(DateTimeField::Minute), Some(_), _) => format!("{sign}00:{unsigned}"),
             (Some(unit), None, _) if amount.parse::<f64>().is_ok() => format!("{amount} {unit}"),
+            (None, ..) if amount.parse::<f64>().is_ok() => format!("{amount} seconds"),
             _ => amount.to_owned(),
         };
         Ok((crate::check::span(&words)?, factor))

@@ -13,6 +13,7 @@ mod print;
 mod query;
 mod scope;
 mod select;
+mod tokens;
 mod types;
 
 use std::sync::Arc;
@@ -87,6 +88,14 @@ impl Fault {
             (column as usize).saturating_sub(1) - skipped + usize::from(skipped > 0),
         );
         let mut error = self.error.at(format_args!("line {line}, column {column}"));
+        for (function, sql) in [
+            ("Expr.cast.", "CAST."),
+            ("Expr.tryCast", "TRY_CAST"),
+            ("as with Expr.first", "as with min"),
+            ("as in Expr.gt(0)", "as in `> 0`"),
+        ] {
+            error.message = error.message.replace(function, sql);
+        }
         crate::append!(&mut error.message, "\n{dots}{shown}\n{:indent$}^", "");
         error
     }
@@ -123,6 +132,14 @@ struct Cte {
     relation: Relation,
     /// How many queries enclose its definition.
     level: usize,
+}
+
+impl Cte {
+    fn is_named(&self, name: &Ident) -> bool {
+        // A quoted definition in another case is another name, as in PostgreSQL.
+        let is_folded = || self.name.quote_style.is_none() || self.name.value == self.name.value.to_lowercase();
+        self.name.value == name.value || (scope::means(name, &self.name.value) && is_folded())
+    }
 }
 
 impl<'a> Binder<'a> {

@@ -1,9 +1,9 @@
 //! From text to sqlparser's tree, within our limits.
 
-use sqlparser::ast::{self, Ident, Statement};
+use sqlparser::ast::{self, Ident};
 use sqlparser::keywords::Keyword;
 use sqlparser::parser::{Parser, ParserError};
-use sqlparser::tokenizer::{Location, Span, Token, TokenWithSpan, Tokenizer, Whitespace};
+use sqlparser::tokenizer::{Location, Token};
 
 use super::dialect::Pipeframe;
 use super::{Fault, Result};
@@ -18,16 +18,27 @@ pub struct Item {
     pub nulls_first: Option<bool>,
 }
 
+/// Other statements never reach sqlparser, whose grammar for them has no guard against deep nesting.
 pub fn with_query<T>(text: &str, read: impl FnOnce(&ast::Query) -> Result<T>) -> Result<T> {
-    let statement = |parser: &mut Parser| {
-        let (start, statement) = (parser.peek_token().span.start, parser.parse_statement()?);
-        while parser.consume_token(&Token::SemiColon) {}
-        Ok((start, statement))
+    use Keyword::{
+        ALTER, ANALYZE, ATTACH, BEGIN, CALL, COMMIT, COPY, CREATE, DELETE, DESCRIBE, DROP, EXPLAIN, GRANT, INSERT,
+        INSTALL, LOAD, MERGE, PRAGMA, REVOKE, ROLLBACK, SET, SHOW, TABLE, TRUNCATE, UPDATE, USE, VACUUM,
     };
-    with_parsed(text, statement, |(start, statement)| match statement {
-        Statement::Query(query) => read(query),
-        _ => Err(Fault::at(*start, Error::unsupported("only queries are run: SELECT, WITH and VALUES."))),
-    })
+    const STATEMENTS: [Keyword; 27] = [
+        ALTER, ANALYZE, ATTACH, BEGIN, CALL, COMMIT, COPY, CREATE, DELETE, DESCRIBE, DROP, EXPLAIN, GRANT, INSERT,
+        INSTALL, LOAD, MERGE, PRAGMA, REVOKE, ROLLBACK, SET, SHOW, TABLE, TRUNCATE, UPDATE, USE, VACUUM,
+    ];
+    let query = |parser: &mut Parser| {
+        if parser.peek_one_of_keywords(&STATEMENTS).is_some() {
+            return Ok(Err(parser.peek_token().span.start));
+        }
+        let query = parser.parse_query()?;
+        while parser.consume_token(&Token::SemiColon) {}
+        Ok(Ok(query))
+    };
+    let only_queries =
+        |start: &Location| Fault::at(*start, Error::unsupported("only queries are run: SELECT, WITH and VALUES."));
+    with_parsed(text, query, |query| read(query.as_ref().map_err(only_queries)?))
 }
 
 pub fn with_item<T>(text: &str, read: impl FnOnce(&Item) -> Result<T>) -> Result<T> {
@@ -79,14 +90,19 @@ fn with_parsed<Tree, T>(
     read: impl FnOnce(&Tree) -> Result<T>,
 ) -> Result<T> {
     limits::within(text.len(), limits::SQL_BYTES, "bytes of SQL")?;
-    let (tokens, end) = tokens(text)?;
+    let (tokens, end) = super::tokens::tokens(text)?;
     // A chain of operators is as deep as it is long, and sqlparser's tree is dropped by recursion.
-    let stack = (2 << 20) + 512 * tokens.len();
+    let joins =
+        tokens.iter().filter(|it| matches!(&it.token, Token::Word(word) if word.keyword == Keyword::JOIN)).count();
+    // It also calls itself for each JOIN that waits for its ON, with large frames and no guard.
+    let stack = (2 << 20) + 512 * tokens.len() + (32 << 10) * joins;
+    limits::within(joins, limits::PLAN_SIZE / 10, "joins")?;
     stacker::maybe_grow(stack, stack, || {
         let mut parser =
             Parser::new(&Pipeframe).with_recursion_limit(4 * limits::PLAN_DEPTH).with_tokens_with_locations(tokens);
         let tree = parse(&mut parser).and_then(|tree| match parser.peek_token() {
-            next if next.token == Token::EOF => Ok(tree),
+            // A parser that has read nothing has refused the whole text.
+            next if next.token == Token::EOF || parser.index() == 0 => Ok(tree),
             next => parser.expected("the end of the text", next),
         });
         drop(parser);
@@ -94,7 +110,7 @@ fn with_parsed<Tree, T>(
     })
 }
 
-fn syntax(place: Location, message: &str) -> Fault {
+pub fn syntax(place: Location, message: &str) -> Fault {
     Fault::at(place, Error::new(ErrorCode::SqlSyntax, format!("{}.", message.trim_end_matches('.'))))
 }
 
@@ -111,76 +127,5 @@ fn syntax_fault(error: ParserError, end: Location) -> Fault {
         Some((wanted, "EOF")) => syntax(place, &format!("expected {wanted}, but the text ends")),
         Some((wanted, found)) => syntax(place, &format!("expected {wanted}, but found {}", shortened(found))),
         None => syntax(place, &shortened(message)),
-    }
-}
-
-/// The tokens, and where the text ends. sqlparser makes a large token of every space, so it gets the text in pieces.
-fn tokens(text: &str) -> Result<(Vec<TokenWithSpan>, Location)> {
-    const PIECE: usize = 1 << 16;
-    let mut tokens = Tokens::default();
-    let (mut rest, mut origin, mut length) = (text, Location::new(1, 1), PIECE);
-    while !rest.is_empty() {
-        let cut = rest
-            .bytes()
-            .skip(length)
-            .position(|byte| matches!(byte, b' ' | b'\n' | b'\t' | b',' | b'(' | b')' | b'[' | b'+'));
-        let cut =
-            cut.map(|cut| length + cut).filter(|&cut| !matches!(rest.as_bytes()[cut - 1..=cut], [b'e' | b'E', b'+']));
-        let (piece, after) = rest.split_at(cut.unwrap_or(rest.len()));
-        let moved = |at: Location| {
-            Location::new(
-                origin.line + at.line - 1,
-                if at.line == 1 { origin.column + at.column - 1 } else { at.column },
-            )
-        };
-        let found = Tokenizer::new(&Pipeframe, piece).tokenize_with_location();
-        let ends_in_comment = |found: &Vec<TokenWithSpan>| {
-            matches!(found.last().map(|it| &it.token), Some(Token::Whitespace(Whitespace::SingleLineComment { .. })))
-        };
-        if !after.is_empty() && found.as_ref().map_or(true, ends_in_comment) {
-            length = piece.len() * 2;
-            continue;
-        }
-        let found = found.map_err(|error| syntax(moved(error.location), &shortened(&error.message)))?;
-        let end = found.last().map_or(origin, |last| moved(last.span.end));
-        for TokenWithSpan { token, span } in found {
-            tokens.push(token, Span::new(moved(span.start), moved(span.end)))?;
-        }
-        (rest, origin, length) = (after, end, PIECE);
-    }
-    Ok((tokens.list, origin))
-}
-
-#[derive(Default)]
-struct Tokens {
-    list: Vec<TokenWithSpan>,
-    open_brackets: usize,
-}
-
-impl Tokens {
-    fn push(&mut self, token: Token, span: Span) -> Result<()> {
-        match (self.list.last().map(|last| &last.token), &token) {
-            (Some(Token::Whitespace(_)), Token::Whitespace(_)) => return Ok(()),
-            (_, Token::LParen | Token::LBracket | Token::LBrace) => self.open_brackets += 1,
-            (_, Token::RParen | Token::RBracket | Token::RBrace) => {
-                self.open_brackets = self.open_brackets.saturating_sub(1)
-            }
-            (_, Token::Char(character)) => {
-                return Err(syntax(span.start, &format!("the character {character:?} has no meaning here")));
-            }
-            // `@name` is a parameter, and never PostgreSQL's absolute value.
-            (Some(at @ (Token::AtSign | Token::ArrowAt)), Token::Word(word)) => {
-                let (follows_less, parameter) = (*at == Token::ArrowAt, Token::Placeholder(format!("@{}", word.value)));
-                let start = self.list.pop().map_or(span.start, |at| at.span.start);
-                self.list.extend(follows_less.then(|| TokenWithSpan::new(Token::Lt, Span::new(start, start))));
-                return self.push(parameter, Span::new(start, span.end));
-            }
-            _ => {}
-        }
-        self.list.push(TokenWithSpan::new(token, span));
-        let within = limits::within(self.open_brackets, limits::PLAN_DEPTH, "open brackets");
-        within
-            .and_then(|()| limits::within(self.list.len(), 4 * limits::EXPRESSION_NODES, "words and signs of SQL"))
-            .map_err(|error| Fault::at(span.start, error))
     }
 }

@@ -21,9 +21,35 @@ pub fn lowered_if(ignores_case: bool, value: Expr) -> Expr {
     if ignores_case { Expr::call(Function::StrLower, vec![value]) } else { value }
 }
 
-/// The parts of a row such as `(a, b)`.
-fn row(sql: &ast::Expr) -> Option<&[ast::Expr]> {
-    if let ast::Expr::Tuple(parts) = unnested(sql) { Some(parts) } else { None }
+/// The parts of a row such as `(a, b)` or `ROW(a, b)`.
+pub fn row(sql: &ast::Expr) -> Option<Vec<&ast::Expr>> {
+    match unnested(sql) {
+        ast::Expr::Tuple(parts) => Some(parts.iter().collect()),
+        ast::Expr::Function(ast::Function {
+            name,
+            args: ast::FunctionArguments::List(list),
+            over: None,
+            filter: None,
+            ..
+        }) if name.to_string().eq_ignore_ascii_case("row") => {
+            list.args
+                .iter()
+                .map(|arg| {
+                    if let ast::FunctionArg::Unnamed(ast::FunctionArgExpr::Expr(part)) = arg {
+                        Some(part)
+                    } else {
+                        None
+                    }
+                })
+                .collect()
+        }
+        _ => None,
+    }
+}
+
+/// The operand without its COLLATE NOCASE, for a caller that heeds it. Everywhere else it is refused.
+pub fn uncollated(sql: &ast::Expr) -> &ast::Expr {
+    if let (true, ast::Expr::Collate { expr, .. }) = (ignores_case(sql), unnested(sql)) { expr } else { sql }
 }
 
 fn is_null(value: Expr) -> Expr {
@@ -34,7 +60,7 @@ impl Binder<'_> {
     /// Operands that are compared with one another.
     pub(super) fn compared<'e>(&mut self, sql: impl IntoIterator<Item = &'e ast::Expr> + Clone) -> Result<Vec<Expr>> {
         let in_lower_case = sql.clone().into_iter().any(ignores_case);
-        sql.into_iter().map(|it| Ok(lowered_if(in_lower_case, self.expr(it)?))).collect()
+        sql.into_iter().map(|it| Ok(lowered_if(in_lower_case, self.expr(uncollated(it))?))).collect()
     }
 
     pub(super) fn comparison(&mut self, left: &ast::Expr, op: Operator, right: &ast::Expr) -> Result<Expr> {
@@ -47,7 +73,7 @@ impl Binder<'_> {
                 Error::invalid(format!("a row of {} cannot be compared with a row of {}.", a.len(), b.len())).into()
             );
         }
-        let mut each = |op| a.iter().zip(b).map(|(a, b)| self.comparison(a, op, b)).collect::<Result<Vec<_>>>();
+        let mut each = |op| a.iter().zip(&b).map(|(a, b)| self.comparison(a, op, b)).collect::<Result<Vec<_>>>();
         Ok(match op {
             Operator::Eq => Expr::call(Function::AllOf, each(op)?),
             Operator::NotEq | Operator::IsDistinctFrom => Expr::call(Function::AnyOf, each(op)?),
@@ -57,6 +83,16 @@ impl Binder<'_> {
                 cases(unequal.zip(each(op)?).collect(), Expr::literal(matches!(op, Operator::LtEq | Operator::GtEq)))
             }
         })
+    }
+
+    /// A row is null if all its parts are, and not null if none is.
+    pub(super) fn null_test(&mut self, sql: &ast::Expr, test: fn(Box<Expr>) -> Expr) -> Result<Expr> {
+        match row(sql) {
+            Some(parts) => {
+                Ok(Expr::call(Function::AllOf, self.exprs(parts)?.into_iter().map(Box::new).map(test).collect()))
+            }
+            None => self.expr(uncollated(sql)).map(Box::new).map(test),
+        }
     }
 
     pub(super) fn membership(&mut self, value: &ast::Expr, target: &InTarget, negated: bool) -> Result<Expr> {
@@ -80,7 +116,7 @@ impl Binder<'_> {
 
     fn in_subquery(&mut self, value: &ast::Expr, query: &ast::Query, negated: bool) -> Result<Expr> {
         if let Some(parts) = row(value) {
-            return Ok(not_if(negated, self.row_in_subquery(parts, query)?));
+            return Ok(not_if(negated, self.row_in_subquery(&parts, query)?));
         }
         let mut frame = self.subquery_of(1, query)?;
         if ignores_case(value) {
@@ -97,9 +133,10 @@ impl Binder<'_> {
     }
 
     /// True for an equal row. Otherwise null for a row that nulls, its own or ours, keep from being different.
-    fn row_in_subquery(&mut self, parts: &[ast::Expr], query: &ast::Query) -> Result<Expr> {
+    fn row_in_subquery(&mut self, parts: &[&ast::Expr], query: &ast::Query) -> Result<Expr> {
         let frame = self.subquery_of(parts.len(), query)?;
-        let ours = self.in_scope(Scope::of([&Relation::of(Frame::one_row())])?, |binder| binder.exprs(parts))?;
+        let ours =
+            self.in_scope(Scope::of([&Relation::of(Frame::one_row())])?, |binder| binder.exprs(parts.iter().copied()))?;
         if ours.iter().flat_map(Expr::nodes).any(Expr::sees_other_rows) {
             return Err(unsupported("an aggregate or window in a row before IN (SELECT ...)"));
         }
@@ -124,6 +161,10 @@ impl Binder<'_> {
     /// `value op ANY (among)`, where `among` is a subquery or a list.
     pub(super) fn any(&mut self, value: &ast::Expr, op: Operator, among: &ast::Expr) -> Result<Expr> {
         let list = match unnested(among) {
+            ast::Expr::Array(array) if op == Operator::Eq => {
+                return self.membership(value, &InTarget::List(array.elem.clone()), false);
+            }
+            _ if row(value).is_some() && op != Operator::Eq => return Err(unsupported("ANY or ALL after a row")),
             ast::Expr::Subquery(query) if op == Operator::Eq => return self.in_subquery(value, query, false),
             ast::Expr::Subquery(query) => {
                 let frame = self.subquery_of(1, query)?;
@@ -133,7 +174,12 @@ impl Binder<'_> {
                 )?;
                 Expr::ScalarSubquery { subquery: self.register(ends) }
             }
-            list => self.expr(list)?,
+            list => match self.expr(list)? {
+                Expr::Literal { value: Value::Text(_), .. } => {
+                    return Err(unsupported("a list that is written as a text"));
+                }
+                list => list,
+            },
         };
         Ok(match (list, op) {
             (Expr::Literal { value: Value::List(items), r#type: None }, Operator::Eq) => Expr::InList {

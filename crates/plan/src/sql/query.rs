@@ -10,8 +10,9 @@ use crate::Error;
 use crate::catalog::{Function, Operator, Positional};
 use crate::check::coerce::unify;
 use crate::expr::{Expr, WindowFun};
-use crate::frame::Frame;
+use crate::frame::{Field, Frame};
 use crate::limits::deep;
+use crate::plan::Step;
 use crate::types::{DataType, Name};
 use crate::verb::{How, Keep, Verb};
 
@@ -38,8 +39,7 @@ impl Binder<'_> {
                 ("FORMAT", format_clause.is_some()),
                 ("a pipe operator", !pipe_operators.is_empty()),
             ])?;
-            with.iter()
-                .try_for_each(|with| with.cte_tables.iter().try_for_each(|cte| self.define(cte, with.recursive)))?;
+            self.define_all(with.as_ref())?;
             let ending = self.ending(order_by.as_ref(), limit_clause.as_ref(), fetch.as_ref())?;
             match &**body {
                 SetExpr::Select(select) => self.select(select, &ending),
@@ -76,31 +76,56 @@ impl Binder<'_> {
         }
     }
 
+    fn define_all(&mut self, with: Option<&ast::With>) -> Result<()> {
+        let Some(ast::With { with_token: _, recursive, cte_tables }) = with else { return Ok(()) };
+        let mut names = std::collections::HashSet::new();
+        cte_tables.iter().try_for_each(|cte| {
+            let name = &cte.alias.name;
+            if !names.insert(if name.quote_style.is_some() { name.value.clone() } else { name.value.to_lowercase() }) {
+                return Err(Fault::at(name.span.start, Error::invalid(format!("WITH defines {name} twice."))));
+            }
+            deep(|| self.define(cte, *recursive))
+        })
+    }
+
     fn define(&mut self, cte: &ast::Cte, may_recur: bool) -> Result<()> {
         let ast::Cte { alias, query, from, materialized: _, closing_paren_token: _ } = cte;
         refuse([("FROM after a CTE", from.is_some())])?;
-        let relation = match &*query.body {
-            SetExpr::SetOperation { left, op: SetOperator::Union, set_quantifier, right } if may_recur => {
-                self.recursive(alias, left, right, is_distinct(*set_quantifier)?)?
-            }
-            _ => None,
+        let is_whole = |query: &ast::Query| {
+            query.order_by.is_none() && query.limit_clause.is_none() && query.fetch.is_none() && query.locks.is_empty()
         };
-        let is_bare =
-            query.with.is_none() && query.order_by.is_none() && query.limit_clause.is_none() && query.fetch.is_none();
-        refuse([("WITH, ORDER BY or LIMIT on a recursive query", relation.is_some() && !is_bare)])?;
-        let relation = relation.map_or_else(|| self.query(query), Ok)?;
+        let mut inner = &**query;
+        while let (SetExpr::Query(enclosed), None, true) = (&*inner.body, &inner.with, is_whole(inner)) {
+            inner = enclosed;
+        }
+        let relation = match &*inner.body {
+            SetExpr::SetOperation { left, op: SetOperator::Union, set_quantifier, right } if may_recur => {
+                let known_ctes = self.ctes.len();
+                self.define_all(inner.with.as_ref())?;
+                let (relation, recurs) = self.recursive(alias, left, right, is_distinct(*set_quantifier)?)?;
+                refuse([
+                    ("ORDER BY or LIMIT on a recursive query", recurs && !is_whole(inner)),
+                    ("FOR UPDATE or FOR SHARE", !inner.locks.is_empty()),
+                ])?;
+                let ending = self.ending(inner.order_by.as_ref(), inner.limit_clause.as_ref(), inner.fetch.as_ref())?;
+                let relation = self.ended(relation, &ending)?;
+                self.ctes.truncate(known_ctes);
+                relation
+            }
+            _ => self.query(query)?,
+        };
         self.ctes.push(Cte { name: alias.name.clone(), relation: aliased(relation, alias)?, level: self.scopes.len() });
         Ok(())
     }
 
-    /// `None` if `step` does not read the query that is being defined.
+    /// The union, and whether `step` reads the query that is being defined.
     fn recursive(
         &mut self,
         alias: &ast::TableAlias,
         first: &SetExpr,
         step: &SetExpr,
         distinct: bool,
-    ) -> Result<Option<Relation>> {
+    ) -> Result<(Relation, bool)> {
         let first = self.body(first)?;
         let mut schema = first.frame.schema();
         // A step may widen a type, as from null or from an integer, and is then read again with the wider one.
@@ -112,12 +137,12 @@ impl Binder<'_> {
             self.ctes.pop();
             let step = step?.frame;
             if !step.shape.plan.nodes().iter().any(|(node, _)| node.address() == working.shape.plan.address()) {
-                return Ok(None);
+                return Ok((self.stacked(first, vec![step], distinct)?, false));
             }
             let types = common_types(&[&working, &step])?;
             if schema.iter().map(|(_, own)| own).eq(&types) {
                 let verb = Verb::Recursive { working: self.register(working), step: self.register(step), distinct };
-                return Ok(Some(Relation { frame: self.apply(&first.frame, verb)?, columns: first.columns }));
+                return Ok((Relation { frame: self.apply(&first.frame, verb)?, columns: first.columns }, true));
             }
             schema = schema.into_iter().map(|(name, _)| name).zip(types).collect();
         }
@@ -176,14 +201,23 @@ impl Binder<'_> {
             first = left;
         }
         let first = self.body(first)?;
-        let mut ids = Vec::new();
-        for other in others.into_iter().rev() {
-            let frame = self.body(other)?.frame;
-            let frame =
-                common_types(&[&first.frame, &frame]).and_then(|_| self.renamed_like(&frame, &first.frame, None));
-            ids.push(self.register(frame.map_err(|fault| fault.near(|| start_of(other)))?));
-        }
-        let frame = self.apply(&first.frame, Verb::Concat { others: ids })?;
+        let other = |body: &SetExpr| {
+            let frame = self.body(body)?.frame;
+            common_types(&[&first.frame, &frame]).map(|_| frame).map_err(|fault| fault.near(|| start_of(body)))
+        };
+        let others = others.into_iter().rev().map(other).collect::<Result<_>>()?;
+        self.stacked(first, others, distinct)
+    }
+
+    fn stacked(&mut self, first: Relation, others: Vec<Frame>, distinct: bool) -> Result<Relation> {
+        let frames: Vec<&Frame> = [&first.frame].into_iter().chain(&others).collect();
+        let types = common_types(&frames)?;
+        let frames = frames
+            .into_iter()
+            .map(|frame| self.renamed_like(frame, &first.frame, &types))
+            .collect::<Result<Vec<_>>>()?;
+        let others = frames[1..].iter().map(|frame| self.register(frame.clone())).collect();
+        let frame = self.apply(&frames[0], Verb::Concat { others })?;
         Ok(Relation { frame: if distinct { self.distinct(&frame)? } else { frame }, ..first })
     }
 
@@ -191,8 +225,8 @@ impl Binder<'_> {
     fn compared_sets(&mut self, left: Relation, right: &Relation, how: How, distinct: bool) -> Result<Relation> {
         let types = common_types(&[&left.frame, &right.frame])?;
         let mut sides = [
-            self.renamed_like(&left.frame, &left.frame, Some(&types))?,
-            self.renamed_like(&right.frame, &left.frame, Some(&types))?,
+            self.renamed_like(&left.frame, &left.frame, &types)?,
+            self.renamed_like(&right.frame, &left.frame, &types)?,
         ];
         let mut names: Vec<Name> = left.frame.shape.fields.iter().map(|field| field.name.clone()).collect();
         let mut namer = Namer::avoiding(&names);
@@ -235,14 +269,19 @@ impl Binder<'_> {
         self.apply(frame, Verb::Unique { keys: None, keep: Keep::First, maintain_order: true })
     }
 
-    /// `frame` with the names of `model`, by position, and with `types` if they are given.
-    fn renamed_like(&self, frame: &Frame, model: &Frame, types: Option<&[DataType]>) -> Result<Frame> {
-        let key = |(position, field): (usize, &crate::frame::Field)| {
-            let column =
-                types.iter().fold(Expr::column(field.name.clone()), |column, types| column.cast(&types[position]));
-            column.named(model.shape.fields[position].name.clone())
+    /// `frame` with the names of `model` and with `types`, by position.
+    fn renamed_like(&self, frame: &Frame, model: &Frame, types: &[DataType]) -> Result<Frame> {
+        let key = |((field, model), data_type): ((&Field, &Field), &DataType)| {
+            let column = Expr::column(field.name.clone());
+            let value = if field.data_type() == data_type { column } else { column.cast(data_type) };
+            if value == Expr::column(model.name.clone()) { value } else { value.named(model.name.clone()) }
         };
-        self.apply(frame, Verb::Select { keys: frame.shape.fields.iter().enumerate().map(key).collect() })
+        let keys: Vec<Expr> = frame.shape.fields.iter().zip(model.shape.fields.iter()).zip(types).map(key).collect();
+        if keys.iter().all(|key| matches!(key, Expr::Column { .. })) {
+            Ok(frame.clone())
+        } else {
+            self.apply(frame, Verb::Select { keys })
+        }
     }
 }
 
@@ -254,21 +293,33 @@ fn is_distinct(quantifier: SetQuantifier) -> Result<bool> {
     }
 }
 
-fn common_types([a, b]: &[&Frame; 2]) -> Result<Vec<DataType>> {
-    let (a, b) = (&a.shape.fields, &b.shape.fields);
-    if a.len() != b.len() {
+/// An output that is a text literal is read as a date or time beside one.
+fn common_types(frames: &[&Frame]) -> Result<Vec<DataType>> {
+    let width = frames[0].shape.fields.len();
+    if let Some(other) = frames.iter().map(|frame| frame.shape.fields.len()).find(|&other| other != width) {
         return Err(Error::invalid(format!(
-            "one query has {} columns and the other {}, but they need the same number.",
-            a.len(),
-            b.len()
+            "one query has {width} columns and the other {other}, but they need the same number."
         ))
         .into());
     }
-    let common = |position: usize| {
-        unify(vec![a[position].column.clone(), b[position].column.clone()])
-            .map_err(|error| error.at(format_args!("column {}", position + 1)))
+    let value = |frame: &Frame, position: usize| {
+        let field = &frame.shape.fields[position];
+        let defined = if let (Step::Extend(columns), DataType::String) = (&frame.shape.plan.step, field.data_type()) {
+            &columns[..]
+        } else {
+            &[]
+        };
+        defined
+            .iter()
+            .find(|(id, value)| *id == field.id() && value.as_text().is_some())
+            .map_or(&field.column, |(_, value)| value)
+            .clone()
     };
-    (0..a.len()).map(|position| Ok(common(position)?[0].data_type.clone())).collect()
+    let common = |position: usize| {
+        let values = unify(frames.iter().map(|frame| value(frame, position)).collect());
+        Ok(values.map_err(|error| error.at(format_args!("column {}", position + 1)))?[0].data_type.clone())
+    };
+    (0..width).map(common).collect()
 }
 
 fn start_of(mut body: &SetExpr) -> sqlparser::tokenizer::Location {

@@ -48,7 +48,7 @@ pub struct Scope {
     pub columns: Vec<Column>,
     pub fields: Arc<Fields>,
     by_folded_name: HashMap<String, Vec<usize>>,
-    /// The select list, for the clauses that come after it. A column of the input goes first.
+    /// The select list, for the clauses that come after it. A column of any table goes first.
     pub outputs: Vec<(Name, Expr)>,
     pub windows: Vec<ast::NamedWindowDefinition>,
 }
@@ -101,8 +101,8 @@ impl Column {
 
 /// A quoted identifier means exactly its text, and any other that text in any case.
 pub fn means(identifier: &Ident, name: &str) -> bool {
-    identifier.value == name
-        || (identifier.quote_style.is_none() && identifier.value.to_lowercase() == name.to_lowercase())
+    let folded = |text| str::chars(text).flat_map(char::to_lowercase);
+    identifier.value == name || (identifier.quote_style.is_none() && folded(&identifier.value).eq(folded(name)))
 }
 
 /// The candidates that `identifier` means; of those, only the ones in its own case if there are such.
@@ -161,6 +161,11 @@ impl Namer {
 impl Binder<'_> {
     /// A column, perhaps after its table and before fields of structs, and its SQL name if no field follows.
     pub(super) fn reference(&mut self, path: &[Ident]) -> Result<(Expr, Option<Name>)> {
+        crate::limits::within(
+            self.depth + path.len() - 1,
+            crate::limits::EXPRESSION_DEPTH + 1,
+            "levels of an expression",
+        )?;
         if self.tables.is_none() {
             let column = Expr::column(path[0].value.as_str());
             return Ok((path[1..].iter().fold(column, |value, field| self.field_of(value, field)), None));
@@ -177,16 +182,14 @@ impl Binder<'_> {
                     let name = fields.last().map_or_else(|| column.name.clone(), |field| field.value.as_str().into());
                     return Ok((fields.iter().fold(value, |value, field| self.field_of(value, field)), Some(name)));
                 }
-                let outputs = best_matches(
-                    name,
-                    scope.outputs.iter().filter(|_| levels_out == 0 && path.len() == 1),
-                    |(name, _)| name,
-                );
-                if let [(_, output)] = outputs[..] {
-                    let output = output.clone();
-                    return self.count(output.nodes().count()).map(|()| (output, None));
+                if table.is_some_and(|table| scope.columns.iter().any(|column| column.is_of(table))) {
+                    break;
                 }
             }
+        }
+        let outputs = self.scopes.last().into_iter().flat_map(|scope| &scope.outputs).filter(|_| path.len() == 1);
+        if let [(_, output)] = best_matches(&path[0], outputs, |(name, _)| name)[..] {
+            return self.copy(&output.clone()).map(|output| (output, None));
         }
         Err(self.not_found(path))
     }
@@ -199,10 +202,13 @@ impl Binder<'_> {
                 Fault::at(name.span.start, Error::not_found("column", &name.value, known))
             }
             [table, _, ..] => self.no_such_table(table),
-            _ => Fault::at(
-                path[0].span.start,
-                Error::not_found("column", &path[0].value, columns().map(|column| &*column.name)),
-            ),
+            _ => {
+                let error = Error::not_found("column", &path[0].value, columns().map(|column| &*column.name));
+                Fault::at(
+                    path[0].span.start,
+                    if path[0].quote_style.is_some() { error.hint("A text goes in single quotes.") } else { error },
+                )
+            }
         }
     }
 

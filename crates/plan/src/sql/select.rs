@@ -1,13 +1,13 @@
 //! One SELECT, as verbs in SQL's order: FROM, WHERE, groups, the select list, QUALIFY, DISTINCT, ORDER BY and LIMIT.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use sqlparser::ast::{self, SelectItem, SelectItemQualifiedWildcardKind};
 use sqlparser::tokenizer::Location;
 
 use super::calls::order_key;
 use super::expr::{known_collation, start_of, unnested};
-use super::predicates::{ignores_case, lowered_if};
+use super::predicates::{ignores_case, lowered_if, uncollated};
 use super::scope::{self, Column, Namer, Relation, Scope, best_matches, means};
 use super::{Binder, Fault, Result, refuse, unsupported};
 use crate::Error;
@@ -74,7 +74,8 @@ impl Binder<'_> {
                 ("FETCH beside LIMIT", count.is_some()),
                 ("WITH TIES without ORDER BY", *with_ties && order.is_empty()),
             ])?;
-            (ending.count, ending.with_ties) = (rows(quantity.as_ref())?.or(Some(1)), *with_ties);
+            (ending.count, ending.with_ties) =
+                (if quantity.is_some() { rows(quantity.as_ref())? } else { Some(1) }, *with_ties);
         }
         Ok(ending)
     }
@@ -139,13 +140,17 @@ impl Binder<'_> {
 
     fn clauses(&mut self, select: &ast::Select, ending: &Ending) -> Result<Clauses> {
         let mut clauses = Clauses::default();
+        // The outputs as DISTINCT and ORDER BY compare them.
+        let mut compared = Vec::new();
         for item in &select.projection {
             let (outputs, place) = self.select_item(item)?;
+            let is_folded = matches!(item, SelectItem::UnnamedExpr(expr) | SelectItem::ExprWithAlias { expr, .. } if ignores_case(expr));
+            compared.extend(outputs.iter().map(|(name, value)| (name.clone(), lowered_if(is_folded, value.clone()))));
             clauses.places.extend(outputs.iter().map(|_| place));
             clauses.outputs.extend(outputs);
         }
-        let outputs = &clauses.outputs;
-        self.scopes.last_mut().expect("the query has a scope").outputs.clone_from(outputs);
+        let outputs = &compared;
+        self.scopes.last_mut().expect("the query has a scope").outputs.clone_from(&clauses.outputs);
         clauses.keys = match &select.group_by {
             ast::GroupByExpr::Expressions(_, modifiers) | ast::GroupByExpr::All(modifiers) if !modifiers.is_empty() => {
                 return Err(unsupported(&modifiers[0]));
@@ -178,24 +183,41 @@ impl Binder<'_> {
             ),
         };
         clauses.order = self.order(ending.order, outputs)?;
+        if let Some(keys) = &clauses.distinct_on {
+            // Equal rows must agree on what they are ordered by. After all of DISTINCT ON, further keys choose among them.
+            let mut missing: BTreeSet<&Expr> = keys.iter().collect();
+            let (all, chooses) = (missing.clone(), matches!(select.distinct, Some(ast::Distinct::On(_))));
+            for (key, sql) in clauses.order.iter().flat_map(Expr::children).zip(ending.order) {
+                missing.remove(key);
+                if !(all.contains(key) || ignores_case(&sql.expr) || (chooses && missing.is_empty())) {
+                    let needed = if chooses {
+                        "begin with the keys of DISTINCT ON"
+                    } else {
+                        "use only outputs of a SELECT DISTINCT"
+                    };
+                    return Err(Fault::at(start_of(&sql.expr), Error::invalid(format!("ORDER BY must {needed}."))));
+                }
+            }
+        }
         Ok(clauses)
     }
 
     fn select_item(&mut self, item: &SelectItem) -> Result<(Vec<(Name, Expr)>, Location)> {
         let (table, options) = match item {
             SelectItem::UnnamedExpr(sql) => {
-                let (value, name) = match unnested(sql) {
+                let (value, name) = match unnested(uncollated(sql)) {
                     ast::Expr::Identifier(name) => self.reference(std::slice::from_ref(name))?,
                     ast::Expr::CompoundIdentifier(path) => self.reference(path)?,
-                    _ => (self.expr(sql)?, None),
+                    other => (self.expr(other)?, None),
                 };
                 return Ok((vec![(name.unwrap_or_else(|| value.name()), value)], start_of(sql)));
             }
             SelectItem::ExprWithAlias { expr, alias } => {
-                return Ok((vec![(alias.value.as_str().into(), self.expr(expr)?)], start_of(expr)));
+                return Ok((vec![(alias.value.as_str().into(), self.expr(uncollated(expr))?)], start_of(expr)));
             }
             SelectItem::Wildcard(options) => (None, options),
             SelectItem::QualifiedWildcard(SelectItemQualifiedWildcardKind::ObjectName(name), options) => {
+                refuse([("a table's name of several parts before .*", name.0.len() > 1)])?;
                 (scope::parts(name)?.pop(), options)
             }
             other => return Err(unsupported(other)),
@@ -240,8 +262,9 @@ impl Binder<'_> {
 
     fn group_keys(&mut self, keys: &[ast::Expr], outputs: &[(Name, Expr)]) -> Result<Vec<Expr>> {
         let mut key = |binder: &mut Self, sql: &ast::Expr| {
-            refuse([("COLLATE NOCASE in GROUP BY", ignores_case(sql))])?;
-            binder.numbered_output(sql, outputs)?.map_or_else(|| binder.expr(sql), Ok)
+            let value =
+                binder.numbered_output(uncollated(sql), outputs)?.map_or_else(|| binder.expr(uncollated(sql)), Ok)?;
+            Ok(lowered_if(ignores_case(sql), value))
         };
         let read = |sql: &ast::Expr| match sql {
             ast::Expr::Tuple(parts) => {
@@ -264,7 +287,7 @@ impl Binder<'_> {
         } else {
             sql
         };
-        if let ast::Expr::Identifier(name) = sql
+        if let ast::Expr::Identifier(name) = unnested(sql)
             && let [(_, first), others @ ..] = &best_matches(name, outputs, |(name, _)| name)[..]
         {
             if others.iter().any(|(_, other)| other != first) {
@@ -279,8 +302,16 @@ impl Binder<'_> {
     }
 
     fn numbered_output(&mut self, sql: &ast::Expr, outputs: &[(Name, Expr)]) -> Result<Option<Expr>> {
-        let ast::Expr::Value(ast::ValueWithSpan { value: ast::Value::Number(digits, _), span }) = sql else {
-            return Ok(None);
+        let ast::Expr::Value(ast::ValueWithSpan { value, span }) = unnested(sql) else { return Ok(None) };
+        let digits = match value {
+            ast::Value::Number(digits, _) => digits,
+            ast::Value::SingleQuotedString(_) => {
+                return Err(Fault::at(
+                    span.start,
+                    Error::invalid("a text is the same for all rows. A column's name goes in double quotes."),
+                ));
+            }
+            _ => return Ok(None),
         };
         match digits.parse::<usize>().ok().and_then(|number| outputs.get(number.checked_sub(1)?)) {
             Some((_, value)) => self.copy(value).map(Some),
@@ -321,9 +352,14 @@ impl Binder<'_> {
                 self.apply(&input, verb(vec![expr.clone()])).map_err(|fault| Fault::at(place, fault.error))?;
             }
         }
-        let mut verbs = vec![verb(computed.exprs)];
+        let names_of_input = input.shape.fields.iter().map(|field| Expr::column(field.name.clone()));
+        let changes_nothing = keys.is_none() && computed.exprs.iter().cloned().eq(names_of_input);
+        let mut verbs = Vec::from_iter((!changes_nothing).then(|| verb(computed.exprs)));
         verbs.extend(qualify.map(|predicate| Verb::FilterExpr { predicate }));
-        let sorts_within = |keys: &Vec<Expr>| order.iter().flat_map(Expr::children).all(|key| keys.contains(key));
+        let sorts_within = |keys: &Vec<Expr>| {
+            let keys: BTreeSet<&Expr> = keys.iter().collect();
+            order.iter().flat_map(Expr::children).all(|key| keys.contains(key))
+        };
         let (is_unique_first, sort) = (distinct_on.as_ref().is_some_and(sorts_within), order.clone());
         let mut steps = [
             (!sort.is_empty()).then(|| Verb::Sort { keys: sort, descending: Vec::new(), nulls_last: Vec::new() }),

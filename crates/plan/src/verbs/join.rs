@@ -7,10 +7,10 @@ use crate::check::{Checker, shown, span};
 use crate::error::quoted;
 use crate::expr::{Expr, Offset};
 use crate::frame::{Context, Field, Fields, Frame, Shape};
-use crate::plan::{Join, JoinKey, JoinKind, Plan, define};
+use crate::plan::{Join, JoinKey, JoinKind, Plan, Step, WindowCall, define};
 use crate::rewrite::subquery::attach;
 use crate::scalar::Scalar;
-use crate::typed::Typed;
+use crate::typed::{ColumnId, Typed};
 use crate::types::{DataType, Name};
 use crate::value::Float;
 use crate::verb::{self, How};
@@ -58,25 +58,26 @@ pub fn join(left: &Shape, right: &Shape, options: &verb::Join, context: Context)
     }
     let gives_right = !matches!(how, How::Semi | How::Anti);
     let added = if gives_right || condition.is_some() { sides.added_fields(on, suffix)? } else { Vec::new() };
-    let mut after = None;
+    let mut with_subquery = None;
     let pairs = Fields::new([&left.fields[..], &added].concat())?;
     if let Some(condition) = condition {
         let mut checker = Checker::of_schema(&pairs, context).plain("a join's where");
         let terms = checker.terms(condition, "where")?;
-        match (checker.needs_steps(), how) {
-            (false, _) => sides.join.terms = terms,
-            (true, How::Inner | How::Cross) => after = Some((checker, terms)),
-            (true, _) => {
-                return Err(Error::unsupported(
-                    "only an inner join takes a subquery in its condition. Apply it to one of the frames first.",
-                ));
-            }
-        }
+        // The terms without a subquery keep the pairs few.
+        let is_plain = |term: &Typed| term.columns().all(|id| pairs.iter().any(|field| field.id() == id));
+        let plain = if checker.needs_steps() {
+            terms.iter().filter(|term| is_plain(term) && !term.traits.can_refuse).cloned().collect()
+        } else {
+            Vec::new()
+        };
+        sides.join.terms = plain;
+        if checker.needs_steps() { with_subquery = Some((checker, terms)) } else { sides.join.terms = terms }
     }
-    let mut plan = sides.plan().extend(merged);
-    if let Some((checker, terms)) = after {
-        plan = checker.finish(plan)?.filter(terms);
-    }
+    let plan = match with_subquery {
+        Some((checker, terms)) => sides.plan_through_pairs(|pairs| Ok(checker.finish(pairs)?.filter(terms)))?,
+        None => sides.plan(),
+    };
+    let plan = plan.extend(merged);
     fields.extend(added.into_iter().filter(|_| gives_right));
     left.with(plan, fields)
 }
@@ -223,6 +224,35 @@ impl<'a> Sides<'a> {
             }
         };
         self.imported.fields.iter().filter(|field| !shared.contains(&field.name)).map(added).collect()
+    }
+
+    /// The join for a condition that takes steps of its own: `matching` picks among the pairs with equal keys.
+    fn plan_through_pairs(self, matching: impl FnOnce(Plan) -> Result<Plan>) -> Result<Plan> {
+        if matches!(self.join.kind, JoinKind::Inner) {
+            return matching(self.plan());
+        }
+        let [(left, left_number), (right, right_number)] = self.plans.map(|plan| {
+            let id = ColumnId::fresh();
+            let numbers =
+                Step::Window { partition: Vec::new(), order: Vec::new(), calls: vec![(id, WindowCall::RowNumber)] };
+            (plan.then(numbers), Typed::column(id, DataType::Int64))
+        });
+        let mut inner = Join { kind: JoinKind::Inner, ..self.join.clone() };
+        let paired_number = inner.import(right_number.clone());
+        let pairs = matching(left.clone().join(right.clone(), inner))?;
+        // Each left row gets the numbers of its matches, and those then fetch the right rows.
+        let mut first = Join::new(match self.join.kind {
+            JoinKind::Right => JoinKind::Inner,
+            JoinKind::Full => JoinKind::Left,
+            ref other => other.clone(),
+        });
+        first.match_up(left_number.clone(), left_number);
+        if matches!(first.kind, JoinKind::Semi | JoinKind::Anti) {
+            return Ok(left.join(pairs, first));
+        }
+        let mut second = Join { keys: Vec::new(), terms: Vec::new(), ..self.join };
+        second.match_up(first.import(paired_number), right_number);
+        Ok(left.join(pairs, first).join(right, second))
     }
 
     fn plan(self) -> Plan {

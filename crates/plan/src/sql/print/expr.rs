@@ -24,6 +24,7 @@ pub fn print_expr(expr: &Expr) -> Result<String> {
         subqueries: &HashMap::new(),
         bound: &[],
         aggregates_are_windows: false,
+        last_sort: &[],
     };
     names.print(expr)
 }
@@ -37,6 +38,8 @@ pub struct Names<'a> {
     /// The values of parameters; the last of a name counts.
     pub bound: &'a [(Name, Value)],
     pub aggregates_are_windows: bool,
+    /// The keys that a rank without an order goes by.
+    pub last_sort: &'a [Expr],
 }
 
 impl Names<'_> {
@@ -111,6 +114,15 @@ impl Names<'_> {
             Expr::TryCast { expr, data_type } => {
                 write!(f, "TRY_CAST({} AS {})", operand(expr, 0), named_type(data_type)?)
             }
+            // SQL's own `trim` removes only spaces.
+            Expr::ScalarFunction { fun: Function::StrTrim, args } => {
+                write!(f, "trim_whitespace({})", Listed(args.iter().map(|arg| operand(arg, 0))))
+            }
+            // Alone in its parentheses, a subquery would be the list itself.
+            Expr::InList { expr, list, negated } if matches!(&list[..], [only] if matches!(only.unaliased(), Expr::ScalarSubquery { .. })) =>
+            {
+                write!(f, "{} {}IN (coalesce({}))", operand(expr, COMPARISON + 1), not(negated), operand(&list[0], 0))
+            }
             Expr::ScalarFunction { fun: Function::List, args } => {
                 write!(f, "ARRAY[{}]", Listed(args.iter().map(|arg| operand(arg, 0))))
             }
@@ -119,6 +131,15 @@ impl Names<'_> {
             }
             Expr::ScalarUDF { fun, args } => {
                 write!(f, "{}({})", identifier(&fun.name), Listed(args.iter().map(|arg| operand(arg, 0))))
+            }
+            Expr::WindowFunction { fun: WindowFun::Positional(fun), order_by, .. }
+                if fun.needs_order() && order_by.is_empty() && !self.last_sort.is_empty() =>
+            {
+                let mut ordered = node.clone();
+                if let Expr::WindowFunction { order_by, .. } = &mut ordered {
+                    order_by.extend_from_slice(self.last_sort);
+                }
+                write_expr(f, &ordered, &spelling)
             }
             Expr::WindowFunction { fun: WindowFun::Udf(fun), .. } => {
                 f.write_str(&identifier(&fun.name)).and_then(|()| write_call(f, node, &spelling))
@@ -169,6 +190,9 @@ fn scalar_sql(scalar: &Scalar, data_type: &DataType) -> String {
             typed(&|out| plain::write_decimal(out, units, *scale))
         }
         (&Scalar::Int(days), DataType::Date) => typed(&|out| plain::write_date(out, days as i64)),
+        (Scalar::Int(_), DataType::Datetime(Some(zone))) if &**zone != "UTC" => {
+            format!("({} AT TIME ZONE {})", scalar_sql(scalar, &DataType::Datetime(Some("UTC".into()))), text(zone))
+        }
         (&Scalar::Int(micros), DataType::Datetime(zone)) => typed(&|out| {
             plain::write_clock(out, micros as i64, ' ');
             out.push_str(if zone.is_some() { "+00:00" } else { "" });

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use super::expr::Names;
 use super::identifier;
 use crate::display::Listed;
-use crate::expr::{Expr, FrameId, Offset};
+use crate::expr::{Expr, FrameId, Offset, Udf};
 use crate::frame::{Field, Frame, Frames, Node, Origin};
 use crate::limits::deep;
 use crate::types::{DataType, Name};
@@ -55,6 +55,22 @@ struct Step<'a> {
     others: &'a Frames,
     /// The input, as it stands after FROM.
     from: String,
+}
+
+/// The keys of a frame's last sort, or the function that stands for them where one has no name any more.
+fn last_sort(frame: &Frame) -> Vec<Expr> {
+    let named = |key: &crate::plan::SortKey| {
+        let field = frame.shape.fields.iter().find(|field| field.column == key.value)?;
+        Some(Expr::Sort {
+            expr: Box::new(Expr::column(field.name.clone())),
+            asc: !key.descending,
+            nulls_first: key.nulls_first,
+        })
+    };
+    frame.shape.sorted_by.iter().map(named).collect::<Option<_>>().unwrap_or_else(|| {
+        let fun = Udf { name: "last_sort".into(), args: Vec::new(), returns: (&DataType::Null).into(), id: None };
+        vec![Expr::ScalarUDF { fun, args: Vec::new() }]
+    })
 }
 
 fn names_of(fields: &[Field]) -> Vec<String> {
@@ -158,8 +174,13 @@ impl Printer<'_> {
                 .cloned()
                 .unwrap_or_else(|| if out == 0 { identifier(name) } else { format!("t{level}.{}", identifier(name)) })
         };
-        let names =
-            Names { column: &column, subqueries: &subqueries, bound: &self.bound, aggregates_are_windows: !in_groups };
+        let names = Names {
+            column: &column,
+            subqueries: &subqueries,
+            bound: &self.bound,
+            aggregates_are_windows: !in_groups,
+            last_sort: &last_sort(step.input),
+        };
         let values = exprs.into_iter().map(|expr| names.value(expr)).collect();
         self.levels.pop();
         values
@@ -527,11 +548,19 @@ impl Printer<'_> {
             };
             format!("({distance} <= {limit}) IS NOT FALSE")
         }));
-        let is_before =
-            if join.direction == Direction::Forward { "FALSE".to_owned() } else { format!("{other} <= {own}") };
-        let order = format!(
-            "{distance} NULLS FIRST, coalesce({is_before}) DESC, row_number() OVER () * CASE WHEN {is_before} THEN -1 ELSE 1 END"
-        );
+        let is_before = format!("{other} <= {own}");
+        let order = match join.direction {
+            Direction::Backward => format!("{other} DESC, row_number() OVER () DESC"),
+            Direction::Forward => other.clone(),
+            Direction::Nearest => {
+                let latest = |value: &str| format!("CASE WHEN {is_before} THEN {value} END DESC");
+                format!(
+                    "{distance} NULLS FIRST, {is_before} DESC, {}, {other}, {}",
+                    latest(&other),
+                    latest("row_number() OVER ()")
+                )
+            }
+        };
         let best = format!("SELECT * FROM {table} AS {alias} WHERE {} ORDER BY {order} LIMIT 1", terms.join(" AND "));
         Ok(format!(
             "SELECT {} FROM {} LEFT JOIN LATERAL ({best}) AS {alias} ON TRUE",

@@ -1,0 +1,152 @@
+//! From text to tokens: sqlparser's, mended where it reads PostgreSQL in another way.
+
+use sqlparser::keywords::Keyword;
+use sqlparser::tokenizer::{Location, Span, Token, TokenWithSpan, Tokenizer, Whitespace};
+
+use super::dialect::Pipeframe;
+use super::parse::syntax;
+use super::{Fault, Result, unsupported};
+use crate::error::shortened;
+use crate::limits;
+
+/// The tokens, and where the text ends. sqlparser makes a large token of every space, so it gets the text in pieces.
+pub fn tokens(text: &str) -> Result<(Vec<TokenWithSpan>, Location)> {
+    const PIECE: usize = 1 << 16;
+    let mut tokens = Tokens::default();
+    let (mut rest, mut origin, mut length) = (text.trim_start_matches('\u{feff}'), Location::new(1, 1), PIECE);
+    while !rest.is_empty() {
+        let cut = rest
+            .bytes()
+            .skip(length)
+            .position(|byte| matches!(byte, b' ' | b'\n' | b'\t' | b',' | b'(' | b')' | b'[' | b'+'));
+        let cut =
+            cut.map(|cut| length + cut).filter(|&cut| !matches!(rest.as_bytes()[cut - 1..=cut], [b'e' | b'E', b'+']));
+        let (piece, after) = rest.split_at(cut.unwrap_or(rest.len()));
+        let moved = |at: Location| {
+            Location::new(
+                origin.line + at.line - 1,
+                if at.line == 1 { origin.column + at.column - 1 } else { at.column },
+            )
+        };
+        let found = Tokenizer::new(&Pipeframe, piece).tokenize_with_location();
+        let ends_in_comment = |found: &Vec<TokenWithSpan>| {
+            matches!(found.last().map(|it| &it.token), Some(Token::Whitespace(Whitespace::SingleLineComment { .. })))
+        };
+        if !after.is_empty() && found.as_ref().map_or(true, ends_in_comment) {
+            length = piece.len() * 2;
+            continue;
+        }
+        let found = found.map_err(|error| syntax(moved(error.location), &shortened(&error.message)))?;
+        let end = found.last().map_or(origin, |last| moved(last.span.end));
+        for TokenWithSpan { token, span } in found {
+            tokens.push(token, Span::new(moved(span.start), moved(span.end)))?;
+        }
+        (rest, origin, length) = (after, end, PIECE);
+    }
+    Ok((tokens.list, origin))
+}
+
+#[derive(Default)]
+struct Tokens {
+    list: Vec<TokenWithSpan>,
+    open_brackets: usize,
+    /// How many NOTs the list ends with.
+    negations: usize,
+}
+
+impl Tokens {
+    /// The last token that is no space.
+    fn last_mut(&mut self) -> Option<&mut Token> {
+        self.list.iter_mut().map(|it| &mut it.token).rfind(|token| !matches!(token, Token::Whitespace(_)))
+    }
+
+    /// What only the token before it tells about `token`.
+    fn read_in_context(&mut self, token: &Token, span: Span) -> Result<()> {
+        use Keyword::{
+            BETWEEN, BY, CURRENT, DISTINCT, EXCLUDE, EXISTS, FROM, GROUP, NO, ONLY, SYMMETRIC, TIES, TOP, TRIM,
+        };
+        let Some(Token::Word(before)) = self.last_mut().filter(|_| !matches!(token, Token::Whitespace(_))) else {
+            return Ok(());
+        };
+        let next = if let Token::Word(word) = token { word.keyword } else { Keyword::NoKeyword };
+        let refused = match (before.keyword, next) {
+            (BETWEEN, SYMMETRIC) => "BETWEEN SYMMETRIC",
+            (EXCLUDE, CURRENT | TIES | GROUP | NO) => "EXCLUDE in a window's frame",
+            (BY, DISTINCT) => "GROUP BY DISTINCT",
+            (FROM, ONLY) => "ONLY",
+            // PostgreSQL lets a column have these names.
+            (TRIM | EXISTS | TOP, _) if *token != Token::LParen && !matches!(token, Token::Number(..)) => {
+                before.keyword = Keyword::NoKeyword;
+                return Ok(());
+            }
+            _ => return Ok(()),
+        };
+        Err(Fault::at(span.start, unsupported(refused).error))
+    }
+
+    fn push(&mut self, token: Token, span: Span) -> Result<()> {
+        self.read_in_context(&token, span)?;
+        // sqlparser would take a NOT past its limit for a name.
+        match &token {
+            Token::Word(word) if word.keyword == Keyword::NOT => self.negations += 1,
+            Token::Whitespace(_) => {}
+            _ => self.negations = 0,
+        }
+        limits::within(self.negations, limits::EXPRESSION_DEPTH, "levels of an expression")
+            .map_err(|error| Fault::at(span.start, error))?;
+        match (self.list.last().map(|last| &last.token), &token) {
+            (Some(Token::Whitespace(_)), Token::Whitespace(_)) => return Ok(()),
+            (_, Token::LParen | Token::LBracket | Token::LBrace) => self.open_brackets += 1,
+            (_, Token::RParen | Token::RBracket | Token::RBrace) => {
+                self.open_brackets = self.open_brackets.saturating_sub(1)
+            }
+            (Some(Token::Number(..)), Token::Word(word)) if word.quote_style.is_none() => {
+                return Err(syntax(span.start, "a number runs into a word here"));
+            }
+            (_, Token::HexStringLiteral(digits))
+                if span.end.column.checked_sub(span.start.column) == Some(digits.len() as u64 + 2) =>
+            {
+                let number = i128::from_str_radix(digits, 16)
+                    .map_err(|_| syntax(span.start, "this is no hexadecimal number"))?;
+                return self.push(Token::Number(number.to_string(), false), span);
+            }
+            (Some(Token::Whitespace(_) | Token::RParen), Token::Word(word))
+                if word.quote_style.is_none() && word.value.eq_ignore_ascii_case("isnull") =>
+            {
+                if matches!(
+                    self.last_mut(),
+                    Some(
+                        Token::Word(_)
+                            | Token::RParen
+                            | Token::RBracket
+                            | Token::Number(..)
+                            | Token::SingleQuotedString(_)
+                            | Token::Placeholder(_)
+                    )
+                ) && !matches!(self.last_mut(), Some(Token::Word(word)) if matches!(word.keyword, Keyword::AS | Keyword::SELECT | Keyword::WHERE | Keyword::BY))
+                {
+                    return ["IS", "NULL"].into_iter().try_for_each(|word| self.push(Token::make_keyword(word), span));
+                }
+            }
+            (_, Token::Char(character)) => {
+                return Err(syntax(span.start, &format!("the character {character:?} has no meaning here")));
+            }
+            // `@name` is a parameter, and never PostgreSQL's absolute value.
+            (Some(at @ (Token::AtSign | Token::ArrowAt | Token::CaretAt)), Token::Word(word)) => {
+                let before = [(Token::ArrowAt, Token::Lt), (Token::CaretAt, Token::Caret)]
+                    .into_iter()
+                    .find(|(joined, _)| joined == at);
+                let parameter = Token::Placeholder(format!("@{}", word.value));
+                let start = self.list.pop().map_or(span.start, |at| at.span.start);
+                self.list.extend(before.map(|(_, operator)| TokenWithSpan::new(operator, Span::new(start, start))));
+                return self.push(parameter, Span::new(start, span.end));
+            }
+            _ => {}
+        }
+        self.list.push(TokenWithSpan::new(token, span));
+        let within = limits::within(self.open_brackets, limits::PLAN_DEPTH, "open brackets");
+        within
+            .and_then(|()| limits::within(self.list.len(), 4 * limits::EXPRESSION_NODES, "words and signs of SQL"))
+            .map_err(|error| Fault::at(span.start, error))
+    }
+}
