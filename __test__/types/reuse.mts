@@ -44,6 +44,9 @@ columnsOf(pipe(items, top)).are<{ sku: string; price: number; qty: number }>();
 const sorted = <F extends DataFrame>(frame: F) => pipe(frame, DataFrame.sort("price"));
 sorted(items);
 export const doubled = <E extends Expr<number>>(expr: E) => pipe(expr, Expr.mul(2));
+export const summed = <E extends Expr<number>>(expr: E) => Expr.sum(expr);
+export const kept = <E extends Expr<boolean>>(test: E) =>
+  pipe(items, DataFrame.filterExpr(test), DataFrame.sort("sku"));
 const shouted = (expr: Expr<string>) => pipe(expr, Expr.strUpper);
 export const totalOf = <N extends string>(name: N) => pipe(col(name), Expr.sum, Expr.named(name));
 columnsOf(

@@ -72,6 +72,7 @@ const query = DataFrame.sql("FROM orders", shop, { params: { a: 1, b: param("b",
 columnsOf(query).are<{ "...": any }>();
 columnsOf(pipe(query, DataFrame.sort("any"), DataFrame.select(["id"]))).are<{ id: any }>();
 DataFrame.sql("SELECT 1");
+DataFrame.sql("SELECT $1", {}, { params: [1] });
 // @ts-expect-error: rows are not a frame
 DataFrame.sql("FROM orders", { orders: [{ id: 1 }] });
 // @ts-expect-error: the tables go by name

@@ -138,14 +138,28 @@ test(
   underlines,
   'pipe(items, DataFrame.filterExpr(pipe(col("price"), Expr.like("9%"))));',
   'Expr.like("9%")',
-  /^[^\n]*'price' is not text[^\n]*$/,
+  /^.*'price' is not text.*$/,
 );
 test(
   "a function on the wrong type of a result is refused in one line",
   underlines,
   'pipe(items, DataFrame.select((c) => [c.sku.pipe(Expr.strUpper, Expr.sqrt, Expr.named("x"))]));',
   "Expr.sqrt",
-  /^[^\n]*this expression is not a number[^\n]*$/,
+  /^.*this expression is not a number.*$/,
+);
+test(
+  "a function that is applied directly to the wrong type is refused in two lines",
+  underlines,
+  "pipe(items, DataFrame.select((c) => [Expr.abs(c.sku)]));",
+  "c.sku",
+  /^.*the subject is not a number.*\n.*$/,
+);
+test(
+  "a filter of the wrong type is refused in two lines",
+  underlines,
+  'pipe(items, DataFrame.filterExpr(col("price")));',
+  'col("price")',
+  /^.*the predicate is not a boolean.*\n.*$/,
 );
 test(
   "a stored step says which column it lacks",

@@ -234,7 +234,8 @@ export const corr = <B extends Arg<"a number">, S = unknown>(
 ): Gives<"a number", number, Needs<B, "a number">, S> => aggregateStep("Corr", { other });
 
 /**
- * Makes an aggregate see each value once. The aggregate may already have a window or a name.
+ * Makes an aggregate see each value once. The aggregate may already have a window or a name, and keeps its
+ * own rule for nulls.
  *
  * @example
  * const frame = DataFrame.fromColumns({ x: [5, 5, 1] });
@@ -247,7 +248,8 @@ export const distinct: Modifies = modifier("distinct", () => ({ distinct: true }
 
 /**
  * Makes an aggregate see only the rows where `predicate` is true, and not those where it is false or null. The
- * aggregate may already have a window or a name.
+ * aggregate may already have a window or a name, and keeps its
+ * own rule for nulls.
  *
  * @example
  * const frame = DataFrame.fromColumns({ x: [5, -2, 1] });

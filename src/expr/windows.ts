@@ -128,7 +128,7 @@ export const cumeDist: Expr<number, string, never> = make(positional("CumeDist",
 
 /**
  * The number, from 1, of the row's bucket when its partition is cut into `buckets` of nearly equal size. The larger
- * ones come first.
+ * ones come first. It is never null.
  *
  * @example
  * const frame = DataFrame.fromColumns({ x: [10, 20, 30] });

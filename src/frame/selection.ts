@@ -4,8 +4,8 @@ import { count, flag, integer, oneOf, oneOrMany, optional, optionsOf } from "../
 import { isFrame } from "../handle";
 import { usedBare } from "../pipe";
 import type { Typed } from "../typing/expr";
-import type { Key, KeyNeeds, Keys, NameList, One } from "../typing/keys";
-import type { Needs, Of } from "../typing/kinds";
+import type { Key, KeyNeeds, Keys, NameList, Predicate } from "../typing/keys";
+import type { Needs } from "../typing/kinds";
 import type { KeepsColumns } from "../typing/verbs";
 import { deferred, deferredPredicate, nameList, oneOrMoreKeys, verb } from "./apply";
 
@@ -17,8 +17,8 @@ import { deferred, deferredPredicate, nameList, oneOrMoreKeys, verb } from "./ap
  * pipe(frame, DataFrame.filterExpr(pipe(col("x"), Expr.gt(1))), DataFrame.toRowsSync); // [{ x: 3 }]
  * @category Rows
  */
-export function filterExpr<T extends Of<"a boolean"> = never, R = never, S = unknown>(
-  predicate: One<S, T, R> | boolean,
+export function filterExpr<T = never, R = never, S = unknown>(
+  predicate: Predicate<S, T, R>,
 ): KeepsColumns<Needs<Typed<T, string, R>, "a boolean">, S> {
   const node = deferredPredicate(predicate, "filterExpr: the predicate");
   return verb("filterExpr", (crossing, names) => ({ FilterExpr: { predicate: crossing.expr(node(names)) } }));

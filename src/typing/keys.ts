@@ -1,10 +1,10 @@
 // Arguments that name columns: single names, keys, lists of expressions, and callbacks that get a frame's columns.
 
 import type { At, IsOpen, Names, Others, Pair, Pairs } from "./columns";
-import type { In, Inferring, Sealed } from "./context";
+import type { In, Inferring, OnceKnown, Sealed } from "./context";
 import type { IsAny } from "./data-type";
 import type { Expr, Typed } from "./expr";
-import type { Needs } from "./kinds";
+import type { Needs, Of } from "./kinds";
 import type { Ref, Resolve } from "./results";
 
 /** A column's name or an expression. */
@@ -66,6 +66,11 @@ export type Keys<S, K> = Inferring<S, OrCallback<S, OrList<K>>, OrCallback<S, Or
 // The parts are inferred and not the whole, which is `any` while a callback is half written and would stop completion.
 /** An expression, or a callback that gives one. */
 export type One<S, T, R> = Typed<T, string, R> | In<S> | ((columns: ColumnExprs<S>) => Typed<T, string, R> | In<S>);
+
+/** A boolean, or a callback that gives one; or else a sentence that says so. */
+export type Predicate<S, T, R> = [T] extends [Of<"a boolean">]
+  ? One<S, T, R> | boolean
+  : NoInfer<OnceKnown<T, "the predicate is not a boolean", One<S, T, R> | boolean>>;
 
 /** The expressions `E`, or a callback that gives them. */
 export type Exprs<S, E> = E | readonly In<S>[] | ((columns: ColumnExprs<S>) => E | readonly In<S>[]);

@@ -1,6 +1,7 @@
 // What a function accepts, and what an expression therefore needs from a frame.
 
 import type { IsOpen } from "./columns";
+import type { OnceKnown } from "./context";
 import type { Decimal, IsAny, Time } from "./data-type";
 import type { Literal, Typed } from "./expr";
 import type { Ref, TypeOf, Waiting } from "./results";
@@ -56,6 +57,11 @@ export interface Misfit<K> extends Typed<never, string, K> {
 
 /** The subject of a function that takes the kind `K`. */
 export type Taken<K extends Kind = "anything"> = Arg<K> | Misfit<K>;
+
+/** The subject `X`, or else a sentence that says it is not of the kind `K`. */
+export type Fitting<X, K> = [Unless<X, Extract<X, Misfit<K>>>] extends [never]
+  ? X
+  : NoInfer<OnceKnown<X, Complaint<unknown, K>, X>>;
 
 /** The kind that a step wanted and did not get, if its result `B` has the mark of a `Misfit`. */
 export type Missed<B> = Unless<B, [B] extends [Typed] ? Unless<B["~needs"], Extract<B["~needs"], Kind>> : never>;

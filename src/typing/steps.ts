@@ -7,7 +7,7 @@
 import type { Known } from "./columns";
 import type { Asking } from "./context";
 import type { Expr } from "./expr";
-import type { Kind, Needs, Peer, Taken } from "./kinds";
+import type { Fitting, Kind, Needs, Peer, Taken } from "./kinds";
 import type { Apply, Combine, OperandOf, Rule, TypeOf, Waiting } from "./results";
 
 /** An expression that is named by its text. */
@@ -15,27 +15,27 @@ export type Result<T, R = never, S = unknown> = Asking<S, Expr<T, string, R>>;
 
 /** A step whose values have the type `T`. */
 export type Gives<K extends Kind, T, R = never, S = unknown> = <X extends Taken<K>>(
-  subject: X,
+  subject: Fitting<X, K>,
 ) => Result<T, R | Needs<X, K>, S>;
 
 /** A step whose values have the subject's type. */
 export type Keeps<K extends Kind, R = never, S = unknown> = <X extends Taken<K>>(
-  subject: X,
+  subject: Fitting<X, K>,
 ) => Result<TypeOf<X>, R | Needs<X, K>, S>;
 
 /** A step whose type follows by the rule `By` from that of the subject and from `B`. */
 export type Derives<K extends Kind, By extends Rule, B = never, R = never, S = unknown> = <X extends Taken<K>>(
-  subject: X,
+  subject: Fitting<X, K>,
 ) => Result<Apply<By, OperandOf<X>, B>, R | Needs<X, K>, S>;
 
 /** A step of arithmetic with an operand of the type `B`. */
 export type Computes<K extends Kind, B, R = never, S = unknown> = <X extends Taken<K>>(
-  subject: X,
+  subject: Fitting<X, K>,
 ) => Result<Combine<"arithmetic", OperandOf<X> | B>, R | Needs<X, K>, S>;
 
 /** A step that gives either the subject or a value of the type `B`. */
 export type Chooses<K extends Kind, B, R = never, S = unknown> = <X extends Taken<K>>(
-  subject: X,
+  subject: Fitting<X, K>,
 ) => Result<Combine<"common", OperandOf<X> | B>, R | Needs<X, K>, S>;
 
 /** A step that compares its subject with the operands `B`. */
