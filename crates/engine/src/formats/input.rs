@@ -3,8 +3,8 @@
 use std::fs::{self, File};
 use std::io::{self, Read, Seek, SeekFrom};
 use std::ops::Range;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, OnceLock};
 use std::time::SystemTime;
 
 use pipeframe_plan::files::Reading;
@@ -17,11 +17,13 @@ pub struct Input {
     pub name: Arc<str>,
     /// Without these, the name is a path.
     bytes: Option<Buffer<u8>>,
+    /// What the file was when it was first opened, if it must stay the same.
+    pin: Option<Arc<OnceLock<Stamp>>>,
 }
 
 impl Input {
     pub fn bytes(bytes: Vec<u8>) -> Self {
-        Self { name: "the input".into(), bytes: Some(bytes.into()) }
+        Self { name: "the input".into(), bytes: Some(bytes.into()), pin: None }
     }
 
     /// At least one file.
@@ -33,7 +35,7 @@ impl Input {
         if paths.is_empty() {
             return Err(Error::invalid("there is nothing to read. Give a path."));
         }
-        Ok(paths.into_iter().map(|path| Self { name: path.into(), bytes: None }).collect())
+        Ok(paths.into_iter().map(|path| Self { name: path.into(), bytes: None, pin: None }).collect())
     }
 
     /// A pipe gives its bytes only once, so they are kept.
@@ -43,6 +45,11 @@ impl Input {
             return Ok(Self { bytes: Some(bytes.into()), ..self });
         }
         Ok(self)
+    }
+
+    /// An input that, with its clones, refuses to open another file than it did the first time.
+    pub fn pinned(&self) -> Self {
+        Self { pin: Some(Arc::default()), ..self.clone() }
     }
 
     pub fn size(&self) -> Result<u64> {
@@ -68,6 +75,11 @@ impl Input {
             Some(bytes) => (size, Content::Bytes(bytes.clone())),
             None => opened().map_err(|error| unreadable(&self.name, &error))?,
         };
+        if let (Some(pin), Content::File(_, stamp)) = (&self.pin, &content)
+            && pin.get_or_init(|| *stamp) != stamp
+        {
+            return Err(changed(&self.name));
+        }
         if size == 0 {
             return Err(empty(&self.name));
         }
@@ -89,7 +101,8 @@ fn matches(pattern: &str) -> Result<Vec<String>> {
         }
     }
     if paths.is_empty() {
-        return Err(Error::new(ErrorCode::Io, "no file matches this pattern.").at(pattern));
+        let hint = if pattern.contains('{') { " Braces are not expanded; give an array of patterns." } else { "" };
+        return Err(Error::new(ErrorCode::Io, format!("no file matches this pattern.{hint}")).at(pattern));
     }
     paths.sort();
     Ok(paths)
@@ -148,8 +161,7 @@ impl Opened {
             Content::File(file, at_opening) => {
                 let result = read_exact_at(file, out, start);
                 if stamp(file).is_ok_and(|now| now != *at_opening) {
-                    let problem = "the file changed while it was read. Try again when it is complete.";
-                    return Err(Error::new(ErrorCode::Io, problem).at(&self.name));
+                    return Err(changed(&self.name));
                 }
                 result.map_err(|error| unreadable(&self.name, &error))?;
             }
@@ -209,8 +221,15 @@ pub fn empty(name: &str) -> Error {
     Error::malformed("it is empty, so it has no columns.").at(name)
 }
 
+fn changed(name: &str) -> Error {
+    Error::new(ErrorCode::Io, "the file changed while it was read. Try again when it is complete.").at(name)
+}
+
 fn unreadable(path: &str, error: &io::Error) -> Error {
     let problem = match error.kind() {
+        io::ErrorKind::NotFound if path.contains('\n') => {
+            "there is no such file. To read a text, pass Buffer.from(text).".to_owned()
+        }
         io::ErrorKind::NotFound if path.contains('*') => {
             "there is no such file. For a pattern, pass { glob: true }.".to_owned()
         }

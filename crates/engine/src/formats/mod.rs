@@ -69,7 +69,7 @@ fn open(reading: &Reading, inputs: Vec<Input>, sample: Sample, query: &Query) ->
         Format::Parquet => Arc::new(parquet::Parquet::open(&inputs[0], &selection)?),
         Format::Arrow => Arc::new(arrow::Ipc::open(&inputs[0], &selection)?),
     };
-    Ok(Scan { format: reading.format, inputs, reader, on_bad_row: reading.csv.on_bad_row })
+    Ok(Scan { format: reading.format, inputs, reader, on_bad_row: reading.csv.on_bad_row, runs: Arc::default() })
 }
 
 /// Replaces the file, or without a path gives the bytes.

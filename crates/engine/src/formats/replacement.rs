@@ -15,6 +15,10 @@ pub struct Replacement {
 
 /// The file to write to. A pipe or device is written as it is.
 pub fn open(path: &Path) -> io::Result<(File, Option<Replacement>)> {
+    let (target, is_descriptor) = followed(path)?;
+    if is_descriptor {
+        return Ok((File::options().append(true).open(path)?, None));
+    }
     let old = fs::metadata(path).ok();
     if old.as_ref().is_some_and(|old| !old.is_file()) {
         return Ok((File::options().write(true).open(path)?, None));
@@ -22,16 +26,36 @@ pub fn open(path: &Path) -> io::Result<(File, Option<Replacement>)> {
     if old.as_ref().is_some_and(|old| old.permissions().readonly()) {
         return Err(io::ErrorKind::PermissionDenied.into());
     }
-    // A link stays, and the file that it leads to is replaced.
-    let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
     let (file, temporary) = match nameless::create(folder_of(&target)) {
         Ok(file) => (file, None),
         Err(_) => beside(&target, |path| File::create_new(path)).map(|(file, path)| (file, Some(path)))?,
     };
     if let Some(old) = old {
+        #[cfg(unix)]
+        {
+            use std::os::unix::fs::{MetadataExt, fchown};
+            // Only root may give a file away, and others only to a group of their own.
+            let _ = fchown(&file, Some(old.uid()), Some(old.gid())).or_else(|_| fchown(&file, None, Some(old.gid())));
+        }
         file.set_permissions(old.permissions())?;
     }
     Ok((file, Some(Replacement { target, temporary })))
+}
+
+/// Where the links from `path` end, though no file may be there yet, and whether that is an open descriptor. The file
+/// behind /dev/stdout belongs to whoever redirected it, and must not be replaced.
+fn followed(path: &Path) -> io::Result<(PathBuf, bool)> {
+    const MOST_LINKS: usize = 40;
+    let mut path = std::path::absolute(path)?;
+    for _ in 0..MOST_LINKS {
+        let folder = fs::canonicalize(folder_of(&path)).unwrap_or_default();
+        let is_descriptor = folder == Path::new("/dev/fd") || (folder.starts_with("/proc") && folder.ends_with("fd"));
+        match fs::read_link(&path) {
+            Ok(next) if !is_descriptor => path = folder.join(next),
+            _ => return Ok((path, is_descriptor)),
+        }
+    }
+    Err(io::Error::other("its links lead in a circle"))
 }
 
 impl Replacement {
@@ -40,7 +64,10 @@ impl Replacement {
             Some(named) => named,
             None => beside(&self.target, |path| nameless::link(file, path))?.1,
         };
-        Ok(temporary.persist(self.target)?)
+        temporary.persist(&self.target)?;
+        // The file is replaced by now, so a folder that cannot be flushed is no failure.
+        let _ = File::open(folder_of(&self.target)).and_then(|folder| folder.sync_all());
+        Ok(())
     }
 }
 

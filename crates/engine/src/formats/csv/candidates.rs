@@ -4,7 +4,7 @@ use std::sync::LazyLock;
 
 use pipeframe_plan::types::DataType;
 
-use super::forms::{DateFormat, Form, Numerals, boolean};
+use super::forms::{DateFormat, Form, Numerals, TIMES, boolean};
 use super::options::Options;
 
 /// The forms that the options allow, the plainest first. They are fewer than 128.
@@ -23,7 +23,8 @@ pub fn candidates(options: &Options) -> Vec<Form> {
     };
     let plain = [DataType::Boolean, DataType::Date, DataType::Datetime(None)].map(Form::found);
     let common = COMMON_DATES.iter().filter(|_| options.date_format.is_none());
-    options.date_format.iter().map(dated).chain(plain).chain(numbers).chain(common.map(dated)).collect()
+    let timed = options.date_format.as_ref().filter(|it| !it.has_time()).map(DateFormat::with_any_time);
+    options.date_format.iter().chain(&timed).map(dated).chain(plain).chain(numbers).chain(common.map(dated)).collect()
 }
 
 static COMMON_DATES: LazyLock<Vec<DateFormat>> = LazyLock::new(|| {
@@ -41,8 +42,9 @@ static COMMON_DATES: LazyLock<Vec<DateFormat>> = LazyLock::new(|| {
         "%B %d, %Y",
         "%B %d %Y",
     ];
-    let times = ["", " %H:%M", " %H:%M:%S%.f", " %I:%M %p", " %I:%M:%S %p"];
-    times.iter().flat_map(|time| days.map(|day| DateFormat::common(&format!("{day}{time}")))).collect()
+    let alike = TIMES.iter().flat_map(|time| days.map(|day| DateFormat::common(&format!("{day}{time}"))));
+    let mixed = days.map(|day| DateFormat::common(day).with_any_time());
+    alike.chain(mixed).chain([DateFormat::common("%Y-%m-%d %H:%M:%S,%3f")]).collect()
 });
 
 /// Whether `cell` is a number, a date or a Boolean in some usual form, and which of the three.

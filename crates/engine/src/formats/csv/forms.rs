@@ -90,7 +90,28 @@ pub fn found_float(plain: &[u8]) -> Option<f64> {
         b"Infinity" | b"inf" | b"Inf" => Some(f64::INFINITY),
         b"-Infinity" | b"-inf" | b"-Inf" => Some(f64::NEG_INFINITY),
         [b'+', ..] => None,
-        _ => float(plain).filter(|&value| !has_leading_zero(plain) && is_lossless_float(plain, value)),
+        _ => float(plain).filter(|&value| !has_leading_zero(plain) && is_faithful(plain, value)),
+    }
+}
+
+/// Whether `value` stands for all of `plain`, which is neither too small, nor too long, nor a code such as `2310009E13`.
+#[inline]
+fn is_faithful(plain: &[u8], value: f64) -> bool {
+    let is_exponent = |byte: &u8| matches!(byte, b'e' | b'E');
+    if value == 0.0 {
+        return !plain.iter().take_while(|byte| !is_exponent(byte)).any(|byte| matches!(byte, b'1'..=b'9'));
+    }
+    if value.abs() < 1000.0 {
+        return true;
+    }
+    let sign = usize::from(value < 0.0);
+    let (whole, rest) = plain.split_at(sign + plain[sign..].iter().take_while(|byte| byte.is_ascii_digit()).count());
+    match rest {
+        [b'e' | b'E', b'0'..=b'9', ..] => whole.len() < 4,
+        [b'.', ..] if whole.len() > 15 && !rest.iter().any(is_exponent) => {
+            is_lossless_float(whole, value) || format!("{value:.0}").as_bytes() == whole
+        }
+        _ => is_lossless_float(plain, value),
     }
 }
 
@@ -152,30 +173,45 @@ impl Numerals {
     }
 }
 
+/// What may follow a day.
+pub const TIMES: [&str; 5] = ["", " %H:%M", " %H:%M:%S%.f", " %I:%M %p", " %I:%M:%S %p"];
+
 #[derive(Clone)]
 pub struct DateFormat {
     pub text: String,
-    items: Arc<[Item<'static>]>,
+    /// The first that fits a cell reads it.
+    patterns: Arc<[Vec<Item<'static>>]>,
     is_given: bool,
 }
 
 impl DateFormat {
     pub fn given(format: &str) -> Result<Self> {
-        let items = StrftimeItems::new(format).parse_to_owned().map_err(|_| {
-            Error::invalid(format!(
-                "dateFormat must be in strftime's notation, as \"%d/%m/%Y\" is, but got {}.",
-                quoted(format)
-            ))
-        })?;
-        Ok(Self { text: format.to_owned(), items: items.into(), is_given: true })
+        let items =
+            StrftimeItems::new(format).parse_to_owned().ok().filter(|_| format.contains('%')).ok_or_else(|| {
+                Error::invalid(format!(
+                    "dateFormat must be in strftime's notation, as \"%d/%m/%Y\" is, but got {}.",
+                    quoted(format)
+                ))
+            })?;
+        Ok(Self { text: format.to_owned(), patterns: Arc::new([items]), is_given: true })
     }
 
     pub fn common(format: &str) -> Self {
         Self { is_given: false, ..Self::given(format).expect("the common formats are valid") }
     }
 
+    /// This format of days, followed by any usual time or by none.
+    pub fn with_any_time(&self) -> Self {
+        let pattern = |time: &str| self.patterns[0].iter().cloned().chain(Self::common_time(time)).collect();
+        Self { patterns: TIMES.into_iter().map(pattern).collect(), ..self.clone() }
+    }
+
+    fn common_time(time: &str) -> Vec<Item<'static>> {
+        StrftimeItems::new(time).parse_to_owned().expect("the common times are valid")
+    }
+
     pub fn has_time(&self) -> bool {
-        self.items.iter().any(|item| {
+        self.patterns.iter().flatten().any(|item| {
             matches!(
                 item,
                 Item::Numeric(Numeric::Hour | Numeric::Hour12 | Numeric::Timestamp, _) | Item::Fixed(Fixed::RFC3339)
@@ -187,6 +223,22 @@ impl DateFormat {
         // `%Y` would also take the 3 of version 1.2.3.
         let has_year =
             || cell.as_bytes().windows(4).any(|it| matches!(it[0], b'1' | b'2') && it.iter().all(u8::is_ascii_digit));
-        if self.is_given || has_year() { parse_with(cell, &self.items) } else { None }
+        if !self.is_given {
+            return has_year().then(|| self.patterns.iter().find_map(|items| parse_with(cell, items)))?;
+        }
+        let (clock, offset) = self.patterns.iter().find_map(|items| parse_with(cell, items))?;
+        let is_early = clock < calendar::days_from_civil(1000, 1, 1) * MICROS_PER_DAY;
+        let pads_year = || cell.as_bytes().windows(4).any(|it| it[0] == b'0' && it.iter().all(u8::is_ascii_digit));
+        // `%Z` passes over any word, and a name such as CST does not tell an offset.
+        let names_zone = offset.is_none() && self.patterns[0].contains(&Item::Fixed(Fixed::TimezoneName));
+        let is_utc = || {
+            cell.split_whitespace()
+                .any(|word| ["UTC", "GMT", "Z"].contains(&word.trim_start_matches(|it: char| !it.is_alphabetic())))
+        };
+        match (is_early && !pads_year(), names_zone) {
+            (true, _) => None,
+            (false, true) => is_utc().then_some((clock, Some(0))),
+            (false, false) => Some((clock, offset)),
+        }
     }
 }

@@ -9,6 +9,7 @@ use super::records::{Flaw, unescaped};
 use crate::formats::selection::Selection;
 
 /// A record that is not blank.
+#[derive(Default)]
 pub struct Line {
     pub start: usize,
     pub end: usize,
@@ -28,12 +29,24 @@ impl Line {
             .any(|name| self.cells.iter().any(|cell| !cell.is_empty() && unescaped(cell) == &**name))
     }
 
-    fn filled(&self) -> usize {
+    pub fn filled(&self) -> usize {
         self.cells.iter().filter(|cell| !cell.is_empty()).count()
     }
 
+    /// Whether it has a word above a column of values.
+    pub fn heads_values(&self, below: &[Line]) -> bool {
+        let heads =
+            |(at, name): (usize, &String)| !name.is_empty() && !is_null_word(name) && column_kind(below, at).is_some();
+        self.cells.iter().enumerate().any(heads)
+    }
+
+    /// Whether its cells are 0, 1, 2 and so on, as pandas calls columns that have no names.
+    pub fn is_numbered_from(&self, start: usize) -> bool {
+        self.cells.len() > start + 1 && self.cells[start..].iter().enumerate().all(|(at, cell)| *cell == at.to_string())
+    }
+
     /// A year is a name, unless it stands above other years.
-    fn has_only_names(&self, below: &[Line]) -> bool {
+    pub fn has_only_names(&self, below: &[Line]) -> bool {
         let is_year = |cell: &String| cell.parse().is_ok_and(|year: u16| (1900..=2100).contains(&year));
         let heads_years =
             |at: usize| below.len() > 1 && below.iter().all(|line| line.cells.get(at).is_some_and(is_year));
@@ -46,46 +59,62 @@ impl Line {
 
 /// How well a separator explains the records. Decimal commas also cut rows evenly, but not the header.
 pub fn fitness(lines: &[Line], separator: u8) -> impl Ord + use<> {
-    let table = &lines[lines_above(lines)..];
+    let above = lines_above(lines);
+    let table = &lines[above..];
     let width = table.first().map_or(0, |header| header.cells.len());
     if width < 2 {
         // Rows that the separator cuts are then refused, rather than read as one column.
         let cuts_rows = table.len() > 2 && table[1..].iter().all(|line| line.cells.len() > 2);
-        return (false, usize::from(cuts_rows), 0, separator == b',');
+        return (false, false, usize::from(cuts_rows), 0, 0, separator == b',');
     }
     let is_whole = |line: &&Line| {
         let has_loose_quote =
             |(cell, quoted): (&String, &bool)| !quoted && (cell.starts_with('"') || cell.ends_with('"'));
         line.flaw.is_none() && line.cells.len() == width && !line.cells.iter().zip(&line.is_quoted).any(has_loose_quote)
     };
-    (true, table.iter().filter(is_whole).count(), width, separator != b',')
+    let whole = table.iter().filter(is_whole).count();
+    // A few bad rows must not hand the file to a separator that takes its header for a title.
+    let starts_at_once = above == 0 && table.iter().take(2).all(|line| is_whole(&line)) && whole * 2 > table.len();
+    // Without a header, the right separator is the one that leaves values whole.
+    let value_bytes: usize = table[0].cells.iter().take(64).filter(|it| kind_of(it).is_some()).map(String::len).sum();
+    (true, starts_at_once, whole, value_bytes, width, separator != b',')
 }
 
 /// How many records, such as a title or the names of groups of columns, stand above the header.
 pub fn lines_above(lines: &[Line]) -> usize {
     let split: Vec<&Line> = lines.iter().filter(|line| line.cells.len() > 1 && line.filled() > 0).collect();
     let Some(width) = split.get(split.len() * 2 / 3).map(|row| row.cells.len()) else { return 0 };
-    let is_remark = |line: &Line| line.cells[0].starts_with("# ") && line.cells.len() != width;
+    // The last remark may hold the names, unless they follow it.
+    let remarks = lines.iter().take_while(|line| line.cells[0].starts_with("# ")).count();
+    let names_follow = remarks > 1
+        && matches!(&lines[remarks..], [next, below @ ..] if next.has_only_names(below) && next.heads_values(below));
+    let is_remark = |line: &Line| line.cells[0].starts_with("# ") && (line.cells.len() != width || names_follow);
+    // pandas and R give the column of row labels no name.
+    let lacks_first_name =
+        |line: &Line| line.cells.len() == width && line.cells[0].is_empty() && line.filled() == width - 1;
     let fullest = split.iter().filter(|line| !is_remark(line)).map(|line| line.filled()).max().unwrap_or(0);
     let is_loose = |line: &&Line| {
-        is_remark(line) || (line.filled() < fullest && (line.cells.len() < width || line.filled() * 2 <= fullest))
+        is_remark(line)
+            || (line.filled() < fullest
+                && !lacks_first_name(line)
+                && (line.cells.len() < width || line.filled() * 2 <= fullest))
     };
     let (above, table) = lines.split_at(lines.iter().take_while(is_loose).count());
     let ([.., last], [header, below @ ..]) = (above, table) else { return 0 };
     if below.first().is_none_or(|next| next.cells.len() < header.cells.len()) || !header.has_only_names(below) {
         return 0;
     }
-    let heads_values =
-        |(at, name): (usize, &String)| !name.is_empty() && !is_null_word(name) && column_kind(below, at).is_some();
     // A table of text alone could as well be rows below a header that lacks names, or one column with commas.
     let are_titles = above.iter().all(|line| line.cells[1..].iter().all(String::is_empty));
-    let stand_apart = last.end < header.start || (!header.is_prose && (width > 2 || last.cells[0].contains(' ')));
-    if (are_titles && stand_apart) || header.cells.iter().enumerate().any(heads_values) { above.len() } else { 0 }
+    let stand_apart =
+        last.end < header.start || (above.len() <= 2 && !header.is_prose && (width > 2 || last.cells[0].contains(' ')));
+    if (are_titles && stand_apart) || header.heads_values(below) { above.len() } else { 0 }
 }
 
 /// A record is a row like those below only if it has a value wherever they do.
 pub fn is_header(first: &Line, below: &[Line], selection: &Selection) -> bool {
-    if first.has_only_names(below) || first.has_name_in(selection) {
+    let has_index = first.cells[0].is_empty() && first.is_numbered_from(1);
+    if first.has_only_names(below) || first.has_name_in(selection) || has_index {
         return true;
     }
     let is_like_column = |(at, kind): (usize, Kind)| {
@@ -136,7 +165,7 @@ pub fn are_units(rows: &[Line], names: &[Name], selection: &Selection) -> bool {
 }
 
 /// What the values of a column are, if most are of one kind.
-fn column_kind(lines: &[Line], column: usize) -> Option<Kind> {
+pub fn column_kind(lines: &[Line], column: usize) -> Option<Kind> {
     let cells = lines.iter().filter_map(|line| line.cells.get(column)).filter(|it| !it.is_empty() && !is_null_word(it));
     let kinds: Vec<Option<Kind>> = cells.take(8).map(|cell| kind_of(cell)).collect();
     let first = kinds.iter().find_map(|kind| *kind)?;

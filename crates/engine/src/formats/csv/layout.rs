@@ -3,10 +3,12 @@
 use std::collections::{HashMap, HashSet};
 
 use pipeframe_plan::error::quoted;
-use pipeframe_plan::types::Name;
+use pipeframe_plan::types::{DataType, Name};
 use pipeframe_plan::{Error, Result};
 
 use super::ENCODING_HINT;
+use super::candidates::kind_of;
+use super::doubts::{self, Doubt};
 use super::header::{Line, are_units, fitness, is_header, lines_above, width_of};
 use super::options::{self, Options};
 use super::records::{Cell, Records, unescaped};
@@ -24,6 +26,8 @@ pub struct Layout {
     pub padding: usize,
     /// Whether the first row holds units or more names, rather than values.
     pub has_units: bool,
+    /// The header as it is written, if a row cannot be the same. Files that were joined end to end repeat it.
+    pub header: Option<String>,
     /// Whether the table stands between the lines of a Markdown fence.
     pub is_fenced: bool,
     pub guesses: Vec<String>,
@@ -38,21 +42,50 @@ impl Layout {
         let stated = stated_separator(&mut pieces).filter(|_| options.separator.is_none());
         let known = options.separator.or(stated);
         skip_records(&mut pieces, options.skip_rows.unwrap_or(0), known.unwrap_or(b','))?;
-        let (separator, lines) = separated(&mut pieces, known)?;
+        let (separator, mut lines) = separated(&mut pieces, known)?;
+        let is_headless = options.header == Some(false);
+        if lines.is_empty() && is_headless && !pieces.held().is_empty() && !selection.schema.is_empty() {
+            // Rows of nulls alone may be blank.
+            let width = selection.schema.len();
+            lines.push(Line { cells: vec![String::new(); width], is_quoted: vec![false; width], ..Line::default() });
+        }
         if options.separator.is_none() {
             guesses.push(format!("separator {}", quoted(&char::from(separator).to_string())));
         }
         let first = lines.first().ok_or_else(|| empty(&input.name))?;
-        let is_fenced = first.cells[0].starts_with("```") && !first.is_quoted[0];
-        let may_skip = options.skip_rows.is_none() && options.header != Some(false) && !first.has_name_in(selection);
+        let is_fenced = first.cells[0].starts_with("```") && !first.is_quoted[0] && first.filled() == 1;
+        let may_skip = options.skip_rows.is_none() && !is_headless && !first.has_name_in(selection);
         let above = if may_skip { lines_above(&lines) } else { 0 }.max(usize::from(is_fenced && lines.len() > 1));
         let (first, below) = (&lines[above], &lines[above + 1..]);
+        let refusal = |line: &Line, problem: String| {
+            Error::malformed(problem).at(format_args!("{}, line {}", pieces.name(), pieces.line_at(line.start)))
+        };
+        if may_skip
+            && !is_fenced
+            && !first.has_name_in(selection)
+            && let Some(Doubt { record, problem }) = doubts::about_start(&lines, above)
+        {
+            let count = pieces.line_at(lines[record].start) - pieces.line_at(0);
+            let remedy = format!("Set the option `skipRows` to {count} if it is the header, or else to 0.");
+            return Err(refusal(&lines[record], format!("{problem} {remedy}")));
+        }
+        if options.header.is_none() && !first.has_name_in(selection) && doubts::may_be_numbered(first, below) {
+            let problem = "this line may number the columns, or be a row. Say which with the option `header`.";
+            return Err(refusal(first, problem.to_owned()));
+        }
+        let written = &pieces.held()[first.start..first.end];
+        if let Some(problem) = unreadable(first, written, &pieces) {
+            return Err(refusal(first, problem));
+        }
+        let written = String::from_utf8_lossy(written).trim_end_matches(['\n', '\r']).to_owned();
         let line_before = pieces.line_at(0);
-        pieces.skip(first.start);
+        // Blank lines above the first value may be rows of nulls.
+        if !is_headless || above > 0 {
+            pieces.skip(first.start);
+        }
         if above > 0 {
             guesses.push(format!("skipRows {}", pieces.line_at(0) - line_before));
         }
-        refuse_unreadable(first, &pieces)?;
         let has_header = options.header.unwrap_or_else(|| is_header(first, below, selection));
         if has_header {
             pieces.skip(first.end - first.start);
@@ -76,7 +109,13 @@ impl Layout {
             .filter(|(name, cell)| has_header && ***name != *unescaped(cell) && ***name != ***cell);
         guesses.extend(renamed.take(8).map(|(name, cell)| format!("column {} named {}", quoted(cell), quoted(name))));
         let has_units = has_header && are_units(below, &names, selection);
-        Ok((Self { separator, names, padding, has_units, is_fenced, guesses }, pieces))
+        let heads_value = |(at, name): (usize, &Name)| {
+            let is_text = selection.schema.iter().any(|(other, it)| other == name && *it == DataType::String);
+            let has_value = |line: &Line| line.cells.get(at).is_some_and(|cell| kind_of(cell).is_some());
+            !is_text && below.first().is_some_and(has_value) && kind_of(name).is_none()
+        };
+        let header = (has_header && names.iter().enumerate().any(heads_value)).then_some(written);
+        Ok((Self { separator, names, padding, has_units, header, is_fenced, guesses }, pieces))
     }
 }
 
@@ -150,17 +189,12 @@ fn sample(pieces: &Pieces, separator: u8) -> Vec<Line> {
     lines
 }
 
-fn refuse_unreadable(header: &Line, pieces: &Pieces) -> Result<()> {
-    let bytes = &pieces.held()[..header.end - header.start];
-    let is_decoded = pieces.found_encoding == Some("windows-1252") || std::str::from_utf8(bytes).is_ok();
-    let problem = match header.flaw {
-        _ if !is_decoded => format!("the bytes here are not in the text's encoding. {ENCODING_HINT}"),
-        Some(_) => {
-            "a quote in the header is not closed. Mend it, or pass over it with the option `skipRows`.".to_owned()
-        }
-        None => return Ok(()),
-    };
-    Err(Error::malformed(problem).at(format_args!("{}, line {}", pieces.name(), pieces.line_at(0))))
+fn unreadable(header: &Line, written: &[u8], pieces: &Pieces) -> Option<String> {
+    if pieces.found_encoding != Some("windows-1252") && std::str::from_utf8(written).is_err() {
+        return Some(format!("the bytes here are not in the text's encoding. {ENCODING_HINT}"));
+    }
+    let problem = "a quote in the header is not closed. Mend it, or pass over it with the option `skipRows`.";
+    header.flaw.map(|_| problem.to_owned())
 }
 
 /// A column without a name is `column_3`, and a second `price` is `price_2`. An empty name counts if it is quoted.

@@ -5,6 +5,7 @@
 
 mod candidates;
 mod columns;
+mod doubts;
 mod forms;
 mod header;
 mod layout;
@@ -20,11 +21,11 @@ use std::borrow::Cow;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use pipeframe_plan::Result;
 use pipeframe_plan::files::CsvReading;
 use pipeframe_plan::types::{DataType, Name};
+use pipeframe_plan::{Error, Result};
 
-use self::forms::Form;
+use self::forms::{Form, Numerals};
 use self::layout::Layout;
 use self::options::Options;
 use self::rows::Grid;
@@ -41,6 +42,8 @@ const ENCODING_HINT: &str = "Name the right one with the option `encoding`, such
 pub struct Csv {
     files: Files,
     forms: Vec<Form>,
+    /// Whether the first file has semicolons, which come with other marks in numbers.
+    has_semicolons: bool,
     guesses: Vec<String>,
 }
 
@@ -94,7 +97,26 @@ impl Csv {
         let is_whole = has_ended && tallies.rows <= sample.rows();
         let (forms, guesses) = survey.decide(&tallies, is_whole)?;
         let forms = if sample == Sample::Glance && !is_whole { survey.tentative(forms, &tallies) } else { forms };
-        Ok(Self { files, forms, guesses: layout.guesses.into_iter().chain(guesses).collect() })
+        Ok(Self {
+            files,
+            forms,
+            has_semicolons: layout.separator == b';',
+            guesses: layout.guesses.into_iter().chain(guesses).collect(),
+        })
+    }
+
+    /// All files share one form for each column, so `1.500` must mean the same in all.
+    fn refuse_other_numerals(&self, grid: &Grid) -> Result<()> {
+        let has_marks = |form: &Form| {
+            form.data_type.is_numeric() && (!form.data_type.is_integer() || form.numerals != Numerals::PLAIN)
+        };
+        let is_alike = (grid.separator() == b';') == self.has_semicolons;
+        if is_alike || self.files.options.decimal.is_some() || grid.rows() == 0 || !self.forms.iter().any(has_marks) {
+            return Ok(());
+        }
+        let problem = "only some of the files have semicolons, so their numbers may have different marks. \
+                       Read them one by one, or set the option `decimal` if they are alike.";
+        Err(Error::malformed(problem).at(grid.place(0)))
     }
 }
 
@@ -136,6 +158,9 @@ impl Reader for Csv {
 
     fn parts(self: Arc<Self>, input: &Input, request: &Arc<Request>) -> Result<Parts<Decoded>> {
         let (csv, request) = (self.clone(), request.clone());
-        self.files.parts(input, move |grid| grid.decode(&csv.forms, &request.columns, &csv.files.options))
+        self.files.parts(input, move |grid| {
+            csv.refuse_other_numerals(&grid)?;
+            grid.decode(&csv.forms, &request.columns, &csv.files.options)
+        })
     }
 }

@@ -45,8 +45,14 @@ impl<'a> Grid<'a> {
         let text = if piece.is_last { without_tail(text, layout) } else { text };
         let (width, mut spans, mut rejects) = (layout.names.len(), Vec::with_capacity(text.len() / 6), BTreeMap::new());
         let (mut records, mut kept) = (Records::new(text.as_bytes(), layout.separator), 0);
+        let header = layout.header.as_ref().map(String::as_bytes);
         while let Some(record) = records.next(&mut spans) {
-            if spans.len() != kept + width || record.flaw.is_some() {
+            let written = &text.as_bytes()[record.range.clone()];
+            if header.is_some_and(|header| header.first() == written.first() && header == written) {
+                let (reason, remedy) = ("this row repeats the header.".to_owned(), "Mend the file");
+                rejects.insert(record.range.start, Reject { end: record.range.end, reason, remedy });
+                spans.truncate(kept);
+            } else if spans.len() != kept + width || record.flaw.is_some() {
                 let Some(reason) = fault_of(&spans[kept..], record.flaw, text, layout) else {
                     spans.truncate(if spans.len() > kept + width { kept + width } else { kept });
                     kept = spans.len();
@@ -78,12 +84,19 @@ impl<'a> Grid<'a> {
     /// Takes out a last row of totals, unless the type of the column with its label is declared.
     pub fn remove_totals(&mut self, is_declared: &[bool]) {
         let width = self.layout.names.len();
-        let Some(label) = self.piece.is_last.then(|| label_of_totals(self, width)).flatten() else { return };
+        let Some(label) = self.piece.is_last.then(|| label_of_totals(self, width, self.piece.is_first)).flatten()
+        else {
+            return;
+        };
         if !self.positions.iter().zip(is_declared).any(|(&at, &is_declared)| at == label && is_declared) {
             let remedy = "If it is data, declare the column of its label as String in `schema`";
             self.reject(self.rows() - 1, "this row holds the totals of the others.".to_owned(), remedy);
             self.spans.truncate(self.spans.len() - width);
         }
+    }
+
+    pub fn separator(&self) -> u8 {
+        self.layout.separator
     }
 
     pub fn rows(&self) -> usize {

@@ -1,13 +1,14 @@
 //! Finding the form of each column: every cell rules out the forms that cannot read it, and the first that is left wins.
 
 use std::collections::BTreeSet;
+use std::net::Ipv4Addr;
 use std::sync::Arc;
 
 use pipeframe_plan::error::quoted;
 use pipeframe_plan::types::{DataType, Name};
 use pipeframe_plan::{Error, Result};
 
-use super::candidates::candidates;
+use super::candidates::{candidates, kind_of};
 use super::forms::{Form, Numerals, found_float, is_null_word};
 use super::options::Options;
 use super::rows::Grid;
@@ -37,6 +38,10 @@ struct Tally {
     possible: Candidates,
     has_values: bool,
     has_empty_text: bool,
+    /// Whether some cell with a point or comma is not an IP address.
+    has_amounts: bool,
+    /// How many of some cells each candidate reads, where those that the winner cannot read will be skipped.
+    votes: Vec<usize>,
     null_words: BTreeSet<String>,
     /// The first cell that two conventions could read differently, and its file and line.
     witness: Option<(String, String)>,
@@ -49,6 +54,13 @@ enum Convention {
     DecimalComma,
     DayFirst,
     MonthFirst,
+}
+
+/// What the columns that can be read in only one way show of the whole file.
+struct Habits {
+    conventions: BTreeSet<Convention>,
+    /// `38,40` may be two sizes, which is too little to make 1125 of another column's `1.125`.
+    may_be_lists: bool,
 }
 
 impl Survey {
@@ -65,6 +77,8 @@ impl Survey {
             possible: (1 << self.candidates.len()) - 1,
             has_values: false,
             has_empty_text: false,
+            has_amounts: false,
+            votes: Vec::new(),
             null_words: BTreeSet::new(),
             witness: None,
         };
@@ -73,12 +87,18 @@ impl Survey {
 
     /// Looks at the first `most_rows` rows.
     pub fn tally(&self, mut grid: Grid, most_rows: usize) -> Tallies {
+        const VOTERS: usize = 128;
         grid.remove_totals(&self.declared.iter().map(Option::is_some).collect::<Vec<_>>());
         let mut tallies = Tallies { rows: grid.rows(), ..self.start() };
         for (column, tally) in tallies.columns.iter_mut().enumerate() {
             let (cells, declared) = (grid.column(column, &self.options), self.declared[column].as_ref());
             if declared.is_some_and(|it| !it.is_numeric() && !it.is_dated()) {
                 continue;
+            }
+            if declared.is_some() && self.options.skips_bad_rows {
+                let voters: Vec<_> = (0..cells.rows).filter_map(|row| cells.value(row)).take(VOTERS).collect();
+                let votes = |form: &Form| voters.iter().filter(|cell| form.read(cell).is_some()).count();
+                tally.votes = self.candidates.iter().map(votes).collect();
             }
             for (row, cell) in (0..cells.rows.min(most_rows)).filter_map(|row| Some((row, cells.value(row)?))) {
                 // Most cells are plain numbers among others, which show nothing new.
@@ -94,11 +114,17 @@ impl Survey {
                     tally.has_empty_text = true;
                 } else if left == 0 && self.options.null_values.is_none() && is_null_word(&cell) {
                     tally.null_words.insert(cell.into_owned());
-                } else if left != 0 || declared.is_none() {
+                } else if left == 0 && declared.is_some() {
+                    if tally.witness.is_none() && !tally.votes.is_empty() && kind_of(&cell).is_some() {
+                        tally.witness = Some((cell.into_owned(), grid.place(row)));
+                    }
+                } else {
                     (tally.possible, tally.has_values) = (left, true);
                     if left == 0 {
                         break;
                     }
+                    tally.has_amounts =
+                        tally.has_amounts || (cell.contains(['.', ',']) && cell.parse::<Ipv4Addr>().is_err());
                     if tally.witness.is_none() && (left & self.numbers == 0 || cell.contains(['.', ','])) {
                         tally.witness = Some((cell.into_owned(), grid.place(row)));
                     }
@@ -111,12 +137,19 @@ impl Survey {
     /// The forms, and what was guessed. `is_whole` tells whether every row was seen.
     pub fn decide(&self, tallies: &Tallies, is_whole: bool) -> Result<(Vec<Form>, Vec<String>)> {
         let proven = |tally: &Tally| match self.rivals(tally)[..] {
-            [(convention, form)] if !self.is_doubtful(tally, form) => Some(convention),
+            [(convention, form)] if !self.is_doubtful(tally, form) && !self.are_addresses(tally, form) => {
+                Some((convention, form.numerals.thousands.is_some()))
+            }
             _ => None,
         };
-        let habits: BTreeSet<Convention> = tallies.columns.iter().filter_map(proven).collect();
+        let columns: Vec<Tally> = tallies.columns.iter().map(Tally::by_majority).collect();
+        let proofs: Vec<(Convention, bool)> = columns.iter().filter_map(proven).collect();
+        let habits = Habits {
+            conventions: proofs.iter().map(|(convention, _)| *convention).collect(),
+            may_be_lists: self.separator != b';' && !proofs.contains(&(Convention::DecimalComma, true)),
+        };
         let (mut forms, mut guesses) = (Vec::new(), BTreeSet::new());
-        for (column, tally) in tallies.columns.iter().enumerate() {
+        for (column, tally) in columns.iter().enumerate() {
             let found = self.choose(column, tally, &habits)?;
             if let Some(form) = found {
                 guesses.extend(self.guesses(form, tally));
@@ -129,7 +162,7 @@ impl Survey {
                     numerals: found
                         .or(self.candidates.iter().find(|it| it.data_type.is_numeric()))
                         .map_or(Numerals::PLAIN, |it| it.numerals),
-                    dates: self.options.date_format.clone().or(found.and_then(|form| form.dates.clone())),
+                    dates: found.and_then(|form| form.dates.clone()).or(self.options.date_format.clone()),
                 },
                 (None, Some(form)) => form.clone(),
                 (None, None) => Form::found(if is_empty && is_whole { DataType::Null } else { DataType::String }),
@@ -146,20 +179,22 @@ impl Survey {
         forms.into_iter().zip(&tallies.columns).map(tentative).collect()
     }
 
-    fn choose(&self, column: usize, tally: &Tally, habits: &BTreeSet<Convention>) -> Result<Option<&Form>> {
+    fn choose(&self, column: usize, tally: &Tally, habits: &Habits) -> Result<Option<&Form>> {
         let first = self.among(tally.possible).next().map(|(_, form)| form).filter(|_| tally.has_values);
         let rivals = self.rivals(tally);
-        let usual: Vec<_> = rivals.iter().filter(|(convention, _)| habits.contains(convention)).collect();
+        let usual: Vec<_> = rivals.iter().filter(|(convention, _)| habits.conventions.contains(convention)).collect();
         let (Some((cell, place)), [(convention, one), (_, other)]) = (&tally.witness, &rivals[..]) else {
-            let is_unproven = |form: &&Form| self.is_doubtful(tally, form) && usual.is_empty();
+            let is_unproven =
+                |form: &&Form| self.are_addresses(tally, form) || (self.is_doubtful(tally, form) && usual.is_empty());
             return Ok(first.filter(|form| !is_unproven(form)));
         };
-        if let [(_, form)] = usual[..] {
-            return Ok(Some(form));
-        }
-        // Semicolons are the separator of the countries that write 1.500 for 1500.
-        if one.data_type.is_numeric() && one.numerals == Numerals::PLAIN && self.separator != b';' {
-            return Ok(Some(one));
+        let is_plain = one.data_type.is_numeric() && one.numerals == Numerals::PLAIN;
+        match usual[..] {
+            [(Convention::DecimalComma, _)] if is_plain && habits.may_be_lists => {}
+            [(_, form)] => return Ok(Some(form)),
+            // Semicolons are the separator of the countries that write 1.500 for 1500.
+            _ if is_plain && self.separator != b';' => return Ok(Some(one)),
+            _ => {}
         }
         let (cell, name) = (quoted(cell), quoted(&self.names[column]));
         let format = |form: &Form| form.dates.as_ref().map(|it| quoted(&it.text)).unwrap_or_default();
@@ -192,11 +227,18 @@ impl Survey {
         rivals
     }
 
-    /// Whether whole numbers with several points may rather be addresses or versions.
+    /// Whether whole numbers with several points may rather be codes or versions.
     fn is_doubtful(&self, tally: &Tally, form: &Form) -> bool {
-        let is_given = self.options.decimal.is_some() || self.options.thousands.is_some();
+        self.guesses_points(tally, form) && self.options.decimal.is_none() && self.separator != b';'
+    }
+
+    fn are_addresses(&self, tally: &Tally, form: &Form) -> bool {
+        self.guesses_points(tally, form) && !tally.has_amounts
+    }
+
+    fn guesses_points(&self, tally: &Tally, form: &Form) -> bool {
         let has_points = form.data_type.is_integer() && form.numerals.thousands == Some('.');
-        has_points && tally.witness.is_some() && !is_given && self.separator != b';'
+        has_points && tally.witness.is_some() && self.options.thousands.is_none()
     }
 
     fn guesses(&self, form: &Form, tally: &Tally) -> Vec<String> {
@@ -226,6 +268,17 @@ impl Survey {
     }
 }
 
+impl Tally {
+    /// A stray cell that comes early must not rule out the form of the others.
+    fn by_majority(&self) -> Self {
+        let most = self.votes.iter().max().filter(|&&most| most > 0);
+        let winners = self.votes.iter().enumerate().filter(|(_, votes)| Some(*votes) == most);
+        let winners: Candidates = winners.fold(0, |bits, (at, _)| bits | 1 << at);
+        let is_outvoted = winners != 0 && self.possible & winners == 0;
+        Self { possible: if is_outvoted { winners } else { self.possible }, ..self.clone() }
+    }
+}
+
 impl Tallies {
     /// Adds what later rows have shown.
     pub fn merge(&mut self, later: Self) {
@@ -234,6 +287,9 @@ impl Tallies {
             tally.possible &= later.possible;
             tally.has_values |= later.has_values;
             tally.has_empty_text |= later.has_empty_text;
+            tally.has_amounts |= later.has_amounts;
+            tally.votes.resize(tally.votes.len().max(later.votes.len()), 0);
+            tally.votes.iter_mut().zip(later.votes).for_each(|(votes, more)| *votes += more);
             tally.null_words.extend(later.null_words);
             tally.witness = tally.witness.take().or(later.witness);
         }

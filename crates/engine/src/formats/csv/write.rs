@@ -21,14 +21,14 @@ use crate::table::Table;
 struct Style {
     separator: u8,
     escapes_formulas: bool,
-    /// A header of one name does not show the separator, so a reader could take any for it.
-    is_one_column: bool,
+    /// Without a header of several names, a reader judges the file by its first rows.
+    shows_no_layout: bool,
 }
 
 pub fn write(source: &Source, writing: &Writing, output: &mut Output) -> Result<()> {
     let schema = source.frame.schema();
     let style = Style {
-        is_one_column: schema.len() == 1,
+        shows_no_layout: schema.len() == 1 || writing.header == Some(false),
         separator: writing.separator.as_deref().map_or(Ok(b','), separator)?,
         escapes_formulas: writing.escape_formulas.unwrap_or(true),
     };
@@ -36,11 +36,7 @@ pub fn write(source: &Source, writing: &Writing, output: &mut Output) -> Result<
     let mut header = String::new();
     for (name, _) in schema.iter().filter(|_| writing.header.unwrap_or(true)) {
         // In quotes, a name is taken neither for a value nor for several names.
-        let is_misleading = kind_of(name).is_some()
-            || has_separator(name)
-            || name.starts_with(['\u{feff}', '`'])
-            || name.starts_with("sep=");
-        style.write_text(&mut header, name, is_misleading);
+        style.write_text(&mut header, name, kind_of(name).is_some() || looks_like_layout(name));
         header.push(separator);
     }
     if header.pop().is_some() {
@@ -83,7 +79,7 @@ impl Style {
             return Box::new(move |row, out| {
                 texts
                     .get(row)
-                    .map(|text| self.write_text(out, text, self.is_one_column && has_separator(text)))
+                    .map(|text| self.write_text(out, text, self.shows_no_layout && looks_like_layout(text)))
                     .is_some()
             });
         }
@@ -106,11 +102,16 @@ impl Style {
         let bytes = text.as_bytes();
         let is_trimmed = |end: Option<&u8>| end.is_none_or(|byte| matches!(byte, b' ' | b'\t' | 0x1a));
         let is_mark = |byte: &u8| *byte == self.separator || matches!(byte, b'"' | b'\n' | b'\r');
-        let is_quoted = is_quoted || is_trimmed(bytes.first()) || is_trimmed(bytes.last()) || bytes.iter().any(is_mark);
+        let is_escaped = self.escapes_formulas && is_formula(text);
+        let is_quoted = is_quoted
+            || (is_escaped && self.separator == b'\'')
+            || is_trimmed(bytes.first())
+            || is_trimmed(bytes.last())
+            || bytes.iter().any(is_mark);
         if is_quoted {
             out.push('"');
         }
-        if self.escapes_formulas && is_formula(text) {
+        if is_escaped {
             out.push('\'');
         }
         if !is_quoted {
@@ -124,6 +125,9 @@ impl Style {
     }
 }
 
-fn has_separator(text: &str) -> bool {
-    text.bytes().any(|byte| SEPARATORS.contains(&byte))
+/// Whether a reader could find a separator, a byte-order mark or a fence in it.
+fn looks_like_layout(text: &str) -> bool {
+    text.starts_with(['\u{feff}', '`'])
+        || text.starts_with("sep=")
+        || text.bytes().any(|byte| SEPARATORS.contains(&byte))
 }

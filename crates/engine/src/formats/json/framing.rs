@@ -174,15 +174,26 @@ impl<'a> Records<'a> {
     /// A document that is one object around its records would otherwise be a single row.
     fn refuse_wrapper(&self) -> Result<()> {
         let (&[Some(only)], true) = (&self.rows[..], self.piece.is_first && self.piece.is_last) else { return Ok(()) };
-        let is_object = |id: Id| self.tape.kind(id) == Kind::Object;
-        let holds_records =
-            |key: &Id| self.tape.kind(key + 1) == Kind::Array && self.tape.items(key + 1).any(is_object);
-        let Some(key) = self.tape.keys(only).find(holds_records) else { return Ok(()) };
+        let Some((key, path)) = self.records_within(only) else { return Ok(()) };
         let problem = format!(
             "the document is one object. For the records within it, pass {{ at: {} }}; for a single row, use readNdjson.",
-            quoted(&self.tape.content(key))
+            quoted(&path)
         );
         Err(self.place(Error::malformed(problem), self.tape.start(key)))
+    }
+
+    /// The key of the first array of objects at any depth, and the path to it.
+    fn records_within(&self, object: Id) -> Option<(Id, String)> {
+        let tape = &self.tape;
+        tape.keys(object).find_map(|key| match tape.kind(key + 1) {
+            Kind::Array if tape.items(key + 1).any(|item| tape.kind(item) == Kind::Object) => {
+                Some((key, tape.content(key).to_string()))
+            }
+            Kind::Object => {
+                self.records_within(key + 1).map(|(inner, path)| (inner, format!("{}.{path}", tape.content(key))))
+            }
+            _ => None,
+        })
     }
 
     pub fn blame(&self, misfit: Misfit) -> Error {

@@ -12,7 +12,7 @@ mod write;
 use std::sync::Arc;
 
 use pipeframe_plan::Result;
-use pipeframe_plan::files::Reading;
+use pipeframe_plan::files::{Format, Reading};
 use pipeframe_plan::types::{DataType, Name};
 
 pub use self::columns::value_of;
@@ -32,6 +32,8 @@ pub struct Json {
     types: Vec<(DataType, Strictness)>,
     /// Whether keys that the frame lacks were left out on purpose.
     is_selection: bool,
+    /// JSON lines without rows are an empty file, whose columns only a schema can tell.
+    may_be_empty: bool,
 }
 
 impl Json {
@@ -44,7 +46,11 @@ impl Json {
     ) -> Result<Self> {
         let source = Source { format: reading.format, at: reading.at.clone() };
         let sampled = source.clone();
+        let may_be_empty = matches!(reading.format, Format::Ndjson) && !selection.schema.is_empty();
         let pieces = parts::chained(inputs, move |input| {
+            if may_be_empty && input.size()? == 0 {
+                return Ok(Box::new(std::iter::empty()) as Parts<Seen>);
+            }
             sampled.parts(input, sample.bytes(PIECE_BYTES), |records| Ok(Seen::of(&records)))
         });
         let mut seen = Seen::default();
@@ -65,6 +71,7 @@ impl Json {
             keys: chosen.iter().map(|&(at, _)| names[at].clone()).collect(),
             types: chosen.into_iter().map(typed).collect(),
             is_selection: selection.columns.is_some(),
+            may_be_empty,
         })
     }
 }
@@ -75,10 +82,13 @@ impl Reader for Json {
     }
 
     fn count_parts(&self, input: &Input) -> Result<usize> {
-        count_pieces(input, PIECE_BYTES)
+        if self.may_be_empty && input.size()? == 0 { Ok(0) } else { count_pieces(input, PIECE_BYTES) }
     }
 
     fn parts(self: Arc<Self>, input: &Input, request: &Arc<Request>) -> Result<Parts<Decoded>> {
+        if self.may_be_empty && input.size()? == 0 {
+            return Ok(Box::new(std::iter::empty()));
+        }
         let (json, request) = (self.clone(), request.clone());
         self.source.parts(input, PIECE_BYTES, move |records| {
             let decode = || {

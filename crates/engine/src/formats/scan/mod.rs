@@ -3,7 +3,7 @@
 mod clock;
 
 use std::fmt;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError, Weak};
 
 use pipeframe_plan::catalog::Operator;
 use pipeframe_plan::files::Format;
@@ -16,7 +16,7 @@ use super::input::Input;
 use super::parts::{self, Bound, Decoded, Parts, Reader, Request};
 use crate::kernels::cells::UNNAMED;
 use crate::lower::{Lazy, Rows};
-use crate::query::Query;
+use crate::query::{Host, Query};
 use crate::scalars::physical_type;
 use crate::table::Batch;
 
@@ -27,6 +27,13 @@ pub struct Scan {
     pub(super) inputs: Vec<Input>,
     pub(super) reader: Arc<dyn Reader>,
     pub(super) on_bad_row: Option<u64>,
+    pub(super) runs: Arc<Mutex<Vec<Run>>>,
+}
+
+/// The files as one query sees them, however many passes it makes.
+pub(super) struct Run {
+    query: Weak<dyn Host>,
+    inputs: Vec<Input>,
 }
 
 impl Scan {
@@ -37,16 +44,30 @@ impl Scan {
         let safe = terms.iter().take_while(|term| !term.traits.can_fail);
         let request = Request { columns, bounds: safe.flat_map(|term| bounds(term, wanted)).collect() };
         let parts = self.inputs.iter().map(|input| self.reader.count_parts(input)).sum::<Result<usize>>()?;
+        let scan = self.within(query);
         if parts <= 1 {
-            let Decoded { columns, rows, .. } = self.load(request, query)?;
+            let Decoded { columns, rows, .. } = scan.load(request, query)?;
             return Ok(Rows::Held(Batch { columns: ids.into_iter().zip(columns).collect(), rows }));
         }
-        if self.on_bad_row.is_some() {
+        if scan.on_bad_row.is_some() {
             // Only this thread may call JS, so the bad rows are reported in a pass of their own.
-            self.for_each(Request { columns: Vec::new(), bounds: Vec::new() }, query, |_| Ok(()))?;
+            scan.for_each(Request { columns: Vec::new(), bounds: Vec::new() }, query, |_| Ok(()))?;
         }
-        let frame = clock::lazy(self.clone(), request, &ids, parts, query)?;
+        let frame = clock::lazy(scan, request, &ids, parts, query)?;
         Ok(Rows::Lazy(Lazy::scanned(frame, ids)))
+    }
+
+    /// This scan, held to the files that `query` finds first.
+    fn within(&self, query: &Query) -> Self {
+        let mut runs = self.runs.lock().unwrap_or_else(PoisonError::into_inner);
+        runs.retain(|run| run.query.strong_count() > 0);
+        let query = Arc::downgrade(query);
+        if let Some(run) = runs.iter().find(|run| run.query.ptr_eq(&query)) {
+            return Self { inputs: run.inputs.clone(), ..self.clone() };
+        }
+        let inputs: Vec<Input> = self.inputs.iter().map(Input::pinned).collect();
+        runs.push(Run { query, inputs: inputs.clone() });
+        Self { inputs, ..self.clone() }
     }
 
     pub(super) fn load(&self, request: Request, query: &Query) -> Result<Decoded> {
