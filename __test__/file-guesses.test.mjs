@@ -108,6 +108,7 @@ for (const [what, content, ...parts] of [
   ["a start of sparse rows", "Ann,,\nBob,,\nCy,none yet,tbd\nDi,1,2\nEd,3,4\n", "line 3", "skipRows"],
   ["0,1 above fractions", "0,1\n1.5,2.5\n3.5,4.5\n", "line 1", "`header`"],
   ["a long row among cells with semicolons", "id,tags\n1,a;b;c\n2,d;e;f\n3,x,g;h;i\n4,j;k;l\n", "line 4", "3 cells"],
+  ["JSON", '{"a":1,"b":2}\n{"a":3,"b":4}\n', "line 1", "readNdjson"],
   ["a repeated header", "a,b\n1,2\na,b\n3,4\n", "line 3", "onBadRow"],
   ["a total of rounded cells", "a,b\nx,1.33\ny,1.33\nTotal,2.67\n", "line 4", "onBadRow"],
   ["a total with thousands", "a;b\nx;1.000,5\ny;2.000,5\nSumme;3.001,0\n", "line 4", "onBadRow"],
@@ -115,6 +116,11 @@ for (const [what, content, ...parts] of [
 ]) {
   test(`${what} is refused`, refusesFile, content, {}, ...parts);
 }
+
+test("a late number with other marks points to their options", async (t) => {
+  const scan = DataFrame.scanCsv(temporaryFile(t, "in.csv", `a,b\n${"1,x\n".repeat(600_000)}"1,500",x\n`));
+  await fails(t, () => DataFrame.toColumns(scan), failure("MALFORMED_INPUT", "line 600002", "thousands"));
+});
 
 test("a dateFormat without % is refused", async (t) => {
   const read = () => DataFrame.readCsv(Buffer.from("d\n31/01/2024\n"), { dateFormat: "DD/MM/YYYY" });

@@ -69,6 +69,11 @@ impl Layout {
             let remedy = format!("Set the option `skipRows` to {count} if it is the header, or else to 0.");
             return Err(refusal(&lines[record], format!("{problem} {remedy}")));
         }
+        let is_json = ["{\"", "[{\""].iter().any(|start| pieces.held().starts_with(start.as_bytes()));
+        if is_json && known.is_none() {
+            let problem = "this is JSON. Use readJson or readNdjson, or set the option `separator` if it is CSV.";
+            return Err(refusal(&lines[0], problem.to_owned()));
+        }
         if options.header.is_none() && !first.has_name_in(selection) && doubts::may_be_numbered(first, below) {
             let problem = "this line may number the columns, or be a row. Say which with the option `header`.";
             return Err(refusal(first, problem.to_owned()));

@@ -107,11 +107,16 @@ impl Csv {
 
     /// All files share one form for each column, so `1.500` must mean the same in all.
     fn refuse_other_numerals(&self, grid: &Grid) -> Result<()> {
-        let has_marks = |form: &Form| {
-            form.data_type.is_numeric() && (!form.data_type.is_integer() || form.numerals != Numerals::PLAIN)
+        if (grid.separator() == b';') == self.has_semicolons || self.files.options.decimal.is_some() {
+            return Ok(());
+        }
+        let may_be_grouped = |cell: &str| cell.rsplit_once('.').is_some_and(|(_, digits)| digits.len() == 3);
+        let is_at_risk = |(column, form): (usize, &Form)| {
+            let cells = grid.column(column, &self.files.options);
+            let mut values = (0..cells.rows).filter_map(|row| cells.value(row));
+            form.data_type.is_numeric() && values.any(|cell| form.numerals != Numerals::PLAIN || may_be_grouped(&cell))
         };
-        let is_alike = (grid.separator() == b';') == self.has_semicolons;
-        if is_alike || self.files.options.decimal.is_some() || grid.rows() == 0 || !self.forms.iter().any(has_marks) {
+        if !self.forms.iter().enumerate().any(is_at_risk) {
             return Ok(());
         }
         let problem = "only some of the files have semicolons, so their numbers may have different marks. \

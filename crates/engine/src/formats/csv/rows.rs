@@ -10,6 +10,7 @@ use pipeframe_plan::types::DataType;
 use polars::prelude as pl;
 use polars_arrow::bitmap::Bitmap;
 
+use super::candidates::{Kind, kind_of};
 use super::columns::Column;
 use super::forms::{Form, is_null_word};
 use super::layout::Layout;
@@ -174,6 +175,9 @@ impl<'a> Grid<'a> {
         let remedy = match form.data_type {
             _ if is_null_word(&cell) => "List it in the option `nullValues`",
             DataType::Date | DataType::Datetime(_) => "Set the option `dateFormat` or `schema`",
+            _ if form.data_type.is_numeric() && cell.contains([',', '.']) && kind_of(&cell) == Some(Kind::Number) => {
+                "Set the option `decimal` or `thousands`, or give the column another type in `schema`"
+            }
             _ => "Give the column another type in the option `schema`",
         };
         (format!("{} in column {name} is not {}{origin}.", quoted(&cell), form.data_type.with_article()), remedy)
