@@ -130,6 +130,8 @@ test("a dateFormat without % is refused", async (t) => {
 test("one file does not choose the marks of another", async (t) => {
   const paths = [temporaryFile(t, "a.csv", "a,b\n1.5,2\n"), temporaryFile(t, "b.csv", "a;b\n1.500;2,5\n")];
   await fails(t, () => DataFrame.readCsv(paths), failure("MALFORMED_INPUT", "b.csv", "line 2", "decimal"));
+  const others = [temporaryFile(t, "a.csv", "a,b\n1.500,2\n"), temporaryFile(t, "b.csv", "a;b\n1,5;2\n")];
+  await fails(t, () => DataFrame.readCsv(others), failure("MALFORMED_INPUT", "a.csv", "line 2", "decimal"));
 });
 
 for (const [what, columns, schema, options] of [

@@ -18,6 +18,7 @@ mod survey;
 mod write;
 
 use std::borrow::Cow;
+use std::collections::BTreeSet;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -25,7 +26,7 @@ use pipeframe_plan::files::CsvReading;
 use pipeframe_plan::types::{DataType, Name};
 use pipeframe_plan::{Error, Result};
 
-use self::forms::{Form, Numerals};
+use self::forms::Form;
 use self::layout::Layout;
 use self::options::Options;
 use self::rows::Grid;
@@ -42,8 +43,8 @@ const ENCODING_HINT: &str = "Name the right one with the option `encoding`, such
 pub struct Csv {
     files: Files,
     forms: Vec<Form>,
-    /// Whether the first file has semicolons, which come with other marks in numbers.
-    has_semicolons: bool,
+    /// Those of the files that decided the forms. Semicolons come with other marks in numbers.
+    separators: BTreeSet<u8>,
     guesses: Vec<String>,
 }
 
@@ -100,28 +101,27 @@ impl Csv {
         Ok(Self {
             files,
             forms,
-            has_semicolons: layout.separator == b';',
+            separators: tallies.separators,
             guesses: layout.guesses.into_iter().chain(guesses).collect(),
         })
     }
 
     /// All files share one form for each column, so `1.500` must mean the same in all.
     fn refuse_other_numerals(&self, grid: &Grid) -> Result<()> {
-        if (grid.separator() == b';') == self.has_semicolons || self.files.options.decimal.is_some() {
+        let is_alike = |other: &u8| (*other == b';') == (grid.separator() == b';');
+        if self.separators.iter().all(is_alike) || self.files.options.decimal.is_some() {
             return Ok(());
         }
-        let may_be_grouped = |cell: &str| cell.rsplit_once('.').is_some_and(|(_, digits)| digits.len() == 3);
-        let is_at_risk = |(column, form): (usize, &Form)| {
+        let may_be_grouped = |cell: &str| cell.rsplit_once(['.', ',']).is_some_and(|(_, digits)| digits.len() == 3);
+        let row_at_risk = |(column, _)| {
             let cells = grid.column(column, &self.files.options);
-            let mut values = (0..cells.rows).filter_map(|row| cells.value(row));
-            form.data_type.is_numeric() && values.any(|cell| form.numerals != Numerals::PLAIN || may_be_grouped(&cell))
+            (0..cells.rows).find(|&row| cells.value(row).is_some_and(|cell| may_be_grouped(&cell)))
         };
-        if !self.forms.iter().enumerate().any(is_at_risk) {
-            return Ok(());
-        }
+        let mut numbers = self.forms.iter().enumerate().filter(|(_, form)| form.data_type.is_numeric());
+        let Some(row) = numbers.find_map(row_at_risk) else { return Ok(()) };
         let problem = "only some of the files have semicolons, so their numbers may have different marks. \
                        Read them one by one, or set the option `decimal` if they are alike.";
-        Err(Error::malformed(problem).at(grid.place(0)))
+        Err(Error::malformed(problem).at(grid.place(row)))
     }
 }
 

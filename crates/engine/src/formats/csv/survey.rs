@@ -31,6 +31,8 @@ type Candidates = u128;
 pub struct Tallies {
     columns: Vec<Tally>,
     pub rows: usize,
+    /// Those of the files that the rows came from.
+    pub separators: BTreeSet<u8>,
 }
 
 #[derive(Clone)]
@@ -82,14 +84,14 @@ impl Survey {
             null_words: BTreeSet::new(),
             witness: None,
         };
-        Tallies { columns: vec![tally; self.names.len()], rows: 0 }
+        Tallies { columns: vec![tally; self.names.len()], rows: 0, separators: BTreeSet::new() }
     }
 
     /// Looks at the first `most_rows` rows.
     pub fn tally(&self, mut grid: Grid, most_rows: usize) -> Tallies {
         const VOTERS: usize = 128;
         grid.remove_totals(&self.declared.iter().map(Option::is_some).collect::<Vec<_>>());
-        let mut tallies = Tallies { rows: grid.rows(), ..self.start() };
+        let mut tallies = Tallies { rows: grid.rows(), separators: [grid.separator()].into(), ..self.start() };
         for (column, tally) in tallies.columns.iter_mut().enumerate() {
             let (cells, declared) = (grid.column(column, &self.options), self.declared[column].as_ref());
             if declared.is_some_and(|it| !it.is_numeric() && !it.is_dated()) {
@@ -283,6 +285,7 @@ impl Tallies {
     /// Adds what later rows have shown.
     pub fn merge(&mut self, later: Self) {
         self.rows += later.rows;
+        self.separators.extend(later.separators);
         for (tally, later) in self.columns.iter_mut().zip(later.columns) {
             tally.possible &= later.possible;
             tally.has_values |= later.has_values;
