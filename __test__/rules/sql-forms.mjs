@@ -127,7 +127,6 @@ export default [
     ["s COLLATE NOCASE IN ('x', 'größe')", true],
     ["s COLLATE NOCASE = ANY (['größe'])", true],
     ["CASE s COLLATE NOCASE WHEN 'größe' THEN 1 ELSE 0 END", 1],
-    ["s COLLATE NOCASE", "Größe"],
   ]),
   rule("MATCH finds whole words, and is never null", computes, [
     ["MATCH (s, doc) AGAINST ('red BLUE')", true],

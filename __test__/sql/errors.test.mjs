@@ -81,7 +81,7 @@ test(
     ["SELECT 1 FROM birds CROSS APPLY sites", "APPLY"],
     ["SELECT * FROM birds PIVOT (sum(seen) FOR site IN (10))", "PIVOT"],
     ["SELECT * FROM generate_series(1, 3)", "generate_series"],
-    ["SELECT name FROM birds GROUP BY name COLLATE NOCASE", "NOCASE"],
+    ["SELECT upper(name COLLATE NOCASE) FROM birds", "NOCASE"],
     ['SELECT name COLLATE "de_DE" FROM birds', "de_DE"],
     ["SELECT lag(seen) IGNORE NULLS OVER (ORDER BY id) FROM birds", "IGNORE NULLS"],
     ["SELECT sum(id) OVER (ORDER BY id ROWS 1 PRECEDING EXCLUDE CURRENT ROW) FROM birds", "EXCLUDE"],

@@ -11,6 +11,7 @@ use crate::verb::Verb;
 
 /// A way to make a frame without running a query.
 #[derive(Debug, Deserialize, TS)]
+#[expect(clippy::large_enum_variant, reason = "a request is read once and never stored")]
 pub enum Build {
     Verb {
         input: FrameId,

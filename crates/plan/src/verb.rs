@@ -9,6 +9,7 @@ use crate::value::Value;
 
 #[derive(Clone, Debug, Deserialize, TS)]
 #[serde(rename_all_fields = "camelCase")]
+#[expect(clippy::large_enum_variant, reason = "a frame keeps its verb behind an Arc")]
 pub enum Verb {
     WithColumns {
         exprs: Vec<Expr>,

@@ -22,12 +22,13 @@ struct Patterns<'a, P, C> {
 }
 
 impl<'a, P: Send + Sync + 'static, C: Fn(&str) -> Result<P>> Patterns<'a, P, C> {
-    fn new(call: &'a Call, compile: C) -> Outcome<Self> {
+    fn new(call: &'a Call, compile: C) -> Self {
         let source = Texts::of(&call.args[1])
             .get(0)
             .filter(|_| call.node.args[1].is_constant() && !call.node.args[1].traits.reads_parameters);
-        let fixed = source.map(|source| call.once(|| Ok(compile(source)?))).transpose()?;
-        Ok(Self { fixed, sources: Texts::of(&call.args[1]), compile, known: HashMap::new() })
+        // A bad one fails only on a row that needs it, as one from a column does.
+        let fixed = source.and_then(|source| call.once(|| Ok(compile(source)?)).ok());
+        Self { fixed, sources: Texts::of(&call.args[1]), compile, known: HashMap::new() }
     }
 
     fn get(&mut self, row: usize) -> Option<Result<&P>> {
@@ -51,19 +52,19 @@ impl<'a, P: Send + Sync + 'static, C: Fn(&str) -> Result<P>> Patterns<'a, P, C> 
 
 pub fn like(call: &Call, ignore_case: bool) -> Outcome {
     let (texts, mut patterns) =
-        (Texts::of(&call.args[0]), Patterns::new(call, |source| Like::new(source, ignore_case))?);
+        (Texts::of(&call.args[0]), Patterns::new(call, |source| Like::new(source, ignore_case)));
     try_build_booleans(call.rows(), |row| {
         let text = texts.get(row)?;
         Some(patterns.get(row)?.map(|like| like.matches(text)))
     })
 }
 
-fn regexes<'a>(call: &'a Call, flags: usize) -> Outcome<Patterns<'a, Regex, impl Fn(&str) -> Result<Regex>>> {
+fn regexes<'a>(call: &'a Call, flags: usize) -> Patterns<'a, Regex, impl Fn(&str) -> Result<Regex>> {
     Patterns::new(call, move |source| pattern::regex(source, call.word(flags).unwrap_or_default()))
 }
 
 pub fn matches(call: &Call) -> Outcome {
-    let (texts, mut regexes) = (Texts::of(&call.args[0]), regexes(call, 2)?);
+    let (texts, mut regexes) = (Texts::of(&call.args[0]), regexes(call, 2));
     try_build_booleans(call.rows(), |row| {
         let text = texts.get(row)?;
         Some(regexes.get(row)?.map(|regex| regex.is_match(text)))
@@ -72,7 +73,7 @@ pub fn matches(call: &Call) -> Outcome {
 
 /// Without a group, the first one if the regex has any, and otherwise the whole match.
 pub fn extract(call: &Call) -> Outcome {
-    let (texts, mut regexes) = (Texts::of(&call.args[0]), regexes(call, 3)?);
+    let (texts, mut regexes) = (Texts::of(&call.args[0]), regexes(call, 3));
     let group = call.node.args.get(2).and_then(|group| group.as_literal());
     let found = |regex: &Regex, text| match group {
         Some(Scalar::Int(number)) => regex.captures(text)?.get(usize::try_from(*number).ok()?),
@@ -87,7 +88,7 @@ pub fn extract(call: &Call) -> Outcome {
 }
 
 pub fn replace(call: &Call) -> Outcome {
-    let (texts, templates, mut regexes) = (Texts::of(&call.args[0]), Texts::of(&call.args[2]), regexes(call, 3)?);
+    let (texts, templates, mut regexes) = (Texts::of(&call.args[0]), Texts::of(&call.args[2]), regexes(call, 3));
     let most = if call.word(3).is_some_and(|flags| flags.contains('g')) { usize::MAX } else { 1 };
     build_texts(call.rows(), |row, out| {
         let (text, template) = (texts.get(row)?, templates.get(row)?);
@@ -112,7 +113,7 @@ pub fn replace(call: &Call) -> Outcome {
 
 /// A string's own text, other values as they are written, and null for JSON's null or a missing key.
 pub fn json_get(call: &Call) -> Outcome {
-    let (texts, mut paths) = (Texts::of(&call.args[0]), Patterns::new(call, pattern::json_path)?);
+    let (texts, mut paths) = (Texts::of(&call.args[0]), Patterns::new(call, pattern::json_path));
     build_texts(call.rows(), |row, out| {
         let text = texts.get(row)?;
         let found = paths.get(row)?.and_then(|path| json_at(text, path)).transpose()?;

@@ -1,13 +1,15 @@
 //! Joins. Polars matches equal keys; further terms filter those pairs, and the rows that lost all theirs are added back.
 
 use pipeframe_plan::catalog::Operator;
-use pipeframe_plan::plan::{Definitions, Join, JoinKind, as_column, define};
+use pipeframe_plan::plan::{Definitions, Join, JoinKey, JoinKind, as_column, define};
 use pipeframe_plan::typed::{ColumnId, Op, Typed};
+use pipeframe_plan::types::DataType;
 use pipeframe_plan::{Error, Result};
 use polars::prelude as pl;
 
 use super::asof;
 use super::expr::{column, literal};
+use super::lookup::Lookup;
 use super::order::{hashed, slice};
 use super::rows::{Lazy, Rows, flag};
 use crate::kernels::Fault;
@@ -39,6 +41,25 @@ pub fn join(left: Rows, right: Rows, join: &Join, query: &Query) -> Result<Rows>
     }
     let ids = |keys: &Definitions| keys.iter().map(|(id, _)| *id).collect();
     let on = On { left: ids(&left_keys), right: ids(&right_keys), nulls_match };
+    let is_integer =
+        |key: &JoinKey| key.left.data_type.always_fits(&DataType::Int64) && key.left.data_type.is_integer();
+    let only_looks_up = matches!(
+        kind,
+        JoinKind::Inner | JoinKind::Left | JoinKind::Single | JoinKind::Semi | JoinKind::Anti | JoinKind::Mark(_)
+    );
+    if only_looks_up
+        && terms.is_empty()
+        && matches!(&keys[..], [key] if is_integer(key))
+        && (*ordered || matches!(&right, Rows::Held(held) if held.is_small()))
+    {
+        let held = right.hold(query)?;
+        if let Some(lookup) =
+            Lookup::new(&held, [on.left[0], on.right[0]], nulls_match, kind).map_err(Fault::into_error)?
+        {
+            return lookup.join(left, query);
+        }
+        right = Rows::Held(held);
+    }
     let order = |order| if *ordered { order } else { pl::MaintainOrderJoin::None };
     let pairs_in_order = order(pl::MaintainOrderJoin::LeftRight);
     match kind {

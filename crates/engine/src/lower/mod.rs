@@ -7,6 +7,7 @@ mod aggregate;
 mod asof;
 mod expr;
 mod join;
+mod lookup;
 mod order;
 mod recursion;
 mod rows;

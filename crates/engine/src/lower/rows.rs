@@ -23,6 +23,7 @@ const SLICE_ROWS: usize = 65_536;
 /// Polars' planner is far from linear in the depth of a plan, so deeper ones run in parts.
 const MOST_STEPS: usize = 96;
 
+#[expect(clippy::large_enum_variant, reason = "there is one for each step of a query")]
 pub enum Rows {
     Held(Batch),
     Lazy(Lazy),
@@ -36,6 +37,12 @@ pub struct Lazy {
     /// `usize::MAX` where that is not known.
     pub most_rows: usize,
     pub depth: usize,
+}
+
+impl Batch {
+    pub(super) fn is_small(&self) -> bool {
+        self.rows <= FEW_ROWS
+    }
 }
 
 impl Rows {
@@ -139,7 +146,7 @@ impl Rows {
     fn placed_for<'a>(self, mut exprs: impl Iterator<Item = &'a Typed> + Clone, query: &Query) -> Result<Self> {
         match &self {
             _ if exprs.clone().any(|expr| expr.traits.calls_udf) => self.hold(query).map(Self::Held),
-            Self::Held(batch) if batch.rows <= FEW_ROWS || exprs.all(|expr| expr.as_column().is_some()) => Ok(self),
+            Self::Held(batch) if batch.is_small() || exprs.all(|expr| expr.as_column().is_some()) => Ok(self),
             _ => self.lazy().map(Self::Lazy),
         }
     }

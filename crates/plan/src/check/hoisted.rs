@@ -13,8 +13,11 @@ pub struct Hoisted {
     items: Vec<(usize, Item)>,
     stages: HashMap<ColumnId, usize>,
     /// The item that holds the calls with the same stage and the same window.
-    windows: HashMap<(usize, Vec<Typed>, Option<Vec<SortKey>>), usize>,
+    windows: HashMap<Window, usize>,
 }
+
+/// A stage, a partition, and an order unless the calls are totals.
+type Window = (usize, Vec<Typed>, Option<Vec<SortKey>>);
 
 enum Item {
     Window {
@@ -76,7 +79,7 @@ impl Hoisted {
         read.flat_map(Typed::columns).filter_map(|id| self.stages.get(&id)).max().map_or(0, |stage| stage + 1)
     }
 
-    fn item(&mut self, key: (usize, Vec<Typed>, Option<Vec<SortKey>>), empty: impl FnOnce() -> Item) -> &mut Item {
+    fn item(&mut self, key: Window, empty: impl FnOnce() -> Item) -> &mut Item {
         let stage = key.0;
         let position = *self.windows.entry(key).or_insert_with(|| {
             self.items.push((stage, empty()));

@@ -118,9 +118,9 @@ impl Checker<'_> {
 
     fn last_sort(&self) -> Result<Vec<SortKey>> {
         match self.sorted_by {
-            Some([]) => {
-                Err(Error::invalid("a rank needs an order. Apply DataFrame.sort first, or give Expr.over an orderBy."))
-            }
+            Some([]) => Err(Error::invalid(
+                "a rank needs an order. Apply DataFrame.sort first, or give its window an orderBy, in SQL an ORDER BY.",
+            )),
             keys => Ok(keys.unwrap_or_default().to_vec()),
         }
     }

@@ -36,9 +36,6 @@ const SYNONYMS: [(&str, Aggregate); 11] = [
 /// The aggregates that `Binder::aggregate` makes of others.
 const COMPOSED: [&str; 3] = ["var_pop", "stddev_pop", "count_if"];
 
-/// What `ORDER BY last_sort()` is read as. `toSql` writes that for a rank by a sort whose keys have no names any more.
-const LAST_SORT: Expr = Expr::Wildcard {};
-
 /// What a call has besides its name.
 #[derive(Clone, Default)]
 struct Call {
@@ -82,7 +79,7 @@ impl Binder<'_> {
         let aggregate = aggregates().find(|(known, _)| *known == name).map(|(_, aggregate)| aggregate);
         let positional = Positional::ALL.iter().find(|it| it.signature().name == name);
         match (own, positional) {
-            (None, Some(&positional)) => return call.positional(positional, self.tables.is_some()),
+            (None, Some(&positional)) => return call.positional(positional),
             (None, None) if aggregate.is_some() || COMPOSED.contains(&&*name) => {
                 return self.aggregate(&name, aggregate, call);
             }
@@ -95,7 +92,7 @@ impl Binder<'_> {
             && !call.ignores_nulls;
         let scalar = match own {
             Some((_, udf, _)) => Some(Expr::ScalarUDF { fun: udf.clone(), args: call.args }),
-            None if name == "last_sort" && call.args.is_empty() => Some(LAST_SORT),
+
             None if name == "row" => {
                 let fields =
                     (1..).zip(call.args).flat_map(|(number, value)| [Expr::literal(&*format!("f{number}")), value]);
@@ -385,15 +382,7 @@ pub fn order_key(key: &ast::OrderByExpr, value: Expr) -> Result<Expr> {
 }
 
 impl Call {
-    /// In a query, a rank without ORDER BY makes all rows peers. An expression on its own follows its frame's last sort.
-    fn positional(mut self, positional: Positional, in_query: bool) -> Result<Expr> {
-        match &mut self.window {
-            Some(window) if window.order == [LAST_SORT] => window.order.clear(),
-            Some(window) if window.order.is_empty() && in_query && positional.needs_order() => {
-                window.order.push(Expr::literal(true))
-            }
-            _ => {}
-        }
+    fn positional(self, positional: Positional) -> Result<Expr> {
         let fun = match (positional, self.ignores_nulls) {
             (_, false) => WindowFun::Positional(positional),
             (Positional::FirstValue, true) => WindowFun::Aggregate(Aggregate::First),

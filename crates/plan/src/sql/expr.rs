@@ -22,6 +22,7 @@ impl Binder<'_> {
             ast::Expr::QualifiedWildcard(name, _) => Expr::QualifiedWildcard {
                 qualifier: scope::parts(name)?.iter().map(|part| &*part.value).collect::<Vec<_>>().join(".").into(),
             },
+            key if item.descending.is_some() => self.compared([key])?.remove(0),
             other => self.grouping_key(other, &mut Self::expr)?,
         };
         let value = item.alias.iter().fold(value, |value, alias| value.named(alias.value.as_str()));
@@ -63,9 +64,7 @@ impl Binder<'_> {
 
     fn checked(&self, expr: Expr) -> Result<Expr> {
         if let (true, Some((own, outer))) = (self.is_careful, self.outer().split_last()) {
-            if !matches!(expr, Expr::Wildcard {}) {
-                Checker::of_schema(own, Context { frames: &self.frames, outer }).check(&expr)?;
-            }
+            Checker::of_schema(own, Context { frames: &self.frames, outer }).check(&expr)?;
         }
         Ok(expr)
     }

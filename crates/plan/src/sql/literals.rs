@@ -12,6 +12,9 @@ use crate::types::{DataType, digit_count};
 use crate::value::{Tagged, Value};
 use crate::{Error, ErrorCode, decimal, text};
 
+/// Moves the time that it is given.
+type Shift = Box<dyn FnOnce(Expr) -> Expr>;
+
 impl Binder<'_> {
     pub(super) fn value(&mut self, value: &ast::Value) -> Result<Expr> {
         Ok(match value {
@@ -35,7 +38,7 @@ impl Binder<'_> {
     }
 
     /// `time + interval`, or `time - interval` for `back`, if `interval` is written as one: alone, or times a number.
-    pub(super) fn shift(&mut self, interval: &ast::Expr, back: bool) -> Result<Option<Box<dyn FnOnce(Expr) -> Expr>>> {
+    pub(super) fn shift(&mut self, interval: &ast::Expr, back: bool) -> Result<Option<Shift>> {
         let (span, factor) = match interval {
             ast::Expr::Nested(inner) => return crate::limits::deep(|| self.shift(inner, back)),
             ast::Expr::Interval(interval) => self.interval(interval)?,

@@ -82,7 +82,10 @@ impl Binder<'_> {
         cte_tables.iter().try_for_each(|cte| {
             let name = &cte.alias.name;
             if !names.insert(if name.quote_style.is_some() { name.value.clone() } else { name.value.to_lowercase() }) {
-                return Err(Fault::at(name.span.start, Error::invalid(format!("WITH defines {name} twice."))));
+                return Err(Fault::at(
+                    name.span.start,
+                    Error::invalid(format!("WITH defines {} twice.", crate::error::quoted(&name.value))),
+                ));
             }
             deep(|| self.define(cte, *recursive))
         })

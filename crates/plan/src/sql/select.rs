@@ -217,8 +217,10 @@ impl Binder<'_> {
             }
             SelectItem::Wildcard(options) => (None, options),
             SelectItem::QualifiedWildcard(SelectItemQualifiedWildcardKind::ObjectName(name), options) => {
-                refuse([("a table's name of several parts before .*", name.0.len() > 1)])?;
-                (scope::parts(name)?.pop(), options)
+                match &scope::parts(name)?[..] {
+                    [table] => (Some(table.clone()), options),
+                    longer => return Err(self.no_such_table(&longer[0])),
+                }
             }
             other => return Err(unsupported(other)),
         };

@@ -94,6 +94,21 @@ impl Tokens {
         }
         limits::within(self.negations, limits::EXPRESSION_DEPTH, "levels of an expression")
             .map_err(|error| Fault::at(span.start, error))?;
+        let follows_operand = match self.last_mut() {
+            Some(Token::Word(word)) => {
+                !matches!(word.keyword, Keyword::AS | Keyword::SELECT | Keyword::WHERE | Keyword::BY)
+            }
+            last => matches!(
+                last,
+                Some(
+                    Token::RParen
+                        | Token::RBracket
+                        | Token::Number(..)
+                        | Token::SingleQuotedString(_)
+                        | Token::Placeholder(_)
+                )
+            ),
+        };
         match (self.list.last().map(|last| &last.token), &token) {
             (Some(Token::Whitespace(_)), Token::Whitespace(_)) => return Ok(()),
             (_, Token::LParen | Token::LBracket | Token::LBrace) => self.open_brackets += 1,
@@ -110,23 +125,10 @@ impl Tokens {
                     .map_err(|_| syntax(span.start, "this is no hexadecimal number"))?;
                 return self.push(Token::Number(number.to_string(), false), span);
             }
-            (Some(Token::Whitespace(_) | Token::RParen), Token::Word(word))
-                if word.quote_style.is_none() && word.value.eq_ignore_ascii_case("isnull") =>
+            (_, Token::Word(word))
+                if follows_operand && word.quote_style.is_none() && word.value.eq_ignore_ascii_case("isnull") =>
             {
-                if matches!(
-                    self.last_mut(),
-                    Some(
-                        Token::Word(_)
-                            | Token::RParen
-                            | Token::RBracket
-                            | Token::Number(..)
-                            | Token::SingleQuotedString(_)
-                            | Token::Placeholder(_)
-                    )
-                ) && !matches!(self.last_mut(), Some(Token::Word(word)) if matches!(word.keyword, Keyword::AS | Keyword::SELECT | Keyword::WHERE | Keyword::BY))
-                {
-                    return ["IS", "NULL"].into_iter().try_for_each(|word| self.push(Token::make_keyword(word), span));
-                }
+                return ["IS", "NULL"].into_iter().try_for_each(|word| self.push(Token::make_keyword(word), span));
             }
             (_, Token::Char(character)) => {
                 return Err(syntax(span.start, &format!("the character {character:?} has no meaning here")));

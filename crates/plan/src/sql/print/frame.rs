@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use super::expr::Names;
 use super::identifier;
 use crate::display::Listed;
-use crate::expr::{Expr, FrameId, Offset, Udf};
+use crate::expr::{Expr, FrameId, Offset};
 use crate::frame::{Field, Frame, Frames, Node, Origin};
 use crate::limits::deep;
 use crate::types::{DataType, Name};
@@ -57,7 +57,7 @@ struct Step<'a> {
     from: String,
 }
 
-/// The keys of a frame's last sort, or the function that stands for them where one has no name any more.
+/// The keys of a frame's last sort. Where one has no name any more there are none, and only our SQL knows what a rank means.
 fn last_sort(frame: &Frame) -> Vec<Expr> {
     let named = |key: &crate::plan::SortKey| {
         let field = frame.shape.fields.iter().find(|field| field.column == key.value)?;
@@ -67,10 +67,7 @@ fn last_sort(frame: &Frame) -> Vec<Expr> {
             nulls_first: key.nulls_first,
         })
     };
-    frame.shape.sorted_by.iter().map(named).collect::<Option<_>>().unwrap_or_else(|| {
-        let fun = Udf { name: "last_sort".into(), args: Vec::new(), returns: (&DataType::Null).into(), id: None };
-        vec![Expr::ScalarUDF { fun, args: Vec::new() }]
-    })
+    frame.shape.sorted_by.iter().map(named).collect::<Option<_>>().unwrap_or_default()
 }
 
 fn names_of(fields: &[Field]) -> Vec<String> {

@@ -1,0 +1,162 @@
+//! Joins that keep the left order and look each row up by one integer key.
+//!
+//! Polars' streaming join is several times slower once it must keep an order (the benchmark's `join`). A lookup passes
+//! each morsel on in its place, and copies no left column while every row has a match.
+
+use std::sync::Arc;
+
+use pipeframe_plan::Result;
+use pipeframe_plan::plan::JoinKind;
+use pipeframe_plan::typed::ColumnId;
+use polars::prelude::{self as pl, SchemaExt};
+use polars_arrow::bitmap::Bitmap;
+
+use super::rows::{Lazy, Rows};
+use crate::kernels::cells::{self, Numbers, UNNAMED};
+use crate::kernels::{Fault, Outcome};
+use crate::query::{Query, go_on, into_polars};
+use crate::table::{Batch, name_of};
+
+const NONE: pl::IdxSize = pl::IdxSize::MAX;
+
+pub struct Lookup {
+    /// The right rows, without their key.
+    right: Batch,
+    index: Index,
+    /// The row whose key is null, if nulls match.
+    of_null: pl::IdxSize,
+    left_key: ColumnId,
+    kind: JoinKind,
+}
+
+enum Index {
+    /// The row of each key from `least` on.
+    Dense {
+        least: i64,
+        rows: Vec<pl::IdxSize>,
+    },
+    Sparse(pl::PlHashMap<i64, pl::IdxSize>),
+}
+
+impl Index {
+    fn get(&self, key: i64) -> pl::IdxSize {
+        match self {
+            Self::Dense { least, rows } => rows.get(key.wrapping_sub(*least) as usize),
+            Self::Sparse(rows) => rows.get(&key),
+        }
+        .map_or(NONE, |row| *row)
+    }
+
+    fn slot(&mut self, key: i64) -> &mut pl::IdxSize {
+        match self {
+            Self::Dense { least, rows } => &mut rows[key.wrapping_sub(*least) as usize],
+            Self::Sparse(rows) => rows.entry(key).or_insert(NONE),
+        }
+    }
+}
+
+fn as_keys(column: &pl::Series) -> Outcome {
+    Ok(column.cast(&pl::DataType::Int64)?.rechunk())
+}
+
+impl Lookup {
+    /// `None` if a key comes twice in a join that gives a row for each match. Both keys fit an Int64.
+    pub fn new(
+        right: &Batch,
+        [left_key, right_key]: [ColumnId; 2],
+        nulls_match: bool,
+        kind: &JoinKind,
+    ) -> Outcome<Option<Self>> {
+        let keys = as_keys(&right.columns[&right_key])?;
+        let mut index = match keys.min::<i64>()?.zip(keys.max::<i64>()?) {
+            Some((least, most)) if most.abs_diff(least) < 8 * right.rows as u64 => {
+                Index::Dense { least, rows: vec![NONE; most.abs_diff(least) as usize + 1] }
+            }
+            _ => Index::Sparse(pl::PlHashMap::default()),
+        };
+        let only_tests = matches!(kind, JoinKind::Semi | JoinKind::Anti | JoinKind::Mark(_));
+        let (keys, mut of_null) = (Numbers::of(&keys), NONE);
+        for row in 0..right.rows {
+            let slot = match keys.get(row) {
+                Some(key) => index.slot(key),
+                None if nulls_match => &mut of_null,
+                None => continue,
+            };
+            if std::mem::replace(slot, row as pl::IdxSize) != NONE && !only_tests {
+                return Ok(None);
+            }
+        }
+        let columns = right
+            .columns
+            .iter()
+            .filter(|(id, _)| **id != right_key && !only_tests)
+            .map(|(id, column)| (*id, column.rechunk()));
+        Ok(Some(Self {
+            right: Batch { columns: columns.collect(), rows: right.rows },
+            index,
+            of_null,
+            left_key,
+            kind: kind.clone(),
+        }))
+    }
+
+    pub fn join(self, left: Rows, query: &Query) -> Result<Rows> {
+        let left = match left {
+            Rows::Held(batch) if batch.is_small() => {
+                return self.apply(batch).map(Rows::Held).map_err(Fault::into_error);
+            }
+            rows => rows.lazy()?,
+        };
+        let mark = if let JoinKind::Mark(mark) = self.kind { Some((mark, pl::DataType::Boolean)) } else { None };
+        let added: Vec<_> =
+            self.right.columns.iter().map(|(id, column)| (*id, column.dtype().clone())).chain(mark).collect();
+        let (ids, new_ids, query) =
+            (left.columns.clone(), added.iter().map(|(id, _)| *id).collect::<Vec<_>>(), query.clone());
+        let order: Vec<_> = ids.iter().chain(&new_ids).copied().map(name_of).collect();
+        let apply = move |morsel: pl::DataFrame| {
+            let joined = go_on(&*query)
+                .and_then(|()| self.apply(Batch::from_polars(&morsel, ids.iter().copied())).map_err(Fault::into_error));
+            joined.and_then(Batch::into_polars).map_err(into_polars)?.select(order.iter().cloned())
+        };
+        let schema = move |left: &pl::Schema| {
+            Ok(Arc::new(
+                left.iter_fields()
+                    .chain(added.iter().map(|(id, dtype)| pl::Field::new(name_of(*id), dtype.clone())))
+                    .collect(),
+            ))
+        };
+        let frame = left.selected().map(apply, pl::OptFlags::STREAMING, Some(Arc::new(schema)), Some("lookup"));
+        Ok(Rows::Lazy(Lazy { frame, depth: left.depth + 2, ..left }.adding(new_ids)))
+    }
+
+    fn apply(&self, mut left: Batch) -> Outcome<Batch> {
+        let keys = as_keys(&left.columns[&self.left_key])?;
+        let mut rows: Vec<pl::IdxSize> = match keys.has_nulls() {
+            true => keys.i64()?.iter().map(|key| key.map_or(self.of_null, |key| self.index.get(key))).collect(),
+            false => cells::values(&keys).iter().map(|&key| self.index.get(key)).collect(),
+        };
+        let matched = Bitmap::from_trusted_len_iter(rows.iter().map(|&row| row != NONE));
+        let validity = match self.kind {
+            JoinKind::Semi => return left.filtered(matched),
+            JoinKind::Anti => return left.filtered(!&matched),
+            JoinKind::Mark(mark) => {
+                left.columns.insert(mark, cells::booleans(matched, None));
+                return Ok(left);
+            }
+            _ if matched.unset_bits() == 0 => None,
+            JoinKind::Inner => {
+                rows.retain(|&row| row != NONE);
+                left = left.filtered(matched)?;
+                None
+            }
+            _ => {
+                // Polars may read the index under a null.
+                rows.iter_mut().filter(|row| **row == NONE).for_each(|row| *row = 0);
+                Some(matched)
+            }
+        };
+        let rows = pl::IdxCa::from_vec_validity(UNNAMED, rows, validity);
+        left.columns.extend(self.right.map(left.rows, |column| column.take(&rows))?.columns);
+        Ok(left)
+    }
+}
