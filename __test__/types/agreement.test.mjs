@@ -105,14 +105,11 @@ function accepted(form) {
   });
 }
 
-// The known gap: a Decimal beside a `number` column is typed as if that held integers.
-const isDecimalBesideFloat = ({ code }) => code.includes('col("cost")') && /col\("(float|span)"\)/.test(code);
-
 const CALLS = new Map(FORMS.map((form) => [form, accepted(form)]));
 
 /** `statement` makes a line that ends in a value of the call's static type. */
 function agrees(t, statement) {
-  const calls = [...CALLS.values()].flat().filter((call) => !isDecimalBesideFloat(call));
+  const calls = [...CALLS.values()].flat();
   const file = open(`import { DataFrame, Expr, col, lit, param, type ColumnExprs } from "pipeframe";
     const frame = DataFrame.fromRows([], { schema: ${JSON.stringify(SCHEMA)} });
     declare const c: ColumnExprs<(typeof frame)["~schema"]>;
@@ -124,8 +121,8 @@ function agrees(t, statement) {
     const { code, expected } = calls[index];
     if (refused.has(lineOf(line.end))) return [`${code} does not compile`];
     const actual = checker.typeToString(checker.getTypeAtLocation(line.expression)).replaceAll("<ArrayBufferLike>", "");
-    // A `number` may be an integer or a float, and only the first gives a BigInt beside one.
-    const either = ["number", "bigint"].map((type) => actual.replace(/\(?number \| bigint\)?/, type));
+    // A `number` may be an integer or a float, and only the first gives a BigInt or a Decimal beside one.
+    const either = ["number", "$1"].map((type) => actual.replace(/\(?number \| (bigint|Decimal)\)?/, type));
     return either.includes(expected) ? [] : [`${code} is ${actual}, and not ${expected}`];
   });
   t.is(file.statements.filter(ts.isExpressionStatement).length, calls.length);

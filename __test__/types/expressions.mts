@@ -1,4 +1,4 @@
-import { DataFrame, Expr, col, lit, pipe, type Decimal, type Time } from "pipeframe";
+import { DataFrame, Expr, col, lit, pipe, type Decimal, type FrameWith, type Time } from "pipeframe";
 import { anyExpr, anyFrame, columnsOf, customers, file, mixed, typeOf } from "./support.mjs";
 
 const repeat = Expr.udf({ name: "repeat", args: ["String", "Int64"], returns: "String" }, (text, times) => {
@@ -11,7 +11,7 @@ type Results = {
   sum: number;
   big: bigint;
   either: number | bigint;
-  cost: Decimal;
+  cost: Decimal | number;
   ratio: number;
   floor: number;
   trues: number;
@@ -301,3 +301,22 @@ Expr.fromJSON(Expr.toJSON(repeat("a", 2)), { functions: { repeat } });
 Expr.toString({ kind: "Column", name: "a" });
 // @ts-expect-error: it must be called
 pipe(col("a"), Expr.simplify);
+
+// A Decimal stays one beside a bare number. Beside a `number` column it may not, and is a number of some kind.
+const priced = pipe(
+  mixed,
+  DataFrame.select([
+    pipe(col("cost"), Expr.mul(1.1), Expr.named("taxed")),
+    pipe(col("cost"), Expr.mul(col("n")), Expr.named("total")),
+  ]),
+);
+typeOf(DataFrame.toRowsSync(priced)).is<{ taxed: string | null; total: string | number | null }[]>();
+columnsOf(
+  pipe(
+    priced,
+    DataFrame.filterExpr(pipe(col("total"), Expr.gt(1))),
+    DataFrame.select((c) => [pipe(c.total, Expr.add(1), Expr.round(2), Expr.sum, Expr.named("sum"))]),
+  ),
+).are<{ sum: Decimal | number }>();
+const byTotal = DataFrame.step((frame: FrameWith<{ total: Decimal }>) => pipe(frame, DataFrame.sort("total")));
+pipe(priced, byTotal);

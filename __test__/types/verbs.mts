@@ -65,6 +65,20 @@ pipe(orders, DataFrame.select([col("id"), "regoin"]));
 pipe(file, DataFrame.select(["id"]), DataFrame.sort("other"));
 
 // drop and rename
+declare const either: "id" | "region";
+declare const some: ("id" | "region")[];
+declare const names: string[];
+columnsOf(pipe(small, DataFrame.drop(["id", "region"]))).are<{}>();
+columnsOf(pipe(small, DataFrame.drop("id"))).are<{ region: string }>();
+columnsOf(pipe(small, DataFrame.drop([]))).are<{ id: number; region: string }>();
+columnsOf(pipe(small, DataFrame.drop([either]))).are<{ "...": any }>();
+pipe(small, DataFrame.drop(either), DataFrame.select(["region"]));
+pipe(small, DataFrame.drop(some), DataFrame.select(["region"]));
+pipe(small, DataFrame.drop(names), DataFrame.select(["region"]));
+export const dropOne = <N extends string>(name: N) => DataFrame.drop([name]);
+columnsOf(pipe(small, dropOne("id"))).are<{ region: string }>();
+const dropSome = DataFrame.drop(some);
+pipe(small, dropSome, DataFrame.select(["region"]));
 columnsOf(pipe(small, DataFrame.drop(["id"]))).are<{ region: string }>();
 columnsOf(pipe(small, DataFrame.drop([chosen]))).are<{ id: number; region: string; "...": any }>();
 columnsOf(pipe(small, DataFrame.rename({ id: "key" }))).are<{ key: number; region: string }>();

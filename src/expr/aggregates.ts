@@ -149,7 +149,7 @@ export const countDistinct: Gives<"anything", number> = step("countDistinct", (e
 );
 
 /**
- * The number of rows, whatever they hold.
+ * The number of rows, whatever they hold. A row of nulls counts too.
  *
  * @example
  * const frame = DataFrame.fromColumns({ x: [5, null, 5] });

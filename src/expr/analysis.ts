@@ -72,7 +72,8 @@ export function nullable(schema: FieldSchema): (expr: Expr) => boolean {
 export const toField = (schema: FieldSchema): ((expr: Expr) => Field) => fieldIn(schema, "toField");
 
 /**
- * Like `cast`, but checked at once against `schema`, and left out if the expression already has the `type`.
+ * Like `cast`, but checked at once against `schema`, and left out if the expression already has the `type`. Null stays
+ * null.
  *
  * @example
  * pipe(col("qty"), Expr.castTo("Int64", { qty: "Int64" }), Expr.variantName); // "Column"

@@ -13,7 +13,8 @@ import { isNode, make } from "./node";
 import { dataType, literalValue } from "./operand";
 
 /**
- * The column `name`. A name is taken as it is written, with its case, and is never a pattern.
+ * The column `name`. A name is taken as it is written, with its case, and is never a pattern. It is null where the cell
+ * is.
  *
  * @example
  * const frame = DataFrame.fromColumns({ price: [3, null] });
@@ -59,7 +60,7 @@ export const param = <N extends string, const D extends DataType>(
   make({ kind: "ScalarVariable", name: text(name, "param: the name"), type: dataType(type, "param: the type") });
 
 /**
- * Every column of the frame, in order.
+ * Every column of the frame, in order. Nulls stay null.
  *
  * @example
  * const frame = DataFrame.fromColumns({ a: [1], b: [2] });
@@ -70,7 +71,7 @@ export const all: Expr<Every, "...", never> = make({ kind: "Wildcard" });
 
 /**
  * Names the column that an expression makes. Without a name, that column is named by the expression's text. The name
- * cannot be empty.
+ * cannot be empty. Values and nulls stay as they are.
  *
  * @example
  * pipe(col("price"), Expr.mul(2), Expr.named("double"), Expr.name); // "double"

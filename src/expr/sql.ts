@@ -18,6 +18,7 @@ export type FunctionsByName = Readonly<Record<string, (...args: never) => unknow
 /**
  * Reads one SQL expression, with the same meaning as the functions that it stands for. Names match as they are written.
  * `@name` is a parameter, of the type that `params` gives it. The text may end with `AS name`, or with a direction.
+ * Each of those functions keeps its rule for nulls.
  *
  * @example
  * ```ts

@@ -32,7 +32,8 @@ export function scalar<F>(frame: DataFrame<F>): Expr<F[Exclude<keyof F, ParamKey
 }
 
 /**
- * Inside a subquery, the column `name` of the enclosing query's row. The verb that encloses the subquery checks it.
+ * Inside a subquery, the column `name` of the enclosing query's row. The verb that encloses the subquery checks it. It
+ * is null where that cell is.
  *
  * @example
  * const paid = pipe(DataFrame.fromColumns({ order: [2] }), DataFrame.filterExpr(pipe(col("order"), Expr.eq(Expr.outer("id")))));

@@ -42,7 +42,8 @@ export const explain = (frame: DataFrame<unknown>): string => native.ask({ Expla
 
 /**
  * What `console.log` shows: a table of the first and last rows of a frame that is held in memory, and the schema of any
- * other. A frame is held when it comes from `collect`, from JS values or from a `read…` function.
+ * other. A frame is held when it comes from `collect`, from JS values or from a `read…` function. A null cell shows as
+ * `null`.
  *
  * @example
  * const frame = pipe(DataFrame.fromRows([{ id: 7 }]), DataFrame.limit(1));

@@ -43,7 +43,7 @@ export function groupBy<const E extends readonly Key[], S = unknown>(
 
 /**
  * Gives a row for each group of `groupBy`: its keys, and then a column for each expression. Outside an aggregate, an
- * expression can use only the keys.
+ * expression can use only the keys. Rows whose key is null form a group of their own.
  *
  * @example
  * const groups = pipe(DataFrame.fromColumns({ shop: ["a", "a"], x: [1, 2] }), DataFrame.groupBy(["shop"]));

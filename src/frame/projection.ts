@@ -2,14 +2,15 @@
 
 import { entriesOf, text } from "../args";
 import type { Typed } from "../typing/expr";
-import type { Exprs, Items, Key, KeyItems, NameList, OutputKeys } from "../typing/keys";
+import type { Exprs, Items, Key, KeyItems, NameTuple, OrList, OutputKeys } from "../typing/keys";
 import type { Renaming } from "../typing/operands";
 import type { Adds, Drops, RenamesColumns, Selects } from "../typing/verbs";
 import { deferred, deferredExprs, keyList, nameList, verb } from "./apply";
 
 /**
  * Adds a column for each expression. One that has the name of a column replaces it in place. The expressions see only
- * the input, not each other, and an aggregate among them is computed over the whole frame.
+ * the input, not each other, and an aggregate among them is computed over the whole frame. A row stays where an
+ * expression gives null.
  *
  * @example
  * const orders = DataFrame.fromRows([{ price: 2.5, qty: 4 }]);
@@ -23,8 +24,8 @@ export function withColumns<const E extends readonly Typed[], S = unknown>(exprs
 }
 
 /**
- * Keeps only `keys`, in their order. Each is a column's name or an expression. Aggregates alone give one row, even
- * from none.
+ * Keeps only `keys`, in their order. Each is a column's name or an expression. Aggregates alone give one row, even from
+ * none. A row stays even if all its values are null.
  *
  * @example
  * pipe(DataFrame.fromRows([{ a: 1, b: 2, c: 3 }]), DataFrame.select(["c", "a"]), DataFrame.toRowsSync); // [{ c: 3, a: 1 }]
@@ -42,7 +43,7 @@ export function select<const E extends readonly Key[], S = unknown>(keys: Output
  * pipe(DataFrame.fromRows([{ a: 1, b: 2 }]), DataFrame.drop(["a"]), DataFrame.toRowsSync); // [{ b: 2 }]
  * @category Columns
  */
-export function drop<K extends string = never, S = unknown>(names: NameList<S, K>): Drops<K, S> {
+export function drop<const E extends OrList<string> = never, S = unknown>(names: NameTuple<S, E>): Drops<E, S> {
   const dropped = nameList(names, "drop: names");
   return verb("drop", () => ({ Drop: { names: dropped } }));
 }

@@ -127,7 +127,7 @@ export function pivot<
 
 /**
  * Puts the rows of `frames` one below the other. All need the same columns, which are matched by name and take the type
- * that they have in common.
+ * that they have in common. Nulls stay null, and a column of the type Null takes the type of the others.
  *
  * @example
  * const both = DataFrame.concat([DataFrame.fromColumns({ x: [1] }), DataFrame.fromColumns({ x: [2.5] })]);

@@ -59,7 +59,8 @@ export function sort<K extends Key = never, S = unknown>(
 }
 
 /**
- * Skips `offset` rows, by default none, and keeps at most the next `n`. With `Infinity` it keeps all the rest.
+ * Skips `offset` rows, by default none, and keeps at most the next `n`. With `Infinity` it keeps all the rest. A row of
+ * nulls counts like any other.
  *
  * @example
  * pipe(DataFrame.fromColumns({ x: [1, 2, 3, 4] }), DataFrame.limit(2, 1), DataFrame.toColumnsSync); // { x: [2, 3] }
@@ -71,7 +72,7 @@ export function limit(n: number, offset = 0): KeepsColumns {
 }
 
 /**
- * Keeps the last `n` rows, or all if there are fewer.
+ * Keeps the last `n` rows, or all if there are fewer. A row of nulls counts like any other.
  *
  * @example
  * pipe(DataFrame.fromColumns({ x: [1, 2, 3] }), DataFrame.tail(2), DataFrame.toColumnsSync); // { x: [2, 3] }
@@ -134,7 +135,8 @@ export function dropNulls<K extends string = never, S = unknown>(
 
 /**
  * Keeps `n` rows chosen at random, none twice. The same `seed` chooses the same rows. Without one, each frame that the
- * step makes has a seed of its own, and gives the same rows every time it is run.
+ * step makes has a seed of its own, and gives the same rows every time it is run. A row with nulls is as likely as any
+ * other.
  *
  * @example
  * pipe(DataFrame.fromColumns({ x: [1, 2, 3] }), DataFrame.sample(2, { seed: 7 }), DataFrame.countSync); // 2

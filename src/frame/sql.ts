@@ -15,7 +15,8 @@ import type { Tables } from "../typing/operands";
 
 /**
  * The frame of a SQL query over `tables`, and over nothing else. It is checked now and runs in a terminal, like any
- * other frame. `@name` and `$1` take their values from `params`, and never become part of the text.
+ * other frame. `@name` and `$1` take their values from `params`, and never become part of the text. Nulls follow SQL: a
+ * comparison with null is null, and `WHERE` drops that row.
  *
  * @example
  * const sales = DataFrame.fromColumns({ shop: ["north", "south", "north"], units: [3, 1, 4] });

@@ -39,7 +39,7 @@ export const toRows = async <S>(frame: DataFrame<S>, options?: QueryOptions): Pr
   run(...collecting<Row<S>[]>("toRows", frame, options, rowsOutput));
 
 /**
- * `toRows`, blocking until it is done.
+ * `toRows`, blocking until it is done. Nulls are treated as in `toRows`.
  *
  * @example
  * DataFrame.toRowsSync(DataFrame.fromColumns({ id: [1, null] })); // [{ id: 1 }, { id: null }]
@@ -60,7 +60,7 @@ export const toColumns = async <S>(frame: DataFrame<S>, options?: QueryOptions):
   run(...collecting<Columns<S>>("toColumns", frame, options, columnsOutput));
 
 /**
- * `toColumns`, blocking until it is done.
+ * `toColumns`, blocking until it is done. Nulls are treated as in `toColumns`.
  *
  * @example
  * DataFrame.toColumnsSync(DataFrame.fromRows([{ id: 1 }, { id: null }])); // { id: [1, null] }
@@ -82,7 +82,7 @@ export const toTypedArrays = async <S>(frame: DataFrame<S>, options?: QueryOptio
   run(...collecting<TypedArrays<S>>("toTypedArrays", frame, options, typedArraysOutput));
 
 /**
- * `toTypedArrays`, blocking until it is done.
+ * `toTypedArrays`, blocking until it is done. Nulls are treated as in `toTypedArrays`.
  *
  * @example
  * DataFrame.toTypedArraysSync(DataFrame.fromColumns({ kg: [0.5, 2] })); // { kg: Float64Array.of(0.5, 2) }
@@ -103,7 +103,7 @@ export const toArrow = async (frame: DataFrame<unknown>, options?: QueryOptions)
   run(taskOf("toArrow", frame, options, arrowJob), asBytes);
 
 /**
- * `toArrow`, blocking until it is done.
+ * `toArrow`, blocking until it is done. Nulls are treated as in `toArrow`.
  *
  * @example
  * const bytes = DataFrame.toArrowSync(DataFrame.fromColumns({ n: [1, 2] }));
@@ -125,7 +125,7 @@ export const toCsv = async (frame: DataFrame<unknown>, options?: WriteCsvOptions
   run(csvTask("toCsv", frame, options), asText);
 
 /**
- * `toCsv`, blocking until it is done.
+ * `toCsv`, blocking until it is done. Nulls are treated as in `toCsv`.
  *
  * @example
  * DataFrame.toCsvSync(DataFrame.fromRows([{ a: 1, b: 2 }]), { separator: ";" }); // "a;b\n1;2\n"
@@ -145,7 +145,7 @@ export const count = async (frame: DataFrame<unknown>, options?: QueryOptions): 
   run(taskOf("count", frame, options, countJob), asCount);
 
 /**
- * `count`, blocking until it is done.
+ * `count`, blocking until it is done. Nulls are treated as in `count`.
  *
  * @example
  * DataFrame.countSync(DataFrame.fromRows([])); // 0
@@ -155,7 +155,8 @@ export const countSync = (frame: DataFrame<unknown>, options?: QueryOptions): nu
   runSync(taskOf("countSync", frame, options, countJob), asCount);
 
 /**
- * Runs a frame and holds its rows in memory, so that the queries built on the result do not repeat the work.
+ * Runs a frame and holds its rows in memory, so that the queries built on the result do not repeat the work. Nulls stay
+ * null.
  *
  * @example
  * const sorted = await pipe(DataFrame.fromColumns({ n: [3, 1, 2] }), DataFrame.sort("n"), DataFrame.collect);
@@ -166,7 +167,7 @@ export const collect = async <S>(frame: DataFrame<S>, options?: QueryOptions): P
   published(await run(taskOf("collect", frame, options, holdJob), asFrame));
 
 /**
- * `collect`, blocking until it is done.
+ * `collect`, blocking until it is done. Nulls are treated as in `collect`.
  *
  * @example
  * const first = pipe(DataFrame.fromColumns({ n: [3, 1, 2] }), DataFrame.limit(1), DataFrame.collectSync);

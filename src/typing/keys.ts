@@ -20,6 +20,24 @@ export type NameList<S, K> = Inferring<S, OrList<K>, OrList<Name<S, K>>>;
 
 export type OrList<T> = T | readonly T[];
 
+/** The names in `E`, which is one name or a list. */
+export type Listed<E> = E extends readonly (infer K)[] ? K : E;
+
+/** Like `NameList`, but it infers the whole argument `E`, which tells `["a", "b"]` from `("a" | "b")[]`. */
+export type NameTuple<S, E> =
+  (IsOpen<S> extends true ? E : [E] extends [OrList<Name<S, Listed<E>>>] ? E : never) | OrList<Names<S>>;
+
+/** The pair that opens a schema, if run time decides which of its names `E` holds: a union, or a list of any length. */
+export type Undecided<E, All = E> = E extends unknown
+  ? [All] extends [E]
+    ? E extends readonly unknown[]
+      ? number extends E["length"]
+        ? ["...", any]
+        : { [I in keyof E]: Undecided<E[I]> }[number]
+      : never
+    : ["...", any]
+  : never;
+
 /** The type of the column `K`. One that may be among the unknown columns of `S` waits for the frame. */
 export type ColumnType<S, K> = unknown extends S
   ? Ref<K>

@@ -29,7 +29,13 @@ export interface Later<R, A, B = never> extends Waiting {
 /** Stands for a whole-number literal, which takes the type of the numbers beside it. */
 export type Whole = 0;
 
-/** The type that the members of `U` meet in. A text literal beside a date, a time or a Duration is parsed as one. */
+/** Stands for any other number literal, which is a float except beside a Decimal. */
+export type Fraction = 0.5;
+
+/**
+ * The type that the members of `U` meet in. A text literal beside a date, a time or a Duration is parsed as one. A
+ * `number` may be an integer, which leaves a Decimal one, or a float, which does not.
+ */
 export type Common<U> = unknown extends U
   ? any
   : [U] extends [null]
@@ -39,14 +45,16 @@ export type Common<U> = unknown extends U
       : Time extends U
         ? Time
         : Decimal extends U
-          ? Decimal
-          : [U] extends [Whole | null]
+          ? Decimal | (number extends U ? number : never)
+          : [U] extends [number | null]
             ? number
-            : Exclude<U, Whole | null | (number extends U ? string : never)>;
+            : Fraction extends U
+              ? number | Exclude<U, string | null>
+              : Exclude<U, Whole | null>;
 
 export type Difference<A, B> =
   IsAny<A | B> extends true ? any : [Extract<B, Date | Time | string>] extends [never] ? Common<A | B> : number;
-export type Counted<A> = IsAny<A> extends true ? any : A extends boolean ? number : A;
+export type Counted<A> = IsAny<A> extends true ? any : A extends boolean | number ? number : A;
 export type Integral<A> = IsAny<A> extends true ? any : A extends Decimal ? Decimal : number;
 export type Member<A, K> = A extends readonly (infer Item)[] ? Item : At<A, K>;
 
@@ -106,5 +114,5 @@ export type OperandOf<X> = [X] extends [Typed]
     : X extends number
       ? `${X}` extends `${bigint}`
         ? Whole
-        : number
+        : Fraction
       : Widen<X>;

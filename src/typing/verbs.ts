@@ -9,7 +9,7 @@ import type { Following, In, Sealed } from "./context";
 import type { Decimal, IsAny } from "./data-type";
 import type { Typed } from "./expr";
 import type { DataFrame } from "./frame";
-import type { ColumnExprs, KeyNeeds, Made, NameOf } from "./keys";
+import type { ColumnExprs, KeyNeeds, Listed, Made, NameOf, Undecided } from "./keys";
 import type { KindOf, Needs, Unmet } from "./kinds";
 import type { Bound, ParamsIn, ParamsOf, WithParams } from "./params";
 import type { Pipeable } from "./pipe";
@@ -45,8 +45,10 @@ export type Selects<K, S> = <F>(frame: Subject<F, KeyNeeds<S, K>, S>) => DataFra
 /** The pairs of `F` without the names `K`. Names that are known only at run time may be any. */
 export type Without<F, K> = Pairs<F, Known<K>> | ([K] extends [Known<K>] ? never : ["...", any]);
 
-/** A verb that removes the columns `K`. */
-export type Drops<K, S> = <F>(frame: Subject<F, KeyNeeds<S, K>, S>) => DataFrame<Build<Without<F, K>>>;
+/** A verb that removes the column, or the list of columns, `E`. */
+export type Drops<E, S> = <F>(
+  frame: Subject<F, KeyNeeds<S, Listed<E>>, S>,
+) => DataFrame<Build<Without<F, Listed<E>> | Extract<Undecided<E>, [any, any]>>>;
 
 export type NewNames<F, M, K extends keyof M = keyof M> = K extends string | number ? Pair<M[K], At<F, `${K}`>> : never;
 export type OldNames<M> = `${keyof M & (string | number)}`;
@@ -181,9 +183,17 @@ export type UnmetInPair<F, R, On, Suffix extends string, Both> = [Both] extends 
 export type FrameWith<S> = DataFrame<S & { "...rest": true }>;
 
 export type Passed<F, I, O> = "...rest" extends keyof O ? Pairs<F, Names<I> | Names<O>> : ParamsOf<F>;
+
+/** `T`, and `Decimal | number` if it is one of the two: a declaration may say which of them such a column is. */
+export type Claimed<T, Actual> = Decimal | number extends Actual
+  ? T extends Decimal | number
+    ? Decimal | number
+    : T
+  : T;
+
 export type Lacking<F, I, N = Names<I>> = N extends string & keyof I
   ? N extends keyof F
-    ? [F[N]] extends [I[N] | null]
+    ? [F[N]] extends [Claimed<I[N], F[N]> | null]
       ? never
       : `column '${N}' has another type`
     : Unmet<F, [N, "anything"]>
