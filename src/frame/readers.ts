@@ -102,7 +102,7 @@ export const readCsv = async <const D extends Schema = {}, K extends string = ne
 ): Promise<DataFrame<FileSchema<D, K>>> => published(await read("Csv", input, options));
 
 /**
- * `readCsv` of files or bytes, blocking until it is done.
+ * `readCsv` of files or bytes, blocking until it is done. Nulls are treated as in `readCsv`.
  *
  * @example
  * const frame = DataFrame.readCsvSync(Buffer.from("item;kg\nflour;1,5\n"), { separator: ";", decimal: "," });
@@ -129,7 +129,7 @@ export const readNdjson = async <const D extends Schema = {}, K extends string =
 ): Promise<DataFrame<FileSchema<D, K>>> => published(await read("Ndjson", input, options));
 
 /**
- * `readNdjson` of files or bytes, blocking until it is done.
+ * `readNdjson` of files or bytes, blocking until it is done. Nulls are treated as in `readNdjson`.
  *
  * @example
  * const frame = DataFrame.readNdjsonSync(Buffer.from('{"price":1.50}\n'), { schema: { price: "String" } });
@@ -156,7 +156,7 @@ export const readJson = async <const D extends Schema = {}, K extends string = n
 ): Promise<DataFrame<FileSchema<D, K>>> => published(await read("Json", input, options));
 
 /**
- * `readJson` of files or bytes, blocking until it is done.
+ * `readJson` of files or bytes, blocking until it is done. Nulls are treated as in `readJson`.
  *
  * @example
  * DataFrame.toColumnsSync(DataFrame.readJsonSync(Buffer.from('[{"id":7},{}]'))); // { id: [7, null] }
@@ -181,7 +181,7 @@ export const readParquet = async <const D extends Schema = {}, K extends string 
 ): Promise<DataFrame<FileSchema<D, K>>> => published(await read("Parquet", input, options));
 
 /**
- * `readParquet` of files or bytes, blocking until it is done.
+ * `readParquet` of files or bytes, blocking until it is done. Nulls are treated as in `readParquet`.
  *
  * @example
  * await pipe(DataFrame.fromColumns({ mark: [9, 7] }), DataFrame.writeParquet("marks.parquet"));
@@ -207,7 +207,7 @@ export const readArrow = async <const D extends Schema = {}, K extends string = 
 ): Promise<DataFrame<FileSchema<D, K>>> => published(await read("Arrow", input, options));
 
 /**
- * `readArrow` of files or bytes, blocking until it is done.
+ * `readArrow` of files or bytes, blocking until it is done. Nulls are treated as in `readArrow`.
  *
  * @example
  * const bytes = DataFrame.toArrowSync(DataFrame.fromColumns({ id: [1, null] }));
