@@ -17,6 +17,8 @@ export declare function bytes(query: number): Uint8Array
 
 export declare function close(query: number): void
 
+export declare function compile(frame: number, placeholder: number, owner: object): number | null
+
 export declare function dispose(frame: number): void
 
 export declare function engineInfo(): string
@@ -31,9 +33,9 @@ export declare function read(query: number, maxRows: number): unknown[]
 
 export declare function reply(query: number, column: unknown[]): void
 
+export declare function runCompiled(compiled: number, params: string | undefined | null, rows: number, buffers: unknown[]): unknown[] | null
+
 export declare function start(job: string, bytes?: Uint8Array | undefined | null): number
 
 /** Frees the frames whose owners are gone, and tells how many others there are. */
 export declare function sweep(): number
-export declare function compile(frame: number, placeholder: number, owner: object): number | null
-export declare function runCompiled(compiled: number, params: string | undefined | null, rows: number, buffers: unknown[]): unknown[] | null

@@ -124,3 +124,10 @@ test("a cube of too many keys is refused", (t) => {
 test("a text too long to hold is refused", async (t) => {
   await fails(t, () => valuesOf({ v: ["a"] }, pipe(v, Expr.strPadEnd(2 ** 40, "."))), EXCEEDED);
 });
+
+test("a cross join that cannot fit in memory is refused, but its first rows can be had", async (t) => {
+  const side = (name) => DataFrame.fromColumns({ [name]: new Float64Array(100_000) });
+  const product = pipe(side("a"), DataFrame.join(side("b"), { how: "cross" }));
+  await t.throwsAsync(DataFrame.collect(product), { code: "LIMIT_EXCEEDED", message: /10000000000 rows/ });
+  t.deepEqual(await pipe(product, DataFrame.limit(1), DataFrame.toRows), [{ a: 0, b: 0 }]);
+});

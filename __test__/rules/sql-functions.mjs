@@ -80,6 +80,7 @@ export default [
       ["xyxGröße", "Grö", "Größe ", "Gr", ""],
     ],
     ["[pad_start(s, 3, '.'), pad_end(s, 6, '.')]", ["Größe", "Größe."]],
+    ["[trim(E' \\ta '), trim_whitespace(E' \\ta ')]", ["\ta", "a"]],
     [
       "[ltrim(' a '), rtrim(' a '), btrim(' a '), ltrim(s, 'rG'), rtrim(s, 'eß'), btrim(s, 'eG')]",
       ["a ", " a", "a", "öße", "Grö", "röß"],
@@ -114,6 +115,8 @@ export default [
     ["make_date(987, n, 4)", date("0987-07-04")],
     ["make_date(2023, 2, 29)", failure("CAST_FAILED")],
     ["date_part('DOW', leap)", 4],
+    ["[year(leap), month(leap), day(date(stamp))]", [2024, 2, 31]],
+    ["to_char(stamp, 'YYYY-MM-DD HH24:MI')", "2023-12-31 23:45"],
     ["dt_part(stamp, 'weekday')", 7],
     ["date_trunc('quarter', stamp)", utc("2023-10-01T00:00")],
     ["dt_truncate(leap, 'week')", date("2024-02-26")],

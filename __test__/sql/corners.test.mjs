@@ -85,10 +85,10 @@ test("tables before a lateral item are still joined by their equality", (t) => {
   );
 });
 
-test("deep text ends in an answer or an error", (t) => {
-  fails(t, () => run(`${"EXPLAIN ".repeat(20_000)}SELECT 1`), failure("UNSUPPORTED", "only queries"));
-  fails(t, () => run(`SELECT 1 FROM birds${" JOIN birds".repeat(1900)}`), invalid());
-  fails(t, () => run(`SELECT id${".id".repeat(30_000)} FROM birds`), failure("LIMIT_EXCEEDED"));
+test("deep text ends in an answer or an error", async (t) => {
+  await fails(t, () => run(`${"EXPLAIN ".repeat(20_000)}SELECT 1`), failure("UNSUPPORTED", "only queries"));
+  await fails(t, () => run(`SELECT 1 FROM birds${" JOIN birds".repeat(1900)}`), invalid());
+  await fails(t, () => run(`SELECT id${".id".repeat(30_000)} FROM birds`), failure("LIMIT_EXCEEDED"));
   const nested = repeat(
     30,
     "SELECT 1 AS n",

@@ -76,9 +76,10 @@ export const isStream = (value: unknown): value is AsyncIterable<unknown> =>
 export async function drained(
   stream: AsyncIterable<unknown>,
   caller: string,
+  encoding: string | undefined,
   signal?: Host<"AbortSignal">,
 ): Promise<Uint8Array> {
-  const chunks = new Chunks(caller);
+  const chunks = new Chunks(caller, encoding);
   let source: Source | undefined;
   let interrupt = (_reason: unknown): void => {};
   const onAbort = (): void => interrupt(signal?.reason);
@@ -139,10 +140,16 @@ class Chunks {
   /** The first half of a surrogate pair that the last chunk ended with. */
   private carried = "";
 
-  constructor(private readonly caller: string) {}
+  constructor(
+    private readonly caller: string,
+    private readonly encoding: string | undefined,
+  ) {}
 
   add(chunk: unknown): void {
     if (typeof chunk === "string") {
+      if (this.encoding !== undefined && !/^utf-?8$/i.test(this.encoding)) {
+        throw invalid(`${this.caller}: the stream gives text, which is decoded already. Leave out the encoding.`);
+      }
       const whole = this.carried + chunk;
       this.carried = /[\ud800-\udbff]/.test(whole.slice(-1)) ? whole.slice(-1) : "";
       return this.addText(whole.slice(0, whole.length - this.carried.length));

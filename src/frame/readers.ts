@@ -231,7 +231,7 @@ function scan(format: Format, paths: unknown, options: unknown): Frame {
 async function read(format: Format, input: unknown, options: unknown): Promise<Frame> {
   const caller = `read${format}`;
   const plan = readingPlan(caller, format, options, "read");
-  const whole = isStream(input) ? await drained(input, caller, plan.options.signal) : input;
+  const whole = isStream(input) ? await drained(input, caller, plan.reading.csv.encoding, plan.options.signal) : input;
   return run(readTask(caller, plan, whole, "a path, bytes or a stream"), asFrame);
 }
 

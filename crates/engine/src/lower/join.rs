@@ -157,7 +157,9 @@ impl On {
         };
         let exprs = |ids: &[ColumnId]| ids.iter().copied().map(column).collect::<Vec<_>>();
         let frame = left.selected().join(right.selected(), exprs(&self.left), exprs(&self.right), args);
-        let joined = Lazy { frame, most_rows, depth: left.depth.max(right.depth) + 4, columns: left.columns };
+        let least_rows = if self.left.is_empty() { left.least_rows.saturating_mul(right.least_rows) } else { 0 };
+        let joined =
+            Lazy { frame, most_rows, least_rows, depth: left.depth.max(right.depth) + 4, columns: left.columns };
         Ok(joined.adding(right.columns.into_iter().filter(|_| gives_right)))
     }
 
@@ -170,7 +172,8 @@ impl On {
             return self.apply(left, right, how, order, Matches::One).map(Rows::Lazy);
         };
         let (found, right) = (ColumnId::fresh(), right.lazy()?);
-        let distinct = Lazy { frame: right.selected().unique(None, pl::UniqueKeepStrategy::Any), ..right };
+        let distinct =
+            Lazy { frame: right.selected().unique(None, pl::UniqueKeepStrategy::Any), least_rows: 0, ..right };
         let right = Rows::Lazy(distinct).extend(&[(found, Typed::boolean(true))], query)?;
         Rows::Lazy(self.apply(left, right, pl::JoinType::Left, order, Matches::One)?)
             .extend(&[(*mark, flag(found).is_null().negated())], query)

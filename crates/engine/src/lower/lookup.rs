@@ -126,7 +126,7 @@ impl Lookup {
             ))
         };
         let frame = left.selected().map(apply, pl::OptFlags::STREAMING, Some(Arc::new(schema)), Some("lookup"));
-        Ok(Rows::Lazy(Lazy { frame, depth: left.depth + 2, ..left }.adding(new_ids)))
+        Ok(Rows::Lazy(Lazy { frame, least_rows: 0, depth: left.depth + 2, ..left }.adding(new_ids)))
     }
 
     fn apply(&self, mut left: Batch) -> Outcome<Batch> {

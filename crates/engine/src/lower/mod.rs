@@ -166,6 +166,6 @@ impl Lowering<'_> {
             pl::concat(frames, pl::UnionArgs { maintain_order: ordered, ..Default::default() }).map_err(from_polars)?;
         let most_rows = parts.iter().fold(0_usize, |sum, part| sum.saturating_add(part.most_rows));
         let depth = parts.iter().map(|part| part.depth).max().unwrap_or(0) + 1;
-        Ok(Rows::Lazy(Lazy { frame, columns: parts[0].columns.clone(), most_rows, depth }))
+        Ok(Rows::Lazy(Lazy { frame, columns: parts[0].columns.clone(), most_rows, least_rows: 0, depth }))
     }
 }

@@ -26,7 +26,7 @@ pub fn sort(rows: Rows, keys: &[SortKey], query: &Query) -> Result<Rows> {
     let mut keys = keys.to_vec();
     let lazy = rows.computing(keys.iter_mut().map(|key| &mut key.value), query)?.lazy()?;
     let (by, options) = sorting(&keys);
-    Ok(Rows::Lazy(lazy.then(|frame| frame.sort_by_exprs(by, options))))
+    Ok(Rows::Lazy(lazy.then_on_all_rows(|frame| frame.sort_by_exprs(by, options))))
 }
 
 pub fn sorting(keys: &[SortKey]) -> (Vec<pl::Expr>, pl::SortMultipleOptions) {

@@ -36,6 +36,8 @@ pub struct Lazy {
     pub columns: BTreeSet<ColumnId>,
     /// `usize::MAX` where that is not known.
     pub most_rows: usize,
+    /// 0 where that is not known.
+    pub least_rows: usize,
     pub depth: usize,
 }
 
@@ -51,7 +53,7 @@ impl Rows {
             Self::Lazy(lazy) => Ok(lazy),
             Self::Held(batch) => {
                 let (columns, most_rows) = (batch.columns.keys().copied().collect(), batch.rows);
-                Ok(Lazy { frame: batch.into_polars()?.lazy(), columns, most_rows, depth: 0 })
+                Ok(Lazy { frame: batch.into_polars()?.lazy(), columns, most_rows, least_rows: most_rows, depth: 0 })
             }
         }
     }
@@ -61,6 +63,7 @@ impl Rows {
             Self::Held(batch) => return Ok(batch),
             Self::Lazy(lazy) => lazy,
         };
+        lazy.may_fit_in_memory()?;
         let frame = if lazy.columns.is_empty() { lazy.frame.clone().select([row_count()]) } else { lazy.selected() };
         let frame = collect(frame, lazy.most_rows).map_err(|error| expr::located(error, query))?;
         if lazy.columns.is_empty() {
@@ -170,7 +173,8 @@ impl Rows {
                     .map(|(id, value)| expr::lowered(value, &input, query).alias(name_of(*id)))
                     .collect();
                 Ok(Self::Lazy(
-                    lazy.then(|frame| frame.with_columns(exprs)).adding(definitions.iter().map(|(id, _)| *id)),
+                    lazy.then_on_all_rows(|frame| frame.with_columns(exprs))
+                        .adding(definitions.iter().map(|(id, _)| *id)),
                 ))
             }
         }
@@ -230,10 +234,15 @@ impl Rows {
 impl Lazy {
     /// Rows from a file.
     pub fn scanned(frame: pl::LazyFrame, columns: impl IntoIterator<Item = ColumnId>) -> Self {
-        Self { frame, columns: columns.into_iter().collect(), most_rows: usize::MAX, depth: 1 }
+        Self { frame, columns: columns.into_iter().collect(), most_rows: usize::MAX, least_rows: 0, depth: 1 }
     }
 
     pub fn then(self, step: impl FnOnce(pl::LazyFrame) -> pl::LazyFrame) -> Self {
+        Self { least_rows: 0, ..self.then_on_all_rows(step) }
+    }
+
+    /// Like `then`, for a step that drops no row.
+    pub fn then_on_all_rows(self, step: impl FnOnce(pl::LazyFrame) -> pl::LazyFrame) -> Self {
         Self { frame: step(self.frame), depth: self.depth + 1, ..self }
     }
 
@@ -252,7 +261,26 @@ impl Lazy {
             return self;
         }
         let id = ColumnId::fresh();
-        self.then(|frame| frame.with_column(pl::lit(false).alias(name_of(id)))).adding([id])
+        self.then_on_all_rows(|frame| frame.with_column(pl::lit(false).alias(name_of(id)))).adding([id])
+    }
+
+    /// Refuses a result that is sure to be too large, such as that of a huge cross join, before any of it is made.
+    fn may_fit_in_memory(&self) -> Result<()> {
+        if self.least_rows <= FEW_ROWS {
+            return Ok(());
+        }
+        let schema = self.selected().collect_schema().map_err(from_polars)?;
+        let bytes_per_row: usize = schema
+            .iter_values()
+            .map(|dtype| if dtype.is_string() { 16 } else { usize::from(dtype.is_primitive_numeric()) * 4 })
+            .sum();
+        if self.least_rows > pl::IdxSize::MAX as usize
+            || self.least_rows.saturating_mul(bytes_per_row) as u64 > polars_utils::sys::total_memory()
+        {
+            let error = Error::limit(format!("a result of {} rows is too large for memory.", self.least_rows));
+            return Err(error.hint("Join on keys, or filter the inputs first."));
+        }
+        Ok(())
     }
 
     /// The frame with exactly `columns`, in the order of their ids.
