@@ -97,3 +97,12 @@ test("deep text ends in an answer or an error", async (t) => {
   t.is(run(nested).length, 31);
   t.deepEqual(run(`SELECT id${" + id - 1".repeat(2000)} FROM birds LIMIT 2`), column(1, 2002));
 });
+
+test("no part of what is written is ignored", answers, [
+  ["SELECT * EXCLUDE (b.k) FROM (VALUES (1, 2)) a (k, x), (VALUES (3, 4)) b (k, y)", [[1, 2, 4]]],
+  ["SELECT to_char(TIMESTAMP '2024-03-05 09:00:00', 'HH12:MI PM')", column("09:00 AM")],
+  ["SELECT to_char(DATE '2024-03-05', 'YYYY-WW')", failure("UNSUPPORTED", '"WW"')],
+  ["SELECT INTERVAL '1 2:03:04' DAY TO HOUR", column(26 * 3_600_000)],
+  ["SELECT 'a' IN (SELECT 'A' COLLATE NOCASE)", failure("UNSUPPORTED", "NOCASE")],
+  ["SELECT 'a' COLLATE NOCASE UNION SELECT 'A'", failure("UNSUPPORTED", "NOCASE")],
+]);

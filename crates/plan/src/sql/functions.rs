@@ -86,8 +86,8 @@ pub fn refuse_known(name: &str) -> Result<()> {
 }
 
 /// A format without `%` is in PostgreSQL's patterns, which become strftime's.
-fn strftime(format: &Expr) -> Expr {
-    const PATTERNS: [(&str, &str); 23] = [
+fn strftime(format: &Expr) -> Result<Expr> {
+    const PATTERNS: [(&str, &str); 24] = [
         ("YYYY", "%Y"),
         ("IYYY", "%G"),
         ("YY", "%y"),
@@ -111,8 +111,9 @@ fn strftime(format: &Expr) -> Expr {
         ("MS", "%3f"),
         ("US", "%6f"),
         ("AM", "%p"),
+        ("PM", "%p"),
     ];
-    let Some(mut rest) = word(format).filter(|it| !it.contains('%')) else { return format.clone() };
+    let Some(mut rest) = word(format).filter(|it| !it.contains('%')) else { return Ok(format.clone()) };
     let (mut out, mut in_quotes) = (String::new(), false);
     while let Some(next) = rest.chars().next() {
         let begins = |(pattern, _): &&(&str, &str)| {
@@ -120,11 +121,16 @@ fn strftime(format: &Expr) -> Expr {
         };
         let (read, written) =
             PATTERNS.iter().find(begins).copied().unwrap_or((&rest[..next.len_utf8()], &rest[..next.len_utf8()]));
+        let is_unknown = read == written && next.is_ascii_alphabetic() && !in_quotes;
+        if is_unknown && (!matches!(next, 'T' | 'Z') || rest.starts_with("TZ") || rest.starts_with("TH")) {
+            let error = Error::unsupported(format!("the pattern at {} is not supported.", quoted(rest)));
+            return Err(error.hint("Put plain letters in double quotes, or write a strftime format.").into());
+        }
         in_quotes ^= next == '"';
         out.push_str(written.trim_matches('"'));
         rest = &rest[read.len()..];
     }
-    Expr::literal(&*out)
+    Ok(Expr::literal(&*out))
 }
 
 fn word(value: &Expr) -> Option<&str> {
@@ -198,10 +204,10 @@ impl Binder<'_> {
             ("date_part", [field, time]) => extract(&fixed(field)?, time.clone())?,
             ("date_trunc", [unit, time]) => truncated(time.clone(), &fixed(unit)?),
             ("to_timestamp", [seconds]) => call(F::FromEpoch, &[seconds, &text("second")]),
-            ("to_timestamp", [value, format]) => call(F::StrToDatetime, &[value, &strftime(format)]),
+            ("to_timestamp", [value, format]) => call(F::StrToDatetime, &[value, &strftime(format)?]),
             ("to_date", [value]) => call(F::StrToDate, &[value]),
-            ("to_date", [value, format]) => call(F::StrToDate, &[value, &strftime(format)]),
-            ("to_char", [time, format]) => call(F::DtFormat, &[time, &strftime(format)]),
+            ("to_date", [value, format]) => call(F::StrToDate, &[value, &strftime(format)?]),
+            ("to_char", [time, format]) => call(F::DtFormat, &[time, &strftime(format)?]),
             ("date", [time]) => time.clone().cast(&DataType::Date),
             ("year" | "month" | "day", [time]) => extract(name, time.clone())?,
             ("string_to_array", [value, separator]) => {

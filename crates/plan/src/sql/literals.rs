@@ -111,7 +111,14 @@ impl Binder<'_> {
             (None, ..) if amount.parse::<f64>().is_ok() => format!("{amount} seconds"),
             _ => amount.to_owned(),
         };
-        Ok((crate::check::span(&words)?, factor))
+        let mut span = crate::check::span(&words)?;
+        // What is finer than the last field is dropped, as in PostgreSQL.
+        span.micros -= match last_field {
+            Some(DateTimeField::Hour) => span.micros % 3_600_000_000,
+            Some(DateTimeField::Minute) => span.micros % 60_000_000,
+            _ => 0,
+        };
+        Ok((span, factor))
     }
 
     pub(super) fn typed_string(&mut self, written: &ast::TypedString) -> Result<Expr> {

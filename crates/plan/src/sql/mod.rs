@@ -121,6 +121,8 @@ struct Binder<'a> {
     scopes: Vec<Scope>,
     /// The frames that verbs and subqueries name.
     frames: Frames,
+    /// Whether a query has been entered.
+    has_begun: bool,
     depth: usize,
     nodes: usize,
     /// Whether each expression is checked as soon as it is read, which is slower but finds the place of a mistake.
@@ -150,6 +152,7 @@ impl<'a> Binder<'a> {
             ctes: Vec::new(),
             scopes: Vec::new(),
             frames: Frames::new(),
+            has_begun: false,
             depth: 0,
             nodes: 0,
             is_careful: false,

@@ -30,7 +30,7 @@ impl Binder<'_> {
             format_clause,
             pipe_operators,
         } = query;
-        let known_ctes = self.ctes.len();
+        let (known_ctes, is_outermost) = (self.ctes.len(), !std::mem::replace(&mut self.has_begun, true));
         let relation = deep(|| {
             refuse([
                 ("FOR UPDATE or FOR SHARE", !locks.is_empty()),
@@ -40,7 +40,8 @@ impl Binder<'_> {
                 ("a pipe operator", !pipe_operators.is_empty()),
             ])?;
             self.define_all(with.as_ref())?;
-            let ending = self.ending(order_by.as_ref(), limit_clause.as_ref(), fetch.as_ref())?;
+            let mut ending = self.ending(order_by.as_ref(), limit_clause.as_ref(), fetch.as_ref())?;
+            ending.is_outermost = is_outermost;
             match &**body {
                 SetExpr::Select(select) => self.select(select, &ending),
                 other => self.body(other).and_then(|relation| self.ended(relation, &ending)),

@@ -25,6 +25,8 @@ pub struct Ending<'q> {
     offset: u64,
     count: Option<u64>,
     with_ties: bool,
+    /// Whether this is the whole text's own query, whose outputs no other reads.
+    pub is_outermost: bool,
 }
 
 /// The clauses of a SELECT after WHERE, in terms of its input.
@@ -67,7 +69,7 @@ impl Binder<'_> {
                 }
                 (rows, _) => Ok(rows.map(|rows| rows as u64)),
             };
-        let mut ending = Ending { order, offset: rows(offset)?.unwrap_or(0), count: rows(count)?, with_ties: false };
+        let mut ending = Ending { order, offset: rows(offset)?.unwrap_or(0), count: rows(count)?, ..Ending::default() };
         if let Some(ast::Fetch { with_ties, percent, quantity }) = fetch {
             refuse([
                 ("FETCH with PERCENT", *percent),
@@ -145,6 +147,7 @@ impl Binder<'_> {
         for item in &select.projection {
             let (outputs, place) = self.select_item(item)?;
             let is_folded = matches!(item, SelectItem::UnnamedExpr(expr) | SelectItem::ExprWithAlias { expr, .. } if ignores_case(expr));
+            refuse([("COLLATE NOCASE on an output of an inner query", is_folded && !ending.is_outermost)])?;
             compared.extend(outputs.iter().map(|(name, value)| (name.clone(), lowered_if(is_folded, value.clone()))));
             clauses.places.extend(outputs.iter().map(|_| place));
             clauses.outputs.extend(outputs);
@@ -250,8 +253,15 @@ impl Binder<'_> {
             Some(ast::ExcludeSelectItem::Single(name)) => std::slice::from_ref(name),
             Some(ast::ExcludeSelectItem::Multiple(names)) => names,
         };
-        for name in excluded.iter().filter_map(|name| name.0.last()?.as_ident()) {
-            if columns.extract_if(.., |column| means(name, &column.name)).count() == 0 {
+        for path in excluded {
+            let path = scope::parts(path)?;
+            let (name, table) = match &path[..] {
+                [name] => (name, None),
+                [table, name] => (name, Some(table)),
+                longer => return Err(self.no_such_table(&longer[0])),
+            };
+            let is_meant = |column: &mut &Column| means(name, &column.name) && table.is_none_or(|it| column.is_of(it));
+            if columns.extract_if(.., is_meant).count() == 0 {
                 return Err(Fault::at(
                     name.span.start,
                     Error::not_found("column", &name.value, columns.iter().map(|column| &*column.name)),
