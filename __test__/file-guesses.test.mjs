@@ -195,3 +195,33 @@ onUnix("/dev/stdout adds to the file that it is redirected to", (t) => {
   fs.closeSync(log);
   t.is(fs.readFileSync(path, "utf8"), "earlier\na\n1\nlater\n");
 });
+
+test(
+  "a year above years and blanks is a value",
+  reads,
+  "Alien,1979,uk\nUp,2009,us\nJaws,,us\nHeat,1995,us\n",
+  {},
+  {
+    column_1: ["Alien", "Up", "Jaws", "Heat"],
+    column_2: [1979, 2009, null, 1995],
+    column_3: ["uk", "us", "us", "us"],
+  },
+);
+
+test("a closing separator does not stand in for a cell", refusesFile, "a,b,c,\n1,2,3,\n4,6,\n7,8,9,\n", {}, "line 3");
+
+test(
+  "a negative number after a UInt64 makes the column text",
+  reads,
+  "id,x\n18446744073709551615,a\n-1,b\n",
+  {},
+  {
+    id: ["18446744073709551615", "-1"],
+    x: ["a", "b"],
+  },
+);
+
+test("explain tells what was guessed about a later file", async (t) => {
+  const paths = [temporaryFile(t, "first.csv", "a,b\n1,2\n"), temporaryFile(t, "second.csv", "A title\n\na,b\n3,4\n")];
+  t.regex(DataFrame.explain(await DataFrame.readCsv(paths)), /skipRows 2 in .*second\.csv/);
+});

@@ -35,11 +35,10 @@ impl Reader for Ipc {
     }
 
     fn count_parts(&self, input: &Input) -> Result<usize> {
-        const SMALL_BATCH_BYTES: u64 = 64 << 10;
         let opened = input.open()?;
         Ok(match Form::of(&opened)? {
             Form::File(metadata) => metadata.blocks.len(),
-            Form::Stream(..) => opened.size.div_ceil(SMALL_BATCH_BYTES) as usize,
+            Form::Stream(..) => guarded(&opened.name, FORMAT, || check_stream(&opened))?,
         })
     }
 
@@ -54,7 +53,7 @@ impl Reader for Ipc {
             Form::File(metadata) => {
                 check_blocks(&opened, metadata.blocks.iter().chain(metadata.dictionaries.iter().flatten()))
             }
-            Form::Stream(..) => check_stream(&opened),
+            Form::Stream(..) => check_stream(&opened).map(drop),
         })?;
         let mut batches = Some(form.batches(&opened, projection.to_vec()));
         let (mut rows_before, mut bytes_before) = (0, 0);

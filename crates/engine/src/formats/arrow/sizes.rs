@@ -19,15 +19,17 @@ pub fn check_blocks<'a>(opened: &Opened, blocks: impl IntoIterator<Item = &'a Bl
     Ok(())
 }
 
-pub fn check_stream(opened: &Opened) -> pl::PolarsResult<()> {
-    let mut position = 0;
+/// Gives the number of batches.
+pub fn check_stream(opened: &Opened) -> pl::PolarsResult<usize> {
+    let (mut position, mut batches) = (0, 0);
     while let Some((message, body)) = message_at(opened, position) {
         let message = MessageRef::read_as_root(&message)?;
         check(opened, message, body)?;
+        batches += usize::from(matches!(message.header()?, Some(MessageHeaderRef::RecordBatch(_))));
         position = body.saturating_add(message.body_length()?.cast_unsigned());
         polars_ensure!(position <= opened.size, ComputeError: "a batch lacks its end");
     }
-    Ok(())
+    Ok(batches)
 }
 
 /// The bytes of a message and where they end, unless the input ends first.

@@ -45,11 +45,14 @@ impl Line {
         self.cells.len() > start + 1 && self.cells[start..].iter().enumerate().all(|(at, cell)| *cell == at.to_string())
     }
 
-    /// A year is a name, unless it stands above other years.
+    /// A year is a name, unless most cells below it are years too.
     pub fn has_only_names(&self, below: &[Line]) -> bool {
         let is_year = |cell: &String| cell.parse().is_ok_and(|year: u16| (1900..=2100).contains(&year));
-        let heads_years =
-            |at: usize| below.len() > 1 && below.iter().all(|line| line.cells.get(at).is_some_and(is_year));
+        let heads_years = |at: usize| {
+            let cells = below.iter().filter_map(|line| line.cells.get(at));
+            let filled: Vec<_> = cells.filter(|cell| !cell.is_empty() && !is_null_word(cell)).collect();
+            filled.len() > 1 && filled.iter().filter(|cell| is_year(cell)).count() * 4 >= filled.len() * 3
+        };
         self.cells
             .iter()
             .enumerate()

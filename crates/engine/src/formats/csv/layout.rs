@@ -24,6 +24,8 @@ pub struct Layout {
     pub names: Vec<Name>,
     /// How many empty cells may follow those of a row.
     pub padding: usize,
+    /// Whether most rows have such cells. One that has none, and ends with a separator, is then a cell short.
+    pub expects_padding: bool,
     /// Whether the first row holds units or more names, rather than values.
     pub has_units: bool,
     /// The header as it is written, if a row cannot be the same. Files that were joined end to end repeat it.
@@ -120,7 +122,8 @@ impl Layout {
             !is_text && below.first().is_some_and(has_value) && kind_of(name).is_none()
         };
         let header = (has_header && names.iter().enumerate().any(heads_value)).then_some(written);
-        Ok((Self { separator, names, padding, has_units, header, is_fenced, guesses }, pieces))
+        let expects_padding = padding > 0 && below.iter().filter(|it| it.cells.len() > width).count() * 2 > below.len();
+        Ok((Self { separator, names, padding, expects_padding, has_units, header, is_fenced, guesses }, pieces))
     }
 }
 

@@ -18,9 +18,9 @@ mod survey;
 mod write;
 
 use std::borrow::Cow;
-use std::collections::BTreeSet;
-use std::sync::Arc;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use pipeframe_plan::files::CsvReading;
 use pipeframe_plan::types::{DataType, Name};
@@ -57,6 +57,8 @@ struct Files {
     piece_bytes: usize,
     /// The first accent may come long after the lines that the layout was found from.
     met_windows_1252: Arc<AtomicBool>,
+    /// What was guessed about the layout of each file that has been opened, by its name.
+    layouts: Arc<Mutex<BTreeMap<String, Vec<String>>>>,
 }
 
 impl Csv {
@@ -76,6 +78,7 @@ impl Csv {
         let usual_bytes = if sample == Sample::Start { PIECE_BYTES } else { piece_bytes_to_read(&inputs[0])? };
         let files = Files {
             met_windows_1252: Arc::default(),
+            layouts: Arc::default(),
             names: positions.iter().map(|&at| layout.names[at].clone()).collect(),
             piece_bytes: (layout.names.len() * BYTES_PER_COLUMN).clamp(usual_bytes, 16 * PIECE_BYTES),
             options: options.clone(),
@@ -133,6 +136,10 @@ impl Files {
     ) -> Result<Parts<T>> {
         let (layout, pieces) = Layout::find(input, &self.options, &self.selection)?;
         let positions = self.selection.find(self.names.iter(), &layout.names, &input.name)?;
+        self.layouts
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .insert(input.name.to_string(), layout.guesses.clone());
         let (separator, met_windows_1252) = (layout.separator, self.met_windows_1252.clone());
         Ok(pieces.into_parts(
             self.piece_bytes,
@@ -154,7 +161,12 @@ impl Reader for Csv {
     fn guesses(&self) -> Vec<String> {
         let encoding =
             self.files.met_windows_1252.load(Ordering::Relaxed).then(|| "encoding \"windows-1252\"".to_owned());
-        encoding.into_iter().filter(|it| !self.guesses.contains(it)).chain(self.guesses.clone()).collect()
+        let layouts = self.files.layouts.lock().unwrap_or_else(PoisonError::into_inner);
+        let of_others = layouts.iter().flat_map(|(file, guesses)| {
+            guesses.iter().filter(|it| !self.guesses.contains(it)).map(move |guess| format!("{guess} in {file}"))
+        });
+        let encoding = encoding.into_iter().filter(|it| !self.guesses.contains(it));
+        encoding.chain(self.guesses.clone()).chain(of_others).collect()
     }
 
     fn count_parts(&self, input: &Input) -> Result<usize> {

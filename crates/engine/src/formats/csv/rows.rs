@@ -53,7 +53,7 @@ impl<'a> Grid<'a> {
                 let (reason, remedy) = ("this row repeats the header.".to_owned(), "Mend the file");
                 rejects.insert(record.range.start, Reject { end: record.range.end, reason, remedy });
                 spans.truncate(kept);
-            } else if spans.len() != kept + width || record.flaw.is_some() {
+            } else if spans.len() != kept + width || record.flaw.is_some() || lacks_padding(&spans, layout) {
                 let Some(reason) = fault_of(&spans[kept..], record.flaw, text, layout) else {
                     spans.truncate(if spans.len() > kept + width { kept + width } else { kept });
                     kept = spans.len();
@@ -184,6 +184,10 @@ impl<'a> Grid<'a> {
     }
 }
 
+fn lacks_padding(cells: &[Span], layout: &Layout) -> bool {
+    layout.expects_padding && cells.last().is_some_and(|last| last.range().is_empty())
+}
+
 /// What is wrong with a record that is flawed or not as wide as the header. A blank line and padding are no faults.
 #[cold]
 fn fault_of(cells: &[Span], flaw: Option<Flaw>, text: &str, layout: &Layout) -> Option<String> {
@@ -197,6 +201,9 @@ fn fault_of(cells: &[Span], flaw: Option<Flaw>, text: &str, layout: &Layout) -> 
             Some("text follows a closing quote; a quote within quotes must be doubled.".to_owned())
         }
         None if cells.len() < width && is_blank() => None,
+        None if cells.len() == width && lacks_padding(cells, layout) && !is_blank() => {
+            Some(format!("this row has {} before its last separator, but the table has {width}.", counted(width - 1)))
+        }
         None if (width..=width + layout.padding).contains(&cells.len()) && are_empty(&cells[width..]) => None,
         None => Some(format!("this row has {}, but the table has {width}.", counted(cells.len()))),
     }

@@ -102,15 +102,19 @@ impl Survey {
                 let votes = |form: &Form| voters.iter().filter(|cell| form.read(cell).is_some()).count();
                 tally.votes = self.candidates.iter().map(votes).collect();
             }
+            let mut has_negative = false;
             for (row, cell) in (0..cells.rows.min(most_rows)).filter_map(|row| Some((row, cells.value(row)?))) {
                 // Most cells are plain numbers among others, which show nothing new.
                 let is_usual = || match tally.possible & !self.point_floats {
                     0 => tally.witness.is_some() && found_float(cell.as_bytes()).is_some(),
                     others => others & !self.numbers == 0 && safe_integer(cell.as_bytes()).is_some(),
                 };
-                if tally.has_values && is_usual() {
+                // The first negative number rules out UInt64.
+                let is_new = !has_negative && cell.starts_with('-');
+                if tally.has_values && !is_new && is_usual() {
                     continue;
                 }
+                has_negative |= is_new && cell.len() > 1 && !cell.starts_with("-0");
                 let left = bits(self.among(tally.possible).filter(|(_, form)| form.read(&cell).is_some()));
                 if left == 0 && cell.is_empty() {
                     tally.has_empty_text = true;
