@@ -88,3 +88,14 @@ test("a sync query runs while async ones wait for their udfs", async (t) => {
     range(12, (n) => n + 1),
   );
 });
+
+test("a udaf over whole partitions is called once for each", (t) => {
+  const sizes = [];
+  const size = Expr.udaf(
+    { name: "size", args: ["Int64"], returns: "Int64" },
+    (all) => (sizes.push(all.length), all.length),
+  );
+  const sized = DataFrame.select([pipe(size(col("n")), Expr.over(["n"]), Expr.named("size"))]);
+  t.deepEqual(DataFrame.toColumnsSync(sized(DataFrame.fromColumns({ n: [7, 8, 7, 7] }))).size, [3, 1, 3, 3]);
+  t.deepEqual(sizes.toSorted(), [1, 3]);
+});

@@ -21,6 +21,25 @@ const ownNotes = pipe(notes, where(pipe(buyer, Expr.eq(Expr.outer("id")))));
 const ownFives = pipe(ownNotes, where(pipe(parsedNote, Expr.eq(pipe(Expr.outer("id"), Expr.mul(5))))));
 
 export default [
+  rule(
+    "an aggregate in a branch asks its subquery about all rows",
+    derives,
+    { id: [1, 1], taken: [true, false] },
+    Expr.cond([[col("taken"), pipe(id, Expr.add(1), Expr.isIn(knownBuyers), Expr.sum)]], 0),
+    [2, 0],
+  ),
+  ...[
+    [Expr.first, [null, 10, 5, null]],
+    [Expr.last, [null, 30, 30, null]],
+  ].map(([pick, expected], position) =>
+    rule(
+      `${["first", "last"][position]} of the rows below an outer value goes by the rows' order`,
+      derives,
+      customers,
+      Expr.scalar(pipe(orders, where(pipe(buyer, Expr.lt(Expr.outer("id")))), only(pick(amount)))),
+      expected,
+    ),
+  ),
   rule("exists is true of a frame with a row", derives, customers, Expr.exists(orders), [true, true, true, true]),
   rule("exists is false of no rows", derives, customers, Expr.exists(noOrders), [false, false, false, false]),
   rule("exists sees the enclosing row, and is never null", derives, customers, Expr.exists(own), [

@@ -38,8 +38,9 @@ export interface WindowOptions<O = Key, S = unknown> {
  * Computes the aggregates and window functions in the subject for each row, over the rows that have the same `keys`.
  * With no keys that is the whole frame. Null keys form a partition like any other.
  *
- * What already has a window keeps it. An aggregate inside another aggregate or a window function is left as it is, so
- * that `aggExprs` can use a group's total in a window over the groups.
+ * What already has a window keeps it; on a function such as `cumSum` or `lag`, a bare `over([])` is no window. An
+ * aggregate inside another aggregate or a window function is left as it is, so that `aggExprs` can use a group's total
+ * in a window over the groups.
  *
  * @example
  * const frame = DataFrame.fromColumns({ shop: ["a", "b", "a"], x: [1, 5, 2] });

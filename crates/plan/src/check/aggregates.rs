@@ -46,9 +46,21 @@ impl Checker<'_> {
             }
             Place::Rows => {
                 let operands = self.operands(args, *distinct, filter.as_deref(), order)?;
-                reduce(&fun, operands, &mut |reduction| Ok(self.hoisted.total(&[], reduction))).map_err(placed)
+                self.total(&fun, operands, &[]).map_err(placed)
             }
         }
+    }
+
+    /// The aggregate of each row's whole partition.
+    pub(super) fn total(&mut self, fun: &WindowFun, operands: Operands, partition: &[Typed]) -> Result<Typed> {
+        if !matches!(fun, WindowFun::Udf(_)) {
+            return reduce(fun, operands, &mut |reduction| Ok(self.hoisted.total(partition, reduction)));
+        }
+        // A udaf takes lists, which must not be copied to every row. It is not called for a frame without rows.
+        let mut calls = Vec::new();
+        let value = reduce(fun, operands, &mut |reduction| Ok(reduction.define(&mut calls)))?;
+        let rows = Reduction::new(Reducer::Count, Vec::new()).define(&mut calls);
+        Ok(self.hoisted.of_totals(partition, calls, value.only_where(rows.compare(Operator::Gt, Typed::integer(0)))))
     }
 
     pub(super) fn operands(

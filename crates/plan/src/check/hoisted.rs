@@ -29,6 +29,8 @@ enum Item {
     Totals {
         partition: Vec<Typed>,
         calls: Definitions<Reduction>,
+        /// If there is one, the rows get this function of the calls, and not the calls.
+        result: Option<(ColumnId, Typed)>,
     },
     Subquery {
         plan: Plan,
@@ -58,13 +60,23 @@ impl Hoisted {
     pub fn total(&mut self, partition: &[Typed], mut call: Reduction) -> Typed {
         let data_type = call.data_type();
         let stage = self.stage_after(call.exprs_mut().into_iter().map(|expr| &*expr).chain(partition));
-        let empty = || Item::Totals { partition: partition.to_vec(), calls: Vec::new() };
+        let empty = || Item::Totals { partition: partition.to_vec(), calls: Vec::new(), result: None };
         let Item::Totals { calls, .. } = self.item((stage, partition.to_vec(), None), empty) else {
             unreachable!("a key without an order is a total's");
         };
         let id = id_among(calls, call);
         self.stages.insert(id, stage);
         Typed::column(id, data_type)
+    }
+
+    /// `value` of the totals `calls`, computed once for each partition.
+    pub fn of_totals(&mut self, partition: &[Typed], mut calls: Definitions<Reduction>, value: Typed) -> Typed {
+        let read = calls.iter_mut().flat_map(|(_, call)| call.exprs_mut()).map(|expr| &*expr);
+        let (stage, id) = (self.stage_after(read.chain(partition)), ColumnId::fresh());
+        self.stages.insert(id, stage);
+        let column = Typed::column(id, value.data_type.clone());
+        self.items.push((stage, Item::Totals { partition: partition.to_vec(), calls, result: Some((id, value)) }));
+        column
     }
 
     /// `join` ties the verb's rows, on its left, to those of the subquery's `plan`.
@@ -93,7 +105,7 @@ impl Hoisted {
         self.items.sort_by_key(|(stage, _)| *stage);
         self.items.into_iter().try_fold(plan, |plan, (_, item)| match item {
             Item::Window { partition, order, calls } => Ok(plan.then(Step::Window { partition, order, calls })),
-            Item::Totals { partition, calls } => Ok(with_totals(plan, partition, calls)),
+            Item::Totals { partition, calls, result } => Ok(with_totals(plan, partition, calls, result)),
             Item::Subquery { plan: inner, join, guard } => subquery::attach(plan, &inner, join, level, &guard),
         })
     }
@@ -108,7 +120,12 @@ fn id_among<T: PartialEq>(calls: &mut Definitions<T>, call: T) -> ColumnId {
 }
 
 /// Groups the rows, and joins each with its group.
-fn with_totals(plan: Plan, partition: Vec<Typed>, calls: Definitions<Reduction>) -> Plan {
+fn with_totals(
+    plan: Plan,
+    partition: Vec<Typed>,
+    calls: Definitions<Reduction>,
+    result: Option<(ColumnId, Typed)>,
+) -> Plan {
     let mut computed = Vec::new();
     let partition: Vec<Typed> = partition.into_iter().map(|key| as_column(&mut computed, key)).collect();
     let plan = plan.extend(computed);
@@ -117,6 +134,14 @@ fn with_totals(plan: Plan, partition: Vec<Typed>, calls: Definitions<Reduction>)
     for key in partition {
         join.match_up(key.clone(), crate::plan::define(&mut keys, key));
     }
-    join.imports.extend(calls.into_iter().map(|(id, call)| (id, call.define(&mut reductions))));
-    plan.clone().join(plan.then(Step::Aggregate { keys, calls: reductions, ordered: false }), join)
+    let mut computed = Vec::new();
+    match result {
+        Some((id, value)) => {
+            reductions = calls;
+            join.imports.push((id, crate::plan::define(&mut computed, value)));
+        }
+        None => join.imports.extend(calls.into_iter().map(|(id, call)| (id, call.define(&mut reductions)))),
+    }
+    let totals = plan.clone().then(Step::Aggregate { keys, calls: reductions, ordered: false });
+    plan.join(totals.extend(computed), join)
 }

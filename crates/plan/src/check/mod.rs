@@ -152,7 +152,11 @@ impl<'a> Checker<'a> {
 
     fn node(&mut self, expr: &Expr) -> Result<Typed> {
         let unknown_before = self.unknown_outer;
-        match deep(|| self.variant(expr)) {
+        // An aggregate or a window reads all its rows, whichever of them take the branch that it stands in.
+        let guards = expr.sees_other_rows().then(|| std::mem::take(&mut self.guards));
+        let checked = deep(|| self.variant(expr));
+        self.guards.extend(guards.into_iter().flatten());
+        match checked {
             Err(error) if error.code == ErrorCode::ColumnNotFound => Err(error),
             // Null fits anywhere, so that nothing is refused for a type that is not known yet.
             _ if self.unknown_outer > unknown_before => Ok(Typed::null(DataType::Null)),

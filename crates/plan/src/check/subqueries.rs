@@ -34,8 +34,9 @@ impl Checker<'_> {
             return Ok(self.single(plan, [column])[0].clone());
         }
         let data_type = column.data_type.clone();
+        // The least of one value is that value, and needs no order.
         let reduced = self
-            .reduced(plan, [Reduction::new(Reducer::First, vec![column]), Reduction::new(Reducer::Count, Vec::new())]);
+            .reduced(plan, [Reduction::new(Reducer::Min, vec![column]), Reduction::new(Reducer::Count, Vec::new())]);
         Ok(Typed::new(Op::OnlyRow, reduced.to_vec(), data_type))
     }
 

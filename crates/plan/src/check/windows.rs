@@ -63,7 +63,7 @@ impl Checker<'_> {
         let Window { partition, order } = window;
         if start == Bound::Unbounded && end == Bound::Unbounded {
             operands.order.clone_from(order);
-            return reduce(fun, operands, &mut |reduction| Ok(self.hoisted.total(partition, reduction)));
+            return self.total(fun, operands, partition);
         }
         reduce(fun, operands, &mut |reduction| {
             Ok(self.hoisted.window(

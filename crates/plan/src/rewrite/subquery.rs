@@ -5,7 +5,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use crate::catalog::Operator;
+use crate::catalog::{Function, Operator};
 use crate::expr::FrameUnits;
 use crate::limits::deep;
 use crate::plan::{
@@ -321,7 +321,7 @@ impl Flattener {
     /// among those rows, each outer value finds its answer in a running window instead.
     fn swept(&self, node: &Plan) -> Option<Domain> {
         let Step::Aggregate { keys, calls, .. } = &node.step else { return None };
-        let is_plain = |call: &Reduction| !matches!(call.reducer, Reducer::First | Reducer::Last | Reducer::List);
+        let is_plain = |call: &Reduction| call.reducer != Reducer::List && call.order.is_empty();
         if !keys.is_empty() || !calls.iter().all(|(_, call)| is_plain(call)) {
             return None;
         }
@@ -329,13 +329,18 @@ impl Flattener {
         for (_, call) in calls.iter_mut().filter(|(_, call)| call.args.is_empty()) {
             call.args.push(Typed::boolean(true));
         }
+        let (number, picked) = by_row_number(&mut calls);
         let mut read = Vec::new();
         for (position, expr) in calls.iter_mut().flat_map(|(_, call)| call.exprs_mut().into_iter().enumerate()) {
             if position == 0 || !expr.is_constant() {
                 *expr = define(&mut read, expr.clone());
             }
         }
-        let (source, terms) = self.filtered_source(&node.inputs[0], &mut read)?;
+        let (mut source, terms) = self.filtered_source(&node.inputs[0], &mut read)?;
+        if !picked.is_empty() {
+            let calls = vec![(number, WindowCall::RowNumber)];
+            source = source.then(Step::Window { partition: Vec::new(), order: Vec::new(), calls });
+        }
         let links: Vec<Link> =
             terms.iter().map(|term| self.link(term).filter(|_| !term.traits.can_refuse)).collect::<Option<_>>()?;
         let (equal, unequal): (Vec<_>, Vec<_>) = links.iter().partition(|link| link.op == Operator::Eq);
@@ -372,7 +377,8 @@ impl Flattener {
         let calls = calls.into_iter().map(|(id, call)| (id, running(call))).collect();
         let comparable = source.filter(links.iter().map(|link| link.inner.clone().is_null().negated()).collect());
         let together = Plan::new(Step::Union(united), vec![comparable, self.domain.plan.clone()]);
-        Some(Domain { plan: together.then(Step::Window { partition, order, calls }).filter(vec![is_outer]), columns })
+        let answers = together.then(Step::Window { partition, order, calls }).filter(vec![is_outer]);
+        Some(Domain { plan: answers.extend(picked), columns })
     }
 
     /// The first of the rows on one side of an outer value, such as the latest earlier one, is the one with the least number.
@@ -417,6 +423,22 @@ impl Flattener {
         let columns = swept.columns.into_iter().map(|column| join.import(column)).collect();
         Some(Domain { plan: source.join(swept.plan, join), columns })
     }
+}
+
+/// Makes `First` and `Last` independent of the rows' order: the least and greatest pair of row number and value.
+/// Gives the id that the numbers must have, and the calls' results in terms of those pairs.
+fn by_row_number(calls: &mut Definitions<Reduction>) -> (ColumnId, Definitions) {
+    let (number, mut picked) = (ColumnId::fresh(), Vec::new());
+    for (id, call) in calls.iter_mut().filter(|(_, call)| matches!(call.reducer, Reducer::First | Reducer::Last)) {
+        let (value, own) = (call.args[0].clone(), call.data_type());
+        let pair_type = DataType::Struct([("row".into(), DataType::Int64), ("value".into(), own.clone())].into());
+        let pair = vec![Typed::column(number, DataType::Int64), value.clone()];
+        let pair = Typed::call(Function::Struct, pair, pair_type.clone()).only_where(value.is_null().negated());
+        *call = Reduction::new(if call.reducer == Reducer::First { Reducer::Min } else { Reducer::Max }, vec![pair]);
+        let result = std::mem::replace(id, ColumnId::fresh());
+        picked.push((result, Typed::new(Op::Field(1), vec![Typed::column(*id, pair_type)], own)));
+    }
+    (number, picked)
 }
 
 /// Adds a column with these values in the inputs of a union.
