@@ -198,3 +198,9 @@ test("a terminal that was called too soon throws, and leaves no rejection behind
   throws(t, () => frame.pipe(DataFrame.sort("revenu"), DataFrame.collect(), DataFrame.count()), expected);
   await setImmediate();
 });
+
+test("of many rows that fail on several threads, the first is named", (t) => {
+  const notes = DataFrame.fromColumns({ note: Array.from({ length: 40_000 }, (_, row) => (row < 19_000 ? "1" : "x")) });
+  const numbers = DataFrame.select([Expr.cast("Int64")(col("note"))])(notes);
+  t.throws(() => DataFrame.toRowsSync(numbers), { code: "CAST_FAILED", message: /row 19001:/ });
+});

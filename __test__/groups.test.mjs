@@ -114,3 +114,24 @@ test("the extremes of many infinities are infinite", async (t) => {
   await yields(t, input, DataFrame.select(extremes), expected);
   await yields(t, input, [groupBy(["k"]), aggExprs(extremes)], { k: [1], ...expected });
 });
+
+test("groups that several threads number come in order of first appearance, each with its own values", (t) => {
+  const rows = Array.from({ length: 200_000 }, (_, n) => ({
+    a: n % 11 === 0 ? null : `a key of some length ${(n * 31) % 7}`,
+    b: Math.floor(n / 30_000) * (n % 3),
+    x: n % 5 === 0 ? null : n % 101,
+  }));
+  const groups = new Map();
+  for (const { a, b, x } of rows) {
+    const group = groups.get(`${a} ${b}`) ?? groups.set(`${a} ${b}`, { a, b, xs: [] }).get(`${a} ${b}`);
+    if (x !== null) group.xs.push(x);
+  }
+  const expected = [...groups.values()].map(({ a, b, xs }) => {
+    const [sorted, middle] = [xs.toSorted((left, right) => left - right), (xs.length - 1) / 2];
+    const median = (sorted[Math.floor(middle)] + sorted[Math.ceil(middle)]) / 2;
+    return { a, b, count: xs.length, sum: xs.reduce((sum, x) => sum + x), median, max: sorted.at(-1) };
+  });
+  const calls = ["count", "sum", "median", "max"].map((name) => pipe(col("x"), Expr[name], Expr.named(name)));
+  const frame = DataFrame.concat([rows.slice(0, 70_000), rows.slice(70_000)].map((part) => DataFrame.fromRows(part)));
+  t.deepEqual(pipe(frame, DataFrame.groupBy(["a", "b"]), DataFrame.aggExprs(calls), DataFrame.toRowsSync), expected);
+});

@@ -7,7 +7,7 @@ import { dirname, join } from "node:path";
 import { gunzipSync } from "node:zlib";
 import { DataFrame, Expr, col, lit, pipe } from "pipeframe";
 import { failure, rejects } from "./support/failures.mjs";
-import { temporaryFile } from "./support/files.mjs";
+import { temporaryFile, temporaryFolder } from "./support/files.mjs";
 import { range } from "./support/values.mjs";
 
 const ROWS = 300_000;
@@ -158,4 +158,17 @@ onLinux("a writer that is killed leaves the old file, and no other", (t) => {
   const script = `const die = Expr.udf({ name: "die", args: ["Float64"], returns: "Null" }, () => process.kill(process.pid, "SIGKILL"));
     DataFrame.writeCsv(path)(DataFrame.select([die(col("x"))])(frame))`;
   t.is(survives(t, "unlimited", script), "SIGKILL");
+});
+
+test("a column of Parquet that is only counted keeps its nulls, and one that is also read keeps its values", async (t) => {
+  const path = join(temporaryFolder(t), "counted.parquet");
+  const ids = Array.from({ length: 300_000 }, (_, n) => n);
+  await DataFrame.writeParquet(path)(
+    DataFrame.fromColumns({ id: ids, note: ids.map((n) => (n === 290_000 ? null : "x")) }),
+  );
+  const answer = (text) =>
+    Object.values(DataFrame.toRowsSync(DataFrame.sql(text, { t: DataFrame.scanParquet(path) }))[0]);
+  t.deepEqual(answer("SELECT count(id), count(note) FROM t"), [300_000, 299_999]);
+  t.deepEqual(answer("SELECT count(id), count(DISTINCT note), max(id) FROM t"), [300_000, 1, 299_999]);
+  t.deepEqual(answer("SELECT count(id) FROM t WHERE id > 9"), [299_990]);
 });

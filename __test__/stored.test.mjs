@@ -144,3 +144,8 @@ test("what is no stored expression at all is refused", (t) => {
   const expected = failure(oneOf("MALFORMED_INPUT", "INVALID_ARGUMENT"));
   for (const json of [null, undefined, 1, [], { version: 1 }]) throws(t, () => Expr.fromJSON(json), expected);
 });
+
+test("a stored bigint must be digits", (t) => {
+  const expr = { kind: "Literal", value: { bigint: "1e99" }, type: "Float64" };
+  t.throws(() => Expr.fromJSON({ version: 1, expr }), { name: "PipeframeError", message: /1e99/ });
+});

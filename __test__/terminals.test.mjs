@@ -209,3 +209,11 @@ test.serial("aborted cross joins reject, and make way for a later query", async 
   await Promise.all(range(4, aborted));
   t.deepEqual(await DataFrame.toColumns(numbers), cells);
 });
+
+test("writers and batches take a signal after the frame, and refuse a frame before it", async (t) => {
+  const [frame, signal] = [DataFrame.fromColumns({ n: [1] }), AbortSignal.abort()];
+  await t.throwsAsync(DataFrame.writeCsv("never.csv")(frame, { signal }), { is: signal.reason, any: true });
+  const batches = DataFrame.batches(1)(frame, { signal })[Symbol.asyncIterator]();
+  await t.throwsAsync(batches.next(), { is: signal.reason, any: true });
+  t.throws(() => DataFrame.writeCsv(frame, "never.csv"), { code: "INVALID_ARGUMENT", message: /comes last/ });
+});

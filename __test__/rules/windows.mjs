@@ -22,6 +22,13 @@ const scores = DataFrame.fromColumns({ v: [20, null, 10, 20, 30] });
 
 export default [
   rule(
+    "a lag past all rows gives its default on each",
+    derives,
+    { x: [1, 2] },
+    Expr.sql("lag(x, 5, 0) OVER ()"),
+    [0, 0],
+  ),
+  rule(
     "over gives each row its partition's aggregate",
     derives,
     mixed,

@@ -5,8 +5,12 @@ import { DataFrame, Expr, pipe } from "pipeframe";
 import { throws } from "./failures.mjs";
 import { matches } from "./matchers.mjs";
 
+/** The tests of Spark set `check`, which then takes the place of `yields`. */
+export const elsewhere = { check: undefined };
+
 /** The result has these columns, in this order. */
 export async function yields(t, input, steps, expected) {
+  if (elsewhere.check) return elsewhere.check(t, applied(input, []), steps, expected);
   const frame = applied(input, steps);
   t.deepEqual(DataFrame.columns(frame), Object.keys(expected));
   matches(t, await DataFrame.toColumns(frame), expected);

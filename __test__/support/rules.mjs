@@ -77,9 +77,9 @@ export async function aggregates(t, expr, type, table) {
   matches(t, valuesOf(frame, pipe(expr, Expr.over(["group"]))), perRow, "in over");
 }
 
-const byGroup = (frame, aggregate) => pipe(frame, DataFrame.groupBy(["group"]), DataFrame.aggExprs([aggregate]));
+export const byGroup = (frame, aggregate) => pipe(frame, DataFrame.groupBy(["group"]), DataFrame.aggExprs([aggregate]));
 
-function rowsOf(cells, group) {
+export function rowsOf(cells, group) {
   const entries = Object.entries(cells);
   return range(entries[0][1].length, (index) => ({
     group,
@@ -87,7 +87,7 @@ function rowsOf(cells, group) {
   }));
 }
 
-const interleaved = (lists) =>
+export const interleaved = (lists) =>
   range(Math.max(0, ...lists.map((list) => list.length))).flatMap((index) =>
     lists.flatMap((list) => list.slice(index, index + 1)),
   );

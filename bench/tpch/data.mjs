@@ -14,7 +14,7 @@ const FOLDER = join(CACHE, "sf1");
 const [KEY, INTEGER, MONEY, DATE, TEXT] = ["BIGINT", "INTEGER", "DECIMAL(15, 2)", "DATE", "VARCHAR"];
 
 /** The types of each table's columns, in order. */
-const TYPES = {
+export const TYPES = {
   region: [KEY, TEXT, TEXT],
   nation: [KEY, TEXT, KEY, TEXT],
   supplier: [KEY, TEXT, TEXT, KEY, TEXT, MONEY, TEXT],
@@ -47,6 +47,13 @@ export async function prepareTpch() {
   }
 }
 
+/** Writes each table as CSV, and the queries' templates and answers. @type {(folder: string, scale: number) => void} */
+export const generateCsv = (folder, scale) =>
+  run("cargo", ["run", "--release", "--locked", "--", folder, String(scale)], {
+    cwd: fileURLToPath(new URL("generator", import.meta.url)),
+    env: { CARGO_TARGET_DIR: join(CACHE, "target") },
+  });
+
 /** The folder takes its name last, so a run that is cut short leaves none. @returns {Promise<void>} */
 async function generate() {
   installPeers();
@@ -54,10 +61,7 @@ async function generate() {
   mkdirSync(CACHE, { recursive: true });
   const draft = mkdtempSync(join(CACHE, "draft-"));
   try {
-    run("cargo", ["run", "--release", "--locked", "--", draft], {
-      cwd: fileURLToPath(new URL("generator", import.meta.url)),
-      env: { CARGO_TARGET_DIR: join(CACHE, "target") },
-    });
+    generateCsv(draft, 1);
     for (const [table, types] of Object.entries(TYPES)) {
       const csv = join(draft, `${table}.csv`);
       await csvToParquet(csv, types, join(draft, `${table}.parquet`));

@@ -1,4 +1,4 @@
-//! Writes TPC-H at scale factor 1 into a folder: `TABLE.csv`, and `qN.template` and `qN.answer` for each query.
+//! Writes TPC-H into a folder: `TABLE.csv`, and for each query `qN.template` and `qN.answer`, which is for scale factor 1.
 
 use std::error::Error;
 use std::fmt::Display;
@@ -13,15 +13,14 @@ use tpchgen::generators::{
 };
 use tpchgen::q_and_a::QueryAndAnswer;
 
-const SCALE_FACTOR: f64 = 1.0;
-
 fn main() -> Result<(), Box<dyn Error>> {
-    let folder = PathBuf::from(std::env::args_os().nth(1).ok_or("Usage: pipeframe-bench-tpch FOLDER")?);
+    let argument = |position| std::env::args().nth(position).ok_or("Usage: pipeframe-bench-tpch FOLDER SCALE");
+    let (folder, scale) = (PathBuf::from(argument(1)?), argument(2)?.parse::<f64>()?);
 
     // The generators and their CSV forms have the same methods, but no trait in common.
     macro_rules! table {
         ($file:literal, $generator:ident, $csv:ident) => {
-            write_csv(&folder.join($file), $csv::header(), $generator::new(SCALE_FACTOR, 1, 1).iter().map($csv::new))?
+            write_csv(&folder.join($file), $csv::header(), $generator::new(scale, 1, 1).iter().map($csv::new))?
         };
     }
     table!("region.csv", RegionGenerator, RegionCsv);

@@ -3,7 +3,9 @@
 mod eval;
 pub mod formats;
 mod kernels;
+mod keys;
 mod lower;
+mod memory;
 pub mod prepared;
 pub mod query;
 pub mod run;

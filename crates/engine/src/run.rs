@@ -2,6 +2,7 @@
 
 use pipeframe_plan::Result;
 use pipeframe_plan::frame::Frame;
+use pipeframe_plan::plan::Plan;
 use pipeframe_plan::typed::Typed;
 use pipeframe_plan::types::{DataType, Name};
 use polars::prelude as pl;
@@ -20,15 +21,19 @@ pub fn collect(frame: &Frame, query: &Query) -> Result<Table> {
 
 /// The table for `Frame::held_in`.
 pub fn hold(frame: &Frame, query: &Query) -> Result<Table> {
-    let columns = frame.columns_to_hold();
+    columns_of(frame.runnable()?, &frame.columns_to_hold(), query)
+}
+
+/// These columns of a plan, without names.
+pub fn columns_of(plan: &Plan, columns: &[Typed], query: &Query) -> Result<Table> {
     let schema = columns.iter().map(|column| (Name::from(""), column.data_type.clone())).collect();
-    let mut batch = lowered(frame, &columns, query)?.hold(query)?;
+    let mut batch = Optimized::new(plan, columns, true).lower(query)?.hold(query)?;
     // A few rows may be a slice that would keep all of a large column alive.
     if batch.rows <= 1 << 16 {
         let all = pl::IdxCa::from_vec(UNNAMED, (0..batch.rows as pl::IdxSize).collect());
         batch = batch.map(batch.rows, |column| column.take(&all)).map_err(Fault::into_error)?;
     }
-    table_of(&batch, &columns, schema)
+    table_of(&batch, columns, schema)
 }
 
 pub fn count(frame: &Frame, query: &Query) -> Result<usize> {

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use pipeframe_plan::typed::ColumnId;
+use pipeframe_plan::typed::{ColumnId, Typed};
 use pipeframe_plan::types::{DataType, Name};
 use pipeframe_plan::{Result, plan};
 use polars::prelude::{self as pl, IntoColumn};
@@ -73,6 +73,11 @@ impl Batch {
                 .collect(),
             rows,
         }
+    }
+
+    /// The column that `Rows::computing` has made of an expression.
+    pub fn computed(&self, value: &Typed) -> pl::Series {
+        self.columns[&value.as_column().expect("it was computed")].clone()
     }
 
     /// The batch with `change` applied to each column, which leaves `rows` rows.

@@ -30,7 +30,7 @@ fn built(builder: &RegexBuilder, pattern: &str) -> Result<Regex> {
 }
 
 /// In JS, `\d`, `\w` and `\b` know only ASCII, and `[`, `&` and `~` mean nothing inside a class.
-fn in_rust_syntax(pattern: &str) -> String {
+pub fn in_rust_syntax(pattern: &str) -> String {
     let mut out = String::with_capacity(pattern.len());
     let mut in_class = false;
     let mut rest = pattern.chars();

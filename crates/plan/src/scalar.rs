@@ -36,7 +36,10 @@ impl Scalar {
                 Some(Self::List(items.iter().map(|value| Self::of(value, item)).collect::<Result<_>>()?))
             }
             (Value::Tagged(Tagged::Struct(values)), DataType::Struct(fields)) => Self::of_fields(values, fields)?,
-            (Value::Tagged(Tagged::Bigint(digits)), _) if data_type.is_numeric() => Self::parse(digits, data_type),
+            (Value::Tagged(Tagged::Bigint(digits)), _) if data_type.is_numeric() => {
+                let unsigned = digits.strip_prefix('-').unwrap_or(digits);
+                Self::parse(digits, data_type).filter(|_| unsigned.bytes().all(|byte| byte.is_ascii_digit()))
+            }
             (Value::Tagged(Tagged::Date(iso)), _) if data_type.is_dated() => {
                 text::parse_datetime(iso, None).and_then(|micros| match data_type {
                     DataType::Date => {

@@ -20,6 +20,7 @@ use pipeframe_plan::files::{Format, Reading, Writing};
 use pipeframe_plan::frame::Frame;
 use pipeframe_plan::{Error, ErrorCode, Result};
 
+pub use self::arrow::{numbered_stream, table_of_streams};
 use self::input::Input;
 use self::output::Output;
 use self::parts::{Reader, Request, Sample};
@@ -46,7 +47,7 @@ pub fn read(reading: Reading, bytes: Option<Vec<u8>>, query: &Query) -> Result<T
     let read_with = |sample| {
         let scan = open(&reading, inputs.clone(), sample, query)?;
         let schema = scan.reader.schema();
-        let request = Request { columns: (0..schema.len()).collect(), bounds: Vec::new() };
+        let request = Request { columns: (0..schema.len()).collect(), ..Request::default() };
         let rows = scan.load(request, query)?;
         Ok(Table { schema, columns: rows.columns, rows: rows.rows, origin: Some(scan.description().into()) })
     };

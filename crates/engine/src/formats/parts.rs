@@ -56,11 +56,14 @@ impl Sample {
     }
 }
 
+#[derive(Default)]
 pub struct Request {
     /// Positions in the schema.
     pub columns: Vec<usize>,
     /// Rows that fail one of these may be left out.
     pub bounds: Vec<Bound>,
+    /// Those of `columns` in which any value may stand for any other.
+    pub only_counted: Vec<usize>,
 }
 
 /// The test `column operator value`.

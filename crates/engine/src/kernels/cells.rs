@@ -66,6 +66,11 @@ pub fn mask(values: Bitmap) -> pl::BooleanChunked {
     pl::BooleanChunked::from_bitmap(UNNAMED, values)
 }
 
+/// Bits that are equal where floats are: all NaNs are one, and so are both zeros.
+pub fn hashed_bits(value: f64) -> u64 {
+    if value.is_nan() { u64::MAX } else { (value + 0.0).to_bits() }
+}
+
 /// The cells of `column` at `rows`, and null for `None`.
 pub fn gather(column: &pl::Series, rows: impl IntoIterator<Item = Option<usize>>) -> Outcome {
     let indices: pl::IdxCa = rows.into_iter().map(|row| row.map(|row| row as pl::IdxSize)).collect();

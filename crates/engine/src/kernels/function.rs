@@ -3,11 +3,11 @@
 use pipeframe_plan::catalog::{Function, Operator};
 use pipeframe_plan::typed::Op;
 use pipeframe_plan::{Error, pattern};
-use polars::prelude::{IntoSeries, StringNameSpaceImpl};
+use polars::prelude::IntoSeries;
 
 use super::cells::{self, Numbers, map, zip};
 use super::compare::{self, and, compare, or};
-use super::{Call, Fault, Outcome, arithmetic, cast, math, nested, patterns, text, time};
+use super::{Call, Fault, Outcome, arithmetic, cast, math, nested, patterns, text, time, views};
 
 /// Applies a node whose arguments are all evaluated.
 pub fn apply(call: &Call) -> Outcome {
@@ -98,9 +98,9 @@ fn function_of(function: Function, call: &Call) -> Outcome {
         Function::Least => compare::extreme(args, Operator::Lt)?,
 
         Function::StrLength => text::length(call),
-        Function::StrUpper => args[0].str()?.to_uppercase().into_series(),
-        Function::StrLower => args[0].str()?.to_lowercase().into_series(),
-        Function::StrTrim => text::trim(call),
+        Function::StrUpper => text::upper(call)?,
+        Function::StrLower => text::lower(call)?,
+        Function::StrTrim => views::trimmed(&args[0]),
         Function::StrContains => text::contains(call)?,
         Function::StrStartsWith => text::test(call, |text, prefix| text.starts_with(prefix)),
         Function::StrEndsWith => text::test(call, |text, suffix| text.ends_with(suffix)),

@@ -95,3 +95,12 @@ pub fn round_float(value: f64, places: i64) -> f64 {
         _ => value,
     }
 }
+
+/// The number that lies `share` of the way from `low` to `high`.
+pub fn between(low: f64, high: f64, share: f64) -> f64 {
+    match high - low {
+        _ if share == 0.0 || low == high => low,
+        gap if gap.is_finite() => low + gap * share,
+        _ => low * (1.0 - share) + high * share,
+    }
+}

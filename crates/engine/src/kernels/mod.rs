@@ -11,6 +11,7 @@ pub mod nested;
 pub mod patterns;
 pub mod text;
 pub mod time;
+pub mod views;
 
 use std::any::Any;
 use std::sync::OnceLock;

@@ -2,23 +2,28 @@
 
 use memchr::memmem::Finder;
 use pipeframe_plan::Error;
-use polars::prelude as pl;
+use polars::prelude::{self as pl, IntoSeries, StringNameSpaceImpl};
 use polars_arrow::array::MutableBinaryViewArray;
 
 use super::cells::{
     self, Numbers, Texts, batch_within_limit, borrowed_texts, build, build_booleans, build_texts, text_within_limit,
 };
 use super::nested::Lists;
-use super::{Call, Fault, Outcome};
+use super::{Call, Fault, Outcome, views};
 
 pub fn length(call: &Call) -> pl::Series {
     let texts = Texts::of(&call.args[0]);
     build(call.rows(), |row| Some(texts.get(row)?.chars().count() as i64))
 }
 
-pub fn trim(call: &Call) -> pl::Series {
-    let texts = Texts::of(&call.args[0]);
-    borrowed_texts(call.rows(), |row| Some(texts.get(row)?.trim()))
+pub fn upper(call: &Call) -> Outcome {
+    let general = || Ok(call.args[0].str()?.to_uppercase().into_series());
+    views::ascii_mapped(&call.args[0], u8::to_ascii_uppercase).map_or_else(general, Ok)
+}
+
+pub fn lower(call: &Call) -> Outcome {
+    let general = || Ok(call.args[0].str()?.to_lowercase().into_series());
+    views::ascii_mapped(&call.args[0], u8::to_ascii_lowercase).map_or_else(general, Ok)
 }
 
 pub fn test(call: &Call, holds: impl Fn(&str, &str) -> bool) -> pl::Series {
@@ -29,7 +34,7 @@ pub fn test(call: &Call, holds: impl Fn(&str, &str) -> bool) -> pl::Series {
 pub fn contains(call: &Call) -> Outcome {
     let Some(part) = call.word(1) else { return Ok(test(call, |text, part| text.contains(part))) };
     let finder = call.once(|| Ok(Finder::new(part).into_owned()))?;
-    Ok(test(call, |text, _| finder.find(text.as_bytes()).is_some()))
+    Ok(views::containing(&call.args[0], finder))
 }
 
 /// Replaces the first `most` occurrences. As in PostgreSQL, an empty text occurs nowhere.

@@ -9,10 +9,14 @@ use pipeframe_plan::value::Float;
 use pipeframe_plan::{Error, Result};
 use polars::prelude as pl;
 
+use super::dense;
 use super::order::{computed, hashed, ordered_bytes, sorting, together};
 use super::rows::{Lazy, Rows, flag, row_count};
 use crate::eval::constant_scalar;
-use crate::query::Query;
+use crate::kernels::Fault;
+use crate::kernels::cells::{UNNAMED, numbers};
+use crate::keys::Groups;
+use crate::query::{Query, go_on};
 use crate::table::{Batch, name_of};
 
 pub fn aggregate(
@@ -25,6 +29,8 @@ pub fn aggregate(
     if keys.is_empty() && calls.is_empty() {
         return Ok(Rows::Held(Batch::without_columns(1)));
     }
+    let is_dense = calls.iter().any(|(_, call)| call.reducer == Reducer::Quantile)
+        || (matches!(rows, Rows::Held(_)) && !keys.is_empty() && calls.iter().all(|(_, call)| dense::takes(call)));
     let (mut keys, mut calls) = (keys.clone(), calls.clone());
     let fractions = calls.iter_mut().map(|(_, call)| take_fraction(call)).collect::<Result<Vec<_>>>()?;
     let operands = keys.iter_mut().map(|(_, key)| key).chain(calls.iter_mut().flat_map(|(_, call)| call.exprs_mut()));
@@ -33,9 +39,12 @@ pub fn aggregate(
         rows = without_twins(rows, &keys, call, query)?;
     }
 
+    if is_dense {
+        return by_numbers(rows.hold(query)?, &keys, calls.into_iter().zip(fractions), query);
+    }
+
     let mut aggregates = Aggregates::default();
-    let results: Definitions =
-        calls.iter().zip(fractions).map(|((id, call), fraction)| (*id, aggregates.reduce(call, fraction))).collect();
+    let results: Definitions = calls.iter().map(|(id, call)| (*id, aggregates.reduce(call))).collect();
     let by = |(id, key): &(ColumnId, Typed)| {
         if !key.data_type.is_decimal() {
             return computed(key).alias(name_of(*id));
@@ -52,6 +61,37 @@ pub fn aggregate(
     });
     // Every row has been read by now, and the groups are in memory anyway.
     Rows::Held(Rows::Lazy(Lazy { columns, ..lazy }).hold(query)?).extend(&results, query)
+}
+
+/// Numbers the groups for `dense`. Polars computes the other calls by the same numbers, and so in the same order.
+fn by_numbers(
+    mut batch: Batch,
+    keys: &Definitions,
+    calls: impl Iterator<Item = ((ColumnId, Reduction), f64)>,
+    query: &Query,
+) -> Result<Rows> {
+    let (ours, others): (Vec<_>, Vec<_>) = calls.partition(|((_, call), _)| dense::takes(call));
+    let key_columns = Batch { columns: keys.iter().map(|(id, key)| (*id, batch.computed(key))).collect(), ..batch };
+    let mut groups =
+        Groups::new(&Vec::from_iter(key_columns.columns.values().cloned()), batch.rows).map_err(Fault::into_error)?;
+    if keys.is_empty() {
+        groups.firsts = vec![0];
+    }
+    let firsts = pl::IdxCa::from_vec(UNNAMED, groups.firsts.clone());
+    let mut result = key_columns.map(firsts.len(), |key| key.take(&firsts)).map_err(Fault::into_error)?;
+    for ((id, call), fraction) in ours {
+        go_on(&**query)?;
+        result.columns.insert(id, dense::reduce(&batch, &groups, &call, fraction).map_err(Fault::into_error)?);
+    }
+    if !others.is_empty() {
+        let number = ColumnId::fresh();
+        batch.columns.insert(number, numbers(groups.codes, None));
+        let by = keys.first().map(|_| (ColumnId::fresh(), Typed::column(number, DataType::UInt32)));
+        let others = others.into_iter().map(|(call, _)| call).collect();
+        let rest = aggregate(Rows::Held(batch), &by.into_iter().collect(), &others, true, query)?;
+        result.columns.extend(rest.hold(query)?.columns);
+    }
+    Ok(Rows::Held(result))
 }
 
 /// Removes a quantile's second argument, and gives its value.
@@ -111,7 +151,7 @@ impl Aggregates {
     }
 
     /// The result, in terms of the columns that Polars' aggregates give.
-    fn reduce(&mut self, call: &Reduction, fraction: f64) -> Typed {
+    fn reduce(&mut self, call: &Reduction) -> Typed {
         let (Some(subject), result) = (call.args.first(), call.data_type()) else { return self.count(None) };
         let chosen = |value: pl::Expr| call.filter.iter().fold(value, |value, filter| value.filter(computed(filter)));
         let value = match sorting(&call.order) {
@@ -144,8 +184,7 @@ impl Aggregates {
                     Typed::all([varies.negated(), variance.clone().compare(Operator::Lt, Typed::float(f64::INFINITY))]);
                 Typed::new(Op::Case { subject: false }, vec![is_flat, Typed::float(0.0), variance], result)
             }
-            Reducer::Quantile if fraction == 0.5 => self.add(value.median(), result),
-            Reducer::Quantile => self.add(value.quantile(pl::lit(fraction), pl::QuantileMethod::Linear), result),
+            Reducer::Quantile => unreachable!("`by_numbers` takes these"),
             Reducer::Correlation => {
                 let both_vary = Typed::all([self.varies(subject), self.varies(&call.args[1])]);
                 self.add(pl::pearson_corr(value, computed(&call.args[1])), result).only_where(both_vary)

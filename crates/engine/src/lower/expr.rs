@@ -106,13 +106,16 @@ struct Failure {
 /// failing step runs again with row numbers.
 pub fn located(error: pl::PolarsError, query: &Query) -> Error {
     let Some(Failure { fault, suspect }) = wrapped(&error) else { return from_polars(error) };
-    let numbered = suspect.clone().and_then(|function| {
-        let id = ColumnId::fresh();
-        let input = function.input.frame.clone().with_row_index(name_of(id), None);
+    let failure_among = |rows: pl::IdxSize| {
+        let (function, id) = (suspect.clone()?, ColumnId::fresh());
+        let input = function.input.frame.clone().with_row_index(name_of(id), None).limit(rows);
         let error = collect(input.select([function.as_expr(Some(id), query).null_count()]), usize::MAX).err()?;
         wrapped::<Failure>(&error).map(|failure| failure.fault.clone())
-    });
-    numbered.unwrap_or_else(|| fault.clone()).into_error()
+    };
+    // The thread that fails first need not have had the first row that fails.
+    let before = |found: &Fault| failure_among(found.row.filter(|&row| row > 0)? as pl::IdxSize);
+    let earliest = std::iter::successors(failure_among(pl::IdxSize::MAX), before).take(8).last();
+    earliest.unwrap_or_else(|| fault.clone()).into_error()
 }
 
 impl fmt::Debug for Failure {

@@ -1,9 +1,8 @@
 //! Joins. Polars matches equal keys; further terms filter those pairs, and the rows that lost all theirs are added back.
 
 use pipeframe_plan::catalog::Operator;
-use pipeframe_plan::plan::{Definitions, Join, JoinKey, JoinKind, as_column, define};
+use pipeframe_plan::plan::{Definitions, Join, JoinKind, as_column, define};
 use pipeframe_plan::typed::{ColumnId, Op, Typed};
-use pipeframe_plan::types::DataType;
 use pipeframe_plan::{Error, Result};
 use polars::prelude as pl;
 
@@ -14,6 +13,7 @@ use super::order::{hashed, slice};
 use super::rows::{Lazy, Rows, flag};
 use crate::kernels::Fault;
 use crate::kernels::cells::expanded;
+use crate::keys::NONE;
 use crate::query::{Query, go_on};
 use crate::table::{Batch, name_of};
 
@@ -41,15 +41,13 @@ pub fn join(left: Rows, right: Rows, join: &Join, query: &Query) -> Result<Rows>
     }
     let ids = |keys: &Definitions| keys.iter().map(|(id, _)| *id).collect();
     let on = On { left: ids(&left_keys), right: ids(&right_keys), nulls_match };
-    let is_integer =
-        |key: &JoinKey| key.left.data_type.always_fits(&DataType::Int64) && key.left.data_type.is_integer();
     let only_looks_up = matches!(
         kind,
         JoinKind::Inner | JoinKind::Left | JoinKind::Single | JoinKind::Semi | JoinKind::Anti | JoinKind::Mark(_)
     );
     if only_looks_up
         && terms.is_empty()
-        && matches!(&keys[..], [key] if is_integer(key))
+        && matches!(&keys[..], [key] if !key.left.data_type.is_nested())
         && (*ordered || matches!(&right, Rows::Held(held) if held.is_small()))
     {
         let held = right.hold(query)?;
@@ -267,7 +265,6 @@ fn by_row_numbers(mut left: Batch, right: Batch, on: &On, terms: &[Typed], join:
         return Rows::Held(left).filter(&kept, query);
     }
 
-    const NONE: pl::IdxSize = pl::IdxSize::MAX;
     let unmatched = |matched: Vec<bool>| (0..).zip(matched).filter(|(_, matched)| !matched).map(|(row, _)| row);
     if matches!(join.kind, JoinKind::Left | JoinKind::Full) {
         found.extend(unmatched(left_matched).map(|row| (row, NONE)));

@@ -1,4 +1,4 @@
-//! Joins that keep the left order and look each row up by one integer key.
+//! Joins that keep the left order and look each row up by one key.
 //!
 //! Polars' streaming join is several times slower once it must keep an order (the benchmark's `join`). A lookup passes
 //! each morsel on in its place, and copies no left column while every row has a match.
@@ -12,79 +12,41 @@ use polars::prelude::{self as pl, SchemaExt};
 use polars_arrow::bitmap::Bitmap;
 
 use super::rows::{Lazy, Rows};
-use crate::kernels::cells::{self, Numbers, UNNAMED};
+use crate::kernels::cells::{self, UNNAMED};
 use crate::kernels::{Fault, Outcome};
+use crate::keys::{Index, NONE};
 use crate::query::{Query, go_on, into_polars};
 use crate::table::{Batch, name_of};
-
-const NONE: pl::IdxSize = pl::IdxSize::MAX;
 
 pub struct Lookup {
     /// The right rows, without their key.
     right: Batch,
+    /// The right row of each key.
     index: Index,
-    /// The row whose key is null, if nulls match.
-    of_null: pl::IdxSize,
     left_key: ColumnId,
     kind: JoinKind,
 }
 
-enum Index {
-    /// The row of each key from `least` on.
-    Dense {
-        least: i64,
-        rows: Vec<pl::IdxSize>,
-    },
-    Sparse(pl::PlHashMap<i64, pl::IdxSize>),
-}
-
-impl Index {
-    fn get(&self, key: i64) -> pl::IdxSize {
-        match self {
-            Self::Dense { least, rows } => rows.get(key.wrapping_sub(*least) as usize),
-            Self::Sparse(rows) => rows.get(&key),
-        }
-        .map_or(NONE, |row| *row)
-    }
-
-    fn slot(&mut self, key: i64) -> &mut pl::IdxSize {
-        match self {
-            Self::Dense { least, rows } => &mut rows[key.wrapping_sub(*least) as usize],
-            Self::Sparse(rows) => rows.entry(key).or_insert(NONE),
-        }
-    }
-}
-
-fn as_keys(column: &pl::Series) -> Outcome {
-    Ok(column.cast(&pl::DataType::Int64)?.rechunk())
-}
-
 impl Lookup {
-    /// `None` if a key comes twice in a join that gives a row for each match. Both keys fit an Int64.
+    /// `None` if a key comes twice in a join that gives a row for each match.
     pub fn new(
         right: &Batch,
         [left_key, right_key]: [ColumnId; 2],
         nulls_match: bool,
         kind: &JoinKind,
     ) -> Outcome<Option<Self>> {
-        let keys = as_keys(&right.columns[&right_key])?;
-        let mut index = match keys.min::<i64>()?.zip(keys.max::<i64>()?) {
-            Some((least, most)) if most.abs_diff(least) < 8 * right.rows as u64 => {
-                Index::Dense { least, rows: vec![NONE; most.abs_diff(least) as usize + 1] }
-            }
-            _ => Index::Sparse(pl::PlHashMap::default()),
-        };
         let only_tests = matches!(kind, JoinKind::Semi | JoinKind::Anti | JoinKind::Mark(_));
-        let (keys, mut of_null) = (Numbers::of(&keys), NONE);
-        for row in 0..right.rows {
-            let slot = match keys.get(row) {
-                Some(key) => index.slot(key),
-                None if nulls_match => &mut of_null,
-                None => continue,
-            };
-            if std::mem::replace(slot, row as pl::IdxSize) != NONE && !only_tests {
-                return Ok(None);
-            }
+        let (keys, mut row, mut repeats) = (&right.columns[&right_key], 0, 0);
+        let mut index = Index::build(keys, |slot| {
+            repeats += usize::from(std::mem::replace(slot, row) != NONE);
+            row += 1;
+        })?;
+        if !nulls_match {
+            index.of_null = NONE;
+            repeats -= keys.null_count().saturating_sub(1);
+        }
+        if repeats > 0 && !only_tests {
+            return Ok(None);
         }
         let columns = right
             .columns
@@ -94,7 +56,6 @@ impl Lookup {
         Ok(Some(Self {
             right: Batch { columns: columns.collect(), rows: right.rows },
             index,
-            of_null,
             left_key,
             kind: kind.clone(),
         }))
@@ -130,11 +91,7 @@ impl Lookup {
     }
 
     fn apply(&self, mut left: Batch) -> Outcome<Batch> {
-        let keys = as_keys(&left.columns[&self.left_key])?;
-        let mut rows: Vec<pl::IdxSize> = match keys.has_nulls() {
-            true => keys.i64()?.iter().map(|key| key.map_or(self.of_null, |key| self.index.get(key))).collect(),
-            false => cells::values(&keys).iter().map(|&key| self.index.get(key)).collect(),
-        };
+        let mut rows = self.index.find(&left.columns[&self.left_key])?;
         let matched = Bitmap::from_trusted_len_iter(rows.iter().map(|&row| row != NONE));
         let validity = match self.kind {
             JoinKind::Semi => return left.filtered(matched),

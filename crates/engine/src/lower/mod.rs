@@ -5,6 +5,7 @@
 
 mod aggregate;
 mod asof;
+mod dense;
 mod expr;
 mod join;
 mod lookup;
@@ -12,11 +13,11 @@ mod order;
 mod recursion;
 mod rows;
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use pipeframe_plan::limits::deep;
-use pipeframe_plan::plan::{self, Definitions, Join, JoinKind, Plan, Step};
+use pipeframe_plan::plan::{self, Definitions, Join, JoinKind, Plan, Reducer, Reduction, Step};
 use pipeframe_plan::rewrite::{Needs, Pruned, push_filters};
 use pipeframe_plan::typed::{ColumnId, Typed};
 use pipeframe_plan::types::DataType;
@@ -35,6 +36,8 @@ pub struct Optimized {
     pub pruned: Pruned,
     /// The steps that have several readers, with their number.
     shared: HashMap<usize, usize>,
+    /// The columns of which only the nulls matter, since nothing but `count` reads them.
+    only_counted: HashSet<ColumnId>,
 }
 
 impl Optimized {
@@ -51,12 +54,35 @@ impl Optimized {
             .filter(is_shared)
             .map(|(node, readers)| (node.address(), readers))
             .collect();
-        Self { pruned, shared }
+        Self { only_counted: only_counted(&pruned.plan, columns), pruned, shared }
     }
 
     pub fn lower(&self, query: &Query) -> Result<Rows> {
         Lowering { plan: self, query, waiting: HashMap::new(), working: Vec::new() }.lower(&self.pruned.plan)
     }
+}
+
+fn only_counted(plan: &Plan, results: &[Typed]) -> HashSet<ColumnId> {
+    let is_count = |call: &Reduction| call.reducer == Reducer::Count && call.distinct_on.is_empty();
+    let counted_by = |step: &Step| match step {
+        Step::Aggregate { calls, .. } => calls
+            .iter()
+            .filter(|(_, call)| is_count(call))
+            .filter_map(|(_, call)| call.args.first()?.as_column())
+            .collect(),
+        _ => Vec::new(),
+    };
+    let nodes = plan.nodes();
+    let mut spare_reads: HashMap<ColumnId, isize> = HashMap::new();
+    nodes.iter().flat_map(|(node, _)| counted_by(&node.step)).for_each(|id| *spare_reads.entry(id).or_default() += 1);
+    if !spare_reads.is_empty() {
+        let read_by = |step: &Step| step.clone().exprs_mut().iter().flat_map(|expr| expr.columns()).collect::<Vec<_>>();
+        for id in nodes.iter().flat_map(|(node, _)| read_by(&node.step)).chain(results.iter().flat_map(Typed::columns))
+        {
+            spare_reads.entry(id).and_modify(|spare| *spare -= 1);
+        }
+    }
+    spare_reads.into_iter().filter(|(_, spare)| *spare == 0).map(|(id, _)| id).collect()
 }
 
 struct Lowering<'a> {
@@ -112,7 +138,8 @@ impl Lowering<'_> {
             }
             Step::Window { .. } => {
                 let mut step = node.step.clone();
-                let mut batch = self.lower(&node.inputs[0])?.computing(step.exprs_mut(), query)?.hold(query)?;
+                let mut batch =
+                    self.lower(&node.inputs[0])?.computing(window::operands(&mut step), query)?.hold(query)?;
                 let Step::Window { partition, order, calls } = &step else { unreachable!("the step is a window") };
                 let results = window::compute(&batch, partition, order, calls, &**query).map_err(Fault::into_error)?;
                 batch.columns.extend(results);
@@ -131,7 +158,7 @@ impl Lowering<'_> {
         let wanted: Vec<(usize, ColumnId)> =
             columns.iter().map(|(id, _)| *id).enumerate().filter(|(_, id)| needed.contains(id)).collect();
         let working = self.working.iter().rev().find(|(own, _)| Arc::ptr_eq(own, table)).map(|(_, rows)| rows);
-        let table: &dyn std::any::Any = &**table;
+        let (absent, table): (_, &dyn std::any::Any) = (|| table.why_absent(), &**table);
         if let Some(held) = working.or(table.downcast_ref::<Table>()) {
             return Ok(Rows::Held(Batch {
                 columns: wanted.iter().map(|&(position, id)| (id, held.columns[position].clone())).collect(),
@@ -139,8 +166,8 @@ impl Lowering<'_> {
             }));
         }
         match table.downcast_ref::<formats::Scan>() {
-            Some(scan) => scan.rows(&wanted, terms, self.query),
-            None => Err(Error::invalid("the input of a prepared step has no rows until the step is run.")),
+            Some(scan) => scan.rows(&wanted, terms, &self.plan.only_counted, self.query),
+            None => Err(absent()),
         }
     }
 

@@ -102,9 +102,9 @@ pub fn hashed(value: &Typed) -> pl::Expr {
         DataType::Decimal { precision: ..=18, .. } => computed(value).cast(pl::DataType::Int64),
         // Polars merges keys that it knows to be sorted, as one row always is, and there NaN does not equal itself.
         DataType::Float32 | DataType::Float64 => {
-            let bits = |value: f64| if value.is_nan() { u64::MAX } else { (value + 0.0).to_bits() };
-            let convert =
-                move |floats: pl::Column| Ok(cells::map(&floats.as_materialized_series().rechunk(), bits).into());
+            let convert = move |floats: pl::Column| {
+                Ok(cells::map(&floats.as_materialized_series().rechunk(), cells::hashed_bits).into())
+            };
             computed(value)
                 .cast(pl::DataType::Float64)
                 .map(convert, |_, field| Ok(pl::Field::new(field.name.clone(), pl::DataType::UInt64)))

@@ -1,7 +1,7 @@
 //! The rows between two steps, in memory or still a lazy plan, and the steps that look at one row at a time.
 
 use std::collections::BTreeSet;
-use std::sync::{Arc, mpsc};
+use std::sync::{Arc, LazyLock, mpsc};
 
 use pipeframe_plan::plan::{Definitions, as_column};
 use pipeframe_plan::typed::{ColumnId, Typed};
@@ -13,11 +13,14 @@ use super::expr::{self, column};
 use crate::eval::{Program, predicate};
 use crate::kernels::cells::{self, truths};
 use crate::kernels::{Fault, Outcome};
+use crate::memory::Watch;
 use crate::query::{Query, from_polars, go_on, into_polars};
 use crate::table::{Batch, name_of};
 
 /// Up to this many rows, one thread is done before Polars has planned and spread the work.
-const FEW_ROWS: usize = 16_384;
+/// The tests lower it, to run their small tables on the streaming engine too.
+static FEW_ROWS: LazyLock<usize> =
+    LazyLock::new(|| std::env::var("PIPEFRAME_TEST_FEW_ROWS").ok().and_then(|it| it.parse().ok()).unwrap_or(16_384));
 /// The rows in one call of a udf.
 const SLICE_ROWS: usize = 65_536;
 /// Polars' planner is far from linear in the depth of a plan, so deeper ones run in parts.
@@ -43,7 +46,7 @@ pub struct Lazy {
 
 impl Batch {
     pub(super) fn is_small(&self) -> bool {
-        self.rows <= FEW_ROWS
+        self.rows <= *FEW_ROWS
     }
 }
 
@@ -79,7 +82,7 @@ impl Rows {
     /// Gives the rows to `take` in order, on this thread, and computes only a few batches ahead of it.
     pub fn stream(self, query: &Query, mut take: impl FnMut(Batch) -> Result<()>) -> Result<()> {
         let lazy = match self {
-            Self::Lazy(lazy) if lazy.most_rows > FEW_ROWS && !lazy.columns.is_empty() => lazy,
+            Self::Lazy(lazy) if lazy.most_rows > *FEW_ROWS && !lazy.columns.is_empty() => lazy,
             rows => {
                 let batch = rows.hold(query)?;
                 return (0..batch.rows).step_by(SLICE_ROWS).try_for_each(|start| take(batch.slice(start, SLICE_ROWS)));
@@ -109,12 +112,13 @@ impl Rows {
         })
     }
 
-    /// Lets an abort stop rows that have multiplied. Polars' streaming engine has no other way to be told.
+    /// Lets an abort, or the end of the memory, stop rows that have multiplied. Polars' streaming engine has no other way to be told.
     pub fn stoppable(self, query: &Query) -> Self {
         match self {
-            Self::Lazy(lazy) if lazy.most_rows > FEW_ROWS => {
-                let (lazy, query) = (lazy.with_a_column(), query.clone());
-                let check = move |frame| go_on(&*query).map(|()| frame).map_err(into_polars);
+            Self::Lazy(lazy) if lazy.most_rows > *FEW_ROWS => {
+                let (lazy, query, memory) = (lazy.with_a_column(), query.clone(), Watch::start());
+                let check =
+                    move |frame| go_on(&*query).and_then(|()| memory.check()).map(|()| frame).map_err(into_polars);
                 Self::Lazy(Lazy { frame: lazy.selected().map(check, pl::OptFlags::STREAMING, None, None), ..lazy })
             }
             rows => rows,
@@ -266,7 +270,7 @@ impl Lazy {
 
     /// Refuses a result that is sure to be too large, such as that of a huge cross join, before any of it is made.
     fn may_fit_in_memory(&self) -> Result<()> {
-        if self.least_rows <= FEW_ROWS {
+        if self.least_rows <= *FEW_ROWS {
             return Ok(());
         }
         let schema = self.selected().collect_schema().map_err(from_polars)?;
@@ -297,7 +301,7 @@ pub fn row_count() -> pl::Expr {
 pub fn collect(frame: pl::LazyFrame, most_rows: usize) -> pl::PolarsResult<pl::DataFrame> {
     // Shared steps are ours to find, and Polars' simplifier has its own ideas of arithmetic.
     let unwanted = pl::OptFlags::COMM_SUBPLAN_ELIM | pl::OptFlags::COMM_SUBEXPR_ELIM | pl::OptFlags::SIMPLIFY_EXPR;
-    let engine = if most_rows <= FEW_ROWS { pl::Engine::InMemory } else { pl::Engine::Streaming };
+    let engine = if most_rows <= *FEW_ROWS { pl::Engine::InMemory } else { pl::Engine::Streaming };
     frame
         .with_optimizations(pl::OptFlags::default() - unwanted)
         .collect_with_engine(engine)

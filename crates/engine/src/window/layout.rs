@@ -12,7 +12,9 @@ use rayon::prelude::*;
 
 use crate::kernels::Outcome;
 use crate::kernels::cells::UNNAMED;
-use crate::kernels::compare::{hashable, orderable};
+use crate::kernels::compare::orderable;
+use crate::keys::Groups;
+use crate::scalars::column_of;
 use crate::table::Batch;
 
 pub struct Layout<'a> {
@@ -39,9 +41,10 @@ pub struct Peers {
 
 impl<'a> Layout<'a> {
     pub fn new(batch: &'a Batch, partition: &[Typed], order: &[SortKey]) -> Outcome<Self> {
-        let column = |value: &Typed| column_in(batch, value).into_column();
-        let (mut rows, starts) =
-            partitioned(partition.iter().map(|key| hashable(&column_in(batch, key)).into()).collect(), batch.rows)?;
+        let column = |value: &Typed| batch.computed(value).into_column();
+        let groups = Groups::new(&partition.iter().map(|key| batch.computed(key)).collect::<Vec<_>>(), batch.rows)?;
+        let (mut rows, starts) = groups.rows_by_group();
+        drop(groups);
         let keys = (!order.is_empty()).then(|| {
             let (descending, nulls_last): (Vec<_>, Vec<_>) =
                 order.iter().map(|key| (key.descending, !key.nulls_first)).unzip();
@@ -61,12 +64,25 @@ impl<'a> Layout<'a> {
     }
 
     pub fn row(&self, position: usize) -> usize {
-        self.rows.downcast_as_array().values()[position] as usize
+        self.rows()[position] as usize
     }
 
     /// By row.
     pub fn column(&self, value: &Typed) -> pl::Series {
-        column_in(self.batch, value).rechunk()
+        self.batch.computed(value).rechunk()
+    }
+
+    /// Like `column`, where a literal may stand too.
+    pub fn cells(&self, value: &Typed) -> Outcome {
+        match value.as_literal() {
+            Some(scalar) => column_of(std::slice::from_ref(scalar), &value.data_type),
+            None => Ok(self.column(value)),
+        }
+    }
+
+    /// The row at each position.
+    pub fn rows(&self) -> &[pl::IdxSize] {
+        self.rows.downcast_as_array().values()
     }
 
     pub fn by_position(&self, value: &Typed) -> Outcome {
@@ -96,7 +112,7 @@ impl<'a> Layout<'a> {
     }
 
     pub fn by_row<T: Clone + Default>(&self, value: impl Fn(&At) -> T) -> Vec<T> {
-        let (mut values, rows) = (vec![T::default(); self.len()], self.rows.downcast_as_array().values());
+        let (mut values, rows) = (vec![T::default(); self.len()], self.rows());
         for partition in self.partitions() {
             for position in partition.clone() {
                 values[rows[position] as usize] = value(&At { position, partition: partition.clone() });
@@ -119,34 +135,6 @@ impl<'a> Layout<'a> {
         }
         values
     }
-}
-
-fn column_in(batch: &Batch, value: &Typed) -> pl::Series {
-    batch.columns[&value.as_column().expect("it was computed")].clone()
-}
-
-/// The rows of each partition in turn, each in its own order, and where the partitions begin.
-fn partitioned(keys: Vec<pl::Column>, count: usize) -> Outcome<(Vec<pl::IdxSize>, Vec<usize>)> {
-    let in_order = || (0..count as pl::IdxSize).collect();
-    if keys.is_empty() {
-        return Ok((in_order(), vec![0, count]));
-    }
-    let keys: Vec<_> = keys
-        .into_iter()
-        .enumerate()
-        .map(|(position, key)| key.with_name(crate::scalars::field_name(position)))
-        .collect();
-    let frame = pl::DataFrame::new(count, keys.clone())?;
-    let groups = frame.group_by_with_series(keys, true, false)?;
-    let (mut rows, mut starts) = (Vec::with_capacity(count), vec![0]);
-    for group in groups.get_groups().iter() {
-        match group {
-            pl::GroupsIndicator::Idx((_, own)) => rows.extend_from_slice(own),
-            pl::GroupsIndicator::Slice([first, length]) => rows.extend(first..first + length),
-        }
-        starts.push(rows.len());
-    }
-    Ok((rows, starts))
 }
 
 /// Something for each row that compares as its values do.

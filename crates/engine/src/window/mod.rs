@@ -7,18 +7,32 @@ mod reduce;
 mod sliding;
 
 use pipeframe_plan::Error;
-use pipeframe_plan::plan::{Definitions, SortKey, WindowCall};
+use pipeframe_plan::plan::{Definitions, SortKey, Step, WindowCall};
 use pipeframe_plan::typed::{ColumnId, Typed};
 use polars::prelude as pl;
+use polars_arrow::bitmap::Bitmap;
 
 use self::layout::Layout;
 use crate::kernels::Outcome;
 use crate::kernels::cells::{self, Numbers, gather, numbers, try_build};
 use crate::kernels::compare::choose;
+use crate::keys::NONE;
 use crate::query::{Host, go_on};
 use crate::table::Batch;
 
-/// Every expression of the arguments is a column of `batch`.
+/// The expressions of a window step that `compute` needs as columns. A shift's literals are read as they are.
+pub fn operands(step: &mut Step) -> Vec<&mut Typed> {
+    let Step::Window { partition, order, calls } = step else { return Vec::new() };
+    let of_calls = calls.iter_mut().flat_map(|(_, call)| match call {
+        WindowCall::Shift { value, distance, default, .. } => {
+            [distance, default].into_iter().filter(|it| it.as_literal().is_none()).chain([value]).collect()
+        }
+        other => other.exprs_mut(),
+    });
+    partition.iter_mut().chain(order.iter_mut().map(|key| &mut key.value)).chain(of_calls).collect()
+}
+
+/// Each of the step's `operands` is a column of `batch`.
 pub fn compute(
     batch: &Batch,
     partition: &[Typed],
@@ -91,25 +105,24 @@ fn ntile((place, rows): (usize, usize), buckets: i64) -> pipeframe_plan::Result<
 }
 
 fn shift(layout: &Layout, value: &Typed, distance: &Typed, ahead: bool, default: &Typed) -> Outcome {
-    const NONE: pl::IdxSize = pl::IdxSize::MAX;
-    let distances = layout.column(distance);
+    let (distances, rows) = (layout.cells(distance)?, layout.rows());
     let steps = Numbers::<i64>::of(&distances);
-    let sources = layout.by_row(|at| {
-        let steps = steps.get(layout.row(at.position)).map(|steps| if ahead { steps } else { steps.saturating_neg() });
+    let mut sources = layout.by_row(|at| {
+        let steps =
+            steps.get(rows[at.position] as usize).map(|steps| if ahead { steps } else { steps.saturating_neg() });
         let source = steps
             .and_then(|steps| at.position.checked_add_signed(steps as isize))
             .filter(|source| at.partition.contains(source));
-        source.map_or(NONE, |source| layout.row(source) as pl::IdxSize)
+        source.map_or(NONE, |source| rows[source])
     });
-    let shifted =
-        gather(&layout.column(value), sources.iter().map(|&source| (source != NONE).then_some(source as usize)))?;
-    let default = layout.column(default);
+    let is_inside = Bitmap::from_trusted_len_iter(sources.iter().map(|&source| source != NONE));
+    // Polars may read the index under a null.
+    sources.iter_mut().for_each(|source| *source = if *source == NONE { 0 } else { *source });
+    let sources = pl::IdxCa::from_vec_validity(cells::UNNAMED, sources, Some(is_inside.clone()));
+    let (shifted, default) = (layout.column(value).take(&sources)?, layout.cells(default)?);
     if default.null_count() == default.len() {
         return Ok(shifted);
     }
-    let is_outside = cells::booleans(
-        sources.iter().map(|&source| source == NONE).collect(),
-        cells::validity([&distances], sources.len()),
-    );
-    choose(&is_outside, &default, &shifted)
+    let is_outside = cells::booleans(!&is_inside, cells::validity([&distances], rows.len()));
+    Ok(cells::expanded(choose(&is_outside, &default, &shifted)?, rows.len()))
 }

@@ -116,6 +116,6 @@ pub fn quantiles(
         };
         let place = f64::from(tree[1].checked_sub(1)?) * fraction;
         let (low, high) = (nth(place.floor() as u32), nth(place.ceil() as u32));
-        Some(if low == high { low } else { low + (high - low) * place.fract() })
+        Some(crate::kernels::math::between(low, high, place.fract()))
     }))
 }

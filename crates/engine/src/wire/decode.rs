@@ -78,13 +78,15 @@ impl<'a> Reader<'a> {
     }
 
     fn offsets(&mut self, rows: usize) -> Outcome<OffsetsBuffer<i64>> {
-        Ok(OffsetsBuffer::try_from(self.values::<u32>(rows.saturating_add(1))?.map(i64::from).collect::<Vec<_>>())?)
+        let offsets: Vec<i64> = self.values::<u32>(rows.saturating_add(1))?.map(i64::from).collect();
+        OffsetsBuffer::try_from(offsets).map_err(|_| misshapen())
     }
 
     fn texts(&mut self, rows: usize, validity: Option<Bitmap>) -> Outcome {
         let offsets = self.offsets(rows)?;
         let bytes = self.bytes(*offsets.last() as usize)?.to_vec();
-        let texts = Utf8Array::try_new(ArrowDataType::LargeUtf8, offsets, bytes.into(), validity)?;
+        let texts =
+            Utf8Array::try_new(ArrowDataType::LargeUtf8, offsets, bytes.into(), validity).map_err(|_| misshapen())?;
         Ok(pl::StringChunked::with_chunk(UNNAMED, utf8_to_utf8view(&texts)).into_series())
     }
 

@@ -15,11 +15,12 @@ use polars_parquet::read::{
 use polars_parquet::write::CompressedPage;
 use rayon::prelude::*;
 
-use super::statistics::may_match;
+use super::statistics::{is_full, may_match};
 use crate::formats::arrow::{Columns, Found, TYPES_KEY, guarded};
 use crate::formats::input::{Input, Opened};
 use crate::formats::parts::{Decoded, Part, Parts, Reader, Request};
 use crate::formats::selection::Selection;
+use crate::kernels::cells::numbers;
 use crate::query::into_polars;
 use crate::scalars::physical_type;
 
@@ -107,10 +108,16 @@ impl File {
         if !may_match(group, &self.metadata, found, request) {
             return Ok(Decoded::default());
         }
-        let (rows, column) = (group.num_rows(), |found| self.column(group, found, first_row));
+        let rows = group.num_rows();
+        let column = |(found, at): (&Found, &usize)| match request.only_counted.contains(at)
+            && is_full(group, &self.metadata, found)
+        {
+            true => Ok(numbers(vec![0_i8], None).cast(&physical_type(&found.data_type))?.new_from_index(0, rows)),
+            false => self.column(group, found, first_row),
+        };
         let columns: pl::PolarsResult<_> = match rows * crate::threads() / self.metadata.row_groups.len() {
-            LARGE_GROUP_ROWS.. => RAYON.install(|| found.par_iter().map(column).collect()),
-            _ => found.iter().map(column).collect(),
+            LARGE_GROUP_ROWS.. => RAYON.install(|| found.par_iter().zip(&request.columns).map(column).collect()),
+            _ => found.iter().zip(&request.columns).map(column).collect(),
         };
         Ok(Decoded { columns: columns?, rows, bad_rows: Vec::new() })
     }

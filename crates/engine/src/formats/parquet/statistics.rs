@@ -52,6 +52,19 @@ pub fn may_match(group: &RowGroupMetadata, file: &FileMetadata, found: &[Found],
     request.bounds.iter().all(|bound| range(bound).and_then(|range| may_hold(bound, range)).unwrap_or(true))
 }
 
+/// Whether the group records that a flat column, which needs no cast, has no null.
+pub fn is_full(group: &RowGroupMetadata, file: &FileMetadata, column: &Found) -> bool {
+    let own = &column.data_type;
+    let nulls = || {
+        let mut chunks = group.columns_under_root_iter(&column.field.name)?;
+        match deserialize(&column.field, &mut chunks, &file.footer_buf).ok()?? {
+            Statistics::Column(recorded) => recorded.into_arrow().ok()?.null_count,
+            _ => None,
+        }
+    };
+    column.is_exact() && (own.is_numeric() || own.is_temporal() || *own == DataType::String) && nulls() == Some(0)
+}
+
 fn range_of(group: &RowGroupMetadata, file: &FileMetadata, column: &Found) -> Option<[Scalar; 2]> {
     let mut chunks = group.columns_under_root_iter(&column.field.name)?.peekable();
     // Writers do not agree on the order of Int96.

@@ -2,6 +2,7 @@
 
 mod clock;
 
+use std::collections::HashSet;
 use std::fmt;
 use std::sync::{Arc, Mutex, PoisonError, Weak};
 
@@ -38,11 +39,18 @@ pub(super) struct Run {
 
 impl Scan {
     /// The columns at these positions of the schema, under these ids. Rows for which one of `terms` is not true may be skipped.
-    pub(crate) fn rows(&self, wanted: &[(usize, ColumnId)], terms: &[Typed], query: &Query) -> Result<Rows> {
+    pub(crate) fn rows(
+        &self,
+        wanted: &[(usize, ColumnId)],
+        terms: &[Typed],
+        only_counted: &HashSet<ColumnId>,
+        query: &Query,
+    ) -> Result<Rows> {
         let (columns, ids): (Vec<usize>, Vec<ColumnId>) = wanted.iter().copied().unzip();
         // A term that can fail must see every row that the terms before it let through.
         let safe = terms.iter().take_while(|term| !term.traits.can_fail);
-        let request = Request { columns, bounds: safe.flat_map(|term| bounds(term, wanted)).collect() };
+        let only_counted = wanted.iter().filter(|(_, id)| only_counted.contains(id)).map(|(at, _)| *at).collect();
+        let request = Request { columns, bounds: safe.flat_map(|term| bounds(term, wanted)).collect(), only_counted };
         let parts = self.inputs.iter().map(|input| self.reader.count_parts(input)).sum::<Result<usize>>()?;
         let scan = self.within(query);
         if parts <= 1 {
@@ -51,7 +59,7 @@ impl Scan {
         }
         if scan.on_bad_row.is_some() {
             // Only this thread may call JS, so the bad rows are reported in a pass of their own.
-            scan.for_each(Request { columns: Vec::new(), bounds: Vec::new() }, query, |_| Ok(()))?;
+            scan.for_each(Request::default(), query, |_| Ok(()))?;
         }
         let frame = clock::lazy(scan, request, &ids, parts, query)?;
         Ok(Rows::Lazy(Lazy::scanned(frame, ids)))
