@@ -2,9 +2,11 @@
 
 import { inspect } from "node:util";
 import { invalid, showAs, shown } from "./error";
+import type { Finish, Task } from "./frame/query";
 import type { FrameId, Udf } from "./generated/wire";
 import * as native from "./native";
 import { applySteps } from "./pipe";
+import type { Output } from "./rows/output";
 import type { DataFrame } from "./typing/frame";
 
 /** A function of the user's own, as a query calls it. */
@@ -20,15 +22,26 @@ export type Functions = ReadonlyMap<number, UserFunction>;
 
 export const NO_FUNCTIONS: Functions = new Map();
 
+/** Where a frame runs whose rows are on other machines. `spark/` has the only one. */
+export interface Cluster {
+  /** In place of `run` in frame/query.ts. */
+  run<Result>(task: Task, finish: Finish<Result>): Promise<Result>;
+  /** The rows of a `Stream`, in slices of any size. */
+  slices(task: Task, output: Output<unknown[]>): AsyncIterable<unknown[]>;
+}
+
 interface Origin {
   /** Every function that the plan, its inputs or its subqueries call. */
   readonly functions?: Functions;
   /** Whether the rows are in memory, so that showing them costs nothing. */
   readonly held?: boolean;
+  readonly cluster?: Cluster;
 }
 
-export interface Handle extends Required<Origin> {
+export interface Handle extends Origin {
   readonly id: FrameId;
+  readonly functions: Functions;
+  readonly held: boolean;
 }
 
 let describe: (frame: Frame) => string = () => "DataFrame";
@@ -42,8 +55,8 @@ export class Frame {
   readonly #handle: Handle;
 
   /** `make` gets the frame as the owner to pass to the addon. */
-  constructor(make: (owner: object) => FrameId, { functions = NO_FUNCTIONS, held = false }: Origin = {}) {
-    this.#handle = { id: make(this), functions, held };
+  constructor(make: (owner: object) => FrameId, { functions = NO_FUNCTIONS, held = false, cluster }: Origin = {}) {
+    this.#handle = { id: make(this), functions, held, cluster };
     Object.freeze(this);
   }
 

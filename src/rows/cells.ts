@@ -8,6 +8,10 @@ import { ARRAY_CLASSES, grown, type NumberArray, zeros } from "./arrays";
 
 /** Stores what is not null; its column keeps the validity. */
 export interface Cells {
+  /** Where a safe integer may be stored without `put`, until the next `grow`. */
+  readonly numbers?: Float64Array | undefined;
+  /** Whether that goes for any number. */
+  readonly takesFractions?: boolean;
   /** The type of what has been put so far. */
   type(): TypeSpec;
   /** Indexes rise from call to call, and those that are skipped are null. */
@@ -60,6 +64,14 @@ export class NumberCells implements Cells {
     this.data = zeros(Float64Array, site.capacity);
   }
 
+  get numbers(): Float64Array {
+    return this.data;
+  }
+
+  get takesFractions(): boolean {
+    return !this.whole;
+  }
+
   type(): TypeSpec {
     return this.whole ? "Int64" : "Float64";
   }
@@ -79,7 +91,7 @@ export class NumberCells implements Cells {
   }
 }
 
-const INTEGER_RANGES = {
+export const INTEGER_RANGES = {
   Int8: [-(2 ** 7), 2 ** 7 - 1],
   Int16: [-(2 ** 15), 2 ** 15 - 1],
   Int32: [-(2 ** 31), 2 ** 31 - 1],
@@ -101,6 +113,10 @@ export class IntegerCells implements Cells {
     this.data = zeros<NumberArray>(ARRAY_CLASSES[declared], site.capacity);
     this.min = INTEGER_RANGES[declared][0];
     this.max = INTEGER_RANGES[declared][1];
+  }
+
+  get numbers(): Float64Array | undefined {
+    return this.declared === "Int64" ? (this.data as Float64Array) : undefined;
   }
 
   type(): TypeSpec {
@@ -141,6 +157,14 @@ export class FloatCells implements Cells {
   ) {
     this.data = declared === "Float32" ? zeros(Float32Array, site.capacity) : zeros(Float64Array, site.capacity);
     this.bound = FLOAT_BOUNDS[declared];
+  }
+
+  get numbers(): Float64Array | undefined {
+    return this.declared === "Float64" ? (this.data as Float64Array) : undefined;
+  }
+
+  get takesFractions(): boolean {
+    return true;
   }
 
   type(): TypeSpec {

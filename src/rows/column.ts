@@ -305,17 +305,25 @@ export class Fields {
   /** In the declared order if no key can be added, and otherwise in order of first appearance. */
   readonly names: string[] = [];
   readonly columns: Column[] = [];
-  private readonly positions = new Map<string, number>();
-  private readonly declared: ReadonlyMap<string, TypeSpec>;
+  // Both are made on first use, and a prepared run uses neither.
+  private knownPositions: Map<string, number> | undefined;
+  private knownTypes: ReadonlyMap<string, TypeSpec> | undefined;
 
   constructor(
     private readonly parent: Parent,
-    declared: readonly Field[],
+    readonly declared: readonly Field[],
     readonly extraKeys: ExtraKeys,
     private capacity: number,
   ) {
-    this.declared = new Map(declared);
-    if (extraKeys !== "add") this.addDeclared();
+    if (extraKeys !== "add") for (const [name, type] of declared) this.add(name, 0, type);
+  }
+
+  private get positions(): Map<string, number> {
+    return (this.knownPositions ??= new Map(this.names.map((name, at) => [name, at])));
+  }
+
+  private get types(): ReadonlyMap<string, TypeSpec> {
+    return (this.knownTypes ??= new Map(this.declared));
   }
 
   /** Puts the values under the object's own enumerable keys, and under the declared names. */
@@ -333,7 +341,7 @@ export class Fields {
       columns[at]!.put(index, record[key]);
       expected = at + 1;
     }
-    if (this.declared.size > 0 && record.constructor !== Object) this.putUnlisted(index, record);
+    if (this.declared.length > 0 && record.constructor !== Object) this.putUnlisted(index, record);
   }
 
   putKey(index: number, key: string, value: unknown): void {
@@ -341,21 +349,19 @@ export class Fields {
   }
 
   private putUnlisted(index: number, record: Keyed): void {
-    for (const name of this.declared.keys()) {
+    for (const [name] of this.declared) {
       if (Object.prototype.propertyIsEnumerable.call(record, name)) continue;
       const value = declaredValue(record, name);
       if (value !== undefined) this.putKey(index, name, value);
     }
   }
 
-  /** The column of a name that is known to have one. */
-  named(name: string): Column {
-    return this.columns[this.positions.get(name)!]!;
-  }
-
-  /** Adds the declared columns that no object had. */
-  addDeclared(): void {
-    for (const name of this.declared.keys()) if (!this.positions.has(name)) this.add(name, 0);
+  /** All columns, with the declared ones that no object had, and in the declared order if that names them all. */
+  completed(): readonly Column[] {
+    const { declared, columns } = this;
+    if (this.extraKeys !== "add") return columns;
+    for (const [name, type] of declared) if (!this.positions.has(name)) this.add(name, 0, type);
+    return declared.length === columns.length ? declared.map(([name]) => columns[this.positions.get(name)!]!) : columns;
   }
 
   /** Where the column of `key` is. It is added if the object at `index` is the first to have it. */
@@ -370,18 +376,18 @@ export class Fields {
       const problem = `the key ${quoted(key)} has a lone surrogate. Mend it with toWellFormed().`;
       throw this.parent.intake.mismatch(this.parent.place(index), problem);
     }
-    return this.add(key, index);
+    return this.add(key, index, this.types.get(key));
   }
 
-  private add(name: string, index: number): number {
+  private add(name: string, index: number, type: TypeSpec | undefined): number {
     const at = this.names.length;
     if (at === MAX_COLUMNS) {
       const problem = `there are more than ${MAX_COLUMNS} different keys, which is the limit of columns.`;
       throw this.parent.intake.beyondLimit(this.parent.place(index), problem);
     }
-    this.columns.push(new Column(this.parent, name, this.declared.get(name), this.capacity));
+    this.columns.push(new Column(this.parent, name, type, this.capacity));
     this.names.push(name);
-    this.positions.set(name, at);
+    this.knownPositions?.set(name, at);
     return at;
   }
 

@@ -22,22 +22,40 @@ export type RowBuilder = (readers: readonly Reader[], count: number, out: unknow
 /** The loop for `fields` as they are now, if `rows` more rows make it worth having. */
 export function compiledIntake(fields: Fields, rows: number): RowIntake | undefined {
   const { names } = fields;
-  const kind = fields.extraKeys === "ignore" ? "declared" : "listed";
-  return compiled(kind, names, rows, () => intakeSource(names, kind));
+  if (fields.extraKeys !== "ignore") return compiled("listed", names, rows, () => intakeSource(names, "listed"));
+  return remembered(fields.declared, () => compiled("declared", names, rows, () => intakeSource(names, "declared")));
 }
 
 /** The loop that makes objects with `names`, if `rows` more rows make it worth having. */
 export const compiledBuilder = (names: readonly string[], rows: number): RowBuilder | undefined =>
-  compiled("built", names, rows, () => builderSource(names));
+  remembered(names, () => compiled("built", names, rows, () => builderSource(names)));
+
+/** A prepared step comes with the same list at each run, which spares it the search by names. */
+const loopsByList = new WeakMap<object, object>();
+
+function remembered<Loop extends object>(list: object, find: () => Loop | undefined): Loop | undefined {
+  // A list is used for one kind of loop.
+  const known = loopsByList.get(list) as Loop | undefined;
+  const loop = known ?? find();
+  if (loop && !known) loopsByList.set(list, loop);
+  return loop;
+}
 
 const each = (names: readonly string[], code: (at: number, name: string) => string, separator = "\n"): string =>
   names.map((name, at) => code(at, name)).join(separator);
 
+const columnSource = (at: number): string => `
+  const column${at} = fields.columns[${at}], valid${at} = column${at}.valid;
+  const numbers${at} = column${at}.cells.numbers, takesFractions${at} = column${at}.cells.takesFractions === true;`;
+
 /** `Column.put`, written out for the column at `at`. */
 const putSource = (at: number, read: string): string => `
   value = ${read};
-  if (value !== null && value !== undefined) {
-    column${at}.valid[index] = 1;
+  if (typeof value === "number" && numbers${at} !== undefined && (takesFractions${at} || Number.isSafeInteger(value))) {
+    valid${at}[index] = 1;
+    numbers${at}[index] = value;
+  } else if (value !== null && value !== undefined) {
+    valid${at}[index] = 1;
     column${at}.cells.put(index, value);
   }`;
 
@@ -56,7 +74,7 @@ function intakeSource(names: readonly string[], kind: "declared" | "listed"): st
         }`;
   return `
     return function putRows(rows, from, to, fields, putRow) {
-      ${each(names, (at) => `const column${at} = fields.columns[${at}];`)}
+      ${each(names, columnSource)}
       for (let index = from; index < to; index++) {
         const row = rows[index];
         if (typeof row !== "object" || row === null || row.constructor !== Object) {

@@ -55,10 +55,9 @@ export function encodeRows(rows: unknown, { caller, schema, extraKeys }: Expecte
     if (putRows) putRows(rows, from, to, fields, putRow);
     else for (let index = from; index < to; index++) putRow(index, rows[index]);
   }
-  fields.addDeclared();
 
   const buffers: Buffers = [];
-  const columns = schema.length === fields.names.length ? schema.map(([name]) => fields.named(name)) : fields.columns;
+  const columns = fields.completed();
   for (const column of columns) column.finish(count, buffers);
   return { schema: columns.map((column) => [column.name!, column.cells.type()]), rows: count, buffers };
 }

@@ -139,8 +139,8 @@ class Bytes {
     if (this.used > MAX_BYTES) throw this.site.tooLarge(index, `${MAX_BYTES} bytes in one column`);
 
     // The cells so far foretell the rest, within a bound in case they are unusual.
-    const foretold = Math.min((this.used * this.site.capacity) / (index + 1), this.used * 32) * 1.125;
-    const larger = Buffer.allocUnsafe(Math.min(Math.ceil(Math.max(foretold, this.buffer.length * 2)), MAX_BYTES));
+    const foretold = Math.min((this.used * this.site.capacity) / (index + 1), this.used * 64) * 1.125;
+    const larger = Buffer.allocUnsafe(Math.min(Math.ceil(Math.max(foretold, this.buffer.length * 1.5)), MAX_BYTES));
     if (offset > 0) this.buffer.copy(larger, 0, 0, offset);
     this.buffer = larger;
     return offset;
