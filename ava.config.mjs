@@ -1,8 +1,13 @@
+// `npm run test:spark` sets SPARK_URL.
+const onSpark = { files: ["__test__/spark/*.spark.mjs"], serial: true, timeout: "5m" };
+
 export default {
-  files: ["__test__/**/*.test.mjs"],
+  files: ["__test__/**/*.test.mjs", "src/**/*.test.mjs"],
+  require: ["./__test__/support/no-only.mjs"],
   // A process for each file: a crash in the addon then names its file, and a test may change directory.
   workerThreads: false,
   // A zone far from UTC, with daylight saving, shows any use of the host's zone.
   environmentVariables: { TZ: "Pacific/Chatham" },
   timeout: "2m",
+  ...(process.env.SPARK_URL && onSpark),
 };

@@ -2,6 +2,7 @@
 //!
 //! Node runs finalizers only when its event loop turns, so a loop that never yields would keep every frame. Instead each
 //! frame has a weak reference to its JS owner, V8 is told how much memory hangs on those, and making frames sweeps the dead.
+//! V8 hears of a frame only with the next one or the next sweep, since a collection at once could not free it.
 
 use std::cell::RefCell;
 use std::collections::HashMap;
@@ -35,6 +36,8 @@ struct Frames {
     last_id: u64,
     /// What was added since the last sweep.
     new_bytes: usize,
+    /// The bytes that were added, less those that were removed, since V8 was last told.
+    untold: i64,
     is_watching_env: bool,
 }
 
@@ -58,17 +61,18 @@ pub fn add(env: &Env, value: Owned, bytes: usize, owner: sys::napi_value) -> Res
     if !FRAMES.with_borrow_mut(|frames| std::mem::replace(&mut frames.is_watching_env, true)) {
         env.add_env_cleanup_hook((), |()| drop(FRAMES.take())).map_err(Error::internal)?;
     }
+    tell(env)?;
     let mut reference = null_mut();
     // SAFETY: `owner` is an argument of the current call.
     checked(unsafe { sys::napi_create_reference(env.raw(), owner, 0, &mut reference) })?;
     let (id, is_due) = FRAMES.with_borrow_mut(|frames| {
         frames.last_id += 1;
         frames.new_bytes += bytes;
+        frames.untold += bytes as i64;
         frames.entries.insert(FrameId(frames.last_id), Entry { value, bytes, owner: reference });
         // Each frame counts for at least a kilobyte, so the sweeps take linear time in all.
         (frames.last_id, frames.new_bytes > (1 << 20).max(512 * frames.entries.len()))
     });
-    env.adjust_external_memory(bytes as i64).map_err(Error::internal)?;
     if is_due {
         sweep(env)?;
     }
@@ -79,7 +83,16 @@ pub fn remove(env: &Env, id: FrameId) -> Result<()> {
     let Some(entry) = FRAMES.with_borrow_mut(|frames| frames.entries.remove(&id)) else { return Ok(()) };
     // SAFETY: the reference is this environment's, and its entry is gone, so it is deleted once.
     checked(unsafe { sys::napi_delete_reference(env.raw(), entry.owner) })?;
-    env.adjust_external_memory(-(entry.bytes as i64)).map(drop).map_err(Error::internal)
+    let is_less = FRAMES.with_borrow_mut(|frames| {
+        frames.untold -= entry.bytes as i64;
+        frames.untold < 0
+    });
+    if is_less { tell(env) } else { Ok(()) }
+}
+
+pub fn tell(env: &Env) -> Result<()> {
+    let change = FRAMES.with_borrow_mut(|frames| std::mem::take(&mut frames.untold));
+    env.adjust_external_memory(change).map(drop).map_err(Error::internal)
 }
 
 /// Tells how many frames are left.

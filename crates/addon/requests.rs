@@ -12,10 +12,12 @@ use pipeframe_plan::simplify::simplify;
 use pipeframe_plan::tree::Schema;
 use pipeframe_plan::types::{Name, TypeSpec, resolve_schema};
 use pipeframe_plan::{Error, Result, limits, sql, stored};
+use pipeframe_spark::Remote;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use crate::frames::find;
+use crate::spark;
 
 pub fn parse<Request: DeserializeOwned>(json: &str) -> Result<Request> {
     // A level of an expression is at most four of JSON, and a literal at the bottom may be nested too.
@@ -55,6 +57,14 @@ pub fn build(request: Build, buffers: &[Option<&[u8]>]) -> Result<(Frame, usize)
         Build::Placeholder { schema } => Frame::placeholder("the input of a prepared step", resolve_schema(&schema)?)?,
         Build::Feed { frame, placeholder, input, params } => {
             find(frame)?.fed(&find(placeholder)?, &find(input)?, &params)?
+        }
+        Build::Remote { relation, description, schema } => {
+            Frame::source(Arc::new(Remote::Relation { encoded: relation, description }), resolve_schema(&schema)?)?
+        }
+        Build::Upload(frame) => {
+            let frame = find(frame)?;
+            frame.runnable()?;
+            frame.held_in(Arc::new(Remote::Upload(frame.clone())))
         }
     };
     let bytes = 1024 + 128 * frame.shape.fields.len();
@@ -143,5 +153,11 @@ pub fn work(job: Job, bytes: Option<Vec<u8>>) -> Result<Work> {
             Ok((formats::write(frame, &writing, query)?.map_or(Output::Nothing, Output::Bytes), 0))
         }),
         Job::Read(reading) => Ok(Box::new(move |query| kept(formats::read(reading, bytes, query)?, None))),
+        Job::ToSpark(frame, goal) => {
+            on(frame, move |frame, query| Ok((Output::Bytes(spark::request(frame, goal, query)?), 0)))
+        }
+        Job::FromSpark(frame, lengths) => {
+            on(frame, move |frame, _| kept(spark::received(frame, &bytes.unwrap_or_default(), &lengths)?, Some(frame)))
+        }
     }
 }

@@ -2,7 +2,7 @@
 
 import { PipeframeError } from "../error";
 import type * as wire from "../generated/wire";
-import { handleOf, NO_FUNCTIONS, type Functions, type UserFunction } from "../handle";
+import { type Cluster, handleOf, NO_FUNCTIONS, type Functions, type UserFunction } from "../handle";
 import { decodeType, encodeType } from "../schema";
 import type { FunctionInfo } from "../typing/expr";
 import type { ExprNode } from "../typing/nodes";
@@ -13,6 +13,8 @@ import { infoOf, userFunctionOf } from "./user-function";
 
 /** One request to the addon, and the frames and functions that it mentions. */
 export class Crossing {
+  /** Where the frames run, if not all here. */
+  cluster: Cluster | undefined;
   readonly #caller: string;
   readonly #frames = new Map<wire.FrameId, unknown>();
   /**
@@ -32,7 +34,13 @@ export class Crossing {
   }
 
   frame(frame: unknown): wire.FrameId {
-    const { id, functions } = handleOf(frame, this.#caller);
+    const { id, functions, cluster } = handleOf(frame, this.#caller);
+    if (cluster && (this.cluster ??= cluster) !== cluster) {
+      throw new PipeframeError(
+        "UNSUPPORTED",
+        `${this.#caller}: the frames are on different connections. Collect one first.`,
+      );
+    }
     this.#frames.set(id, frame);
     if (this.#inherited.size === 0) this.#inherited = functions;
     else if (functions !== this.#inherited) for (const own of functions.values()) this.userFunction(own);

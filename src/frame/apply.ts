@@ -20,7 +20,7 @@ export type Deferred<T> = (names: () => readonly string[]) => T;
 export function applyVerb(caller: string, input: unknown, describe: (crossing: Crossing) => Verb): Stated {
   const crossing = new Crossing(caller);
   const request = { Verb: { input: crossing.frame(input), verb: describe(crossing) } };
-  return new Frame((owner) => crossing.send(() => native.build(request, owner)), { functions: crossing.functions });
+  return new Frame((owner) => crossing.send(() => native.build(request, owner)), crossing);
 }
 
 /** The step of `caller`. `describe` also gets what a `Deferred` needs to see the input's columns. */

@@ -6,7 +6,7 @@ import { type Output, rowsOutput } from "../rows/output";
 import type { Row } from "../typing/columns";
 import type { DataFrame } from "../typing/frame";
 import { schemaOf } from "./about";
-import { Query, QUERY_OPTIONS, type QueryOptions, queryOptions } from "./query";
+import { laterOptions, Query, QUERY_OPTIONS, type QueryOptions, queryOptions } from "./query";
 import { readSlice } from "./steps";
 
 /**
@@ -20,10 +20,14 @@ import { readSlice } from "./steps";
  * sizes; // [2, 2, 1]
  * @category Terminals
  */
-export function batches(size: number, options?: QueryOptions): <S>(frame: DataFrame<S>) => AsyncIterable<Row<S>[]> {
+export function batches(
+  size: number,
+  options?: QueryOptions,
+): <S>(frame: DataFrame<S>, options?: QueryOptions) => AsyncIterable<Row<S>[]> {
   const rows = count(size, "batches: the size", 1);
-  const checked = queryOptions(optionsOf(options, "batches", QUERY_OPTIONS), "batches");
-  return <S>(frame: DataFrame<S>) => {
+  const first = queryOptions(optionsOf(options, "batches", QUERY_OPTIONS), "batches");
+  return <S>(frame: DataFrame<S>, later?: QueryOptions) => {
+    const checked = queryOptions({ ...first, ...laterOptions(later, "batches") }, "batches");
     handleOf(frame, "batches");
     // The rows have the frame's schema, of which `Row<S>` is the static form.
     return { [Symbol.asyncIterator]: () => iterate(frame, rows, checked) as AsyncIterator<Row<S>[]> };
@@ -40,20 +44,15 @@ function iterate(frame: unknown, size: number, options: QueryOptions): AsyncIter
   async function* generate(): AsyncGenerator<unknown[], void> {
     const handle = handleOf(frame, "batches");
     const output = rowsOutput(schemaOf(handle));
-    const query = new Query({ job: { Stream: handle.id }, functions: handle.functions, options });
+    const task = { job: { Stream: handle.id }, functions: handle.functions, options };
+    if (handle.cluster) {
+      return yield* regrouped(handle.cluster.slices(task, output), size, async () => options.signal?.throwIfAborted());
+    }
+    const query = new Query(task);
     try {
       query.closeOnAbort();
       dropped.register(iterator, query, query);
-      let batch: unknown[] = [];
-      for await (const rows of slicesOf(query, output)) {
-        for (const row of rows) {
-          if (batch.push(row) < size) continue;
-          yield batch;
-          batch = [];
-          await query.pause();
-        }
-      }
-      if (batch.length > 0) yield batch;
+      yield* regrouped(slicesOf(query, output), size, () => query.pause());
     } catch (error) {
       throw query.blame(error);
     } finally {
@@ -61,6 +60,24 @@ function iterate(frame: unknown, size: number, options: QueryOptions): AsyncIter
       query.close();
     }
   }
+}
+
+/** The rows of `slices` in batches of `size`, with a `pause` after each. */
+async function* regrouped(
+  slices: AsyncIterable<unknown[]>,
+  size: number,
+  pause: () => Promise<void>,
+): AsyncGenerator<unknown[], void> {
+  let batch: unknown[] = [];
+  for await (const rows of slices) {
+    for (const row of rows) {
+      if (batch.push(row) < size) continue;
+      yield batch;
+      batch = [];
+      await pause();
+    }
+  }
+  if (batch.length > 0) yield batch;
 }
 
 async function* slicesOf(query: Query, output: Output<unknown[]>): AsyncGenerator<unknown[], void> {

@@ -2,10 +2,10 @@
 
 import { performance } from "node:perf_hooks";
 import { setImmediate } from "node:timers/promises";
-import { callback, mustBe, optional } from "../args";
+import { callback, mustBe, optional, optionsOf } from "../args";
 import { PipeframeError } from "../error";
 import type { Event, Job } from "../generated/wire";
-import { Frame, type Functions, type UserFunction } from "../handle";
+import { type Cluster, Frame, type Functions, type UserFunction } from "../handle";
 import * as native from "../native";
 import type { Output } from "../rows/output";
 import type { Host } from "../typing/host";
@@ -45,6 +45,10 @@ export const queryOptions = (options: { signal?: unknown; onProgress?: unknown }
   onProgress: optional(options.onProgress, `${caller}: onProgress`, callback),
 });
 
+/** What follows the frame of a terminal that has options before it too. An index, as `map` passes, is ignored. */
+export const laterOptions = (value: unknown, caller: string): { signal?: unknown; onProgress?: unknown } =>
+  typeof value === "number" ? {} : optionsOf(value, caller, QUERY_OPTIONS);
+
 function abortSignal(value: unknown, what: string): AbortSignal {
   // Not instanceof: a test environment or polyfill has a class of its own.
   const signal = value as Partial<AbortSignal> | null;
@@ -59,6 +63,7 @@ export interface Task {
   /** The input of a `Read` without paths. */
   readonly bytes?: Uint8Array;
   readonly functions: Functions;
+  readonly cluster?: Cluster;
   readonly options: QueryOptions;
 }
 
@@ -66,6 +71,7 @@ export interface Task {
 export type Finish<Result> = (query: native.QueryId, rows: number) => Steps<Result>;
 
 export async function run<Result>(task: Task, finish: Finish<Result>): Promise<Result> {
+  if (task.cluster) return task.cluster.run(task, finish);
   const query = new Query(task);
   try {
     query.closeOnAbort();
@@ -79,6 +85,11 @@ export async function run<Result>(task: Task, finish: Finish<Result>): Promise<R
 }
 
 export function runSync<Result>(task: Task, finish: Finish<Result>): Result {
+  if (task.cluster) {
+    const problem =
+      "a Sync terminal cannot wait for Spark, whose answers come through the event loop. Await its async twin.";
+    throw new PipeframeError("UNSUPPORTED", problem);
+  }
   const query = new Query(task);
   try {
     return finishNow(finish(query.id, query.nextSync().rows));
@@ -207,7 +218,7 @@ export class Query {
   }
 }
 
-function notify<News>(name: string, listener: ((news: News) => unknown) | undefined, news: News): void {
+export function notify<News>(name: string, listener: ((news: News) => unknown) | undefined, news: News): void {
   try {
     listener?.(news);
   } catch (cause) {

@@ -40,7 +40,7 @@ export function sql<T extends Tables<T> = {}>(
   return readSql(text, options, crossing, operand, (source): Stated => {
     const request = { source, tables: named(tables, "sql", crossing) };
     const make = (owner: object) => crossing.send(() => native.build({ Sql: request }, owner));
-    return new Frame(make, { functions: crossing.functions });
+    return new Frame(make, crossing);
   });
 }
 

@@ -48,7 +48,7 @@ function listing(size: string, schema: readonly Field[]): string {
   return [`DataFrame (${size})`, ...lines].join("\n  ");
 }
 
-function typeText(type: TypeSpec): string {
+export function typeText(type: TypeSpec): string {
   if (typeof type === "string") return type;
   if ("Decimal" in type) return `Decimal(${type.Decimal.join(", ")})`;
   if ("Datetime" in type) return `Datetime(${type.Datetime})`;
@@ -110,8 +110,8 @@ function cellText(cell: unknown, type: TypeSpec): string {
   return inspect(cell, { breakLength: Infinity, compact: true, maxArrayLength: 16, maxStringLength: MAX_CELL_WIDTH });
 }
 
-function aligned(lines: readonly string[], side: "left" | "right"): string[] {
-  const texts = lines.map((line) => shortened(escaped(line)));
+export function aligned(lines: readonly string[], side: "left" | "right", mostWidth = MAX_CELL_WIDTH): string[] {
+  const texts = lines.map((line) => shortened(escaped(line), mostWidth));
   const width = Math.max(...texts.map(widthOf));
   return texts.map((text) => {
     const padding = " ".repeat(width - widthOf(text));
@@ -123,11 +123,11 @@ function aligned(lines: readonly string[], side: "left" | "right"): string[] {
 const escaped = (text: string): string =>
   text.replace(/[\p{Cc}\p{Zl}\p{Zp}\p{Bidi_Control}]/gu, (c) => `\\u${c.charCodeAt(0).toString(16).padStart(4, "0")}`);
 
-function shortened(text: string): string {
+function shortened(text: string, mostWidth: number): string {
   let kept = "";
   for (const character of text) {
     kept += character;
-    if (widthOf(kept) > MAX_CELL_WIDTH) return kept.slice(0, -character.length).replace(/.$/u, GAP);
+    if (widthOf(kept) > mostWidth) return kept.slice(0, -character.length).replace(/.$/u, GAP);
   }
   return text;
 }

@@ -6,6 +6,7 @@ import { Frame, type Handle, handleOf } from "../handle";
 import * as native from "../native";
 import { encodeColumns, encodeRows, type Table } from "../rows/encode";
 import { columnsOutput, type Output, rowsOutput, typedArraysOutput } from "../rows/output";
+import { specimensOf } from "../rows/specimens";
 import { isKeyed } from "../rows/values";
 import type { SchemaSpec } from "../schema";
 import { encodeValue } from "../value";
@@ -41,6 +42,8 @@ export class Template {
   private readonly output: Output<unknown> | undefined;
   private readonly finish: Finish<unknown>;
   private readonly compiled: number | null;
+  /** Never read: it is enough that they exist. */
+  readonly specimens: unknown;
 
   constructor(
     private readonly schema: SchemaSpec,
@@ -55,6 +58,7 @@ export class Template {
     this.output = outputOf?.(schemaOf(handle), "prepare");
     this.finish = this.output ? into(this.output) : asFrame;
     this.compiled = native.compile(handle.id, handleOf(placeholder, "prepare").id, this);
+    this.specimens = this.compiled === null ? undefined : specimensOf(schema, schemaOf(handle));
   }
 
   async run(input: unknown, options: unknown): Promise<unknown> {

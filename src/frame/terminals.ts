@@ -183,14 +183,19 @@ const countJob = (frame: FrameId): Job => ({ Count: frame });
 const arrowJob = (frame: FrameId): Job => ({ Write: [frame, { format: "Arrow" }] });
 
 function taskOf(caller: string, frame: unknown, options: unknown, jobOf: (frame: FrameId) => Job): Task {
-  const { id, functions } = handleOf(frame, caller);
-  return { job: jobOf(id), functions, options: queryOptions(optionsOf(options, caller, QUERY_OPTIONS), caller) };
+  const { id, functions, cluster } = handleOf(frame, caller);
+  return {
+    job: jobOf(id),
+    functions,
+    cluster,
+    options: queryOptions(optionsOf(options, caller, QUERY_OPTIONS), caller),
+  };
 }
 
 function csvTask(caller: string, frame: unknown, options: unknown): Task {
-  const { id, functions } = handleOf(frame, caller);
+  const { id, functions, cluster } = handleOf(frame, caller);
   const given = optionsOf(options, caller, [...CSV_WRITING, ...QUERY_OPTIONS]);
-  return { job: { Write: [id, csvWriting(given, caller)] }, functions, options: queryOptions(given, caller) };
+  return { job: { Write: [id, csvWriting(given, caller)] }, functions, cluster, options: queryOptions(given, caller) };
 }
 
 function collecting<Result>(

@@ -1,11 +1,11 @@
 // The functions that run a frame's plan into a file.
 
-import { flag, optional, optionsOf, text } from "../args";
+import { flag, mustBe, optional, optionsOf, text } from "../args";
 import type { Writing } from "../generated/wire";
-import { handleOf } from "../handle";
+import { handleOf, isFrame } from "../handle";
 import type { DataFrame } from "../typing/frame";
 import { type Path, pathOf } from "./inputs";
-import { atOnce, QUERY_OPTIONS, type QueryOptions, queryOptions, run } from "./query";
+import { atOnce, laterOptions, QUERY_OPTIONS, type QueryOptions, queryOptions, run } from "./query";
 
 /**
  * The options of `writeCsv` and `toCsv`.
@@ -50,10 +50,8 @@ export interface WriteArrowOptions extends QueryOptions {
  * DataFrame.toRowsSync(DataFrame.scanCsv("notes.csv")); // [{ id: 1, note: "=1+1" }]
  * @category Writing files
  */
-export const writeCsv =
-  (path: Path, options?: WriteCsvOptions) =>
-  (frame: DataFrame<unknown>): Promise<void> =>
-    write("writeCsv", frame, path, options, CSV_WRITING, csvWriting);
+export const writeCsv = (path: Path, options?: WriteCsvOptions): Writer =>
+  writer("writeCsv", path, options, CSV_WRITING, csvWriting);
 
 /**
  * Writes a frame as one JSON object a line, with `null` for a null. The file is replaced whole or not at all, and
@@ -64,10 +62,8 @@ export const writeCsv =
  * DataFrame.toRowsSync(DataFrame.scanNdjson("items.ndjson")); // [{ id: 1, tags: ["new"] }]
  * @category Writing files
  */
-export const writeNdjson =
-  (path: Path, options?: QueryOptions) =>
-  (frame: DataFrame<unknown>): Promise<void> =>
-    write("writeNdjson", frame, path, options, [], () => ({ format: "Ndjson" }));
+export const writeNdjson = (path: Path, options?: QueryOptions): Writer =>
+  writer("writeNdjson", path, options, [], () => ({ format: "Ndjson" }));
 
 /**
  * Writes a frame as Parquet, which keeps its types and nulls. The file is replaced whole or not at all.
@@ -77,10 +73,8 @@ export const writeNdjson =
  * DataFrame.toColumnsSync(DataFrame.scanParquet("weights.parquet")); // { kg: [0.5, null] }
  * @category Writing files
  */
-export const writeParquet =
-  (path: Path, options?: WriteParquetOptions) =>
-  (frame: DataFrame<unknown>): Promise<void> =>
-    write("writeParquet", frame, path, options, ["compression"], compressed("Parquet"));
+export const writeParquet = (path: Path, options?: WriteParquetOptions): Writer =>
+  writer("writeParquet", path, options, ["compression"], compressed("Parquet"));
 
 /**
  * Writes a frame as an Arrow IPC file, which keeps its types and nulls. The file is replaced whole or not at all.
@@ -90,25 +84,34 @@ export const writeParquet =
  * DataFrame.toColumnsSync(DataFrame.scanArrow("weights.arrow")); // { kg: [0.5, null] }
  * @category Writing files
  */
-export const writeArrow =
-  (path: Path, options?: WriteArrowOptions) =>
-  (frame: DataFrame<unknown>): Promise<void> =>
-    write("writeArrow", frame, path, options, ["compression"], compressed("Arrow"));
+export const writeArrow = (path: Path, options?: WriteArrowOptions): Writer =>
+  writer("writeArrow", path, options, ["compression"], compressed("Arrow"));
+
+/**
+ * Writes a frame. Like any terminal, it also takes `{ signal }` after the frame.
+ *
+ * @category Types
+ */
+export type Writer = (frame: DataFrame<unknown>, options?: QueryOptions) => Promise<void>;
 
 type Given = { readonly [option: string]: unknown };
 
-async function write(
+function writer(
   caller: string,
-  frame: unknown,
   path: unknown,
   options: unknown,
   known: readonly string[],
   writingOf: (given: Given, caller: string) => Writing,
-): Promise<void> {
-  const given = optionsOf(options, caller, [...known, ...QUERY_OPTIONS]);
-  const writing = { ...writingOf(given, caller), path: pathOf(path, `${caller}: the file`) };
-  const { id, functions } = handleOf(frame, caller);
-  await run({ job: { Write: [id, writing] }, functions, options: queryOptions(given, caller) }, asNothing);
+): Writer {
+  // With its frame here, the writer would never be called, and so could not reject.
+  if (isFrame(path) || isFrame(options)) throw mustBe(`${caller}: the file`, "a path", isFrame(path) ? path : options);
+  return async (frame, later) => {
+    const given = { ...optionsOf(options, caller, [...known, ...QUERY_OPTIONS]), ...laterOptions(later, caller) };
+    const { id, functions, cluster } = handleOf(frame, caller);
+    // A cluster's path has nothing to do with this machine's folders.
+    const writing = { ...writingOf(given, caller), path: (cluster ? text : pathOf)(path, `${caller}: the file`) };
+    await run({ job: { Write: [id, writing] }, functions, cluster, options: queryOptions(given, caller) }, asNothing);
+  };
 }
 
 const asNothing = atOnce(() => {});

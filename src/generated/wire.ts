@@ -456,7 +456,9 @@ export type Build =
   | { Scan: Reading }
   | { Sql: { source: SqlSource; tables: Array<[string, FrameId]> } }
   | { Placeholder: { schema: Array<[string, TypeSpec]> } }
-  | { Feed: { frame: FrameId; placeholder: FrameId; input: FrameId; params: Array<[string, Value]> } };
+  | { Feed: { frame: FrameId; placeholder: FrameId; input: FrameId; params: Array<[string, Value]> } }
+  | { Remote: { relation: string; description: string; schema: Array<[string, TypeSpec]> } }
+  | { Upload: FrameId };
 
 /**
  * SQL text, and what it may refer to besides tables.
@@ -503,7 +505,14 @@ export type Job =
   | { Stream: FrameId }
   | { Count: FrameId }
   | { Read: Reading }
-  | { Write: [FrameId, Writing] };
+  | { Write: [FrameId, Writing] }
+  | { ToSpark: [FrameId, SparkGoal] }
+  | { FromSpark: [FrameId, Array<number>] };
+
+/**
+ * What a query on Spark gives.
+ */
+export type SparkGoal = "Rows" | "Count" | "Parquet" | { Csv: { escapesFormulas: boolean } };
 
 /**
  * What a running query tells JS. After any but `Done`, it waits until JS asks for the next.

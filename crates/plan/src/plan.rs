@@ -87,6 +87,11 @@ pub trait Table: Any + Debug + Send + Sync {
     /// One line for `explain`.
     fn describe(&self) -> String;
 
+    /// The error of a query that finds no rows here.
+    fn why_absent(&self) -> crate::Error {
+        crate::Error::invalid("the input of a prepared step has no rows until the step is run.")
+    }
+
     /// About how many rows there are, if that is known without reading them.
     fn estimated_rows(&self) -> Option<usize> {
         None
@@ -297,6 +302,33 @@ impl Drop for Node {
 }
 
 impl Step {
+    /// The columns that the step adds.
+    pub fn defined(&self) -> Vec<(ColumnId, DataType)> {
+        fn each<T>(definitions: &Definitions<T>, type_of: impl Fn(&T) -> DataType) -> Vec<(ColumnId, DataType)> {
+            definitions.iter().map(|(id, value)| (*id, type_of(value))).collect()
+        }
+        let own = |value: &Typed| value.data_type.clone();
+        match self {
+            Self::Source { columns, .. } => columns.to_vec(),
+            Self::Rows(_)
+            | Self::Filter(_)
+            | Self::Sort(_)
+            | Self::Slice { .. }
+            | Self::Sample { .. }
+            | Self::Unique { .. } => Vec::new(),
+            Self::Extend(columns) => each(columns, own),
+            Self::Explode { list, item } => match &list.data_type {
+                DataType::List(own) => vec![(*item, (**own).clone())],
+                _ => vec![(*item, DataType::Null)],
+            },
+            Self::Aggregate { keys, calls, .. } => [each(keys, own), each(calls, Reduction::data_type)].concat(),
+            Self::Window { calls, .. } => each(calls, WindowCall::data_type),
+            Self::Join(Join { kind: JoinKind::Mark(mark), .. }) => vec![(*mark, DataType::Boolean)],
+            Self::Join(join) => each(&join.imports, own),
+            Self::Union(columns) | Self::Recursion { columns, .. } => each(columns, |values| own(&values[0])),
+        }
+    }
+
     pub fn exprs_mut(&mut self) -> Vec<&mut Typed> {
         match self {
             Self::Source { .. } | Self::Rows(_) | Self::Slice { .. } | Self::Sample { .. } => Vec::new(),

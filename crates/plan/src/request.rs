@@ -38,6 +38,14 @@ pub enum Build {
         input: FrameId,
         params: Vec<(Name, Value)>,
     },
+    /// Rows on Spark. `relation` comes back among the sources of each query that reads them.
+    Remote {
+        relation: String,
+        description: String,
+        schema: Vec<(Name, TypeSpec)>,
+    },
+    /// A local frame's rows, for steps that run on Spark.
+    Upload(FrameId),
 }
 
 /// SQL text, and what it may refer to besides tables.
@@ -109,6 +117,20 @@ pub enum Job {
     Read(Reading),
     /// Ends with bytes if there is no path.
     Write(FrameId, Writing),
+    /// Ends with bytes: the SQL that Spark must run, and the local rows that it reads.
+    ToSpark(FrameId, SparkGoal),
+    /// Ends as `Hold` does, with the frame's rows from the Arrow streams of these lengths, which came with the request.
+    FromSpark(FrameId, Vec<usize>),
+}
+
+/// What a query on Spark gives.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, TS)]
+#[serde(rename_all_fields = "camelCase")]
+pub enum SparkGoal {
+    Rows,
+    Count,
+    Parquet,
+    Csv { escapes_formulas: bool },
 }
 
 /// What a running query tells JS. After any but `Done`, it waits until JS asks for the next.

@@ -1,0 +1,32 @@
+//! The two ends of a query on Spark: what is sent, and the frame that comes back. JS carries both.
+
+use pipeframe_engine::query::Query;
+use pipeframe_engine::{Table, constant_scalar, formats, run};
+use pipeframe_plan::Result;
+use pipeframe_plan::frame::Frame;
+use pipeframe_plan::request::SparkGoal;
+use pipeframe_plan::types::Name;
+use pipeframe_spark::{Source, carried, statement};
+
+/// A line of JSON with the SQL and its sources, then the Arrow stream of each source that is a number of bytes.
+pub fn request(frame: &Frame, goal: SparkGoal, query: &Query) -> Result<Vec<u8>> {
+    let printed = statement(frame, goal, &constant_scalar)?;
+    let (mut sources, mut streams) = (Vec::new(), Vec::new());
+    for source in printed.sources {
+        sources.push(match source {
+            Source::Relation(encoded) => serde_json::json!(encoded),
+            Source::Local { plan, columns } => {
+                let stream = formats::numbered_stream(&run::columns_of(&plan, &columns, query)?, carried)?;
+                streams.extend_from_slice(&stream);
+                serde_json::json!(stream.len())
+            }
+        });
+    }
+    Ok([format!("{}\n", serde_json::json!({ "sql": printed.sql, "sources": sources })).into_bytes(), streams].concat())
+}
+
+/// The table for `Frame::held_in`.
+pub fn received(frame: &Frame, bytes: &[u8], lengths: &[usize]) -> Result<Table> {
+    let schema = frame.columns_to_hold().iter().map(|column| (Name::from(""), column.data_type.clone())).collect();
+    formats::table_of_streams(bytes, lengths, schema)
+}

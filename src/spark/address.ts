@@ -1,0 +1,51 @@
+// Spark Connect's connection string. It may hold a token, so no message repeats it.
+
+import { invalid } from "../error";
+
+export interface Address {
+  /** The host and port. */
+  readonly target: string;
+  readonly isSecure: boolean;
+  readonly token: string | undefined;
+  readonly user: string;
+  readonly agent: string;
+  readonly headers: readonly (readonly [name: string, value: string])[];
+}
+
+const FORM = /^sc:\/\/(?<host>[\w.-]+|\[[\da-f:.]+\])(?::(?<port>\d{1,5}))?(?:\/(?<params>;.*)?)?$/is;
+const LOOPBACK = /^(localhost|127(\.\d+){3}|\[::1\])$/i;
+
+export function addressOf(url: unknown): Address {
+  const { host, port = "15002", params = "" } = (typeof url === "string" && FORM.exec(url)?.groups) || {};
+  if (!host || Number(port) > 65_535) {
+    throw invalid('connect: the address must be like "sc://host:15002" or "sc://host:443/;use_ssl=true;token=…".');
+  }
+  const given = Object.fromEntries(params.split(";").filter(Boolean).map(parameter));
+  const {
+    token,
+    use_ssl: ssl,
+    user_id: user = "",
+    user_agent: agent = "pipeframe",
+    session_id: session,
+    ...rest
+  } = given;
+  if (ssl !== undefined && !/^(true|false)$/i.test(ssl)) throw invalid("connect: use_ssl must be true or false.");
+  if (session !== undefined)
+    throw invalid("connect: session_id cannot be given, since a session needs settings of its own.");
+
+  const mustHide = token !== undefined && !LOOPBACK.test(host);
+  const isSecure = ssl === undefined ? mustHide : ssl.toLowerCase() === "true";
+  if (mustHide && !isSecure) throw invalid("connect: a token is sent to another machine only with use_ssl=true.");
+  return { target: `${host}:${port}`, isSecure, token, user, agent, headers: Object.entries(rest) };
+}
+
+function parameter(written: string): [name: string, value: string] {
+  const [, name, encoded] = /^([\w.-]+)=(.*)$/s.exec(written) ?? [];
+  try {
+    const value = decodeURIComponent(encoded ?? "");
+    if (name && !name.endsWith("-bin") && /^[ -~]+$/.test(value)) return [name.toLowerCase(), value];
+  } catch {
+    // A stray % is refused below.
+  }
+  throw invalid("connect: each parameter must be name=value, in printable ASCII, with % and ; written as %25 and %3B.");
+}

@@ -1,0 +1,137 @@
+// Runs a terminal of a frame whose rows are on Spark. The addon prints the plan and reads the result; this carries both.
+
+import { Buffer } from "node:buffer";
+import { invalid, PipeframeError } from "../error";
+import { schemaOf } from "../frame/about";
+import { asFrame, atOnce, type Finish, into, notify, run, type Task } from "../frame/query";
+import { finishNow } from "../frame/steps";
+import type { FrameId, Job, SparkGoal, Writing } from "../generated/wire";
+import { type Cluster, Frame, handleOf } from "../handle";
+import * as native from "../native";
+import { arraysOutput, type Output } from "../rows/output";
+import { remote } from "./errors";
+import { type Batch, batchesOf } from "./execution";
+import { localRows, type Relation, renamed, rowsOf, sql, written } from "./relations";
+import { MAX_MESSAGE_BYTES, type Session } from "./session";
+
+/** No query of the addon's stands behind a count or a write. */
+const NO_QUERY = 0;
+
+export class SparkCluster implements Cluster {
+  constructor(
+    readonly session: Session,
+    private readonly overwrite: boolean,
+  ) {}
+
+  async run<Result>(task: Task, finish: Finish<Result>): Promise<Result> {
+    const { job } = task;
+    using frame = copyOf(job);
+    if ("Count" in job) return finishNow(finish(NO_QUERY, await this.count(frame, task)));
+    if ("Write" in job && job.Write[1].path !== undefined) {
+      await this.write(frame, job.Write[1].path, job.Write[1], task);
+      return finishNow(finish(NO_QUERY, 0));
+    }
+    const batches: Batch[] = [];
+    for await (const batch of this.batches(frame, "Rows", task)) batches.push(batch);
+    using held = await received(frame, batches, task);
+    const { id } = handleOf(held, "a terminal");
+    return await run(
+      locally(task, "Write" in job ? { Write: [id, job.Write[1]] } : "Hold" in job ? { Hold: id } : { Collect: id }),
+      finish,
+    );
+  }
+
+  async *slices(task: Task, output: Output<unknown[]>): AsyncGenerator<unknown[], void> {
+    using frame = copyOf(task.job);
+    for await (const batch of this.batches(frame, "Rows", task)) {
+      using held = await received(frame, [batch], task);
+      yield await run(locally(task, { Collect: handleOf(held, "batches").id }), into(output));
+    }
+  }
+
+  private async count(frame: Frame, task: Task): Promise<number> {
+    const batches: Batch[] = [];
+    for await (const batch of this.batches(frame, "Count", task)) batches.push(batch);
+    using like = new Frame((owner) => native.build({ Placeholder: { schema: [["count", "Int64"]] } }, owner));
+    using held = await received(like, batches, task);
+    const [counts] = await run(
+      locally(task, { Collect: handleOf(held, "count").id }),
+      into(arraysOutput([["count", "Int64"]])),
+    );
+    return Number(counts?.[0]);
+  }
+
+  private async write(frame: Frame, path: string, writing: Writing, task: Task): Promise<void> {
+    const {
+      format,
+      separator = ",",
+      header = true,
+      escapeFormulas: escapesFormulas = true,
+      compression = "zstd",
+    } = writing;
+    if (format !== "Csv" && format !== "Parquet") {
+      throw new PipeframeError(
+        "UNSUPPORTED",
+        `Spark writes Parquet and CSV, but not ${format}. Collect the frame first.`,
+      );
+    }
+    if (!/^[^"\r\n\u{80}-\u{10ffff}]$/u.test(separator)) {
+      throw invalid("writeCsv: separator must be one ASCII character other than a quote or a line end.");
+    }
+    const isCsv = format === "Csv";
+    const escaped = (name: string): string =>
+      isCsv && escapesFormulas && /^'*[=+\-@\t\r]/.test(name) ? `'${name}` : name;
+    const names = schemaOf(handleOf(frame, "a writer")).map(([name]) => escaped(name));
+    const rows = renamed(await relationOf(frame, isCsv ? { Csv: { escapesFormulas } } : "Parquet", task), names);
+    const whole = { ignoreLeadingWhiteSpace: "false", ignoreTrailingWhiteSpace: "false" };
+    const options = isCsv
+      ? { ...whole, sep: separator.replace("\\", "\\\\"), header: String(header), escape: '"' }
+      : { compression };
+    const plan = written(rows, format.toLowerCase(), path, this.overwrite, options);
+    for await (const _ of batchesOf(this.session, plan, task.options));
+  }
+
+  private async *batches(frame: Frame, goal: SparkGoal, task: Task): AsyncGenerator<Batch, void> {
+    let rows = 0;
+    for await (const batch of batchesOf(this.session, rowsOf(await relationOf(frame, goal, task)), task.options)) {
+      rows += batch.rows;
+      if (goal === "Rows") notify("onProgress", task.options.onProgress, { rows, bytes: null, totalBytes: null });
+      yield batch;
+    }
+  }
+}
+
+const locally = ({ functions, options: { signal } }: Task, job: Job): Task => ({ job, functions, options: { signal } });
+
+/** The job's frame under an id of our own, since its owner may dispose of it while the cluster works. */
+function copyOf(job: Job): Frame {
+  const [input] = Object.values(job).flat() as [FrameId];
+  return new Frame((owner) => native.build({ Verb: { input, verb: { Bind: { values: [] } } } }, owner));
+}
+
+/** Runs the local parts of the plan, and gives the query that does the rest. */
+async function relationOf(frame: Frame, goal: SparkGoal, task: Task): Promise<Relation> {
+  const request = await run(locally(task, { ToSpark: [handleOf(frame, "a terminal").id, goal] }), atOnce(native.bytes));
+  if (request.length > MAX_MESSAGE_BYTES - (1 << 20)) {
+    const problem = `the local rows of this query take ${request.length} bytes, and a request holds ${MAX_MESSAGE_BYTES}.`;
+    throw new PipeframeError("LIMIT_EXCEEDED", `${problem} Put them in a file that the cluster can read.`);
+  }
+  let at = request.indexOf(0x0a) + 1;
+  const printed = JSON.parse(Buffer.from(request.subarray(0, at)).toString()) as {
+    sql: string;
+    sources: (string | number)[];
+  };
+  const relation = (source: string | number): Relation =>
+    typeof source === "string" ? Buffer.from(source, "base64") : localRows(request.subarray(at, (at += source)));
+  return sql(printed.sql, printed.sources.map(relation));
+}
+
+/** The rows of `batches` as a frame in memory with the columns of `like`. */
+function received(like: Frame, batches: readonly Batch[], task: Task): Promise<Frame> {
+  const job: Job = { FromSpark: [handleOf(like, "a terminal").id, batches.map(({ bytes }) => bytes.length)] };
+  const promised = batches.reduce((sum, { rows }) => sum + rows, 0);
+  return run({ ...locally(task, job), bytes: Buffer.concat(batches.map(({ bytes }) => bytes)) }, (query, rows) => {
+    if (rows !== promised) throw remote(`Spark announced ${promised} rows, but sent ${rows}.`);
+    return asFrame(query, rows);
+  });
+}

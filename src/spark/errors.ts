@@ -1,0 +1,32 @@
+// What Spark's failures are in our terms.
+
+import { type ErrorCode, PipeframeError } from "../error";
+
+/** What `raised` in crates/spark writes. */
+const OUR_OWN =
+  /^\[USER_RAISED_EXCEPTION\] pipeframe (OVERFLOW|CAST_FAILED|INVALID_ARGUMENT|LIMIT_EXCEEDED): (.*) SQLSTATE/s;
+
+/** By Spark's name for the condition, and with a hint. */
+const CONDITIONS: readonly (readonly [RegExp, ErrorCode, string?])[] = [
+  [/^\[(\w*OVERFLOW\w*|NUMERIC_VALUE_OUT_OF_RANGE[\w.]*)\]|^(long|integer) overflow/, "OVERFLOW"],
+  [/^\[PATH_NOT_FOUND\]|^\[FAILED_READ_FILE\.FILE_NOT_EXIST\]/, "IO"],
+  [/^\[(FAILED_READ_FILE|MALFORMED_RECORD|CANNOT_READ_FILE_FOOTER|UNABLE_TO_INFER_SCHEMA)/, "MALFORMED_INPUT"],
+  [/^\[(TABLE_OR_VIEW_NOT_FOUND|INVALID_ESCAPE|INVALID_FORMAT\.ESC)/, "INVALID_ARGUMENT"],
+  [
+    /^\[PATH_ALREADY_EXISTS\]/,
+    "UNSUPPORTED",
+    "Spark cannot replace a folder whole or not at all. Write to a new one, or connect with { overwrite: true }.",
+  ],
+];
+
+/** The error for the text with which the server ended a call. */
+export function failureOf(details: string): PipeframeError {
+  const [, own, problem] = OUR_OWN.exec(details) ?? [];
+  if (own) return new PipeframeError(own as ErrorCode, `on Spark: ${problem}`);
+  const [, code = "REMOTE", hint] = CONDITIONS.find(([pattern]) => pattern.test(details)) ?? [];
+  // Spark's advice names settings that our meanings count on, and what follows it quotes our SQL.
+  const cause = details.replace(/(\s+Use 'try_|\s+If necessary set|\s+Set mode as|\s+SQLSTATE|\n\tat ).*/s, "");
+  return new PipeframeError(code, `on Spark: ${cause.slice(0, 1000)}${hint ? ` ${hint}` : ""}`);
+}
+
+export const remote = (problem: string): PipeframeError => new PipeframeError("REMOTE", problem);
