@@ -2,6 +2,8 @@
 
 import test from "ava";
 import * as pipeframe from "pipeframe";
+import { connect } from "pipeframe/spark";
+import * as testing from "pipeframe/testing";
 import { markdownExamples, runExample, tsdocExamples } from "./support/examples.mjs";
 import { temporaryFolder } from "./support/files.mjs";
 import { valuesOf } from "./support/frames.mjs";
@@ -9,7 +11,8 @@ import { isExpr } from "./support/nodes.mjs";
 
 // TSDoc leaves out its imports; a Markdown block must run as it stands.
 const { DataFrame, Expr, PipeframeError, col, engineInfo, lit, param, pipe } = pipeframe;
-const EXPORTS = { DataFrame, Expr, PipeframeError, col, engineInfo, lit, param, pipe };
+const { default: _, ...kit } = testing;
+const EXPORTS = { ...kit, connect, DataFrame, Expr, PipeframeError, col, engineInfo, lit, param, pipe };
 const [tsdoc, markdown] = [tsdocExamples(), markdownExamples()];
 
 async function holds(t, code, scope) {

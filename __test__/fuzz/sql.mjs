@@ -1,0 +1,96 @@
+// SQL: the texts of the tests, and queries from a small grammar, with tokens spliced in and out. One that reads is also run.
+
+import { readFileSync, readdirSync } from "node:fs";
+import { DataFrame, pipe } from "pipeframe";
+import { families } from "../support/families.mjs";
+import { ROW, TABLES, computes } from "../support/sql.mjs";
+
+const folder = new URL("../sql/", import.meta.url);
+const QUERIES = readdirSync(folder)
+  .flatMap((file) => readFileSync(new URL(file, folder), "utf8").match(/(?<=")(?:SELECT|WITH|VALUES) [^"]+/g) ?? [])
+  .filter((text) => !text.includes("RECURSIVE"));
+const EXPRESSIONS = families
+  .flatMap(({ rules }) => rules.filter(({ check }) => check === computes))
+  .flatMap(({ args }) => args.at(-1).map(([text]) => text));
+
+const tokensOf = (text) => text.match(/'[^']*'|[\p{L}\d_.]+|[<>=!|:~-]+|\S/gu) ?? [];
+const TOKENS = [...new Set([...QUERIES, ...EXPRESSIONS].flatMap(tokensOf))];
+const OPERANDS = [
+  ...DataFrame.columns(ROW),
+  "NULL",
+  "0",
+  "-1",
+  "39",
+  "1e308",
+  "9223372036854775807",
+  "-9223372036854775808",
+  "0.00000000000000000001",
+  "''",
+  "'é🦀'",
+  "'\\'",
+  "'%'",
+  "'('",
+  "ARRAY[]",
+  "DATE '0001-01-01'",
+  "INTERVAL '99999999 years'",
+];
+const FRAMES = { ...TABLES, one: ROW };
+
+function query(random, depth) {
+  const { either, oneIn, pick } = random;
+  const maybe = (make) => (oneIn(3) ? make() : "");
+  const inner = () => (depth > 0 ? query(random, depth - 1) : "SELECT seen AS id, site FROM birds");
+  const leaf = () => pick(["a.id", "a.site", "id", "b.site", "1", "NULL"]);
+  const call = () => `${pick(["sum", "count", "min", "median", "array_agg"])}(${maybe(() => "DISTINCT")} ${leaf()})`;
+  const value = () =>
+    either(
+      leaf,
+      leaf,
+      () => `${leaf()} ${pick([..."+-*/%"])} ${leaf()}`,
+      () => `${call()} OVER (${maybe(() => `PARTITION BY ${leaf()}`)} ${maybe(() => `ORDER BY ${leaf()}`)})`,
+      () => `(SELECT ${pick(["max(seen)", "count(*)", "seen"])} FROM birds c WHERE c.site = ${leaf()})`,
+    );
+  const test = () =>
+    either(
+      () => `${leaf()} ${pick(["=", "<", "<>", "IS DISTINCT FROM"])} ${leaf()}`,
+      () => `${leaf()} ${maybe(() => "NOT")} IN (SELECT site FROM (${inner()}) d)`,
+      () => `${maybe(() => "NOT")} EXISTS (SELECT 1 FROM sites e WHERE e.site ${pick([..."=<"])} ${leaf()})`,
+      () => `${test()} ${pick(["AND", "OR"])} ${leaf()} > 2`,
+    );
+  const from = `${oneIn(2) ? "birds" : `(${inner()})`} a ${pick(["", "LEFT", "RIGHT", "FULL"])} JOIN sites b ON ${test()}`;
+  const where = maybe(() => `WHERE ${test()}`);
+  const select = oneIn(3)
+    ? `SELECT ${call()} AS id, a.site FROM ${from} ${where} GROUP BY ${pick(["", "ROLLUP", "CUBE"])} (a.site)`
+    : `SELECT ${maybe(() => "DISTINCT")} ${value()} AS id, ${value()} AS site FROM ${from} ${where}`;
+  const more = maybe(() => `${pick(["UNION", "UNION ALL", "EXCEPT", "INTERSECT ALL"])} (${inner()})`);
+  return `${select} ${more} ${maybe(() => "ORDER BY 2 DESC")} ${maybe(() => `LIMIT ${pick([0, 2])}`)}`;
+}
+
+export function make(random) {
+  const { either, below, pick } = random;
+  const tokens = tokensOf(
+    either(
+      () => pick(QUERIES),
+      () => query(random, 2),
+      () => `SELECT ${pick(EXPRESSIONS)} FROM one`,
+      () => `SELECT ${pick(EXPRESSIONS)} FROM one`,
+    ),
+  );
+  for (let left = below(3); left > 0; left--) {
+    const operands = [...tokens.keys()].filter((at) => /^['\d]/.test(tokens[at]) || OPERANDS.includes(tokens[at]));
+    either(
+      () => tokens.splice(pick(operands) ?? 0, 1, pick(OPERANDS)),
+      () => tokens.splice(pick(operands) ?? 0, 1, pick(OPERANDS)),
+      () => tokens.splice(pick(operands) ?? 0, 1, `(${pick(EXPRESSIONS)})`),
+      () => tokens.splice(below(tokens.length), below(3), ...random.some(2, () => pick(TOKENS))),
+    );
+  }
+  return tokens.join(" ");
+}
+
+export function run(text) {
+  const frame = DataFrame.sql(text, FRAMES);
+  DataFrame.explain(frame);
+  DataFrame.toRowsSync(frame);
+  pipe(frame, DataFrame.toSql(FRAMES));
+}
