@@ -1,4 +1,4 @@
-// `npm run build`: the addon with its loader, then the TypeScript.
+// `npm run build`: the addon, then the TypeScript.
 
 import { rmSync } from "node:fs";
 import { join } from "node:path";
@@ -13,7 +13,7 @@ if (isFirstBuild) {
     `The first build compiles Polars into ${env.CARGO_TARGET_DIR}. It takes about 30 minutes on two cores.`,
   );
 }
-run("napi", ["build", "--platform", ...release, "--js", "binding.js", "--dts", "binding.d.ts"], { env });
+run("napi", ["build", "--platform", ...release, "--no-js", "--dts", "binding.d.ts"], { env });
 
 // tsc leaves the output of a deleted source file behind.
 rmSync(join(root, "dist"), { recursive: true, force: true });

@@ -6,5 +6,6 @@ import { prepareRust } from "./rust.mjs";
 
 const { release, env } = prepareRust();
 install();
-run("cargo", ["run", "-p", "pipeframe-plan", ...release, "--example", "typescript", "--", "src/generated"], { env });
+// Without `-p`, the example shares the dependencies that the build has compiled.
+run("cargo", ["run", ...release, "--example", "typescript", "--", "src/generated"], { env });
 run("prettier", ["--write", "src/generated"]);

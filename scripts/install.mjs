@@ -14,5 +14,5 @@ export function install(folder = root) {
   const changed = (/** @type {string} */ path) => statSync(join(folder, path), { throwIfNoEntry: false })?.mtimeMs ?? 0;
   if (changed("node_modules/.package-lock.json") > changed("package-lock.json")) return;
   // Unlike `npm ci`, this keeps what is already there. It follows the lock file and never writes it.
-  run("npm", ["install", "--no-save", "--include=dev", "--no-audit", "--no-fund"], { cwd: folder });
+  run("npm", ["install", "--no-save", "--ignore-scripts", "--include=dev", "--no-audit", "--no-fund"], { cwd: folder });
 }

@@ -81,7 +81,7 @@ export type { PivotOptions, UnpivotOptions } from "./frame/reshape";
 export type { ArrayOf, Columns, TypedArrays } from "./frame/results";
 export type { SortOptions, UniqueOptions } from "./frame/selection";
 export type { SourceOptions } from "./frame/sources";
-export type { WriteArrowOptions, WriteCsvOptions, WriteParquetOptions } from "./frame/writers";
+export type { WriteArrowOptions, WriteCsvOptions, WriteParquetOptions, Writer } from "./frame/writers";
 export type { EngineInfo } from "./native";
 export type { BigIntArray, NumberArray, TypedArray } from "./rows/arrays";
 export type * from "./typing";

@@ -1,6 +1,7 @@
 // The only importer of the addon. Requests cross as JSON, cells as column buffers, and failures become PipeframeError.
 
-import * as binding from "../binding";
+import { setTimeout } from "node:timers";
+import { binding } from "./addon";
 import { PipeframeError } from "./error";
 import type { Build, ErrorCode, Event, FrameId, Job, Question, Value } from "./generated/wire";
 
@@ -50,7 +51,13 @@ const collections = new FinalizationRegistry(() => {
   if (binding.sweep() > 0) sweepAfterCollection();
 });
 
+// A sweep also tells V8 of the latest frame's memory, which may be what brings a collection about.
+const SWEEP_MILLISECONDS = 1000;
+let sweepIsTimed = false;
+
 function sweepAfterCollection(): void {
+  if (!sweepIsTimed) setTimeout(() => ((sweepIsTimed = false), binding.sweep()), SWEEP_MILLISECONDS).unref();
+  sweepIsTimed = true;
   if (sweepIsDue) return;
   sweepIsDue = true;
   collections.register({}, undefined);

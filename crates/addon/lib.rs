@@ -3,8 +3,11 @@
 mod buffers;
 mod frames;
 mod pool;
+#[cfg(target_feature = "avx2")]
+mod processor;
 mod queries;
 mod requests;
+mod spark;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
@@ -79,7 +82,7 @@ pub fn dispose(env: Env, frame: i64) -> napi::Result<()> {
 /// Frees the frames whose owners are gone, and tells how many others there are.
 #[napi]
 pub fn sweep(env: Env) -> napi::Result<i64> {
-    entry(|| frames::sweep(&env).map(|left| left as i64))
+    entry(|| frames::sweep(&env).and_then(|left| frames::tell(&env).map(|()| left as i64)))
 }
 
 #[napi]
