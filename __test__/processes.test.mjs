@@ -3,7 +3,7 @@
 import test from "ava";
 import { once } from "node:events";
 import { DataFrame } from "pipeframe";
-import { ENDLESS, inProcess, inWorker } from "./support/processes.mjs";
+import { ENDLESS, inBareProcess, inProcess, inWorker } from "./support/processes.mjs";
 import { range } from "./support/values.mjs";
 
 test("workers query at once, each with its own udf", async (t) => {
@@ -17,6 +17,37 @@ test("workers query at once, each with its own udf", async (t) => {
     answers,
     range(4, (step) => [1 + step, 2 + step]),
   );
+});
+
+test("workers load the addon one after another, in a process whose main thread never does", async (t) => {
+  const inTurn = async (entry) => {
+    const { Worker } = require("node:worker_threads");
+    const source = `const { DataFrame } = require(${JSON.stringify(entry)}); DataFrame.countSync(DataFrame.fromRows([{}]))`;
+    for (let turn = 0; turn < 6; turn++) await require("node:events").once(new Worker(source, { eval: true }), "exit");
+    console.log("done");
+  };
+  t.like(await inBareProcess(inTurn), { status: 0, signal: null, stdout: "done" });
+});
+
+test("a collection during a large request does not crash", async (t) => {
+  const main = ({ DataFrame, Expr, col }) => {
+    const [x, isListed] = [new Float64Array(1e7), Expr.isIn([...Array(5000).keys()])(col("x"))];
+    for (let turn = 0; turn < 15; turn++) DataFrame.filterExpr(isListed)(DataFrame.fromColumns({ x }));
+  };
+  t.like(await inProcess(main, { flags: ["--max-old-space-size=100"] }), { status: 0, signal: null });
+});
+
+test("400 large streams may wait for their readers, and the next is refused until one ends", async (t) => {
+  const main = async ({ DataFrame, Expr, col }) => {
+    const frame = DataFrame.filterExpr(Expr.gte(0)(col("x")))(DataFrame.fromColumns({ x: new Int8Array(600_000) }));
+    const streams = Array.from(Array(402), () => DataFrame.batches(1)(frame)[Symbol.asyncIterator]());
+    for (const stream of streams.slice(2)) await stream.next();
+    console.log(await streams[0].next().catch(({ code }) => code), String(await DataFrame.count(frame)));
+    await streams[2].return();
+    while (!(await DataFrame.toCsv(frame).catch(() => false)));
+    console.log(JSON.stringify((await streams[1].next()).value));
+  };
+  t.like(await inProcess(main), { status: 0, stdout: 'LIMIT_EXCEEDED 600000\n[{"x":0}]' });
 });
 
 for (const terminal of ["toRows", "toRowsSync"]) {
@@ -58,6 +89,15 @@ test("POLARS_MAX_THREADS sets the number of threads", async (t) => {
   for (const count of ["1", "5"]) {
     t.like(await inProcess(threads, { env: { POLARS_MAX_THREADS: count } }), { status: 0, stdout: `${count} 10` });
   }
+});
+
+test("the number of threads is fixed on loading", async (t) => {
+  const main = async ({ DataFrame, engineInfo }) => {
+    process.env.POLARS_MAX_THREADS = "0";
+    const rows = await DataFrame.count(DataFrame.unique()(DataFrame.fromColumns({ x: new Int32Array(200_000) })));
+    console.log(`${engineInfo().threads} ${rows}`);
+  };
+  t.like(await inProcess(main, { env: { POLARS_MAX_THREADS: "3" } }), { status: 0, stdout: "3 1" });
 });
 
 test("a number of threads that cannot work is refused on loading", async (t) => {

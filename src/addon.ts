@@ -3,7 +3,7 @@
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import type * as Binding from "../binding";
-import { invalid, PipeframeError, quoted } from "./error";
+import { PipeframeError } from "./error";
 
 const { version } = require("../package.json") as { version: string };
 
@@ -53,11 +53,6 @@ const unusable = (problem: string, cause?: unknown): PipeframeError =>
   new PipeframeError("UNSUPPORTED", `pipeframe cannot load: ${problem}`, cause === undefined ? undefined : { cause });
 
 function load(): typeof Binding {
-  // Polars reads this when it first computes, and cannot work with no threads or start too many.
-  const { POLARS_MAX_THREADS: threads } = process.env;
-  if (threads && !(/^\d+$/.test(threads) && Number(threads) >= 1 && Number(threads) <= 1024)) {
-    throw invalid(`POLARS_MAX_THREADS must be a whole number from 1 to 1024, but is ${quoted(threads)}.`);
-  }
   const path = locate(platform());
   try {
     return require(path) as typeof Binding;

@@ -44,6 +44,8 @@ function guarded<T>(call: () => T): T {
   }
 }
 
+guarded(() => binding.configure(process.constrainedMemory() ?? 0));
+
 // The addon frees the frames of collected owners when it makes a new one. This covers a program that makes no more.
 let sweepIsDue = false;
 const collections = new FinalizationRegistry(() => {

@@ -9,14 +9,19 @@ const ENTRY = createRequire(import.meta.url).resolve("pipeframe");
 /** `main` is written out as text, so it sees only its arguments: the exports, and `data`. */
 const sourceOf = (main, data) => `(${main})(require(${JSON.stringify(ENTRY)}), ${JSON.stringify(data)})`;
 
-/** Gives `{ status, signal, stdout, stderr }`. */
-export const inProcess = (main, { data, flags = [], env } = {}) =>
+const evaluated = (source, { flags = [], env } = {}) =>
   new Promise((resolve) => {
     const options = { env: { ...process.env, ...env } };
-    execFile(process.execPath, [...flags, "-e", sourceOf(main, data)], options, (error, stdout, stderr) =>
+    execFile(process.execPath, [...flags, "-e", source], options, (error, stdout, stderr) =>
       resolve({ status: error?.code ?? 0, signal: error?.signal ?? null, stdout: stdout.trim(), stderr }),
     );
   });
+
+/** Gives `{ status, signal, stdout, stderr }`. */
+export const inProcess = (main, options) => evaluated(sourceOf(main, options?.data), options);
+
+/** The same, but `main` is given the path of pipeframe, which is not loaded. */
+export const inBareProcess = (main) => evaluated(`(${main})(${JSON.stringify(ENTRY)})`);
 
 export const inWorker = (main, data) => new Worker(sourceOf(main, data), { eval: true, execArgv: [] });
 

@@ -84,6 +84,31 @@ const PROMISES = {
     64,
     async () => growth(2e5, (call) => DataFrame.toRowsSync(DataFrame.fromRows([{ x: call }]))),
   ],
+  "MiB held at most by 100 frames of 16 MB, each disposed after a verb": [
+    400,
+    async () => {
+      const x = new Float64Array(2e6);
+      return peak(100, () => {
+        const frame = DataFrame.fromColumns({ x });
+        DataFrame.limit(1)(frame);
+        DataFrame.dispose(frame);
+      });
+    },
+  ],
+  "MiB held at most by 50 results of 2 million short texts, none disposed": [
+    400,
+    async () => {
+      const texts = DataFrame.select([pipe(col("x"), Expr.cast("String"))])(counting(2e6));
+      return peak(50, () => DataFrame.collectSync(texts));
+    },
+  ],
+  "MiB held at most by 40 kept rows, each from a frame of 20 MB": [
+    400,
+    async () => {
+      const [s, kept] = [range(1e5, (row) => "x".repeat(200) + row), []];
+      return peak(40, () => kept.push(DataFrame.collectSync(DataFrame.limit(1)(DataFrame.fromColumns({ s })))));
+    },
+  ],
   "factor of time for ten times the terms": [
     30,
     () =>
@@ -158,6 +183,12 @@ function growth(calls, call) {
     if (number < calls / 5) warm = most;
   }
   return (most - warm) / 2 ** 20;
+}
+
+/** Above what was resident before. @type {(calls: number, call: () => unknown) => number} */
+function peak(calls, call) {
+  const before = process.memoryUsage.rss();
+  return (Math.max(...range(calls, () => (call(), process.memoryUsage.rss()))) - before) / 2 ** 20;
 }
 
 /** @type {(size: number, frameOf: (size: number) => DataFrame) => Promise<number>} */

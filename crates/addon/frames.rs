@@ -8,8 +8,10 @@ use std::cell::RefCell;
 use std::collections::HashMap;
 use std::ptr::null_mut;
 use std::rc::Rc;
+use std::sync::{Arc, Weak};
 
 use napi::{Env, sys};
+use pipeframe_engine::Table;
 use pipeframe_engine::prepared::RowWise;
 use pipeframe_plan::expr::FrameId;
 use pipeframe_plan::frame::Frame;
@@ -24,21 +26,49 @@ pub enum Owned {
     RowWise(Rc<RowWise>),
 }
 
+/// What V8 is told of for a frame, until both the frame and its table are gone.
+pub struct Memory {
+    bytes: usize,
+    table: Weak<Table>,
+}
+
+impl Memory {
+    pub fn of(bytes: usize) -> Self {
+        Self { bytes, table: Weak::new() }
+    }
+
+    pub fn of_table(table: &Arc<Table>) -> Self {
+        Self { bytes: 1024 + table.bytes(), table: Arc::downgrade(table) }
+    }
+
+    fn is_free(&self) -> bool {
+        self.table.strong_count() == 0
+    }
+}
+
 struct Entry {
     value: Owned,
-    bytes: usize,
+    memory: Memory,
     owner: sys::napi_ref,
 }
 
 #[derive(Default)]
 struct Frames {
     entries: HashMap<FrameId, Entry>,
+    /// Of frames that are gone, while frames that were made from them, or queries, still hold their tables.
+    inherited: Vec<Memory>,
     last_id: u64,
     /// What was added since the last sweep.
     new_bytes: usize,
     /// The bytes that were added, less those that were removed, since V8 was last told.
     untold: i64,
     is_watching_env: bool,
+}
+
+impl Frames {
+    fn len(&self) -> usize {
+        self.entries.len() + self.inherited.len()
+    }
 }
 
 thread_local! {
@@ -57,7 +87,7 @@ pub fn owned(id: FrameId) -> Result<Owned> {
     FRAMES.with_borrow(|frames| frames.entries.get(&id).map(|entry| entry.value.clone()).ok_or_else(disposed))
 }
 
-pub fn add(env: &Env, value: Owned, bytes: usize, owner: sys::napi_value) -> Result<i64> {
+pub fn add(env: &Env, value: Owned, memory: Memory, owner: sys::napi_value) -> Result<i64> {
     if !FRAMES.with_borrow_mut(|frames| std::mem::replace(&mut frames.is_watching_env, true)) {
         env.add_env_cleanup_hook((), |()| drop(FRAMES.take())).map_err(Error::internal)?;
     }
@@ -67,11 +97,11 @@ pub fn add(env: &Env, value: Owned, bytes: usize, owner: sys::napi_value) -> Res
     checked(unsafe { sys::napi_create_reference(env.raw(), owner, 0, &mut reference) })?;
     let (id, is_due) = FRAMES.with_borrow_mut(|frames| {
         frames.last_id += 1;
-        frames.new_bytes += bytes;
-        frames.untold += bytes as i64;
-        frames.entries.insert(FrameId(frames.last_id), Entry { value, bytes, owner: reference });
+        frames.new_bytes += memory.bytes;
+        frames.untold += memory.bytes as i64;
+        frames.entries.insert(FrameId(frames.last_id), Entry { value, memory, owner: reference });
         // Each frame counts for at least a kilobyte, so the sweeps take linear time in all.
-        (frames.last_id, frames.new_bytes > (1 << 20).max(512 * frames.entries.len()))
+        (frames.last_id, frames.new_bytes > (1 << 20).max(512 * frames.len()))
     });
     if is_due {
         sweep(env)?;
@@ -80,11 +110,22 @@ pub fn add(env: &Env, value: Owned, bytes: usize, owner: sys::napi_value) -> Res
 }
 
 pub fn remove(env: &Env, id: FrameId) -> Result<()> {
-    let Some(entry) = FRAMES.with_borrow_mut(|frames| frames.entries.remove(&id)) else { return Ok(()) };
+    let Some(Entry { value, memory, owner }) = FRAMES.with_borrow_mut(|frames| frames.entries.remove(&id)) else {
+        return Ok(());
+    };
     // SAFETY: the reference is this environment's, and its entry is gone, so it is deleted once.
-    checked(unsafe { sys::napi_delete_reference(env.raw(), entry.owner) })?;
+    checked(unsafe { sys::napi_delete_reference(env.raw(), owner) })?;
+    drop(value);
+    if memory.is_free() {
+        return release(env, memory.bytes);
+    }
+    FRAMES.with_borrow_mut(|frames| frames.inherited.push(memory));
+    Ok(())
+}
+
+fn release(env: &Env, bytes: usize) -> Result<()> {
     let is_less = FRAMES.with_borrow_mut(|frames| {
-        frames.untold -= entry.bytes as i64;
+        frames.untold -= bytes as i64;
         frames.untold < 0
     });
     if is_less { tell(env) } else { Ok(()) }
@@ -107,5 +148,8 @@ pub fn sweep(env: &Env) -> Result<usize> {
         frames.entries.iter().filter(|(_, entry)| is_dead(entry)).map(|(id, _)| *id).collect()
     });
     dead.into_iter().try_for_each(|id| remove(env, id))?;
-    Ok(FRAMES.with_borrow(|frames| frames.entries.len()))
+    let freed = FRAMES
+        .with_borrow_mut(|frames| frames.inherited.extract_if(.., |memory| memory.is_free()).map(|it| it.bytes).sum());
+    release(env, freed)?;
+    Ok(FRAMES.with_borrow(Frames::len))
 }

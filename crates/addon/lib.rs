@@ -20,10 +20,16 @@ use pipeframe_plan::expr::FrameId;
 use pipeframe_plan::{Error, Result, limits};
 use serde::de::DeserializeOwned;
 
-use self::frames::Owned;
+use self::frames::{Memory, Owned};
 
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
+/// Called on loading. `memory_limit` is in bytes, and 0 where there is none.
+#[napi]
+pub fn configure(memory_limit: f64) -> napi::Result<()> {
+    entry(|| pipeframe_engine::configure(memory_limit as u64))
+}
 
 #[napi]
 pub fn build(
@@ -32,9 +38,10 @@ pub fn build(
     owner: Object,
     #[napi(ts_arg_type = "unknown[]")] buffers: Unknown,
 ) -> napi::Result<i64> {
-    with_request(&request, |request| {
-        let (frame, bytes) = requests::build(request, &buffers::borrowed(&env, &buffers)?)?;
-        frames::add(&env, Owned::Frame(frame), bytes, owner.raw())
+    entry(|| {
+        let buffers = buffers::borrowed(&env, &buffers)?;
+        let (frame, memory) = with_request(&request, |request| requests::build(request, &buffers))?;
+        frames::add(&env, Owned::Frame(frame), memory, owner.raw())
     })
 }
 
@@ -43,7 +50,8 @@ pub fn compile(env: Env, frame: i64, placeholder: i64, owner: Object) -> napi::R
     let find = |id: i64| frames::find(FrameId(id.cast_unsigned()));
     entry(|| {
         let compiled = RowWise::new(&find(frame)?, &find(placeholder)?);
-        compiled.map(|compiled| frames::add(&env, Owned::RowWise(compiled.into()), 4096, owner.raw())).transpose()
+        let add = |compiled: RowWise| frames::add(&env, Owned::RowWise(compiled.into()), Memory::of(4096), owner.raw());
+        compiled.map(add).transpose()
     })
 }
 
@@ -71,7 +79,7 @@ pub fn run_compiled<'env>(
 
 #[napi]
 pub fn ask(question: String) -> napi::Result<String> {
-    with_request(&question, requests::answer)
+    entry(|| with_request(&question, requests::answer))
 }
 
 #[napi]
@@ -87,7 +95,8 @@ pub fn sweep(env: Env) -> napi::Result<i64> {
 
 #[napi]
 pub fn start(env: Env, job: String, bytes: Option<Uint8ArraySlice>) -> napi::Result<i64> {
-    with_request(&job, |job| queries::start(&env, requests::work(job, bytes.map(|bytes| bytes.to_vec()))?))
+    let bytes = bytes.map(|bytes| bytes.to_vec());
+    entry(|| queries::start(&env, with_request(&job, |job| requests::work(job, bytes))?))
 }
 
 #[napi(ts_return_type = "Promise<string>")]
@@ -116,8 +125,8 @@ pub fn reply(env: Env, query: i64, #[napi(ts_arg_type = "unknown[]")] column: Un
 #[napi]
 pub fn keep(env: Env, query: i64, owner: Object) -> napi::Result<i64> {
     entry(|| {
-        let (frame, bytes) = queries::find(query)?.take_frame()?;
-        frames::add(&env, Owned::Frame(frame), bytes, owner.raw())
+        let (frame, memory) = queries::find(query)?.take_frame()?;
+        frames::add(&env, Owned::Frame(frame), memory, owner.raw())
     })
 }
 
@@ -153,8 +162,9 @@ pub fn engine_info() -> napi::Result<String> {
     })
 }
 
-fn with_request<Request: DeserializeOwned, T>(json: &str, work: impl FnOnce(Request) -> Result<T>) -> napi::Result<T> {
-    entry(|| limits::with_stack_for(json.len(), || work(requests::parse(json)?)))
+/// `work` may run on a stack that V8 does not know, where a collection would crash. So it must not call Node-API.
+fn with_request<Request: DeserializeOwned, T>(json: &str, work: impl FnOnce(Request) -> Result<T>) -> Result<T> {
+    limits::with_stack_for(json.len(), || work(requests::parse(json)?))
 }
 
 fn entry<T>(work: impl FnOnce() -> Result<T>) -> napi::Result<T> {

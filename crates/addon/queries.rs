@@ -16,6 +16,7 @@ use pipeframe_plan::request::{BadRow, Event};
 use pipeframe_plan::types::DataType;
 use pipeframe_plan::{Error, Result};
 
+use crate::frames::Memory;
 use crate::requests::{Output, Work};
 use crate::{caught, checked, pool, thrown};
 
@@ -194,11 +195,11 @@ impl Query {
         Ok((rows, first_row))
     }
 
-    pub fn take_frame(&self) -> Result<(Frame, usize)> {
-        let Output::Frame(frame, bytes) = std::mem::replace(&mut self.state().output, Output::Nothing) else {
+    pub fn take_frame(&self) -> Result<(Frame, Memory)> {
+        let Output::Frame(frame, memory) = std::mem::replace(&mut self.state().output, Output::Nothing) else {
             return Err(Error::internal("the query made no frame"));
         };
-        Ok((frame, bytes))
+        Ok((frame, memory))
     }
 
     pub fn take_bytes(&self) -> Result<Vec<u8>> {

@@ -16,7 +16,7 @@ use pipeframe_spark::Remote;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use crate::frames::find;
+use crate::frames::{Memory, find};
 use crate::spark;
 
 pub fn parse<Request: DeserializeOwned>(json: &str) -> Result<Request> {
@@ -48,7 +48,7 @@ fn nesting(json: &str) -> usize {
 }
 
 /// The frame, and about how much memory it newly holds.
-pub fn build(request: Build, buffers: &[Option<&[u8]>]) -> Result<(Frame, usize)> {
+pub fn build(request: Build, buffers: &[Option<&[u8]>]) -> Result<(Frame, Memory)> {
     let frame = match request {
         Build::Buffers { schema, rows } => return held(wire::decode(resolve_schema(&schema)?, rows, buffers)?, None),
         Build::Verb { input, verb } => find(input).map_err(|error| error.at(verb.name()))?.apply(verb, find)?,
@@ -67,8 +67,8 @@ pub fn build(request: Build, buffers: &[Option<&[u8]>]) -> Result<(Frame, usize)
             frame.held_in(Arc::new(Remote::Upload(frame.clone())))
         }
     };
-    let bytes = 1024 + 128 * frame.shape.fields.len();
-    Ok((frame, bytes))
+    let memory = Memory::of(1024 + 128 * frame.shape.fields.len());
+    Ok((frame, memory))
 }
 
 fn found(tables: Vec<(Name, FrameId)>) -> Result<Vec<(Name, Frame)>> {
@@ -76,13 +76,14 @@ fn found(tables: Vec<(Name, FrameId)>) -> Result<Vec<(Name, Frame)>> {
 }
 
 /// A frame of `table`, which holds the rows of `like` if that is given.
-pub fn held(table: Table, like: Option<&Frame>) -> Result<(Frame, usize)> {
-    let (bytes, schema) = (table.bytes(), table.schema.clone());
+pub fn held(table: Table, like: Option<&Frame>) -> Result<(Frame, Memory)> {
+    let (schema, table) = (table.schema.clone(), Arc::new(table));
+    let memory = Memory::of_table(&table);
     let frame = match like {
-        Some(frame) => frame.held_in(Arc::new(table)),
-        None => Frame::source(Arc::new(table), schema)?,
+        Some(frame) => frame.held_in(table),
+        None => Frame::source(table, schema)?,
     };
-    Ok((frame, bytes))
+    Ok((frame, memory))
 }
 
 pub fn answer(question: Question) -> Result<String> {
@@ -117,7 +118,7 @@ pub fn answer(question: Question) -> Result<String> {
 /// What a query leaves for JS to take.
 pub enum Output {
     Rows(Table),
-    Frame(Frame, usize),
+    Frame(Frame, Memory),
     Bytes(Vec<u8>),
     Nothing,
 }
@@ -129,7 +130,7 @@ pub type Work = Box<dyn FnOnce(&Query) -> Result<(Output, usize)> + Send>;
 pub fn work(job: Job, bytes: Option<Vec<u8>>) -> Result<Work> {
     fn kept(table: Table, like: Option<&Frame>) -> Result<(Output, usize)> {
         let rows = table.rows;
-        held(table, like).map(|(frame, bytes)| (Output::Frame(frame, bytes), rows))
+        held(table, like).map(|(frame, memory)| (Output::Frame(frame, memory), rows))
     }
     fn on(
         frame: FrameId,

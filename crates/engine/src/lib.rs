@@ -1,6 +1,7 @@
 //! Runs checked plans on Polars. This is the only crate that knows Polars, and it knows nothing of Node.
 
 mod eval;
+mod footprint;
 pub mod formats;
 mod kernels;
 mod keys;
@@ -14,6 +15,8 @@ mod table;
 mod window;
 pub mod wire;
 
+use std::sync::OnceLock;
+
 pub use self::eval::constant_scalar;
 pub use self::table::Table;
 
@@ -25,4 +28,24 @@ pub const POLARS_VERSION: &str = polars::VERSION;
 /// How many threads Polars computes on.
 pub fn threads() -> usize {
     polars_core::runtime::THREAD_POOL.current_num_threads()
+}
+
+/// Fixes the settings of the whole process, before the first query. `memory_limit` is in bytes, and 0 for none.
+pub fn configure(memory_limit: u64) -> pipeframe_plan::Result<()> {
+    static IS_DONE: OnceLock<()> = OnceLock::new();
+    if IS_DONE.get().is_some() {
+        return Ok(());
+    }
+    // Polars cannot work with no threads, or start too many.
+    let threads = std::env::var("POLARS_MAX_THREADS").unwrap_or_default();
+    if !threads.is_empty() && !threads.parse().is_ok_and(|threads: u64| (1..=1024).contains(&threads)) {
+        let problem = format!("POLARS_MAX_THREADS must be a whole number from 1 to 1024, but is {threads:?}.");
+        return Err(pipeframe_plan::Error::invalid(problem));
+    }
+    IS_DONE.get_or_init(|| {
+        // Polars reads its variables at the first call.
+        polars_config::config();
+        memory::limit_to(memory_limit);
+    });
+    Ok(())
 }

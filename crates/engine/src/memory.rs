@@ -1,7 +1,20 @@
 //! Noticing that a query is about to use up the memory, while there is still room to say so.
 
+use std::sync::atomic::{AtomicU64, Ordering};
+
 use pipeframe_plan::{Error, Result};
-use polars_utils::sys::total_memory;
+
+static LIMIT: AtomicU64 = AtomicU64::new(u64::MAX);
+
+/// Polars knows a container's limit, but not that of a nested control group, such as a systemd service's. 0 is none.
+pub fn limit_to(bytes: u64) {
+    LIMIT.store(if bytes == 0 { u64::MAX } else { bytes }, Ordering::Relaxed);
+}
+
+/// The bytes that this process may use.
+pub fn total_memory() -> u64 {
+    polars_utils::sys::total_memory().min(LIMIT.load(Ordering::Relaxed))
+}
 
 /// Watches one step whose result has no known size, such as a join.
 pub struct Watch {

@@ -7,6 +7,7 @@ use pipeframe_plan::typed::Typed;
 use pipeframe_plan::types::{DataType, Name};
 use polars::prelude as pl;
 
+use crate::footprint::compacted;
 use crate::kernels::Fault;
 use crate::kernels::cells::UNNAMED;
 use crate::lower::{Optimized, Rows};
@@ -31,7 +32,8 @@ pub fn columns_of(plan: &Plan, columns: &[Typed], query: &Query) -> Result<Table
     // A few rows may be a slice that would keep all of a large column alive.
     if batch.rows <= 1 << 16 {
         let all = pl::IdxCa::from_vec(UNNAMED, (0..batch.rows as pl::IdxSize).collect());
-        batch = batch.map(batch.rows, |column| column.take(&all)).map_err(Fault::into_error)?;
+        let copied = |column: &pl::Series| column.take(&all).map(|column| compacted(&column));
+        batch = batch.map(batch.rows, copied).map_err(Fault::into_error)?;
     }
     table_of(&batch, columns, schema)
 }

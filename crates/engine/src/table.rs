@@ -8,6 +8,7 @@ use pipeframe_plan::{Result, plan};
 use polars::prelude::{self as pl, IntoColumn};
 use polars_arrow::bitmap::Bitmap;
 
+use crate::footprint;
 use crate::kernels::Outcome;
 use crate::kernels::cells::{expanded, mask};
 use crate::query::from_polars;
@@ -36,7 +37,7 @@ impl Table {
 
     /// About how much memory the columns take.
     pub fn bytes(&self) -> usize {
-        self.columns.iter().map(|column| column.estimated_size() + 256).sum()
+        self.columns.iter().map(|column| footprint::bytes(column) + 256).sum()
     }
 }
 

@@ -18,6 +18,8 @@ pub const SQL_BYTES: usize = 16 << 20;
 pub const RECURSION_ROUNDS: usize = 100_000;
 pub const RECURSION_ROWS: usize = 20_000_000;
 pub const GROUPING_SETS: usize = 4_096;
+/// Large results that `batches` and the writers stream at once, in the whole process.
+pub const STREAMS: usize = 400;
 /// Bytes of one text that a function builds.
 pub const TEXT_BYTES: usize = 256 << 20;
 

@@ -1,19 +1,20 @@
 //! The rows between two steps, in memory or still a lazy plan, and the steps that look at one row at a time.
 
 use std::collections::BTreeSet;
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, LazyLock, mpsc};
 
 use pipeframe_plan::plan::{Definitions, as_column};
 use pipeframe_plan::typed::{ColumnId, Typed};
 use pipeframe_plan::types::DataType;
-use pipeframe_plan::{Error, Result};
+use pipeframe_plan::{Error, Result, limits};
 use polars::prelude::{self as pl, IntoLazy};
 
 use super::expr::{self, column};
 use crate::eval::{Program, predicate};
 use crate::kernels::cells::{self, truths};
 use crate::kernels::{Fault, Outcome};
-use crate::memory::Watch;
+use crate::memory::{Watch, total_memory};
 use crate::query::{Query, from_polars, go_on, into_polars};
 use crate::table::{Batch, name_of};
 
@@ -88,6 +89,7 @@ impl Rows {
                 return (0..batch.rows).step_by(SLICE_ROWS).try_for_each(|start| take(batch.slice(start, SLICE_ROWS)));
             }
         };
+        let _place = StreamPlace::take()?;
         let (sender, receiver) = mpsc::sync_channel::<pl::DataFrame>(1);
         // The sink keeps its sender for as long as Polars likes, so the end is told apart from it.
         let done = sender.clone();
@@ -279,7 +281,7 @@ impl Lazy {
             .map(|dtype| if dtype.is_string() { 16 } else { usize::from(dtype.is_primitive_numeric()) * 4 })
             .sum();
         if self.least_rows > pl::IdxSize::MAX as usize
-            || self.least_rows.saturating_mul(bytes_per_row) as u64 > polars_utils::sys::total_memory()
+            || self.least_rows.saturating_mul(bytes_per_row) as u64 > total_memory()
         {
             let error = Error::limit(format!("a result of {} rows is too large for memory.", self.least_rows));
             return Err(error.hint("Join on keys, or filter the inputs first."));
@@ -332,4 +334,23 @@ fn evaluate(batch: &Batch, value: &Typed, query: &Query) -> Outcome {
 /// A column that is known to be there, as an expression.
 pub fn flag(id: ColumnId) -> Typed {
     Typed::column(id, DataType::Boolean)
+}
+
+/// A stream that waits for its reader holds one of Polars' 512 blocking threads, and without those every query would hang.
+struct StreamPlace;
+
+static OPEN_STREAMS: AtomicUsize = AtomicUsize::new(0);
+
+impl StreamPlace {
+    fn take() -> Result<Self> {
+        let (open, place) = (OPEN_STREAMS.fetch_add(1, Ordering::Relaxed) + 1, Self);
+        let within = limits::within(open, limits::STREAMS, "large results that stream at once");
+        within.map(|()| place).map_err(|error| error.hint("Read other batches to their end, or leave their loops."))
+    }
+}
+
+impl Drop for StreamPlace {
+    fn drop(&mut self) {
+        OPEN_STREAMS.fetch_sub(1, Ordering::Relaxed);
+    }
 }
