@@ -15,6 +15,7 @@ const OWN_CALLS = 16;
  * @category Errors
  */
 export class PipeframeError extends Error {
+  /** Always `"PipeframeError"`. */
   override readonly name = "PipeframeError";
   /** What kind of failure this is. */
   readonly code: ErrorCode;

@@ -1,7 +1,17 @@
 /**
  * DataFrames for Node and Bun, built from expressions and run by Polars.
  *
- * @module
+ * Start with the functions in {@link DataFrame}, which make, change and run frames, and those in {@link Expr}, which
+ * make expressions. {@link pipe} chains them. In a signature, `FrameType` is a frame and `ExprType` an expression.
+ *
+ * You never write the types under "Type machinery". They are exported only so that the compiler can name inferred types
+ * in your declaration files.
+ *
+ * @categoryDescription Nodes
+ * The kinds of node in an expression's tree, as `Expr.accept` and `Expr.rewrite` show them.
+ * @categoryDescription Type machinery
+ * The compiler infers these, and you need not write them.
+ * @module pipeframe
  */
 
 import * as exprFunctions from "./expr";
@@ -18,6 +28,7 @@ import type { Waiting } from "./typing/results";
  * Functions that make, change and run frames. A verb takes its own arguments first and the frame last, so it fits in a
  * `pipe`. It checks names and types at once; the work happens in a terminal, such as `toRows`.
  *
+ * @category Basics
  * @namespace
  */
 export const DataFrame = frameFunctions;
@@ -27,6 +38,7 @@ export const DataFrame = frameFunctions;
  * function without other arguments is used bare, as in `pipe(a, Expr.sum)`. A bare JS value in place of an expression
  * is a literal.
  *
+ * @category Basics
  * @namespace
  */
 export const Expr = exprFunctions;
@@ -52,6 +64,7 @@ export type DataFrame<S = any> = Frame<S>;
 export type Expr<T = any, N = string, R = any> = Expression<T | Waiting, N, R>;
 
 export { PipeframeError, type ErrorCode } from "./error";
+/** @category Basics */
 export { col, lit, param } from "./expr/leaves";
 export { pipe } from "./pipe";
 

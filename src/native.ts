@@ -134,7 +134,11 @@ export const bytes = (query: QueryId): Uint8Array => guarded(() => binding.bytes
 /** Stops the query if it is running, and frees it. A pending `next` rejects. */
 export const close = (query: QueryId): void => binding.close(query);
 
-/** What `engineInfo` tells. */
+/**
+ * What `engineInfo` tells.
+ *
+ * @category Types
+ */
 export interface EngineInfo {
   /** The version of Polars. */
   readonly polars: string;

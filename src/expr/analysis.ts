@@ -20,7 +20,12 @@ type FieldSpec = [name: string, type: TypeSpec, nullable: boolean];
  * @category The tree
  */
 export interface FieldSchema {
-  readonly [name: string]: DataType | { readonly NotNull: DataType };
+  readonly [name: string]:
+    | DataType
+    | {
+        /** The type of a column that holds no null. */
+        readonly NotNull: DataType;
+      };
 }
 
 /**

@@ -12,7 +12,11 @@ import { make, type Node, type Stated } from "./node";
 import { dataType, subjectOf } from "./operand";
 import { userFunctionOf } from "./user-function";
 
-/** Functions made by `Expr.udf` and `Expr.udaf`, by the name that calls them. */
+/**
+ * Functions made by `Expr.udf` and `Expr.udaf`, by the name that calls them.
+ *
+ * @category Your own functions
+ */
 export type FunctionsByName = Readonly<Record<string, (...args: never) => unknown>>;
 
 /**

@@ -12,14 +12,14 @@ import { isNode } from "./node";
 /**
  * A unit of the calendar or the clock. Weeks start on Monday.
  *
- * @category Time
+ * @category Types
  */
 export type TimeUnit = "year" | "quarter" | "month" | "week" | "day" | "hour" | "minute" | "second" | "millisecond";
 
 /**
  * What `dtPart` can read. For `"weekday"`, Monday is 1.
  *
- * @category Time
+ * @category Types
  */
 export type TimeField = TimeUnit | "weekday" | "dayOfYear";
 

@@ -20,7 +20,7 @@ import { windowed } from "./windowed";
  * The order and the extent of a window. `rows` and `range` are `[from, to]`, as offsets from the current row: negative
  * before it, and `null` for no bound.
  *
- * @category Windows
+ * @category Options
  */
 export interface WindowOptions<O = Key, S = unknown> {
   /**

@@ -20,7 +20,7 @@ const DIRECTIONS = ["backward", "forward", "nearest"] as const satisfies Directi
 /**
  * Which rows `join` matches and keeps. Give `on`, or `leftOn` and `rightOn`; a cross join takes neither.
  *
- * @category Joins
+ * @category Options
  */
 export interface JoinOptions<
   On = Key,
@@ -121,7 +121,7 @@ export function join<
 /**
  * Which row `joinAsof` matches. Give `on`, or `leftOn` and `rightOn`.
  *
- * @category Joins
+ * @category Options
  */
 export interface JoinAsofOptions<On = Key, L = Key, Q = Key, By = Key, Suffix = string, R = unknown, S = unknown> {
   /** The number or time that both frames have. It appears once in the result, with the left frame's values. */

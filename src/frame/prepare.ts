@@ -16,14 +16,14 @@ import { OUTPUTS, Template } from "./template";
 /**
  * The options of one run of a prepared step.
  *
- * @category Types
+ * @category Options
  */
 export interface RunOptions<Params = { readonly [name: string]: any }> extends QueryOptions {
   /** The value of each `param` of the step, by name. */
   readonly params?: Params;
 }
 
-/** The options of a run, which may be left out unless the step is known to have parameters. */
+/** The options of a run, which may be left out unless the step is known to have parameters. @category Type machinery */
 export type RunArguments<Params, Given> = {} extends Params
   ? [options?: RunOptions<Params>]
   : [options: QueryOptions & { readonly params: GivenParams<Given, Params> }];

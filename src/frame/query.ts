@@ -29,7 +29,7 @@ export interface Progress {
 /**
  * What every function that runs a query takes.
  *
- * @category Types
+ * @category Options
  */
 export interface QueryOptions {
   /** Stops the query, which then fails with the signal's reason. */

@@ -13,7 +13,7 @@ export type { BadRow };
 /**
  * What every reader takes.
  *
- * @category Types
+ * @category Options
  */
 export interface FileOptions<D extends Schema = Schema, K extends string = string> {
   /** The only columns to read, in this order. */
@@ -27,7 +27,7 @@ export interface FileOptions<D extends Schema = Schema, K extends string = strin
 /**
  * The options of `scanCsv` and `readCsv`. What is not given is found from the file.
  *
- * @category Types
+ * @category Options
  */
 export interface CsvOptions<D extends Schema = Schema, K extends string = string> extends FileOptions<D, K> {
   /** The ASCII character between cells. */
@@ -55,7 +55,7 @@ export interface CsvOptions<D extends Schema = Schema, K extends string = string
 /**
  * The options of `readJson`.
  *
- * @category Types
+ * @category Options
  */
 export interface JsonOptions<D extends Schema = Schema, K extends string = string> extends FileOptions<D, K> {
   /** The key under which a document keeps its records, such as `"features"`, or several keys: `"data.items"`. */
@@ -65,7 +65,7 @@ export interface JsonOptions<D extends Schema = Schema, K extends string = strin
 /**
  * The static schema of a file that is read with the data types `D`: exactly the columns `K`, or else any.
  *
- * @category Types
+ * @category Type machinery
  */
 export type FileSchema<D, K> = [K] extends [never]
   ? Merge<Open, Declared<D>>

@@ -40,7 +40,7 @@ export function unnest<K extends string, S = unknown>(name: Name<S, K>): Unnests
 /**
  * What `unpivot` turns into rows.
  *
- * @category Reshaping
+ * @category Options
  */
 export interface UnpivotOptions<Index = string, On = string, Variable = string, Cell = string, S = unknown> {
   /** The columns that are repeated in each new row. The default is none. */
@@ -79,7 +79,7 @@ export function unpivot<
 /**
  * What `pivot` turns into columns.
  *
- * @category Reshaping
+ * @category Options
  */
 export interface PivotOptions<Index = Key, On = Key, V = Literal, T = any, R = any, S = unknown> {
   /** The keys of the result's rows. */

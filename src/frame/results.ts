@@ -13,6 +13,7 @@ export type Columns<S> = unknown extends S
   ? { [name: string]: any[] }
   : { [K in Names<S>]: (Value<S[K & keyof S]> | null)[] } & Others<S, any[]>;
 
+/** The typed arrays that may hold a column of the static type `T`. @category Type machinery */
 export type ArrayOf<T> = unknown extends T
   ? NumberArray | BigIntArray
   : T extends bigint

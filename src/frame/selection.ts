@@ -27,7 +27,7 @@ export function filterExpr<T = never, R = never, S = unknown>(
 /**
  * The direction of `sort`. Each option is one value for all keys, or an array with one for each.
  *
- * @category Rows
+ * @category Options
  */
 export interface SortOptions {
   /** Whether the greatest comes first. The default is false. */
@@ -86,7 +86,7 @@ export function tail(n: number): KeepsColumns {
 /**
  * Which rows `unique` keeps.
  *
- * @category Rows
+ * @category Options
  */
 export interface UniqueOptions {
   /** Of rows with equal keys, the `"first"` (the default), the `"last"`, or `"none"`. */

@@ -16,7 +16,7 @@ import { asFrame, runSync } from "./query";
 /**
  * The options of `fromRows` and `fromColumns`.
  *
- * @category Types
+ * @category Options
  */
 export interface SourceOptions<D extends Schema = Schema> {
   /** The types of some or all columns. A schema that names them all also gives their order. */

@@ -10,7 +10,7 @@ import { atOnce, laterOptions, QUERY_OPTIONS, type QueryOptions, queryOptions, r
 /**
  * The options of `writeCsv` and `toCsv`.
  *
- * @category Types
+ * @category Options
  */
 export interface WriteCsvOptions extends QueryOptions {
   /** The character between cells. A comma by default. */
@@ -24,7 +24,7 @@ export interface WriteCsvOptions extends QueryOptions {
 /**
  * The options of `writeParquet`.
  *
- * @category Types
+ * @category Options
  */
 export interface WriteParquetOptions extends QueryOptions {
   /** How the pages are compressed. With zstd by default. */
@@ -34,7 +34,7 @@ export interface WriteParquetOptions extends QueryOptions {
 /**
  * The options of `writeArrow`.
  *
- * @category Types
+ * @category Options
  */
 export interface WriteArrowOptions extends QueryOptions {
   /** How the buffers are compressed. Not at all by default. */

@@ -17,6 +17,11 @@ export type NumberArray =
  */
 export type BigIntArray = BigInt64Array | BigUint64Array;
 
+/**
+ * A typed array of numbers or of bigints.
+ *
+ * @category Types
+ */
 export type TypedArray = NumberArray | BigIntArray;
 
 export interface ArrayClass<A extends TypedArray> {

@@ -17,6 +17,7 @@ const methods = new WeakMap<object, Method>();
 /**
  * An object that has every method of `T`. A call gives what `when` has set for its arguments, and otherwise `undefined`.
  *
+ * @typeParam T - The type that it stands in for.
  * @example
  * const prices = mock();
  * when(prices.get, "tea").thenReturn(3);

@@ -11,58 +11,68 @@ import type { Static, Value, Widen } from "./data-type";
  *
  * @category Types
  */
-export type Open = { "...": any };
+export type Open = {
+  /** Stands for the columns that are not known. */
+  "...": any;
+};
 
-/** Whether `S` may have columns that it does not name. */
+/** Whether `S` may have columns that it does not name. @category Type machinery */
 export type IsOpen<S> = unknown extends S ? true : "..." extends keyof S ? true : false;
 
-/** The key of the parameter `N`. */
+/** The key of the parameter `N`. @category Type machinery */
 export type ParamKey<N = string> = `...@${N & string}`;
 
-/** The names that `S` is known to have. */
+/** The names that `S` is known to have. @category Type machinery */
 export type Names<S> = NoInfer<Exclude<keyof S & string, "..." | "...rest" | ParamKey>>;
 
-/** The members of `K` that are single names, and not `string` or a pattern. */
+/** The members of `K` that are single names, and not `string` or a pattern. @category Type machinery */
 export type Known<K> = K extends string ? ({} extends Record<K, 0> ? never : K) : never;
 
-/** The type of the column `K`. */
+/** The type of the column `K`. @category Type machinery */
 export type At<S, K> = K extends keyof S ? S[K] : any;
 
-/** The columns of `S` as a union of pairs, without those named `Skip`. */
+/** The columns of `S` as a union of pairs, without those named `Skip`. @category Type machinery */
 export type Pairs<S, Skip = never> = unknown extends S
   ? ["...", any]
   : string extends keyof S
     ? ["...", any]
     : PairsAt<S, Exclude<keyof S, Skip>>;
 
+/** The columns `K` of `S`, as pairs. @category Type machinery */
 export type PairsAt<S, K extends keyof S> = K extends unknown ? [K, S[K]] : never;
 
-/** A pair for a new column. A name that is known only at run time makes the schema open. */
+/** A pair for a new column. A name that is known only at run time makes the schema open. @category Type machinery */
 export type Pair<N, T> = N extends string | number ? ({} extends Record<N, 0> ? ["...", any] : [`${N}`, T]) : never;
 
 // The intersection makes the compiler print the members and not the alias.
+/** The members `K` of `T`, as one object type. @category Type machinery */
 export type Plain<T, K extends keyof T> = { [N in K]: T[N] } & {};
 
-/** The schema that has the pairs `P`. */
+/** The schema that has the pairs `P`. @category Type machinery */
 export type Build<P extends [any, any]> = { [E in P as E[0]]: E[1] } extends infer T ? Plain<T, keyof T> : never;
 
-/** `S` with the pairs `P`, which replace columns of the same names. */
+/** `S` with the pairs `P`, which replace columns of the same names. @category Type machinery */
 export type With<S, P extends [any, any]> = Build<Pairs<S, P[0]> | P>;
 
-/** The columns of `A` and of `B`, which wins where both have a name. */
+/** The columns of `A` and of `B`, which wins where both have a name. @category Type machinery */
 export type Merge<A, B> = With<A, Pairs<B>>;
 
-/** The static schema of the data types `D`. */
+/** The static schema of the data types `D`. @category Type machinery */
 export type Declared<D> = Build<{ [K in keyof D]-?: Pair<K, Static<D[K]>> }[keyof D]>;
 
+/** The keys that any member of the union `R` has. @category Type machinery */
 export type KeysOfAny<R> = R extends unknown ? keyof R : never;
+
+/** The type of the field `K` in those members of the union `R` that have it. @category Type machinery */
 export type FieldOfAny<R, K> = R extends unknown ? (K extends keyof R ? R[K] : never) : never;
+
+/** The columns that the fields `K` of the rows `R` make, as pairs. @category Type machinery */
 export type InferredPairs<R, K> = K extends unknown ? Pair<K, Widen<FieldOfAny<R, K>>> : never;
 
-/** The static schema of rows of the type `R`. */
+/** The static schema of rows of the type `R`. @category Type machinery */
 export type Inferred<R> = [KeysOfAny<R>] extends [never] ? { "...": any } : Build<InferredPairs<R, KeysOfAny<R>>>;
 
-/** What an object with a member for each column also has when `S` is open. */
+/** What an object with a member for each column also has when `S` is open. @category Type machinery */
 export type Others<S, T = any> = IsOpen<S> extends true ? { [name: string]: T } : {};
 
 /**

@@ -6,29 +6,42 @@
 
 import type { Typed } from "./expr";
 
-/** Offers the schema `S`. No value has this type. */
+/** Offers the schema `S`. No value has this type. @category Type machinery */
 export interface In<S> extends Typed {
+  /** @hidden */
   readonly "~in": S;
 }
 
-/** Like `NoInfer<T>`, but it leaves no trace once `S` is known, so hovers and unions stay as they are. */
+/**
+ * Like `NoInfer<T>`, but it leaves no trace once `S` is known, so hovers and unions stay as they are.
+ *
+ * @category Type machinery
+ */
 export type Sealed<S, T> = [T][S extends unknown ? 0 : never];
 
-/** Just `Result`, once `S` has been inferred from the place where it is used. */
+/** Just `Result`, once `S` has been inferred from the place where it is used. @category Type machinery */
 export type Asking<S, Result> = [S] extends [never] ? In<S> : Sealed<S, Result>;
 
-/** Just `Subject`, once `S` has been inferred from the `Shape` of the value before this step. */
+/**
+ * Just `Subject`, once `S` has been inferred from the `Shape` of the value before this step.
+ *
+ * @category Type machinery
+ */
 export type Following<S, Shape, Subject> = [S] extends [never] ? Shape : Subject;
 
-/** Accepts `Accepted`, but infers type arguments as if it were `From`, the branch that is never taken. */
+/**
+ * Accepts `Accepted`, but infers type arguments as if it were `From`, the branch that is never taken.
+ *
+ * @category Type machinery
+ */
 export type Inferring<S, From, Accepted> = [S] extends [unknown] ? Sealed<S, Accepted> : From;
 
 // An `A` that was inferred from `A | In<S>` would lose its name, and a message would spell out its 27 members.
-/** An `A`, in a place that offers the schema `S`. */
+/** An `A`, in a place that offers the schema `S`. @category Type machinery */
 export type Offering<S, A> = [S] extends [unknown] ? NoInfer<A> | In<S> : A;
 
 // While the index waits for `T`, the compiler goes by its constraint, which leaves out a branch that is `any`.
-/** `Then` once `T` is known, and `Meanwhile` for as long as it depends on a type parameter. */
+/** `Then` once `T` is known, and `Meanwhile` for as long as it depends on a type parameter. @category Type machinery */
 export type OnceKnown<T, Then, Meanwhile> = { meanwhile: Meanwhile; [known: number]: Then }[[T] extends [unknown]
   ? any
   : "meanwhile"];

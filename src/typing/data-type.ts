@@ -6,6 +6,7 @@
  * @category Types
  */
 export interface Decimal {
+  /** @hidden */
   readonly "~decimal": true;
 }
 
@@ -15,10 +16,15 @@ export interface Decimal {
  * @category Types
  */
 export interface Time {
+  /** @hidden */
   readonly "~time": true;
 }
 
-/** The static type of each data type that is written as one word. */
+/**
+ * The static type of each data type that is written as one word.
+ *
+ * @category Types
+ */
 export interface Scalars {
   Null: null;
   Boolean: boolean;
@@ -42,16 +48,29 @@ export interface Scalars {
 }
 
 /**
- * The type of a column, such as `"Int64"`, `{ Decimal: [10, 2] }` or `{ List: "String" }`.
+ * The type of a column, such as `"Int64"`, `{ Decimal: [10, 2] }` or `{ List: "String" }`. {@link Scalars} lists those
+ * that are one word.
  *
  * @category Types
  */
 export type DataType =
   | keyof Scalars
-  | { readonly Decimal: readonly [precision: number, scale: number] }
-  | { readonly Datetime: string }
-  | { readonly List: DataType }
-  | { readonly Struct: Schema };
+  | {
+      /** How many digits there are in all, and how many of them follow the point. */
+      readonly Decimal: readonly [precision: number, scale: number];
+    }
+  | {
+      /** The time zone, such as `"Europe/Paris"`. */
+      readonly Datetime: string;
+    }
+  | {
+      /** The type of the items. */
+      readonly List: DataType;
+    }
+  | {
+      /** The type of each field. */
+      readonly Struct: Schema;
+    };
 
 /**
  * The type of each column, by name and in order.
@@ -62,9 +81,10 @@ export interface Schema {
   readonly [name: string]: DataType;
 }
 
+/** Whether `T` is `any`. @category Type machinery */
 export type IsAny<T> = 0 extends 1 & T ? true : false;
 
-/** The static type of a column whose data type is `D`. */
+/** The static type of a column whose data type is `D`. @category Type machinery */
 export type Static<D> = DataType extends D
   ? any
   : D extends keyof Scalars
@@ -79,9 +99,10 @@ export type Static<D> = DataType extends D
             ? { -readonly [K in keyof Fields]: Static<Fields[K]> }
             : never;
 
-/** The static type of a column that holds the JS values `V`. */
+/** The static type of a column that holds the JS values `V`. @category Type machinery */
 export type Widen<V> = unknown extends V ? any : [V] extends [null | undefined] ? null : WidenPresent<V>;
 
+/** Like `Widen`, for the values that are neither null nor undefined. @category Type machinery */
 export type WidenPresent<V> = V extends null | undefined
   ? never
   : V extends string
@@ -100,7 +121,7 @@ export type WidenPresent<V> = V extends null | undefined
                 ? Widen<Item>[]
                 : { -readonly [K in keyof V]-?: Widen<V[K]> };
 
-/** The JS value that leaves a column of the static type `T`, when it is not null. */
+/** The JS value that leaves a column of the static type `T`, when it is not null. @category Type machinery */
 export type Value<T> = unknown extends T
   ? any
   : T extends Decimal | Time
@@ -113,9 +134,10 @@ export type Value<T> = unknown extends T
           ? { [K in keyof T]: Value<T[K]> | null }
           : T;
 
-/** The JS values that a column of the static type `T` takes. */
+/** The JS values that a column of the static type `T` takes. @category Type machinery */
 export type Input<T> = (unknown extends T ? any : InputPresent<T>) | null | undefined;
 
+/** Like `Input`, without null and undefined. @category Type machinery */
 export type InputPresent<T> = T extends Decimal
   ? string | number | bigint
   : T extends Time

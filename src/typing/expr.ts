@@ -4,7 +4,7 @@ import type { DataType } from "./data-type";
 import type { ExprNode } from "./nodes";
 import type { Pipeable } from "./pipe";
 
-/** What the compiler knows of an expression. These members do not exist at run time. */
+/** What the compiler knows of an expression. These members do not exist at run time. @category Type machinery */
 export interface Typed<T = any, N = string, R = any> {
   /** The static type of its values. */
   readonly "~type": T;
@@ -14,7 +14,7 @@ export interface Typed<T = any, N = string, R = any> {
   readonly "~needs": R;
 }
 
-/** What every kind of node has besides its fields. */
+/** What every kind of node has besides its fields. @category Type machinery */
 export interface ExprOf<out T, out N, out R> extends Typed<T, N, R>, Pipeable<Expr<T, N, R>> {}
 
 /**
@@ -39,10 +39,17 @@ export type Literal =
  * @category Types
  */
 export interface FunctionInfo {
+  /** The name that it was given. */
   readonly name: string;
+  /** The type of each argument. */
   readonly args: readonly DataType[];
+  /** The type of the result. */
   readonly returns: DataType;
 }
 
-/** An expression whose values have the type `T`, whose column is named `N`, and which needs `R` from a frame. */
+/**
+ * An expression whose values have the type `T`, whose column is named `N`, and which needs `R` from a frame.
+ *
+ * @category Type machinery
+ */
 export type Expr<T = any, N = string, R = any> = ExprOf<T, N, R> & ExprNode;

@@ -4,7 +4,7 @@
 
 import type { Pipeable } from "./pipe";
 
-/** A frame whose columns have the types `S`, by name. */
+/** A frame whose columns have the types `S`, by name. @category Type machinery */
 export interface DataFrame<out S = any> extends Pipeable<DataFrame<S>>, Disposable {
   /** The columns, for the compiler. This member does not exist at run time. */
   readonly "~schema": S;

@@ -7,27 +7,41 @@ import type { Expr, Typed } from "./expr";
 import type { Needs, Of } from "./kinds";
 import type { Ref, Resolve } from "./results";
 
-/** A column's name or an expression. */
+/**
+ * A column's name or an expression.
+ *
+ * @category Types
+ */
 export type Key = string | Typed;
 
+/** The members of `K` that are not single names, and so cannot be looked up. @category Type machinery */
 export type NotChecked<K> = K extends string ? ({} extends Record<K, 0> ? K : never) : K;
 
-/** `K` unless it is a name that `S` lacks; and the names of `S`, for the editor to offer. */
+/** `K` unless it is a name that `S` lacks; and the names of `S`, for the editor to offer. @category Type machinery */
 export type Name<S, K> = IsOpen<S> extends true ? K | Names<S> : Names<S> | NotChecked<K>;
 
-/** One name or several. */
+/** One name or several. @category Type machinery */
 export type NameList<S, K> = Inferring<S, OrList<K>, OrList<Name<S, K>>>;
 
+/** One `T` or several. @category Type machinery */
 export type OrList<T> = T | readonly T[];
 
-/** The names in `E`, which is one name or a list. */
+/** The names in `E`, which is one name or a list. @category Type machinery */
 export type Listed<E> = E extends readonly (infer K)[] ? K : E;
 
-/** Like `NameList`, but it infers the whole argument `E`, which tells `["a", "b"]` from `("a" | "b")[]`. */
+/**
+ * Like `NameList`, but it infers the whole argument `E`, which tells `["a", "b"]` from `("a" | "b")[]`.
+ *
+ * @category Type machinery
+ */
 export type NameTuple<S, E> =
   (IsOpen<S> extends true ? E : [E] extends [OrList<Name<S, Listed<E>>>] ? E : never) | OrList<Names<S>>;
 
-/** The pair that opens a schema, if run time decides which of its names `E` holds: a union, or a list of any length. */
+/**
+ * The pair that opens a schema, if run time decides which of its names `E` holds: a union, or a list of any length.
+ *
+ * @category Type machinery
+ */
 export type Undecided<E, All = E> = E extends unknown
   ? [All] extends [E]
     ? E extends readonly unknown[]
@@ -38,7 +52,11 @@ export type Undecided<E, All = E> = E extends unknown
     : ["...", any]
   : never;
 
-/** The type of the column `K`. One that may be among the unknown columns of `S` waits for the frame. */
+/**
+ * The type of the column `K`. One that may be among the unknown columns of `S` waits for the frame.
+ *
+ * @category Type machinery
+ */
 export type ColumnType<S, K> = unknown extends S
   ? Ref<K>
   : K extends keyof S
@@ -47,7 +65,11 @@ export type ColumnType<S, K> = unknown extends S
       ? Ref<K>
       : any;
 
-/** What the column `K` still needs from a frame, when it is named in a place that offers `S`. */
+/**
+ * What the column `K` still needs from a frame, when it is named in a place that offers `S`.
+ *
+ * @category Type machinery
+ */
 export type ColumnNeeds<S, K> = IsOpen<S> extends true ? [K, "anything"] : never;
 
 /**
@@ -61,77 +83,95 @@ export type ColumnExprs<S> = unknown extends S
 
 // A half-written `c.` has an error type, which spreads through any conditional type but one on tuples, and ends
 // completion.
+/** Whether `K` is `any` or `unknown`, as a half-written key is. @category Type machinery */
 export type IsUnfinished<K> = [unknown] extends [K] ? true : false;
 
+/** An expression, or those of the names `K` that `S` allows. @category Type machinery */
 export type KeyIn<S, K> = Name<S, IsUnfinished<K> extends true ? string : Extract<K, string>> | Typed;
+
+/** A `T`, or a callback that gives one. @category Type machinery */
 export type OrCallback<S, T> = T | ((columns: ColumnExprs<S>) => T);
 
 // The offers stand outside `Inferring`, where TypeScript 5.6 would fill in the enclosing pipe's `S` too early.
-/** One key. */
+/** One key. @category Type machinery */
 export type OneKey<S, K> = Inferring<S, K, KeyIn<S, K>> | In<S>;
 
-/** One key or several. */
+/** One key or several. @category Type machinery */
 export type KeyList<S, K> = Inferring<S, OrList<K>, OrList<KeyIn<S, K>>> | OrList<In<S>>;
 
+/** Lists of `T`, in a list. @category Type machinery */
 export type Sets<T> = readonly (readonly T[])[];
 
-/** The lists of keys `P`. */
+/** The lists of keys `P`. @category Type machinery */
 export type KeySets<S, P extends Sets<unknown>> = (P & Sets<Sealed<S, KeyIn<S, P[number][number]>>>) | Sets<In<S>>;
 
-/** One key or several, or a callback that gives them. */
+/** One key or several, or a callback that gives them. @category Type machinery */
 export type Keys<S, K> = Inferring<S, OrCallback<S, OrList<K>>, OrCallback<S, OrList<KeyIn<S, K> | In<S>>>>;
 
 // The parts are inferred and not the whole, which is `any` while a callback is half written and would stop completion.
-/** An expression, or a callback that gives one. */
+/** An expression, or a callback that gives one. @category Type machinery */
 export type One<S, T, R> = Typed<T, string, R> | In<S> | ((columns: ColumnExprs<S>) => Typed<T, string, R> | In<S>);
 
-/** A boolean, or a callback that gives one; or else a sentence that says so. */
+/** A boolean, or a callback that gives one; or else a sentence that says so. @category Type machinery */
 export type Predicate<S, T, R> = [T] extends [Of<"a boolean">]
   ? One<S, T, R> | boolean
   : NoInfer<OnceKnown<T, "the predicate is not a boolean", One<S, T, R> | boolean>>;
 
-/** The expressions `E`, or a callback that gives them. */
+/** The expressions `E`, or a callback that gives them. @category Type machinery */
 export type Exprs<S, E> = E | readonly In<S>[] | ((columns: ColumnExprs<S>) => E | readonly In<S>[]);
 
-/** The keys `E`, each of which keeps its own type. */
+/** The keys `E`, each of which keeps its own type. @category Type machinery */
 export type KeyTuple<S, E> =
   | { readonly [I in keyof E]: IsUnfinished<E[I]> extends true ? Key : E[I] extends Name<S, E[I]> ? E[I] : Names<S> }
   | readonly (Names<S> | In<S>)[];
 
-/** The keys `E` of a verb that makes a column of each, or a callback that gives them. */
+/** The keys `E` of a verb that makes a column of each, or a callback that gives them. @category Type machinery */
 export type OutputKeys<S, E> = OrCallback<S, KeyTuple<S, E>>;
 
+/** The expression `X` without the fields of its node. Anything else stays as it is. @category Type machinery */
 export type Stripped<X> =
   IsAny<X> extends true ? Typed : X extends Typed ? Typed<X["~type"], X["~name"], X["~needs"]> : X;
 
 /**
  * The members of a list, without the 27 kinds of node, which the compiler would otherwise work through at every later
  * step.
+ *
+ * @category Type machinery
  */
 export type Items<E extends readonly unknown[]> = { [I in keyof E]: Stripped<E[I]> }[number];
 
-/** Like `Items`, for keys. A name of the type `string` becomes an expression, or it would swallow the other names. */
+/**
+ * Like `Items`, for keys. A name of the type `string` becomes an expression, or it would swallow the other names.
+ *
+ * @category Type machinery
+ */
 export type KeyItems<E extends readonly unknown[]> = {
   [I in keyof E]: string extends E[I] ? Typed<any, string, never> : Stripped<E[I]>;
 }[number];
 
-/** What the keys `K` need from a frame. Names are already checked when the schema `S` is known. */
+/**
+ * What the keys `K` need from a frame. Names are already checked when the schema `S` is known.
+ *
+ * @category Type machinery
+ */
 export type KeyNeeds<S, K> = K extends string ? (unknown extends S ? [K, "anything"] : never) : Needs<K>;
 
-/** The name of the column that the key `K` makes. */
+/** The name of the column that the key `K` makes. @category Type machinery */
 export type NameOf<K> = K extends Typed ? K["~name"] : K;
 
-/** The type of an expression, named `"..."`, that stands for the keys `K`. */
+/** The type of an expression, named `"..."`, that stands for the keys `K`. @category Type machinery */
 export interface Several<K> {
+  /** @hidden */
   readonly "~keys": K;
 }
 
-/** The type of the wildcard, which is also named `"..."`. */
+/** The type of the wildcard, which is also named `"..."`. @category Type machinery */
 export interface Every {
+  /** @hidden */
   readonly "~every": true;
 }
 
-/** The columns that the keys `K` make in a frame whose columns are `F`, as pairs. */
+/** The columns that the keys `K` make in a frame whose columns are `F`, as pairs. @category Type machinery */
 export type Made<F, K> = K extends Typed
   ? K["~name"] extends "..."
     ? K["~type"] extends Several<infer Inner>

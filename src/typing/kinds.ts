@@ -6,9 +6,10 @@ import type { Decimal, IsAny, Time } from "./data-type";
 import type { Literal, Typed } from "./expr";
 import type { Ref, TypeOf, Waiting } from "./results";
 
+/** The static types of numbers. @category Type machinery */
 export type Numeric = number | bigint | Decimal;
 
-/** The types in each kind. A kind's name is part of the compiler's messages. */
+/** The types in each kind. A kind's name is part of the compiler's messages. @category Type machinery */
 export interface Kinds {
   anything: unknown;
   "a number": Numeric;
@@ -23,13 +24,20 @@ export interface Kinds {
   "a struct": { readonly [field: string]: unknown };
 }
 
+/** The name of a kind, such as `"a number"`. @category Type machinery */
 export type Kind = keyof Kinds;
 
-/** A type that waits for a frame, and is that of a column or comes from one of the rules `R`. */
+/**
+ * A type that waits for a frame, and is that of a column or comes from one of the rules `R`.
+ *
+ * @category Type machinery
+ */
 export interface Possibly<R> extends Waiting {
+  /** @hidden */
   readonly "~rule"?: R | "common" | "member";
 }
 
+/** The rules whose result may be of the kind `K`. @category Type machinery */
 export type RulesFor<K> = K extends "anything"
   ? string
   : K extends "a list"
@@ -40,38 +48,48 @@ export type RulesFor<K> = K extends "anything"
         ? never
         : "arithmetic" | "difference" | "sum" | "integral";
 
-/** The types that may turn out to be of the kind `K`. */
+/** The types that may turn out to be of the kind `K`. @category Type machinery */
 export type Of<K extends Kind> = Kinds[K] | null | Possibly<RulesFor<K>>;
 
+/** The JS values that may stand for a literal of the kind `K`. @category Type machinery */
 export type Bare<K extends Kind> = K extends "anything" | "a list" | "a struct"
   ? Literal & Kinds[K]
   : Exclude<Kinds[K], Decimal | Time> | (K extends "a date" | "a time" ? string : never);
 
-/** An expression of the kind `K`, or a bare value, which stands for a literal. */
+/** An expression of the kind `K`, or a bare value, which stands for a literal. @category Type machinery */
 export type Arg<K extends Kind = "anything"> = Typed<Of<K>> | Bare<K> | null;
 
-/** No value has this type. The compiler infers it for a subject that is not of the kind `K`, which marks the result. */
+/**
+ * No value has this type. The compiler infers it for a subject that is not of the kind `K`, which marks the result.
+ *
+ * @category Type machinery
+ */
 export interface Misfit<K> extends Typed<never, string, K> {
+  /** @hidden */
   readonly "~misfit": K;
 }
 
-/** The subject of a function that takes the kind `K`. */
+/** The subject of a function that takes the kind `K`. @category Type machinery */
 export type Taken<K extends Kind = "anything"> = Arg<K> | Misfit<K>;
 
-/** The subject `X`, or else a sentence that says it is not of the kind `K`. */
+/** The subject `X`, or else a sentence that says it is not of the kind `K`. @category Type machinery */
 export type Fitting<X, K> = [Unless<X, Extract<X, Misfit<K>>>] extends [never]
   ? X
   : NoInfer<OnceKnown<X, Complaint<unknown, K>, X>>;
 
-/** The kind that a step wanted and did not get, if its result `B` has the mark of a `Misfit`. */
+/**
+ * The kind that a step wanted and did not get, if its result `B` has the mark of a `Misfit`.
+ *
+ * @category Type machinery
+ */
 export type Missed<B> = Unless<B, [B] extends [Typed] ? Unless<B["~needs"], Extract<B["~needs"], Kind>> : never>;
 
-/** In words, that the subject `A` is not of the kind `K`. */
+/** In words, that the subject `A` is not of the kind `K`. @category Type machinery */
 export type Complaint<A, K> = [A] extends [Typed]
   ? `${string extends A["~name"] ? "this expression" : `'${A["~name"]}'`} is not ${K & string}`
   : `the subject is not ${K extends "anything" ? "an expression" : K & string}`;
 
-/** The kind of what can be compared with values of the type `T`. */
+/** The kind of what can be compared with values of the type `T`. @category Type machinery */
 export type KindOf<T> = unknown extends T
   ? "anything"
   : [T] extends [null]
@@ -84,10 +102,18 @@ export type KindOf<T> = unknown extends T
           ? "text or a time"
           : "anything";
 
-/** Text such as `"7 days"`. It may stand for a Duration, whose static type is `number`. */
+/**
+ * Text such as `"7 days"`. It may stand for a Duration, whose static type is `number`.
+ *
+ * @category Types
+ */
 export type Span = `${number} ${string}`;
 
-/** The kind of what can be compared with the operand `X`. Text may be a date's literal, unless `X` is a bare Date. */
+/**
+ * The kind of what can be compared with the operand `X`. Text may be a date's literal, unless `X` is a bare Date.
+ *
+ * @category Type machinery
+ */
 export type Peer<X> =
   IsAny<X> extends true
     ? "anything"
@@ -97,19 +123,27 @@ export type Peer<X> =
         ? "a date"
         : KindOf<TypeOf<X>>;
 
+/** `T`, or `never` if `Unknown` is `any`. @category Type machinery */
 export type Unless<Unknown, T> = IsAny<Unknown> extends true ? never : T;
+
+/** `[column, K]` if `T` is the type of a column in a frame that is yet to come. @category Type machinery */
 export type Need<T, K> = Unless<T, T extends Ref<infer C> ? [C, K] : never>;
 
-/** What the operand `X` needs from a frame to be of the kind `K`, as a union of `[column, kind]`. */
+/**
+ * What the operand `X` needs from a frame to be of the kind `K`, as a union of `[column, kind]`.
+ *
+ * @category Type machinery
+ */
 export type Needs<X, K = "anything"> = [X] extends [Typed]
   ? Unless<X["~needs"], X["~needs"]> | Need<X["~type"], K>
   : X extends Typed
     ? Unless<X["~needs"], X["~needs"]> | Need<X["~type"], K>
     : never;
 
-/** In words, each of the needs `R` that a frame with the columns `F` does not meet. */
+/** In words, each of the needs `R` that a frame with the columns `F` does not meet. @category Type machinery */
 export type Unmet<F, R> = unknown extends F ? never : Unless<R, UnmetIn<F, R>>;
 
+/** Like `Unmet`, once `F` and `R` are known. @category Type machinery */
 export type UnmetIn<F, R> = R extends [infer C extends string, infer K extends Kind]
   ? C extends keyof F
     ? [F[C]] extends [Kinds[K] | null]

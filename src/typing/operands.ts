@@ -11,68 +11,68 @@ import type { Param } from "./params";
 import type { Combine, OperandOf } from "./results";
 import type { OldNames } from "./verbs";
 
-/** A value of the type `T` that is the same for every row. */
+/** A value of the type `T` that is the same for every row. @category Type machinery */
 export type Constant<T> = T | Typed<T, string, Param>;
 
-/** What can be added or subtracted. Text is a span such as `"7 days"`, or else a date. */
+/** What can be added or subtracted. Text is a span such as `"7 days"`, or else a date. @category Type machinery */
 export type Term = Arg<"a number or a time"> | string;
 
-/** What `B` can be added to or subtracted from. */
+/** What `B` can be added to or subtracted from. @category Type machinery */
 export type Beside<B> = [B] extends [Span]
   ? "a number or a time"
   : [B] extends [string]
     ? "a time"
     : "a number or a time";
 
-/** A span of time is subtracted as a number is. */
+/** A span of time is subtracted as a number is. @category Type machinery */
 export type Subtrahend<B> = [B] extends [Span] ? (IsAny<B> extends true ? any : number) : OperandOf<B>;
 
-/** Pairs of a `when` and a `then`. */
+/** Pairs of a `when` and a `then`. @category Type machinery */
 export type Branches<When> = readonly (readonly [when: When, then: Arg])[];
 
-/** The first of each of the pairs `P`. */
+/** The first of each of the pairs `P`. @category Type machinery */
 export type Whens<P extends Branches<unknown>> = Items<{ [I in keyof P]: P[I][0] }>;
 
-/** The second of each of the pairs `P`. */
+/** The second of each of the pairs `P`. @category Type machinery */
 export type Thens<P extends Branches<unknown>> = Items<{ [I in keyof P]: P[I][1] }>;
 
-/** The type of a value that is one of the operands `X`. */
+/** The type of a value that is one of the operands `X`. @category Type machinery */
 export type Chosen<X> = Combine<"common", OperandOf<X>>;
 
-/** An expression that stands for the keys `K`. */
+/** An expression that stands for the keys `K`. @category Type machinery */
 export type GroupingOf<K, S> = Asking<S, Expr<Several<K>, "...", KeyNeeds<S, K>>>;
 
-/** The kind of what has the member `K`. */
+/** The kind of what has the member `K`. @category Type machinery */
 export type Holder<K> = unknown extends K ? "anything" : [K] extends [string] ? "a struct" : "a list";
 
-/** The kind of what has the field of time `F`. A Duration has those of a clock. */
+/** The kind of what has the field of time `F`. A Duration has those of a clock. @category Type machinery */
 export type HasField<F> = F extends "hour" | "minute" | "second" | "millisecond" ? "a number or a time" : "a date";
 
-/** What a udf gets for an argument of the data type `D`. */
+/** What a udf gets for an argument of the data type `D`. @category Type machinery */
 export type Cell<D> = Value<Static<D>> | null;
 
-/** What a udf gets for one row. */
+/** What a udf gets for one row. @category Type machinery */
 export type Cells<A> = { -readonly [I in keyof A]: Cell<A[I]> };
 
-/** What a udaf or a batch udf gets. */
+/** What a udaf or a batch udf gets. @category Type machinery */
 export type Arrays<A> = { -readonly [I in keyof A]: Cell<A[I]>[] };
 
-/** The kind of what fits the data type `D`. */
+/** The kind of what fits the data type `D`. @category Type machinery */
 export type KindFor<D> = D extends "String" ? "text" : KindOf<Static<D>>;
 
-/** The operands of a udf whose arguments have the data types `A`. */
+/** The operands of a udf whose arguments have the data types `A`. @category Type machinery */
 export type Args<A extends readonly unknown[]> = { [I in keyof A]: Arg<KindFor<A[I]>> };
 
-/** What those operands, `E`, need from a frame. */
+/** What those operands, `E`, need from a frame. @category Type machinery */
 export type ArgNeeds<A, E extends readonly unknown[]> = {
   [I in keyof E]: Needs<E[I], KindFor<A[I & keyof A]>>;
 }[number];
 
-/** An object of frames, which may be of an interface type. */
+/** An object of frames, which may be of an interface type. @category Type machinery */
 export type Tables<T> = { readonly [K in keyof T]: DataFrame };
 
-/** The names of `S`, as optional keys. */
+/** The names of `S`, as optional keys. @category Type machinery */
 export type Offered<S> = { readonly [K in Names<S>]?: string };
 
-/** `M` if its keys are names of `S`; and those names, for the editor to offer. */
+/** `M` if its keys are names of `S`; and those names, for the editor to offer. @category Type machinery */
 export type Renaming<S, M> = [OldNames<M>] extends [Name<S, OldNames<M>>] ? M & Offered<S> : Offered<S>;

@@ -3,17 +3,21 @@
 import type { Asking, Offering, OnceKnown } from "./context";
 import type { Complaint, Missed } from "./kinds";
 
-/** A function from the value so far to the next one. It offers the schema `S` to the calls that make it. */
+/**
+ * A function from the value so far to the next one. It offers the schema `S` to the calls that make it.
+ *
+ * @category Type machinery
+ */
 export type Advance<A, B, S> = (subject: A) => Offering<S, B>;
 
 // The compiler explains a mismatch of two functions in seven lines, and that of a function and a sentence in one.
-/** A step from `A` to `B`, or else a sentence that says why the step does not take an `A`. */
+/** A step from `A` to `B`, or else a sentence that says why the step does not take an `A`. @category Type machinery */
 export type Step<A, B, S> = [Missed<B>] extends [never]
   ? Advance<A, B, S>
   : NoInfer<OnceKnown<Missed<B>, Complaint<A, Missed<B>>, Advance<A, B, S>>>;
 
 // The last result is `any` when a step is wrong, so that the mistake is not reported again by the verb around it.
-/** The type of `pipe`. */
+/** The type of `pipe`. @category Type machinery */
 // prettier-ignore
 export interface Pipe {
   <A>(a: A): A;
@@ -43,14 +47,18 @@ export interface Pipe {
   <A, B, C, D, E, F, G, H, I, J, K, L, M, N, O, P, Q, R, T, U, V, W, X, Y, Z = any, S = unknown>(a: Offering<S, A>, b: Step<A, B, S>, c: Step<B, C, S>, d: Step<C, D, S>, e: Step<D, E, S>, f: Step<E, F, S>, g: Step<F, G, S>, h: Step<G, H, S>, i: Step<H, I, S>, j: Step<I, J, S>, k: Step<J, K, S>, l: Step<K, L, S>, m: Step<L, M, S>, n: Step<M, N, S>, o: Step<N, O, S>, p: Step<O, P, S>, q: Step<P, Q, S>, r: Step<Q, R, S>, t: Step<R, T, S>, u: Step<T, U, S>, v: Step<U, V, S>, w: Step<V, W, S>, x: Step<W, X, S>, y: Step<X, Y, S>, z: Step<Y, Z, S>): Asking<S, Z>;
 }
 
-/** What has `.pipe`. The subject is a type argument, because `this` cannot be called on a union. */
+/**
+ * What has `.pipe`. The subject is a type argument, because `this` cannot be called on a union.
+ *
+ * @category Type machinery
+ */
 export interface Pipeable<out A> {
   /** Passes this value through functions, from left to right. */
   readonly pipe: PipeFrom<A>;
 }
 
 // As a type of its own, it is compared by `A` alone and not signature by signature.
-/** The type of `.pipe`. */
+/** The type of `.pipe`. @category Type machinery */
 // prettier-ignore
 export interface PipeFrom<out A> {
   (): A;

@@ -7,34 +7,42 @@ import type { Typed } from "./expr";
 
 /**
  * A type that waits for a frame. An annotation such as `Expr<number>` allows for it, and so accepts `col("price")`.
+ *
+ * @category Type machinery
  */
 export interface Waiting {
+  /** @hidden */
   readonly "~waiting": true;
 }
 
-/** `T` without the allowance that an annotation makes, which is taken at its word. */
+/** `T` without the allowance that an annotation makes, which is taken at its word. @category Type machinery */
 export type Trusted<T> = T extends Waiting ? (Waiting extends T ? (IsAny<T> extends true ? T : never) : T) : T;
 
-/** The type of the column `C`, in a frame that is yet to come. */
+/** The type of the column `C`, in a frame that is yet to come. @category Type machinery */
 export interface Ref<C> extends Waiting {
+  /** @hidden */
   readonly "~ref": C;
 }
 
-/** The result of a rule, once a frame says what the columns in `A` and `B` are. */
+/** The result of a rule, once a frame says what the columns in `A` and `B` are. @category Type machinery */
 export interface Later<R, A, B = never> extends Waiting {
+  /** @hidden */
   readonly "~rule": R;
+  /** @hidden */
   readonly "~operands": [A, B];
 }
 
-/** Stands for a whole-number literal, which takes the type of the numbers beside it. */
+/** Stands for a whole-number literal, which takes the type of the numbers beside it. @category Type machinery */
 export type Whole = 0;
 
-/** Stands for any other number literal, which is a float except beside a Decimal. */
+/** Stands for any other number literal, which is a float except beside a Decimal. @category Type machinery */
 export type Fraction = 0.5;
 
 /**
  * The type that the members of `U` meet in. A text literal beside a date, a time or a Duration is parsed as one. A
  * `number` may be an integer, which leaves a Decimal one, or a float, which does not.
+ *
+ * @category Type machinery
  */
 export type Common<U> = unknown extends U
   ? any
@@ -52,13 +60,20 @@ export type Common<U> = unknown extends U
               ? number | Exclude<U, string | null>
               : Exclude<U, Whole | null>;
 
+/** The type of `A` minus `B`. That of two dates or times is a Duration. @category Type machinery */
 export type Difference<A, B> =
   IsAny<A | B> extends true ? any : [Extract<B, Date | Time | string>] extends [never] ? Common<A | B> : number;
+
+/** The type of a sum of values of the type `A`. Booleans sum to a number. @category Type machinery */
 export type Counted<A> = IsAny<A> extends true ? any : A extends boolean | number ? number : A;
+
+/** `Decimal` if `A` is one, and otherwise `number`. @category Type machinery */
 export type Integral<A> = IsAny<A> extends true ? any : A extends Decimal ? Decimal : number;
+
+/** The type of an item of the list `A`, or of the field `K` of the struct `A`. @category Type machinery */
 export type Member<A, K> = A extends readonly (infer Item)[] ? Item : At<A, K>;
 
-/** Each rule's result for the operands `A` and `B`. */
+/** Each rule's result for the operands `A` and `B`. @category Type machinery */
 export interface Rules<A, B> {
   /** For these two, `A` is the union of all operands, so that a long chain stays flat. */
   common: Common<A>;
@@ -70,9 +85,10 @@ export interface Rules<A, B> {
   list: Common<A>[];
 }
 
+/** The name of a rule. @category Type machinery */
 export type Rule = keyof Rules<never, never>;
 
-/** The result of a rule, or a note to work it out later. */
+/** The result of a rule, or a note to work it out later. @category Type machinery */
 export type Apply<R extends Rule, A, B = never> =
   IsAny<A | B> extends true
     ? Rules<A, B>[R]
@@ -80,12 +96,13 @@ export type Apply<R extends Rule, A, B = never> =
       ? Rules<A, B>[R]
       : Later<R, A, B>;
 
+/** The operands of `A` if it waits for the same rule `R`, and otherwise `A`. @category Type machinery */
 export type Spread<R, A> = A extends Later<R, infer Operands> ? Operands : A;
 
-/** The result of a rule that takes any number of operands. */
+/** The result of a rule that takes any number of operands. @category Type machinery */
 export type Combine<R extends "common" | "arithmetic", A> = IsAny<A> extends true ? any : Apply<R, Spread<R, A>>;
 
-/** The type `T` in a frame whose columns are `F`. */
+/** The type `T` in a frame whose columns are `F`. @category Type machinery */
 export type Resolve<F, T> =
   IsAny<T> extends true
     ? any
@@ -97,16 +114,16 @@ export type Resolve<F, T> =
           : { -readonly [K in keyof A]: Resolve<F, A[K]> }
         : Trusted<T>;
 
-/** The type of a struct whose fields have the types `Fields`. */
+/** The type of a struct whose fields have the types `Fields`. @category Type machinery */
 export type StructOf<Fields> = [Extract<Fields[keyof Fields], Waiting>] extends [never]
   ? Fields
   : Later<"struct", Fields>;
 
 // The first test spares a walk over the 27 kinds of node.
-/** The type of the values of an expression, or of a bare value. */
+/** The type of the values of an expression, or of a bare value. @category Type machinery */
 export type TypeOf<X> = [X] extends [Typed] ? Trusted<X["~type"]> : X extends Typed ? Trusted<X["~type"]> : Widen<X>;
 
-/** Like `TypeOf`, for an operand whose type meets that of others. */
+/** Like `TypeOf`, for an operand whose type meets that of others. @category Type machinery */
 export type OperandOf<X> = [X] extends [Typed]
   ? Trusted<X["~type"]>
   : X extends Typed

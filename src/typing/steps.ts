@@ -10,49 +10,49 @@ import type { Expr } from "./expr";
 import type { Fitting, Kind, Needs, Peer, Taken } from "./kinds";
 import type { Apply, Combine, OperandOf, Rule, TypeOf, Waiting } from "./results";
 
-/** An expression that is named by its text. */
+/** An expression that is named by its text. @category Type machinery */
 export type Result<T, R = never, S = unknown> = Asking<S, Expr<T, string, R>>;
 
-/** A step whose values have the type `T`. */
+/** A step whose values have the type `T`. @category Type machinery */
 export type Gives<K extends Kind, T, R = never, S = unknown> = <X extends Taken<K>>(
   subject: Fitting<X, K>,
 ) => Result<T, R | Needs<X, K>, S>;
 
-/** A step whose values have the subject's type. */
+/** A step whose values have the subject's type. @category Type machinery */
 export type Keeps<K extends Kind, R = never, S = unknown> = <X extends Taken<K>>(
   subject: Fitting<X, K>,
 ) => Result<TypeOf<X>, R | Needs<X, K>, S>;
 
-/** A step whose type follows by the rule `By` from that of the subject and from `B`. */
+/** A step whose type follows by the rule `By` from that of the subject and from `B`. @category Type machinery */
 export type Derives<K extends Kind, By extends Rule, B = never, R = never, S = unknown> = <X extends Taken<K>>(
   subject: Fitting<X, K>,
 ) => Result<Apply<By, OperandOf<X>, B>, R | Needs<X, K>, S>;
 
-/** A step of arithmetic with an operand of the type `B`. */
+/** A step of arithmetic with an operand of the type `B`. @category Type machinery */
 export type Computes<K extends Kind, B, R = never, S = unknown> = <X extends Taken<K>>(
   subject: Fitting<X, K>,
 ) => Result<Combine<"arithmetic", OperandOf<X> | B>, R | Needs<X, K>, S>;
 
-/** A step that gives either the subject or a value of the type `B`. */
+/** A step that gives either the subject or a value of the type `B`. @category Type machinery */
 export type Chooses<K extends Kind, B, R = never, S = unknown> = <X extends Taken<K>>(
   subject: Fitting<X, K>,
 ) => Result<Combine<"common", OperandOf<X> | B>, R | Needs<X, K>, S>;
 
-/** A step that compares its subject with the operands `B`. */
+/** A step that compares its subject with the operands `B`. @category Type machinery */
 export type Compares<B, S> = Gives<Peer<B>, boolean, Needs<B>, S>;
 
-/** A step that names its subject `N`. */
+/** A step that names its subject `N`. @category Type machinery */
 export type Renames<N> = <X extends Taken>(subject: X) => Expr<TypeOf<X>, N, Needs<X>>;
 
-/** A step that leaves its subject's name as it is. */
+/** A step that leaves its subject's name as it is. @category Type machinery */
 export type Modifies<R = never, S = unknown> = <X extends Expr>(
   subject: X,
 ) => Asking<S, Expr<X["~type"], X["~name"], R | Needs<X>>>;
 
-/** Whether `M` can be a member of values of the type `T`. */
+/** Whether `M` can be a member of values of the type `T`. @category Type machinery */
 export type HasMember<T, M> = T extends Waiting | null ? true : M extends keyof T | Exclude<M, Known<M>> ? true : false;
 
-/** A step that takes the member `M` of a struct or a list. */
+/** A step that takes the member `M` of a struct or a list. @category Type machinery */
 export type Gets<K extends Kind, M, R, S> = <X extends Taken<K>>(
   subject: true extends HasMember<TypeOf<X>, M> ? X : `there is no field '${M & string}'`,
 ) => Result<Apply<"member", TypeOf<X>, M>, R | Needs<X, K>, S>;

@@ -15,45 +15,56 @@ import type { Bound, ParamsIn, ParamsOf, WithParams } from "./params";
 import type { Pipeable } from "./pipe";
 import type { Common, Resolve, Rules } from "./results";
 
-/** `T`, or else the `Problems`, which the compiler then quotes. */
+/** `T`, or else the `Problems`, which the compiler then quotes. @category Type machinery */
 export type Checked<Problems, T> = [Problems] extends [never] ? T : NoInfer<Problems>;
 
-/** A frame that meets the needs `R`. */
+/** A frame that meets the needs `R`. @category Type machinery */
 export type Subject<F, R, S, Problems = never> = Following<
   S,
   DataFrame<S>,
   Checked<Unmet<F, R> | Problems, DataFrame<F>>
 >;
 
-/** A verb that leaves the columns as they are. */
+/** A verb that leaves the columns as they are. @category Type machinery */
 export type KeepsColumns<R = never, S = unknown> = <F>(frame: Subject<F, R, S>) => DataFrame<WithParams<F, R>>;
 
-/** A verb that gives values to the parameters `N`. */
+/** A verb that gives values to the parameters `N`. @category Type machinery */
 export type Binds<N> = <F>(frame: DataFrame<F>) => DataFrame<Bound<F, N>>;
 
-/** The schema of the pairs `P` alone, with the parameters of `F` and those among the needs `R`. */
+/**
+ * The schema of the pairs `P` alone, with the parameters of `F` and those among the needs `R`.
+ *
+ * @category Type machinery
+ */
 export type Only<F, P extends [any, any], R = never> = Build<P | ParamsOf<F> | ParamsIn<R>>;
 
-/** A verb that adds the columns which the expressions `K` make. */
+/** A verb that adds the columns which the expressions `K` make. @category Type machinery */
 export type Adds<K, S> = <F>(
   frame: Subject<F, KeyNeeds<S, K>, S>,
 ) => DataFrame<With<F, Made<F, K> | ParamsIn<Needs<K>>>>;
 
-/** A verb that keeps only the columns which the keys `K` make. */
+/** A verb that keeps only the columns which the keys `K` make. @category Type machinery */
 export type Selects<K, S> = <F>(frame: Subject<F, KeyNeeds<S, K>, S>) => DataFrame<Only<F, Made<F, K>, Needs<K>>>;
 
-/** The pairs of `F` without the names `K`. Names that are known only at run time may be any. */
+/**
+ * The pairs of `F` without the names `K`. Names that are known only at run time may be any.
+ *
+ * @category Type machinery
+ */
 export type Without<F, K> = Pairs<F, Known<K>> | ([K] extends [Known<K>] ? never : ["...", any]);
 
-/** A verb that removes the column, or the list of columns, `E`. */
+/** A verb that removes the column, or the list of columns, `E`. @category Type machinery */
 export type Drops<E, S> = <F>(
   frame: Subject<F, KeyNeeds<S, Listed<E>>, S>,
 ) => DataFrame<Build<Without<F, Listed<E>> | Extract<Undecided<E>, [any, any]>>>;
 
+/** The columns of `F` that `M` renames, as pairs under their new names. @category Type machinery */
 export type NewNames<F, M, K extends keyof M = keyof M> = K extends string | number ? Pair<M[K], At<F, `${K}`>> : never;
+
+/** The names that `M` replaces. @category Type machinery */
 export type OldNames<M> = `${keyof M & (string | number)}`;
 
-/** A verb that renames columns as `M` says. */
+/** A verb that renames columns as `M` says. @category Type machinery */
 export type RenamesColumns<M, S> = <F>(
   frame: Subject<F, KeyNeeds<S, OldNames<M>>, S>,
 ) => DataFrame<Build<Without<F, OldNames<M> | NewNames<F, M>[0]> | NewNames<F, M> | Extract<Pairs<F>, ["...", any]>>>;
@@ -70,54 +81,73 @@ export interface Groups<out S = any, out K = any> extends Pipeable<Groups<S, K>>
   readonly "~groups": [S, K];
 }
 
-/** A verb that groups by the keys `K`. */
+/** A verb that groups by the keys `K`. @category Type machinery */
 export type GroupsBy<K, S> = <F>(frame: Subject<F, KeyNeeds<S, K>, S>) => Groups<F, Only<F, Made<F, K>, Needs<K>>>;
 
-/** A verb that gives the keys of groups, and the columns which the expressions `E` make. */
+/** A verb that gives the keys of groups, and the columns which the expressions `E` make. @category Type machinery */
 export type Aggregates<E, S> = <F, K>(
   groups: Following<S, Groups<S>, Checked<Unmet<F, KeyNeeds<S, E>>, Groups<F, K>>>,
 ) => DataFrame<With<K, Made<F, E> | ParamsIn<Needs<E>>>>;
 
-/** A verb that puts the items of the list column `K` in its place. */
+/** A verb that puts the items of the list column `K` in its place. @category Type machinery */
 export type Explodes<K, S> = <F>(
   frame: Subject<F, [K, "a list"], S>,
 ) => DataFrame<With<F, Pair<K, Rules<At<F, K>, number>["member"]>>>;
 
-/** A verb that puts the fields of the struct column `K` in its place. */
+/** A verb that puts the fields of the struct column `K` in its place. @category Type machinery */
 export type Unnests<K, S> = <F>(
   frame: Subject<F, [K, "a struct"], S>,
 ) => DataFrame<Build<Without<F, K> | Pairs<At<F, K>>>>;
 
+/** The types of the columns that `unpivot` stacks: `On`, or else all but `Index`. @category Type machinery */
 export type Melted<F, Index, On> = [On] extends [never] ? Pairs<F, Index | ParamKey>[1] : At<F, On>;
 
-/** A verb that keeps the columns `Index`, and turns the columns `On` into the two named `Variable` and `Value`. */
+/**
+ * A verb that keeps the columns `Index`, and turns the columns `On` into the two named `Variable` and `Value`.
+ *
+ * @category Type machinery
+ */
 export type Unpivots<Index, On, Variable, Value, S> = <F>(
   frame: Subject<F, KeyNeeds<S, Index | On>, S>,
 ) => DataFrame<Only<F, Made<F, Index> | Pair<Variable, string> | Pair<Value, Common<Melted<F, Index, On>>>>>;
 
+/** The name of the column that `pivot` makes for the value `V`. @category Type machinery */
 export type Heading<V> = V extends string | number | bigint | boolean | null ? `${V}` : string;
 
-/** A verb that keeps the keys `Index`, and makes a column of the type `T` for each of the values `V`. */
+/**
+ * A verb that keeps the keys `Index`, and makes a column of the type `T` for each of the values `V`.
+ *
+ * @category Type machinery
+ */
 export type Pivots<Index, V, T, R, S> = <F>(
   frame: Subject<F, R, S>,
 ) => DataFrame<Only<F, Made<F, Index> | Pair<Heading<V>, Resolve<F, T>>, R>>;
 
+/** The pairs `P`, with the types that `describe` gives them. @category Type machinery */
 export type Summary<P> = P extends [infer N, infer T]
   ? [N, IsAny<T> extends true ? any : [T] extends [number | bigint | Decimal] ? number : string]
   : never;
 
-/** The columns of `describe`. */
+/** The columns of `describe`. @category Type machinery */
 export type Described<F> = Only<F, ["statistic", string] | Summary<Pairs<F, "statistic" | ParamKey>>>;
 
+/** The columns of every schema in the union `S`, as pairs. @category Type machinery */
 export type PairsOfAny<S> = S extends unknown ? Pairs<S> : never;
+
+/** One pair for each name in `P`, with the type that its columns meet in. @category Type machinery */
 export type Stacked<P extends [any, any], N = P[0]> = N extends unknown ? [N, Common<Extract<P, [N, any]>[1]>] : never;
 
-/** The columns of `concat` for frames whose schemas are the union `S`. */
+/** The columns of `concat` for frames whose schemas are the union `S`. @category Type machinery */
 export type Concatenated<S> = Build<Stacked<PairsOfAny<S>>>;
 
-/** The columns that may be named as keys of both `L` and `R`. */
+/** The columns that may be named as keys of both `L` and `R`. @category Type machinery */
 export type Shared<L, R> = IsOpen<L> extends true ? R : IsOpen<R> extends true ? L : Pick<L, keyof L & keyof R>;
 
+/**
+ * The right frame's pairs `P` apart from the keys `On`, with `Suffix` on the names that `L` has.
+ *
+ * @category Type machinery
+ */
 export type FromRight<L, P, On, Suffix extends string> = P extends [infer N extends string, infer T]
   ? N extends Names<L>
     ? N extends Known<On>
@@ -126,40 +156,48 @@ export type FromRight<L, P, On, Suffix extends string> = P extends [infer N exte
     : P
   : never;
 
-/** The columns of `L`, then those of `R` apart from the keys `On`, with `Suffix` on the names that are taken. */
+/**
+ * The columns of `L`, then those of `R` apart from the keys `On`, with `Suffix` on the names that are taken.
+ *
+ * @category Type machinery
+ */
 export type Joined<L, R, On, Suffix extends string> = unknown extends L
   ? Build<Pairs<L> | Pairs<R>>
   : Build<Pairs<L> | Extract<FromRight<L, Pairs<R>, NameOf<On>, Suffix>, [any, any]>>;
 
 // An expression is checked before the keys and the suffix are inferred, so its suffixed names wait for the left frame.
+/** The columns that a join's `where` is offered: those of `L` and `R`, and any other. @category Type machinery */
 export type BothSides<L, R> = unknown extends L ? unknown : With<R, Pairs<L> | ["...", any]>;
 
-/** A test of a pair of rows: an expression, or a callback that gives one. */
+/** A test of a pair of rows: an expression, or a callback that gives one. @category Type machinery */
 export type PairTest<L, R, On, Suffix extends string, T, W> =
   | Typed<T, string, W>
   | In<BothSides<L, R>>
   | ((columns: ColumnExprs<unknown extends L ? unknown : Sealed<L, Joined<L, R, On, Suffix>>>) => Typed<T, string, W>);
 
-/** What each side of a join must have, and the two together. */
+/** What each side of a join must have, and the two together. @category Type machinery */
 export interface JoinNeeds<Left, Right, Both> {
+  /** What the left keys need. */
   left: Left;
+  /** What the right keys need. */
   right: Right;
+  /** What `where` needs from the joined columns. */
   both: Both;
 }
 
-/** A verb that joins with a frame whose columns are `R`. */
+/** A verb that joins with a frame whose columns are `R`. @category Type machinery */
 export type Joins<R, On, How, Suffix extends string, N extends JoinNeeds<any, any, any>, S> = <F>(
   frame: Subject<F, N["left"], S, Unmet<R, N["right"]> | Clash<F, R, On> | UnmetInPair<F, R, On, Suffix, N["both"]>>,
 ) => DataFrame<WithParams<JoinedAs<How, F, R, On, Suffix>, N[keyof N]>>;
 
-/** The columns of a join of the kind `How`. */
+/** The columns of a join of the kind `How`. @category Type machinery */
 export type JoinedAs<How, L, R, On, Suffix extends string> = How extends "semi" | "anti"
   ? L
   : How extends "right" | "full"
     ? With<Joined<L, R, On, Suffix>, FromEither<L, R, NameOf<On>>>
     : Joined<L, R, On, Suffix>;
 
-/** In words, each of the keys `K` whose types in `L` and in `R` cannot be compared. */
+/** In words, each of the keys `K` whose types in `L` and in `R` cannot be compared. @category Type machinery */
 export type Clash<L, R, K> = K extends Names<L> & Names<R>
   ? "anything" extends KindOf<At<L, K>> | KindOf<At<R, K>>
     ? never
@@ -168,9 +206,10 @@ export type Clash<L, R, K> = K extends Names<L> & Names<R>
       : `the key '${K}' has another type on the right`
   : never;
 
-/** The keys `K`, where their values may come from either side. */
+/** The keys `K`, where their values may come from either side. @category Type machinery */
 export type FromEither<L, R, K> = K extends Names<L> & Names<R> ? Pair<K, Common<At<L, K> | At<R, K>>> : never;
 
+/** In words, each of the needs `Both` that the joined columns do not meet. @category Type machinery */
 export type UnmetInPair<F, R, On, Suffix extends string, Both> = [Both] extends [never]
   ? never
   : Unmet<Joined<F, R, On, Suffix>, Both>;
@@ -182,15 +221,21 @@ export type UnmetInPair<F, R, On, Suffix extends string, Both> = [Both] extends 
  */
 export type FrameWith<S> = DataFrame<S & { "...rest": true }>;
 
+/** The pairs of `F` that pass through a step from `I` to `O`. @category Type machinery */
 export type Passed<F, I, O> = "...rest" extends keyof O ? Pairs<F, Names<I> | Names<O>> : ParamsOf<F>;
 
-/** `T`, and `Decimal | number` if it is one of the two: a declaration may say which of them such a column is. */
+/**
+ * `T`, and `Decimal | number` if it is one of the two: a declaration may say which of them such a column is.
+ *
+ * @category Type machinery
+ */
 export type Claimed<T, Actual> = Decimal | number extends Actual
   ? T extends Decimal | number
     ? Decimal | number
     : T
   : T;
 
+/** In words, each of the columns `I` that `F` lacks or has with another type. @category Type machinery */
 export type Lacking<F, I, N = Names<I>> = N extends string & keyof I
   ? N extends keyof F
     ? [F[N]] extends [Claimed<I[N], F[N]> | null]
@@ -199,7 +244,7 @@ export type Lacking<F, I, N = Names<I>> = N extends string & keyof I
     : Unmet<F, [N, "anything"]>
   : never;
 
-/** A step that turns the columns `I` into the columns `O`. */
+/** A step that turns the columns `I` into the columns `O`. @category Type machinery */
 export type Reusable<I, O> = <F>(
   frame: Checked<Lacking<F, I>, DataFrame<F>>,
 ) => DataFrame<Build<Passed<F, I, O> | Pairs<O, "...rest">>>;
