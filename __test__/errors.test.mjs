@@ -54,7 +54,8 @@ test("a name that a callback lacks is COLUMN_NOT_FOUND", (t) => {
 });
 
 test("the stack trace points at the mistake", (t) => {
-  const mistake = () => pipe(frame, DataFrame.sort("revenu"));
+  // Bun leaves a tail call out of the trace.
+  const mistake = () => void pipe(frame, DataFrame.sort("revenu"));
   t.regex(t.throws(mistake).stack, /at mistake .*errors\.test\.mjs/);
 });
 

@@ -20,7 +20,7 @@ test("keys come first, in the order given", yields, sales, totalBy(["year", "sho
   shop: ["s", null, "n", "s"],
   total: [1, 18, 4, 8],
 });
-test("a key may be an expression", yields, sales, totalBy([pipe(v, Expr.gt(2), Expr.named("large"))]), {
+test("a key of groups may be an expression", yields, sales, totalBy([pipe(v, Expr.gt(2), Expr.named("large"))]), {
   large: [false, true],
   total: [3, 28],
 });

@@ -22,12 +22,12 @@ test("no right rows leave nulls", yields, { at: [1] }, joinAsof(DataFrame.limit(
   at: [1],
   quote: [null],
 });
-test("leftOn and rightOn keep both keys", yields, { t: [11] }, joinAsof(quotes, { leftOn: "t", rightOn: "at" }), {
+test("leftOn and rightOn keep both times", yields, { t: [11] }, joinAsof(quotes, { leftOn: "t", rightOn: "at" }), {
   t: [11],
   at: [10],
   quote: ["a"],
 });
-test("a taken name gets the suffix", yields, { at: [11], quote: [0] }, joinAsof(quotes, { on: "at" }), {
+test("a taken name gets the suffix here too", yields, { at: [11], quote: [0] }, joinAsof(quotes, { on: "at" }), {
   at: [11],
   quote: [0],
   quote_right: ["a"],

@@ -22,6 +22,8 @@ export function run(command, args, { cwd = root, env = {} } = {}) {
     cwd,
     env: { ...process.env, ...env, PATH },
     stdio: "inherit",
+    // npm's commands are batch files there.
+    shell: process.platform === "win32",
   });
   if (error) fail(`Could not start ${command}: ${error.message}`);
   if (signal) fail(`${command} was ended by ${signal}.`);

@@ -56,6 +56,9 @@ jobs:
       - name: Keep the CPU flags, since napi sets RUSTFLAGS for musl and Windows
         if: startsWith(matrix.target, 'x86_64')
         run: echo "RUSTFLAGS=-C $(grep -o 'target-feature=[^"]*' .cargo/config.toml)" >> "$GITHUB_ENV"
+      - name: Compile C with clang, since the gcc of napi's toolchain is too old for mimalloc
+        if: endsWith(matrix.target, 'gnu')
+        run: echo TARGET_CC=clang >> "$GITHUB_ENV"
       - run: npm ci
       - run: npx napi build --platform --release --no-js --dts binding.d.ts --target ${{ matrix.target }} ${{ matrix.flags }}
       - run: npx tsc --project tsconfig.json

@@ -1,7 +1,7 @@
 // Finds the examples in TSDoc and Markdown, and makes each one a function that reports its `// value` comments.
 
 import { readFileSync, readdirSync } from "node:fs";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import ts from "typescript";
 
@@ -16,7 +16,9 @@ export const tsdocExamples = () =>
 
 /** Every `js` block of the README and docs/, as `{ place, code }`. */
 export const markdownExamples = () =>
-  ["README.md", ...filesIn("docs", ".md")].flatMap((file) => found(file, /^```js\n(.*?)^```/gms));
+  ["README.md", ...filesIn("docs", ".md").filter((file) => dirname(file) === "docs")].flatMap((file) =>
+    found(file, /^```js\n(.*?)^```/gms),
+  );
 
 const filesIn = (folder, extension) =>
   readdirSync(join(ROOT, folder), { recursive: true })

@@ -165,7 +165,7 @@ test("checks give the value or the error", async (t) => {
 });
 
 test("a failure's stack trace starts in the test", (t) => {
-  t.regex(t.throws(() => expectEqual(1, 2)).stack.split("\n")[1], /checks\.test\.mjs/);
+  t.regex(t.throws(() => void expectEqual(1, 2)).stack.split("\n")[1], /checks\.test\.mjs/);
 });
 
 test("a check that is used wrongly says so", (t) => {

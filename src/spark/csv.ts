@@ -5,28 +5,12 @@ import { PipeframeError, quoted } from "../error";
 import * as Expr from "../expr";
 import { columns as columnsOf, rename, select, toRows } from "../frame";
 import { decodeType, encodeSchema } from "../schema";
-import type { DataType, Schema } from "../typing/data-type";
+import type { DataType } from "../typing/data-type";
 import type { Expr as Expression } from "../typing/expr";
 import type { DataFrame } from "../typing/frame";
 import type { SparkCluster } from "./cluster";
 import { files } from "./relations";
-import { frameOf, pathsOf, type SparkFileOptions } from "./sources";
-
-/**
- * What `scanCsv` on Spark takes. Unlike a local scan, it guesses nothing but the types.
- *
- * @category Types
- */
-export interface SparkCsvOptions extends SparkFileOptions {
-  /** A comma by default. */
-  readonly separator?: string;
-  /** Whether the first record has the names, as it does by default. */
-  readonly header?: boolean;
-  /** The types of some or all columns. */
-  readonly schema?: Schema;
-  /** Whether to remove the `'` that a writer put before a formula, as is done by default. */
-  readonly escapeFormulas?: boolean;
-}
+import { frameOf, pathsOf } from "./sources";
 
 const WHOLE = "-?(0|[1-9][0-9]{0,14})";
 

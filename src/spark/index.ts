@@ -11,9 +11,10 @@ import type { Open } from "../typing/columns";
 import type { DataFrame } from "../typing/frame";
 import { addressOf } from "./address";
 import { SparkCluster } from "./cluster";
-import { scanCsv, type SparkCsvOptions } from "./csv";
+import { scanCsv } from "./csv";
+import type { SparkCsvOptions, SparkFileOptions, SparkTableOptions } from "./options";
 import { Session } from "./session";
-import { scanParquet, type SparkFileOptions, type SparkTableOptions, table } from "./sources";
+import { scanParquet, table } from "./sources";
 
 export type { SparkCsvOptions, SparkFileOptions, SparkTableOptions };
 

@@ -11,26 +11,6 @@ import type { SparkCluster } from "./cluster";
 import type { Fields } from "./protobuf";
 import { byPosition, files, namedTable, type Relation, rowsOf } from "./relations";
 
-/**
- * What every source on Spark takes.
- *
- * @category Types
- */
-export interface SparkTableOptions {
-  /** The only columns to read, in this order. */
-  readonly columns?: readonly string[];
-}
-
-/**
- * What a scan on Spark takes.
- *
- * @category Types
- */
-export interface SparkFileOptions extends SparkTableOptions {
-  /** Whether a path is a pattern, in Hadoop's notation. */
-  readonly glob?: boolean;
-}
-
 export async function table(cluster: SparkCluster, name: unknown, options: unknown): Promise<DataFrame> {
   const [checked, { columns }] = [text(name, "table: the name"), optionsOf(options, "table", ["columns"])];
   return frameOf(cluster, "table", namedTable(checked), `table ${quoted(checked)}`, columns);

@@ -33,7 +33,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     table!("lineitem.csv", LineItemGenerator, LineItemCsv);
 
     for number in 1..=22 {
-        let published = QueryAndAnswer::new(number, SCALE_FACTOR)?;
+        let published = QueryAndAnswer::new(number, 1.0)?;
         fs::write(folder.join(format!("q{number}.template")), published.query())?;
         fs::write(folder.join(format!("q{number}.answer")), published.answer())?;
     }

@@ -1,0 +1,83 @@
+// The ways to install pipeframe, and what a user is told when one has gone wrong.
+
+import test from "ava";
+import { readFileSync, readdirSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { pathToFileURL } from "node:url";
+import { root } from "../../scripts/run.mjs";
+import { JOB, JOB_RESULT, NATIVE_NAME, installed, onPath, project } from "./projects.mjs";
+import { BUN } from "./tools.mjs";
+
+const addonIn = (cwd) => {
+  const folder = join(cwd, "node_modules", NATIVE_NAME);
+  return join(
+    folder,
+    readdirSync(folder).find((name) => name.endsWith(".node")),
+  );
+};
+
+test("the two packed files run a job in Node and Bun, without Rust or install scripts", (t) => {
+  const { run } = installed(t, JOB);
+  t.is(run("cargo", "--version").stderr, "ENOENT");
+  t.like(run("node", "job.mjs"), JOB_RESULT);
+  t.like(run(BUN, "job.mjs"), JOB_RESULT);
+});
+
+test("the addon is in the platform's package alone, and is below 120 MB", (t) => {
+  const { cwd } = installed(t);
+  t.true(statSync(addonIn(cwd)).size < 120e6);
+  t.deepEqual(readdirSync(join(cwd, "node_modules/pipeframe")).sort(), [
+    "LICENSE",
+    "README.md",
+    "dist",
+    "index.d.ts",
+    "package.json",
+  ]);
+});
+
+test("import and require share one copy, and optional peers are not needed to load", (t) => {
+  const { run } = installed(t, {
+    "both.mjs": `
+      import { createRequire } from "node:module";
+      import { DataFrame } from "pipeframe";
+      import { expectEqual } from "pipeframe/testing";
+      import { connect } from "pipeframe/spark";
+      const required = createRequire(import.meta.url)("pipeframe");
+      expectEqual([{ x: 1 }], required.DataFrame.fromRows([{ x: 1 }]));
+      console.log(String(required.DataFrame === DataFrame));
+      console.log(await connect("sc://127.0.0.1:1").catch(({ message }) => message));`,
+  });
+  for (const runtime of ["node", BUN]) t.regex(run(runtime, "both.mjs").stdout, /^true\n.*npm install @grpc\/grpc-js/s);
+});
+
+test("a platform package that is of another version, damaged or missing is named, with what to do", (t) => {
+  const { cwd, run } = installed(t, JOB);
+  const folder = join(cwd, "node_modules", NATIVE_NAME);
+  const manifest = JSON.parse(readFileSync(join(folder, "package.json"), "utf8"));
+  const mend = `npm install ${NATIVE_NAME}@${manifest.version}`;
+  const says = (...parts) => {
+    const { status, stderr } = run("node", "job.mjs");
+    t.is(status, 1);
+    for (const part of parts) t.true(stderr.includes(part), stderr);
+  };
+
+  writeFileSync(addonIn(cwd), "not an addon");
+  says("pipeframe cannot load", "Install it again");
+  writeFileSync(join(folder, "package.json"), JSON.stringify({ ...manifest, version: "0.0.1" }));
+  says(`${NATIVE_NAME} is version 0.0.1`, mend);
+  rmSync(folder, { recursive: true });
+  says(`the package ${NATIVE_NAME} is missing`, mend);
+});
+
+const qemu = process.platform === "linux" && process.arch === "x64" && onPath("qemu-x86_64");
+(qemu ? test : test.skip)("a processor without AVX2 is told so (needs qemu-user)", (t) => {
+  const { status, stderr } = installed(t, JOB).run(qemu, "-cpu", "Nehalem", process.execPath, "job.mjs");
+  t.is(status, 1);
+  t.regex(stderr, /lacks AVX2.*target-cpu=native/);
+});
+
+test("git: an install from a git URL builds the last commit from source, and runs a job", (t) => {
+  const { install, run } = project(t, JOB, { hasRust: true });
+  install(`git+${pathToFileURL(root)}`);
+  t.like(run("node", "job.mjs"), JOB_RESULT);
+});

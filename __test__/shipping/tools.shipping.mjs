@@ -1,0 +1,59 @@
+// The packed package under the tools that users have.
+
+import test from "ava";
+import { join } from "node:path";
+import { stripVTControlCharacters } from "node:util";
+import { root } from "../../scripts/run.mjs";
+import { JOB, JOB_RESULT, MAIN, installed, project } from "./projects.mjs";
+import { BUN, tool } from "./tools.mjs";
+
+const passes = (t, { status, stdout, stderr }) => t.is(status, 0, `${stdout}\n${stderr}`);
+
+test("publint and attw find nothing", (t) => {
+  const { run } = project(t);
+  passes(t, run(tool(".bin/publint"), "run", MAIN, "--strict"));
+  passes(t, run(tool(".bin/attw"), MAIN));
+});
+
+test("a bundle works with the package marked external", (t) => {
+  const { run } = installed(t, JOB);
+  for (const [format, out] of Object.entries({ cjs: "out/job.cjs", esm: "out/job.mjs" })) {
+    const flags = ["--bundle", "--platform=node", "--external:pipeframe", `--format=${format}`, `--outfile=${out}`];
+    passes(t, run(tool(".bin/esbuild"), "job.mjs", ...flags));
+    t.like(run("node", out), JOB_RESULT);
+  }
+});
+
+const COMPILERS = { 5.6: tool("typescript-5.6/bin/tsc"), "6.0": join(root, "node_modules/typescript/bin/tsc") };
+const TYPED = `
+  import { DataFrame, Expr, col, pipe } from "pipeframe";
+  import { connect } from "pipeframe/spark";
+  import { expectSome } from "pipeframe/testing";
+  const frame = DataFrame.fromRows([{ price: 1 }]);
+  const doubled = pipe(frame, DataFrame.select([pipe(col("price"), Expr.mul(2), Expr.named("twice"))]));
+  export const twice: number = expectSome(DataFrame.toRowsSync(doubled)[0]?.twice);
+  export const spark: Promise<{ close(): unknown }> = connect("sc://host");
+  // @ts-expect-error There is no such column.
+  pipe(frame, DataFrame.sort("prize"));`;
+
+for (const [version, tsc] of Object.entries(COMPILERS)) {
+  test(`the typings work in TypeScript ${version}, under node16 and bundler resolution`, (t) => {
+    const { run } = installed(t, { "a.mts": TYPED, "b.cts": TYPED });
+    const flags = ["--strict", "--noEmit", "--target", "es2022"];
+    passes(t, run("node", tsc, ...flags, "--module", "node16", "a.mts", "b.cts"));
+    passes(t, run("node", tsc, ...flags, "--module", "preserve", "--moduleResolution", "bundler", "a.mts"));
+  });
+}
+
+test("a check passes and fails in Vitest and bun test", (t) => {
+  const suite = (runner) => `
+    import { test } from ${JSON.stringify(runner)};
+    import { DataFrame } from "pipeframe";
+    import { expectEqual } from "pipeframe/testing";
+    test("right", () => expectEqual([{ x: 1 }], DataFrame.fromRows([{ x: 1 }])));
+    test("wrong", () => expectEqual([{ x: 2 }], DataFrame.fromRows([{ x: 1 }])));`;
+  const { run } = installed(t, { "v.test.mjs": suite(tool("vitest/dist/index.js")), "b.test.mjs": suite("bun:test") });
+  const printed = ({ status, stdout, stderr }) => `${stripVTControlCharacters(stdout + stderr)}exit ${status}`;
+  t.regex(printed(run(tool(".bin/vitest"), "run", "v.test")), /1 failed \| 1 passed.*1 cell differs.*exit 1$/s);
+  t.regex(printed(run(BUN, "test", "b.test")), /1 cell differs.*1 pass\s+1 fail.*exit 1$/s);
+});
