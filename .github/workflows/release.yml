@@ -94,6 +94,7 @@ jobs:
         with:
           path: artifacts
       - run: npm config set "$(npm config get registry | sed 's/^https*://'):_authToken" "$NODE_AUTH_TOKEN"
+      - run: for folder in npm/*/; do cp LICENSE "$folder"; done
       - name: Publish the platforms' packages, and make them optional dependencies
         run: npx napi artifacts && npx napi pre-publish --tag-style npm --no-gh-release
       - run: rm -f pipeframe.*.node && npm publish --ignore-scripts

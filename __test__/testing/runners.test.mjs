@@ -27,7 +27,8 @@ function ran(t, args, files = {}, CI = "") {
   mkdirSync(join(cwd, "node_modules"));
   symlinkSync(ROOT, join(cwd, "node_modules/pipeframe"), "junction");
   symlinkSync(join(ROOT, "node_modules/ava"), join(cwd, "node_modules/ava"), "junction");
-  const env = { PATH: process.env.PATH, ...(CI && { CI }) };
+  // Node hands its coverage folder down unless told not to, and c8 would empty it.
+  const env = { PATH: process.env.PATH, NODE_V8_COVERAGE: "", ...(CI && { CI }) };
   return new Promise((resolve) => {
     execFile(process.execPath, args, { cwd, env }, (error, out, err) =>
       resolve(`${out}${err}exit ${error?.code ?? 0}`),
