@@ -164,6 +164,36 @@ test("checks give the value or the error", async (t) => {
   t.is((await expectThrows(async () => boom())).message, "boom");
 });
 
+test("frames and promises count inside Maps, Sets and instances", (t) => {
+  class Box {
+    constructor(content) {
+      this.content = content;
+    }
+  }
+  for (const around of [(it) => new Map([[1, it]]), (it) => new Set([it]), (it) => new Box(it), (it) => [it]]) {
+    t.notThrows(() => expectEqual(around(frameOf({ x: [1] })), around(frameOf({ x: [1] }))));
+    t.throws(() => expectEqual(around(frameOf({ x: [1] })), around(frameOf({ x: [2] }))), { name: "AssertionError" });
+    t.throws(() => expectEqual(around(Promise.resolve(1)), around(Promise.resolve(2))), { name: "AssertionError" });
+  }
+});
+
+test("long cells are shown where they differ, and lists as they were written", (t) => {
+  const cells = (end) => frameOf({ s: ["x".repeat(200) + end], l: [[...range(100, (n) => n), end.length]] });
+  const { message } = t.throws(() => expectEqual(cells("a"), cells("bb")));
+  t.regex(message, /…x+a' +…x+bb'\n.*99, 1 \] +….*99, 2 \]$/);
+});
+
+test("a mock equals only itself", (t) => {
+  const one = kit.mock();
+  t.notThrows(() => expectEqual([one], [one]));
+  t.throws(() => expectEqual([one], [kit.mock()]), { message: "expectEqual: at [0], a mock equals only itself." });
+});
+
+test("an error of another code is shown with its own", (t) => {
+  const sorted = () => DataFrame.sort("age")(pets);
+  t.throws(() => expectThrows(sorted, { code: "OVERFLOW" }), { message: /but got 'COLUMN_NOT_FOUND' in Pipeframe/ });
+});
+
 test("a failure's stack trace starts in the test", (t) => {
   t.regex(t.throws(() => void expectEqual(1, 2)).stack.split("\n")[1], /checks\.test\.mjs/);
 });
@@ -171,6 +201,8 @@ test("a failure's stack trace starts in the test", (t) => {
 test("a check that is used wrongly says so", (t) => {
   for (const misuse of [
     () => expectApprox(-1, 1, 1),
+    () => expectSome(Promise.resolve(null)),
+    () => expectThrows(boom, () => true),
     () => expectApprox(1, [], [], anyOrder),
     () => expectNotEqual(pets, DataFrame.collect(pets)),
     () => expectOk(4),

@@ -1,6 +1,6 @@
 // Finding how two values differ.
 
-import { isDeepStrictEqual } from "node:util";
+import { isDeepStrictEqual, types } from "node:util";
 import { isPlainObject } from "../args";
 import { equals } from "../expr";
 import { isNode } from "../expr/node";
@@ -15,6 +15,9 @@ export interface Rules {
   readonly tolerance?: number;
 }
 
+/** Objects that equal only themselves. */
+export const unique = new WeakSet<object>();
+
 /** A sentence on how `actual` differs, or undefined if it does not. */
 export function difference(expected: unknown, actual: unknown, rules: Rules = { rowOrder: true }): string | undefined {
   const isSame = (left: unknown, right: unknown): boolean => !difference(left, right, { ...rules, rowOrder: true });
@@ -24,25 +27,35 @@ export function difference(expected: unknown, actual: unknown, rules: Rules = { 
   function at(path: string, left: unknown, right: unknown): string | undefined {
     const place = path && `at ${path}, `;
     if (areNear(left, right, rules.tolerance) || open.some(([a, b]) => a === left && b === right)) return undefined;
+    if ([left, right].some((side) => unique.has(Object(side)))) return `${place}a mock equals only itself.`;
     if ([left, right].some(isFrame) && [left, right].every((side) => isFrame(side) || Array.isArray(side))) {
       const found = frameDifference(left, right, rules, isSame);
       return found && place + found;
     }
-    const keys = keysOf(left, right);
-    if (!keys) {
-      const isEqual = isNode(left) && isNode(right) ? equals(left, right) : isDeepStrictEqual(left, right);
-      return isEqual ? undefined : `${place}expected ${shown(left)}, but got ${shown(right)}.`;
-    }
     open.push([left, right]);
+    const keys = keysOf(left, right);
+    const found = keys ? inside(path, keys, Object(left), Object(right)) : undefined;
+    const differs = !keys && !areEqualWholes(left, right);
+    open.pop();
+    return differs ? `${place}expected ${shown(left)}, but got ${shown(right)}.` : found;
+  }
+
+  function inside(path: string, keys: Iterable<string | number>, left: object, right: object): string | undefined {
     for (const key of keys) {
-      const [own, other] = [left, right].map((side) =>
-        Object.hasOwn(Object(side), key) ? Object(side)[key] : NOTHING,
-      );
+      const [own, other] = [left, right].map((side) => (Object.hasOwn(side, key) ? Reflect.get(side, key) : NOTHING));
       const found = at(typeof key === "number" ? `${path}[${key}]` : `${path}.${key}`, own, other);
       if (found) return found;
     }
-    open.pop();
     return undefined;
+  }
+
+  // Node's comparison sees nothing in a frame or a Promise, and so would take any two for equal.
+  function areEqualWholes(left: unknown, right: unknown): boolean {
+    if (isNode(left) && isNode(right)) return equals(left, right);
+    if ((types.isMap(left) && types.isMap(right)) || (types.isSet(left) && types.isSet(right))) {
+      return !unmatched([...left], [...right], (own, other) => !at("", own, other));
+    }
+    return !types.isPromise(left) && isDeepStrictEqual(left, right);
   }
 
   const areArrays = Array.isArray(expected) && Array.isArray(actual);
@@ -60,9 +73,16 @@ function areNear(left: unknown, right: unknown, tolerance = 0): boolean {
   return typeof left === "number" && typeof right === "number" && Math.abs(left - right) <= tolerance;
 }
 
-/** The keys of two plain objects, or of two arrays of any kind. */
+const isRecord = (value: unknown): value is object =>
+  Object.prototype.toString.call(value) === "[object Object]" && !isNode(value) && !isFrame(value);
+
+/** The keys of two plain objects, two instances of one class, or two arrays of any kind. */
 function keysOf(left: unknown, right: unknown): Iterable<string | number> | undefined {
-  if (isPlainObject(left) && isPlainObject(right)) return new Set([...Object.keys(left), ...Object.keys(right)]);
+  const areOfOneClass =
+    isRecord(left) && isRecord(right) && Object.getPrototypeOf(left) === Object.getPrototypeOf(right);
+  if (areOfOneClass || (isPlainObject(left) && isPlainObject(right))) {
+    return new Set([...Object.keys(left), ...Object.keys(right)]);
+  }
   if (!isList(left) || !isList(right)) return undefined;
   return Array.from({ length: Math.max(left.length, right.length) }).keys();
 }

@@ -1,8 +1,8 @@
 // Comparing a frame with another, or with rows.
 
 import { inspect, isDeepStrictEqual } from "node:util";
-import { mustBe } from "../args";
-import { quoted } from "../error";
+import { isPlainObject, mustBe } from "../args";
+import { invalid, quoted } from "../error";
 import { cast, col, named } from "../expr";
 import { select, toRowsSync } from "../frame";
 import { schemaOf } from "../frame/about";
@@ -18,7 +18,9 @@ import { type IsSame, MOST_SHOWN, unmatched } from "./unordered";
 /** Each side is a frame or an array of rows. */
 export function frameDifference(expected: unknown, actual: unknown, rules: Rules, isSame: IsSame): string | undefined {
   const sides = [expected, actual];
-  const [schema = [], other] = sides.filter(isFrame).map((frame) => schemaOf(handleOf(frame, "a check")));
+  const handles = sides.filter(isFrame).map((frame) => handleOf(frame, "a check"));
+  if (handles.some(({ cluster }) => cluster)) throw invalid("a check got a frame on Spark. Collect it first.");
+  const [schema = [], other] = handles.map(schemaOf);
   if (other && !isDeepStrictEqual(schema, other)) {
     const at = [...schema.keys(), schema.length].find((at) => !isDeepStrictEqual(schema[at], other[at]))!;
     return `the schemas differ at column ${at + 1}: expected ${columnText(schema[at])}, but got ${columnText(other[at])}.`;
@@ -35,10 +37,16 @@ export function frameDifference(expected: unknown, actual: unknown, rules: Rules
     names.map((name) => (Object.hasOwn(row, name) ? (row[name] ?? null) : null));
   const [wanted, found] = [left!.map(cellsOf), right!.map(cellsOf)];
   // Between two frames every Int64 is a bigint, which the user never wrote.
-  const print = (cell: unknown): string =>
-    other && typeof cell === "bigint" ? String(cell) : inspect(cell, { breakLength: Infinity, maxStringLength: 80 });
+  const plain = (cell: unknown): unknown => {
+    if (typeof cell === "bigint") return { [inspect.custom]: () => String(cell) };
+    if (Array.isArray(cell)) return cell.map(plain);
+    return isPlainObject(cell) ? Object.fromEntries(Object.entries(cell).map(([key, own]) => [key, plain(own)])) : cell;
+  };
+  const whole = { breakLength: Infinity, compact: true, depth: null, maxArrayLength: null, maxStringLength: null };
+  const print = (cell: unknown): string => inspect(other ? plain(cell) : cell, whole);
   if (rules.rowOrder) return cellDifference(names, wanted, found, isSame, print);
-  const printRow = (row: unknown): string => names.map((name, at) => `${name}: ${print(Object(row)[at])}`).join(", ");
+  const printRow = (row: unknown): string =>
+    names.map((name, at) => `${name}: ${excerpts([print(Object(row)[at])])}`).join(", ");
   return unmatched(wanted, found, isSame, printRow);
 }
 
@@ -67,6 +75,18 @@ const given = (rows: unknown): Keyed[] =>
     throw mustBe(`row ${index + 1} beside a frame`, "an object", row);
   });
 
+const CELL_WIDTH = 80;
+
+/** Long texts are cut to the part where they begin to differ. */
+function excerpts(texts: readonly string[]): string[] {
+  const [first = "", second = ""] = texts;
+  let shared = 0;
+  while (shared < first.length && first[shared] === second[shared]) shared++;
+  const from = shared < CELL_WIDTH - 10 ? 0 : shared - 20;
+  const to = from + CELL_WIDTH;
+  return texts.map((text) => `${from > 0 ? "…" : ""}${text.slice(from, to)}${text.length > to ? "…" : ""}`);
+}
+
 function cellDifference(
   names: readonly string[],
   expected: readonly unknown[][],
@@ -81,7 +101,7 @@ function cellDifference(
     names.forEach((name, at) => {
       if (sides[0] && sides[1] && isSame(sides[0][at], sides[1][at])) return;
       if (++count > MOST_SHOWN) return;
-      lines.push([String(row + 1), name, ...sides.map((cells) => (cells ? print(cells[at]) : "(no row)"))]);
+      lines.push([String(row + 1), name, ...excerpts(sides.map((cells) => (cells ? print(cells[at]) : "(no row)")))]);
     });
   }
   const heights =

@@ -1,7 +1,7 @@
 // Objects that stand in for a dependency, answer as they were told, and remember their calls.
 
 import { count, mustBe } from "../args";
-import { difference } from "./difference";
+import { difference, unique } from "./difference";
 import { failure, printed } from "./failure";
 import { MOST_SHOWN } from "./unordered";
 
@@ -25,7 +25,7 @@ const methods = new WeakMap<object, Method>();
  * @category Mocks
  */
 export function mock<T extends object = Record<string, (...args: any[]) => any>>(): T {
-  return new Proxy({} as T, {
+  const made = new Proxy({} as T, {
     get(known, name) {
       // With a `then`, the mock could not be returned from an async function.
       if (typeof name === "symbol" || name === "then" || name in known) return Reflect.get(known, name);
@@ -39,6 +39,8 @@ export function mock<T extends object = Record<string, (...args: any[]) => any>>
       return call;
     },
   });
+  unique.add(made);
+  return made;
 }
 
 function methodOf(value: unknown, caller: string): Method {

@@ -74,7 +74,13 @@ function failed(check: Function, work: unknown, pattern: ErrorPattern | undefine
     },
     (thrown) => {
       if (isLike(thrown)) return thrown;
-      throw failure(check, `expected an error like ${printed(pattern)}, but got ${thrownText(thrown)}`, thrown);
+      const { code } = Object(thrown) as { code?: unknown };
+      const withCode = Object(pattern).code === undefined || code === undefined ? "" : `${printed(code)} in `;
+      throw failure(
+        check,
+        `expected an error like ${printed(pattern)}, but got ${withCode}${thrownText(thrown)}`,
+        thrown,
+      );
     },
   );
 }
@@ -86,7 +92,7 @@ function matcherOf(check: Function, pattern: unknown): (thrown: unknown) => bool
   if (pattern === undefined) return () => true;
   if (typeof pattern === "string") return (thrown) => messageOf(thrown).includes(pattern);
   if (pattern instanceof RegExp) return (thrown) => matches(pattern, messageOf(thrown));
-  if (typeof pattern === "function") return (thrown) => thrown instanceof pattern;
+  if (typeof pattern === "function" && pattern.prototype) return (thrown) => thrown instanceof pattern;
   if (!isPlainObject(pattern)) throw mustBe(`${check.name}: the pattern`, "a text, RegExp, class or object", pattern);
   return (thrown) => Object.entries(pattern).every(([key, wanted]) => matches(wanted, Object(thrown)[key]));
 }
