@@ -18,12 +18,13 @@ export const root = fileURLToPath(new URL("..", import.meta.url));
 export function run(command, args, { cwd = root, env = {} } = {}) {
   console.error(`> ${command} ${args.join(" ")}`);
   const PATH = join(root, "node_modules", ".bin") + delimiter + process.env.PATH;
-  const { error, signal, status } = spawnSync(command, args, {
+  // On Windows, npm's commands are batch files.
+  const shell = process.platform === "win32";
+  const { error, signal, status } = spawnSync(command, shell ? args.map((arg) => `"${arg}"`) : args, {
     cwd,
     env: { ...process.env, ...env, PATH },
     stdio: "inherit",
-    // npm's commands are batch files there.
-    shell: process.platform === "win32",
+    shell,
   });
   if (error) fail(`Could not start ${command}: ${error.message}`);
   if (signal) fail(`${command} was ended by ${signal}.`);

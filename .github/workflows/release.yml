@@ -26,6 +26,7 @@ jobs:
         with:
           distribution: temurin
           java-version: 17
+      - run: sudo apt-get update && sudo apt-get install --yes qemu-user
       - run: bash .ci/run
 
   build:
@@ -45,9 +46,10 @@ jobs:
           - { target: x86_64-pc-windows-msvc, host: windows-2025 }
     steps:
       - uses: actions/checkout@v4
+      # napi unpacks its toolchain with a package that needs Node 22.
       - uses: actions/setup-node@v4
         with:
-          node-version: 20
+          node-version: 22
       - run: rustup toolchain install && rustup target add ${{ matrix.target }}
       - if: endsWith(matrix.target, 'musl')
         uses: mlugg/setup-zig@v2
@@ -67,6 +69,9 @@ jobs:
         run: |
           newest="$({ echo GLIBC_2.28; objdump -T pipeframe.*.node | grep -o 'GLIBC_[0-9.]*'; } | sort -V | tail -1)"
           test "$newest" = GLIBC_2.28
+      - uses: actions/setup-node@v4
+        with:
+          node-version: 20
       - if: ${{ !endsWith(matrix.target, 'musl') }}
         run: npx ava
       - if: endsWith(matrix.target, 'musl')
