@@ -73,6 +73,10 @@ export default [
     [{ s: "xABx" }, "AB"],
   ]),
 
+  rule("ilike takes the three sigmas for one", evaluates, pipe(s, Expr.ilike("%οσ")), "Boolean", [
+    [{ s: "ΟΔΟΣ" }, true],
+    [{ s: "οδος" }, true],
+  ]),
   rule("strReplaceRegex replaces the first match", evaluates, pipe(s, Expr.strReplaceRegex("\\d", "#")), "String", [
     [{ s: "a1b2" }, "a#b2"],
     [{ s: "ab" }, "ab"],
@@ -80,6 +84,11 @@ export default [
   ]),
   rule("the flag g replaces every match", evaluates, pipe(s, Expr.strReplaceRegex(/a/gi, "🦀")), "String", [
     [{ s: "aAb" }, "🦀🦀b"],
+  ]),
+  rule("an empty match may follow another", evaluates, pipe(s, Expr.strReplaceRegex(/a*/g, "-")), "String", [
+    [{ s: "baaac" }, "-b--c-"],
+    [{ s: "x😀y" }, "-x-😀-y-"],
+    [{ s: "" }, "-"],
   ]),
   rule("a replacement has JS's $ forms", evaluates, pipe(s, Expr.strReplaceRegex(/(a)(b)/, part)), "String", [
     [{ s: "xaby", part: "$2$1" }, "xbay"],

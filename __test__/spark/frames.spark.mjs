@@ -97,6 +97,50 @@ test("CSV has the types that it has here", checks, async (t) => {
   await fails(t, () => spark.scanCsv(temporaryFile(t, "short.csv", "a,b\n1,2\n3\n")), failure("MALFORMED_INPUT"));
 });
 
+test("long and signed numbers in CSV have the types that they have here", checks, async (t) => {
+  const text = "micros,past,plus,float\n1700000000000000,9007199254740993,+5,1234567890123456.5\n";
+  const path = temporaryFile(t, "rows.csv", text);
+  expectEqual(await DataFrame.readCsv(path), await collect(await spark.scanCsv(path)));
+});
+
+test("nullValues are null in CSV", checks, async (t) => {
+  const [path, options] = [temporaryFile(t, "rows.csv", "n,x,s\n1,NA,NA\n2,3,b\n"), { nullValues: ["NA"] }];
+  expectEqual(await DataFrame.readCsv(path, options), await collect(sort("n")(await spark.scanCsv(path, options))));
+});
+
+test("a CSV file of one column does not lose its nulls", async (t) => {
+  const written = (x) => DataFrame.writeCsv(join(temporaryFolder(t), "out"))(spark.upload(fromColumns({ x })));
+  await rejects(t, () => written([1, null, 3]), unsupported("nulls"));
+  await t.notThrowsAsync(written([1, 3]));
+});
+
+test("every Parquet file counts: its columns too, and its damage", async (t) => {
+  const folder = temporaryFolder(t);
+  await DataFrame.writeParquet(join(folder, "a.parquet"))(fromColumns({ id: [1] }));
+  await DataFrame.writeParquet(join(folder, "b.parquet"))(fromColumns({ id: [2], note: ["new"] }));
+  const both = await spark.scanParquet(folder);
+  t.deepEqual(await toColumns(sort("id")(both)), { id: [1, 2], note: [null, "new"] });
+  writeFileSync(join(folder, "b.parquet"), "damaged");
+  await rejects(t, () => toColumns(both), failure("MALFORMED_INPUT"));
+});
+
+test("a limit without an order gives the same rows to each step that reads it", async (t) => {
+  const some = DataFrame.limit(2)(await stored(t, pets));
+  t.deepEqual((await toColumns(sort("id")(DataFrame.concat([some, some])))).id, [1, 1, 2, 2]);
+});
+
+test("many queries at once each get their own rows, and print no warning", async (t) => {
+  const warnings = [];
+  process.on("warning", ({ name }) => warnings.push(name));
+  const own = async (x) => (await toColumns(spark.upload(fromColumns({ x: [x] })))).x[0];
+  for (let round = 0; round < 5; round++)
+    t.deepEqual(
+      await Promise.all(range(12, own)),
+      range(12, (x) => x),
+    );
+  t.deepEqual(warnings, []);
+});
+
 test("CSV that the cluster writes reads back, with formulas kept as text", checks, async (t) => {
   const frame = fromColumns(
     {
@@ -125,6 +169,12 @@ test("a writer deletes what is at its path only when told that it may", async (t
   const bold = await connect(process.env.SPARK_URL, { ...PATIENT, overwrite: true });
   await DataFrame.writeParquet(folder)(bold.upload(pets));
   t.is(await DataFrame.count(await bold.scanParquet(folder)), 3);
+
+  const again = DataFrame.filterExpr(pipe(col("id"), Expr.gt(1)))(await bold.scanParquet(folder));
+  await rejects(t, () => DataFrame.writeParquet(`${folder}/.`)(again), unsupported("would delete"));
+  t.is(await DataFrame.count(again), 2);
+  const other = join(temporaryFolder(t), "new");
+  for (let round = 0; round < 2; round++) await t.notThrowsAsync(DataFrame.writeParquet(other)(again));
   await bold.close();
 });
 

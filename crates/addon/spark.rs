@@ -12,13 +12,13 @@ use pipeframe_spark::{Source, carried, statement};
 pub fn request(frame: &Frame, goal: SparkGoal, query: &Query) -> Result<Vec<u8>> {
     let printed = statement(frame, goal, &constant_scalar)?;
     let (mut sources, mut streams) = (Vec::new(), Vec::new());
-    for source in printed.sources {
+    for (name, source) in printed.sources {
         sources.push(match source {
-            Source::Relation(encoded) => serde_json::json!(encoded),
+            Source::Relation(encoded) => serde_json::json!([name, encoded]),
             Source::Local { plan, columns } => {
                 let stream = formats::numbered_stream(&run::columns_of(&plan, &columns, query)?, carried)?;
                 streams.extend_from_slice(&stream);
-                serde_json::json!(stream.len())
+                serde_json::json!([name, stream.len()])
             }
         });
     }

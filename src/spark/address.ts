@@ -32,6 +32,7 @@ export function addressOf(url: unknown): Address {
   if (ssl !== undefined && !/^(true|false)$/i.test(ssl)) throw invalid("connect: use_ssl must be true or false.");
   if (session !== undefined)
     throw invalid("connect: session_id cannot be given, since a session needs settings of its own.");
+  if ("authorization" in rest) throw invalid("connect: give a credential as token, which no message shows.");
 
   const mustHide = token !== undefined && !LOOPBACK.test(host);
   const isSecure = ssl === undefined ? mustHide : ssl.toLowerCase() === "true";

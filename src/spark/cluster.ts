@@ -1,7 +1,7 @@
 // Runs a terminal of a frame whose rows are on Spark. The addon prints the plan and reads the result; this carries both.
 
 import { Buffer } from "node:buffer";
-import { invalid, PipeframeError } from "../error";
+import { invalid, PipeframeError, quoted } from "../error";
 import { schemaOf } from "../frame/about";
 import { asFrame, atOnce, type Finish, into, notify, run, type Task } from "../frame/query";
 import { finishNow } from "../frame/steps";
@@ -11,8 +11,9 @@ import * as native from "../native";
 import { arraysOutput, type Output } from "../rows/output";
 import { remote } from "./errors";
 import { type Batch, batchesOf } from "./execution";
-import { localRows, type Relation, renamed, rowsOf, sql, written } from "./relations";
+import { files, localRows, renamed, rowsOf, type Source, sql, written } from "./relations";
 import { MAX_MESSAGE_BYTES, type Session } from "./session";
+import { pathsOf } from "./sources";
 
 /** No query of the addon's stands behind a count or a write. */
 const NO_QUERY = 0;
@@ -82,7 +83,9 @@ export class SparkCluster implements Cluster {
     const escaped = (name: string): string =>
       isCsv && escapesFormulas && /^'*[=+\-@\t\r]/.test(name) ? `'${name}` : name;
     const names = schemaOf(handleOf(frame, "a writer")).map(([name]) => escaped(name));
-    const rows = renamed(await relationOf(frame, isCsv ? { Csv: { escapesFormulas } } : "Parquet", task), names);
+    const { text, sources } = await statementOf(frame, isCsv ? { Csv: { escapesFormulas } } : "Parquet", task);
+    if (this.overwrite) await this.mustNotRead(path, sources);
+    const rows = renamed(sql(text, sources), names);
     const whole = { ignoreLeadingWhiteSpace: "false", ignoreTrailingWhiteSpace: "false" };
     const options = isCsv
       ? { ...whole, sep: separator.replace("\\", "\\\\"), header: String(header), escape: '"' }
@@ -91,9 +94,23 @@ export class SparkCluster implements Cluster {
     for await (const _ of batchesOf(this.session, plan, task.options));
   }
 
+  /** Spark deletes the folder before it reads its sources. The server lists both, since only it can resolve a path. */
+  private async mustNotRead(path: string, sources: readonly Source[]): Promise<void> {
+    const scans = sources.filter(({ isLocal }) => !isLocal);
+    if (scans.length === 0) return;
+    const target = files("binaryFile", pathsOf(path, false, "a writer")[0], { recursiveFileLookup: "true" });
+    const doomed = new Set(await this.session.filesOf(rowsOf(target)).catch(noFiles));
+    for (const { relation } of doomed.size > 0 ? scans : []) {
+      if (!(await this.session.filesOf(rowsOf(relation))).some((file) => doomed.has(file))) continue;
+      const problem = `the query reads files in ${quoted(path)}, which Spark would delete first. Write to another folder.`;
+      throw new PipeframeError("UNSUPPORTED", problem);
+    }
+  }
+
   private async *batches(frame: Frame, goal: SparkGoal, task: Task): AsyncGenerator<Batch, void> {
     let rows = 0;
-    for await (const batch of batchesOf(this.session, rowsOf(await relationOf(frame, goal, task)), task.options)) {
+    const { text, sources } = await statementOf(frame, goal, task);
+    for await (const batch of batchesOf(this.session, rowsOf(sql(text, sources)), task.options)) {
       rows += batch.rows;
       if (goal === "Rows") notify("onProgress", task.options.onProgress, { rows, bytes: null, totalBytes: null });
       yield batch;
@@ -110,7 +127,7 @@ function copyOf(job: Job): Frame {
 }
 
 /** Runs the local parts of the plan, and gives the query that does the rest. */
-async function relationOf(frame: Frame, goal: SparkGoal, task: Task): Promise<Relation> {
+async function statementOf(frame: Frame, goal: SparkGoal, task: Task): Promise<{ text: string; sources: Source[] }> {
   const request = await run(locally(task, { ToSpark: [handleOf(frame, "a terminal").id, goal] }), atOnce(native.bytes));
   if (request.length > MAX_MESSAGE_BYTES - (1 << 20)) {
     const problem = `the local rows of this query take ${request.length} bytes, and a request holds ${MAX_MESSAGE_BYTES}.`;
@@ -119,11 +136,19 @@ async function relationOf(frame: Frame, goal: SparkGoal, task: Task): Promise<Re
   let at = request.indexOf(0x0a) + 1;
   const printed = JSON.parse(Buffer.from(request.subarray(0, at)).toString()) as {
     sql: string;
-    sources: (string | number)[];
+    sources: [name: string, source: string | number][];
   };
-  const relation = (source: string | number): Relation =>
-    typeof source === "string" ? Buffer.from(source, "base64") : localRows(request.subarray(at, (at += source)));
-  return sql(printed.sql, printed.sources.map(relation));
+  const sources = printed.sources.map(([name, source]): Source =>
+    typeof source === "string"
+      ? { name, relation: Buffer.from(source, "base64"), isLocal: false }
+      : { name, relation: localRows(request.subarray(at, (at += source))), isLocal: true },
+  );
+  return { text: printed.sql, sources };
+}
+
+function noFiles(error: unknown): [] {
+  if (Object(error).code === "IO") return [];
+  throw error;
 }
 
 /** The rows of `batches` as a frame in memory with the columns of `like`. */

@@ -1,6 +1,6 @@
 // CSV files on the cluster. Spark's own guesses would drop leading zeros, so it reads texts, and our casts do the rest.
 
-import { flag, optional, optionsOf, text } from "../args";
+import { flag, listOf, optional, optionsOf, text } from "../args";
 import { PipeframeError, quoted } from "../error";
 import * as Expr from "../expr";
 import { columns as columnsOf, rename, select, toRows } from "../frame";
@@ -12,24 +12,40 @@ import type { SparkCluster } from "./cluster";
 import { files } from "./relations";
 import { frameOf, pathsOf } from "./sources";
 
-const WHOLE = "-?(0|[1-9][0-9]{0,14})";
+const WHOLE = "[+-]?(0|[1-9][0-9]*)";
+const POWER = "[eE][+-]?[0-9]+";
 
 /** A column has the first type whose pattern all its cells match, and whose cast takes them. */
 const GUESSES: readonly (readonly [DataType, RegExp])[] = [
   ["Boolean", /^(true|false)$/i],
   ["Int64", new RegExp(`^${WHOLE}$`)],
-  ["BigInt", /^-?(0|[1-9][0-9]*)$/],
-  ["Float64", new RegExp(`^((${WHOLE}(\\.[0-9]*)?|-?\\.[0-9]+)([eE][+-]?[0-9]+)?|NaN|-?Infinity)$`)],
+  ["BigInt", new RegExp(`^${WHOLE}$`)],
+  // A float would round a long whole number.
+  [
+    "Float64",
+    new RegExp(
+      `^([+-]?(0|[1-9][0-9]{0,14})|(${WHOLE}\\.[0-9]*|[+-]?\\.[0-9]+)(${POWER})?|${WHOLE}${POWER}|NaN|-?Infinity)$`,
+    ),
+  ],
   ["Date", /^[0-9]{4}-[0-9]{2}-[0-9]{2}$/],
   ["Datetime", /^[0-9]{4}-/],
 ];
 
 export async function scanCsv(cluster: SparkCluster, path: unknown, options: unknown): Promise<DataFrame> {
-  const given = optionsOf(options, "scanCsv", ["columns", "glob", "separator", "header", "schema", "escapeFormulas"]);
+  const given = optionsOf(options, "scanCsv", [
+    "columns",
+    "glob",
+    "separator",
+    "header",
+    "schema",
+    "nullValues",
+    "escapeFormulas",
+  ]);
   const [paths, description] = pathsOf(path, given.glob, "scanCsv");
   const declared = new Map(optional(given.schema, "scanCsv: schema", encodeSchema));
   const header = optional(given.header, "scanCsv: header", flag) ?? true;
   const unescapes = optional(given.escapeFormulas, "scanCsv: escapeFormulas", flag) ?? true;
+  const nulls = optional(given.nullValues, "scanCsv: nullValues", (words, what) => listOf(words, what, text));
   const relation = files("csv", paths, {
     sep: optional(given.separator, "scanCsv: separator", text)?.replace("\\", "\\\\"),
     header: String(header),
@@ -50,8 +66,12 @@ export async function scanCsv(cluster: SparkCluster, path: unknown, options: unk
   const named: DataFrame = rename(Object.fromEntries(columnsOf(whole).map((name, at) => [name, nameOf(name, at)])))(
     whole,
   );
-  const texts: DataFrame = given.columns === undefined ? named : select(given.columns as string[])(named);
-  const names = columnsOf(texts);
+  const names = columnsOf(given.columns === undefined ? named : select(given.columns as string[])(named));
+  const cellOf = (name: string): Expression => {
+    const cell: Expression = Expr.col(name);
+    return nulls?.length ? Expr.named(name)(Expr.cond([[Expr.isIn(nulls)(cell), null]], cell)) : cell;
+  };
+  const texts: DataFrame = select(names.map(cellOf))(named);
   const stray = [...declared.keys()].find((name) => !columnsOf(named).includes(name));
   if (stray !== undefined) {
     throw new PipeframeError(
@@ -82,7 +102,9 @@ async function guessed(texts: DataFrame, names: readonly string[]): Promise<Map<
   if (names.length === 0) return new Map();
   const tests = names.flatMap((name, column) =>
     GUESSES.map(([type, pattern], guess) => {
-      const isCast = Expr.isNotNull(Expr.tryCast(type)(filled(name)));
+      const cast = Expr.tryCast(type)(filled(name));
+      const isSafe = Expr.between(Number.MIN_SAFE_INTEGER, Number.MAX_SAFE_INTEGER);
+      const isCast = type === "Int64" ? Expr.fillNull(false)(isSafe(cast as Expression)) : Expr.isNotNull(cast);
       const fits = Expr.and(Expr.or(Expr.isNull(filled(name)))(isCast))(Expr.strMatches(pattern)(filled(name)));
       return Expr.named(`${column} ${guess}`)(Expr.every(fits));
     }),

@@ -4,13 +4,21 @@ import { type ErrorCode, PipeframeError } from "../error";
 
 /** What `raised` in crates/spark writes. */
 const OUR_OWN =
-  /^\[USER_RAISED_EXCEPTION\] pipeframe (OVERFLOW|CAST_FAILED|INVALID_ARGUMENT|LIMIT_EXCEEDED): (.*) SQLSTATE/s;
+  /^\[USER_RAISED_EXCEPTION\] pipeframe (OVERFLOW|CAST_FAILED|INVALID_ARGUMENT|LIMIT_EXCEEDED|UNSUPPORTED): (.*) SQLSTATE/s;
 
 /** By Spark's name for the condition, and with a hint. */
 const CONDITIONS: readonly (readonly [RegExp, ErrorCode, string?])[] = [
   [/^\[(\w*OVERFLOW\w*|NUMERIC_VALUE_OUT_OF_RANGE[\w.]*)\]|^(long|integer) overflow/, "OVERFLOW"],
   [/^\[PATH_NOT_FOUND\]|^\[FAILED_READ_FILE\.FILE_NOT_EXIST\]/, "IO"],
-  [/^\[(FAILED_READ_FILE|MALFORMED_RECORD|CANNOT_READ_FILE_FOOTER|UNABLE_TO_INFER_SCHEMA)/, "MALFORMED_INPUT"],
+  [
+    /^\[FAILED_READ_FILE\.NO_HINT\]/,
+    "MALFORMED_INPUT",
+    "If it is CSV, check `separator`: each column needs a name of its own, and each row a cell for each column.",
+  ],
+  [
+    /^\[(FAILED_READ_FILE|MALFORMED_RECORD|CANNOT_READ_FILE_FOOTER|UNABLE_TO_INFER_SCHEMA|CANNOT_MERGE_SCHEMAS)/,
+    "MALFORMED_INPUT",
+  ],
   [/^\[(TABLE_OR_VIEW_NOT_FOUND|INVALID_ESCAPE|INVALID_FORMAT\.ESC)/, "INVALID_ARGUMENT"],
   [
     /^\[PATH_ALREADY_EXISTS\]/,

@@ -20,6 +20,8 @@ export interface Batch {
 const CHUNK_BYTES = 1 << 20;
 /** The pauses before each try to resume a result whose connection broke. */
 const RETRY_MILLISECONDS = [100, 400, 1000, 1500];
+const HASTY_MILLISECONDS = 500;
+const ENDS_AT_ONCE = { code: STATUS.UNAVAILABLE, details: "it ends each stream without a message." };
 
 export async function* batchesOf(session: Session, plan: Plan, { signal }: QueryOptions): AsyncGenerator<Batch, void> {
   let [chunks, offset]: [Buffer[], number] = [[], 0];
@@ -70,6 +72,7 @@ async function* responsesOf(session: Session, plan: Plan, signal?: AbortSignal):
       isSent = true;
       // A cancelled stream has an error that no one may be waiting for.
       const responses: AsyncIterator<Fields> = stream.on("error", () => {})[Symbol.asyncIterator]();
+      const [opened, before]: [number, string | undefined] = [performance.now(), last];
       try {
         for (let next; !(next = await session.watched(responses.next())).done;) {
           [last, failures] = [next.value.text(13), 0];
@@ -78,6 +81,8 @@ async function* responsesOf(session: Session, plan: Plan, signal?: AbortSignal):
           throwIfStopped();
           if (next.value.bytes(2)) void tell("ReleaseExecute", { 3: operation, 6: message({ 1: last }) });
         }
+        // A server that waits for rows ends a stream only after minutes.
+        if (last === before && performance.now() - opened < HASTY_MILLISECONDS) throw ENDS_AT_ONCE;
       } catch (error) {
         throwIfStopped();
         const { code, details = "" } = Object(error) as { code?: number; details?: string };

@@ -34,6 +34,8 @@ export interface SparkCsvOptions extends SparkFileOptions {
   readonly header?: boolean;
   /** The types of some or all columns. */
   readonly schema?: Schema;
+  /** Texts that are null in any column, as an empty cell is. */
+  readonly nullValues?: readonly string[];
   /** Whether to remove the `'` that a writer put before a formula, as is done by default. */
   readonly escapeFormulas?: boolean;
 }

@@ -69,10 +69,16 @@ export class Fields {
     return this.bytes(field)?.toString();
   }
 
+  texts(field: number): string[] {
+    return this.repeated(field).map(String);
+  }
+
   messages(field: number): Fields[] {
-    return (this.fields.get(field) ?? [])
-      .filter((value) => typeof value !== "number")
-      .map((bytes) => new Fields(bytes));
+    return this.repeated(field).map((bytes) => new Fields(bytes));
+  }
+
+  private repeated(field: number): Buffer[] {
+    return (this.fields.get(field) ?? []).filter((value) => typeof value !== "number");
   }
 
   message(field: number): Fields | undefined {

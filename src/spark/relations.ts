@@ -5,6 +5,7 @@ import { message } from "./protobuf";
 
 export type Relation = Buffer;
 export type Plan = Buffer;
+export type Source = { readonly name: string; readonly relation: Relation; readonly isLocal: boolean };
 type Options = Readonly<Record<string, string | undefined>>;
 
 /** A map, or a list of `KeyValue`. */
@@ -31,10 +32,10 @@ export function byPosition(input: Relation, names: readonly string[]): Relation 
   );
 }
 
-/** A query over `sources`, which it calls `t0`, `t1` and so on. */
-export function sql(text: string, sources: readonly Relation[]): Relation {
-  const aliased = (source: Relation, at: number): Relation =>
-    message({ 1: message({ 2: at + 1 }), 16: message({ 1: source, 2: `t${at}` }) });
+/** A query over `sources`, each under the name that it has in the text. */
+export function sql(text: string, sources: readonly Source[]): Relation {
+  const aliased = ({ name, relation }: Source, at: number): Relation =>
+    message({ 1: message({ 2: at + 1 }), 16: message({ 1: relation, 2: name }) });
   return message({ 41: message({ 1: message({ 10: message({ 1: text }) }), 2: sources.map(aliased) }) });
 }
 

@@ -2,6 +2,7 @@
 
 import { Buffer } from "node:buffer";
 import { randomUUID } from "node:crypto";
+import { setMaxListeners } from "node:events";
 import { isIP } from "node:net";
 import type * as grpc from "@grpc/grpc-js";
 import { PipeframeError } from "../error";
@@ -24,6 +25,8 @@ const SETTINGS = {
   "spark.sql.datetime.java8API.enabled": "true",
   "spark.sql.parquet.outputTimestampType": "TIMESTAMP_MICROS",
   "spark.sql.csv.parser.columnPruning.enabled": "false",
+  "spark.sql.files.ignoreCorruptFiles": "false",
+  "spark.sql.files.ignoreMissingFiles": "false",
 };
 
 /** The field in which each request repeats the server's own id for the session, which changes if it is restarted. */
@@ -58,6 +61,8 @@ export class Session {
     const { Client, Metadata, credentials } = loadGrpc();
     const { target, isSecure, token, headers } = address;
     [this.#address, this.#timeout, this.#metadata] = [address, timeout, new Metadata()];
+    // Each running query listens.
+    setMaxListeners(Infinity, this.closing.signal);
     for (const [name, value] of headers) this.#metadata.set(name, value);
     if (token !== undefined) this.#metadata.set("authorization", `Bearer ${token}`);
     const security = isSecure ? credentials.createSsl(ca ? Buffer.from(ca) : null) : credentials.createInsecure();
@@ -84,9 +89,17 @@ export class Session {
 
   /** The `DataType` of a plan's rows. */
   async schemaOf(plan: Plan): Promise<Fields | undefined> {
+    return (await this.#analysis({ 4: message({ 1: plan }) })).message(2)?.message(1);
+  }
+
+  /** The addresses of the files that a plan reads. */
+  async filesOf(plan: Plan): Promise<string[]> {
+    return (await this.#analysis({ 9: message({ 1: plan }) })).message(7)?.texts(1) ?? [];
+  }
+
+  async #analysis(question: Request): Promise<Fields> {
     try {
-      const answer = await this.watched(this.call("AnalyzePlan", { 4: message({ 1: plan }) }, Infinity));
-      return answer.message(2)?.message(1);
+      return await this.watched(this.call("AnalyzePlan", question, Infinity));
     } catch (error) {
       throw this.failure(error);
     }

@@ -19,7 +19,8 @@ export async function table(cluster: SparkCluster, name: unknown, options: unkno
 export async function scanParquet(cluster: SparkCluster, path: unknown, options: unknown): Promise<DataFrame> {
   const { columns, glob } = optionsOf(options, "scanParquet", ["columns", "glob"]);
   const [paths, description] = pathsOf(path, glob, "scanParquet");
-  return frameOf(cluster, "scanParquet", files("parquet", paths), description, columns);
+  // Otherwise one file's columns would stand for all.
+  return frameOf(cluster, "scanParquet", files("parquet", paths, { mergeSchema: "true" }), description, columns);
 }
 
 /** The paths as Spark, to which each is a pattern, must get them, and how `explain` shows the scan. */

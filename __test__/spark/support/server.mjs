@@ -45,6 +45,7 @@ export async function startSpark(master) {
     "spark.sql.shuffle.partitions": 2,
     // Defaults that a session must not count on.
     "spark.sql.ansi.enabled": false,
+    "spark.sql.files.ignoreCorruptFiles": true,
     "spark.sql.session.timeZone": "Pacific/Chatham",
   };
   const args = ["--class", "org.apache.spark.sql.connect.service.SparkConnectServer", "--master", master];

@@ -55,8 +55,8 @@ impl Table for Remote {
 
 pub struct Statement {
     pub sql: String,
-    /// What the text calls `t0`, `t1` and so on.
-    pub sources: Vec<Source>,
+    /// Each with its name in the text.
+    pub sources: Vec<(String, Source)>,
 }
 
 pub enum Source {
@@ -90,6 +90,9 @@ pub fn statement(frame: &Frame, goal: SparkGoal, fold: &dyn Fn(&Typed) -> Result
         let (value, own) = (name_of(column.as_column().expect("a field is a column")), &column.data_type);
         let value = match goal {
             SparkGoal::Parquet => written::in_parquet(&value, own)?,
+            SparkGoal::Csv { escapes_formulas } if columns.len() == 1 => {
+                written::alone_in_csv(&written::in_csv(&value, own, escapes_formulas)?)
+            }
             SparkGoal::Csv { escapes_formulas } => written::in_csv(&value, own, escapes_formulas)?,
             SparkGoal::Rows | SparkGoal::Count => value,
         };

@@ -19,7 +19,12 @@ pub fn not_fixed() -> Error {
 /// Spark refuses a backslash before any character that does not need one.
 pub fn like(op: Operator, call: &Call) -> String {
     let pattern = format!("regexp_replace({}, {}, {})", call.args[1], quoted(r"(?s)(\\[\\%_])|\\(?=.)"), quoted("$1"));
-    format!("({} {} {pattern})", call.args[0], op.symbol())
+    // Java gives a sigma at the end of a word another lower case.
+    let folded = |text: &str| match op {
+        Operator::ILike => format!("replace(lower({text}), 'ς', 'σ')"),
+        _ => text.to_owned(),
+    };
+    format!("({} LIKE {})", folded(call.args[0]), folded(&pattern))
 }
 
 /// The fixed text at `position`, or `None` for null.
@@ -75,8 +80,12 @@ pub fn replace(call: &Call) -> Result<String> {
     };
     let replacement: String =
         pattern::replacement(template, &pattern::regex(source, flags)?).iter().map(piece).collect();
+    let parsed = parsed(source, flags)?;
+    if flags.contains('g') && parsed.properties().minimum_len() == Some(0) {
+        return Err(unsupported("replacing every empty match", "Java finds one inside an emoji. Write + for *."));
+    }
     let (skip, skipped) = if flags.contains('g') { ("", "") } else { (r"\A(?<before>(?s:.*?))", "${before}") };
-    let java = format!("{skip}(?<g0>{})", in_java(&parsed(source, flags)?)?);
+    let java = format!("{skip}(?<g0>{})", in_java(&parsed)?);
     Ok(format!("regexp_replace({}, {}, {})", call.args[0], quoted(&java), quoted(&format!("{skipped}{replacement}"))))
 }
 

@@ -20,11 +20,13 @@ pub struct Printer<'a> {
     pruned: &'a Pruned,
     /// The steps that read a source on the cluster. The others run here, and their result is uploaded.
     remote: HashSet<usize>,
+    /// The steps that more than one path reads, and that Spark may therefore run more than once.
+    shared: HashSet<usize>,
     types: HashMap<ColumnId, DataType>,
     done: HashMap<usize, Relation>,
     /// What the text calls `q0`, `q1` and so on.
     pub queries: Vec<String>,
-    pub sources: Vec<Source>,
+    pub sources: Vec<(String, Source)>,
 }
 
 #[derive(Clone)]
@@ -68,8 +70,14 @@ impl<'a> Printer<'a> {
                 remote.insert(node.address());
             }
         }
+        let mut shared = HashSet::new();
+        for (node, readers) in pruned.plan.nodes() {
+            if readers > 1 || shared.contains(&node.address()) {
+                shared.extend(node.inputs.iter().chain([node]).map(Plan::address));
+            }
+        }
         let types = pruned.plan.nodes().into_iter().flat_map(|(node, _)| node.step.defined()).collect();
-        Self { pruned, remote, types, done: HashMap::new(), queries: Vec::new(), sources: Vec::new() }
+        Self { pruned, remote, shared, types, done: HashMap::new(), queries: Vec::new(), sources: Vec::new() }
     }
 
     /// Has the columns that the step's readers need, and those of its order.
@@ -158,7 +166,7 @@ impl<'a> Printer<'a> {
                 let keys = self.add_keys(&mut rows, keys)?;
                 Ok(Relation { order: Some([keys, rows.order.unwrap_or_default()].concat()), ..rows })
             }
-            Step::Slice { offset, count } => self.slice(&rows, *offset, *count),
+            Step::Slice { offset, count } => self.slice(node, rows, *offset, *count),
             Step::Unique { keys, keep, .. } => self.unique(node, rows, keys, *keep),
             Step::Explode { list, item } => {
                 let position = fresh_name();
@@ -184,12 +192,19 @@ impl<'a> Printer<'a> {
         }
     }
 
+    /// The server makes each source a view of the whole session, so no two queries may give one the same name.
+    fn reading(&mut self, list: &str, source: Source) -> String {
+        let view = format!("pipeframe_{}", fresh_name());
+        let name = self.query(format!("SELECT {list} FROM {view}"));
+        self.sources.push((view, source));
+        name
+    }
+
     /// The `columns` of a local plan, under `ids`.
     fn uploaded(&mut self, plan: Plan, columns: Vec<Typed>, ids: impl Iterator<Item = ColumnId>) -> Relation {
         let number = fresh_name();
         let names = ids.map(name_of).chain([number.clone()]).enumerate().map(|(at, name)| format!("s{at} AS {name}"));
-        let name = self.query(format!("SELECT {} FROM t{}", listed(names), self.sources.len()));
-        self.sources.push(Source::Local { plan, columns });
+        let name = self.reading(&listed(names), Source::Local { plan, columns });
         Relation { name, order: Some(vec![Key::ascending(number)]), is_joined: false }
     }
 
@@ -211,22 +226,24 @@ impl<'a> Printer<'a> {
                     };
                     format!("{} AS {}", typed(&stored, own), name_of(*id))
                 };
-                let name =
-                    self.query(format!("SELECT {} FROM t{}", select_list(wanted().map(column)), self.sources.len()));
-                self.sources.push(Source::Relation(encoded.clone()));
+                let name = self.reading(&select_list(wanted().map(column)), Source::Relation(encoded.clone()));
                 Ok(Relation { name, order: None, is_joined: false })
             }
         }
     }
 
-    /// Without an order, the first rows are any rows.
-    fn slice(&mut self, rows: &Relation, offset: i64, count: u64) -> Result<Relation> {
+    /// Without an order, the first rows are any rows, but the same for all that read them.
+    fn slice(&mut self, node: &Plan, mut rows: Relation, offset: i64, count: u64) -> Result<Relation> {
         const MOST: u64 = i32::MAX as u64;
-        let (order, skipped) = match offset {
+        let (mut order, skipped) = match offset {
             0 => (rows.order.clone().unwrap_or_default(), 0),
             1.. => (rows.order_for("skipping rows")?.to_vec(), offset.unsigned_abs()),
             ..0 => (rows.order_for("tail")?.iter().map(Key::reversed).collect(), 0),
         };
+        if self.shared.contains(&node.address()) {
+            let cells = self.pruned.needs(node).columns.iter().map(|id| orderable(&name_of(*id), &self.types[id]));
+            order.extend(self.add(&mut rows, cells.collect()).into_iter().map(Key::ascending));
+        }
         let limit = match count.saturating_add(skipped) {
             ..MOST => format!(" LIMIT {count}"),
             // No cluster has 2^53 rows.
@@ -234,7 +251,7 @@ impl<'a> Printer<'a> {
             _ => return Err(unsupported("a limit past row 2,147,483,646", "Spark counts it in 32 bits.")),
         };
         let offset = if skipped > 0 { format!(" OFFSET {skipped}") } else { String::new() };
-        Ok(self.select(rows, "*", &format!("{}{limit}{offset}", order_clause(Some(&order)))))
+        Ok(self.select(&rows, "*", &format!("{}{limit}{offset}", order_clause(Some(&order)))))
     }
 
     fn unique(&mut self, node: &Plan, mut rows: Relation, keys: &[Typed], keep: Keep) -> Result<Relation> {

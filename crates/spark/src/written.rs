@@ -3,7 +3,7 @@
 use pipeframe_plan::Result;
 use pipeframe_plan::types::DataType;
 
-use crate::sql::{listed, quoted, unless_null};
+use crate::sql::{listed, quoted, raised, unless_null};
 use crate::types::each_item;
 use crate::{casts, formats, time, unsupported};
 
@@ -38,4 +38,10 @@ pub fn in_csv(value: &str, own: &DataType, escapes_formulas: bool) -> Result<Str
         }
         _ => casts::to_text(value, own)?,
     })
+}
+
+/// The text of a file's only column. A null would be an empty line, which Spark leaves out.
+pub fn alone_in_csv(text: &str) -> String {
+    let problem = "a CSV file of one column would lose its nulls. Fill or drop them, or add a column.";
+    format!("coalesce({text}, {})", raised("UNSUPPORTED", problem, ""))
 }

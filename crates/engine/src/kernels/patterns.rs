@@ -94,7 +94,7 @@ pub fn replace(call: &Call) -> Outcome {
         let (text, template) = (texts.get(row)?, templates.get(row)?);
         Some(regexes.get(row)?.and_then(|regex| {
             let (pieces, mut done) = (pattern::replacement(template, regex), 0);
-            for groups in regex.captures_iter(text).take(most) {
+            for groups in matches_in(regex, text).take(most) {
                 out.push_str(&text[done..groups.get_match().start()]);
                 done = groups.get_match().end();
                 for piece in &pieces {
@@ -108,6 +108,17 @@ pub fn replace(call: &Call) -> Outcome {
             out.push_str(&text[done..]);
             Ok(())
         }))
+    })
+}
+
+/// As in JS. Unlike the crate's own iterator, this finds an empty match right after another match.
+fn matches_in<'a>(regex: &'a regex::Regex, text: &'a str) -> impl Iterator<Item = regex::Captures<'a>> {
+    let mut from = Some(0);
+    std::iter::from_fn(move || {
+        let groups = regex.captures_at(text, from?)?;
+        let (found, end) = (groups.get_match(), groups.get_match().end());
+        from = if found.is_empty() { text[end..].chars().next().map(|next| end + next.len_utf8()) } else { Some(end) };
+        Some(groups)
     })
 }
 
