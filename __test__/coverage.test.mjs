@@ -2,7 +2,7 @@
 
 import test from "ava";
 import { Expr } from "pipeframe";
-import { AGGREGATES, FUNCTIONS, OPERATORS, POSITIONALS } from "../dist/generated/constants.js";
+import { AGGREGATES, FUNCTIONS, OPERATORS, POSITIONALS } from "../dist/internals.js";
 import { Failure } from "./support/failures.mjs";
 import { families } from "./support/families.mjs";
 import { VARIANTS, isExpr, nodesOf } from "./support/nodes.mjs";

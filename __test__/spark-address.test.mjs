@@ -7,7 +7,7 @@ import { createServer } from "node:net";
 import { promisify } from "node:util";
 import { DataFrame } from "pipeframe";
 import { connect } from "pipeframe/spark";
-import { addressOf } from "../dist/spark/address.js";
+import { addressOf } from "../dist/internals.js";
 import { failure, rejects } from "./support/failures.mjs";
 import { inProcess } from "./support/processes.mjs";
 

@@ -12,6 +12,6 @@ if (forAva.length === 0) run("cargo", ["test", "--workspace", ...release], { env
 if (forAva.length === given.length) {
   run("ava", forAva);
 } else {
-  run("tsc", ["--project", "tsconfig.json", "--inlineSourceMap"]);
+  run("node", ["scripts/compile.mjs", "--maps"]);
   run("c8", ["ava", ...forAva]);
 }

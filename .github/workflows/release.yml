@@ -63,7 +63,7 @@ jobs:
         run: echo TARGET_CC=clang >> "$GITHUB_ENV"
       - run: npm ci
       - run: npx napi build --platform --release --no-js --dts binding.d.ts --target ${{ matrix.target }} ${{ matrix.flags }}
-      - run: npx tsc --project tsconfig.json
+      - run: node scripts/compile.mjs
       - name: Need no newer glibc than Node 20 does
         if: endsWith(matrix.target, 'gnu')
         run: |
@@ -94,7 +94,7 @@ jobs:
         with:
           node-version: 20
       - run: test "v$(node -p 'require("./package.json").version')" = "$GITHUB_REF_NAME"
-      - run: npm ci && npx tsc --project tsconfig.json
+      - run: npm ci && node scripts/compile.mjs
       - uses: actions/download-artifact@v4
         with:
           path: artifacts

@@ -1,10 +1,7 @@
 // Column buffers: JS values of any shape through the encoder, and then its buffers, whole or damaged, into the addon.
 
 import { DataFrame } from "pipeframe";
-import { Frame } from "../../dist/handle.js";
-import { build } from "../../dist/native.js";
-import { encodeColumns } from "../../dist/rows/encode.js";
-import { encodeSchema } from "../../dist/schema.js";
+import { Frame, build, encodeColumns, encodeSchema } from "../../dist/internals.js";
 import { SAMPLES } from "../support/samples.mjs";
 
 const STRAYS = [

@@ -2,7 +2,7 @@
 
 import assert from "node:assert/strict";
 import { DataFrame, Expr, pipe } from "pipeframe";
-import { AGGREGATES, FUNCTIONS, OPERATORS, POSITIONALS } from "../../dist/generated/constants.js";
+import { AGGREGATES, FUNCTIONS, OPERATORS, POSITIONALS } from "../../dist/internals.js";
 import { SCHEMA } from "../support/columns.mjs";
 import { families } from "../support/families.mjs";
 import { SUBQUERY_VARIANTS, VARIANTS, isExpr, nodesOf } from "../support/nodes.mjs";
