@@ -131,3 +131,8 @@ test("a cross join that cannot fit in memory is refused, but its first rows can 
   await t.throwsAsync(DataFrame.collect(product), { code: "LIMIT_EXCEEDED", message: /10000000000 rows/ });
   t.deepEqual(await pipe(product, DataFrame.limit(1), DataFrame.toRows), [{ a: 0, b: 0 }]);
 });
+
+test("rows whose keys are data are refused before each key has taken a column", (t) => {
+  const rows = range(200_000, (id) => ({ [`id ${id}`]: 1 }));
+  throws(t, () => DataFrame.fromRows(rows), failure("LIMIT_EXCEEDED", "different keys"));
+});
