@@ -97,6 +97,7 @@ export default [
     [{ s: "7", a: 3, part: "0" }, "007"],
     [{ s: "🦀", a: 3, part: "é" }, "éé🦀"],
     [{ s: "7", a: 4, part: "ab" }, "aba7"],
+    [{ s: "7", a: 100, part: "aé" }, `${"aé".repeat(49)}a7`],
     [{ s: "123", a: 3, part: "0" }, "123"],
     [{ s: "7", a: null, part: "0" }, null],
     [{ s: null, a: 3, part: "0" }, null],

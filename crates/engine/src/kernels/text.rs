@@ -124,7 +124,12 @@ pub fn pad(call: &Call, at_start: bool) -> Outcome {
     build_texts(call.rows(), |row, out| {
         let (text, fill, times, rest) = padding(row)?;
         out.push_str(if at_start { "" } else { text });
-        out.extend(std::iter::repeat_n(fill, times).chain([rest]));
+        // `repeat` copies by doubling, which repays its allocation only in a long run.
+        match times {
+            ..32 => out.extend(std::iter::repeat_n(fill, times)),
+            _ => out.push_str(&fill.repeat(times)),
+        }
+        out.push_str(rest);
         out.push_str(if at_start { text } else { "" });
         Some(Ok(()))
     })
