@@ -183,8 +183,3 @@ test("written CSV reads back", async (t) => {
   };
   await reads(t, await DataFrame.toCsv(DataFrame.fromColumns(cells)), {}, cells);
 });
-
-test("a stream of text takes no encoding", async (t) => {
-  const reading = DataFrame.readCsv(Readable.from(["a\né\n"]), { encoding: "windows-1252" });
-  await t.throwsAsync(reading, { code: "INVALID_ARGUMENT", message: /decoded already/ });
-});

@@ -30,8 +30,11 @@ test("an abort cancels a stream that has gone quiet", async (t) => {
   t.true(isCancelled);
 });
 
-test("text takes no encoding, and a chunk must be bytes or text", async (t) => {
-  const latin = { encoding: "windows-1252" };
-  await rejects(t, () => columnsOf(Readable.from(["a\n1\n"]), latin), failure("INVALID_ARGUMENT", "decoded already"));
+test("a stream of text takes no encoding", async (t) => {
+  const reading = DataFrame.readCsv(Readable.from(["a\né\n"]), { encoding: "windows-1252" });
+  await t.throwsAsync(reading, { code: "INVALID_ARGUMENT", message: /decoded already/ });
+});
+
+test("a chunk must be bytes or text", async (t) => {
   await rejects(t, () => columnsOf(Readable.from([1])), failure("INVALID_ARGUMENT", "bytes or text"));
 });
