@@ -14,6 +14,7 @@
  * @module pipeframe
  */
 
+import { strictMembers } from "./arity";
 import * as exprFunctions from "./expr";
 import * as frameFunctions from "./frame";
 import * as native from "./native";
@@ -31,7 +32,7 @@ import type { Waiting } from "./typing/results";
  * @category Basics
  * @namespace
  */
-export const DataFrame = frameFunctions;
+export const DataFrame = strictMembers(frameFunctions);
 
 /**
  * Functions that make expressions. The subject comes last and alone, so `pipe(a, Expr.sub(b))` is `a - b`, and a
@@ -41,7 +42,7 @@ export const DataFrame = frameFunctions;
  * @category Basics
  * @namespace
  */
-export const Expr = exprFunctions;
+export const Expr = strictMembers(exprFunctions);
 
 /**
  * A table: a plan with a known schema, which a terminal such as `toRows` runs. Written bare, the type accepts any frame;

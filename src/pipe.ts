@@ -1,5 +1,6 @@
 // Left-to-right application, for `pipe` and for the `.pipe` of expressions and frames.
 
+import { strict } from "./arity";
 import { invalid, shown, type PipeframeError } from "./error";
 import type { Pipe } from "./typing/pipe";
 
@@ -16,8 +17,8 @@ export const pipe = ((value: unknown, ...steps: unknown[]) => applySteps(value, 
 const makersOfSteps = new WeakMap<object, string>();
 
 /** @internal Has `pipe` refuse `maker` as a step. It is for a function that cannot tell its subject from its argument. */
-export function refuseBare(name: string, maker: object): void {
-  makersOfSteps.set(maker, name);
+export function refuseBare(name: string, maker: (...args: never) => unknown): void {
+  makersOfSteps.set(strict(name, maker), name);
 }
 
 /** @internal */

@@ -1,6 +1,7 @@
 // Expressions without operands, and the step that names any expression.
 
 import { text } from "../args";
+import { strict } from "../arity";
 import { invalid } from "../error";
 import type { Asking } from "../typing/context";
 import type { DataType, Static, Widen } from "../typing/data-type";
@@ -21,11 +22,13 @@ import { dataType, literalValue } from "./operand";
  * const out = pipe(col("price"), Expr.named("out"));
  * pipe(frame, DataFrame.select([out]), DataFrame.toColumnsSync).out; // [3, null]
  * @category Basics
+ * @function
  */
-export const col = <K extends string, S = unknown>(
-  name: Name<S, K>,
-): Asking<S, Expr<ColumnType<S, K>, K, ColumnNeeds<S, K>>> =>
-  make({ kind: "Column", name: text(name, "col: the name") });
+export const col = strict(
+  "col",
+  <K extends string, S = unknown>(name: Name<S, K>): Asking<S, Expr<ColumnType<S, K>, K, ColumnNeeds<S, K>>> =>
+    make({ kind: "Column", name: text(name, "col: the name") }),
+);
 
 /**
  * A constant. Without `type` the value decides: a safe integer is Int64, another number Float64, a Date a Datetime.
@@ -34,16 +37,20 @@ export const col = <K extends string, S = unknown>(
  * @example
  * lit("2024-01-31", "Date"); // new Date("2024-01-31T00:00:00Z")
  * @category Basics
+ * @function
  */
-export function lit<V extends {} | null, const D extends DataType = never>(
-  value: V,
-  type?: D,
-): Result<[D] extends [never] ? Widen<V> : Static<D>> {
-  if (isNode(value))
-    throw invalid("lit: the value is already an expression. Use it as it is, or convert it with Expr.cast.");
-  const typed = type !== undefined && { type: dataType(type, "lit: the type") };
-  return make({ kind: "Literal", value: literalValue(value, "lit: the value"), ...typed });
-}
+export const lit = strict(
+  "lit",
+  <V extends {} | null, const D extends DataType = never>(
+    value: V,
+    type?: D,
+  ): Result<[D] extends [never] ? Widen<V> : Static<D>> => {
+    if (isNode(value))
+      throw invalid("lit: the value is already an expression. Use it as it is, or convert it with Expr.cast.");
+    const typed = type !== undefined && { type: dataType(type, "lit: the type") };
+    return make({ kind: "Literal", value: literalValue(value, "lit: the value"), ...typed });
+  },
+);
 
 /**
  * A constant whose value comes later, from `DataFrame.bind` or the `params` of a prepared step. It may be given null.
@@ -52,12 +59,13 @@ export function lit<V extends {} | null, const D extends DataType = never>(
  * const frame = pipe(DataFrame.fromColumns({ x: [1] }), DataFrame.select([pipe(param("n", "Int64"), Expr.named("n"))]));
  * pipe(frame, DataFrame.bind({ n: 5 }), DataFrame.toRowsSync); // [{ n: 5 }]
  * @category Basics
+ * @function
  */
-export const param = <N extends string, const D extends DataType>(
-  name: N,
-  type: D,
-): Result<Static<D>, Param<N, Static<D>>> =>
-  make({ kind: "ScalarVariable", name: text(name, "param: the name"), type: dataType(type, "param: the type") });
+export const param = strict(
+  "param",
+  <N extends string, const D extends DataType>(name: N, type: D): Result<Static<D>, Param<N, Static<D>>> =>
+    make({ kind: "ScalarVariable", name: text(name, "param: the name"), type: dataType(type, "param: the type") }),
+);
 
 /**
  * Every column of the frame, in order. Nulls stay null.

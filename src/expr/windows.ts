@@ -151,9 +151,9 @@ export const ntile = (buckets: Constant<number>): Expr<number, string, never> =>
  * @category Windows
  */
 export const lag = <B extends Arg = null, S = unknown>(
-  distance: Constant<number> = 1,
+  distance?: Constant<number>,
   otherwise?: B | In<S>,
-): Chooses<Peer<B>, OperandOf<B>, Needs<B>, S> => positionalStep("Lag", { distance, ...given({ otherwise }) });
+): Chooses<Peer<B>, OperandOf<B>, Needs<B>, S> => positionalStep("Lag", shiftOperands(distance, otherwise));
 refuseBare("lag", lag);
 
 /**
@@ -167,10 +167,12 @@ refuseBare("lag", lag);
  * @category Windows
  */
 export const lead = <B extends Arg = null, S = unknown>(
-  distance: Constant<number> = 1,
+  distance?: Constant<number>,
   otherwise?: B | In<S>,
-): Chooses<Peer<B>, OperandOf<B>, Needs<B>, S> => positionalStep("Lead", { distance, ...given({ otherwise }) });
+): Chooses<Peer<B>, OperandOf<B>, Needs<B>, S> => positionalStep("Lead", shiftOperands(distance, otherwise));
 refuseBare("lead", lead);
+
+const shiftOperands = (distance: unknown = 1, otherwise?: unknown) => given({ distance, otherwise });
 
 /**
  * The total of the values up to this row. Nulls are skipped.

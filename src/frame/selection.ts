@@ -66,8 +66,11 @@ export function sort<K extends Key = never, S = unknown>(
  * pipe(DataFrame.fromColumns({ x: [1, 2, 3, 4] }), DataFrame.limit(2, 1), DataFrame.toColumnsSync); // { x: [2, 3] }
  * @category Rows
  */
-export function limit(n: number, offset = 0): KeepsColumns {
-  const rows = { count: n === Infinity ? null : count(n, "limit: n"), offset: count(offset, "limit: offset") };
+export function limit(n: number, offset?: number): KeepsColumns {
+  const rows = {
+    count: n === Infinity ? null : count(n, "limit: n"),
+    offset: optional(offset, "limit: offset", count) ?? 0,
+  };
   return verb("limit", () => ({ Limit: rows }));
 }
 

@@ -26,7 +26,7 @@ import type { Tables } from "../typing/operands";
  */
 export function sql<T extends Tables<T> = {}>(
   text: string,
-  tables: T = {} as T,
+  tables?: T,
   options?: {
     /**
      * A value for each parameter, by name, or an array for `$1`, `$2` and so on. One that the text does not use is
@@ -38,7 +38,7 @@ export function sql<T extends Tables<T> = {}>(
 ): DataFrame<Open> {
   const crossing = new Crossing("sql");
   return readSql(text, options, crossing, operand, (source): Stated => {
-    const request = { source, tables: named(tables, "sql", crossing) };
+    const request = { source, tables: named(tables === undefined ? {} : tables, "sql", crossing) };
     const make = (owner: object) => crossing.send(() => native.build({ Sql: request }, owner));
     return new Frame(make, crossing);
   });
