@@ -13,8 +13,8 @@ use std::sync::{Arc, Weak};
 use napi::{Env, sys};
 use pipeframe_engine::Table;
 use pipeframe_engine::prepared::RowWise;
-use pipeframe_plan::expr::FrameId;
-use pipeframe_plan::frame::Frame;
+use pipeframe_plan::ast::expr::FrameId;
+use pipeframe_plan::bind::frame::Frame;
 use pipeframe_plan::{Error, ErrorCode, Result};
 
 use crate::checked;

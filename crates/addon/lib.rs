@@ -16,7 +16,7 @@ use napi::{Env, JsValue};
 use napi_derive::napi;
 use pipeframe_engine::prepared::RowWise;
 use pipeframe_engine::wire;
-use pipeframe_plan::expr::FrameId;
+use pipeframe_plan::ast::expr::FrameId;
 use pipeframe_plan::{Error, Result, limits};
 use serde::de::DeserializeOwned;
 

@@ -9,10 +9,10 @@ use std::time::{Duration, Instant};
 
 use napi::bindgen_prelude::Object;
 use napi::{Env, JsDeferred, sys};
-use pipeframe_engine::query::{Host, cancelled};
+use pipeframe_engine::host::{Host, cancelled};
 use pipeframe_engine::{Table, wire};
-use pipeframe_plan::frame::Frame;
-use pipeframe_plan::request::{BadRow, Event};
+use pipeframe_plan::bind::frame::Frame;
+use pipeframe_plan::protocol::request::{BadRow, Event};
 use pipeframe_plan::types::DataType;
 use pipeframe_plan::{Error, Result};
 
@@ -251,7 +251,7 @@ impl Query {
             let waits = |state: &mut State| state.turn != Turn::Query && !self.is_cancelled();
             self.changed.wait_while(state, waits).unwrap_or_else(PoisonError::into_inner).output = Output::Nothing;
         });
-        pipeframe_engine::query::go_on(self)
+        pipeframe_engine::host::check_cancelled(self)
     }
 }
 

@@ -2,16 +2,17 @@
 
 use std::sync::Arc;
 
-use pipeframe_engine::query::Query;
-use pipeframe_engine::{Table, constant_scalar, formats, run, wire};
-use pipeframe_plan::explain::explain;
-use pipeframe_plan::expr::FrameId;
-use pipeframe_plan::frame::Frame;
-use pipeframe_plan::request::{Build, Job, Question};
-use pipeframe_plan::simplify::simplify;
-use pipeframe_plan::tree::Schema;
+use pipeframe_engine::host::Query;
+use pipeframe_engine::{Table, constant_scalar, io, run, wire};
+use pipeframe_plan::bind::explain::explain;
+use pipeframe_plan::ast::expr::FrameId;
+use pipeframe_plan::bind::frame::Frame;
+use pipeframe_plan::protocol::request::{Build, Job, Question};
+use pipeframe_plan::bind::simplify::simplify;
+use pipeframe_plan::bind::tree::Schema;
 use pipeframe_plan::types::{Name, TypeSpec, resolve_schema};
-use pipeframe_plan::{Error, Result, limits, sql, stored};
+use pipeframe_plan::{Error, Result, limits, sql};
+use pipeframe_plan::bind::stored;
 use pipeframe_spark::Remote;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
@@ -53,7 +54,7 @@ pub fn build(request: Build, buffers: &[Option<&[u8]>]) -> Result<(Frame, Memory
         Build::Buffers { schema, rows } => return held(wire::decode(resolve_schema(&schema)?, rows, buffers)?, None),
         Build::Verb { input, verb } => find(input).map_err(|error| error.at(verb.name()))?.apply(verb, find)?,
         Build::Sql { source, tables } => sql::query(&source, &found(tables)?)?,
-        Build::Scan(reading) => formats::scan(reading)?,
+        Build::Scan(reading) => io::scan(reading)?,
         Build::Placeholder { schema } => Frame::placeholder("the input of a prepared step", resolve_schema(&schema)?)?,
         Build::Feed { frame, placeholder, input, params } => {
             find(frame)?.fed(&find(placeholder)?, &find(input)?, &params)?
@@ -151,9 +152,9 @@ pub fn work(job: Job, bytes: Option<Vec<u8>>) -> Result<Work> {
         }),
         Job::Count(frame) => on(frame, |frame, query| Ok((Output::Nothing, run::count(frame, query)?))),
         Job::Write(frame, writing) => on(frame, move |frame, query| {
-            Ok((formats::write(frame, &writing, query)?.map_or(Output::Nothing, Output::Bytes), 0))
+            Ok((io::write(frame, &writing, query)?.map_or(Output::Nothing, Output::Bytes), 0))
         }),
-        Job::Read(reading) => Ok(Box::new(move |query| kept(formats::read(reading, bytes, query)?, None))),
+        Job::Read(reading) => Ok(Box::new(move |query| kept(io::read(reading, bytes, query)?, None))),
         Job::ToSpark(frame, goal) => {
             on(frame, move |frame, query| Ok((Output::Bytes(spark::request(frame, goal, query)?), 0)))
         }

@@ -1,10 +1,10 @@
 //! The two ends of a query on Spark: what is sent, and the frame that comes back. JS carries both.
 
-use pipeframe_engine::query::Query;
-use pipeframe_engine::{Table, constant_scalar, formats, run};
+use pipeframe_engine::host::Query;
+use pipeframe_engine::{Table, constant_scalar, io, run};
 use pipeframe_plan::Result;
-use pipeframe_plan::frame::Frame;
-use pipeframe_plan::request::SparkGoal;
+use pipeframe_plan::bind::frame::Frame;
+use pipeframe_plan::protocol::request::SparkGoal;
 use pipeframe_plan::types::Name;
 use pipeframe_spark::{Source, carried, statement};
 
@@ -16,7 +16,7 @@ pub fn request(frame: &Frame, goal: SparkGoal, query: &Query) -> Result<Vec<u8>>
         sources.push(match source {
             Source::Relation(encoded) => serde_json::json!([name, encoded]),
             Source::Local { plan, columns } => {
-                let stream = formats::numbered_stream(&run::columns_of(&plan, &columns, query)?, carried)?;
+                let stream = io::numbered_stream(&run::columns_of(&plan, &columns, query)?, carried)?;
                 streams.extend_from_slice(&stream);
                 serde_json::json!([name, stream.len()])
             }
@@ -28,5 +28,5 @@ pub fn request(frame: &Frame, goal: SparkGoal, query: &Query) -> Result<Vec<u8>>
 /// The table for `Frame::held_in`.
 pub fn received(frame: &Frame, bytes: &[u8], lengths: &[usize]) -> Result<Table> {
     let schema = frame.columns_to_hold().iter().map(|column| (Name::from(""), column.data_type.clone())).collect();
-    formats::table_of_streams(bytes, lengths, schema)
+    io::table_of_streams(bytes, lengths, schema)
 }

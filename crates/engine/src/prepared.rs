@@ -2,21 +2,21 @@
 
 use std::collections::BTreeSet;
 
-use pipeframe_plan::frame::{Frame, Origin};
-use pipeframe_plan::plan::Step;
-use pipeframe_plan::scalar::Scalar;
-use pipeframe_plan::typed::{ColumnId, Typed};
+use pipeframe_plan::bind::frame::{Frame, Origin};
+use pipeframe_plan::logical::plan::Step;
+use pipeframe_plan::types::scalar::Scalar;
+use pipeframe_plan::logical::typed::{ColumnId, Typed};
 use pipeframe_plan::types::{DataType, Name};
-use pipeframe_plan::value::Value;
+use pipeframe_plan::types::value::Value;
 use polars::prelude as pl;
 
-use crate::eval::{Program, predicate};
-use crate::kernels::Outcome;
-use crate::kernels::cells::truths;
+use crate::functions::evaluator::{Program, predicate};
+use crate::functions::Outcome;
+use crate::columns::cells::truths;
 use crate::lower::Optimized;
-use crate::query::Alone;
-use crate::scalars::column_of;
-use crate::table::{Batch, Table};
+use crate::host::NoHost;
+use crate::columns::convert::column_of;
+use crate::columns::{Batch, Table};
 
 /// Each kernel's input and output then stay in the processor's cache.
 const SLICE_ROWS: usize = 8192;
@@ -93,12 +93,12 @@ impl RowWise {
             let kept = match stage {
                 Stage::Extend(programs) => {
                     for (id, program) in programs {
-                        batch.columns.insert(*id, program.run_with(&batch, parameters, &Alone)?);
+                        batch.columns.insert(*id, program.run_with(&batch, parameters, &NoHost)?);
                     }
                     None
                 }
                 Stage::Filter(program) => {
-                    Some(truths(&program.run_with(&batch, parameters, &Alone)?.rechunk(), batch.rows))
+                    Some(truths(&program.run_with(&batch, parameters, &NoHost)?.rechunk(), batch.rows))
                 }
             };
             batch.columns.retain(|id, _| needed.contains(id));

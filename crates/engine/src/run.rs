@@ -1,19 +1,19 @@
 //! Running a frame.
 
 use pipeframe_plan::Result;
-use pipeframe_plan::frame::Frame;
-use pipeframe_plan::plan::Plan;
-use pipeframe_plan::typed::Typed;
+use pipeframe_plan::bind::frame::Frame;
+use pipeframe_plan::logical::plan::Plan;
+use pipeframe_plan::logical::typed::Typed;
 use pipeframe_plan::types::{DataType, Name};
 use polars::prelude as pl;
 
-use crate::footprint::compacted;
-use crate::kernels::Fault;
-use crate::kernels::cells::UNNAMED;
+use crate::columns::footprint::compacted;
+use crate::functions::Fault;
+use crate::columns::cells::UNNAMED;
 use crate::lower::{Optimized, Rows};
-use crate::query::Query;
-use crate::scalars::physical_type;
-use crate::table::{Batch, Table};
+use crate::host::Query;
+use crate::columns::convert::physical_type;
+use crate::columns::{Batch, Table};
 
 pub fn collect(frame: &Frame, query: &Query) -> Result<Table> {
     let columns = visible(frame);

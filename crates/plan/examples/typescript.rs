@@ -3,15 +3,15 @@
 use std::fmt::Write;
 use std::path::PathBuf;
 
-use pipeframe_plan::catalog::{Aggregate, Function, Operator, Positional};
-use pipeframe_plan::expr::{
+use pipeframe_plan::functions::{Aggregate, Function, Operator, Positional};
+use pipeframe_plan::ast::expr::{
     Expr, FrameId, FrameUnits, GroupingForm, GroupingSet, Key, Offset, Udf, WindowFrame, WindowFun,
 };
-use pipeframe_plan::files::{CsvReading, Format, Reading, Writing};
-use pipeframe_plan::request::{BadRow, Build, Event, Job, Question, SparkGoal, SqlSource};
+use pipeframe_plan::protocol::files::{CsvReading, Format, Reading, Writing};
+use pipeframe_plan::protocol::request::{BadRow, Build, Event, Job, Question, SparkGoal, SqlSource};
 use pipeframe_plan::types::{DataType, TypeSpec};
-use pipeframe_plan::value::{Tagged, Value};
-use pipeframe_plan::verb::{Direction, How, Join, JoinAsof, Keep, Verb};
+use pipeframe_plan::types::value::{Tagged, Value};
+use pipeframe_plan::ast::verb::{Direction, How, Join, JoinAsof, Keep, Verb};
 use pipeframe_plan::{ErrorCode, limits};
 use ts_rs::{Config, TS};
 

@@ -1,30 +1,17 @@
-//! What expressions and verbs mean: trees, types, the checker and checked plans. Knows neither Polars nor Node.
+//! What expressions and verbs mean, and how a query is best arranged. This crate knows neither Polars nor Node, and does no I/O.
+//!
+//! Each module uses only those before it in this order: `error`, `limits`, `types`, `functions`, `ast`, `protocol`,
+//! `logical`, `bind`, `optimizer`, `sql`.
 
-pub mod calendar;
-pub mod catalog;
-mod check;
-pub mod decimal;
-mod display;
+pub mod ast;
+pub mod bind;
 pub mod error;
-pub mod explain;
-pub mod expr;
-pub mod files;
-pub mod frame;
+pub mod functions;
 pub mod limits;
-pub mod pattern;
-pub mod plan;
-pub mod request;
+pub mod logical;
+pub mod protocol;
 pub mod rewrite;
-pub mod scalar;
-pub mod simplify;
 pub mod sql;
-pub mod stored;
-pub mod text;
-pub mod tree;
-pub mod typed;
 pub mod types;
-pub mod value;
-pub mod verb;
-mod verbs;
 
 pub use error::{Error, ErrorCode, Result};

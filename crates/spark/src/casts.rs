@@ -1,7 +1,7 @@
 //! Casts. Each gives null for what does not fit; a strict one then fails where there was no null before.
 
 use pipeframe_plan::Result;
-use pipeframe_plan::typed::CastMode;
+use pipeframe_plan::logical::typed::CastMode;
 use pipeframe_plan::types::DataType;
 
 use crate::sql::{quoted, raised, unless_null, with};

@@ -1,8 +1,8 @@
 //! From `Typed` to Spark's expressions.
 
-use pipeframe_plan::catalog::{Function, Operator};
+use pipeframe_plan::functions::{Function, Operator};
 use pipeframe_plan::limits::deep;
-use pipeframe_plan::typed::{Op, Typed};
+use pipeframe_plan::logical::typed::{Op, Typed};
 use pipeframe_plan::types::DataType;
 use pipeframe_plan::{Error, Result};
 
@@ -172,7 +172,7 @@ fn function_of(function: Function, call: &Call) -> Result<String> {
         }
         F::Greatest | F::Least => extreme(function.signature().name, call),
         F::NullIf => {
-            let own = casts::cast(args[0], own, call.type_of(1), pipeframe_plan::typed::CastMode::Implicit)?;
+            let own = casts::cast(args[0], own, call.type_of(1), pipeframe_plan::logical::typed::CastMode::Implicit)?;
             format!("CASE WHEN {own} = {} THEN NULL ELSE {} END", args[1], args[0])
         }
 

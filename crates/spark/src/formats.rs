@@ -2,8 +2,8 @@
 //! directions are put together from fields.
 
 use chrono::format::{Fixed, Item, Numeric, Pad, StrftimeItems};
-use pipeframe_plan::calendar::Part;
-use pipeframe_plan::typed::CastMode;
+use pipeframe_plan::types::calendar::Part;
+use pipeframe_plan::logical::typed::CastMode;
 use pipeframe_plan::types::DataType;
 use pipeframe_plan::{Error, Result, append};
 

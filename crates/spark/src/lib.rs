@@ -19,12 +19,12 @@ mod types;
 mod windows;
 mod written;
 
-use pipeframe_plan::frame::Frame;
-use pipeframe_plan::plan::{Plan, Table};
-use pipeframe_plan::request::SparkGoal;
+use pipeframe_plan::bind::frame::Frame;
+use pipeframe_plan::logical::plan::{Plan, Table};
+use pipeframe_plan::protocol::request::SparkGoal;
 use pipeframe_plan::rewrite::{Needs, Pruned, push_filters};
-use pipeframe_plan::scalar::Scalar;
-use pipeframe_plan::typed::Typed;
+use pipeframe_plan::types::scalar::Scalar;
+use pipeframe_plan::logical::typed::Typed;
 use pipeframe_plan::{Error, Result};
 
 use self::sql::{listed, name_of};

@@ -1,6 +1,6 @@
 //! Functions of lists.
 
-use pipeframe_plan::catalog::Operator;
+use pipeframe_plan::functions::Operator;
 use pipeframe_plan::types::DataType;
 use pipeframe_plan::{Error, Result};
 

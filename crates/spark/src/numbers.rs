@@ -1,8 +1,8 @@
 //! Arithmetic and math. ANSI mode makes an overflow an error, and a zero divisor too, which for us gives null.
 
 use pipeframe_plan::Result;
-use pipeframe_plan::catalog::{Function, Operator};
-use pipeframe_plan::scalar::Scalar;
+use pipeframe_plan::functions::{Function, Operator};
+use pipeframe_plan::types::scalar::Scalar;
 use pipeframe_plan::types::DataType;
 
 use crate::casts::narrowed;

@@ -1,8 +1,8 @@
 //! LIKE and regexes. A regex is parsed as the engine parses it, and written for Java with every class spelled out.
 
-use pipeframe_plan::catalog::Operator;
-use pipeframe_plan::pattern::{self, Piece};
-use pipeframe_plan::scalar::Scalar;
+use pipeframe_plan::functions::Operator;
+use pipeframe_plan::functions::pattern::{self, Piece};
+use pipeframe_plan::types::scalar::Scalar;
 use pipeframe_plan::types::DataType;
 use pipeframe_plan::{Error, Result, append};
 use regex_syntax::hir::{Class, Hir, HirKind, Look};

@@ -1,9 +1,9 @@
 //! Groups, and the reducers that groups and windows share.
 
-use pipeframe_plan::plan::{Definitions, Reducer, Reduction};
-use pipeframe_plan::scalar::Scalar;
+use pipeframe_plan::logical::plan::{Definitions, Reducer, Reduction};
+use pipeframe_plan::types::scalar::Scalar;
 use pipeframe_plan::types::DataType;
-use pipeframe_plan::value::Float;
+use pipeframe_plan::types::value::Float;
 use pipeframe_plan::{Error, Result};
 
 use crate::sql::{Key, fresh_name, name_of, over, select_list};

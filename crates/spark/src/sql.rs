@@ -3,7 +3,7 @@
 use std::borrow::Borrow;
 
 use pipeframe_plan::append;
-use pipeframe_plan::typed::ColumnId;
+use pipeframe_plan::logical::typed::ColumnId;
 
 pub fn name_of(id: ColumnId) -> String {
     format!("c{}", id.0)

@@ -4,11 +4,11 @@ use std::any::Any;
 use std::collections::{HashMap, HashSet};
 
 use pipeframe_plan::limits::deep;
-use pipeframe_plan::plan::{Definitions, Plan, SortKey, Step};
+use pipeframe_plan::logical::plan::{Definitions, Plan, SortKey, Step};
 use pipeframe_plan::rewrite::Pruned;
-use pipeframe_plan::typed::{ColumnId, Typed};
+use pipeframe_plan::logical::typed::{ColumnId, Typed};
 use pipeframe_plan::types::DataType;
-use pipeframe_plan::verb::Keep;
+use pipeframe_plan::ast::verb::Keep;
 use pipeframe_plan::{Error, Result};
 
 use crate::expr::{balanced, value};

@@ -2,8 +2,8 @@
 //! The session's zone is UTC, so Spark's own functions of a timestamp read a clock as it is.
 
 use pipeframe_plan::Result;
-use pipeframe_plan::calendar::{MAX_DAYS, MICROS_PER_DAY, Part, Unit, Zone};
-use pipeframe_plan::catalog::Operator;
+use pipeframe_plan::types::calendar::{MAX_DAYS, MICROS_PER_DAY, Part, Unit, Zone};
+use pipeframe_plan::functions::Operator;
 use pipeframe_plan::types::DataType;
 
 use crate::expr::Call;

@@ -1,14 +1,14 @@
 //! Window functions and their frames.
 
-use pipeframe_plan::calendar::{MICROS_PER_DAY, Unit};
-use pipeframe_plan::catalog::{Function, Operator};
-use pipeframe_plan::expr::FrameUnits;
-use pipeframe_plan::plan::{Bound, Definitions, SortKey, WindowCall};
-use pipeframe_plan::scalar::Scalar;
-use pipeframe_plan::text::{self, written};
-use pipeframe_plan::typed::{Op, Typed};
+use pipeframe_plan::types::calendar::{MICROS_PER_DAY, Unit};
+use pipeframe_plan::functions::{Function, Operator};
+use pipeframe_plan::ast::expr::FrameUnits;
+use pipeframe_plan::logical::plan::{Bound, Definitions, SortKey, WindowCall};
+use pipeframe_plan::types::scalar::Scalar;
+use pipeframe_plan::types::text::{self, written};
+use pipeframe_plan::logical::typed::{Op, Typed};
 use pipeframe_plan::types::DataType;
-use pipeframe_plan::value::Float;
+use pipeframe_plan::types::value::Float;
 use pipeframe_plan::{Error, Result};
 
 use crate::expr::value;

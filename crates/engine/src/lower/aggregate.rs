@@ -1,23 +1,23 @@
 //! Groups and their reductions: Polars' own aggregates, and afterwards a correction where it means something else.
 
-use pipeframe_plan::catalog::{Function, Operator};
-use pipeframe_plan::plan::{Definitions, Reducer, Reduction};
-use pipeframe_plan::scalar::Scalar;
-use pipeframe_plan::typed::{CastMode, ColumnId, Op, Typed};
+use pipeframe_plan::functions::{Function, Operator};
+use pipeframe_plan::logical::plan::{Definitions, Reducer, Reduction};
+use pipeframe_plan::types::scalar::Scalar;
+use pipeframe_plan::logical::typed::{CastMode, ColumnId, Op, Typed};
 use pipeframe_plan::types::DataType;
-use pipeframe_plan::value::Float;
+use pipeframe_plan::types::value::Float;
 use pipeframe_plan::{Error, Result};
 use polars::prelude as pl;
 
 use super::dense;
 use super::order::{computed, hashed, ordered_bytes, sorting, together};
 use super::rows::{Lazy, Rows, flag, row_count};
-use crate::eval::constant_scalar;
-use crate::kernels::Fault;
-use crate::kernels::cells::{UNNAMED, numbers};
-use crate::keys::Groups;
-use crate::query::{Query, go_on};
-use crate::table::{Batch, name_of};
+use crate::functions::evaluator::constant_scalar;
+use crate::functions::Fault;
+use crate::columns::cells::{UNNAMED, numbers};
+use crate::columns::keys::Groups;
+use crate::host::{Query, check_cancelled};
+use crate::columns::{Batch, name_of};
 
 pub fn aggregate(
     rows: Rows,
@@ -80,7 +80,7 @@ fn by_numbers(
     let firsts = pl::IdxCa::from_vec(UNNAMED, groups.firsts.clone());
     let mut result = key_columns.map(firsts.len(), |key| key.take(&firsts)).map_err(Fault::into_error)?;
     for ((id, call), fraction) in ours {
-        go_on(&**query)?;
+        check_cancelled(&**query)?;
         result.columns.insert(id, dense::reduce(&batch, &groups, &call, fraction).map_err(Fault::into_error)?);
     }
     if !others.is_empty() {

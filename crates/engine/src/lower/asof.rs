@@ -2,22 +2,22 @@
 
 use std::collections::HashMap;
 
-use pipeframe_plan::plan::JoinKind;
-use pipeframe_plan::scalar::Scalar;
-use pipeframe_plan::typed::{ColumnId, Typed};
-use pipeframe_plan::value::Float;
-use pipeframe_plan::verb::Direction;
+use pipeframe_plan::logical::plan::JoinKind;
+use pipeframe_plan::types::scalar::Scalar;
+use pipeframe_plan::logical::typed::{ColumnId, Typed};
+use pipeframe_plan::types::value::Float;
+use pipeframe_plan::ast::verb::Direction;
 use pipeframe_plan::{Error, Result};
 use polars::prelude::{self as pl, IntoColumn};
 use polars_core::chunked_array::ops::row_encode::encode_rows_unordered;
 
 use super::join::On;
 use super::rows::Rows;
-use crate::kernels::cells::{self, Numbers};
-use crate::kernels::compare::as_integers;
-use crate::kernels::{Fault, Outcome};
-use crate::query::Query;
-use crate::table::Batch;
+use crate::columns::cells::{self, Numbers};
+use crate::functions::compare::as_integers;
+use crate::functions::{Fault, Outcome};
+use crate::host::Query;
+use crate::columns::Batch;
 
 pub fn join(left: Rows, right: Rows, on: &On, kind: &JoinKind, query: &Query) -> Result<Rows> {
     let JoinKind::Asof { left: left_value, right: right_value, direction, tolerance } = kind else {

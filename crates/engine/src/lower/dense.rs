@@ -3,18 +3,18 @@
 //! Polars' streaming engine has no quantile, and takes four times as long once its groups outgrow a small table (the
 //! benchmark's `median`).
 
-use pipeframe_plan::plan::{Reducer, Reduction};
+use pipeframe_plan::logical::plan::{Reducer, Reduction};
 use polars::prelude::{self as pl, IdxSize, NumericNative};
 use polars_arrow::array::PrimitiveArray;
 use polars_core::runtime::RAYON;
 use polars_utils::total_ord::TotalOrd;
 use rayon::prelude::*;
 
-use crate::kernels::Outcome;
-use crate::kernels::cells::{build, numbers};
-use crate::kernels::math::between;
-use crate::keys::Groups;
-use crate::table::Batch;
+use crate::functions::Outcome;
+use crate::columns::cells::{build, numbers};
+use crate::functions::math::between;
+use crate::columns::keys::Groups;
+use crate::columns::Batch;
 
 /// Whether `reduce` computes it. A column has fewer than 10^10 rows, so a sum of 28 digits cannot pass 38.
 pub fn takes(call: &Reduction) -> bool {

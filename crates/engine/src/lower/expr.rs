@@ -6,17 +6,17 @@ use std::fmt;
 use std::sync::Arc;
 
 use pipeframe_plan::Error;
-use pipeframe_plan::catalog::Operator;
-use pipeframe_plan::typed::{ColumnId, Op, Typed};
+use pipeframe_plan::functions::Operator;
+use pipeframe_plan::logical::typed::{ColumnId, Op, Typed};
 use polars::prelude::{self as pl, IntoColumn};
 
 use super::rows::{Lazy, collect};
-use crate::eval::{Program, constant};
-use crate::kernels::Fault;
-use crate::kernels::cells::{self, UNNAMED, expanded};
-use crate::query::{Query, from_polars, into_polars, wrapped};
-use crate::scalars::physical_type;
-use crate::table::{Batch, name_of};
+use crate::functions::evaluator::{Program, constant};
+use crate::functions::Fault;
+use crate::columns::cells::{self, UNNAMED, expanded};
+use crate::host::{Query, from_polars, into_polars, wrapped};
+use crate::columns::convert::physical_type;
+use crate::columns::{Batch, name_of};
 
 pub fn column(id: ColumnId) -> pl::Expr {
     pl::Expr::Column(name_of(id))

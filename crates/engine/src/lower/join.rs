@@ -1,8 +1,8 @@
 //! Joins. Polars matches equal keys; further terms filter those pairs, and the rows that lost all theirs are added back.
 
-use pipeframe_plan::catalog::Operator;
-use pipeframe_plan::plan::{Definitions, Join, JoinKind, as_column, define};
-use pipeframe_plan::typed::{ColumnId, Op, Typed};
+use pipeframe_plan::functions::Operator;
+use pipeframe_plan::logical::plan::{Definitions, Join, JoinKind, as_column, define};
+use pipeframe_plan::logical::typed::{ColumnId, Op, Typed};
 use pipeframe_plan::{Error, Result};
 use polars::prelude as pl;
 
@@ -11,11 +11,11 @@ use super::expr::{column, literal};
 use super::lookup::Lookup;
 use super::order::{hashed, slice};
 use super::rows::{Lazy, Rows, flag};
-use crate::kernels::Fault;
-use crate::kernels::cells::expanded;
-use crate::keys::NONE;
-use crate::query::{Query, go_on};
-use crate::table::{Batch, name_of};
+use crate::functions::Fault;
+use crate::columns::cells::expanded;
+use crate::columns::keys::NONE;
+use crate::host::{Query, check_cancelled};
+use crate::columns::{Batch, name_of};
 
 pub fn join(left: Rows, right: Rows, join: &Join, query: &Query) -> Result<Rows> {
     let Join { kind, imports, keys, terms, ordered } = join;
@@ -243,7 +243,7 @@ fn by_row_numbers(mut left: Batch, right: Batch, on: &On, terms: &[Typed], join:
             };
             let mut pairs = side(&left, &|pair| pair / right.rows)?;
             pairs.columns.extend(side(&right, &|pair| pair % right.rows)?.columns);
-            go_on(&**query).and_then(|()| matching(Rows::Held(pairs)))?;
+            check_cancelled(&**query).and_then(|()| matching(Rows::Held(pairs)))?;
         }
     } else {
         matching(Rows::Lazy(on.apply(
@@ -256,7 +256,7 @@ fn by_row_numbers(mut left: Batch, right: Batch, on: &On, terms: &[Typed], join:
     }
     if !gives_pairs {
         let mark = if let JoinKind::Mark(mark) = join.kind { mark } else { ColumnId::fresh() };
-        left.columns.insert(mark, crate::kernels::cells::booleans(left_matched.into_iter().collect(), None));
+        left.columns.insert(mark, crate::columns::cells::booleans(left_matched.into_iter().collect(), None));
         let kept = match join.kind {
             JoinKind::Semi => vec![flag(mark)],
             JoinKind::Anti => vec![flag(mark).negated()],

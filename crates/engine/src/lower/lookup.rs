@@ -6,17 +6,17 @@
 use std::sync::Arc;
 
 use pipeframe_plan::Result;
-use pipeframe_plan::plan::JoinKind;
-use pipeframe_plan::typed::ColumnId;
+use pipeframe_plan::logical::plan::JoinKind;
+use pipeframe_plan::logical::typed::ColumnId;
 use polars::prelude::{self as pl, SchemaExt};
 use polars_arrow::bitmap::Bitmap;
 
 use super::rows::{Lazy, Rows};
-use crate::kernels::cells::{self, UNNAMED};
-use crate::kernels::{Fault, Outcome};
-use crate::keys::{Index, NONE};
-use crate::query::{Query, go_on, into_polars};
-use crate::table::{Batch, name_of};
+use crate::columns::cells::{self, UNNAMED};
+use crate::functions::{Fault, Outcome};
+use crate::columns::keys::{Index, NONE};
+use crate::host::{Query, check_cancelled, into_polars};
+use crate::columns::{Batch, name_of};
 
 pub struct Lookup {
     /// The right rows, without their key.
@@ -75,7 +75,7 @@ impl Lookup {
             (left.columns.clone(), added.iter().map(|(id, _)| *id).collect::<Vec<_>>(), query.clone());
         let order: Vec<_> = ids.iter().chain(&new_ids).copied().map(name_of).collect();
         let apply = move |morsel: pl::DataFrame| {
-            let joined = go_on(&*query)
+            let joined = check_cancelled(&*query)
                 .and_then(|()| self.apply(Batch::from_polars(&morsel, ids.iter().copied())).map_err(Fault::into_error));
             joined.and_then(Batch::into_polars).map_err(into_polars)?.select(order.iter().cloned())
         };

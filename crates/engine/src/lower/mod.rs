@@ -17,19 +17,19 @@ use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use pipeframe_plan::limits::deep;
-use pipeframe_plan::plan::{self, Definitions, Join, JoinKind, Plan, Reducer, Reduction, Step};
+use pipeframe_plan::logical::plan::{self, Definitions, Join, JoinKind, Plan, Reducer, Reduction, Step};
 use pipeframe_plan::rewrite::{Needs, Pruned, push_filters};
-use pipeframe_plan::typed::{ColumnId, Typed};
+use pipeframe_plan::logical::typed::{ColumnId, Typed};
 use pipeframe_plan::types::DataType;
 use pipeframe_plan::{Error, Result};
 use polars::prelude as pl;
 
 pub use self::rows::{Lazy, Rows};
-use crate::formats;
-use crate::kernels::Fault;
-use crate::query::{Query, from_polars, go_on};
-use crate::table::{Batch, Table};
-use crate::window;
+use crate::io;
+use crate::functions::Fault;
+use crate::host::{Query, from_polars, check_cancelled};
+use crate::columns::{Batch, Table};
+use crate::functions::window;
 
 /// A plan that is ready to run.
 pub struct Optimized {
@@ -96,7 +96,7 @@ struct Lowering<'a> {
 
 impl Lowering<'_> {
     fn lower(&mut self, node: &Plan) -> Result<Rows> {
-        go_on(&**self.query)?;
+        check_cancelled(&**self.query)?;
         let Some(&readers) = self.plan.shared.get(&node.address()) else { return self.lower_once(node) };
         let (batch, left) = match self.waiting.remove(&node.address()) {
             Some(known) => known,

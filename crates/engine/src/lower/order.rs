@@ -3,19 +3,19 @@
 use std::collections::BTreeSet;
 
 use pipeframe_plan::Result;
-use pipeframe_plan::plan::SortKey;
-use pipeframe_plan::typed::{ColumnId, Typed};
+use pipeframe_plan::logical::plan::SortKey;
+use pipeframe_plan::logical::typed::{ColumnId, Typed};
 use pipeframe_plan::types::DataType;
-use pipeframe_plan::verb::Keep;
+use pipeframe_plan::ast::verb::Keep;
 use polars::prelude as pl;
 
 use super::expr::column;
 use super::rows::{Lazy, Rows};
-use crate::kernels::Fault;
-use crate::kernels::cells::{self, UNNAMED};
-use crate::kernels::compare::hashable;
-use crate::query::Query;
-use crate::table::{Batch, name_of};
+use crate::functions::Fault;
+use crate::columns::cells::{self, UNNAMED};
+use crate::functions::compare::hashable;
+use crate::host::Query;
+use crate::columns::{Batch, name_of};
 
 /// An expression that `Rows::computing` has made a column.
 pub fn computed(value: &Typed) -> pl::Expr {
@@ -127,7 +127,7 @@ pub fn together(columns: &[Typed]) -> pl::Expr {
     let encode = |columns: &mut [pl::Column]| {
         let encoded = polars_core::chunked_array::ops::row_encode::encode_rows_unordered(columns)?;
         let encoded = encoded.rechunk();
-        Ok(crate::kernels::cells::blobs(encoded.len(), |row| encoded.downcast_as_array().get(row)).into())
+        Ok(crate::columns::cells::blobs(encoded.len(), |row| encoded.downcast_as_array().get(row)).into())
     };
     pl::map_multiple(encode, columns.iter().map(computed).collect::<Vec<_>>(), |_, _| {
         Ok(pl::Field::new(UNNAMED, pl::DataType::Binary))
@@ -137,8 +137,8 @@ pub fn together(columns: &[Typed]) -> pl::Expr {
 /// A list or struct as bytes that order as it should.
 pub fn ordered_bytes(value: pl::Expr) -> pl::Expr {
     let encode = |value: pl::Column| {
-        let encoded = crate::kernels::compare::ordered_bytes(value.as_materialized_series());
-        encoded.map(pl::Column::from).map_err(|fault| crate::query::into_polars(fault.error))
+        let encoded = crate::functions::compare::ordered_bytes(value.as_materialized_series());
+        encoded.map(pl::Column::from).map_err(|fault| crate::host::into_polars(fault.error))
     };
     value.map(encode, |_, field| Ok(pl::Field::new(field.name.clone(), pl::DataType::Binary)))
 }

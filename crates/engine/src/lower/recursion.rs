@@ -3,15 +3,15 @@
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
-use pipeframe_plan::plan::{self, Definitions, Plan};
-use pipeframe_plan::typed::Typed;
+use pipeframe_plan::logical::plan::{self, Definitions, Plan};
+use pipeframe_plan::logical::typed::Typed;
 use pipeframe_plan::{Result, limits};
 use polars::prelude as pl;
 use polars_core::chunked_array::ops::row_encode::encode_rows_unordered;
 
 use super::{Lowering, Rows};
-use crate::kernels::{Fault, Outcome, cells};
-use crate::table::{Batch, Table};
+use crate::functions::{Fault, Outcome, cells};
+use crate::columns::{Batch, Table};
 
 impl Lowering<'_> {
     pub(super) fn recursion(

@@ -4,19 +4,19 @@ use std::collections::BTreeSet;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, LazyLock, mpsc};
 
-use pipeframe_plan::plan::{Definitions, as_column};
-use pipeframe_plan::typed::{ColumnId, Typed};
+use pipeframe_plan::logical::plan::{Definitions, as_column};
+use pipeframe_plan::logical::typed::{ColumnId, Typed};
 use pipeframe_plan::types::DataType;
 use pipeframe_plan::{Error, Result, limits};
 use polars::prelude::{self as pl, IntoLazy};
 
 use super::expr::{self, column};
-use crate::eval::{Program, predicate};
-use crate::kernels::cells::{self, truths};
-use crate::kernels::{Fault, Outcome};
+use crate::functions::evaluator::{Program, predicate};
+use crate::columns::cells::{self, truths};
+use crate::functions::{Fault, Outcome};
 use crate::memory::{Watch, total_memory};
-use crate::query::{Query, from_polars, go_on, into_polars};
-use crate::table::{Batch, name_of};
+use crate::host::{Query, from_polars, check_cancelled, into_polars};
+use crate::columns::{Batch, name_of};
 
 /// Up to this many rows, one thread is done before Polars has planned and spread the work.
 /// The tests lower it, to run their small tables on the streaming engine too.
@@ -120,7 +120,7 @@ impl Rows {
             Self::Lazy(lazy) if lazy.most_rows > *FEW_ROWS => {
                 let (lazy, query, memory) = (lazy.with_a_column(), query.clone(), Watch::start());
                 let check =
-                    move |frame| go_on(&*query).and_then(|()| memory.check()).map(|()| frame).map_err(into_polars);
+                    move |frame| check_cancelled(&*query).and_then(|()| memory.check()).map(|()| frame).map_err(into_polars);
                 Self::Lazy(Lazy { frame: lazy.selected().map(check, pl::OptFlags::STREAMING, None, None), ..lazy })
             }
             rows => rows,
@@ -320,7 +320,7 @@ fn evaluate(batch: &Batch, value: &Typed, query: &Query) -> Outcome {
     }
     let read =
         Batch { columns: value.columns().map(|id| (id, batch.columns[&id].clone())).collect(), rows: batch.rows };
-    let mut result = pl::Series::new_empty(cells::UNNAMED, &crate::scalars::physical_type(&value.data_type));
+    let mut result = pl::Series::new_empty(cells::UNNAMED, &crate::columns::convert::physical_type(&value.data_type));
     for start in (0..batch.rows).step_by(SLICE_ROWS) {
         result.append(
             &program

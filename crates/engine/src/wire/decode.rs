@@ -1,8 +1,8 @@
 //! From JS's buffers to columns. JS code can call the addon with anything, so lengths and offsets are checked.
 
-use pipeframe_plan::calendar::MICROS_PER_DAY;
+use pipeframe_plan::types::calendar::MICROS_PER_DAY;
 use pipeframe_plan::error::quoted;
-use pipeframe_plan::scalar::Scalar;
+use pipeframe_plan::types::scalar::Scalar;
 use pipeframe_plan::types::{DataType, Name};
 use pipeframe_plan::{Error, Result};
 use polars::prelude::{self as pl, IntoSeries, NumericNative};
@@ -12,10 +12,10 @@ use polars_arrow::datatypes::ArrowDataType;
 use polars_arrow::offset::OffsetsBuffer;
 use polars_compute::cast::{binary_to_binview, utf8_to_utf8view};
 
-use crate::kernels::cells::{self, Numbers, Texts, UNNAMED, booleans, numbers, try_build};
-use crate::kernels::nested::{self, Lists};
-use crate::kernels::{Fault, Outcome};
-use crate::table::Table;
+use crate::columns::cells::{self, Numbers, Texts, UNNAMED, booleans, numbers, try_build};
+use crate::functions::nested::{self, Lists};
+use crate::functions::{Fault, Outcome};
+use crate::columns::Table;
 
 /// `buffers` are the bytes of each typed array, and `None` for a null.
 pub fn decode(schema: Vec<(Name, DataType)>, rows: usize, buffers: &[Option<&[u8]>]) -> Result<Table> {
@@ -162,5 +162,5 @@ fn parsed(rows: usize, data_type: &DataType, cell: impl Fn(usize) -> Option<Resu
     let integers = try_build(rows, |row| {
         Some(cell(row)?.map(|scalar| if let Scalar::Int(integer) = scalar { integer } else { 0 }))
     })?;
-    Ok(integers.cast(&crate::scalars::physical_type(data_type))?)
+    Ok(integers.cast(&crate::columns::convert::physical_type(data_type))?)
 }

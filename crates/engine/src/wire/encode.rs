@@ -1,17 +1,17 @@
 //! From columns to JS's buffers.
 
-use pipeframe_plan::calendar::{MAX_DAYS, MICROS_PER_DAY};
+use pipeframe_plan::types::calendar::{MAX_DAYS, MICROS_PER_DAY};
 use pipeframe_plan::types::DataType;
 use pipeframe_plan::{Error, Result};
 use polars::prelude::{self as pl, NumericNative};
 use polars_arrow::array::{BinaryViewArray, BooleanArray, PrimitiveArray, Utf8ViewArray};
 use polars_arrow::bitmap::Bitmap;
 
-use crate::kernels::cast::to_text;
-use crate::kernels::cells::array;
-use crate::kernels::nested::Lists;
-use crate::kernels::{Fault, Outcome};
-use crate::table::Table;
+use crate::functions::cast::to_text;
+use crate::columns::cells::array;
+use crate::functions::nested::Lists;
+use crate::functions::{Fault, Outcome};
+use crate::columns::Table;
 
 /// The typed arrays of JS.
 #[derive(Clone, Copy)]
@@ -191,7 +191,7 @@ impl Writer<'_> {
             ),
             DataType::Duration => Ok(self.values(
                 Element::Float64,
-                crate::kernels::cells::values::<i64>(column).iter().map(|&micros| micros as f64 / 1000.0),
+                crate::columns::cells::values::<i64>(column).iter().map(|&micros| micros as f64 / 1000.0),
             )?),
             DataType::String => self.texts(column),
             DataType::Decimal { .. } | DataType::Time => self.texts(&to_text(column, data_type)?),

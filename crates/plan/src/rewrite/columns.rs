@@ -2,8 +2,8 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use crate::plan::{Definitions, JoinKind, Plan, Reducer, Step};
-use crate::typed::{ColumnId, Typed};
+use crate::logical::plan::{Definitions, JoinKind, Plan, Reducer, Step};
+use crate::logical::typed::{ColumnId, Typed};
 
 /// What the readers of a step want from it.
 #[derive(Clone, Debug, Default)]

@@ -3,10 +3,10 @@
 
 use std::collections::{HashMap, HashSet};
 
-use crate::catalog::Operator;
+use crate::functions::Operator;
 use crate::limits::deep;
-use crate::plan::{Definitions, Join, JoinKey, JoinKind, Plan, Step};
-use crate::typed::{ColumnId, Op, Typed};
+use crate::logical::plan::{Definitions, Join, JoinKey, JoinKind, Plan, Step};
+use crate::logical::typed::{ColumnId, Op, Typed};
 
 pub fn push_filters(plan: &Plan) -> Plan {
     let is_shared = |(node, readers): &(&Plan, usize)| *readers > 1 && !node.inputs.is_empty();

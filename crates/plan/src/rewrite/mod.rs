@@ -2,7 +2,6 @@
 
 mod columns;
 mod filters;
-pub mod subquery;
 
 pub use self::columns::{Needs, Pruned};
 pub use self::filters::push_filters;

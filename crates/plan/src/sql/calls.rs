@@ -9,14 +9,15 @@ use super::predicates::{ignores_case, lowered_if, uncollated};
 use super::scope::{self, best_matches, means};
 use super::{Binder, Fault, Result, functions, refuse, unsupported};
 
-use crate::catalog::{Aggregate, Function, Operator, Positional};
+use crate::functions::{Aggregate, Function, Operator, Positional};
 use crate::error::quoted;
-use crate::expr::{Expr, FrameUnits, Offset, WindowFrame, WindowFun};
-use crate::scalar::Scalar;
+use crate::ast::expr::{Expr, FrameUnits, Offset, WindowFrame, WindowFun};
+use crate::types::scalar::Scalar;
 use crate::types::DataType;
-use crate::value::{Float, Value};
-use crate::verb::Verb;
-use crate::{Error, check};
+use crate::types::value::{Float, Value};
+use crate::ast::verb::Verb;
+use crate::{Error};
+use crate::bind::check;
 
 /// Other usual names for aggregates of the catalog.
 const SYNONYMS: [(&str, Aggregate); 11] = [
@@ -360,12 +361,12 @@ impl Binder<'_> {
     /// A number that is known now: a literal or parameter, or sums and products of such. `None` is null.
     pub(super) fn fixed_number(&mut self, sql: &ast::Expr) -> Result<Option<f64>> {
         let value = self.expr(sql)?;
-        let typed = crate::tree::Schema::empty().check(&value).ok();
+        let typed = crate::bind::tree::Schema::empty().check(&value).ok();
         let number = typed.as_ref().and_then(|typed| match (typed.as_literal(), typed.data_type.digits()) {
             (Some(Scalar::Null), _) => Some(None),
             (Some(Scalar::Float(Float(number))), _) => Some(Some(*number)),
-            (Some(Scalar::Int(units)), Some((_, scale))) => Some(Some(crate::decimal::to_float(*units, scale))),
-            _ => check::coerce::as_written(typed).map(|(units, scale)| Some(crate::decimal::to_float(units, scale))),
+            (Some(Scalar::Int(units)), Some((_, scale))) => Some(Some(crate::types::decimal::to_float(*units, scale))),
+            _ => check::coerce::as_written(typed).map(|(units, scale)| Some(crate::types::decimal::to_float(units, scale))),
         });
         number.ok_or_else(|| Fault::at(super::expr::start_of(sql), Error::invalid("this must be a fixed number.")))
     }

@@ -7,13 +7,13 @@ use super::literals::number;
 use super::parse::Item;
 use super::predicates::{ignores_case, row};
 use super::{Binder, Fault, Result, refuse, scope, types, unsupported};
-use crate::catalog::{Function, Operator};
-use crate::check::Checker;
+use crate::functions::{Function, Operator};
+use crate::bind::check::Checker;
 use crate::error::shortened;
-use crate::expr::{Expr, GroupingForm, GroupingSet, Key};
-use crate::frame::Context;
+use crate::ast::expr::{Expr, GroupingForm, GroupingSet, Key};
+use crate::bind::frame::Context;
 use crate::limits::{self, deep};
-use crate::value::Value;
+use crate::types::value::Value;
 
 impl Binder<'_> {
     pub(super) fn item(&mut self, item: &Item) -> Result<Expr> {

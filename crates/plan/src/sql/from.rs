@@ -8,15 +8,15 @@ use super::expr::start_of;
 use super::scope::{self, Column, Namer, Relation, Scope, best_matches};
 use super::{Binder, Fault, Result, refuse, unsupported};
 use crate::Error;
-use crate::catalog::{Function, Operator, Positional};
-use crate::check::conjuncts;
+use crate::functions::{Function, Operator, Positional};
+use crate::bind::check::conjuncts;
 use crate::error::{quoted, shortened};
-use crate::expr::{Expr, WindowFun};
-use crate::frame::Frame;
+use crate::ast::expr::{Expr, WindowFun};
+use crate::bind::frame::Frame;
 use crate::limits::deep;
-use crate::rewrite::subquery::outer_columns;
+use crate::bind::decorrelate::outer_columns;
 use crate::types::Name;
-use crate::verb::{How, Join, Verb};
+use crate::ast::verb::{How, Join, Verb};
 
 impl Binder<'_> {
     /// The rows of FROM that WHERE keeps.

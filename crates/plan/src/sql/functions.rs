@@ -5,11 +5,11 @@ use sqlparser::ast::{self, CeilFloorKind, TrimWhereField};
 use super::expr::cases;
 use super::{Binder, Result, unsupported};
 use crate::Error;
-use crate::catalog::{Function, Operator};
+use crate::functions::{Function, Operator};
 use crate::error::{quoted, shortened};
-use crate::expr::Expr;
+use crate::ast::expr::Expr;
 use crate::types::DataType;
-use crate::value::Value;
+use crate::types::value::Value;
 
 /// PostgreSQL's and other usual names for functions of the catalog.
 const SYNONYMS: [(&str, Function); 18] = [

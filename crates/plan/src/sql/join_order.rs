@@ -5,12 +5,12 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use super::scope::Relation;
 use super::{Binder, Result};
-use crate::catalog::{Function, Operator};
-use crate::expr::Expr;
-use crate::frame::Frame;
-use crate::plan::{JoinKind, Plan, Step};
+use crate::functions::{Function, Operator};
+use crate::ast::expr::Expr;
+use crate::bind::frame::Frame;
+use crate::logical::plan::{JoinKind, Plan, Step};
 use crate::types::Name;
-use crate::verb::{How, Verb};
+use crate::ast::verb::{How, Verb};
 
 /// A term of WHERE that reads several tables.
 struct Link {

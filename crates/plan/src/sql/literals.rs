@@ -3,14 +3,16 @@
 use sqlparser::ast::{self, DateTimeField};
 
 use super::{Binder, Result, types, unsupported};
-use crate::calendar::Span;
-use crate::catalog::{Function, Operator};
+use crate::types::calendar::Span;
+use crate::functions::{Function, Operator};
 use crate::error::quoted;
-use crate::expr::Expr;
-use crate::scalar::Scalar;
+use crate::ast::expr::Expr;
+use crate::types::scalar::Scalar;
 use crate::types::{DataType, digit_count};
-use crate::value::{Tagged, Value};
-use crate::{Error, ErrorCode, decimal, text};
+use crate::types::value::{Tagged, Value};
+use crate::{Error, ErrorCode};
+use crate::types::decimal;
+use crate::types::text;
 
 /// Moves the time that it is given.
 type Shift = Box<dyn FnOnce(Expr) -> Expr>;
@@ -49,7 +51,7 @@ impl Binder<'_> {
                 format: None,
             } if matches!(**expr, ast::Expr::Value(_)) => {
                 let Expr::Literal { value: Value::Text(text), .. } = self.expr(expr)? else { return Ok(None) };
-                (crate::check::span(&text)?, None)
+                (crate::bind::check::span(&text)?, None)
             }
             ast::Expr::BinaryOp { left, op: ast::BinaryOperator::Multiply, right } => match (&**left, &**right) {
                 (ast::Expr::Interval(interval), factor) | (factor, ast::Expr::Interval(interval)) => {
@@ -111,7 +113,7 @@ impl Binder<'_> {
             (None, ..) if amount.parse::<f64>().is_ok() => format!("{amount} seconds"),
             _ => amount.to_owned(),
         };
-        let mut span = crate::check::span(&words)?;
+        let mut span = crate::bind::check::span(&words)?;
         // What is finer than the last field is dropped, as in PostgreSQL.
         span.micros -= match last_field {
             Some(DateTimeField::Hour) => span.micros % 3_600_000_000,
@@ -182,6 +184,6 @@ pub fn number(written: &str) -> Result<Expr> {
         Some(((units, literal), scale)) if decimal::as_written(float) != Some((units, scale)) => {
             literal.cast(&DataType::Float64)
         }
-        _ => typed(&Scalar::Float(crate::value::Float(float)), &DataType::Float64),
+        _ => typed(&Scalar::Float(crate::types::value::Float(float)), &DataType::Float64),
     })
 }

@@ -23,11 +23,11 @@ use sqlparser::tokenizer::Location;
 
 pub use self::print::{print_expr, print_frame};
 use self::scope::{Relation, Scope};
-use crate::expr::{Expr, FrameId};
-use crate::frame::{Fields, Frame, Frames};
-use crate::request::SqlSource;
+use crate::ast::expr::{Expr, FrameId};
+use crate::bind::frame::{Fields, Frame, Frames};
+use crate::protocol::request::SqlSource;
 use crate::types::Name;
-use crate::verb::Verb;
+use crate::ast::verb::Verb;
 use crate::{Error, limits};
 
 /// The frame of a query, which can read only `tables`.

@@ -7,14 +7,14 @@ use super::scope::{Namer, Relation};
 use super::select::Ending;
 use super::{Binder, Cte, Fault, Result, refuse, unsupported};
 use crate::Error;
-use crate::catalog::{Function, Operator, Positional};
-use crate::check::coerce::unify;
-use crate::expr::{Expr, WindowFun};
-use crate::frame::{Field, Frame};
+use crate::functions::{Function, Operator, Positional};
+use crate::bind::check::coerce::unify;
+use crate::ast::expr::{Expr, WindowFun};
+use crate::bind::frame::{Field, Frame};
 use crate::limits::deep;
-use crate::plan::Step;
+use crate::logical::plan::Step;
 use crate::types::{DataType, Name};
-use crate::verb::{How, Keep, Verb};
+use crate::ast::verb::{How, Keep, Verb};
 
 impl Binder<'_> {
     pub(super) fn query(&mut self, query: &ast::Query) -> Result<Relation> {

@@ -7,8 +7,8 @@ use sqlparser::ast::{self, Ident, ObjectName, ObjectNamePart};
 
 use super::{Binder, Fault, Result, unsupported};
 use crate::error::quoted;
-use crate::expr::{Expr, Key};
-use crate::frame::{Field, Fields, Frame};
+use crate::ast::expr::{Expr, Key};
+use crate::bind::frame::{Field, Fields, Frame};
 use crate::types::{DataType, Name};
 use crate::{Error, ErrorCode};
 

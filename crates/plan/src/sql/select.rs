@@ -11,12 +11,12 @@ use super::predicates::{ignores_case, lowered_if, uncollated};
 use super::scope::{self, Column, Namer, Relation, Scope, best_matches, means};
 use super::{Binder, Fault, Result, refuse, unsupported};
 use crate::Error;
-use crate::catalog::{Operator, Positional};
+use crate::functions::{Operator, Positional};
 use crate::error::quoted;
-use crate::expr::{Expr, GroupingForm, GroupingSet, WindowFun};
-use crate::frame::Frame;
+use crate::ast::expr::{Expr, GroupingForm, GroupingSet, WindowFun};
+use crate::bind::frame::Frame;
 use crate::types::Name;
-use crate::verb::{Keep, Verb};
+use crate::ast::verb::{Keep, Verb};
 
 /// What follows the body of a query.
 #[derive(Default)]

@@ -4,7 +4,7 @@ use sqlparser::ast::{ArrayElemTypeDef, CharacterLength, DataType as Sql, ExactNu
 
 use super::print::{identifier, text};
 use super::{Result, unsupported};
-use crate::display::Listed;
+use crate::ast::display::Listed;
 use crate::types::{DataType, TypeSpec};
 
 /// NUMERIC without a precision, which PostgreSQL leaves unbounded.

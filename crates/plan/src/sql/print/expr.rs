@@ -4,15 +4,15 @@ use std::collections::HashMap;
 use std::fmt::{self, Display, Formatter};
 
 use super::{identifier, quoted_identifier, text};
-use crate::catalog::Function;
-use crate::check::literal;
-use crate::display::{ATOM, COMPARISON, Listed, Spelled, write_call, write_expr};
-use crate::expr::{Expr, FrameId, Key, WindowFun};
-use crate::scalar::Scalar;
+use crate::functions::Function;
+use crate::bind::check::literal;
+use crate::ast::display::{ATOM, COMPARISON, Listed, Spelled, write_call, write_expr};
+use crate::ast::expr::{Expr, FrameId, Key, WindowFun};
+use crate::types::scalar::Scalar;
 use crate::sql::types;
-use crate::text::{self as plain, written};
+use crate::types::text::{self as plain, written};
 use crate::types::{DataType, Name, TypeSpec};
-use crate::value::{Float, Value};
+use crate::types::value::{Float, Value};
 use crate::{Error, Result};
 
 pub fn print_expr(expr: &Expr) -> Result<String> {

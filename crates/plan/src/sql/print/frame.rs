@@ -4,14 +4,14 @@ use std::collections::HashMap;
 
 use super::expr::Names;
 use super::identifier;
-use crate::display::Listed;
-use crate::expr::{Expr, FrameId, Offset};
-use crate::frame::{Field, Frame, Frames, Node, Origin};
+use crate::ast::display::Listed;
+use crate::ast::expr::{Expr, FrameId, Offset};
+use crate::bind::frame::{Field, Frame, Frames, Node, Origin};
 use crate::limits::deep;
 use crate::types::{DataType, Name};
-use crate::value::{Float, Value};
-use crate::verb::{Direction, How, Join, JoinAsof, Keep, Verb};
-use crate::verbs::{STATISTICS, are_aggregates, expanded, pivot_columns, statistics};
+use crate::types::value::{Float, Value};
+use crate::ast::verb::{Direction, How, Join, JoinAsof, Keep, Verb};
+use crate::bind::steps::{STATISTICS, are_aggregates, expanded, pivot_columns, statistics};
 use crate::{Error, Result};
 
 pub fn print_frame(frame: &Frame, tables: &[(Name, Frame)]) -> Result<String> {
@@ -59,7 +59,7 @@ struct Step<'a> {
 
 /// The keys of a frame's last sort. Where one has no name any more there are none, and only our SQL knows what a rank means.
 fn last_sort(frame: &Frame) -> Vec<Expr> {
-    let named = |key: &crate::plan::SortKey| {
+    let named = |key: &crate::logical::plan::SortKey| {
         let field = frame.shape.fields.iter().find(|field| field.column == key.value)?;
         Some(Expr::Sort {
             expr: Box::new(Expr::column(field.name.clone())),
@@ -113,7 +113,7 @@ impl Printer<'_> {
     fn query(&mut self, frame: &Frame) -> Result<String> {
         match (self.name_of(frame), &frame.origin) {
             (Some(name), _) => Ok(format!("SELECT * FROM {name}")),
-            (None, Origin::Source(_)) if matches!(frame.shape.plan.step, crate::plan::Step::Rows(1)) => {
+            (None, Origin::Source(_)) if matches!(frame.shape.plan.step, crate::logical::plan::Step::Rows(1)) => {
                 Ok("SELECT FROM (VALUES (1)) AS one".to_owned())
             }
             (None, Origin::Source(table)) => {
@@ -199,7 +199,7 @@ impl Printer<'_> {
             *key = key.unaliased().clone();
             for value in if is_wrapper { key.children_mut() } else { vec![key] } {
                 if matches!(value.unaliased(), Expr::Literal { .. }) || value.as_written_number().is_some() {
-                    *value = Expr::call(crate::catalog::Function::Coalesce, vec![value.clone()]);
+                    *value = Expr::call(crate::functions::Function::Coalesce, vec![value.clone()]);
                 }
             }
         }
@@ -256,7 +256,7 @@ impl Printer<'_> {
                 )
             }
             Verb::Sort { keys, .. } => {
-                let directed = |(key, own): (std::borrow::Cow<Expr>, &crate::plan::SortKey)| match key.unaliased() {
+                let directed = |(key, own): (std::borrow::Cow<Expr>, &crate::logical::plan::SortKey)| match key.unaliased() {
                     Expr::Sort { .. } => key.into_owned(),
                     _ if !own.descending && !own.nulls_first => key.into_owned(),
                     _ => Expr::Sort {
@@ -521,7 +521,7 @@ impl Printer<'_> {
         let sides = [&join.left_on, &join.right_on].map(|own| shared.iter().copied().chain(own).collect::<Vec<_>>());
         let mut keys = self.key_pairs(&sides[0], &sides[1], right, step)?;
         let (own, other) = keys.pop().ok_or_else(|| Error::internal("an as-of join has a key"))?;
-        let crate::plan::Step::Join(crate::plan::Join { kind: crate::plan::JoinKind::Asof { left: key, .. }, .. }) =
+        let crate::logical::plan::Step::Join(crate::logical::plan::Join { kind: crate::logical::plan::JoinKind::Asof { left: key, .. }, .. }) =
             &step.frame.shape.plan.step
         else {
             return Err(Error::internal("an as-of join is its frame's last step"));

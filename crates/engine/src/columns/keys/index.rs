@@ -1,0 +1,143 @@
+//! A number for each distinct value of one column.
+
+use std::hash::BuildHasher;
+
+use polars::prelude::{self as pl, IdxSize};
+use polars_arrow::array::{BinaryViewArray, View};
+use polars_utils::idx_map::bytes_idx_map::{BytesIndexMap, Entry};
+
+use crate::functions::Outcome;
+use crate::columns::cells::{self, hashed_bits};
+use crate::functions::compare::{hashable, ordered_bytes};
+
+/// The number of a value that has none.
+pub const NONE: IdxSize = IdxSize::MAX;
+
+pub struct Index {
+    slots: Slots,
+    pub of_null: IdxSize,
+}
+
+enum Slots {
+    /// One for each integer from `least` on.
+    Dense {
+        least: i64,
+        slots: Vec<IdxSize>,
+    },
+    Sparse(pl::PlHashMap<i64, IdxSize>),
+    Bytes(Bytes),
+}
+
+#[derive(Default)]
+struct Bytes {
+    /// Up to 12 bytes lie in their view, padded with zeros, so the view is the key.
+    short: pl::PlHashMap<u128, IdxSize>,
+    long: BytesIndexMap<IdxSize>,
+    hasher: pl::PlRandomState,
+}
+
+impl Index {
+    /// Shows `visit` the number of each row's value in turn, to read or set. It starts as `NONE`.
+    pub fn build(column: &pl::Series, mut visit: impl FnMut(&mut IdxSize)) -> Outcome<Self> {
+        let (keys, mut of_null) = (as_keys(column)?, NONE);
+        let slots = if let Ok(blobs) = keys.binary() {
+            let mut bytes = Bytes::default();
+            for chunk in blobs.downcast_iter() {
+                for (row, view) in chunk.views().iter().enumerate() {
+                    visit(if is_null(chunk, row) { &mut of_null } else { bytes.slot(chunk, row, view) });
+                }
+            }
+            Slots::Bytes(bytes)
+        } else {
+            let integers = keys.i64()?;
+            match pl::ChunkAgg::min_max(integers) {
+                Some((least, most)) if most.abs_diff(least) < 8 * keys.len() as u64 => {
+                    let mut slots = vec![NONE; most.abs_diff(least) as usize + 1];
+                    each(integers, |key| visit(key.map_or(&mut of_null, |key| &mut slots[(key - least) as usize])));
+                    Slots::Dense { least, slots }
+                }
+                _ => {
+                    let mut slots = pl::PlHashMap::default();
+                    each(integers, |key| visit(key.map_or(&mut of_null, |key| slots.entry(key).or_insert(NONE))));
+                    Slots::Sparse(slots)
+                }
+            }
+        };
+        Ok(Self { slots, of_null })
+    }
+
+    /// The number of each row's value. `column` has the type that the index was built from.
+    pub fn find(&self, column: &pl::Series) -> Outcome<Vec<IdxSize>> {
+        let (keys, mut found) = (as_keys(column)?, Vec::with_capacity(column.len()));
+        let number = |slot: Option<&IdxSize>| slot.map_or(NONE, |slot| *slot);
+        match &self.slots {
+            Slots::Dense { least, slots } => each(keys.i64()?, |key| {
+                found.push(key.map_or(self.of_null, |key| number(slots.get(key.wrapping_sub(*least) as usize))));
+            }),
+            Slots::Sparse(slots) => {
+                each(keys.i64()?, |key| found.push(key.map_or(self.of_null, |key| number(slots.get(&key)))));
+            }
+            Slots::Bytes(bytes) => {
+                for chunk in keys.binary()?.downcast_iter() {
+                    found.extend(chunk.views().iter().enumerate().map(|(row, view)| {
+                        if is_null(chunk, row) { self.of_null } else { number(bytes.get(chunk, row, view)) }
+                    }));
+                }
+            }
+        }
+        Ok(found)
+    }
+}
+
+impl Bytes {
+    #[inline]
+    fn slot(&mut self, chunk: &BinaryViewArray, row: usize, view: &View) -> &mut IdxSize {
+        if view.is_inline() {
+            return self.short.entry(view.as_u128()).or_insert(NONE);
+        }
+        let key = chunk.value(row);
+        match self.long.entry(self.hasher.hash_one(key), key) {
+            Entry::Occupied(known) => known.into_mut(),
+            Entry::Vacant(new) => new.insert(NONE),
+        }
+    }
+
+    #[inline]
+    fn get(&self, chunk: &BinaryViewArray, row: usize, view: &View) -> Option<&IdxSize> {
+        if view.is_inline() {
+            return self.short.get(&view.as_u128());
+        }
+        let key = chunk.value(row);
+        self.long.get(self.hasher.hash_one(key), key)
+    }
+}
+
+#[inline]
+fn is_null(chunk: &BinaryViewArray, row: usize) -> bool {
+    polars_arrow::array::Array::validity(chunk).is_some_and(|valid| !valid.get_bit(row))
+}
+
+#[inline]
+fn each(integers: &pl::Int64Chunked, mut visit: impl FnMut(Option<i64>)) {
+    for chunk in integers.downcast_iter() {
+        if integers.has_nulls() {
+            chunk.iter().for_each(|key| visit(key.copied()));
+        } else {
+            chunk.values().iter().for_each(|&key| visit(Some(key)));
+        }
+    }
+}
+
+/// Int64s or bytes that are equal where the values are.
+fn as_keys(column: &pl::Series) -> Outcome {
+    Ok(match column.dtype() {
+        pl::DataType::String | pl::DataType::Binary => column.cast(&pl::DataType::Binary)?,
+        pl::DataType::Int128 => hashable(column),
+        pl::DataType::UInt64 => cells::map(&column.rechunk(), u64::cast_signed),
+        pl::DataType::Float32 | pl::DataType::Float64 => {
+            cells::map(&column.cast(&pl::DataType::Float64)?.rechunk(), |it| hashed_bits(it).cast_signed())
+        }
+        nested if nested.is_nested() => ordered_bytes(column)?,
+        _ => column.cast(&pl::DataType::Int64)?,
+    })
+}

@@ -1,0 +1,223 @@
+//! Runs a `Typed` tree on a batch of rows, one kernel after another.
+//!
+//! Polars computes both sides of a condition, so a branch that a row does not take could fail on it. Here a tree first
+//! runs that way too, which is fastest, and only if that fails runs again with each branch on its own rows.
+
+use std::sync::OnceLock;
+
+use pipeframe_plan::functions::{Function, Operator};
+use pipeframe_plan::limits::deep;
+use pipeframe_plan::types::scalar::Scalar;
+use pipeframe_plan::logical::typed::{Op, Typed};
+use pipeframe_plan::types::Name;
+use pipeframe_plan::{Error, Result};
+use polars::prelude::{self as pl, IntoSeries};
+use polars_arrow::bitmap::Bitmap;
+
+use crate::columns::cells::{self, UNNAMED, booleans, expanded, truths};
+use crate::functions::compare::{and, choose, compare, or};
+use crate::functions::{Call, Fault, Memo, Outcome, function};
+use crate::host::{NoHost, Host, check_cancelled};
+use crate::columns::convert::{column_of, physical_type, scalar_at};
+use crate::columns::{Batch, Table};
+
+/// A tree with room for what its nodes work out once.
+pub struct Program {
+    pub node: Typed,
+    args: Vec<Program>,
+    memo: Memo,
+    constant: OnceLock<pl::Series>,
+}
+
+impl Program {
+    pub fn new(node: &Typed) -> Self {
+        let args = deep(|| node.args.iter().map(Self::new).collect());
+        Self { node: node.clone(), args, memo: Memo::new(), constant: OnceLock::new() }
+    }
+
+    /// A value for each row of `batch`.
+    pub fn run(&self, batch: &Batch, host: &dyn Host) -> Outcome {
+        self.run_with(batch, &[], host)
+    }
+
+    /// Like `run`, for a tree whose parameters are not bound. Each has a column of one row.
+    pub fn run_with(&self, batch: &Batch, parameters: &[(Name, pl::Series)], host: &dyn Host) -> Outcome {
+        if batch.rows == 0 {
+            return Ok(pl::Series::new_empty(UNNAMED, &physical_type(&self.node.data_type)));
+        }
+        let run = |is_careful| Evaluator { batch, parameters, host, is_careful }.value(self);
+        let value = if self.node.traits.calls_udf { run(true) } else { run(false).or_else(|_| run(true)) };
+        Ok(expanded(value?, batch.rows))
+    }
+}
+
+impl Drop for Program {
+    fn drop(&mut self) {
+        deep(|| self.args.clear());
+    }
+}
+
+/// The terms of a filter as one condition.
+pub fn predicate(terms: &[Typed]) -> Typed {
+    // `AND` would show a row to the next term after a null, which here has already removed it.
+    let last_to_fail = terms.iter().rposition(|term| term.traits.can_fail).unwrap_or(0);
+    let decided = |(position, term): (usize, &Typed)| {
+        if position < last_to_fail { term.clone().or_else(Typed::boolean(false)) } else { term.clone() }
+    };
+    Typed::all(terms.iter().enumerate().map(decided))
+}
+
+/// The value of a tree that reads no column, as a column of one row.
+pub fn constant(node: &Typed) -> Outcome {
+    Program::new(node).run(&Batch::without_columns(1), &NoHost).map_err(|fault| fault.with_row(|_| None))
+}
+
+pub fn constant_scalar(node: &Typed) -> Result<Scalar> {
+    constant(node).and_then(|column| scalar_at(&column, 0, &node.data_type)).map_err(Fault::into_error)
+}
+
+#[derive(Clone, Copy)]
+struct Evaluator<'a> {
+    batch: &'a Batch,
+    parameters: &'a [(Name, pl::Series)],
+    host: &'a dyn Host,
+    /// Whether what can fail is shown only the rows that reach it.
+    is_careful: bool,
+}
+
+impl Evaluator<'_> {
+    /// One chunk, with a value for each row or one for all.
+    fn value(&self, program: &Program) -> Outcome {
+        if let Some(known) = program.constant.get() {
+            return Ok(known.clone());
+        }
+        check_cancelled(self.host)?;
+        let value = deep(|| self.compute(program))?;
+        let value = if value.chunks().len() == 1 { value } else { value.rechunk() };
+        if program.node.is_constant() && !program.node.traits.reads_parameters {
+            return Ok(program.constant.get_or_init(|| value.slice(0, 1)).clone());
+        }
+        Ok(value)
+    }
+
+    fn compute(&self, program: &Program) -> Outcome {
+        let Program { node, args, memo, .. } = program;
+        match &node.op {
+            Op::Column(id) => Ok(self
+                .batch
+                .columns
+                .get(id)
+                .ok_or_else(|| Error::internal(format_args!("{id:?} is missing")))?
+                .clone()),
+            Op::Literal(scalar) => column_of(std::slice::from_ref(scalar), &node.data_type),
+            Op::Parameter(name) => {
+                let value = self.parameters.iter().find(|(known, _)| known == name).map(|(_, value)| value.clone());
+                Ok(value.ok_or_else(|| Error::internal("a parameter is not bound"))?)
+            }
+            Op::And | Op::Or => self.connective(args, node.op == Op::And),
+            Op::Case { subject } => self.case(args, *subject),
+            Op::Call(Function::Coalesce) => self.coalesce(args),
+            op => {
+                let args = args.iter().map(|arg| self.value(arg)).collect::<Outcome<Vec<_>>>()?;
+                match op {
+                    Op::Udf(id) => self.udf(*id, node, args),
+                    _ => function::apply(&Call { node, args: &args, memo }).map_err(|fault| placed(fault, node)),
+                }
+            }
+        }
+    }
+
+    /// The value in the rows that `wanted` gives, and anything in the others.
+    fn value_in(&self, program: &Program, wanted: impl FnOnce() -> Bitmap) -> Outcome {
+        if !self.is_careful || !program.node.traits.can_fail {
+            return self.value(program);
+        }
+        let wanted = wanted();
+        match (wanted.set_bits(), wanted.unset_bits()) {
+            (0, _) => Ok(pl::Series::full_null(UNNAMED, 1, &physical_type(&program.node.data_type))),
+            (_, 0) => self.value(program),
+            _ => {
+                let columns =
+                    program.node.columns().filter_map(|id| Some((id, self.batch.columns.get(&id)?.clone()))).collect();
+                let batch = Batch { columns, rows: self.batch.rows }.filtered(wanted.clone())?;
+                let value = Evaluator { batch: &batch, ..*self }
+                    .value(program)
+                    .map_err(|fault| fault.with_row(|row| wanted.true_idx_iter().nth(row)))?;
+                let mut taken = 0..;
+                if value.len() == 1 {
+                    Ok(value)
+                } else {
+                    cells::gather(&value, wanted.iter().map(|is_wanted| is_wanted.then(|| taken.next()).flatten()))
+                }
+            }
+        }
+    }
+
+    fn connective(&self, terms: &[Program], is_and: bool) -> Outcome {
+        terms[1..].iter().try_fold(self.value(&terms[0])?, |so_far, term| {
+            let decided = if is_and { (!so_far.bool()?).into_series() } else { so_far.clone() };
+            let next = self.value_in(term, || !&truths(&decided, self.batch.rows))?;
+            if is_and { and(&so_far, &next) } else { or(&so_far, &next) }
+        })
+    }
+
+    fn case(&self, args: &[Program], has_subject: bool) -> Outcome {
+        let subject = has_subject.then(|| self.value(&args[0])).transpose()?;
+        let (otherwise, branches) = args[usize::from(has_subject)..].split_last().expect("a case has a last result");
+        let mut open = Bitmap::new_with_value(true, self.batch.rows);
+        let mut result = None;
+        for branch in branches.chunks(2) {
+            let test = self.value_in(&branch[0], || open.clone())?;
+            let test = subject.as_ref().map_or(Ok(test.clone()), |subject| compare(subject, Operator::Eq, &test))?;
+            let taken = &truths(&test, self.batch.rows) & &open;
+            if taken.set_bits() > 0 {
+                open = &open ^ &taken;
+                result = Some(self.fill(result, &branch[1], taken)?);
+            }
+            if open.set_bits() == 0 {
+                return Ok(result.expect("some branch took the rows"));
+            }
+        }
+        self.fill(result, otherwise, open)
+    }
+
+    /// `so_far` with the value of `program` in `rows`.
+    fn fill(&self, so_far: Option<pl::Series>, program: &Program, rows: Bitmap) -> Outcome {
+        let value = self.value_in(program, || rows.clone())?;
+        so_far.map_or(Ok(value.clone()), |so_far| choose(&booleans(rows, None), &value, &so_far))
+    }
+
+    fn coalesce(&self, args: &[Program]) -> Outcome {
+        args[1..].iter().try_fold(self.value(&args[0])?, |so_far, next| {
+            match cells::validity([&so_far], self.batch.rows) {
+                Some(valid) => self.fill(Some(so_far), next, !&valid),
+                None => Ok(so_far),
+            }
+        })
+    }
+
+    fn udf(&self, id: u64, node: &Typed, args: Vec<pl::Series>) -> Outcome {
+        let schema = node
+            .args
+            .iter()
+            .enumerate()
+            .map(|(position, arg)| (format!("argument {}", position + 1).into(), arg.data_type.clone()))
+            .collect();
+        let rows = self.batch.rows;
+        let args =
+            Table { schema, columns: args.into_iter().map(|arg| expanded(arg, rows)).collect(), rows, origin: None };
+        Ok(self.host.call(id, args, &node.data_type)?.columns.swap_remove(0))
+    }
+}
+
+/// Names the column if `node` reads just one. Where it reads none, no row is more to blame than another.
+fn placed(fault: Fault, node: &Typed) -> Fault {
+    let mut labels: Vec<Option<&Name>> =
+        node.nodes().filter(|it| it.as_column().is_some()).map(|it| it.label.as_ref()).collect();
+    labels.dedup();
+    match labels[..] {
+        [] => fault.with_row(|_| None),
+        [only] => Fault { column: only.cloned(), ..fault },
+        _ => fault,
+    }
+}

@@ -1,0 +1,187 @@
+//! Lists and structs.
+
+use std::ops::Range;
+
+use pipeframe_plan::functions::Operator;
+use pipeframe_plan::{Error, Result};
+use polars::prelude::{self as pl, IntoSeries};
+use polars_arrow::array::ListArray;
+use polars_arrow::bitmap::Bitmap;
+use polars_arrow::offset::OffsetsBuffer;
+
+use crate::columns::cells::{
+    self, Flags, Numbers, Texts, UNNAMED, build, build_booleans, build_texts, expanded, gather, text_within_limit,
+};
+use super::compare::compare;
+use super::{Call, Outcome};
+use crate::columns::convert::{field_name, physical_type};
+
+/// A column of lists, taken apart. Every item belongs to a list that is not null.
+pub struct Lists {
+    /// Where each list begins, and where the last ends.
+    pub offsets: Vec<i64>,
+    pub items: pl::Series,
+    pub validity: Option<Bitmap>,
+}
+
+impl Lists {
+    pub fn of(column: &pl::Series) -> Outcome<Self> {
+        let column = column.rechunk();
+        let (array, all) = (cells::array::<ListArray<i64>>(&column), column.list()?.get_inner());
+        let validity = column.rechunk_validity();
+        let span = |row: usize| {
+            let (start, end) = array.offsets().start_end(row);
+            if validity.as_ref().is_none_or(|valid| valid.get_bit(row)) { start..end } else { 0..0 }
+        };
+        let offsets = offsets_of((0..column.len()).map(|row| span(row).len()));
+        let (first, count) = (*array.offsets().first(), offsets[column.len()]);
+        let items = match count == array.offsets().range() {
+            true => all.slice(first, count as usize),
+            false => gather(&all, (0..column.len()).flat_map(span).map(Some))?,
+        };
+        Ok(Self { offsets, items: items.rechunk(), validity })
+    }
+
+    pub fn into_column(self) -> Outcome {
+        let (items, dtype) = (self.items.rechunk(), pl::DataType::List(Box::new(self.items.dtype().clone())));
+        let items = items.chunks()[0].clone();
+        let arrow_type = ListArray::<i64>::default_datatype(items.dtype().clone());
+        let array = ListArray::try_new(arrow_type, OffsetsBuffer::try_from(self.offsets)?, items, self.validity)?;
+        // SAFETY: the items come from a column of the physical type that `dtype` names.
+        Ok(unsafe { pl::Series::from_chunks_and_dtype_unchecked(UNNAMED, vec![array.boxed()], &dtype) })
+    }
+
+    /// The positions of a row's items, as `Cells::get` counts rows.
+    pub fn get(&self, row: usize) -> Option<Range<usize>> {
+        let row = if self.offsets.len() == 2 { 0 } else { row };
+        self.validity
+            .as_ref()
+            .is_none_or(|valid| valid.get_bit(row))
+            .then(|| self.offsets[row] as usize..self.offsets[row + 1] as usize)
+    }
+
+    pub fn row_of(&self, item: usize) -> usize {
+        self.offsets.partition_point(|&start| start as usize <= item) - 1
+    }
+}
+
+pub fn offsets_of(lengths: impl IntoIterator<Item = usize>) -> Vec<i64> {
+    let mut end = 0;
+    let ends = lengths.into_iter().map(|length| {
+        end += length as i64;
+        end
+    });
+    [0].into_iter().chain(ends).collect()
+}
+
+/// Refuses more items than one column can index.
+pub fn items_within_limit(items: usize) -> Result<()> {
+    pipeframe_plan::limits::within(items, 1 << 30, "items of lists in one step")
+}
+
+pub fn structs(fields: Vec<pl::Series>, rows: usize, validity: Option<Bitmap>) -> Outcome {
+    let fields: Vec<_> = fields
+        .into_iter()
+        .enumerate()
+        .map(|(position, field)| expanded(field, rows).rechunk().with_name(field_name(position)))
+        .collect();
+    Ok(pl::StructChunked::from_series(UNNAMED, rows, fields.iter())?.with_outer_validity(validity).into_series())
+}
+
+pub fn field(column: &pl::Series, position: usize) -> Outcome {
+    let field = column.struct_()?.fields_as_series().swap_remove(position);
+    column.rechunk_validity().map_or(Ok(field.clone()), |valid| cells::kept(&field, &valid))
+}
+
+pub fn list(call: &Call) -> Outcome {
+    let (rows, width) = (call.rows(), call.args.len());
+    items_within_limit(rows * width)?;
+    let pl::DataType::List(item) = physical_type(&call.node.data_type) else {
+        return Err(Error::internal("not a list").into());
+    };
+    let mut all = pl::Series::new_empty(UNNAMED, &item);
+    for arg in call.args {
+        all.append(&expanded(arg.clone(), rows))?;
+    }
+    let items = gather(&all.rechunk(), (0..rows * width).map(|item| Some(item % width * rows + item / width)))?;
+    Lists { offsets: offsets_of(std::iter::repeat_n(width, rows)), items, validity: None }.into_column()
+}
+
+pub fn get(call: &Call) -> Outcome {
+    let (lists, positions) = (Lists::of(&call.args[0])?, Numbers::<i64>::of(&call.args[1]));
+    gather(
+        &lists.items,
+        (0..call.rows()).map(|row| lists.get(row)?.nth(usize::try_from(positions.get(row)?).ok()?.checked_sub(1)?)),
+    )
+}
+
+pub fn length(call: &Call) -> Outcome {
+    let lists = Lists::of(&call.args[0])?;
+    Ok(build(call.rows(), |row| Some(lists.get(row)?.len() as i64)))
+}
+
+pub fn slice(call: &Call) -> Outcome {
+    let (lists, firsts, lasts) =
+        (Lists::of(&call.args[0])?, Numbers::<i64>::of(&call.args[1]), Numbers::<i64>::of(&call.args[2]));
+    let count = |position: i64| usize::try_from(position).unwrap_or(0);
+    regrouped(&lists.items, call.rows(), |row| {
+        Some(lists.get(row)?.take(count(lasts.get(row)?)).skip(count(firsts.get(row)?).saturating_sub(1)))
+    })
+}
+
+/// As in PostgreSQL, a null list counts as empty beside one that is not null.
+pub fn append(call: &Call) -> Outcome {
+    let (first, second) = (Lists::of(&call.args[0])?, Lists::of(&call.args[1])?);
+    let (mut items, shift) = (first.items.clone(), first.items.len());
+    items.append(&second.items)?;
+    regrouped(&items.rechunk(), call.rows(), |row| {
+        let (first, second) = (first.get(row), second.get(row));
+        (first.is_some() || second.is_some())
+            .then(|| first.unwrap_or_default().chain(second.unwrap_or_default().map(move |item| item + shift)))
+    })
+}
+
+/// Lists of the `items` at the positions that `members` gives for each row.
+fn regrouped<I: Iterator<Item = usize>>(
+    items: &pl::Series,
+    rows: usize,
+    members: impl Fn(usize) -> Option<I>,
+) -> Outcome {
+    let offsets = offsets_of((0..rows).map(|row| members(row).map_or(0, Iterator::count)));
+    items_within_limit(offsets[rows] as usize)?;
+    let validity = Some((0..rows).map(|row| members(row).is_some()).collect());
+    Lists { items: gather(items, (0..rows).filter_map(&members).flatten().map(Some))?, offsets, validity }.into_column()
+}
+
+/// Whether `value op item` holds for some item: null if it does for none, but is null for one.
+pub fn any_item(value: &pl::Series, op: Operator, lists: &pl::Series) -> Outcome {
+    let rows = cells::rows([value, lists]);
+    let lists = Lists::of(&expanded(lists.clone(), rows))?;
+    let beside_items = match value.len() {
+        1 => value.clone(),
+        _ => gather(value, (0..rows).flat_map(|row| lists.get(row).unwrap_or_default().map(move |_| Some(row))))?,
+    };
+    let tests = compare(&beside_items, op, &lists.items)?.rechunk();
+    let tests = Flags::of(&tests);
+    Ok(build_booleans(rows, |row| {
+        let has = |wanted| lists.get(row).map(|mut items| items.any(|item| tests.get(item) == wanted));
+        if has(Some(true))? { Some(true) } else { (!has(None)?).then_some(false) }
+    }))
+}
+
+pub fn join(call: &Call) -> Outcome {
+    let (lists, separators) = (Lists::of(&call.args[0])?, Texts::of(&call.args[1]));
+    let pipeframe_plan::types::DataType::List(item) = &call.node.args[0].data_type else {
+        return Err(Error::internal("not a list").into());
+    };
+    let items = super::cast::to_text(&lists.items, item)?;
+    let items = Texts::of(&items);
+    build_texts(call.rows(), |row, out| {
+        let separator = separators.get(row)?;
+        Some(lists.get(row)?.filter_map(|item| items.get(item)).enumerate().try_for_each(|(position, item)| {
+            out.push_str(if position > 0 { separator } else { "" });
+            out.push_str(item);
+            text_within_limit(out.len())
+        }))
+    })
+}

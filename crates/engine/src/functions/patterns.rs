@@ -1,0 +1,178 @@
+//! Regexes, LIKE and JSON paths. A fixed pattern is compiled once; one from a column, once for each distinct text.
+
+use std::collections::HashMap;
+
+use pipeframe_plan::error::quoted;
+use pipeframe_plan::functions::pattern::{self, Like, Piece};
+use pipeframe_plan::types::scalar::Scalar;
+use pipeframe_plan::{Error, Result};
+use regex::Regex;
+use serde_json::value::RawValue;
+
+use crate::columns::cells::{Texts, build_texts, text_within_limit, try_build_booleans};
+use super::nested::Lists;
+use super::{Call, Outcome};
+
+/// The compiled form of each row's second argument.
+struct Patterns<'a, P, C> {
+    fixed: Option<&'a P>,
+    sources: Texts<'a>,
+    compile: C,
+    known: HashMap<&'a str, P>,
+}
+
+impl<'a, P: Send + Sync + 'static, C: Fn(&str) -> Result<P>> Patterns<'a, P, C> {
+    fn new(call: &'a Call, compile: C) -> Self {
+        let source = Texts::of(&call.args[1])
+            .get(0)
+            .filter(|_| call.node.args[1].is_constant() && !call.node.args[1].traits.reads_parameters);
+        // A bad one fails only on a row that needs it, as one from a column does.
+        let fixed = source.and_then(|source| call.once(|| Ok(compile(source)?)).ok());
+        Self { fixed, sources: Texts::of(&call.args[1]), compile, known: HashMap::new() }
+    }
+
+    fn get(&mut self, row: usize) -> Option<Result<&P>> {
+        const MOST_KEPT: usize = 256;
+        if let Some(fixed) = self.fixed {
+            return Some(Ok(fixed));
+        }
+        let source = self.sources.get(row)?;
+        if !self.known.contains_key(source) {
+            if self.known.len() == MOST_KEPT {
+                self.known.clear();
+            }
+            match (self.compile)(source) {
+                Ok(compiled) => self.known.insert(source, compiled),
+                Err(error) => return Some(Err(error)),
+            };
+        }
+        self.known.get(source).map(Ok)
+    }
+}
+
+pub fn like(call: &Call, ignore_case: bool) -> Outcome {
+    let (texts, mut patterns) =
+        (Texts::of(&call.args[0]), Patterns::new(call, |source| Like::new(source, ignore_case)));
+    try_build_booleans(call.rows(), |row| {
+        let text = texts.get(row)?;
+        Some(patterns.get(row)?.map(|like| like.matches(text)))
+    })
+}
+
+fn regexes<'a>(call: &'a Call, flags: usize) -> Patterns<'a, Regex, impl Fn(&str) -> Result<Regex>> {
+    Patterns::new(call, move |source| pattern::regex(source, call.word(flags).unwrap_or_default()))
+}
+
+pub fn matches(call: &Call) -> Outcome {
+    let (texts, mut regexes) = (Texts::of(&call.args[0]), regexes(call, 2));
+    try_build_booleans(call.rows(), |row| {
+        let text = texts.get(row)?;
+        Some(regexes.get(row)?.map(|regex| regex.is_match(text)))
+    })
+}
+
+/// Without a group, the first one if the regex has any, and otherwise the whole match.
+pub fn extract(call: &Call) -> Outcome {
+    let (texts, mut regexes) = (Texts::of(&call.args[0]), regexes(call, 3));
+    let group = call.node.args.get(2).and_then(|group| group.as_literal());
+    let found = |regex: &Regex, text| match group {
+        Some(Scalar::Int(number)) => regex.captures(text)?.get(usize::try_from(*number).ok()?),
+        Some(Scalar::Text(name)) => regex.captures(text)?.name(name),
+        _ if regex.captures_len() > 1 => regex.captures(text)?.get(1),
+        _ => regex.find(text),
+    };
+    build_texts(call.rows(), |row, out| {
+        let text = texts.get(row)?;
+        regexes.get(row)?.map(|regex| found(regex, text).map(|found| out.push_str(found.as_str()))).transpose()
+    })
+}
+
+pub fn replace(call: &Call) -> Outcome {
+    let (texts, templates, mut regexes) = (Texts::of(&call.args[0]), Texts::of(&call.args[2]), regexes(call, 3));
+    let most = if call.word(3).is_some_and(|flags| flags.contains('g')) { usize::MAX } else { 1 };
+    build_texts(call.rows(), |row, out| {
+        let (text, template) = (texts.get(row)?, templates.get(row)?);
+        Some(regexes.get(row)?.and_then(|regex| {
+            let (pieces, mut done) = (pattern::replacement(template, regex), 0);
+            for groups in matches_in(regex, text).take(most) {
+                out.push_str(&text[done..groups.get_match().start()]);
+                done = groups.get_match().end();
+                for piece in &pieces {
+                    out.push_str(match piece {
+                        Piece::Text(text) => text,
+                        Piece::Group(group) => groups.get(*group).map_or("", |found| found.as_str()),
+                    });
+                    text_within_limit(out.len())?;
+                }
+            }
+            out.push_str(&text[done..]);
+            Ok(())
+        }))
+    })
+}
+
+/// As in JS. Unlike the crate's own iterator, this finds an empty match right after another match.
+fn matches_in<'a>(regex: &'a regex::Regex, text: &'a str) -> impl Iterator<Item = regex::Captures<'a>> {
+    let mut from = Some(0);
+    std::iter::from_fn(move || {
+        let groups = regex.captures_at(text, from?)?;
+        let (found, end) = (groups.get_match(), groups.get_match().end());
+        from = if found.is_empty() { text[end..].chars().next().map(|next| end + next.len_utf8()) } else { Some(end) };
+        Some(groups)
+    })
+}
+
+/// A string's own text, other values as they are written, and null for JSON's null or a missing key.
+pub fn json_get(call: &Call) -> Outcome {
+    let (texts, mut paths) = (Texts::of(&call.args[0]), Patterns::new(call, pattern::json_path));
+    build_texts(call.rows(), |row, out| {
+        let text = texts.get(row)?;
+        let found = paths.get(row)?.and_then(|path| json_at(text, path)).transpose()?;
+        found.and_then(plain_json).map(|found| found.map(|text| out.push_str(&text))).transpose()
+    })
+}
+
+pub fn json_child(call: &Call) -> Outcome {
+    let (texts, paths) = (Texts::of(&call.args[0]), Lists::of(&call.args[1])?);
+    let keys = Texts::of(&paths.items);
+    build_texts(call.rows(), |row, out| {
+        let path: Vec<String> = paths.get(row)?.map(|key| keys.get(key).map(str::to_owned)).collect::<Option<_>>()?;
+        json_at(texts.get(row)?, &path).map(|found| found.map(|json| out.push_str(json))).transpose()
+    })
+}
+
+/// Each pattern, with its escape character, in another syntax.
+pub fn translated(call: &Call, translate: fn(&str, &str) -> Result<String>) -> Outcome {
+    let (patterns, escapes) = (Texts::of(&call.args[0]), Texts::of(&call.args[1]));
+    build_texts(call.rows(), |row, out| {
+        Some(translate(patterns.get(row)?, escapes.get(row)?).map(|pattern| out.push_str(&pattern)))
+    })
+}
+
+/// The JSON that `path` leads to. A negative position counts from the end of an array.
+fn json_at<'a>(text: &'a str, path: &[String]) -> Result<Option<&'a str>> {
+    let child = |json: &'a RawValue, key: &String| match json.get().as_bytes()[0] {
+        b'{' => serde_json::from_str::<HashMap<String, &RawValue>>(json.get()).ok()?.remove(key),
+        b'[' => {
+            let (items, position) =
+                (serde_json::from_str::<Vec<&RawValue>>(json.get()).ok()?, key.parse::<isize>().ok()?);
+            items
+                .get(if position < 0 { items.len().checked_add_signed(position)? } else { position.unsigned_abs() })
+                .copied()
+        }
+        _ => None,
+    };
+    let root = serde_json::from_str(text).map_err(|error| not_json(text, &error))?;
+    Ok(path.iter().try_fold(root, child).map(RawValue::get))
+}
+
+fn plain_json(json: &str) -> Result<Option<String>> {
+    match json.as_bytes()[0] {
+        b'"' | b'n' => serde_json::from_str(json).map_err(|error| not_json(json, &error)),
+        _ => Ok(Some(json.to_owned())),
+    }
+}
+
+fn not_json(text: &str, error: &serde_json::Error) -> Error {
+    Error::malformed(format!("{} is not JSON: {error}.", quoted(text)))
+}

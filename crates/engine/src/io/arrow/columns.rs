@@ -1,0 +1,141 @@
+//! How the fields of Arrow and Parquet files become the columns of a frame.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use pipeframe_plan::error::{quoted, shortened};
+use pipeframe_plan::logical::typed::CastMode;
+use pipeframe_plan::types::{DataType, Name, TypeSpec};
+use pipeframe_plan::{Error, Result};
+use polars::prelude as pl;
+use polars_arrow::array::Array;
+use polars_arrow::datatypes::{ArrowSchema, Field};
+
+use super::import::{imported, imported_type};
+use crate::io::parts::Request;
+use crate::io::selection::Selection;
+use crate::functions::cast::cast;
+use crate::functions::{Fault, Outcome};
+use crate::host::wrapped;
+
+/// The key in a file's metadata for the types that Arrow cannot tell apart, such as BigInt and Int64.
+pub const TYPES_KEY: &str = "pipeframe:types";
+
+pub fn stored_types(schema: &[(Name, DataType)]) -> String {
+    let specs: Vec<(&Name, TypeSpec)> = schema.iter().map(|(name, data_type)| (name, data_type.into())).collect();
+    serde_json::to_string(&specs).expect("names and types are JSON")
+}
+
+pub struct Columns {
+    pub schema: Vec<(Name, DataType)>,
+    is_declared: Vec<bool>,
+    selection: Selection,
+}
+
+/// A column of the frame in one file.
+pub struct Found {
+    pub position: usize,
+    pub field: Field,
+    /// The type that the file's values have.
+    pub own_type: DataType,
+    pub data_type: DataType,
+    file: Name,
+}
+
+impl Columns {
+    pub fn new(fields: &ArrowSchema, stored: Option<&str>, selection: &Selection, file: &str) -> Result<Self> {
+        let stored: Vec<(Name, TypeSpec)> = stored.and_then(|it| serde_json::from_str(it).ok()).unwrap_or_default();
+        let names = names_of(fields);
+        let (mut schema, mut is_declared) = (Vec::new(), Vec::new());
+        for (position, declared) in selection.among(&names, file)? {
+            let name = &names[position];
+            let own = type_of(field_at(fields, position), file)?;
+            if let Some(declared) = declared.as_ref().filter(|declared| !own.casts_to(declared)) {
+                let problem = format!("column {} is {own}, which cannot be read as {declared}.", quoted(name));
+                return Err(Error::type_mismatch(problem).at(file));
+            }
+            // Another tool may have changed the columns and kept the metadata.
+            let stored = stored.get(position).filter(|(other, _)| other == name).and_then(|it| it.1.resolve().ok());
+            is_declared.push(declared.is_some());
+            schema.push((name.clone(), declared.or(stored.filter(|it| as_in_files(it) == own)).unwrap_or(own)));
+        }
+        Ok(Self { schema, is_declared, selection: selection.clone() })
+    }
+
+    /// The columns of `request` among the fields of a file.
+    pub fn find(&self, request: &Request, fields: &ArrowSchema, file: &Name) -> Result<Vec<Found>> {
+        let positions = self.selection.find(self.schema.iter().map(|(name, _)| name), &names_of(fields), file)?;
+        let found = |&column: &usize| {
+            let ((name, data_type), field) = (&self.schema[column], field_at(fields, positions[column]));
+            let own_type = type_of(field, file)?;
+            let fits = own_type == as_in_files(data_type)
+                || own_type.common(data_type).as_ref() == Some(data_type)
+                || (self.is_declared[column] && own_type.casts_to(data_type));
+            if !fits {
+                let problem = format!("column {} is {own_type} here, but {data_type} in the frame.", quoted(name));
+                return Err(Error::malformed(problem).hint("Declare a type for all files in `schema`.").at(file));
+            }
+            let (position, data_type) = (positions[column], data_type.clone());
+            Ok(Found { position, field: field.clone(), own_type, data_type, file: file.clone() })
+        };
+        request.columns.iter().map(found).collect()
+    }
+}
+
+impl Found {
+    /// Whether the file's values are the frame's, without a cast.
+    pub fn is_exact(&self) -> bool {
+        self.own_type == as_in_files(&self.data_type)
+    }
+
+    /// `array` in the frame's type. `first_row` is its place in the file.
+    pub fn column(&self, array: &dyn Array, first_row: usize) -> Result<pl::Series> {
+        let converted = || -> Outcome {
+            let own = imported(array)?;
+            if self.is_exact() { Ok(own) } else { cast(&own, &self.own_type, &self.data_type, CastMode::Strict) }
+        };
+        converted().map_err(|fault| {
+            let fault = Fault { column: Some(self.field.name.as_str().into()), ..fault };
+            fault.with_row(|row| Some(first_row + row)).into_error().at(&self.file)
+        })
+    }
+}
+
+fn names_of(fields: &ArrowSchema) -> Vec<Name> {
+    fields.iter_values().map(|field| field.name.as_str().into()).collect()
+}
+
+fn field_at(fields: &ArrowSchema, position: usize) -> &Field {
+    fields.get_at_index(position).expect("the position is that of a name").1
+}
+
+fn type_of(field: &Field, file: &str) -> Result<DataType> {
+    imported_type(&field.dtype, 0).map_err(|error| error.at(format_args!("{file}: column {}", quoted(&field.name))))
+}
+
+/// The type that `data_type` reads back as without our metadata.
+fn as_in_files(data_type: &DataType) -> DataType {
+    match data_type {
+        DataType::BigInt => DataType::Int64,
+        DataType::Datetime(Some(zone)) if &**zone == "UTC" => DataType::Datetime(None),
+        DataType::List(item) => DataType::list(as_in_files(item)),
+        DataType::Struct(fields) => {
+            DataType::Struct(fields.iter().map(|(name, field)| (name.clone(), as_in_files(field))).collect())
+        }
+        other => other.clone(),
+    }
+}
+
+/// Runs a decoder of Polars', which answers some damaged files with a panic.
+pub fn guarded<T>(file: &str, format: &str, decode: impl FnOnce() -> pl::PolarsResult<T>) -> Result<T> {
+    let cause = match catch_unwind(AssertUnwindSafe(decode)) {
+        Ok(Ok(decoded)) => return Ok(decoded),
+        Ok(Err(error)) => match wrapped::<Error>(&error) {
+            Some(ours) => return Err(ours.clone()),
+            None => {
+                shortened(error.to_string().split(['\n', '{']).next().unwrap_or_default().trim_end_matches(": Error "))
+            }
+        },
+        Err(_) => "its parts contradict each other".to_owned(),
+    };
+    Err(Error::malformed(format!("it is cut short, damaged, or not {format} ({cause}).")).at(file))
+}

@@ -1,0 +1,120 @@
+//! From the cells of one column to its values.
+
+use std::borrow::Cow;
+
+use pipeframe_plan::types::scalar::Scalar;
+use pipeframe_plan::types::DataType;
+use polars::prelude::{self as pl, IntoSeries};
+use polars_arrow::array::{Utf8ViewArray, View};
+use polars_arrow::bitmap::BitmapBuilder;
+use polars_arrow::datatypes::ArrowDataType;
+
+use super::forms::{Form, Numerals, boolean, found_float, is_null_word};
+use super::options::Options;
+use super::records::{Cell, Span, unescaped};
+use crate::io::json;
+use crate::io::text::{iso_date, iso_instant, safe_integer};
+use crate::functions::Outcome;
+use crate::columns::cells::{UNNAMED, build, build_booleans};
+use crate::columns::convert::column_of;
+
+pub struct Column<'a> {
+    pub text: &'a str,
+    /// The column's cells are the first of these, and every `width`th after it.
+    pub spans: &'a [Span],
+    pub width: usize,
+    pub rows: usize,
+    pub options: &'a Options,
+}
+
+impl<'a> Column<'a> {
+    /// The text of a cell, unless it is null.
+    #[inline(always)]
+    pub fn value(&self, row: usize) -> Option<Cow<'a, str>> {
+        let cell = Cell::of(&self.text[self.spans[row * self.width].range()]);
+        let is_listed = |words: &Vec<String>| words.iter().any(|word| *word == cell.text);
+        (!cell.is_missing() && !self.options.null_values.as_ref().is_some_and(is_listed)).then_some(cell.text)
+    }
+
+    /// Adds the rows whose cell does not fit to `misfits`.
+    pub fn read(&self, form: &Form, misfits: &mut Vec<usize>) -> Outcome {
+        let rows = self.rows;
+        let mut careful = |row: usize| {
+            self.scalar(row, form).unwrap_or_else(|Misfit| {
+                misfits.push(row);
+                None
+            })
+        };
+        let mut integer = |row| if let Scalar::Int(value) = careful(row)? { i64::try_from(value).ok() } else { None };
+        // The usual types try the bare bytes first, which is all that a tidy file needs: see the benchmark "read CSV".
+        let is_tidy = form.numerals == Numerals::PLAIN && form.dates.is_none() && self.lists_no_value(form);
+        let bytes = |row: usize| &self.text.as_bytes()[self.spans[row * self.width].range()];
+        Ok(match form.data_type {
+            DataType::String => self.texts(),
+            DataType::Int64 | DataType::BigInt if is_tidy => {
+                build(rows, |row| safe_integer(bytes(row)).or_else(|| integer(row)))
+            }
+            DataType::Date if is_tidy => {
+                build(rows, |row| i32::try_from(iso_date(bytes(row)).or_else(|| integer(row))?).ok())
+            }
+            DataType::Datetime(None) if is_tidy => build(rows, |row| iso_instant(bytes(row)).or_else(|| integer(row))),
+            DataType::Float64 if is_tidy => build(rows, |row| {
+                found_float(bytes(row))
+                    .or_else(|| if let Scalar::Float(it) = careful(row)? { Some(it.0) } else { None })
+            }),
+            DataType::Boolean if is_tidy => {
+                build_booleans(rows, |row| boolean(bytes(row)).or_else(|| Some(careful(row)? == Scalar::Boolean(true))))
+            }
+            _ => column_of(
+                &(0..rows).map(|row| careful(row).unwrap_or(Scalar::Null)).collect::<Vec<_>>(),
+                &form.data_type,
+            )?,
+        })
+    }
+
+    /// Whether none of `nullValues`, such as -999, is also a value.
+    fn lists_no_value(&self, form: &Form) -> bool {
+        self.options.null_values.iter().flatten().all(|word| form.read(word).is_none())
+    }
+
+    fn scalar(&self, row: usize, form: &Form) -> Result<Option<Scalar>, Misfit> {
+        let Some(cell) = self.value(row) else { return Ok(None) };
+        let value = if form.data_type.is_nested() { json::value_of(&cell, &form.data_type) } else { form.read(&cell) };
+        let takes_words = !form.is_declared && self.options.null_values.is_none();
+        let is_null = || !form.data_type.is_null() && (cell.is_empty() || (takes_words && is_null_word(&cell)));
+        if value.is_some() || is_null() { Ok(value) } else { Err(Misfit) }
+    }
+
+    fn texts(&self) -> pl::Series {
+        let (mut views, mut valid) = (Vec::with_capacity(self.rows), BitmapBuilder::with_capacity(self.rows));
+        let lengths = self.spans.iter().step_by(self.width).map(|span| span.range().len());
+        let mut long = Vec::with_capacity(lengths.filter(|&length| length > View::MAX_INLINE_SIZE as usize).sum());
+        let mut total = 0;
+        for row in 0..self.rows {
+            let value = self.value(row);
+            let text = value.as_deref().unwrap_or_default();
+            let bytes = if self.options.unescapes_formulas { unescaped(text) } else { text }.as_bytes();
+            valid.push(value.is_some());
+            views.push(View::new_from_bytes(bytes, 0, long.len() as u32));
+            total += bytes.len();
+            if bytes.len() > View::MAX_INLINE_SIZE as usize {
+                long.extend_from_slice(bytes);
+            }
+        }
+        let (long_bytes, buffers) = (long.len(), [long.into()].into_iter().collect());
+        // SAFETY: every view is of a `str`, and a long one points to where its bytes were copied in the only buffer.
+        let array = unsafe {
+            Utf8ViewArray::new_unchecked(
+                ArrowDataType::Utf8View,
+                views.into(),
+                buffers,
+                valid.into_opt_validity(),
+                Some(total),
+                long_bytes,
+            )
+        };
+        pl::StringChunked::with_chunk(UNNAMED, array).into_series()
+    }
+}
+
+struct Misfit;

@@ -1,0 +1,161 @@
+//! Reading Parquet: only the columns that a query needs, of the row groups that its filter may match.
+
+use std::sync::Arc;
+
+use pipeframe_plan::Result;
+use pipeframe_plan::types::{DataType, Name};
+use polars::prelude::{self as pl, polars_ensure};
+use polars_arrow::datatypes::{ArrowDataType, ArrowSchema, TimeUnit};
+use polars_core::runtime::RAYON;
+use polars_parquet::read::schema::{SchemaInferenceOptions, infer_schema_with_options};
+use polars_parquet::read::{
+    BasicDecompressor, FileMetadata, Filter, PageReader, ParquetType, PrimitiveConvertedType, PrimitiveLogicalType,
+    RowGroupMetadata, column_iter_to_arrays, read_metadata,
+};
+use polars_parquet::write::CompressedPage;
+use rayon::prelude::*;
+
+use super::statistics::{is_full, may_match};
+use crate::io::arrow::{Columns, Found, TYPES_KEY, guarded};
+use crate::io::input::{Input, Opened};
+use crate::io::parts::{Decoded, Part, Parts, Reader, Request};
+use crate::io::selection::Selection;
+use crate::columns::cells::numbers;
+use crate::host::into_polars;
+use crate::columns::convert::physical_type;
+
+const FORMAT: &str = "Parquet";
+
+pub struct Parquet(Columns);
+
+impl Parquet {
+    pub fn open(input: &Input, selection: &Selection) -> Result<Self> {
+        let file = File::open(input)?;
+        let stored = file.metadata.key_value_metadata().iter().flatten().find(|pair| pair.key == TYPES_KEY);
+        Columns::new(&file.fields, stored.and_then(|pair| pair.value.as_deref()), selection, &input.name).map(Self)
+    }
+}
+
+impl Reader for Parquet {
+    fn schema(&self) -> Vec<(Name, DataType)> {
+        self.0.schema.clone()
+    }
+
+    fn count_parts(&self, input: &Input) -> Result<usize> {
+        Ok(File::open(input)?.metadata.row_groups.len())
+    }
+
+    fn estimate_rows(&self, input: &Input) -> Result<usize> {
+        Ok(File::open(input)?.metadata.num_rows)
+    }
+
+    fn parts(self: Arc<Self>, input: &Input, request: &Arc<Request>) -> Result<Parts<Decoded>> {
+        let (file, request) = (Arc::new(File::open(input)?), request.clone());
+        let found: Arc<[Found]> = self.0.find(&request, &file.fields, &input.name)?.into();
+        let (groups, size) = (file.metadata.row_groups.len(), file.opened.size);
+        let mut rows_before = 0;
+        Ok(Box::new((0..groups).map(move |position| {
+            let (file, found, request, first_row) = (file.clone(), found.clone(), request.clone(), rows_before);
+            rows_before += file.metadata.row_groups[position].num_rows();
+            let bytes = size / groups as u64 + if position == 0 { size % groups as u64 } else { 0 };
+            Ok(Part::new(bytes, move || {
+                guarded(&file.opened.name, FORMAT, || file.group(position, &found, &request, first_row))
+            }))
+        })))
+    }
+}
+
+struct File {
+    opened: Arc<Opened>,
+    metadata: FileMetadata,
+    fields: ArrowSchema,
+}
+
+impl File {
+    fn open(input: &Input) -> Result<Self> {
+        let opened = input.open()?;
+        guarded(&input.name, FORMAT, || {
+            let metadata = read_metadata(&mut opened.cursor())?;
+            // Nanoseconds would not reach the years that Spark and Impala write in this type.
+            let options = SchemaInferenceOptions { int96_coerce_to_timeunit: TimeUnit::Microsecond };
+            let mut fields = infer_schema_with_options(&metadata, &Some(options))?;
+            for stored in metadata.schema().fields().iter().filter(|stored| is_text(stored)) {
+                if let Some(field) = fields.get_mut(stored.name()) {
+                    field.dtype = ArrowDataType::Utf8View;
+                }
+            }
+            // The decoder makes room for as many rows as it is told of.
+            let is_plausible = |group: &RowGroupMetadata| {
+                let rows = group.num_rows();
+                rows < pl::IdxSize::MAX as usize
+                    && group.parquet_columns().iter().all(|chunk| chunk.num_values() >= rows as i64)
+            };
+            polars_ensure!(metadata.row_groups.iter().all(is_plausible), ComputeError: "its counts of rows differ");
+            Ok(Self { opened, metadata, fields })
+        })
+    }
+
+    fn group(
+        &self,
+        position: usize,
+        found: &[Found],
+        request: &Request,
+        first_row: usize,
+    ) -> pl::PolarsResult<Decoded> {
+        /// A thread for each group is enough, unless groups are few or large.
+        const LARGE_GROUP_ROWS: usize = 500_000;
+        let group = &self.metadata.row_groups[position];
+        if !may_match(group, &self.metadata, found, request) {
+            return Ok(Decoded::default());
+        }
+        let rows = group.num_rows();
+        let column = |(found, at): (&Found, &usize)| match request.only_counted.contains(at)
+            && is_full(group, &self.metadata, found)
+        {
+            true => Ok(numbers(vec![0_i8], None).cast(&physical_type(&found.data_type))?.new_from_index(0, rows)),
+            false => self.column(group, found, first_row),
+        };
+        let columns: pl::PolarsResult<_> = match rows * crate::threads() / self.metadata.row_groups.len() {
+            LARGE_GROUP_ROWS.. => RAYON.install(|| found.par_iter().zip(&request.columns).map(column).collect()),
+            _ => found.iter().zip(&request.columns).map(column).collect(),
+        };
+        Ok(Decoded { columns: columns?, rows, bad_rows: Vec::new() })
+    }
+
+    fn column(&self, group: &RowGroupMetadata, found: &Found, first_row: usize) -> pl::PolarsResult<pl::Series> {
+        let (mut pages, mut types) = (Vec::new(), Vec::new());
+        for chunk in group.columns_under_root_iter(&found.field.name).into_iter().flatten() {
+            let bytes = std::io::Cursor::new(self.opened.slice(chunk.byte_range()).map_err(into_polars)?);
+            check_pages(PageReader::new(bytes.clone(), chunk, Vec::new(), usize::MAX))?;
+            pages.push(BasicDecompressor::new(PageReader::new(bytes, chunk, Vec::new(), usize::MAX), Vec::new()));
+            types.push(&chunk.descriptor().descriptor.primitive_type);
+        }
+        let all = Some(Filter::new_limited(group.num_rows()));
+        let (arrays, _) = column_iter_to_arrays(pages, types, found.field.clone(), all)?;
+        let mut column = pl::Series::new_empty(pl::PlSmallStr::EMPTY, &physical_type(&found.data_type));
+        for array in arrays {
+            column.append_owned(found.column(&*array, first_row + column.len()).map_err(into_polars)?)?;
+        }
+        polars_ensure!(column.len() == group.num_rows(), ComputeError: "a column lacks rows");
+        Ok(column)
+    }
+}
+
+/// The decoder makes room for as many values as a page claims, so a damaged count would end the process.
+fn check_pages(pages: PageReader) -> pl::PolarsResult<()> {
+    let mut left = Some(pages.total_num_values());
+    for page in pages {
+        if let CompressedPage::Data(page) = page? {
+            left = left.and_then(|left| left.checked_sub(page.num_values()));
+            polars_ensure!(left.is_some(), ComputeError: "its counts of values differ");
+        }
+    }
+    Ok(())
+}
+
+/// Whether a column holds JSON or the names of an enum, which Polars would give as bytes.
+fn is_text(stored: &ParquetType) -> bool {
+    let ParquetType::PrimitiveType(leaf) = stored else { return false };
+    matches!(leaf.logical_type, Some(PrimitiveLogicalType::Json | PrimitiveLogicalType::Enum))
+        || matches!(leaf.converted_type, Some(PrimitiveConvertedType::Json | PrimitiveConvertedType::Enum))
+}

@@ -1,0 +1,187 @@
+//! What every reader gives: parts of a file that are cut in order and decoded on any thread.
+
+use std::sync::Arc;
+
+use pipeframe_plan::functions::Operator;
+use pipeframe_plan::protocol::request::BadRow;
+use pipeframe_plan::types::scalar::Scalar;
+use pipeframe_plan::types::{DataType, Name};
+use pipeframe_plan::{Error, Result};
+use polars::prelude as pl;
+use polars_core::runtime::RAYON;
+use rayon::prelude::*;
+
+use super::input::Input;
+use crate::host::{Query, from_polars, check_cancelled};
+
+pub trait Reader: Send + Sync {
+    fn schema(&self) -> Vec<(Name, DataType)>;
+
+    /// What was guessed about the files, for `explain`.
+    fn guesses(&self) -> Vec<String> {
+        Vec::new()
+    }
+
+    /// How many parts to expect. Too many cost a little time, and too few cost memory.
+    fn count_parts(&self, input: &Input) -> Result<usize>;
+
+    /// About how many rows there are, without reading them.
+    fn estimate_rows(&self, input: &Input) -> Result<usize> {
+        const BYTES_PER_CELL: u64 = 8;
+        Ok((input.size()? / BYTES_PER_CELL) as usize / self.schema().len().max(1))
+    }
+
+    fn parts(self: Arc<Self>, input: &Input, request: &Arc<Request>) -> Result<Parts<Decoded>>;
+}
+
+/// How much of a text decides its types.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Sample {
+    /// A few rows, for a caller that tries again if a later one does not fit.
+    Glance,
+    /// About a megabyte.
+    Start,
+    All,
+}
+
+impl Sample {
+    /// How many rows of a part to look at.
+    pub fn rows(self) -> usize {
+        if self == Self::Glance { 128 } else { usize::MAX }
+    }
+
+    /// How much to read for a part, beyond what opening the file has read.
+    pub fn bytes(self, usual: usize) -> usize {
+        if self == Self::Glance { 0 } else { usual }
+    }
+}
+
+#[derive(Default)]
+pub struct Request {
+    /// Positions in the schema.
+    pub columns: Vec<usize>,
+    /// Rows that fail one of these may be left out.
+    pub bounds: Vec<Bound>,
+    /// Those of `columns` in which any value may stand for any other.
+    pub only_counted: Vec<usize>,
+}
+
+/// The test `column operator value`.
+pub struct Bound {
+    pub column: usize,
+    pub operator: Operator,
+    pub value: Scalar,
+}
+
+pub type Parts<T> = Box<dyn Iterator<Item = Result<Part<T>>> + Send>;
+
+pub struct Part<T> {
+    /// How many bytes of the input it stands for.
+    pub bytes: u64,
+    pub decode: Box<dyn FnOnce() -> Result<T> + Send>,
+}
+
+impl<T> Part<T> {
+    pub fn new(bytes: u64, decode: impl FnOnce() -> Result<T> + Send + 'static) -> Self {
+        Self { bytes, decode: Box::new(decode) }
+    }
+}
+
+#[derive(Default)]
+pub struct Decoded {
+    pub columns: Vec<pl::Series>,
+    pub rows: usize,
+    pub bad_rows: Vec<BadRow>,
+}
+
+impl Decoded {
+    pub fn append(&mut self, next: Self) -> Result<()> {
+        pipeframe_plan::limits::within(self.rows + next.rows, pl::IdxSize::MAX as usize - 1, "rows in memory")?;
+        if self.rows == 0 && next.rows > 0 {
+            self.columns = next.columns;
+        } else if next.rows > 0 {
+            for (column, more) in self.columns.iter_mut().zip(next.columns) {
+                column.append_owned(more).map_err(from_polars)?;
+            }
+        }
+        self.rows += next.rows;
+        Ok(())
+    }
+}
+
+/// The parts of all inputs, each of which is opened when its turn comes. They end with the first error.
+pub fn chained<T: 'static>(
+    inputs: &[Input],
+    mut open: impl FnMut(&Input) -> Result<Parts<T>> + Send + 'static,
+) -> Parts<T> {
+    let mut inputs = Vec::from(inputs).into_iter();
+    let mut current: Option<Parts<T>> = Some(Box::new(std::iter::empty()));
+    let mut next = move |parts: &mut Parts<T>| loop {
+        match parts.next() {
+            None => match open(&inputs.next()?) {
+                Ok(opened) => *parts = opened,
+                Err(error) => return Some(Err::<_, Error>(error)),
+            },
+            part => return part,
+        }
+    };
+    Box::new(std::iter::from_fn(move || {
+        let part = next(current.as_mut()?);
+        if !matches!(part, Some(Ok(_))) {
+            current = None;
+        }
+        part
+    }))
+}
+
+/// Decodes the parts on all threads, and gives them to `take` in order, on this one.
+pub fn each<T: Send>(mut parts: Parts<T>, query: &Query, mut take: impl FnMut(T, u64) -> Result<()>) -> Result<()> {
+    let decode = |part: Result<Part<T>>| {
+        check_cancelled(&**query)?;
+        part.and_then(|part| Ok(((part.decode)()?, part.bytes)))
+    };
+    // A lone part is decoded here, since waking the threads would cost more.
+    let Some(first) = parts.next() else { return Ok(()) };
+    let Some(second) = parts.next() else { return decode(first).and_then(|(it, bytes)| take(it, bytes)) };
+    let mut parts = [first, second].into_iter().chain(parts);
+    loop {
+        let round = parts.by_ref().take(16 * crate::threads()).enumerate();
+        let mut decoded: Vec<_> = RAYON.install(|| round.par_bridge().map(|(at, part)| (at, decode(part))).collect());
+        if decoded.is_empty() {
+            return Ok(());
+        }
+        decoded.sort_by_key(|(at, _)| *at);
+        decoded.into_iter().try_for_each(|(_, result)| result.and_then(|(it, bytes)| take(it, bytes)))?;
+    }
+}
+
+/// Gives `take` the parts that make up `sample`, and tells whether that was all. While `take` answers that the
+/// types are in doubt, the start of a scan goes on.
+pub fn sampled<T: Send>(
+    mut parts: Parts<T>,
+    sample: Sample,
+    query: &Query,
+    mut take: impl FnMut(T) -> Result<Verdict>,
+) -> Result<bool> {
+    /// Small files are sampled until they add up to this.
+    const ENOUGH_BYTES: u64 = 64 << 10;
+    const MOST_PARTS: usize = 32;
+    if sample == Sample::All {
+        return each(parts, query, |part, _| take(part).map(drop)).map(|()| true);
+    }
+    let mut bytes = 0;
+    for part in parts.by_ref().take(if sample == Sample::Start { MOST_PARTS } else { 1 }) {
+        let part = part?;
+        bytes += part.bytes;
+        if take((part.decode)()?)? == Verdict::Settled && bytes >= ENOUGH_BYTES {
+            break;
+        }
+    }
+    Ok(parts.next().is_none())
+}
+
+#[derive(PartialEq)]
+pub enum Verdict {
+    Settled,
+    InDoubt,
+}

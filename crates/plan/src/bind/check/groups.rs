@@ -1,0 +1,140 @@
+//! Checking what is computed once for each group, with or without grouping sets.
+
+use std::collections::HashMap;
+
+use super::{Checker, Place, shown};
+use crate::error::quoted;
+use crate::ast::expr::Expr;
+use crate::bind::frame::{Context, Shape};
+use crate::logical::plan::{Definitions, Plan, Reduction, Step};
+use crate::logical::typed::{ColumnId, Typed};
+use crate::types::DataType;
+use crate::{Error, Result};
+
+pub struct Groups<'a> {
+    /// Checks keys and the arguments of aggregates.
+    pub(super) rows: Checker<'a>,
+    /// A key that is a column keeps its id, by which subqueries know it.
+    keys: Definitions,
+    positions: HashMap<Typed, usize>,
+    /// For each grouping set, the positions of its keys. `None` is one grouping by all keys.
+    sets: Option<Vec<Vec<usize>>>,
+    calls: Definitions<Reduction>,
+    reduced: HashMap<Reduction, Typed>,
+    /// The keys that each `grouping` asks about.
+    flags: Definitions<Vec<usize>>,
+    ordered: bool,
+}
+
+impl<'a> Groups<'a> {
+    pub fn new(input: &'a Shape, context: Context<'a>, ordered: bool) -> Self {
+        Self {
+            rows: Checker::new(input, context).plain("a key or inside another aggregate"),
+            keys: Vec::new(),
+            positions: HashMap::new(),
+            sets: None,
+            calls: Vec::new(),
+            reduced: HashMap::new(),
+            flags: Vec::new(),
+            ordered,
+        }
+    }
+
+    /// Adds a key unless it is one already, and gives its position and the column that it becomes.
+    pub fn key(&mut self, key: &Expr) -> Result<(usize, Typed)> {
+        let value = self.rows.check(key)?;
+        let position = *self.positions.entry(value.clone()).or_insert_with(|| {
+            self.keys.push((value.as_column().unwrap_or_else(ColumnId::fresh), value));
+            self.keys.len() - 1
+        });
+        Ok((position, self.column(position)))
+    }
+
+    /// The checker for the values of each group.
+    pub fn checker(mut self, sets: Option<Vec<Vec<usize>>>) -> Checker<'a> {
+        self.sets = sets;
+        let Checker { context, fields, .. } = self.rows;
+        Checker { sorted_by: Some(&[]), place: Place::Groups(Box::new(self)), ..Checker::of_schema(fields, context) }
+    }
+
+    fn column(&self, position: usize) -> Typed {
+        let (id, value) = &self.keys[position];
+        Typed::column(*id, value.data_type.clone())
+    }
+
+    pub(super) fn reduce(&mut self, reduction: Reduction) -> Typed {
+        self.reduced.entry(reduction).or_insert_with_key(|reduction| reduction.clone().define(&mut self.calls)).clone()
+    }
+
+    /// `value` in terms of the keys. Of its columns, the input's have a label, and those of aggregates have none.
+    pub(super) fn per_group(&self, value: &Typed) -> Result<Typed> {
+        let mut loose = None;
+        let value = value.replace(&mut |node| {
+            let position = self.positions.get(node).filter(|_| !node.is_constant());
+            if position.is_none() && node.as_column().is_some() {
+                loose = loose.take().or(node.label.clone());
+            }
+            position.map(|&position| self.column(position))
+        });
+        match loose {
+            Some(name) => {
+                Err(Error::invalid(format!("column {} is not a key, so a group has many values of it.", quoted(&name)))
+                    .hint("Aggregate it, as with Expr.first, or add it to the keys."))
+            }
+            None => Ok(value),
+        }
+    }
+
+    pub(super) fn aggregate(self, plan: Plan) -> Result<Plan> {
+        let Self { rows, keys, sets, calls, flags, ordered, .. } = self;
+        let plan = rows.finish(plan)?;
+        let flag = |asked: &[usize], set: &[usize]| {
+            Typed::integer(asked.iter().fold(0, |bits, key| bits * 2 + i64::from(!set.contains(key))))
+        };
+        let Some(sets) = sets else {
+            let zeros = flags.iter().map(|(id, _)| (*id, Typed::integer(0))).collect();
+            return Ok(plan.then(Step::Aggregate { keys, calls, ordered }).extend(zeros));
+        };
+        let grouped = |set: &Vec<usize>| {
+            let keys = set.iter().map(|&position| keys[position].clone()).collect();
+            plan.clone().then(Step::Aggregate { keys, calls: calls.clone(), ordered })
+        };
+        let in_each = |value: &dyn Fn(&[usize]) -> Typed| sets.iter().map(|set| value(set)).collect::<Vec<_>>();
+        let mut columns = Vec::new();
+        for (position, (id, key)) in keys.iter().enumerate() {
+            let data_type = || key.data_type.clone();
+            columns.push((
+                *id,
+                in_each(&|set| {
+                    if set.contains(&position) { Typed::column(*id, data_type()) } else { Typed::null(data_type()) }
+                }),
+            ));
+        }
+        columns.extend(calls.iter().map(|(id, call)| (*id, in_each(&|_| Typed::column(*id, call.data_type())))));
+        columns.extend(flags.iter().map(|(id, asked)| (*id, in_each(&|set| flag(asked, set)))));
+        Ok(Plan::new(Step::Union(columns), sets.iter().map(grouped).collect()))
+    }
+}
+
+impl Checker<'_> {
+    /// One bit for each argument, set where the row's grouping set leaves that key out.
+    pub(super) fn grouping(&mut self, args: &[Expr]) -> Result<Typed> {
+        if !(1..64).contains(&args.len()) {
+            return Err(Error::invalid("grouping takes 1 to 63 keys."));
+        }
+        let Place::Groups(groups) = &mut self.place else {
+            if self.sorted_by.is_none() {
+                return self.each(args).map(|_| Typed::column(ColumnId::fresh(), DataType::Int64).with_nullable(false));
+            }
+            return Err(Error::invalid("Expr.grouping has a meaning only in aggExprs."));
+        };
+        let mut position = |arg: &Expr| {
+            let position = groups.positions.get(&groups.rows.check(arg)?).copied();
+            position
+                .ok_or_else(|| Error::invalid(format!("grouping needs a key of groupBy, but {} is none.", shown(arg))))
+        };
+        let (id, asked) = (ColumnId::fresh(), args.iter().map(&mut position).collect::<Result<_>>()?);
+        groups.flags.push((id, asked));
+        Ok(Typed::column(id, DataType::Int64))
+    }
+}

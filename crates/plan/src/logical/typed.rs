@@ -1,0 +1,364 @@
+//! The private tree: a function of one row, with a type on every node and every conversion spelled out.
+//! Aggregates, windows and subqueries are steps of a plan, and appear here only as the columns that they give.
+
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::ops::Deref;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use crate::functions::{Function, Nulls, Operator};
+use crate::limits::deep;
+use crate::types::scalar::Scalar;
+use crate::types::{DataType, Name};
+use crate::types::value::Float;
+
+/// Tells a column from every other, whatever users call it. Polars sees these and never a user's name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct ColumnId(pub u64);
+
+impl ColumnId {
+    pub fn fresh() -> Self {
+        static NEXT: AtomicU64 = AtomicU64::new(0);
+        Self(NEXT.fetch_add(1, Ordering::Relaxed))
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Typed(Arc<Node>);
+
+#[derive(Clone, Debug)]
+pub struct Node {
+    pub op: Op,
+    pub args: Vec<Typed>,
+    pub data_type: DataType,
+    pub nullable: bool,
+    /// What the user calls a column, for messages.
+    pub label: Option<Name>,
+    pub traits: Traits,
+    hash: u64,
+}
+
+/// What holds for some node of a tree.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Traits {
+    pub reads_columns: bool,
+    pub reads_outer: bool,
+    pub reads_parameters: bool,
+    pub calls_udf: bool,
+    /// Some row may be an error, so the tree must see only the rows that reach it.
+    pub can_fail: bool,
+    /// Some row may be an error other than an overflow. Overflows are so rare that a join key may risk one on a row that
+    /// no pair would have had, since the other way is to form all pairs.
+    pub can_refuse: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Op {
+    Column(ColumnId),
+    /// A column of an enclosing query; the outermost is level 0.
+    Outer {
+        level: usize,
+        column: ColumnId,
+    },
+    Literal(Scalar),
+    Parameter(Name),
+    /// Never `And` or `Or`. Compared operands have one type.
+    Binary(Operator),
+    And,
+    Or,
+    Not,
+    Negative,
+    IsNull,
+    /// A value and its two bounds.
+    Between,
+    /// Pairs of a test and a result, then the result for other rows. With a subject, which comes first, a test is a value for it to equal.
+    Case {
+        subject: bool,
+    },
+    /// A value and the items that it may equal.
+    InList,
+    /// Whether the argument is among these values of its type.
+    InSet(Arc<[Scalar]>),
+    Cast(CastMode),
+    /// The field of a struct at this position.
+    Field(usize),
+    Call(Function),
+    Udf(u64),
+    /// The first argument, if the second, a subquery's count of rows, is at most 1.
+    OnlyRow,
+}
+
+/// What becomes of a value that the new type cannot hold.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum CastMode {
+    /// `CAST_FAILED`.
+    Strict,
+    /// Null.
+    Lenient,
+    /// `OVERFLOW`, since the user asked for no cast.
+    Implicit,
+}
+
+impl Typed {
+    pub fn new(op: Op, args: Vec<Typed>, data_type: DataType) -> Self {
+        let can_fail = op.can_fail(&args, &data_type);
+        let mut traits = Traits {
+            reads_columns: matches!(op, Op::Column(_)),
+            reads_outer: matches!(op, Op::Outer { .. }),
+            reads_parameters: matches!(op, Op::Parameter(_)),
+            calls_udf: matches!(op, Op::Udf(_)),
+            can_fail,
+            can_refuse: can_fail && !op.only_overflows(),
+        };
+        let mut hasher = DefaultHasher::new();
+        op.hash(&mut hasher);
+        for arg in &args {
+            hasher.write_u64(arg.hash);
+            traits.reads_columns |= arg.traits.reads_columns;
+            traits.reads_outer |= arg.traits.reads_outer;
+            traits.reads_parameters |= arg.traits.reads_parameters;
+            traits.calls_udf |= arg.traits.calls_udf;
+            traits.can_fail |= arg.traits.can_fail;
+            traits.can_refuse |= arg.traits.can_refuse;
+        }
+        let nullable = data_type.is_null() || op.nullable(&args);
+        Self(Arc::new(Node { op, args, data_type, nullable, label: None, traits, hash: hasher.finish() }))
+    }
+
+    pub fn column(id: ColumnId, data_type: DataType) -> Self {
+        Self::new(Op::Column(id), Vec::new(), data_type)
+    }
+
+    pub fn literal(scalar: Scalar, data_type: DataType) -> Self {
+        Self::new(Op::Literal(scalar), Vec::new(), data_type)
+    }
+
+    pub fn null(data_type: DataType) -> Self {
+        Self::literal(Scalar::Null, data_type)
+    }
+
+    pub fn boolean(value: bool) -> Self {
+        Self::literal(Scalar::Boolean(value), DataType::Boolean)
+    }
+
+    pub fn integer(value: i64) -> Self {
+        Self::literal(Scalar::Int(value.into()), DataType::Int64)
+    }
+
+    pub fn float(value: f64) -> Self {
+        Self::literal(Scalar::Float(Float(value)), DataType::Float64)
+    }
+
+    pub fn text(value: &str) -> Self {
+        Self::literal(Scalar::Text(value.into()), DataType::String)
+    }
+
+    pub fn call(function: Function, args: Vec<Typed>, data_type: DataType) -> Self {
+        Self::new(Op::Call(function), args, data_type)
+    }
+
+    /// `op` is a comparison, and both sides have one type.
+    pub fn compare(self, op: Operator, other: Self) -> Self {
+        Self::new(Op::Binary(op), vec![self, other], DataType::Boolean)
+    }
+
+    pub fn is_null(self) -> Self {
+        Self::new(Op::IsNull, vec![self], DataType::Boolean)
+    }
+
+    pub fn negated(self) -> Self {
+        match self.op {
+            Op::Not => self.args[0].clone(),
+            _ => Self::new(Op::Not, vec![self], DataType::Boolean),
+        }
+    }
+
+    pub fn all(terms: impl IntoIterator<Item = Self>) -> Self {
+        Self::connected(Op::And, terms)
+    }
+
+    pub fn any(terms: impl IntoIterator<Item = Self>) -> Self {
+        Self::connected(Op::Or, terms)
+    }
+
+    fn connected(op: Op, terms: impl IntoIterator<Item = Self>) -> Self {
+        let terms: Vec<Self> = terms.into_iter().flat_map(|term| term.terms_of(&op)).collect();
+        match &terms[..] {
+            [] => Self::boolean(op == Op::And),
+            [only] => only.clone(),
+            _ => Self::new(op, terms, DataType::Boolean),
+        }
+    }
+
+    /// The operands if this is an `op`, and otherwise itself.
+    pub fn terms_of(&self, op: &Op) -> Vec<Self> {
+        if self.op == *op { self.args.clone() } else { vec![self.clone()] }
+    }
+
+    /// This where `test` is true, and null elsewhere.
+    pub fn only_where(self, test: Self) -> Self {
+        let data_type = self.data_type.clone();
+        Self::new(Op::Case { subject: false }, vec![test, self, Self::null(data_type.clone())], data_type)
+    }
+
+    /// This, or `other` of the same type where this is null.
+    pub fn or_else(self, other: Self) -> Self {
+        let data_type = self.data_type.clone();
+        Self::call(Function::Coalesce, vec![self, other], data_type)
+    }
+
+    /// This as a type that `DataType::common` allows.
+    pub fn converted(self, to: &DataType) -> Self {
+        if self.data_type == *to {
+            return self;
+        }
+        match self.as_literal().and_then(|scalar| scalar.exactly_as(&self.data_type, to)) {
+            Some(scalar) => Self::literal(scalar, to.clone()),
+            None => Self::new(Op::Cast(CastMode::Implicit), vec![self], to.clone()),
+        }
+    }
+
+    pub fn labelled(mut self, name: &Name) -> Self {
+        Arc::make_mut(&mut self.0).label = Some(name.clone());
+        self
+    }
+
+    pub fn with_nullable(mut self, nullable: bool) -> Self {
+        Arc::make_mut(&mut self.0).nullable = nullable || self.data_type.is_null();
+        self
+    }
+
+    pub fn as_literal(&self) -> Option<&Scalar> {
+        if let Op::Literal(scalar) = &self.op { Some(scalar) } else { None }
+    }
+
+    pub fn as_text(&self) -> Option<&str> {
+        if let Some(Scalar::Text(text)) = self.as_literal() { Some(text) } else { None }
+    }
+
+    pub fn as_column(&self) -> Option<ColumnId> {
+        if let Op::Column(id) = self.op { Some(id) } else { None }
+    }
+
+    /// Whether every row has the same value, once parameters are bound.
+    pub fn is_constant(&self) -> bool {
+        !(self.traits.reads_columns || self.traits.reads_outer || self.traits.calls_udf)
+    }
+
+    /// Every node, parents before their children.
+    pub fn nodes(&self) -> impl Iterator<Item = &Self> {
+        let mut pending = vec![self];
+        std::iter::from_fn(move || {
+            let node = pending.pop()?;
+            pending.extend(node.args.iter().rev());
+            Some(node)
+        })
+    }
+
+    pub fn columns(&self) -> impl Iterator<Item = ColumnId> {
+        self.nodes().filter_map(Self::as_column)
+    }
+
+    /// The tree with each outermost node for which `replacement` has something replaced by that.
+    pub fn replace(&self, replacement: &mut impl FnMut(&Self) -> Option<Self>) -> Self {
+        if let Some(replaced) = replacement(self) {
+            return replaced;
+        }
+        let args: Vec<Self> = deep(|| self.args.iter().map(|arg| arg.replace(replacement)).collect());
+        if args.iter().zip(&self.args).all(|(new, old)| Arc::ptr_eq(&new.0, &old.0)) {
+            return self.clone();
+        }
+        Self::new(self.op.clone(), args, self.data_type.clone())
+    }
+}
+
+impl Op {
+    fn can_fail(&self, args: &[Typed], result: &DataType) -> bool {
+        match self {
+            Self::Binary(Operator::Plus | Operator::Minus | Operator::Multiply) | Self::Negative => !result.is_float(),
+            Self::Binary(Operator::Like | Operator::ILike) => args[1].as_literal().is_none(),
+            Self::Binary(Operator::BitwiseShiftLeft | Operator::BitwiseShiftRight) => true,
+            Self::Cast(CastMode::Strict | CastMode::Implicit) => !args[0].data_type.always_fits(result),
+            Self::Call(Function::StrMatches | Function::StrExtract) => args[1].as_literal().is_none(),
+            Self::Call(Function::StrSlice) => {
+                args.get(2).is_some_and(|length| !matches!(length.as_literal(), Some(Scalar::Int(0..))))
+            }
+            Self::Call(Function::Abs | Function::Round) => !result.is_float(),
+            Self::Call(function) => function.signature().can_fail,
+            Self::Udf(_) | Self::OnlyRow => true,
+            _ => false,
+        }
+    }
+
+    fn only_overflows(&self) -> bool {
+        use Function::{Abs, DtAdd, DtDiff, DtEpoch, DtPart, DtTruncate, IntDiv, Round};
+        matches!(
+            self,
+            Self::Binary(Operator::Plus | Operator::Minus | Operator::Multiply)
+                | Self::Negative
+                | Self::Cast(CastMode::Implicit)
+                | Self::Call(Abs | Round | IntDiv | DtAdd | DtDiff | DtEpoch | DtPart | DtTruncate)
+        )
+    }
+
+    fn nullable(&self, args: &[Typed]) -> bool {
+        let nulls = match self {
+            Self::Literal(scalar) => return *scalar == Scalar::Null,
+            Self::InSet(values) if values.contains(&Scalar::Null) => Nulls::Maybe,
+            Self::Case { subject } => {
+                return args[usize::from(*subject)..].chunks(2).any(|branch| branch[branch.len() - 1].nullable);
+            }
+            Self::IsNull | Self::Binary(Operator::IsDistinctFrom) => Nulls::Never,
+            Self::Call(function) => function.signature().nulls,
+            Self::Column(_)
+            | Self::Outer { .. }
+            | Self::Parameter(_)
+            | Self::Binary(Operator::Divide | Operator::Modulo)
+            | Self::Cast(CastMode::Lenient)
+            | Self::Field(_)
+            | Self::Udf(_)
+            | Self::OnlyRow => Nulls::Maybe,
+            _ => Nulls::IfAnyIs,
+        };
+        match nulls {
+            Nulls::IfAnyIs => args.iter().any(|arg| arg.nullable),
+            Nulls::IfAllAre => args.iter().all(|arg| arg.nullable),
+            Nulls::Never => false,
+            Nulls::Maybe => true,
+        }
+    }
+}
+
+impl Drop for Node {
+    fn drop(&mut self) {
+        if !self.args.is_empty() {
+            deep(|| self.args.clear());
+        }
+    }
+}
+
+impl Deref for Typed {
+    type Target = Node;
+
+    fn deref(&self) -> &Node {
+        &self.0
+    }
+}
+
+impl PartialEq for Typed {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+            || (self.hash == other.hash
+                && self.op == other.op
+                && self.data_type == other.data_type
+                && deep(|| self.args == other.args))
+    }
+}
+
+impl Eq for Typed {}
+
+impl Hash for Typed {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        state.write_u64(self.0.hash);
+    }
+}

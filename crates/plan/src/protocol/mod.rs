@@ -1,0 +1,4 @@
+//! The messages between JS and the addon.
+
+pub mod files;
+pub mod request;

@@ -1,0 +1,174 @@
+//! The messages between JS and the addon, each of which crosses as JSON.
+
+use serde::{Deserialize, Serialize};
+use ts_rs::TS;
+
+use crate::ast::expr::{Expr, FrameId, Udf};
+use crate::protocol::files::{Reading, Writing};
+use crate::types::{Name, TypeSpec};
+use crate::types::value::Value;
+use crate::ast::verb::Verb;
+
+/// A way to make a frame without running a query.
+#[derive(Debug, Deserialize, TS)]
+#[expect(clippy::large_enum_variant, reason = "a request is read once and never stored")]
+pub enum Build {
+    Verb {
+        input: FrameId,
+        verb: Verb,
+    },
+    /// Copies the column buffers that came with the request.
+    Buffers {
+        schema: Vec<(Name, TypeSpec)>,
+        rows: usize,
+    },
+    Scan(Reading),
+    Sql {
+        source: SqlSource,
+        tables: Vec<(Name, FrameId)>,
+    },
+    /// The input of a prepared step: a schema whose rows come later.
+    Placeholder {
+        schema: Vec<(Name, TypeSpec)>,
+    },
+    /// `frame` with the rows of `input` in place of `placeholder`, and its parameters bound.
+    Feed {
+        frame: FrameId,
+        placeholder: FrameId,
+        input: FrameId,
+        params: Vec<(Name, Value)>,
+    },
+    /// Rows on Spark. `relation` comes back among the sources of each query that reads them.
+    Remote {
+        relation: String,
+        description: String,
+        schema: Vec<(Name, TypeSpec)>,
+    },
+    /// A local frame's rows, for steps that run on Spark.
+    Upload(FrameId),
+}
+
+/// SQL text, and what it may refer to besides tables.
+#[derive(Debug, Deserialize, TS)]
+pub struct SqlSource {
+    pub text: String,
+    /// What stands for each parameter: a literal, or a parameter of the frame.
+    pub params: Vec<(Name, Expr)>,
+    /// The user's own: the name in the text, the function, and whether it is a udaf.
+    pub functions: Vec<(Name, Udf, bool)>,
+}
+
+/// A column as `getType` and its kin see it: name, type, and whether it may hold null.
+pub type FieldSpec = (Name, TypeSpec, bool);
+
+/// A question that is answered at once.
+#[derive(Debug, Deserialize, TS)]
+pub enum Question {
+    /// Gives pairs of name and type.
+    Schema(FrameId),
+    /// Gives text.
+    Explain(FrameId),
+    /// Gives text.
+    Name(Expr),
+    /// Gives text.
+    ToString(Expr),
+    /// Gives an expression.
+    Sql(SqlSource),
+    /// Gives text.
+    ExprToSql(Expr),
+    /// Gives text. `tables` name the sources.
+    FrameToSql { frame: FrameId, tables: Vec<(Name, FrameId)> },
+    /// Gives names.
+    Columns(Expr),
+    /// Gives text.
+    Hash(Expr),
+    /// Gives -1, 0 or 1.
+    Compare(Expr, Expr),
+    /// Gives a field.
+    ToField { expr: Expr, schema: Vec<FieldSpec> },
+    /// Gives an expression.
+    CastTo { expr: Expr, to: TypeSpec, schema: Vec<FieldSpec> },
+    /// Gives an expression.
+    Simplify { expr: Expr, schema: Option<Vec<FieldSpec>> },
+    /// Gives the stored form.
+    ToJson(Expr),
+    /// Gives an expression. `functions` are the user's own: the name in the stored form, the function, and whether it is a udaf.
+    FromJson {
+        #[ts(type = "unknown")]
+        json: serde_json::Value,
+        functions: Vec<(Name, Udf, bool)>,
+    },
+    /// Gives null, or fails for a type that does not exist.
+    CheckTypes(Vec<TypeSpec>),
+}
+
+/// The work of a query.
+#[derive(Debug, Deserialize, TS)]
+pub enum Job {
+    /// Ends with a table, to be read.
+    Collect(FrameId),
+    /// Ends with a table, to be kept as a frame that still knows its last sort.
+    Hold(FrameId),
+    /// Sends tables of any size, in order, and ends with none.
+    Stream(FrameId),
+    /// Ends with the number of rows alone.
+    Count(FrameId),
+    /// Ends with a table, to be kept as a frame.
+    Read(Reading),
+    /// Ends with bytes if there is no path.
+    Write(FrameId, Writing),
+    /// Ends with bytes: the SQL that Spark must run, and the local rows that it reads.
+    ToSpark(FrameId, SparkGoal),
+    /// Ends as `Hold` does, with the frame's rows from the Arrow streams of these lengths, which came with the request.
+    FromSpark(FrameId, Vec<usize>),
+}
+
+/// What a query on Spark gives.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, TS)]
+#[serde(rename_all_fields = "camelCase")]
+pub enum SparkGoal {
+    Rows,
+    Count,
+    Parquet,
+    Csv { escapes_formulas: bool },
+}
+
+/// What a running query tells JS. After any but `Done`, it waits until JS asks for the next.
+#[derive(Debug, Serialize, TS)]
+#[serde(tag = "kind", rename_all_fields = "camelCase")]
+pub enum Event {
+    /// Rows of a `Stream` are ready to be read.
+    Table {
+        rows: usize,
+    },
+    /// The function `id` must be applied to a table with one column for each argument, and its result sent back.
+    /// For a udaf each row is a group, and each cell the list of that group's values.
+    Call {
+        id: u64,
+        rows: usize,
+    },
+    /// The function `id` must hear of rows that were skipped.
+    BadRows {
+        id: u64,
+        rows: Vec<BadRow>,
+    },
+    Progress {
+        rows: u64,
+        bytes: Option<u64>,
+        total_bytes: Option<u64>,
+    },
+    Done {
+        rows: usize,
+    },
+}
+
+/// A row of a file that could not be read.
+#[derive(Clone, Debug, Serialize, TS)]
+pub struct BadRow {
+    /// The line on which the row starts, counted from 1 with the header.
+    pub line: u64,
+    /// The row as it stands in the file.
+    pub text: String,
+    /// What is wrong with it.
+    pub reason: String,
+}
