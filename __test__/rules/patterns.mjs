@@ -98,6 +98,80 @@ export default [
     [{ s: "xaby", part: null }, null],
   ]),
 
+  rule("a hyphen in a class is read as in JS", evaluates, pipe(s, Expr.strExtract(/[+--][.-\w]/)), "String", [
+    [{ s: "-a" }, "-a"],
+    [{ s: ",-" }, ",-"],
+    [{ s: "+:" }, null],
+  ]),
+  rule("\\s is the white space of JS", evaluates, pipe(s, Expr.strMatches(/^\s/)), "Boolean", [
+    [{ s: "\ufeffid" }, true],
+    [{ s: "\u0085id" }, false],
+  ]),
+  rule("without u, no other letter folds into ASCII", evaluates, pipe(s, Expr.strMatches(/[a-z]/i)), "Boolean", [
+    [{ s: "K" }, true],
+    [{ s: "\u212a" }, false],
+    [{ s: "\u017f" }, false],
+  ]),
+  rule("with u, the Kelvin sign is a k", evaluates, pipe(s, Expr.strMatches(/\bk\b/iu)), "Boolean", [
+    [{ s: "5 \u212a" }, true],
+    [{ s: "k\u212a" }, false],
+  ]),
+  rule("a dot takes no line end", evaluates, pipe(s, Expr.strExtract(/.+/)), "String", [
+    [{ s: "a\rb" }, "a"],
+    [{ s: "a\u2028b" }, "a"],
+  ]),
+  rule("with m, a line begins after every line end", evaluates, pipe(s, Expr.strExtract(/^[^a]+/m)), "String", [
+    [{ s: "a\u2029b" }, "b"],
+    [{ s: "a\r\nb" }, "\nb"],
+  ]),
+  rule("the flag v has sets and strings", evaluates, pipe(s, Expr.strExtract(/[[\p{L}--[a-z]]\q{ab}]+/v)), "String", [
+    [{ s: "xÉabc" }, "Éab"],
+    [{ s: "a-[" }, null],
+  ]),
+  rule("a property may have a long count", evaluates, pipe(s, Expr.strMatches(/^\p{L}{1,255}$/u)), "Boolean", [
+    [{ s: "Zoë" }, true],
+    [{ s: "Zoë 2" }, false],
+  ]),
+  rule("a group holds only the last round", evaluates, pipe(s, Expr.strExtract(/(?:(a)|b)+/, 1)), "String", [
+    [{ s: "ba" }, "a"],
+    [{ s: "ab" }, null],
+  ]),
+  rule("an optional round cannot be empty", evaluates, pipe(s, Expr.strExtract(/x(a*)?/, 1)), "String", [
+    [{ s: "xaa" }, "aa"],
+    [{ s: "x" }, null],
+  ]),
+  rule(
+    "a RegExp has no forms of other dialects",
+    evaluates,
+    pipe(s, Expr.strMatches(/\A\p{L}[[:digit:]]/)),
+    "Boolean",
+    [
+      [{ s: "Ap{L}d]" }, true],
+      [{ s: "é1" }, false],
+    ],
+  ),
+  rule("a string has forms of other dialects", evaluates, pipe(s, Expr.strMatches(part)), "Boolean", [
+    [{ s: "é1", part: "\\A\\p{L}[[:digit:]]\\z" }, true],
+    [{ s: "ABC", part: "(?i)abc" }, true],
+    [{ s: "]", part: "[]a]" }, true],
+  ]),
+  rule("a RegExp's range to U+FFFF takes an emoji", evaluates, pipe(s, Expr.strExtract(/[\u0080-\uffff]+/)), "String", [
+    [{ s: "aé😀b" }, "é😀"],
+  ]),
+  rule("a replacement has the text around", evaluates, pipe(s, Expr.strReplaceRegex(/b/, "[$'$`]")), "String", [
+    [{ s: "abc" }, "a[ca]c"],
+  ]),
+  rule("an unknown name is empty", evaluates, pipe(s, Expr.strReplaceRegex(/(?<x>b)/, "[$<x>$<y>]")), "String", [
+    [{ s: "abc" }, "a[b]c"],
+  ]),
+
+  rule("a huge or deep regex is refused", refuses, failure("LIMIT_EXCEEDED"), [
+    () => pipe(s, Expr.strMatches("((a{1000}){1000}){1000}")),
+    () => pipe(s, Expr.strMatches("(".repeat(100_000))),
+  ]),
+  rule("half of a surrogate pair is refused", refuses, failure("INVALID_ARGUMENT"), [
+    () => pipe(s, Expr.strMatches(/[\ud800-\udbff][\udc00-\udfff]/)),
+  ]),
   rule("a broken regex is refused", refuses, failure("INVALID_ARGUMENT"), [
     () => pipe(s, Expr.strMatches("(")),
     () => pipe(s, Expr.strExtract("[a")),

@@ -74,7 +74,7 @@ export function strExtract<B extends Arg<"text"> = never, S = unknown>(
 
 /**
  * Puts `replacement` in place of the first match of `regex`, or of every match with the flag `g`. In it, `$1` is a
- * group and `$&` the match. Null gives null.
+ * group, `$&` the match, and the other `$` forms are as in JS. Null gives null.
  *
  * @example
  * pipe(lit("a1b22"), Expr.strReplaceRegex(/\d+/g, "<$&>")); // "a<1>b<22>"
@@ -88,8 +88,14 @@ export function strReplaceRegex<B extends Arg<"text"> = never, C extends Arg<"te
   return scalarStep("StrReplaceRegex", { regex: source, replacement, ...given({ flags }) });
 }
 
+// A string may hold forms of other dialects, such as `\A`, `[[:alpha:]]` and `[]a]`, and the flag `j` turns them off.
+// A RegExp gets that flag only if it could matter, so that the stored form of an ordinary one has just its own flags.
+const DOUBTFUL = /\\[^\W\dbdDfnrsStvwW]|\[[:\]]|[\ud800-\uffff]/;
+const DOUBTFUL_WITH_UNICODE = /\[\]/;
+
 function partsOf(regex: unknown): { source: unknown; flags: string | undefined } {
-  return types.isRegExp(regex)
-    ? { source: regex.source, flags: regex.flags || undefined }
-    : { source: regex, flags: undefined };
+  if (!types.isRegExp(regex)) return { source: regex, flags: undefined };
+  const { source, flags } = regex;
+  const doubtful = /[uv]/.test(flags) ? DOUBTFUL_WITH_UNICODE : DOUBTFUL;
+  return { source, flags: doubtful.test(source) ? `${flags}j` : flags || undefined };
 }

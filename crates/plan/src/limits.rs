@@ -22,6 +22,14 @@ pub const GROUPING_SETS: usize = 4_096;
 pub const STREAMS: usize = 400;
 /// Bytes of one text that a function builds.
 pub const TEXT_BYTES: usize = 256 << 20;
+/// Levels of groups and classes in a regex.
+pub const REGEX_DEPTH: usize = 250;
+/// Characters, ranges and operators in a regex once its counts are written out. `\p{L}` has about 700 ranges.
+pub const REGEX_SIZE: usize = 2_000_000;
+/// That size times the number of groups.
+pub const REGEX_SIZE_TIMES_GROUPS: usize = 10_000_000;
+/// Bytes of the automaton that reads a text in one direction.
+pub const REGEX_BYTES: usize = 64 << 20;
 
 /// Refuses `found` of `what` if that is more than `limit`.
 pub fn within(found: usize, limit: usize, what: &str) -> Result<()> {

@@ -1,10 +1,10 @@
 //! LIKE and regexes. A regex is parsed as the engine parses it, and written for Java with every class spelled out.
 
 use pipeframe_plan::functions::Operator;
-use pipeframe_plan::functions::pattern::{self, Piece};
+use pipeframe_plan::functions::pattern::{self, Piece, Regex};
 use pipeframe_plan::types::scalar::Scalar;
 use pipeframe_plan::types::DataType;
-use pipeframe_plan::{Error, Result, append};
+use pipeframe_plan::{Error, Result, append, limits};
 use regex_syntax::hir::{Class, Hir, HirKind, Look};
 
 use crate::expr::Call;
@@ -33,33 +33,33 @@ fn fixed<'a>(call: &'a Call, position: usize) -> Result<Option<&'a str>> {
     arg.as_literal().map(|_| arg.as_text()).ok_or_else(not_fixed)
 }
 
-fn parsed(source: &str, flags: &str) -> Result<Hir> {
-    pattern::regex(source, flags)?;
-    regex_syntax::ParserBuilder::new()
-        .case_insensitive(flags.contains('i'))
-        .multi_line(flags.contains('m'))
-        .dot_matches_new_line(flags.contains('s'))
-        .crlf(true)
-        .build()
-        .parse(&pattern::in_rust_syntax(source))
-        .map_err(Error::internal)
+/// Java keeps a round of a repetition that matches nothing, and the captures of earlier rounds.
+fn check_captures(regex: &Regex, groups: impl IntoIterator<Item = usize>) -> Result<()> {
+    if groups.into_iter().all(|group| regex.captures_as_in_perl(group)) {
+        return Ok(());
+    }
+    Err(unsupported(
+        "a repeated part that can be empty or skip its group",
+        "Java captures other text there. Write (a+)? for (a*)?.",
+    ))
 }
 
 pub fn matches(call: &Call) -> Result<String> {
     let Some(source) = fixed(call, 1)? else { return Ok(typed("NULL", &DataType::Boolean)) };
-    Ok(format!("({} RLIKE {})", call.args[0], quoted(&in_java(&parsed(source, call.word(2))?)?)))
+    Ok(format!("({} RLIKE {})", call.args[0], quoted(&in_java(&pattern::regex(source, call.word(2))?.hir())?)))
 }
 
 pub fn extract(call: &Call) -> Result<String> {
     let Some(source) = fixed(call, 1)? else { return Ok(typed("NULL", &DataType::String)) };
     let regex = pattern::regex(source, call.word(3))?;
     let group = match call.node.args.get(2).and_then(|group| group.as_literal()) {
-        Some(Scalar::Int(number)) => usize::try_from(*number).ok().filter(|&number| number < regex.captures_len()),
-        Some(Scalar::Text(name)) => regex.capture_names().position(|known| known == Some(name)),
-        _ => Some(usize::from(regex.captures_len() > 1)),
+        Some(Scalar::Int(number)) => usize::try_from(*number).ok().filter(|&number| number < regex.group_count()),
+        Some(Scalar::Text(name)) => regex.group_named(name),
+        _ => Some(usize::from(regex.group_count() > 1)),
     };
     let Some(group) = group else { return Ok(typed("NULL", &DataType::String)) };
-    let java = in_java(&parsed(source, call.word(3))?)?;
+    check_captures(&regex, [group])?;
+    let java = in_java(&regex.hir())?;
     // Spark gives an empty text for a group that took no part, but a reference to such a group fails.
     let took_part = quoted(&format!(r"\A(?=(?s:.*?)(?<g0>{java}))(?s:.*?)\k<g{group}>"));
     Ok(format!(
@@ -74,23 +74,31 @@ pub fn replace(call: &Call) -> Result<String> {
         return Ok(typed("NULL", &DataType::String));
     };
     let flags = call.word(3);
+    let regex = pattern::regex(source, flags)?;
     let piece = |piece: &Piece| match piece {
-        Piece::Text(text) => text.replace('\\', r"\\").replace('$', r"\$"),
-        Piece::Group(group) => format!("${{g{group}}}"),
+        Piece::Text(text) => Ok(text.replace('\\', r"\\").replace('$', r"\$")),
+        Piece::Group(group) => Ok(format!("${{g{group}}}")),
+        Piece::Before | Piece::After => {
+            Err(unsupported("the text before or after a match", "Java has no $` or $'. Capture it in a group."))
+        }
     };
-    let replacement: String =
-        pattern::replacement(template, &pattern::regex(source, flags)?).iter().map(piece).collect();
-    let parsed = parsed(source, flags)?;
-    if flags.contains('g') && parsed.properties().minimum_len() == Some(0) {
+    let pieces = regex.pieces(template);
+    let replacement: String = pieces.iter().map(piece).collect::<Result<_>>()?;
+    if flags.contains('g') && regex.can_match_empty() {
         return Err(unsupported("replacing every empty match", "Java finds one inside an emoji. Write + for *."));
     }
+    check_captures(&regex, pieces.iter().filter_map(Piece::group).chain([0]))?;
     let (skip, skipped) = if flags.contains('g') { ("", "") } else { (r"\A(?<before>(?s:.*?))", "${before}") };
-    let java = format!("{skip}(?<g0>{})", in_java(&parsed)?);
+    let java = format!("{skip}(?<g0>{})", in_java(&regex.hir())?);
     Ok(format!("regexp_replace({}, {}, {})", call.args[0], quoted(&java), quoted(&format!("{skipped}{replacement}"))))
 }
 
 /// Group 1 is also named `g1`, and so on.
 fn in_java(hir: &Hir) -> Result<String> {
+    limits::deep(|| level_in_java(hir))
+}
+
+fn level_in_java(hir: &Hir) -> Result<String> {
     let mut out = String::new();
     match hir.kind() {
         HirKind::Empty => {}
@@ -108,11 +116,17 @@ fn in_java(hir: &Hir) -> Result<String> {
         HirKind::Look(look) => out.push_str(match look {
             Look::Start => r"\A",
             Look::End => r"\z",
-            Look::StartLF | Look::StartCRLF => r"(?<![^\r\n])(?!(?<=\r)\n)",
-            Look::EndLF | Look::EndCRLF => r"(?![^\r\n])(?!(?<=\r)\n)",
+            Look::StartCRLF => r"(?<![^\r\n\u2028\u2029])",
+            Look::EndCRLF => r"(?![^\r\n\u2028\u2029])",
             Look::WordAscii => r"(?:(?<=\w)(?!\w)|(?<!\w)(?=\w))",
             Look::WordAsciiNegate => r"(?:(?<=\w)(?=\w)|(?<!\w)(?!\w))",
-            _ => return Err(unsupported("this kind of word boundary", "Java has none like it.")),
+            Look::WordUnicode => {
+                r"(?:(?<=[\w\u017f\u212a])(?![\w\u017f\u212a])|(?<![\w\u017f\u212a])(?=[\w\u017f\u212a]))"
+            }
+            Look::WordUnicodeNegate => {
+                r"(?:(?<=[\w\u017f\u212a])(?=[\w\u017f\u212a])|(?<![\w\u017f\u212a])(?![\w\u017f\u212a]))"
+            }
+            other => return Err(Error::internal(format!("a regex has the assertion {other:?}"))),
         }),
         HirKind::Repetition(repeated) => {
             let most = repeated.max.map(|most| most.to_string()).unwrap_or_default();
@@ -138,4 +152,27 @@ pub fn literally(text: &str) -> String {
         _ => format!(r"\x{{{:x}}}", u32::from(next)),
     };
     text.chars().map(written).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn java_gets_the_meaning_of_js() {
+        for (source, flags, expected) in [
+            ("[+--]", "", r"[\x{2b}-\x{2d}]"),
+            ("k", "i", r"[\x{4b}-\x{4b}\x{6b}-\x{6b}]"),
+            ("^a", "m", r"(?<![^\r\n\u2028\u2029])a"),
+            ("(a){0}(b)", "", "(?:(?!)(?<g1>a)){0,1}(?<g2>b)"),
+        ] {
+            assert_eq!(in_java(&pattern::regex(source, flags).unwrap().hir()).unwrap(), expected);
+        }
+    }
+
+    #[test]
+    fn only_groups_that_java_captures_otherwise_are_refused() {
+        let regex = pattern::regex("(?:(a)|b)+(c)", "").unwrap();
+        assert_eq!([0, 1, 2].map(|group| check_captures(&regex, [group]).is_ok()), [true, false, true]);
+    }
 }

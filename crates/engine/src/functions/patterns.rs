@@ -3,10 +3,9 @@
 use std::collections::HashMap;
 
 use pipeframe_plan::error::quoted;
-use pipeframe_plan::functions::pattern::{self, Like, Piece};
+use pipeframe_plan::functions::pattern::{self, Like, Regex};
 use pipeframe_plan::types::scalar::Scalar;
 use pipeframe_plan::{Error, Result};
-use regex::Regex;
 use serde_json::value::RawValue;
 
 use crate::columns::cells::{Texts, build_texts, text_within_limit, try_build_booleans};
@@ -19,6 +18,8 @@ struct Patterns<'a, P, C> {
     sources: Texts<'a>,
     compile: C,
     known: HashMap<&'a str, P>,
+    /// The memory that a compiled pattern holds, for the kinds that can be large.
+    bytes: fn(&P) -> usize,
 }
 
 impl<'a, P: Send + Sync + 'static, C: Fn(&str) -> Result<P>> Patterns<'a, P, C> {
@@ -28,17 +29,18 @@ impl<'a, P: Send + Sync + 'static, C: Fn(&str) -> Result<P>> Patterns<'a, P, C> 
             .filter(|_| call.node.args[1].is_constant() && !call.node.args[1].traits.reads_parameters);
         // A bad one fails only on a row that needs it, as one from a column does.
         let fixed = source.and_then(|source| call.once(|| Ok(compile(source)?)).ok());
-        Self { fixed, sources: Texts::of(&call.args[1]), compile, known: HashMap::new() }
+        Self { fixed, sources: Texts::of(&call.args[1]), compile, known: HashMap::new(), bytes: |_| 0 }
     }
 
     fn get(&mut self, row: usize) -> Option<Result<&P>> {
         const MOST_KEPT: usize = 256;
+        const MOST_BYTES: usize = 256 << 20;
         if let Some(fixed) = self.fixed {
             return Some(Ok(fixed));
         }
         let source = self.sources.get(row)?;
         if !self.known.contains_key(source) {
-            if self.known.len() == MOST_KEPT {
+            if self.known.len() == MOST_KEPT || self.known.values().map(self.bytes).sum::<usize>() > MOST_BYTES {
                 self.known.clear();
             }
             match (self.compile)(source) {
@@ -60,7 +62,9 @@ pub fn like(call: &Call, ignore_case: bool) -> Outcome {
 }
 
 fn regexes<'a>(call: &'a Call, flags: usize) -> Patterns<'a, Regex, impl Fn(&str) -> Result<Regex>> {
-    Patterns::new(call, move |source| pattern::regex(source, call.word(flags).unwrap_or_default()))
+    let mut regexes = Patterns::new(call, move |source| pattern::regex(source, call.word(flags).unwrap_or_default()));
+    regexes.bytes = Regex::bytes;
+    regexes
 }
 
 pub fn matches(call: &Call) -> Outcome {
@@ -75,15 +79,17 @@ pub fn matches(call: &Call) -> Outcome {
 pub fn extract(call: &Call) -> Outcome {
     let (texts, mut regexes) = (Texts::of(&call.args[0]), regexes(call, 3));
     let group = call.node.args.get(2).and_then(|group| group.as_literal());
-    let found = |regex: &Regex, text| match group {
-        Some(Scalar::Int(number)) => regex.captures(text)?.get(usize::try_from(*number).ok()?),
-        Some(Scalar::Text(name)) => regex.captures(text)?.name(name),
-        _ if regex.captures_len() > 1 => regex.captures(text)?.get(1),
-        _ => regex.find(text),
+    let number_in = |regex: &Regex| match group {
+        Some(Scalar::Int(number)) => usize::try_from(*number).ok(),
+        Some(Scalar::Text(name)) => regex.group_named(name),
+        _ => Some(usize::from(regex.group_count() > 1)),
     };
     build_texts(call.rows(), |row, out| {
         let text = texts.get(row)?;
-        regexes.get(row)?.map(|regex| found(regex, text).map(|found| out.push_str(found.as_str()))).transpose()
+        regexes
+            .get(row)?
+            .map(|regex| regex.extract(text, number_in(regex)?).map(|found| out.push_str(found)))
+            .transpose()
     })
 }
 
@@ -93,32 +99,12 @@ pub fn replace(call: &Call) -> Outcome {
     build_texts(call.rows(), |row, out| {
         let (text, template) = (texts.get(row)?, templates.get(row)?);
         Some(regexes.get(row)?.and_then(|regex| {
-            let (pieces, mut done) = (pattern::replacement(template, regex), 0);
-            for groups in matches_in(regex, text).take(most) {
-                out.push_str(&text[done..groups.get_match().start()]);
-                done = groups.get_match().end();
-                for piece in &pieces {
-                    out.push_str(match piece {
-                        Piece::Text(text) => text,
-                        Piece::Group(group) => groups.get(*group).map_or("", |found| found.as_str()),
-                    });
-                    text_within_limit(out.len())?;
-                }
-            }
-            out.push_str(&text[done..]);
-            Ok(())
+            regex.replace(text, template, most, |part| {
+                out.push_str(part);
+                text_within_limit(out.len())?;
+                Ok(())
+            })
         }))
-    })
-}
-
-/// As in JS. Unlike the crate's own iterator, this finds an empty match right after another match.
-fn matches_in<'a>(regex: &'a regex::Regex, text: &'a str) -> impl Iterator<Item = regex::Captures<'a>> {
-    let mut from = Some(0);
-    std::iter::from_fn(move || {
-        let groups = regex.captures_at(text, from?)?;
-        let (found, end) = (groups.get_match(), groups.get_match().end());
-        from = if found.is_empty() { text[end..].chars().next().map(|next| end + next.len_utf8()) } else { Some(end) };
-        Some(groups)
     })
 }
 

@@ -260,7 +260,7 @@ impl Binder<'_> {
             Ok::<_, super::Fault>(if words.is_empty() {
                 Expr::literal(false)
             } else {
-                matches(self.copy(&text)?, Expr::literal(&*regex), "i")
+                matches(self.copy(&text)?, Expr::literal(&*regex), "iu")
             })
         };
         let mut terms = if required.is_empty() {

@@ -121,20 +121,20 @@ fn check_words(function: Function, args: &[Typed]) -> Result<()> {
     }
 }
 
-fn check_group(regex: &regex::Regex, is_known: bool, group: Option<&Typed>) -> Result<()> {
+fn check_group(regex: &pattern::Regex, is_known: bool, group: Option<&Typed>) -> Result<()> {
     let Some(group) = group else { return Ok(()) };
     let exists = match group.as_literal() {
         Some(Scalar::Null) => true,
         Some(Scalar::Int(number)) if group.data_type.is_integer() => {
-            *number >= 0 && (!is_known || *number < regex.captures_len() as i128)
+            *number >= 0 && (!is_known || *number < regex.group_count() as i128)
         }
-        Some(Scalar::Text(name)) => !is_known || regex.capture_names().any(|known| known == Some(name)),
+        Some(Scalar::Text(name)) => !is_known || regex.group_named(name).is_some(),
         _ => return Err(Error::invalid("the group must be a fixed number or name.")),
     };
     if exists {
         Ok(())
     } else {
-        Err(Error::invalid(format!("the regex has no such group. Its groups are 0 to {}.", regex.captures_len() - 1)))
+        Err(Error::invalid(format!("the regex has no such group. Its groups are 0 to {}.", regex.group_count() - 1)))
     }
 }
 
