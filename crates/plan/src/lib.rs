@@ -9,8 +9,9 @@ pub mod error;
 pub mod functions;
 pub mod limits;
 pub mod logical;
+pub mod optimizer;
 pub mod protocol;
-pub mod rewrite;
+
 pub mod sql;
 pub mod types;
 

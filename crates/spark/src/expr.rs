@@ -38,6 +38,9 @@ impl Call<'_> {
 }
 
 pub fn value(node: &Typed) -> Result<String> {
+    if node.op == Op::Tolerant {
+        return Ok("true".to_owned());
+    }
     let args = deep(|| node.args.iter().map(value).collect::<Result<Vec<_>>>())?;
     Ok(match &node.op {
         Op::Column(id) => name_of(*id),
@@ -130,6 +133,7 @@ fn applied(call: &Call) -> Result<String> {
         | Op::And
         | Op::Or
         | Op::Case { .. }
+        | Op::Tolerant
         | Op::InList
         | Op::InSet(_) => return Err(Error::internal(format_args!("{:?} is no call", node.op))),
     })

@@ -20,9 +20,12 @@ mod windows;
 mod written;
 
 use pipeframe_plan::bind::frame::Frame;
-use pipeframe_plan::logical::plan::{Plan, Table};
+use pipeframe_plan::logical::plan::{Plan, Step};
+use pipeframe_plan::logical::source::TableSource;
 use pipeframe_plan::protocol::request::SparkGoal;
-use pipeframe_plan::rewrite::{Needs, Pruned, push_filters};
+use pipeframe_plan::logical::display;
+use pipeframe_plan::logical::needs::{Demand, Needs};
+use pipeframe_plan::optimizer::{Settings, optimize};
 use pipeframe_plan::types::scalar::Scalar;
 use pipeframe_plan::logical::typed::Typed;
 use pipeframe_plan::{Error, Result};
@@ -40,7 +43,7 @@ pub enum Remote {
     Upload(Frame),
 }
 
-impl Table for Remote {
+impl TableSource for Remote {
     fn describe(&self) -> String {
         match self {
             Self::Relation { description, .. } => format!("{description} on Spark"),
@@ -48,7 +51,7 @@ impl Table for Remote {
         }
     }
 
-    fn why_absent(&self) -> Error {
+    fn unreadable(&self) -> Error {
         Error::unsupported("the rows of this frame are on Spark, where only async terminals run. Collect it first.")
     }
 }
@@ -75,17 +78,12 @@ pub fn statement(frame: &Frame, goal: SparkGoal, fold: &dyn Fn(&Typed) -> Result
         SparkGoal::Count => Vec::new(),
         _ => frame.shape.fields.iter().map(|field| field.column.clone()).collect(),
     };
-    let mut folded = |node: &Typed| {
-        let value = (node.is_constant() && node.as_literal().is_none()).then(|| fold(node).ok())??;
-        Some(Typed::literal(value, node.data_type.clone()))
-    };
-    let plan = frame.runnable()?.rebuild(|node, inputs| Plan::new(node.step.replace(&mut folded), inputs));
-    let wanted =
-        || Needs { columns: columns.iter().flat_map(Typed::columns).collect(), order: goal != SparkGoal::Count };
-    let pruned = Pruned::new(&push_filters(&Pruned::new(&plan, wanted()).plan), wanted());
+    let wanted = Needs::reading(&columns, goal != SparkGoal::Count);
+    let plan = optimized(frame.runnable()?, &wanted, fold);
+    let demand = Demand::new(&plan, &wanted);
 
-    let mut printer = Printer::new(&pruned);
-    let last = printer.relation(&pruned.plan)?;
+    let mut printer = Printer::new(&plan, &demand);
+    let last = printer.relation(&plan)?;
     let result = |(position, column): (usize, &Typed)| {
         let (value, own) = (name_of(column.as_column().expect("a field is a column")), &column.data_type);
         let value = match goal {
@@ -107,6 +105,30 @@ pub fn statement(frame: &Frame, goal: SparkGoal, fold: &dyn Fn(&Typed) -> Result
         sql: format!("WITH {steps}\nSELECT {results} FROM {}{}", last.name, sql::order_clause(last.order.as_deref())),
         sources: printer.sources,
     })
+}
+
+/// The plan that would be printed for Spark, as text, if the frame has a source there.
+pub fn explain(frame: &Frame, fold: &dyn Fn(&Typed) -> Result<Scalar>) -> Option<String> {
+    let (plan, columns) = (&frame.shape.plan, frame.columns_to_hold());
+    plan.has_step(|step| remote_table(step).is_some()).then(|| {
+        let plan = optimized(plan, &Needs::reading(&columns, true), fold);
+        display::Printer::new(&plan, &columns).plan(&plan)
+    })
+}
+
+fn optimized(plan: &Plan, wanted: &Needs, fold: &dyn Fn(&Typed) -> Result<Scalar>) -> Plan {
+    // The optimizer leaves long and nested constants to the engine, but Spark cannot spell every function that makes one.
+    let mut folded = |node: &Typed| {
+        let value = (node.is_constant() && node.as_literal().is_none()).then(|| fold(node).ok())??;
+        Some(Typed::literal(value, node.data_type.clone()))
+    };
+    let plan = plan.rebuild(|node, inputs| Plan::new(node.step.replace(&mut folded), inputs));
+    optimize(&plan, wanted, &Settings { evaluate: fold, is_remote: true, skip: &[], force: &[] }).plan
+}
+
+fn remote_table(step: &Step) -> Option<&Remote> {
+    let Step::Source { table, .. } = step else { return None };
+    (&**table as &dyn std::any::Any).downcast_ref()
 }
 
 /// The error for `what`, which Spark does not run.

@@ -1,11 +1,10 @@
 //! From a plan to a chain of queries. Spark's rows have no order, so a step passes on the columns that give theirs.
 
-use std::any::Any;
 use std::collections::{HashMap, HashSet};
 
 use pipeframe_plan::limits::deep;
 use pipeframe_plan::logical::plan::{Definitions, Plan, SortKey, Step};
-use pipeframe_plan::rewrite::Pruned;
+use pipeframe_plan::logical::needs::Demand;
 use pipeframe_plan::logical::typed::{ColumnId, Typed};
 use pipeframe_plan::types::DataType;
 use pipeframe_plan::ast::verb::Keep;
@@ -14,10 +13,10 @@ use pipeframe_plan::{Error, Result};
 use crate::expr::{balanced, value};
 use crate::sql::{Key, fresh_name, listed, name_of, order_clause, over, select_list};
 use crate::types::{orderable, typed};
-use crate::{Remote, Source, unsupported};
+use crate::{Remote, Source, remote_table, unsupported};
 
 pub struct Printer<'a> {
-    pruned: &'a Pruned,
+    demand: &'a Demand,
     /// The steps that read a source on the cluster. The others run here, and their result is uploaded.
     remote: HashSet<usize>,
     /// The steps that more than one path reads, and that Spark may therefore run more than once.
@@ -57,27 +56,22 @@ impl Relation {
     }
 }
 
-fn remote_table(node: &Plan) -> Option<&Remote> {
-    let Step::Source { table, .. } = &node.step else { return None };
-    (&**table as &dyn Any).downcast_ref()
-}
-
 impl<'a> Printer<'a> {
-    pub fn new(pruned: &'a Pruned) -> Self {
+    pub fn new(plan: &Plan, demand: &'a Demand) -> Self {
         let mut remote = HashSet::new();
-        for (node, _) in pruned.plan.nodes().into_iter().rev() {
-            if remote_table(node).is_some() || node.inputs.iter().any(|input| remote.contains(&input.address())) {
+        for (node, _) in plan.nodes().into_iter().rev() {
+            if remote_table(&node.step).is_some() || node.inputs.iter().any(|input| remote.contains(&input.address())) {
                 remote.insert(node.address());
             }
         }
         let mut shared = HashSet::new();
-        for (node, readers) in pruned.plan.nodes() {
+        for (node, readers) in plan.nodes() {
             if readers > 1 || shared.contains(&node.address()) {
                 shared.extend(node.inputs.iter().chain([node]).map(Plan::address));
             }
         }
-        let types = pruned.plan.nodes().into_iter().flat_map(|(node, _)| node.step.defined()).collect();
-        Self { pruned, remote, shared, types, done: HashMap::new(), queries: Vec::new(), sources: Vec::new() }
+        let types = plan.nodes().into_iter().flat_map(|(node, _)| node.step.defined()).collect();
+        Self { demand, remote, shared, types, done: HashMap::new(), queries: Vec::new(), sources: Vec::new() }
     }
 
     /// Has the columns that the step's readers need, and those of its order.
@@ -85,7 +79,7 @@ impl<'a> Printer<'a> {
         if let Some(known) = self.done.get(&node.address()) {
             return Ok(known.clone());
         }
-        let needs = self.pruned.needs(node);
+        let needs = self.demand.of(node);
         let mut rows = deep(|| self.step(node))?;
         rows.order = rows.order.filter(|_| needs.order);
         let keys = rows.order.iter().flatten().map(|key| key.name.clone());
@@ -138,17 +132,17 @@ impl<'a> Printer<'a> {
     /// Whether rows that agree in `keys` agree in all that is read of `node`, so that their order cannot show.
     pub fn are_alike(&self, node: &Plan, keys: &[Typed]) -> bool {
         let keys: HashSet<ColumnId> = keys.iter().filter_map(Typed::as_column).collect();
-        self.pruned.needs(node).columns.iter().all(|id| keys.contains(id))
+        self.demand.of(node).columns.iter().all(|id| keys.contains(id))
     }
 
     fn step(&mut self, node: &Plan) -> Result<Relation> {
-        let needs = self.pruned.needs(node);
+        let needs = self.demand.of(node);
         if !self.remote.contains(&node.address()) {
             let columns = needs.columns.iter().map(|id| Typed::column(*id, self.types[id].clone())).collect();
             return Ok(self.uploaded(node.clone(), columns, needs.columns.iter().copied()));
         }
-        if let Step::Source { columns, .. } = &node.step {
-            return self.source(node, columns);
+        if let Step::Source { .. } = &node.step {
+            return self.source(node, &node.step.defined());
         }
         let mut rows = self.relation(&node.inputs[0])?;
         match &node.step {
@@ -188,6 +182,7 @@ impl<'a> Printer<'a> {
                 Err(unsupported("sample", "a seed there picks other rows. Filter or limit the frame."))
             }
             Step::Recursion { .. } => Err(unsupported("a recursive query", "its limits and duplicates differ there.")),
+            Step::RowId(_) => Err(Error::internal("the optimizer restores no order on Spark")),
             Step::Source { .. } | Step::Rows(_) => Err(Error::internal("a source has an input")),
         }
     }
@@ -209,9 +204,9 @@ impl<'a> Printer<'a> {
     }
 
     fn source(&mut self, node: &Plan, columns: &[(ColumnId, DataType)]) -> Result<Relation> {
-        let needed = &self.pruned.needs(node).columns;
+        let needed = &self.demand.of(node).columns;
         let wanted = || columns.iter().enumerate().filter(|(_, (id, _))| needed.contains(id));
-        match remote_table(node).ok_or_else(|| Error::internal("the source is not remote"))? {
+        match remote_table(&node.step).ok_or_else(|| Error::internal("the source is not remote"))? {
             Remote::Upload(frame) => {
                 let own = wanted().map(|(_, (id, own))| Typed::column(*id, own.clone())).collect();
                 Ok(self.uploaded(frame.runnable()?.clone(), own, wanted().map(|(_, (id, _))| *id)))
@@ -241,7 +236,7 @@ impl<'a> Printer<'a> {
             ..0 => (rows.order_for("tail")?.iter().map(Key::reversed).collect(), 0),
         };
         if self.shared.contains(&node.address()) {
-            let cells = self.pruned.needs(node).columns.iter().map(|id| orderable(&name_of(*id), &self.types[id]));
+            let cells = self.demand.of(node).columns.iter().map(|id| orderable(&name_of(*id), &self.types[id]));
             order.extend(self.add(&mut rows, cells.collect()).into_iter().map(Key::ascending));
         }
         let limit = match count.saturating_add(skipped) {

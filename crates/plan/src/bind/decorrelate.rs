@@ -28,7 +28,7 @@ pub fn attach(rows: Plan, inner: &Plan, mut join: Join, level: usize, guard: &[T
             correlated.insert(node.address());
         }
     }
-    let can_refuse = |node: &Plan| node.step.clone().exprs_mut().iter().any(|expr| expr.traits.can_refuse);
+    let can_refuse = |node: &Plan| node.step.exprs().iter().any(|expr| expr.traits.can_refuse);
     let guard = if inner.nodes().into_iter().any(|(node, _)| can_refuse(node)) { guard } else { &[] };
     let mut keys = Vec::new();
     let columns: Vec<Typed> = outer.iter().map(|column| define(&mut keys, column.clone())).collect();
@@ -68,7 +68,7 @@ fn outer_in(node: &Plan, level: usize) -> Vec<Typed> {
     if !node.reads_outer {
         return Vec::new();
     }
-    node.step.clone().exprs_mut().iter().flat_map(|expr| expr.nodes()).filter_map(|node| as_own(node, level)).collect()
+    node.step.exprs().iter().flat_map(|expr| expr.nodes()).filter_map(|node| as_own(node, level)).collect()
 }
 
 fn as_own(node: &Typed, level: usize) -> Option<Typed> {
@@ -245,6 +245,7 @@ impl Flattener {
             Step::Source { .. }
             | Step::Rows(_)
             | Step::Extend(_)
+            | Step::RowId(_)
             | Step::Filter(_)
             | Step::Sort(_)
             | Step::Explode { .. }
@@ -291,7 +292,7 @@ impl Flattener {
         let Step::Join(mut flat) = Step::Join(join.clone()).replace(|node| self.stand_in(node, &columns)) else {
             unreachable!("the step is a join")
         };
-        let keeps_right = matches!(join.kind, JoinKind::Right | JoinKind::Full);
+        let keeps_right = join.kind.keeps_right();
         let has_outer_key = join
             .imports
             .iter()
@@ -399,7 +400,7 @@ impl Flattener {
                     links.extend(linked);
                     source = source.filter(own);
                 }
-                Step::Extend(_) | Step::Sort(_) if step.clone().exprs_mut().iter().all(|expr| is_safe(expr)) => {
+                Step::Extend(_) | Step::Sort(_) if step.exprs().iter().all(is_safe) => {
                     source = source.then(step.clone())
                 }
                 _ => return None,

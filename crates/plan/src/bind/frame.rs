@@ -7,7 +7,8 @@ use std::sync::{Arc, OnceLock};
 use crate::error::quoted;
 use crate::ast::expr::{Expr, FrameId};
 use crate::limits::{self, deep};
-use crate::logical::plan::{Plan, SortKey, Step, Table};
+use crate::logical::plan::{Plan, SortKey, Step};
+use crate::logical::source::TableSource;
 use crate::types::scalar::Scalar;
 use crate::logical::typed::{ColumnId, Op, Typed};
 use crate::types::{DataType, Name, distinct_names};
@@ -44,7 +45,7 @@ pub struct Shape {
 
 #[derive(Debug)]
 pub enum Origin {
-    Source(Arc<dyn Table>),
+    Source(Arc<dyn TableSource>),
     /// `others` are the frames that the verb's arguments name.
     Verb {
         verb: Arc<Verb>,
@@ -78,9 +79,9 @@ pub struct Context<'a> {
 }
 
 impl Frame {
-    pub fn source(table: Arc<dyn Table>, schema: Vec<(Name, DataType)>) -> Result<Self> {
+    pub fn source(table: Arc<dyn TableSource>, schema: Vec<(Name, DataType)>) -> Result<Self> {
         let fields = Fields::fresh(schema)?;
-        let columns = fields.iter().map(|field| (field.id(), field.data_type().clone())).collect();
+        let columns = fields.iter().map(|field| field.column.clone()).collect();
         let plan = Plan::new(Step::Source { table: table.clone(), columns }, Vec::new());
         Ok(Self::at_source(Shape { plan, fields, sorted_by: Vec::new() }, table))
     }
@@ -101,7 +102,7 @@ impl Frame {
         Arc::ptr_eq(&self.0, &other.0)
     }
 
-    fn at_source(shape: Shape, table: Arc<dyn Table>) -> Self {
+    fn at_source(shape: Shape, table: Arc<dyn TableSource>) -> Self {
         Self(Arc::new(Node {
             shape,
             origin: Origin::Source(table),
@@ -126,9 +127,8 @@ impl Frame {
     }
 
     /// This frame with its rows in `table`, which has the columns of `columns_to_hold`.
-    pub fn held_in(&self, table: Arc<dyn Table>) -> Self {
-        let columns =
-            self.columns_to_hold().iter().filter_map(|it| Some((it.as_column()?, it.data_type.clone()))).collect();
+    pub fn held_in(&self, table: Arc<dyn TableSource>) -> Self {
+        let columns = self.columns_to_hold().into();
         let plan = Plan::new(Step::Source { table: table.clone(), columns }, Vec::new());
         Self::at_source(Shape { plan, ..self.shape.clone() }, table)
     }
@@ -306,7 +306,7 @@ impl Frame {
 #[derive(Debug)]
 struct Placeholder(&'static str);
 
-impl Table for Placeholder {
+impl TableSource for Placeholder {
     fn describe(&self) -> String {
         self.0.to_owned()
     }

@@ -1,4 +1,10 @@
 //! The logical plan: checked steps over typed expressions, and what can be known of them without reading a row.
 
+pub mod conjuncts;
+pub mod display;
+pub mod estimate;
+pub mod needs;
 pub mod plan;
+mod selectivity;
+pub mod source;
 pub mod typed;

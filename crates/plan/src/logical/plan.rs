@@ -1,12 +1,11 @@
 //! Checked plans. A step names its columns by id and passes on all that it does not replace, so choosing, dropping and
 //! renaming columns need no step. Plans share their inputs: one that is used twice is still one node.
 
-use std::any::Any;
-use std::collections::HashMap;
-use std::fmt::Debug;
+use std::collections::{HashMap, HashSet};
 use std::ops::Deref;
 use std::sync::Arc;
 
+use super::source::TableSource;
 use crate::ast::expr::FrameUnits;
 use crate::limits::deep;
 use crate::types::scalar::Scalar;
@@ -28,15 +27,18 @@ pub struct Node {
 /// New columns, and how each is computed.
 pub type Definitions<T = Typed> = Vec<(ColumnId, T)>;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub enum Step {
     Source {
-        table: Arc<dyn Table>,
-        columns: Arc<[(ColumnId, DataType)]>,
+        table: Arc<dyn TableSource>,
+        /// Each is an `Op::Column`.
+        columns: Arc<[Typed]>,
     },
     /// This many rows, without columns.
     Rows(usize),
     Extend(Definitions),
+    /// Adds UInt32s that rise from row to row, by which a later sort restores this order. They may have gaps.
+    RowId(ColumnId),
     /// Keeps the rows for which every term is true. A term that can fail sees only rows that the terms before it keep.
     Filter(Vec<Typed>),
     Sort(Vec<SortKey>),
@@ -77,25 +79,9 @@ pub enum Step {
     /// there are none. Gives only `columns`, as `Union` does, which are also those of `working`.
     Recursion {
         columns: Definitions<Vec<Typed>>,
-        working: Arc<dyn Table>,
+        working: Arc<dyn TableSource>,
         distinct: bool,
     },
-}
-
-/// Rows that the engine holds or can read.
-pub trait Table: Any + Debug + Send + Sync {
-    /// One line for `explain`.
-    fn describe(&self) -> String;
-
-    /// The error of a query that finds no rows here.
-    fn why_absent(&self) -> crate::Error {
-        crate::Error::invalid("the input of a prepared step has no rows until the step is run.")
-    }
-
-    /// About how many rows there are, if that is known without reading them.
-    fn estimated_rows(&self) -> Option<usize> {
-        None
-    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -180,7 +166,7 @@ pub enum Bound {
 }
 
 /// Passes on the left input's columns, and of the right's only `imports`, so that a frame can be joined with itself.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Join {
     pub kind: JoinKind,
     /// New ids for columns of the right input. Keys and terms use the new ones.
@@ -191,14 +177,14 @@ pub struct Join {
     pub ordered: bool,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct JoinKey {
     pub left: Typed,
     pub right: Typed,
     pub nulls_match: bool,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub enum JoinKind {
     Inner,
     Left,
@@ -285,6 +271,49 @@ impl Plan {
         }
         rebuilt.remove(&self.address()).expect("the root is among the nodes")
     }
+
+    /// Like `rebuild`, where `change` gets each node with its new inputs in place, and gives `None` to keep it.
+    /// It is also told which of the steps below have several readers, since a change to one of those would make it run twice.
+    pub fn rewrite(&self, mut change: impl FnMut(&Self, &Shared) -> Option<Self>) -> Self {
+        let (before, mut after) = (self.shared(), Shared::default());
+        self.rebuild(|node, inputs| {
+            let kept = node.with_inputs(inputs);
+            let changed = change(&kept, &after).unwrap_or(kept);
+            if before.contains(node) {
+                after.0.insert(changed.address());
+            }
+            changed
+        })
+    }
+
+    /// This step over `inputs`. It is this very node if they are its own.
+    pub fn with_inputs(&self, inputs: Vec<Self>) -> Self {
+        let is_same = inputs.iter().map(Self::address).eq(self.inputs.iter().map(Self::address));
+        if is_same { self.clone() } else { Self::new(self.step.clone(), inputs) }
+    }
+
+    pub fn shared(&self) -> Shared {
+        let is_shared = |(node, readers): &(&Self, usize)| *readers > 1 && !node.inputs.is_empty();
+        Shared(self.nodes().into_iter().filter(is_shared).map(|(node, _)| node.address()).collect())
+    }
+
+    pub fn has_step(&self, is_wanted: impl Fn(&Step) -> bool) -> bool {
+        self.nodes().iter().any(|(node, _)| is_wanted(&node.step))
+    }
+}
+
+/// The steps that run once for several readers. A source is not among them, since each reader scans it.
+#[derive(Default)]
+pub struct Shared(HashSet<usize>);
+
+impl Shared {
+    pub fn contains(&self, node: &Plan) -> bool {
+        self.0.contains(&node.address())
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
 }
 
 impl Deref for Plan {
@@ -309,7 +338,10 @@ impl Step {
         }
         let own = |value: &Typed| value.data_type.clone();
         match self {
-            Self::Source { columns, .. } => columns.to_vec(),
+            Self::Source { columns, .. } => {
+                columns.iter().filter_map(|column| Some((column.as_column()?, own(column)))).collect()
+            }
+            Self::RowId(id) => vec![(*id, DataType::UInt32)],
             Self::Rows(_)
             | Self::Filter(_)
             | Self::Sort(_)
@@ -329,9 +361,18 @@ impl Step {
         }
     }
 
+    pub fn exprs(&self) -> Vec<Typed> {
+        self.clone().exprs_mut().into_iter().map(|expr| expr.clone()).collect()
+    }
+
+    /// Whether some row may be an error in this step.
+    pub fn can_fail(&self) -> bool {
+        self.exprs().iter().any(|expr| expr.traits.can_fail)
+    }
+
     pub fn exprs_mut(&mut self) -> Vec<&mut Typed> {
         match self {
-            Self::Source { .. } | Self::Rows(_) | Self::Slice { .. } | Self::Sample { .. } => Vec::new(),
+            Self::Source { .. } | Self::Rows(_) | Self::RowId(_) | Self::Slice { .. } | Self::Sample { .. } => Vec::new(),
             Self::Extend(columns) => values(columns).collect(),
             Self::Filter(exprs) | Self::Unique { keys: exprs, .. } => exprs.iter_mut().collect(),
             Self::Sort(keys) => sorted_values(keys).collect(),
@@ -383,6 +424,16 @@ pub fn as_column(definitions: &mut Definitions, value: Typed) -> Typed {
 impl SortKey {
     pub fn ascending(value: Typed) -> Self {
         Self { value, descending: false, nulls_first: false }
+    }
+}
+
+impl Reducer {
+    /// Whether the result depends on the order of a group's rows.
+    pub fn sees_order(self) -> bool {
+        match self {
+            Self::First | Self::Last | Self::List => true,
+            Self::Count | Self::Sum | Self::Min | Self::Max | Self::Variance | Self::Quantile | Self::Correlation => false,
+        }
     }
 }
 
@@ -453,6 +504,28 @@ impl Bound {
     }
 }
 
+impl JoinKind {
+    /// Whether there is a row for each match, and so maybe several for a left row.
+    pub fn gives_pairs(&self) -> bool {
+        matches!(self, Self::Inner | Self::Left | Self::Right | Self::Full)
+    }
+
+    /// Whether the join only asks if a left row has a match.
+    pub fn only_tests(&self) -> bool {
+        matches!(self, Self::Semi | Self::Anti | Self::Mark(_))
+    }
+
+    /// Whether a left row without a match shows in the result.
+    pub fn keeps_left(&self) -> bool {
+        !matches!(self, Self::Inner | Self::Right | Self::Semi)
+    }
+
+    /// Whether a right row without a match shows in the result.
+    pub fn keeps_right(&self) -> bool {
+        matches!(self, Self::Right | Self::Full)
+    }
+}
+
 impl Join {
     pub fn new(kind: JoinKind) -> Self {
         Self { kind, imports: Vec::new(), keys: Vec::new(), terms: Vec::new(), ordered: true }
@@ -467,6 +540,22 @@ impl Join {
     pub fn match_up(&mut self, left: Typed, right: Typed) {
         let right = self.import(right);
         self.keys.push(JoinKey { left, right, nulls_match: true });
+    }
+
+    /// The ids that the right input's columns have here.
+    pub fn imported(&self) -> HashSet<ColumnId> {
+        self.imports.iter().map(|(id, _)| *id).collect()
+    }
+
+    /// An expression of the imports, in terms of the right input's own columns.
+    pub fn on_right(&self, expr: &Typed) -> Typed {
+        expr.inlined(&self.imports)
+    }
+
+    /// All that decides whether two rows match.
+    pub fn conditions(&self) -> Vec<Typed> {
+        let (keys, terms) = (self.keys.clone(), self.terms.clone());
+        Step::Join(Self { keys, terms, ..Self::new(self.kind.clone()) }).exprs()
     }
 
     pub fn exprs_mut(&mut self) -> Vec<&mut Typed> {

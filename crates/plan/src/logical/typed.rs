@@ -47,8 +47,7 @@ pub struct Traits {
     pub calls_udf: bool,
     /// Some row may be an error, so the tree must see only the rows that reach it.
     pub can_fail: bool,
-    /// Some row may be an error other than an overflow. Overflows are so rare that a join key may risk one on a row that
-    /// no pair would have had, since the other way is to form all pairs.
+    /// Some row may be an error other than an overflow, such as a text that is no number.
     pub can_refuse: bool,
 }
 
@@ -86,6 +85,9 @@ pub enum Op {
     Udf(u64),
     /// The first argument, if the second, a subquery's count of rows, is at most 1.
     OnlyRow,
+    /// A condition, or true for a row on which it fails. It can drop rows early, where the condition itself must wait
+    /// for the rows that survive. The condition always follows, so a back end may also take this for true.
+    Tolerant,
 }
 
 /// What becomes of a value that the new type cannot hold.
@@ -120,6 +122,9 @@ impl Typed {
             traits.calls_udf |= arg.traits.calls_udf;
             traits.can_fail |= arg.traits.can_fail;
             traits.can_refuse |= arg.traits.can_refuse;
+        }
+        if op == Op::Tolerant {
+            (traits.can_fail, traits.can_refuse) = (false, false);
         }
         let nullable = data_type.is_null() || op.nullable(&args);
         Self(Arc::new(Node { op, args, data_type, nullable, label: None, traits, hash: hasher.finish() }))
@@ -207,6 +212,22 @@ impl Typed {
         Self::call(Function::Coalesce, vec![self, other], data_type)
     }
 
+    /// A form of this condition that cannot fail, and drops no row that it would keep or fail on. A udf has none, since it
+    /// must be called only once, and a scalar subquery has none, since its failure is that of no single row.
+    pub fn tolerant(&self) -> Option<Self> {
+        match self.traits {
+            Traits { can_fail: false, .. } => Some(self.clone()),
+            Traits { calls_udf: true, .. } => None,
+            _ if self.nodes().any(|node| node.op == Op::OnlyRow) => None,
+            _ => Some(Self::new(Op::Tolerant, vec![self.clone()], DataType::Boolean)),
+        }
+    }
+
+    /// The condition inside, if this is its tolerant form.
+    pub fn strict(&self) -> &Self {
+        if self.op == Op::Tolerant { &self.args[0] } else { self }
+    }
+
     /// This as a type that `DataType::common` allows.
     pub fn converted(self, to: &DataType) -> Self {
         if self.data_type == *to {
@@ -259,16 +280,38 @@ impl Typed {
         self.nodes().filter_map(Self::as_column)
     }
 
+    /// Whether the tree reads this column and no other.
+    pub fn reads_only(&self, id: ColumnId) -> bool {
+        self.traits.reads_columns && self.columns().all(|own| own == id)
+    }
+
+    /// The tree with its definition in place of each column that has one.
+    pub fn inlined(&self, definitions: &[(ColumnId, Self)]) -> Self {
+        self.replace(&mut |node| {
+            let id = node.as_column()?;
+            definitions.iter().find(|(own, _)| *own == id).map(|(_, value)| value.named_like(node))
+        })
+    }
+
+    /// This in place of the column `other`. If this is a column too, messages call it as they did that one.
+    pub fn named_like(&self, other: &Self) -> Self {
+        other.label.iter().filter(|_| self.as_column().is_some()).fold(self.clone(), Self::labelled)
+    }
+
+    /// This node over `args`. It is this very node if they are its own.
+    pub fn with_args(&self, args: Vec<Self>) -> Self {
+        if args.len() == self.args.len() && args.iter().zip(&self.args).all(|(new, old)| Arc::ptr_eq(&new.0, &old.0)) {
+            return self.clone();
+        }
+        Self::new(self.op.clone(), args, self.data_type.clone())
+    }
+
     /// The tree with each outermost node for which `replacement` has something replaced by that.
     pub fn replace(&self, replacement: &mut impl FnMut(&Self) -> Option<Self>) -> Self {
         if let Some(replaced) = replacement(self) {
             return replaced;
         }
-        let args: Vec<Self> = deep(|| self.args.iter().map(|arg| arg.replace(replacement)).collect());
-        if args.iter().zip(&self.args).all(|(new, old)| Arc::ptr_eq(&new.0, &old.0)) {
-            return self.clone();
-        }
-        Self::new(self.op.clone(), args, self.data_type.clone())
+        self.with_args(deep(|| self.args.iter().map(|arg| arg.replace(replacement)).collect()))
     }
 }
 

@@ -5,7 +5,7 @@ mod dialect;
 mod expr;
 mod from;
 mod functions;
-mod join_order;
+mod product;
 mod literals;
 mod parse;
 mod predicates;

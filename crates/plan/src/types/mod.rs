@@ -154,6 +154,15 @@ impl DataType {
         matches!(self, Self::List(_) | Self::Struct(_))
     }
 
+    /// Whether equal values are the same in every way. Floats are not: 0 equals -0, and prints otherwise.
+    pub fn has_exact_equality(&self) -> bool {
+        match self {
+            Self::List(item) => item.has_exact_equality(),
+            Self::Struct(fields) => fields.iter().all(|(_, field)| field.has_exact_equality()),
+            other => !other.is_float(),
+        }
+    }
+
     /// The zone that decides a Datetime's calendar fields; `None` is UTC.
     pub fn zone(&self) -> Option<chrono_tz::Tz> {
         match self {

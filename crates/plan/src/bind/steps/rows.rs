@@ -5,6 +5,7 @@ use crate::bind::check::{Checker, conjuncts};
 use crate::ast::expr::Expr;
 use crate::bind::frame::{Context, Shape};
 use crate::logical::plan::{SortKey, Step, as_column};
+use crate::logical::typed::Typed;
 use crate::types::Name;
 use crate::ast::verb::Keep;
 use crate::{Error, Result};
@@ -26,9 +27,10 @@ pub fn filter(input: &Shape, predicate: &Expr, context: Context) -> Result<Shape
         for term in stage {
             terms.extend(checker.terms(term, "a filter")?);
         }
-        // A term that can fail may count on a subquery before it.
+        // A term that can fail may count on a subquery before it, so only its tolerant form comes first.
         if position == 0 && stages.len() > 1 {
             (waiting, terms) = terms.into_iter().partition(|term| term.traits.can_fail);
+            terms.extend(waiting.iter().filter_map(Typed::tolerant));
         }
         plan = checker.finish(plan)?.filter(terms);
     }
