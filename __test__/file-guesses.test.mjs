@@ -74,6 +74,21 @@ for (const [rule, content, options, expected] of [
   ["%Y does not take two digits", "d\n31/01/24\n", { dateFormat: "%d/%m/%Y" }, { d: ["31/01/24"] }],
   ["the name of a zone is not dropped", "d\n01/02/2024 10:00 PST\n", ZONED, { d: ["01/02/2024 10:00 PST"] }],
   ["%Z takes UTC", "d\n01/02/2024 10:00 UTC\n", ZONED, { d: [utc("2024-02-01T10:00")] }],
+  ["%Z takes a name of one meaning", "d\n01/02/2024 10:00 EST\n", ZONED, { d: [utc("2024-02-01T15:00")] }],
+  [
+    "a declared zone explains its abbreviations",
+    "d\n01/02/2024 10:00 PST\n",
+    { ...ZONED, schema: { d: { Datetime: "America/Los_Angeles" } } },
+    { d: [utc("2024-02-01T18:00")] },
+  ],
+  [
+    "%f is the fraction of a second",
+    "d\n01/02/2024 10:00:09.25\n",
+    { dateFormat: "%d/%m/%Y %T.%f" },
+    { d: [utc("2024-02-01T10:00:09.250")] },
+  ],
+  ["a week gives its Monday", "d\n2022-31\n", { dateFormat: "%Y-%W" }, { d: [date("2022-08-01")] }],
+  ["a month and a year are not a day", "k,d\na,May 2024\n", { columns: ["d"] }, { d: ["May 2024"] }],
   [
     "a time may follow a dateFormat",
     "d\n01/02/2024 10:00\n",
@@ -126,6 +141,20 @@ test("a dateFormat without % is refused", async (t) => {
   const read = () => DataFrame.readCsv(Buffer.from("d\n31/01/2024\n"), { dateFormat: "DD/MM/YYYY" });
   await fails(t, read, failure("INVALID_ARGUMENT", "%d/%m/%Y"));
 });
+
+test("a dateFormat that tells no day is refused", async (t) => {
+  const read = () => DataFrame.readCsv(Buffer.from("d\n2024-01-31\n"), { dateFormat: "%Y-%M-%d" });
+  await fails(t, read, failure("INVALID_ARGUMENT", "dateFormat", "a day without a month"));
+});
+
+test(
+  "a declared Datetime tells why its zone is refused",
+  refusesFile,
+  "k,d\na,01/02/2024 10:00 CST\n",
+  { ...ZONED, header: true, schema: { d: "Datetime" } },
+  "line 2",
+  "several meanings",
+);
 
 test("one file does not choose the marks of another", async (t) => {
   const paths = [temporaryFile(t, "a.csv", "a,b\n1.5,2\n"), temporaryFile(t, "b.csv", "a;b\n1.500;2,5\n")];

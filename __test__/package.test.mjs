@@ -1,4 +1,5 @@
 import test from "ava";
+import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import * as imported from "pipeframe";
 import { failure, throws } from "./support/failures.mjs";
@@ -34,7 +35,19 @@ test("a PipeframeError is an Error with a code", (t) => {
 
 test("engineInfo describes the build", (t) => {
   const info = engineInfo();
-  t.deepEqual(Object.keys(info).sort(), ["allocator", "polars", "profile", "simd", "threads"]);
+  t.deepEqual(Object.keys(info).sort(), ["allocator", "polars", "profile", "simd", "threads", "timeZones"]);
   t.regex(info.polars, /^\d+\.\d+\.\d+$/);
   t.true(Number.isInteger(info.threads) && info.threads >= 1);
+});
+
+test("the manual names the zone rules that the build has", (t) => {
+  const page = readFileSync(new URL("../docs/meanings.md", import.meta.url), "utf8");
+  t.is(/release\s+(\d{4}[a-z]+)\s+of\s+the\s+IANA/.exec(page)?.[1], engineInfo().timeZones);
+});
+
+// This is no rule of the tables, since Spark has the zone rules of its own Java.
+test("Vancouver keeps its summer time from 2026 on", (t) => {
+  const hour = pipe(col("at"), Expr.dtInZone("America/Vancouver"), Expr.dtPart("hour"), Expr.named("hour"));
+  const frame = DataFrame.fromColumns({ at: [new Date("2025-11-10T12:00:00Z"), new Date("2026-11-10T12:00:00Z")] });
+  t.deepEqual(pipe(frame, DataFrame.select([hour]), DataFrame.toColumnsSync), { hour: [4, 5] });
 });

@@ -80,7 +80,7 @@ export const engineInfo = (): native.EngineInfo => native.engineInfo();
 
 export type { Field, FieldSchema } from "./expr/analysis";
 export type { FunctionsByName } from "./expr/sql";
-export type { TimeField, TimeUnit } from "./expr/time";
+export type { TimeField, TimePeriod, TimeUnit } from "./expr/time";
 export type { StoredExpr } from "./expr/tree";
 export type { OwnFunction, Signature } from "./expr/udf";
 export type { Rewriter, Visitor } from "./expr/visit";

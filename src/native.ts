@@ -150,6 +150,8 @@ export interface EngineInfo {
   readonly allocator: string;
   /** `"release"` for the tuned build. */
   readonly profile: string;
+  /** The release of the IANA database that the rules of time zones are from, such as `"2026f"`. */
+  readonly timeZones: string;
 }
 
 export const engineInfo = (): EngineInfo => JSON.parse(binding.engineInfo()) as EngineInfo;

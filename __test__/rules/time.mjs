@@ -48,6 +48,75 @@ const TWO_LATER = {
   millisecond: "2024-08-18T13:47:29.002",
 };
 
+/** Formats, each with texts and the instants that they show in UTC. */
+const READINGS = {
+  "%F %T.%f": [
+    ["2031-05-06 07:08:09.250", utc("2031-05-06T07:08:09.250")],
+    ["2031-05-06 07:08:09.750000", utc("2031-05-06T07:08:09.750")],
+    ["2031-05-06 07:08:09.125000000", utc("2031-05-06T07:08:09.125")],
+    ["2031-05-06 07:08:09", CAST_FAILED],
+  ],
+  "%F %T,%f": [["2031-05-06 07:08:09,05", utc("2031-05-06T07:08:09.050")]],
+  "%d/%m/%Y": [
+    ["31/01/0024", date("0024-01-31")],
+    ["31/01/24", failure("CAST_FAILED", "four digits", "%y")],
+  ],
+  "%d/%m/%y": [
+    ["31/01/69", date("2069-01-31")],
+    ["31/01/70", date("1970-01-31")],
+  ],
+  "%Y%m%d %H%M": [
+    ["20240111 0130", utc("2024-01-11T01:30")],
+    ["20240111 130", failure("CAST_FAILED", "leading zeros")],
+  ],
+  "%F %T": [["2016-12-31 23:59:60", date("2017-01-01")]],
+  "%F %I:%M %p": [
+    ["2024-08-18 12:05 AM", utc("2024-08-18T00:05")],
+    ["2024-08-18 1:05 pm", utc("2024-08-18T13:05")],
+  ],
+  "%F (%b) %H %p": [
+    ["2024-08-18 (Aug) 13 PM", utc("2024-08-18T13:00")],
+    ["2024-08-18 (Aug) 01 PM", failure("CAST_FAILED", "do not agree")],
+    ["2024-08-18 (Sep) 13 PM", failure("CAST_FAILED", "do not agree")],
+  ],
+  "%F %R%z": [
+    ["2024-01-01 12:00Z", utc("2024-01-01T12:00")],
+    ["2024-01-01 12:00+01", utc("2024-01-01T11:00")],
+    ["2024-01-01 12:00-00:30", utc("2024-01-01T12:30")],
+    ["2024-01-01 12:00 +0530", utc("2024-01-01T06:30")],
+    ["2024-01-01 12:00+00:53:28", utc("2024-01-01T11:06:32")],
+    ["2024-01-01 12:00+2500", CAST_FAILED],
+  ],
+  "%F %R %Z": [
+    ["2031-01-06 10:00 UTC", utc("2031-01-06T10:00")],
+    ["2031-01-06 10:00 EST", utc("2031-01-06T15:00")],
+    ["2031-07-06 10:00 Europe/Berlin", utc("2031-07-06T08:00")],
+    ["2031-01-06 10:00 CST", failure("CAST_FAILED", "several meanings")],
+  ],
+  "%s%.f": [
+    ["1000000000", utc("2001-09-09T01:46:40")],
+    ["-1.25", utc("1969-12-31T23:59:58.750")],
+  ],
+};
+const FIRST_DAYS = [
+  ["%Y-%W", "2022-31", "2022-08-01"],
+  ["%Y-%U", "2022-31", "2022-07-31"],
+  ["%G-W%V", "2025-W01", "2024-12-30"],
+  ["%Y Q%q", "2022 Q3", "2022-07-01"],
+  ["%Y-%m", "2022-03", "2022-03-01"],
+];
+/** 2024-08-18 is day 19,953 since 1970, and in month 655. */
+const PERIOD_STARTS = {
+  "10 seconds": "2024-08-18T13:47:20",
+  "15 minutes": "2024-08-18T13:45",
+  "1 hour": "2024-08-18T13:00",
+  "6 hours": "2024-08-18T12:00",
+  "7 days": "2024-08-15T00:00",
+  "2 weeks": "2024-08-05T00:00",
+  "6 months": "2024-07-01T00:00",
+  "10 years": "2020-01-01T00:00",
+};
+
 export default [
   rule("a Date minus a Date is days", evaluates, pipe(day, Expr.sub(day2)), "Int64", [
     [{ day: date("2024-03-01"), day2: date("2024-02-01") }, 29],
@@ -90,6 +159,44 @@ export default [
       [{ s: "31.03.2024 03:30" }, utc("2024-03-31T01:30")],
     ],
   ),
+  ...Object.entries(READINGS).map(([format, cases]) =>
+    rule(
+      `strToDatetime reads every field of ${format}`,
+      evaluates,
+      pipe(s, Expr.strToDatetime(format)),
+      "Datetime",
+      cases.map(([text, value]) => [{ s: text }, value]),
+    ),
+  ),
+  ...FIRST_DAYS.map(([format, text, first]) =>
+    rule(`strToDate gives the first day of ${format}`, evaluates, pipe(s, Expr.strToDate(format)), "Date", [
+      [{ s: text }, date(first)],
+    ]),
+  ),
+  rule("strToDate gives the day that is written", evaluates, pipe(s, Expr.strToDate("%F %T %z")), "Date", [
+    [{ s: "2016-12-31 23:59:60 +0000" }, date("2016-12-31")],
+    [{ s: "2016-12-31 23:00:00 -0800" }, date("2016-12-31")],
+  ]),
+  rule(
+    "a zone explains its own abbreviations",
+    evaluates,
+    pipe(s, Expr.strToDatetime("%F %R %Z", { timeZone: "America/Chicago" })),
+    { Datetime: "America/Chicago" },
+    [
+      [{ s: "2024-11-03 01:30 CDT" }, utc("2024-11-03T06:30")],
+      [{ s: "2024-11-03 01:30 CST" }, utc("2024-11-03T07:30")],
+      [{ s: "2024-11-03 01:30 UTC" }, utc("2024-11-03T01:30")],
+    ],
+  ),
+  rule("dtFormat writes fractions", evaluates, pipe(at, Expr.dtFormat("%S.%f %S%.f %S,%3f %s%.3f")), "String", [
+    [{ at: utc("1970-01-01T00:00:09.050") }, "09.050000000 09.050 09,050 9.050"],
+    [{ at: utc("1970-01-01T00:00:09") }, "09.000000000 09 09,000 9.000"],
+    [{ at: utc("1969-12-31T23:59:58.750") }, "58.750000000 58.750 58,750 -1.250"],
+  ]),
+  rule("dtFormat writes the zone's abbreviation", evaluates, pipe(berlin, Expr.dtFormat("%R %Z")), "String", [
+    [{ berlin: utc("2024-10-27T00:30") }, "02:30 CEST"],
+    [{ berlin: utc("2024-10-27T01:30") }, "02:30 CET"],
+  ]),
   rule("dtFormat writes the clock of the zone", evaluates, pipe(berlin, Expr.dtFormat("%F %H:%M %z")), "String", [
     [{ berlin: utc("2024-10-27T00:30") }, "2024-10-27 02:30 +0200"],
     [{ berlin: utc("2024-10-27T01:30") }, "2024-10-27 02:30 +0100"],
@@ -118,6 +225,11 @@ export default [
     [{ berlin: utc("2024-10-27T00:30") }, 2],
     [{ berlin: utc("2024-10-27T01:30") }, 2],
   ]),
+  rule("summer time has no last year", evaluates, pipe(berlin, Expr.dtPart("hour")), "Int64", [
+    [{ berlin: utc("2101-07-01T12:00") }, 14],
+    [{ berlin: utc("2101-01-01T12:00") }, 13],
+    [{ berlin: utc("+012024-07-01T12:00") }, 14],
+  ]),
   rule("dtPart takes a Time", evaluates, pipe(time, Expr.dtPart("minute")), "Int64", [[{ time: "13:45:10" }, 45]]),
 
   ...Object.entries(STARTS).map(([unit, start]) =>
@@ -127,6 +239,18 @@ export default [
       [{ at: null }, null],
     ]),
   ),
+  ...Object.entries(PERIOD_STARTS).map(([period, start]) =>
+    rule(`dtTruncate counts ${period} from 1970`, evaluates, pipe(at, Expr.dtTruncate(period)), "Datetime", [
+      [{ at: SUNDAY }, utc(start)],
+      [{ at: utc(start) }, utc(start)],
+      [{ at: null }, null],
+    ]),
+  ),
+  rule("hours are counted on the zone's clock", evaluates, pipe(berlin, Expr.dtTruncate("6 hours")), BERLIN, [
+    [{ berlin: utc("2024-03-31T03:00") }, utc("2024-03-30T23:00")],
+    [{ berlin: utc("2024-03-31T04:00") }, utc("2024-03-31T04:00")],
+    [{ berlin: utc("2024-10-27T04:00") }, utc("2024-10-26T22:00")],
+  ]),
   rule("dtTruncate goes back, before 1970 too", evaluates, pipe(at, Expr.dtTruncate("second")), "Datetime", [
     [{ at: utc("1969-12-31T23:59:59.999") }, utc("1969-12-31T23:59:59")],
   ]),
@@ -216,6 +340,18 @@ export default [
     () => pipe(s, Expr.strToDatetime("%F %R", { timeZone: "Europe/Atlantis" })),
     () => pipe(s, Expr.strToDatetime("%F %R", { zone: "Europe/Berlin" })),
     () => pipe(at, Expr.dtFormat("%Q")),
+  ]),
+  rule("a period without a whole count is refused", refuses, failure("INVALID_ARGUMENT"), [
+    () => pipe(at, Expr.dtTruncate("0 minutes")),
+    () => pipe(at, Expr.dtTruncate("1.5 hours")),
+    () => pipe(at, Expr.dtTruncate("15m")),
+  ]),
+  rule("a format that cannot work is refused", refuses, failure("INVALID_ARGUMENT", "the format"), [
+    () => pipe(s, Expr.strToDate("%d.%m.")),
+    () => pipe(s, Expr.strToDate("%Y-%M-%d")),
+    () => pipe(s, Expr.strToDate("%Y-%V")),
+    () => pipe(s, Expr.strToDatetime("%F %I:%M")),
+    () => pipe(time, Expr.dtFormat("%F %R")),
   ]),
   rule("time functions take no text or numbers", refuses, failure("TYPE_MISMATCH"), [
     () => pipe(s, Expr.dtPart("year")),

@@ -207,6 +207,9 @@ pipe(mixed, DataFrame.select([pipe(col("text"), Expr.dtPart("year"))]));
 pipe(mixed, DataFrame.select([pipe(col("n"), Expr.dtTruncate("day"))]));
 // @ts-expect-error: no such unit
 pipe(mixed, DataFrame.select([pipe(col("day"), Expr.dtTruncate("days"))]));
+pipe(mixed, DataFrame.select([pipe(col("day"), Expr.dtTruncate("2 weeks"), Expr.dtTruncate("1 month"))]));
+// @ts-expect-error: no such unit after the count
+pipe(mixed, DataFrame.select([pipe(col("day"), Expr.dtTruncate("2 fortnights"))]));
 // @ts-expect-error: not a list
 pipe(mixed, DataFrame.select([pipe(col("text"), Expr.listLength)]));
 // @ts-expect-error: no such field

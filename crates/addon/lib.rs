@@ -156,6 +156,7 @@ pub fn engine_info() -> napi::Result<String> {
             "threads": pipeframe_engine::threads(),
             "simd": vectors.into_iter().find(|(_, is_on)| *is_on).map_or("none", |(name, _)| name),
             "allocator": "mimalloc",
+            "timeZones": pipeframe_plan::types::zone::rules_version(),
             "profile": if cfg!(debug_assertions) { "debug" } else { "release" },
         });
         Ok(info.to_string())

@@ -17,6 +17,13 @@ import { isNode } from "./node";
 export type TimeUnit = "year" | "quarter" | "month" | "week" | "day" | "hour" | "minute" | "second" | "millisecond";
 
 /**
+ * What `dtTruncate` cuts time into: a unit, or a whole number of them, as in `"15 minutes"`.
+ *
+ * @category Types
+ */
+export type TimePeriod = TimeUnit | `${number} ${TimeUnit}` | `${number} ${TimeUnit}s`;
+
+/**
  * What `dtPart` can read. For `"weekday"`, Monday is 1.
  *
  * @category Types
@@ -24,8 +31,8 @@ export type TimeUnit = "year" | "quarter" | "month" | "week" | "day" | "hour" | 
 export type TimeField = TimeUnit | "weekday" | "dayOfYear";
 
 /**
- * Reads a text as a Date, by a strftime `format` or else as ISO 8601. A text that does not fit is `CAST_FAILED`. Null
- * gives null.
+ * Reads a text as a Date, by a strftime `format` or else as ISO 8601. A format without a day gives the first day of its
+ * week, month, quarter or year. A text that does not fit is `CAST_FAILED`. Null gives null.
  *
  * @example
  * pipe(lit("31.01.2024"), Expr.strToDate("%d.%m.%Y")); // new Date("2024-01-31T00:00:00Z")
@@ -35,8 +42,8 @@ export const strToDate = (format?: string): Gives<"text", Date> =>
   scalarStep("StrToDate", given({ format: formatOf(format, "strToDate") }));
 
 /**
- * Reads a text as a Datetime, by a strftime `format` or else as ISO 8601. A text without an offset is a time in
- * `timeZone`, by default UTC. One that does not fit is `CAST_FAILED`. Null gives null.
+ * Reads a text as a Datetime, by a strftime `format` or else as ISO 8601. A text without an offset or a zone is a
+ * time in `timeZone`, by default UTC. One that does not fit is `CAST_FAILED`. Null gives null.
  *
  * @example
  * pipe(lit("2024-01-31 12:00"), Expr.strToDatetime("%F %R", { timeZone: "Europe/Berlin" })); // new Date("2024-01-31T11:00:00Z")
@@ -79,13 +86,15 @@ export const dtPart = <F extends TimeField>(field: F): Gives<HasField<F>, number
   scalarStep("DtPart", { field: text(field, "dtPart: the field") });
 
 /**
- * The start of the `unit` in which a date lies. Null gives null.
+ * The start of the period in which a date lies: a `unit`, or a count of them such as `"15 minutes"`. Periods follow each
+ * other on the zone's clock from the start of 1970, and weeks from Monday, 5 January 1970. Null gives null.
  *
  * @example
  * pipe(lit("2024-05-17", "Date"), Expr.dtTruncate("quarter")); // new Date("2024-04-01T00:00:00Z")
+ * pipe(lit(new Date("2024-05-17T15:40:00Z")), Expr.dtTruncate("15 minutes")); // new Date("2024-05-17T15:30:00Z")
  * @category Time
  */
-export const dtTruncate = (unit: TimeUnit): Gives<"a date", Date> =>
+export const dtTruncate = (unit: TimePeriod): Gives<"a date", Date> =>
   scalarStep("DtTruncate", { unit: text(unit, "dtTruncate: the unit") });
 
 /**

@@ -1,8 +1,8 @@
 //! Times as text and back: ISO 8601, and strftime's formats. Spark's own patterns are stricter about digits, so both
 //! directions are put together from fields.
 
-use chrono::format::{Fixed, Item, Numeric, Pad, StrftimeItems};
 use pipeframe_plan::types::calendar::Part;
+use pipeframe_plan::types::strftime::{self, Format, Fraction, Item, OffsetForm, Pad, Reader};
 use pipeframe_plan::logical::typed::CastMode;
 use pipeframe_plan::types::DataType;
 use pipeframe_plan::{Error, Result, append};
@@ -59,11 +59,11 @@ pub fn clock_text(clock: &str, between: char) -> String {
     })
 }
 
-fn offset_text(value: &str, own: &DataType, between: &str) -> String {
-    with(&format!("(({} - {}) DIV 60000000)", clock_of(value, own), time::micros(value, own)), |minutes| {
-        format!(
-            "format_string('%s%02d{between}%02d', IF({minutes} < 0, '-', '+'), abs({minutes}) DIV 60, abs({minutes}) % 60)"
-        )
+/// `rounding` is the microseconds that are added before the seconds of an old local time are dropped.
+fn offset_text(value: &str, own: &DataType, between: &str, rounding: i64) -> String {
+    with(&format!("({} - {})", clock_of(value, own), time::micros(value, own)), |offset| {
+        let minutes = format!("((abs({offset}) + {rounding}) DIV 60000000)");
+        format!("format_string('%s%02d{between}%02d', IF({offset} < 0, '-', '+'), {minutes} DIV 60, {minutes} % 60)")
     })
 }
 
@@ -74,81 +74,94 @@ pub fn iso_text(value: &str, own: &DataType) -> String {
         DataType::Time => hours_text(&format!("({value} DIV 1000000000)"), &format!("{value} % 1000000000")),
         DataType::Duration => format!("concat(IF({value} < 0, '-', ''), {})", micros_text(&format!("abs({value})"))),
         _ if own.zone().is_none() => clock_text(&clock_of(value, own), ' '),
-        _ => format!("concat({}, {})", clock_text(&clock_of(value, own), ' '), offset_text(value, own, ":")),
+        _ => format!("concat({}, {})", clock_text(&clock_of(value, own), ' '), offset_text(value, own, ":", 0)),
     };
     unless_null(&[value], &text)
 }
 
 pub fn format(call: &Call) -> Result<String> {
+    use strftime::Field as F;
     let (value, own, format) = (call.args[0], call.type_of(0), call.word(1));
+    let (parsed, instant) = (Format::new(format)?, time::micros(value, own));
     let mut failure = None;
     let text = with(&clock_of(value, own), |clock| {
         let (day, time) = (day_of(clock), time_of(clock));
         let named = |pattern: &str| format!("date_format(timestamp_micros({clock}), '{pattern}')");
-        let fraction = |digits: usize| format!("left(format_string('%06d000', {time} % 1000000), {digits})");
-        let piece = |item: Item| {
-            let of = |part| field(part, &day, &time);
-            let text = match item {
-                Item::Literal(text) | Item::Space(text) => quoted(text),
-                Item::Numeric(numeric, pad) => {
-                    let (number, width) = match numeric {
-                        Numeric::Year => (of(Part::Year), 4),
-                        Numeric::IsoYear => (of(Part::IsoYear), 4),
-                        Numeric::YearMod100 => (format!("pmod({}, 100)", of(Part::Year)), 2),
-                        Numeric::Quarter => (of(Part::Quarter), 1),
-                        Numeric::Month => (of(Part::Month), 2),
-                        Numeric::IsoWeek => (of(Part::Week), 2),
-                        Numeric::Day => (of(Part::Day), 2),
-                        Numeric::WeekdayFromMon => (of(Part::Weekday), 1),
-                        Numeric::NumDaysFromSun => (format!("{} % 7", of(Part::Weekday)), 1),
-                        Numeric::Ordinal => (of(Part::DayOfYear), 3),
-                        Numeric::Hour => (of(Part::Hour), 2),
-                        Numeric::Hour12 => (format!("({} + 11) % 12 + 1", of(Part::Hour)), 2),
-                        Numeric::Minute => (of(Part::Minute), 2),
-                        Numeric::Second => (of(Part::Second), 2),
-                        Numeric::Nanosecond => (format!("{} * 1000", of(Part::Microsecond)), 9),
-                        Numeric::Timestamp => (floor_div(&time::micros(value, own), 1_000_000), 1),
-                        _ => return Err(unknown(format)),
+        let of = |part| field(part, &day, &time);
+        let piece = |item: &Item| {
+            Ok(match *item {
+                Item::Literal(ref text) | Item::Space(ref text) => quoted(text),
+                Item::TimeMark => quoted("T"),
+                Item::Number(shown, pad) => {
+                    let number = match shown {
+                        F::Year => of(Part::Year),
+                        F::IsoYear => of(Part::IsoYear),
+                        F::ShortYear => format!("pmod({}, 100)", of(Part::Year)),
+                        F::Quarter => of(Part::Quarter),
+                        F::Month => of(Part::Month),
+                        F::IsoWeek => of(Part::Week),
+                        F::Day => of(Part::Day),
+                        F::Weekday => of(Part::Weekday),
+                        F::DaysFromSunday => format!("{} % 7", of(Part::Weekday)),
+                        F::DayOfYear => of(Part::DayOfYear),
+                        F::Hour => of(Part::Hour),
+                        F::Hour12 => format!("({} + 11) % 12 + 1", of(Part::Hour)),
+                        F::Minute => of(Part::Minute),
+                        F::Second => of(Part::Second),
+                        F::Century | F::ShortIsoYear | F::WeekFromSunday | F::WeekFromMonday | F::Half => {
+                            return Err(unknown(format));
+                        }
                     };
-                    match pad {
-                        Pad::None => format!("CAST({number} AS STRING)"),
-                        Pad::Zero => format!("format_string('%0{width}d', {number})"),
-                        Pad::Space => format!("format_string('%{width}d', {number})"),
+                    if shown.is_year() {
+                        with(&number, |year| {
+                            let (usual, signed) = (padded(year, "", 4, pad), padded(year, "+", 5, pad));
+                            format!("IF({year} >= 0 AND {year} <= 9999, {usual}, {signed})")
+                        })
+                    } else {
+                        padded(&number, "", shown.width(), pad)
                     }
                 }
-                Item::Fixed(Fixed::ShortMonthName) => named("MMM"),
-                Item::Fixed(Fixed::LongMonthName) => named("MMMM"),
-                Item::Fixed(Fixed::ShortWeekdayName) => named("EEE"),
-                Item::Fixed(Fixed::LongWeekdayName) => named("EEEE"),
-                Item::Fixed(Fixed::UpperAmPm) => named("a"),
-                Item::Fixed(Fixed::LowerAmPm) => format!("lower({})", named("a")),
-                Item::Fixed(Fixed::TimezoneOffset) => offset_text(value, own, ""),
-                Item::Fixed(Fixed::TimezoneOffsetColon) => offset_text(value, own, ":"),
-                Item::Fixed(Fixed::Nanosecond) => {
-                    format!("regexp_replace(concat('.', {}), {}, '')", fraction(6), quoted(r"(\.000)?000\z"))
+                Item::MonthName { is_long } => named(if is_long { "MMMM" } else { "MMM" }),
+                Item::WeekdayName { is_long } => named(if is_long { "EEEE" } else { "EEE" }),
+                Item::Half { is_upper: true } => named("a"),
+                Item::Half { is_upper: false } => format!("lower({})", named("a")),
+                Item::Fraction(form) if form.is_of_epoch => fraction_text(&format!("abs({instant})"), form),
+                Item::Fraction(form) => fraction_text(&time, form),
+                Item::Nanoseconds(pad) => padded(&format!("{} * 1000", of(Part::Microsecond)), "", 9, pad),
+                Item::Epoch { pad, is_decimal: false } => padded(&floor_div(&instant, 1_000_000), "", 9, pad),
+                Item::Epoch { pad: Pad::None, is_decimal: true } => {
+                    format!("concat(IF({instant} < 0, '-', ''), CAST(abs({instant}) DIV 1000000 AS STRING))")
                 }
-                other => {
-                    let (point, digits) = fraction_of(&other).ok_or_else(|| unknown(format))?;
-                    format!("concat('{point}', {})", fraction(digits))
+                Item::Offset(OffsetForm::Plain) => offset_text(value, own, "", 30_000_000),
+                Item::Offset(OffsetForm::Colon) => offset_text(value, own, ":", 30_000_000),
+                Item::Epoch { .. } | Item::Offset(OffsetForm::Seconds | OffsetForm::Shortest) | Item::ZoneName => {
+                    return Err(unknown(format));
                 }
-            };
-            // A Time has no day, and no zone.
-            if *own == DataType::Time && (text.contains(&day) || text.contains("'MMM") || text.contains("'EEE")) {
-                return Err(Error::invalid("the format has a field that a Time lacks."));
-            }
-            Ok(text)
+            })
         };
-        let pieces = StrftimeItems::new(format).map(piece).collect::<Result<Vec<_>>>();
+        let pieces = parsed.items().iter().map(piece).collect::<Result<Vec<_>>>();
         format!("concat({})", listed(pieces.map_err(|error| failure = Some(error)).unwrap_or_default()))
     });
     failure.map_or_else(|| Ok(unless_null(&[value], &text)), Err)
 }
 
-/// The point, if any, and the digits of `%3f`, `%.6f` and their kin. chrono names only some of these.
-fn fraction_of(item: &Item) -> Option<(&'static str, usize)> {
-    let all = ["", "."].into_iter().flat_map(|point| [3, 6, 9].map(|digits| (point, digits)));
-    all.into_iter()
-        .find(|(point, digits)| StrftimeItems::new(&format!("%{point}{digits}f")).next().as_ref() == Some(item))
+/// With `sign` as "+", a positive number has one too.
+fn padded(number: &str, sign: &str, width: usize, pad: Pad) -> String {
+    match pad {
+        Pad::None => format!("format_string('%{sign}d', {number})"),
+        Pad::Zero => format!("format_string('%{sign}0{width}d', {number})"),
+        Pad::Space => format!("format_string('%{sign}{width}d', {number})"),
+    }
+}
+
+/// The part of `micros`, which is not negative, that is less than a second.
+fn fraction_text(micros: &str, Fraction { has_point, digits, .. }: Fraction) -> String {
+    let first = |digits: usize| format!("left(format_string('%06d000', {micros} % 1000000), {digits})");
+    match (has_point, digits) {
+        (true, None) => format!("regexp_replace(concat('.', {}), {}, '')", first(6), quoted(r"(\.000)?000\z")),
+        (true, Some(digits)) => format!("concat('.', {})", first(digits)),
+        (false, digits) => first(digits.unwrap_or(9)),
+    }
 }
 
 /// A regex whose groups, in order, are these fields.
@@ -156,6 +169,8 @@ fn fraction_of(item: &Item) -> Option<(&'static str, usize)> {
 struct Layout {
     regex: String,
     fields: Vec<Field>,
+    /// Whether second 60 is read, as the first of the next minute.
+    takes_leap_second: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -196,45 +211,72 @@ impl Layout {
     /// The value that `text` spells, or null. What is left out is the first month, day or minute.
     fn read(&self, text: &str, to: &DataType) -> String {
         let regex = quoted(&format!(r"\A{}\z", self.regex));
-        let group = |wanted| {
-            let position = self.fields.iter().position(|field| *field == wanted)?;
-            Some(format!("regexp_extract({text}, {regex}, {})", position + 1))
+        let groups = |wanted: Field| {
+            let positions = self.fields.iter().zip(1..).filter(|(field, _)| **field == wanted);
+            positions.map(|(_, position)| format!("regexp_extract({text}, {regex}, {position})")).collect::<Vec<_>>()
         };
-        let number = |wanted| group(wanted).map(|digits| format!("coalesce(try_cast({digits} AS BIGINT), 0)"));
+        let group = |wanted| groups(wanted).into_iter().next();
+        let numbers = |wanted| {
+            groups(wanted).iter().map(|digits| format!("coalesce(try_cast({digits} AS BIGINT), 0)")).collect::<Vec<_>>()
+        };
         let or = |value: Option<String>, otherwise: &str| value.unwrap_or_else(|| otherwise.to_owned());
-        let short_year = number(Field::ShortYear).map(|year| format!("(({year} + 30) % 100 + 1970)"));
+        let first = |wanted| numbers(wanted).into_iter().next();
+        let short_year = first(Field::ShortYear).map(|year| format!("(({year} + 30) % 100 + 1970)"));
         let names = quoted(&MONTHS.map(|name| &name[..3]).join(","));
-        let by_name = group(Field::MonthName).map(|name| format!("find_in_set(lower(left({name}, 3)), {names})"));
-        let hour12 = number(Field::Hour12).zip(group(Field::Half)).map(|(hour, half)| {
-            format!("IF({hour} BETWEEN 1 AND 12, {hour} % 12 + IF(lower({half}) = 'pm', 12, 0), 99)")
-        });
+        let by_name =
+            groups(Field::MonthName).into_iter().map(|name| format!("find_in_set(lower(left({name}, 3)), {names})"));
+        let months: Vec<String> = numbers(Field::Month).into_iter().chain(by_name).collect();
+        let halves: Vec<String> =
+            groups(Field::Half).iter().map(|half| format!("IF(lower({half}) = 'pm', 12, 0)")).collect();
+        let hour12 = first(Field::Hour12)
+            .zip(halves.first())
+            .map(|(hour, half)| format!("IF({hour} BETWEEN 1 AND 12, {hour} % 12 + {half}, 99)"));
+        let (year, hour) = (or(first(Field::Year).or(short_year), "1970"), or(first(Field::Hour).or(hour12), "0"));
+        // What a text says twice must be the same both times.
+        let beside = |known: Option<String>, others: Vec<String>| known.into_iter().chain(others).collect::<Vec<_>>();
+        let hours = first(Field::Hour);
+        let alike = [
+            beside(first(Field::Year).map(|year| format!("pmod({year}, 100)")), numbers(Field::ShortYear)),
+            beside(hours.as_ref().map(|hour| format!("(({hour} + 11) % 12 + 1)")), numbers(Field::Hour12)),
+            beside(hours.as_ref().map(|hour| format!("({hour} DIV 12 * 12)")), halves),
+            months.clone(),
+        ];
+        let plain = [Field::Year, Field::Day, Field::Hour, Field::Minute, Field::Second].map(numbers);
+        let pairs = alike.iter().chain(&plain).flat_map(|values| values.windows(2));
+        let agreement = pairs.map(|pair| format!(" AND {} = {}", pair[0], pair[1])).collect::<Vec<_>>().concat();
+        // Spark's own second 60 would move a Date to the next day.
+        let (second, leap) = match first(Field::Second) {
+            Some(second) if self.takes_leap_second => {
+                (format!("IF({second} = 60, 59, {second})"), format!(" + IF({second} = 60, 1000000L, 0L)"))
+            }
+            second => (or(second.map(|second| format!("nullif({second}, 60)")), "0"), String::new()),
+        };
         let fields = [
-            or(number(Field::Year).or(short_year), "1970"),
-            or(number(Field::Month).or(by_name), "1"),
-            or(number(Field::Day), "1"),
-            or(number(Field::Hour).or(hour12), "0"),
-            or(number(Field::Minute), "0"),
-            // Spark would take 60 for a leap second.
-            or(number(Field::Second).map(|second| format!("nullif({second}, 60)")), "0"),
+            year,
+            or(months.into_iter().next(), "1"),
+            or(first(Field::Day), "1"),
+            hour,
+            or(first(Field::Minute), "0"),
+            second,
         ];
         let whole = format!("unix_micros(try_make_timestamp({}))", listed(fields));
         let nanos = or(group(Field::Fraction).map(|digits| format!("CAST(rpad({digits}, 9, '0') AS BIGINT)")), "0L");
-        let clock = format!("({whole} + {nanos} DIV 1000)");
+        let clock = format!("({whole} + {nanos} DIV 1000{leap})");
         let value = match (to, group(Field::Offset)) {
             (DataType::Time, _) => format!("({whole} * 1000 + {nanos})"),
             (DataType::Date, _) => day_of(&whole),
             (_, None) => format!("timestamp_micros({})", time::instant(&clock, to.zone())),
             (_, Some(offset)) => with(&clock, |clock| {
                 let shift = with(&offset, |offset| {
-                    let digits = format!("CAST(rpad(regexp_replace({offset}, '[^0-9]', ''), 4, '0') AS BIGINT)");
-                    let minutes =
-                        format!("({digits} DIV 100 * 60 + {digits} % 100) * IF(left({offset}, 1) = '-', -1, 1)");
-                    format!("IF({offset} = '', {}, {clock} - {minutes} * 60000000L)", time::instant(clock, to.zone()))
+                    let digits = format!("CAST(rpad(regexp_replace({offset}, '[^0-9]', ''), 6, '0') AS BIGINT)");
+                    let size = format!("({digits} DIV 10000 * 3600 + ({digits} DIV 100) % 100 * 60 + {digits} % 100)");
+                    let seconds = format!("{size} * IF(left({offset}, 1) = '+', 1, -1)");
+                    format!("IF({offset} = '', {}, {clock} - {seconds} * 1000000L)", time::instant(clock, to.zone()))
                 });
                 format!("timestamp_micros({shift})")
             }),
         };
-        format!("CASE WHEN {text} RLIKE {regex} THEN {value} END")
+        format!("CASE WHEN {text} RLIKE {regex}{agreement} THEN {value} END")
     }
 }
 
@@ -264,55 +306,95 @@ pub fn parse(call: &Call) -> Result<String> {
     if format.is_empty() {
         return casts::cast(text, &DataType::String, to, CastMode::Strict);
     }
-    let mut layout = Layout::default();
-    for item in StrftimeItems::new(format) {
-        match item {
-            Item::Literal(text) => layout.regex.push_str(&literally(text)),
-            Item::Space(_) => layout.regex.push_str(r"\s*+"),
-            Item::Numeric(numeric, _) => {
-                let field = match numeric {
-                    Numeric::Year => Field::Year,
-                    Numeric::YearMod100 => Field::ShortYear,
-                    Numeric::Month => Field::Month,
-                    Numeric::Day => Field::Day,
-                    Numeric::Hour => Field::Hour,
-                    Numeric::Hour12 => Field::Hour12,
-                    Numeric::Minute => Field::Minute,
-                    Numeric::Second => Field::Second,
-                    _ => return Err(unknown(format)),
-                };
-                layout.regex.push_str(r"\s*+");
-                layout.add(field, if field == Field::Year { "[+-][0-9]{1,6}+|[0-9]{1,4}+" } else { "[0-9]{1,2}+" });
-            }
-            Item::Fixed(Fixed::ShortMonthName) => {
-                layout.add(Field::MonthName, &format!("(?i:{})", MONTHS.map(|name| &name[..3]).join("|")));
-            }
-            Item::Fixed(Fixed::LongMonthName) => {
-                let names = MONTHS.map(|name| format!("{}(?:{})?", &name[..3], &name[3..]));
-                layout.add(Field::MonthName, &format!("(?i:{})", names.join("|")));
-            }
-            Item::Fixed(Fixed::UpperAmPm | Fixed::LowerAmPm) => layout.add(Field::Half, "(?i:[ap]m)"),
-            Item::Fixed(Fixed::TimezoneOffset | Fixed::TimezoneOffsetColon) => {
-                layout.regex.push_str(r"\s*+");
-                layout.add(Field::Offset, r"[+-](?:[01][0-9]|2[0-3]):?[0-5][0-9]");
-            }
-            other => match (fraction_of(&other), other == Item::Fixed(Fixed::Nanosecond)) {
-                (Some(("", digits)), _) => layout.add(Field::Fraction, &format!("[0-9]{{{digits}}}")),
-                (Some(_), _) | (_, true) => {
-                    layout.regex.push_str(r"(?:\.");
-                    layout.add(Field::Fraction, "[0-9]+");
-                    layout.regex.push_str(")?");
-                }
-                _ => return Err(unknown(format)),
-            },
-        }
-    }
-    let has = |field| layout.fields.contains(&field);
-    if !(has(Field::Year) || has(Field::ShortYear)) || has(Field::Hour12) != has(Field::Half) {
-        return Err(Error::invalid("a format needs a year, and with hours up to 12 also AM or PM."));
-    }
+    let layout = layout_of(Reader::new(format)?.items(), to).ok_or_else(|| unknown(format))?;
     let problem =
         format!("\"{{}}\" is not {} in the format {}.", to.with_article(), pipeframe_plan::error::quoted(format));
     let read = with(&trimmed(text), |text| layout.read(text, to));
     Ok(unless_null(&[text], &format!("coalesce({read}, {})", raised("CAST_FAILED", &problem, text))))
+}
+
+/// The layout that reads what these items do, if they can all be translated.
+fn layout_of(items: &[Item], to: &DataType) -> Option<Layout> {
+    use strftime::Field as F;
+    let mut layout = Layout { takes_leap_second: true, ..Layout::default() };
+    for (at, item) in items.iter().enumerate() {
+        match *item {
+            Item::Literal(ref text) => layout.regex.push_str(&literally(text)),
+            Item::Space(_) => layout.regex.push_str(r"\s*+"),
+            Item::TimeMark => layout.regex.push_str("[Tt ]"),
+            Item::Number(F::Year, pad) => {
+                let least = if pad == Pad::Zero { 4 } else { 1 };
+                layout.regex.push_str(r"\s*+");
+                layout.add(Field::Year, &format!("[+-][0-9]{{{least},6}}+|[0-9]{{{least},4}}+"));
+            }
+            Item::Number(shown, _) => {
+                let field = match shown {
+                    F::ShortYear => Field::ShortYear,
+                    F::Month => Field::Month,
+                    F::Day => Field::Day,
+                    F::Hour => Field::Hour,
+                    F::Hour12 => Field::Hour12,
+                    F::Minute => Field::Minute,
+                    F::Second => Field::Second,
+                    _ => return None,
+                };
+                let is_crowded = at > 0 && item.is_crowded_by(&items[at - 1]);
+                layout.regex.push_str(if is_crowded { r"(?=\s|[0-9]{2})\s*+" } else { r"\s*+" });
+                layout.add(field, "[0-9]{1,2}+");
+            }
+            Item::MonthName { is_long: false } => {
+                layout.add(Field::MonthName, &format!("(?i:{})", MONTHS.map(|name| &name[..3]).join("|")));
+            }
+            Item::MonthName { is_long: true } => {
+                let names = MONTHS.map(|name| format!("{}(?:{})?", &name[..3], &name[3..]));
+                layout.add(Field::MonthName, &format!("(?i:{})", names.join("|")));
+            }
+            Item::Half { .. } => layout.add(Field::Half, "(?i:[ap]m)"),
+            Item::Offset(OffsetForm::Plain | OffsetForm::Colon) => {
+                let seconds = if at + 1 == items.len() { "(?::[0-5][0-9])?+" } else { "" };
+                let minutes = format!(r"(?:(?::?[0-5][0-9]|[:\s]++[0-5][0-9](?![0-9])){seconds})?+");
+                layout.regex.push_str(r"\s*+");
+                layout.add(Field::Offset, &format!(r"(?i:Z|UTC)|[-+\x{{2212}}](?:[01][0-9]|2[0-3]){minutes}"));
+            }
+            Item::Fraction(Fraction { has_point, digits, .. }) => {
+                let any = if has_point { "[0-9]++" } else { "[0-9]{1,9}+" };
+                let digits = digits.map_or(any.to_owned(), |digits| format!("[0-9]{{{digits}}}"));
+                layout.regex.push_str(if has_point { r"(?:\." } else { "" });
+                layout.add(Field::Fraction, &digits);
+                layout.regex.push_str(if has_point { r"|(?!\.))" } else { "" });
+            }
+            Item::WeekdayName { .. }
+            | Item::Nanoseconds(_)
+            | Item::Epoch { .. }
+            | Item::Offset(OffsetForm::Seconds | OffsetForm::Shortest)
+            | Item::ZoneName => return None,
+        }
+    }
+    let count = |field| layout.fields.iter().filter(|it| **it == field).count();
+    let lacks_hour = count(Field::Hour) + count(Field::Hour12) == 0 && count(Field::Second) + count(Field::Half) > 0;
+    let is_incomplete = lacks_hour || (count(Field::Fraction) > 0 && count(Field::Second) == 0);
+    let repeats = count(Field::Fraction) > 1 || count(Field::Offset) > 1;
+    (!repeats && (!is_incomplete || *to == DataType::Date)).then_some(layout)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn regex_of(format: &str) -> Option<String> {
+        layout_of(Reader::new(format).unwrap().items(), &DataType::Datetime(None)).map(|layout| layout.regex)
+    }
+
+    #[test]
+    fn a_year_needs_its_digits_and_a_fraction_does_not() {
+        assert_eq!(regex_of("%Y").unwrap(), r"\s*+([+-][0-9]{4,6}+|[0-9]{4,4}+)");
+        assert!(regex_of("%F %T.%f").unwrap().ends_with(r"\x{2e}([0-9]{1,9}+)"));
+    }
+
+    #[test]
+    fn a_field_that_would_be_passed_over_is_not_translated() {
+        for format in ["%F %R %Z", "%Y-%W", "%a %F", "%s", "%F %p", "%F %R%.f", "%F %R %z %z"] {
+            assert_eq!(regex_of(format), None, "{format}");
+        }
+    }
 }

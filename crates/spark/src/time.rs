@@ -2,12 +2,13 @@
 //! The session's zone is UTC, so Spark's own functions of a timestamp read a clock as it is.
 
 use pipeframe_plan::Result;
-use pipeframe_plan::types::calendar::{MAX_DAYS, MICROS_PER_DAY, Part, Unit, Zone};
+use pipeframe_plan::types::calendar::{MAX_DAYS, MICROS_PER_DAY, Part, Period, Unit, Zone};
 use pipeframe_plan::functions::Operator;
 use pipeframe_plan::types::DataType;
 
 use crate::expr::Call;
 use crate::sql::{floor_div, quoted, raised, with};
+use crate::unsupported;
 
 /// A Date at its midnight in UTC, and a Time on the first day of 1970.
 pub fn micros(value: &str, data_type: &DataType) -> String {
@@ -120,14 +121,25 @@ pub fn part(call: &Call) -> Result<String> {
 }
 
 pub fn truncate(call: &Call) -> Result<String> {
-    let (own, unit) = (call.type_of(0), Unit::named(call.word(1))?);
+    let (own, period) = (call.type_of(0), Period::named(call.word(1))?);
+    if matches!(period.length, Unit::Micros(_)) && !period.divides_an_hour() && own.zone().is_some() {
+        return Err(unsupported(
+            "in a zone, a period of hours or less that does not divide an hour",
+            "it may hold a change of the clocks, whose time Spark does not tell.",
+        ));
+    }
     let at = micros(call.args[0], own);
     let start = with(&clock(&at, own.zone()), |clock| {
-        let first_day = match unit {
+        let first_day = match period.length {
             // The offset stays, so that each of an hour that comes twice keeps its own beginning.
             Unit::Micros(size) => return format!("({at} - pmod({clock}, {size}L))"),
             Unit::Days(1) => day_of(clock),
-            _ => format!("trunc({}, {})", day_of(clock), quoted(call.word(1))),
+            Unit::Days(size) => with(&day_of(clock), |day| {
+                format!("date_sub({day}, CAST(pmod(unix_date({day}) - {}, {size}) AS INT))", period.origin)
+            }),
+            Unit::Months(size) => with(&day_of(clock), |day| {
+                format!("add_months(trunc({day}, 'month'), -CAST(pmod({}, {size}) AS INT))", months_since_1970(day))
+            }),
         };
         if own.zone().is_none() {
             return midnight(&first_day);

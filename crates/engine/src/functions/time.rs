@@ -1,13 +1,11 @@
 //! Functions of dates and times. A column's own zone decides its calendar, never the host's.
 
-use std::fmt::Write;
-
-use chrono::format::{Item, Parsed, StrftimeItems};
-use chrono::{DateTime, NaiveTime, TimeZone};
 use pipeframe_plan::types::calendar::{
-    self, MAX_DAYS, MICROS_PER_DAY, Part, Unit, Zone, civil_from_days, days_from_civil, moved, split,
+    self, MAX_DAYS, MICROS_PER_DAY, Part, Period, Unit, Zone, civil_from_days, days_from_civil, months_since_1970,
+    moved, split, weekday,
 };
 use pipeframe_plan::error::quoted;
+use pipeframe_plan::types::strftime::{Format, Misfit, Reader};
 use pipeframe_plan::types::DataType;
 use pipeframe_plan::{Error, ErrorCode, Result};
 use polars::prelude as pl;
@@ -58,16 +56,6 @@ fn dated(call: &Call, mut instant: impl FnMut(usize) -> Option<Option<i64>>) -> 
     })
 }
 
-/// Days since Monday.
-fn weekday(days: i64) -> i64 {
-    (days + 3).rem_euclid(7)
-}
-
-fn months_since_1970(days: i64) -> i64 {
-    let (year, month, _) = civil_from_days(days);
-    (year - 1970) * 12 + month - 1
-}
-
 pub fn part(call: &Call) -> Outcome {
     let (Instants { micros, zone }, part) = (Instants::of(call, 0), Part::named(call.word(1).unwrap_or_default())?);
     let day_of_year = |days: i64| days - days_from_civil(civil_from_days(days).0, 1, 1);
@@ -103,22 +91,9 @@ pub fn part(call: &Call) -> Outcome {
 }
 
 pub fn truncate(call: &Call) -> Outcome {
-    let (Instants { micros, zone }, unit) = (Instants::of(call, 0), unit(call, 1)?);
-    let truncated = |instant: i64| {
-        let clock = calendar::clock(instant, zone)?;
-        let (days, _) = split(clock);
-        let first_day = match unit {
-            // The offset stays, so that each of an hour that comes twice keeps its own beginning.
-            Unit::Micros(size) => return instant.checked_sub(clock.rem_euclid(size)),
-            Unit::Days(1) => days,
-            Unit::Days(_) => days - weekday(days),
-            Unit::Months(size) => calendar::add_months(0, months_since_1970(days).div_euclid(size) * size)?,
-        };
-        let midnight = first_day.checked_mul(MICROS_PER_DAY)?;
-        calendar::instant(midnight, zone).filter(|&start| start <= instant).or(instant.checked_sub(clock - midnight))
-    };
+    let (Instants { micros, zone }, period) = (Instants::of(call, 0), Period::named(call.word(1).unwrap_or_default())?);
     let micros = Numbers::of(&micros);
-    dated(call, |row| Some(truncated(micros.get(row)?)))
+    dated(call, |row| Some(period.start(micros.get(row)?, zone)))
 }
 
 pub fn add(call: &Call) -> Outcome {
@@ -181,21 +156,9 @@ pub fn from_epoch(call: &Call) -> Outcome {
 }
 
 pub fn format(call: &Call) -> Outcome {
-    let (Instants { micros, zone }, format) = (Instants::of(call, 0), call.word(1).unwrap_or_default());
-    let (micros, zone, items) =
-        (Numbers::of(&micros), zone.unwrap_or(chrono_tz::UTC), StrftimeItems::new(format).collect::<Vec<_>>());
-    let own = &call.node.args[0].data_type;
-    build_texts(call.rows(), |row, out| {
-        Some(in_range(DateTime::from_timestamp_micros(micros.get(row)?)).and_then(|instant| {
-            let written = match own {
-                DataType::Time => write!(out, "{}", instant.time().format_with_items(items.iter())),
-                _ => write!(out, "{}", zone.from_utc_datetime(&instant.naive_utc()).format_with_items(items.iter())),
-            };
-            written.map_err(|_| {
-                Error::invalid(format!("the format {} has a field that {} lacks.", quoted(format), own.with_article()))
-            })
-        }))
-    })
+    let Instants { micros, zone } = Instants::of(call, 0);
+    let (micros, format) = (Numbers::of(&micros), call.once(|| Ok(Format::new(call.word(1).unwrap_or_default())?))?);
+    build_texts(call.rows(), |row, out| Some(in_range(format.write(out, micros.get(row)?, zone))))
 }
 
 /// `strToDate` and `strToDatetime`.
@@ -204,42 +167,22 @@ pub fn parse(call: &Call) -> Outcome {
     let Some(format) = call.word(1) else {
         return cast::cast(&call.args[0], &DataType::String, to, pipeframe_plan::logical::typed::CastMode::Strict);
     };
-    let (items, zone) = (StrftimeItems::new(format).collect::<Vec<_>>(), to.zone());
-    let instant = |text: &str| match parse_with(text, &items)? {
-        (clock, _) if *to == DataType::Date => Some(clock),
-        (clock, Some(offset)) => clock.checked_sub(i64::from(offset) * 1_000_000),
-        (clock, None) => calendar::instant(clock, zone),
+    let (reader, zone, is_date) = (call.once(|| Ok(Reader::new(format)?))?, to.zone(), *to == DataType::Date);
+    let instant = |text: &str| {
+        if is_date {
+            reader.day(text).map(|day| day.saturating_mul(MICROS_PER_DAY))
+        } else {
+            reader.instant(text, zone)
+        }
     };
     let micros = try_build(call.rows(), |row| {
         let text = texts.get(row)?;
-        let wrong = || {
-            Error::new(
-                ErrorCode::CastFailed,
-                format!("{} is not {} in the format {}.", quoted(text), to.with_article(), quoted(format)),
-            )
+        let wrong = |misfit: Misfit| {
+            let problem = format!("{} is not {} in the format {}.", quoted(text), to.with_article(), quoted(format));
+            misfit.cause().into_iter().fold(Error::new(ErrorCode::CastFailed, problem), Error::hint)
         };
-        Some(instant(text).ok_or_else(wrong))
+        Some(instant(text).map_err(wrong))
     })?;
     let micros = Numbers::of(&micros);
     dated(call, |row| micros.get(row).map(Some))
-}
-
-/// The clock that a text shows, and its offset in seconds. What the format leaves out is the first month, day or minute.
-pub fn parse_with(text: &str, items: &[Item]) -> Option<(i64, Option<i32>)> {
-    let mut parsed = Parsed::new();
-    chrono::format::parse(&mut parsed, text.trim(), items.iter()).ok()?;
-    if let Some(seconds) = parsed.timestamp() {
-        return Some((
-            seconds.checked_mul(1_000_000)?.checked_add(i64::from(parsed.nanosecond().unwrap_or(0) / 1000))?,
-            Some(0),
-        ));
-    }
-    if parsed.day().is_none() && parsed.to_naive_date().is_err() {
-        parsed.set_month(parsed.month().unwrap_or(1).into()).and(parsed.set_day(1)).ok()?;
-    }
-    let time = match (parsed.hour_mod_12(), parsed.minute()) {
-        (None, None) => NaiveTime::MIN,
-        (_, minute) => parsed.set_minute(minute.unwrap_or(0).into()).and_then(|()| parsed.to_naive_time()).ok()?,
-    };
-    Some((parsed.to_naive_date().ok()?.and_time(time).and_utc().timestamp_micros(), parsed.offset()))
 }

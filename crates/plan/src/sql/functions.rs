@@ -78,8 +78,9 @@ pub fn refuse_known(name: &str) -> Result<()> {
         }
         "unnest" => "Put it in FROM, as in `FROM t, UNNEST(t.items) AS u (item)`.",
         "rollup" | "cube" => "Put it beside GROUPING SETS, not inside.",
-        "age" | "date_bin" | "generate_series" | "mode" | "covar_samp" | "covar_pop" | "md5" | "format"
-        | "regexp_match" | "regexp_matches" | "array_position" => "Pass your own in `functions`.",
+        "date_bin" | "time_bucket" => "Use date_trunc with a count, as in `date_trunc('15 minutes', time)`.",
+        "age" | "generate_series" | "mode" | "covar_samp" | "covar_pop" | "md5" | "format" | "regexp_match"
+        | "regexp_matches" | "array_position" => "Pass your own in `functions`.",
         _ => return Ok(()),
     };
     Err(Error::unsupported(format!("{name} is not supported here. {hint}")).into())
@@ -122,7 +123,10 @@ fn strftime(format: &Expr) -> Result<Expr> {
         let (read, written) =
             PATTERNS.iter().find(begins).copied().unwrap_or((&rest[..next.len_utf8()], &rest[..next.len_utf8()]));
         let is_unknown = read == written && next.is_ascii_alphabetic() && !in_quotes;
-        if is_unknown && (!matches!(next, 'T' | 'Z') || rest.starts_with("TZ") || rest.starts_with("TH")) {
+        // SSSS is the seconds since midnight, and not the seconds twice.
+        let is_longer = read == "SS" && rest.get(..4).is_some_and(|it| it.eq_ignore_ascii_case("SSSS"));
+        if is_longer || (is_unknown && (!matches!(next, 'T' | 'Z') || rest.starts_with("TZ") || rest.starts_with("TH")))
+        {
             let error = Error::unsupported(format!("the pattern at {} is not supported.", quoted(rest)));
             return Err(error.hint("Put plain letters in double quotes, or write a strftime format.").into());
         }

@@ -1,10 +1,9 @@
 //! The calendar: days and months, zones, units and spans of time.
 //! An instant counts microseconds since 1970 in UTC; a clock is the same count on a zone's wall clock.
 
-use chrono::{DateTime, LocalResult, Offset, TimeZone};
-
 use crate::error::quoted;
 use crate::types::text::parse_decimal;
+use crate::types::zone::TimeZone;
 use crate::{Error, Result};
 
 pub const MICROS_PER_DAY: i64 = 86_400_000_000;
@@ -12,29 +11,19 @@ pub const MICROS_PER_DAY: i64 = 86_400_000_000;
 pub const MAX_DAYS: i64 = 100_000_000;
 
 /// `None` is UTC.
-pub type Zone = Option<chrono_tz::Tz>;
+pub type Zone = Option<&'static TimeZone>;
 
 /// What the clocks of `zone` show at an instant.
 pub fn clock(instant: i64, zone: Zone) -> Option<i64> {
     let Some(zone) = zone else { return Some(instant) };
-    let offset = zone.offset_from_utc_datetime(&DateTime::from_timestamp_micros(instant)?.naive_utc());
-    instant.checked_add(micros_of(offset))
+    instant.checked_add(i64::from(zone.offset_at(instant.div_euclid(1_000_000))) * 1_000_000)
 }
 
 /// When the clocks of `zone` show `clock`. As in PostgreSQL, a time that comes twice is the later one, and a skipped one
 /// is read with the offset from before the change.
 pub fn instant(clock: i64, zone: Zone) -> Option<i64> {
     let Some(zone) = zone else { return Some(clock) };
-    let shown = DateTime::from_timestamp_micros(clock)?.naive_utc();
-    let offset = match zone.offset_from_local_datetime(&shown) {
-        LocalResult::Single(offset) | LocalResult::Ambiguous(_, offset) => offset,
-        LocalResult::None => zone.offset_from_utc_datetime(&shown.checked_sub_days(chrono::Days::new(1))?),
-    };
-    clock.checked_sub(micros_of(offset))
-}
-
-fn micros_of(offset: impl Offset) -> i64 {
-    i64::from(offset.fix().local_minus_utc()) * 1_000_000
+    clock.checked_sub(i64::from(zone.offset_of_clock(clock.div_euclid(1_000_000))) * 1_000_000)
 }
 
 /// A clock's day, and the microseconds since its midnight.
@@ -54,6 +43,16 @@ pub fn moved(instant: i64, amount: i64, unit: Unit, zone: Zone) -> Option<i64> {
     self::instant(days.checked_mul(MICROS_PER_DAY)?.checked_add(time)?, zone)
 }
 
+/// Days since Monday.
+pub fn weekday(days: i64) -> i64 {
+    (days + 3).rem_euclid(7)
+}
+
+pub fn months_since_1970(days: i64) -> i64 {
+    let (year, month, _) = civil_from_days(days);
+    (year - 1970) * 12 + month - 1
+}
+
 pub fn days_in_month(year: i64, month: i64) -> i64 {
     match month {
         2 => 28 + i64::from(year % 4 == 0 && (year % 100 != 0 || year % 400 == 0)),
@@ -62,7 +61,7 @@ pub fn days_in_month(year: i64, month: i64) -> i64 {
     }
 }
 
-// chrono's years end before those of a JS Date do, so these two count for themselves.
+// The years of date libraries end before those of a JS Date do, so these two count for themselves.
 // Their years begin in March, which puts the leap day last; five months from then on always have 153 days.
 const DAYS_FROM_MARCH_OF_0: i64 = 719_468;
 
@@ -126,6 +125,78 @@ impl Unit {
             Self::Days(days) => Some(days * MICROS_PER_DAY),
             Self::Micros(micros) => Some(micros),
         }
+    }
+}
+
+/// What `dtTruncate` cuts time into: a unit, or a count of them. Periods follow each other on a zone's clock from the
+/// start of 1970, and weeks from its first Monday, as in Polars.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Period {
+    pub length: Unit,
+    /// A day on which a period begins.
+    pub origin: i64,
+}
+
+impl Period {
+    /// Reads "hour" or "15 minutes".
+    pub fn named(name: &str) -> Result<Self> {
+        let (count, unit) = match name.split_once(' ') {
+            Some((count, unit)) => (count, Unit::named(unit.strip_suffix('s').unwrap_or(unit))?),
+            None if name.starts_with(|it: char| it.is_ascii_digit()) => {
+                return Err(Error::invalid(format!(
+                    "there is no unit {}. Write one like \"15 minutes\".",
+                    quoted(name)
+                )));
+            }
+            None => ("1", Unit::named(name)?),
+        };
+        let times = |size: i64, most: i64| {
+            let length = count.parse::<i64>().ok().and_then(|count| count.checked_mul(size));
+            length.filter(|length| (1..=most).contains(length)).ok_or_else(|| {
+                Error::invalid(format!(
+                    "the count in {} must be a whole number from 1 to {}.",
+                    quoted(name),
+                    most / size
+                ))
+            })
+        };
+        let length = match unit {
+            Unit::Months(size) => Unit::Months(times(size, MAX_DAYS / 31)?),
+            Unit::Days(size) => Unit::Days(times(size, MAX_DAYS)?),
+            Unit::Micros(size) => Unit::Micros(times(size, MAX_DAYS * MICROS_PER_DAY)?),
+        };
+        Ok(Self { length, origin: if unit == Unit::Days(7) { 4 } else { 0 } })
+    }
+
+    /// Whether every hour begins a period, so that none holds a change to or from summer time.
+    pub fn divides_an_hour(self) -> bool {
+        matches!(self.length, Unit::Micros(size) if 3_600_000_000 % size == 0)
+    }
+
+    /// When the period begins in which an instant lies.
+    #[inline]
+    pub fn start(self, instant: i64, zone: Zone) -> Option<i64> {
+        let clock = self::clock(instant, zone)?;
+        let (days, _) = split(clock);
+        let first_day = match self.length {
+            Unit::Micros(size) => {
+                // The offset stays if it can, so that each of an hour that comes twice keeps its own beginning.
+                let passed = clock.rem_euclid(size);
+                let (start, shown) = (instant.checked_sub(passed)?, clock.checked_sub(passed)?);
+                return match zone {
+                    Some(own) if !self.divides_an_hour() && self::clock(start, zone)? != shown => {
+                        let jump = own.jump_over(shown.div_euclid(1_000_000));
+                        jump.map_or_else(|| self::instant(shown, zone), |jump| jump.checked_mul(1_000_000))
+                    }
+                    _ => Some(start),
+                };
+            }
+            Unit::Days(1) => days,
+            Unit::Days(size) => days - (days - self.origin).rem_euclid(size),
+            Unit::Months(size) => add_months(0, months_since_1970(days).div_euclid(size) * size)?,
+        };
+        let midnight = first_day.checked_mul(MICROS_PER_DAY)?;
+        self::instant(midnight, zone).filter(|&start| start <= instant).or(instant.checked_sub(clock - midnight))
     }
 }
 
@@ -288,7 +359,7 @@ impl std::fmt::Display for Span {
 
 #[cfg(test)]
 mod tests {
-    use chrono::Datelike;
+    use chrono::{DateTime, Datelike};
 
     use super::*;
 
@@ -299,6 +370,40 @@ mod tests {
             let expected = (i64::from(date.year()), i64::from(date.month()), i64::from(date.day()));
             assert_eq!(civil_from_days(days), expected);
             assert_eq!(days_from_civil(expected.0, expected.1, expected.2), days);
+        }
+    }
+
+    #[test]
+    fn periods_count_from_1970_on_the_clock_of_the_zone() {
+        for (period, zone, instant, start) in [
+            ("15 minutes", "UTC", "2031-04-05 15:40", "2031-04-05 15:30"),
+            ("15 minutes", "UTC", "1969-12-31 23:59", "1969-12-31 23:45"),
+            ("7 hours", "UTC", "1970-01-02 03:00", "1970-01-01 21:00"),
+            ("7 days", "UTC", "1970-01-07", "1970-01-01"),
+            ("1 week", "UTC", "1970-01-01", "1969-12-29"),
+            ("2 weeks", "UTC", "1970-01-18", "1970-01-05"),
+            ("5 months", "UTC", "1971-03-31", "1970-11-01"),
+            ("2 quarters", "UTC", "2024-12-31", "2024-07-01"),
+            ("10 years", "UTC", "1969-12-31", "1960-01-01"),
+            ("2 hours", "Asia/Kathmandu", "2024-01-01 13:00+05:45", "2024-01-01 12:00+05:45"),
+            ("15 minutes", "Europe/Berlin", "2024-10-27 02:40+02:00", "2024-10-27 02:30+02:00"),
+            ("15 minutes", "Europe/Berlin", "2024-10-27 02:40+01:00", "2024-10-27 02:30+01:00"),
+            ("6 hours", "Europe/Berlin", "2024-03-31 05:00+02:00", "2024-03-31 00:00+01:00"),
+            ("6 hours", "Europe/Berlin", "2024-10-27 05:00+01:00", "2024-10-27 00:00+02:00"),
+            ("2 hours", "Europe/Berlin", "2024-03-31 03:30+02:00", "2024-03-31 03:00+02:00"),
+            ("144 minutes", "Europe/Berlin", "2024-03-31 03:10+02:00", "2024-03-31 03:00+02:00"),
+            ("144 minutes", "Europe/Berlin", "2024-03-31 04:40+02:00", "2024-03-31 03:00+02:00"),
+        ] {
+            let utc = |text| crate::types::text::parse_datetime(text, None);
+            let found = Period::named(period).unwrap().start(utc(instant).unwrap(), TimeZone::named(zone));
+            assert_eq!(found, utc(start), "{period} of {instant}");
+        }
+    }
+
+    #[test]
+    fn a_period_has_a_whole_count_and_one_unit() {
+        for name in ["0 days", "-1 day", "1.5 hours", "15m", "days", "1 day 2 hours", "9999999999 years", " day"] {
+            assert!(Period::named(name).is_err(), "{name}");
         }
     }
 

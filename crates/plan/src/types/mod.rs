@@ -3,8 +3,10 @@
 pub mod calendar;
 pub mod decimal;
 pub mod scalar;
+pub mod strftime;
 pub mod text;
 pub mod value;
+pub mod zone;
 
 use std::collections::HashSet;
 use std::fmt;
@@ -13,7 +15,9 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
+use crate::types::calendar::Zone;
 use crate::error::quoted;
+use crate::types::zone::TimeZone;
 use crate::{Error, Result, limits};
 
 pub type Name = Arc<str>;
@@ -164,16 +168,16 @@ impl DataType {
     }
 
     /// The zone that decides a Datetime's calendar fields; `None` is UTC.
-    pub fn zone(&self) -> Option<chrono_tz::Tz> {
+    pub fn zone(&self) -> Zone {
         match self {
-            Self::Datetime(Some(zone)) if &**zone != "UTC" => zone.parse().ok(),
+            Self::Datetime(Some(zone)) if &**zone != "UTC" => TimeZone::named(zone),
             _ => None,
         }
     }
 
     pub fn zoned(zone: &str) -> Result<Self> {
-        if zone.parse::<chrono_tz::Tz>().is_err() {
-            let known = chrono_tz::TZ_VARIANTS.iter().map(|zone| zone.name());
+        if TimeZone::named(zone).is_none() {
+            let known = TimeZone::names();
             return Err(Error::invalid(format!("there is no time zone {}.", quoted(zone))).suggest(zone, known));
         }
         Ok(Self::Datetime(Some(zone.into())))

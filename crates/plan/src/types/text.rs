@@ -278,7 +278,7 @@ mod tests {
 
     #[test]
     fn an_offset_wins_over_the_zone() {
-        let berlin = "Europe/Berlin".parse().ok();
+        let berlin = crate::types::zone::TimeZone::named("Europe/Berlin");
         assert_eq!(parse_datetime("1970-01-01 01:00", berlin), Some(0));
         assert_eq!(parse_datetime("1970-01-01T05:30:00.25+05:30", berlin), Some(250_000));
     }

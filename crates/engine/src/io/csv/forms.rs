@@ -3,17 +3,16 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use chrono::format::{Fixed, Item, Numeric, StrftimeItems};
-use pipeframe_plan::types::calendar::{self, MICROS_PER_DAY};
+use pipeframe_plan::types::calendar::{self, MAX_DAYS, MICROS_PER_DAY, Zone};
 use pipeframe_plan::error::quoted;
 use pipeframe_plan::types::scalar::Scalar;
+use pipeframe_plan::types::strftime::{Format, Reader};
 use pipeframe_plan::types::DataType;
 use pipeframe_plan::types::value::Float;
 use pipeframe_plan::{Error, Result};
 use pipeframe_plan::types::text;
 
 use crate::io::text::{exact, float, is_lossless_float, safe_integer};
-use crate::functions::time::parse_with;
 
 #[derive(Clone)]
 pub struct Form {
@@ -24,11 +23,13 @@ pub struct Form {
     pub numerals: Numerals,
     /// Without one, dates are in ISO 8601.
     pub dates: Option<DateFormat>,
+    /// That of `data_type`, looked up once.
+    pub zone: Zone,
 }
 
 impl Form {
     pub fn found(data_type: DataType) -> Self {
-        Self { data_type, is_declared: false, numerals: Numerals::PLAIN, dates: None }
+        Self { zone: data_type.zone(), data_type, is_declared: false, numerals: Numerals::PLAIN, dates: None }
     }
 
     /// The value of a cell that is not null, for any type but a list or struct.
@@ -64,7 +65,9 @@ impl Form {
     /// Days for a Date, and microseconds for a Datetime.
     fn time(&self, cell: &str) -> Option<i64> {
         let (clock, offset) = match &self.dates {
-            Some(format) => format.read(cell).or_else(|| text::parse_clock(cell).filter(|_| self.is_declared))?,
+            Some(format) => {
+                format.read(cell, self.zone).or_else(|| text::parse_clock(cell).filter(|_| self.is_declared))?
+            }
             None if self.data_type == DataType::Date && !self.is_declared => {
                 return text::parse_date(cell).map(i64::from);
             }
@@ -73,8 +76,14 @@ impl Form {
         match (&self.data_type, offset) {
             (DataType::Date, _) => (clock % MICROS_PER_DAY == 0).then_some(clock / MICROS_PER_DAY),
             (_, Some(offset)) => clock.checked_sub(i64::from(offset) * 1_000_000),
-            (zoned, None) => calendar::instant(clock, zoned.zone()),
+            (_, None) => calendar::instant(clock, self.zone),
         }
+    }
+
+    /// Why the format of dates does not read a cell, where the two do not show it at a glance.
+    pub fn cause_of_misfit(&self, cell: &str) -> Option<&'static str> {
+        let format = self.dates.as_ref().filter(|_| self.data_type.is_dated())?;
+        format.patterns.iter().find_map(|reader| reader.clock(cell, self.zone).err()?.cause())
     }
 }
 
@@ -181,20 +190,20 @@ pub const TIMES: [&str; 5] = ["", " %H:%M", " %H:%M:%S%.f", " %I:%M %p", " %I:%M
 pub struct DateFormat {
     pub text: String,
     /// The first that fits a cell reads it.
-    patterns: Arc<[Vec<Item<'static>>]>,
+    patterns: Arc<[Reader]>,
     is_given: bool,
 }
 
 impl DateFormat {
     pub fn given(format: &str) -> Result<Self> {
-        let items =
-            StrftimeItems::new(format).parse_to_owned().ok().filter(|_| format.contains('%')).ok_or_else(|| {
-                Error::invalid(format!(
-                    "dateFormat must be in strftime's notation, as \"%d/%m/%Y\" is, but got {}.",
-                    quoted(format)
-                ))
-            })?;
-        Ok(Self { text: format.to_owned(), patterns: Arc::new([items]), is_given: true })
+        Format::new(format).map_err(|_| {
+            Error::invalid(format!(
+                "dateFormat must be in strftime's notation, as \"%d/%m/%Y\" is, but got {}.",
+                quoted(format)
+            ))
+        })?;
+        let reader = Reader::new(format).map_err(|error| error.at("dateFormat"))?;
+        Ok(Self { text: format.to_owned(), patterns: Arc::new([reader]), is_given: true })
     }
 
     pub fn common(format: &str) -> Self {
@@ -203,43 +212,22 @@ impl DateFormat {
 
     /// This format of days, followed by any usual time or by none.
     pub fn with_any_time(&self) -> Self {
-        let pattern = |time: &str| self.patterns[0].iter().cloned().chain(Self::common_time(time)).collect();
+        let pattern = |time: &str| Reader::new(&format!("{}{time}", self.text)).expect("any day can have a usual time");
         Self { patterns: TIMES.into_iter().map(pattern).collect(), ..self.clone() }
     }
 
-    fn common_time(time: &str) -> Vec<Item<'static>> {
-        StrftimeItems::new(time).parse_to_owned().expect("the common times are valid")
-    }
-
     pub fn has_time(&self) -> bool {
-        self.patterns.iter().flatten().any(|item| {
-            matches!(
-                item,
-                Item::Numeric(Numeric::Hour | Numeric::Hour12 | Numeric::Timestamp, _) | Item::Fixed(Fixed::RFC3339)
-            )
-        })
+        self.patterns.iter().any(Reader::has_time)
     }
 
-    fn read(&self, cell: &str) -> Option<(i64, Option<i32>)> {
-        // `%Y` would also take the 3 of version 1.2.3.
+    fn read(&self, cell: &str, zone: Zone) -> Option<(i64, Option<i32>)> {
+        // Without a year from 1000 to 2999, a cell such as 1.2.3456 is rather a version or a code.
         let has_year =
             || cell.as_bytes().windows(4).any(|it| matches!(it[0], b'1' | b'2') && it.iter().all(u8::is_ascii_digit));
-        if !self.is_given {
-            return has_year().then(|| self.patterns.iter().find_map(|items| parse_with(cell, items)))?;
+        if !self.is_given && !has_year() {
+            return None;
         }
-        let (clock, offset) = self.patterns.iter().find_map(|items| parse_with(cell, items))?;
-        let is_early = clock < calendar::days_from_civil(1000, 1, 1) * MICROS_PER_DAY;
-        let pads_year = || cell.as_bytes().windows(4).any(|it| it[0] == b'0' && it.iter().all(u8::is_ascii_digit));
-        // `%Z` passes over any word, and a name such as CST does not tell an offset.
-        let names_zone = offset.is_none() && self.patterns[0].contains(&Item::Fixed(Fixed::TimezoneName));
-        let is_utc = || {
-            cell.split_whitespace()
-                .any(|word| ["UTC", "GMT", "Z"].contains(&word.trim_start_matches(|it: char| !it.is_alphabetic())))
-        };
-        match (is_early && !pads_year(), names_zone) {
-            (true, _) => None,
-            (false, true) => is_utc().then_some((clock, Some(0))),
-            (false, false) => Some((clock, offset)),
-        }
+        let found = self.patterns.iter().find_map(|reader| reader.clock(cell, zone).ok());
+        found.filter(|(clock, _)| (clock / MICROS_PER_DAY).abs() <= MAX_DAYS)
     }
 }

@@ -180,7 +180,8 @@ impl<'a> Grid<'a> {
             }
             _ => "Give the column another type in the option `schema`",
         };
-        (format!("{} in column {name} is not {}{origin}.", quoted(&cell), form.data_type.with_article()), remedy)
+        let cause = form.cause_of_misfit(&cell).map(|cause| format!(" {cause}")).unwrap_or_default();
+        (format!("{} in column {name} is not {}{origin}.{cause}", quoted(&cell), form.data_type.with_article()), remedy)
     }
 }
 

@@ -165,6 +165,7 @@ impl Survey {
                 (Some(declared), found) => Form {
                     data_type: declared.clone(),
                     is_declared: true,
+                    zone: declared.zone(),
                     numerals: found
                         .or(self.candidates.iter().find(|it| it.data_type.is_numeric()))
                         .map_or(Numerals::PLAIN, |it| it.numerals),

@@ -1,14 +1,13 @@
 //! The types of scalar functions: what the catalog says, and a rule for each function that needs one.
 
-use chrono::format::{Item, StrftimeItems};
-
 use super::coerce::{comparable_pair, time_literal, unify};
 use super::nested;
 use super::operators::{add_span, binary, number_pair, of_numbers, widened};
-use crate::types::calendar::{self, Part, Span, Unit};
+use crate::types::calendar::{self, Part, Period, Span, Unit};
 use crate::functions::{Accepts, Function, Operator, Returns, Signature};
 use crate::error::quoted;
 use crate::types::scalar::Scalar;
+use crate::types::strftime::{Format, Reader};
 use crate::logical::typed::{Op, Typed};
 use crate::types::{DataType, MAX_PRECISION, distinct_names};
 use crate::{Error, Result};
@@ -98,27 +97,24 @@ fn check_words(function: Function, args: &[Typed]) -> Result<()> {
         Function::StrReplaceRegex => regex(3).map(drop),
         Function::StrExtract => check_group(&regex(3)?, word(1).is_some(), args.get(2)),
         Function::JsonGet => pattern::json_path(word(1).unwrap_or_default()).map(drop),
-        Function::StrToDate | Function::StrToDatetime | Function::DtFormat => match word(1) {
-            Some(format) if StrftimeItems::new(format).any(|item| item == Item::Error) => Err(Error::invalid(format!(
-                "{} is not a strftime format. Write one like \"%Y-%m-%d %H:%M\".",
-                quoted(format)
-            ))),
-            _ if args[0].data_type == DataType::Duration => {
-                Err(Error::type_mismatch("a Duration has no calendar to format. Cast it to String."))
-            }
-            Some(format) if !format.contains('%') => Err(Error::invalid(format!(
-                "{} has no field. Write a strftime format, like \"%Y-%m-%d %H:%M\".",
-                quoted(format)
-            ))),
-            None if function == Function::DtFormat => Err(Error::invalid("the format cannot be null.")),
-            _ => Ok(()),
-        },
-        Function::DtTruncate | Function::DtEpoch | Function::FromEpoch => {
-            Unit::named(word(1).unwrap_or_default()).map(drop)
-        }
+        Function::StrToDate | Function::StrToDatetime => word(1).map(Reader::new).transpose().map(drop),
+        Function::DtFormat => check_format(word(1), &args[0].data_type),
+        Function::DtTruncate => Period::named(word(1).unwrap_or_default()).map(drop),
+        Function::DtEpoch | Function::FromEpoch => Unit::named(word(1).unwrap_or_default()).map(drop),
         Function::DtAdd | Function::DtDiff => Unit::named(word(2).unwrap_or_default()).map(drop),
         _ => Ok(()),
     }
+}
+
+fn check_format(format: Option<&str>, subject: &DataType) -> Result<()> {
+    if *subject == DataType::Duration {
+        return Err(Error::type_mismatch("a Duration has no calendar to format. Cast it to String."));
+    }
+    let format = format.ok_or_else(|| Error::invalid("the format cannot be null."))?;
+    if !Format::new(format)?.needs_only_time() && *subject == DataType::Time {
+        return Err(Error::invalid(format!("the format {} has a field that a Time lacks.", quoted(format))));
+    }
+    Ok(())
 }
 
 fn check_group(regex: &pattern::Regex, is_known: bool, group: Option<&Typed>) -> Result<()> {
