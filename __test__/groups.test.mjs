@@ -96,10 +96,7 @@ test(
   failure("INVALID_ARGUMENT", /^aggExprs/, /\bv\b/),
   [() => [groupBy(["shop"]), aggExprs([v])]],
 );
-test("aggregates do not nest, and are no keys", refusesVerbs, sales, failure("INVALID_ARGUMENT"), [
-  () => [groupBy(["shop"]), aggExprs([pipe(v, Expr.sum, Expr.max)])],
-  () => groupBy([total]),
-]);
+test("an aggregate is no key", refusesVerbs, sales, failure("INVALID_ARGUMENT"), [() => groupBy([total])]);
 test("only aggExprs takes groups, and it takes only groups", refusesVerbs, sales, failure("INVALID_ARGUMENT"), [
   () => [groupBy(["shop"]), limit(1)],
   () => [groupBy(["shop"]), DataFrame.toRowsSync],

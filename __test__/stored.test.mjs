@@ -54,6 +54,8 @@ const MEANINGS = {
   InList: pipe(a, Expr.isIn([1, null])),
   Wildcard: Expr.all,
   GroupingSet: Expr.rollup(["a", "b"]),
+  "AggregateFunction with the keys of a window": pipe(a, Expr.sum, Expr.cumSum, Expr.over(["b"])),
+  "AggregateUDF with the keys of a window": pipe(size(a), Expr.cumSum, Expr.over(["b"])),
 };
 
 test("the sample holds every variant that can be stored", (t) => {
@@ -81,6 +83,12 @@ test("what is read is an expression like any other", (t) => {
   const expr = Expr.fromJSON(STORED.ScalarUDF, { functions });
   t.true(Object.isFrozen(expr));
   t.deepEqual(valuesOf({ a: [1, 4] }, expr.pipe(Expr.add(1))), [3, 9]);
+});
+
+test("an aggregate inside a window takes the whole frame, unless it is stored with keys", (t) => {
+  const valuesOfStored = (title) => valuesOf({ a: [1, 2, 4], b: [1, 1, 2] }, Expr.fromJSON(STORED[title]));
+  t.deepEqual(valuesOfStored("AggregateFunction without the keys of its window"), [7, 14, 7]);
+  t.deepEqual(valuesOfStored("AggregateFunction with the keys of a window"), [3, 6, 4]);
 });
 
 test("a stored function must be given", (t) => {
@@ -127,6 +135,12 @@ test(
   refusesNode,
   { kind: "Cast", expr: column, dataType: "Int46" },
   "Int46",
+);
+test(
+  "a key of an aggregate is refused with its place",
+  refusesNode,
+  { kind: "AggregateFunction", fun: "Sum", args: [column], distinct: false, partitionBy: [7] },
+  "partitionBy[0]",
 );
 test("a broken literal is refused with its place", refusesNode, { kind: "Literal", value: { bigint: "1.5" } });
 

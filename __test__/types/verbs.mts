@@ -156,6 +156,16 @@ columnsOf(
   pipe(orders, DataFrame.groupBy([pipe(col("placed"), Expr.dtPart("year"), Expr.named("year"))]), counted),
 ).are<{ year: number; n: number }>();
 columnsOf(pipe(orders, DataFrame.groupBy([]), counted)).are<{ n: number }>();
+columnsOf(
+  pipe(
+    orders,
+    DataFrame.groupBy(["region"]),
+    DataFrame.aggExprs([
+      pipe(col("id"), Expr.sub(Expr.mean(col("id"))), Expr.abs, Expr.mean, Expr.named("spread")),
+      pipe(col("id"), Expr.sum, Expr.cumSum, Expr.over(["region"]), Expr.named("running")),
+    ]),
+  ),
+).are<{ region: string; spread: number; running: number }>();
 columnsOf(pipe(orders, DataFrame.groupBy([Expr.rollup(["region", "paid"])]), counted)).are<{
   region: string;
   paid: boolean;

@@ -77,7 +77,7 @@ function fieldsByKind(expr: Check<unknown>): Record<Wire["kind"], Fields> {
     Sort: { expr, asc: flag, nullsFirst: flag },
     ScalarFunction: { fun: among(FUNCTIONS), args: exprs },
     ScalarUDF: { fun: ownFunction("udf"), args: exprs },
-    AggregateFunction: { fun: among(AGGREGATES), ...aggregate, orderBy: maybe(exprs) },
+    AggregateFunction: { fun: among(AGGREGATES), ...aggregate, orderBy: maybe(exprs), partitionBy: maybe(exprs) },
     WindowFunction: {
       fun: (value, what) => (typeof value === "string" ? builtIn : ownFunction("udaf"))(value, what),
       ...aggregate,
@@ -85,7 +85,7 @@ function fieldsByKind(expr: Check<unknown>): Record<Wire["kind"], Fields> {
       orderBy: exprs,
       windowFrame: orNull(frameOfWindow),
     },
-    AggregateUDF: { fun: ownFunction("udaf"), ...aggregate },
+    AggregateUDF: { fun: ownFunction("udaf"), ...aggregate, partitionBy: maybe(exprs) },
     InList: { expr, list: exprs, negated: flag },
     Exists: { subquery, negated: flag },
     InSubquery: { expr, subquery, negated: flag },

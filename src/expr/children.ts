@@ -17,6 +17,7 @@ export function mapChildren<Child>(
 ): object {
   const all = (children: readonly Child[]) => seal(children.map((child) => change(child)));
   const filtered = (filter: Child | undefined) => filter !== undefined && { filter: change(filter) };
+  const keyed = (keys: readonly Child[] | undefined) => keys && { partitionBy: all(keys) };
   switch (node.kind) {
     case "Column":
     case "ScalarVariable":
@@ -51,9 +52,14 @@ export function mapChildren<Child>(
     case "ScalarUDF":
       return { args: all(node.args) };
     case "AggregateFunction":
-      return { args: all(node.args), ...filtered(node.filter), ...(node.orderBy && { orderBy: all(node.orderBy) }) };
+      return {
+        args: all(node.args),
+        ...filtered(node.filter),
+        ...(node.orderBy && { orderBy: all(node.orderBy) }),
+        ...keyed(node.partitionBy),
+      };
     case "AggregateUDF":
-      return { args: all(node.args), ...filtered(node.filter) };
+      return { args: all(node.args), ...filtered(node.filter), ...keyed(node.partitionBy) };
     case "WindowFunction":
       return {
         args: all(node.args),

@@ -46,7 +46,8 @@ export function sql(
 }
 
 /**
- * SQL text that `Expr.sql` reads back with the same values and types. A subquery has none: use `DataFrame.toSql`.
+ * SQL text that `Expr.sql` reads back with the same values and types. A subquery has none, and neither has an aggregate
+ * that gets the keys of `over` inside another aggregate or a window function: use `DataFrame.toSql`.
  *
  * @example
  * Expr.toSql(pipe(col("unit price"), Expr.gt(1.5))); // '"unit price" > 1.5'

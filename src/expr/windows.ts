@@ -39,13 +39,15 @@ export interface WindowOptions<O = Key, S = unknown> {
  * With no keys that is the whole frame. Null keys form a partition like any other.
  *
  * What already has a window keeps it; on a function such as `cumSum` or `lag`, a bare `over([])` is no window. An
- * aggregate inside another aggregate or a window function is left as it is, so that `aggExprs` can use a group's total
- * in a window over the groups.
+ * aggregate inside another aggregate or a window function takes the whole partition, whatever `orderBy`, `rows` and
+ * `range` say. In `aggExprs` it takes the group instead, and the window runs over the groups.
  *
  * @example
  * const frame = DataFrame.fromColumns({ shop: ["a", "b", "a"], x: [1, 5, 2] });
  * const out = pipe(col("x"), Expr.sum, Expr.over(["shop"]), Expr.named("out"));
  * pipe(frame, DataFrame.select([out]), DataFrame.toColumnsSync).out; // [3, 5, 3]
+ * const above = pipe(col("x"), Expr.sub(Expr.min(col("x"))), Expr.cumSum, Expr.over(["shop"]), Expr.named("above"));
+ * pipe(frame, DataFrame.select([above]), DataFrame.toColumnsSync).above; // [0, 0, 1]
  * @category Windows
  */
 export function over<K extends Key = never, O extends Key = never, S = unknown>(

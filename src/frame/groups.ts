@@ -43,7 +43,8 @@ export function groupBy<const E extends readonly Key[], S = unknown>(
 
 /**
  * Gives a row for each group of `groupBy`: its keys, and then a column for each expression. Outside an aggregate, an
- * expression can use only the keys. Rows whose key is null form a group of their own.
+ * expression can use only the keys. An aggregate inside another takes the group too, but is `UNSUPPORTED` with grouping
+ * sets. Rows whose key is null form a group of their own.
  *
  * @example
  * const groups = pipe(DataFrame.fromColumns({ shop: ["a", "a"], x: [1, 2] }), DataFrame.groupBy(["shop"]));

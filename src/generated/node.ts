@@ -42,6 +42,10 @@ export type Node<Expr, Value, TypeSpec, FrameId, Udf> = Readonly<
       distinct: boolean;
       filter?: Expr;
       orderBy?: ReadonlyArray<Expr>;
+      /**
+       * The keys that an `over` further out gave it. Absent where none did.
+       */
+      partitionBy?: ReadonlyArray<Expr>;
     }
   | {
       kind: "WindowFunction";
@@ -53,7 +57,17 @@ export type Node<Expr, Value, TypeSpec, FrameId, Udf> = Readonly<
       distinct: boolean;
       filter?: Expr;
     }
-  | { kind: "AggregateUDF"; fun: Udf; args: ReadonlyArray<Expr>; distinct: boolean; filter?: Expr }
+  | {
+      kind: "AggregateUDF";
+      fun: Udf;
+      args: ReadonlyArray<Expr>;
+      distinct: boolean;
+      filter?: Expr;
+      /**
+       * The keys that an `over` further out gave it. Absent where none did.
+       */
+      partitionBy?: ReadonlyArray<Expr>;
+    }
   | { kind: "InList"; expr: Expr; list: ReadonlyArray<Expr>; negated: boolean }
   | { kind: "Exists"; subquery: FrameId; negated: boolean }
   | { kind: "InSubquery"; expr: Expr; subquery: FrameId; negated: boolean }

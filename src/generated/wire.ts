@@ -255,6 +255,10 @@ export type Expr =
       distinct: boolean;
       filter?: Expr;
       orderBy?: Array<Expr>;
+      /**
+       * The keys that an `over` further out gave it. Absent where none did.
+       */
+      partitionBy?: Array<Expr>;
     }
   | {
       kind: "WindowFunction";
@@ -266,7 +270,17 @@ export type Expr =
       distinct: boolean;
       filter?: Expr;
     }
-  | { kind: "AggregateUDF"; fun: Udf; args: Array<Expr>; distinct: boolean; filter?: Expr }
+  | {
+      kind: "AggregateUDF";
+      fun: Udf;
+      args: Array<Expr>;
+      distinct: boolean;
+      filter?: Expr;
+      /**
+       * The keys that an `over` further out gave it. Absent where none did.
+       */
+      partitionBy?: Array<Expr>;
+    }
   | { kind: "InList"; expr: Expr; list: Array<Expr>; negated: boolean }
   | { kind: "Exists"; subquery: FrameId; negated: boolean }
   | { kind: "InSubquery"; expr: Expr; subquery: FrameId; negated: boolean }

@@ -169,6 +169,7 @@ export interface ScalarUDFNode extends Variant<"ScalarUDF"> {}
  * @property distinct - Whether equal values count once.
  * @property filter - Only the rows for which this is true count.
  * @property orderBy - The sort keys that order the rows of a group.
+ * @property partitionBy - The keys that an `over` further out gave it. In `aggExprs` it takes the group instead.
  * @category Nodes
  */
 export interface AggregateFunctionNode extends Variant<"AggregateFunction"> {}
@@ -194,6 +195,7 @@ export interface WindowFunctionNode extends Variant<"WindowFunction"> {}
  * @property args - The arguments, in order.
  * @property distinct - Whether equal values count once.
  * @property filter - Only the rows for which this is true count.
+ * @property partitionBy - The keys that an `over` further out gave it. In `aggExprs` it takes the group instead.
  * @category Nodes
  */
 export interface AggregateUDFNode extends Variant<"AggregateUDF"> {}

@@ -4,8 +4,8 @@ use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
 use crate::functions::{Aggregate, Function, Operator, Positional};
-use crate::types::{Name, TypeSpec};
 use crate::types::value::{Float, Value};
+use crate::types::{Name, TypeSpec};
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, TS)]
 #[serde(tag = "kind", rename_all_fields = "camelCase", deny_unknown_fields)]
@@ -95,6 +95,10 @@ pub enum Expr {
         #[serde(default, skip_serializing_if = "Vec::is_empty")]
         #[ts(as = "Option<Vec<Expr>>", optional)]
         order_by: Vec<Expr>,
+        /// The keys that an `over` further out gave it. Absent where none did.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        #[ts(optional)]
+        partition_by: Option<Vec<Expr>>,
     },
     WindowFunction {
         fun: WindowFun,
@@ -114,6 +118,10 @@ pub enum Expr {
         #[serde(default, skip_serializing_if = "Option::is_none")]
         #[ts(optional)]
         filter: Option<Box<Expr>>,
+        /// The keys that an `over` further out gave it. Absent where none did.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        #[ts(optional)]
+        partition_by: Option<Vec<Expr>>,
     },
     InList {
         expr: Box<Expr>,
@@ -244,8 +252,12 @@ macro_rules! children {
                 expr.$deref().into_iter().chain(branches).chain(else_expr.$deref()).collect()
             }
             Expr::ScalarFunction { args, .. } | Expr::ScalarUDF { args, .. } => args.$iter().collect(),
-            Expr::AggregateFunction { args, filter, order_by, .. } => args.$iter().chain(filter.$deref()).chain(order_by).collect(),
-            Expr::AggregateUDF { args, filter, .. } => args.$iter().chain(filter.$deref()).collect(),
+            Expr::AggregateFunction { args, filter, order_by, partition_by, .. } => {
+                args.$iter().chain(filter.$deref()).chain(order_by).chain(partition_by.$iter().flatten()).collect()
+            }
+            Expr::AggregateUDF { args, filter, partition_by, .. } => {
+                args.$iter().chain(filter.$deref()).chain(partition_by.$iter().flatten()).collect()
+            }
             Expr::WindowFunction { args, filter, partition_by, order_by, .. } => {
                 args.$iter().chain(filter.$deref()).chain(partition_by).chain(order_by).collect()
             }
@@ -299,6 +311,22 @@ impl Expr {
         matches!(self, Self::AggregateFunction { .. } | Self::AggregateUDF { .. } | Self::WindowFunction { .. })
     }
 
+    /// Whether this node is an aggregate that is no window function.
+    pub fn is_aggregate(&self) -> bool {
+        matches!(self, Self::AggregateFunction { .. } | Self::AggregateUDF { .. })
+    }
+
+    /// The keys that this aggregate has from an `over` further out. Among rows it takes their whole partition, and among
+    /// groups it takes the group, whatever they are.
+    pub fn inherited_keys(&self) -> &[Expr] {
+        match self {
+            Self::AggregateFunction { partition_by, .. } | Self::AggregateUDF { partition_by, .. } => {
+                partition_by.as_deref().unwrap_or_default()
+            }
+            _ => &[],
+        }
+    }
+
     pub fn unaliased(&self) -> &Self {
         let mut expr = self;
         while let Self::Alias { expr: inner, .. } = expr {
@@ -320,7 +348,7 @@ impl Expr {
     }
 
     pub fn aggregate(fun: Aggregate, args: Vec<Expr>) -> Self {
-        Self::AggregateFunction { fun, args, distinct: false, filter: None, order_by: Vec::new() }
+        Self::AggregateFunction { fun, args, distinct: false, filter: None, order_by: Vec::new(), partition_by: None }
     }
 
     pub fn binary(self, op: Operator, right: Expr) -> Self {

@@ -45,6 +45,8 @@ pub enum Verb {
         /// Keeps some of the groups, before any window sees them.
         #[serde(skip)]
         having: Option<Expr>,
+        #[serde(skip)]
+        nesting: Nesting,
     },
     Limit {
         count: Option<u64>,
@@ -175,6 +177,16 @@ pub enum Direction {
     Backward,
     Forward,
     Nearest,
+}
+
+/// What becomes of an aggregate inside another, where the outer one reduces a group.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Nesting {
+    /// Each row gets the inner aggregate of its group.
+    #[default]
+    TakesGroup,
+    /// It is an error, as SQL demands.
+    Refused,
 }
 
 impl Verb {

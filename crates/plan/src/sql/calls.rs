@@ -9,15 +9,15 @@ use super::predicates::{ignores_case, lowered_if, uncollated};
 use super::scope::{self, best_matches, means};
 use super::{Binder, Fault, Result, functions, refuse, unsupported};
 
-use crate::functions::{Aggregate, Function, Operator, Positional};
-use crate::error::quoted;
+use crate::Error;
 use crate::ast::expr::{Expr, FrameUnits, Offset, WindowFrame, WindowFun};
-use crate::types::scalar::Scalar;
-use crate::types::DataType;
-use crate::types::value::{Float, Value};
 use crate::ast::verb::Verb;
-use crate::{Error};
 use crate::bind::check;
+use crate::error::quoted;
+use crate::functions::{Aggregate, Function, Operator, Positional};
+use crate::types::DataType;
+use crate::types::scalar::Scalar;
+use crate::types::value::{Float, Value};
 
 /// Other usual names for aggregates of the catalog.
 const SYNONYMS: [(&str, Aggregate); 11] = [
@@ -366,7 +366,8 @@ impl Binder<'_> {
             (Some(Scalar::Null), _) => Some(None),
             (Some(Scalar::Float(Float(number))), _) => Some(Some(*number)),
             (Some(Scalar::Int(units)), Some((_, scale))) => Some(Some(crate::types::decimal::to_float(*units, scale))),
-            _ => check::coerce::as_written(typed).map(|(units, scale)| Some(crate::types::decimal::to_float(units, scale))),
+            _ => check::coerce::as_written(typed)
+                .map(|(units, scale)| Some(crate::types::decimal::to_float(units, scale))),
         });
         number.ok_or_else(|| Fault::at(super::expr::start_of(sql), Error::invalid("this must be a fixed number.")))
     }
@@ -409,12 +410,12 @@ impl Call {
         Ok(match (window, fun) {
             (None, WindowFun::Aggregate(fun)) => {
                 fun.signature().check_count(args.len())?;
-                Expr::AggregateFunction { fun, args, distinct, filter, order_by: order }
+                Expr::AggregateFunction { fun, args, distinct, filter, order_by: order, partition_by: None }
             }
             _ if !order.is_empty() => {
                 return Err(unsupported("ORDER BY among the arguments of a window function or a udaf"));
             }
-            (None, WindowFun::Udf(fun)) => Expr::AggregateUDF { fun, args, distinct, filter },
+            (None, WindowFun::Udf(fun)) => Expr::AggregateUDF { fun, args, distinct, filter, partition_by: None },
             (window, fun) => {
                 let Window { partition, order, frame } = window.unwrap_or_default();
                 Expr::WindowFunction {

@@ -11,12 +11,12 @@ use super::predicates::{ignores_case, lowered_if, uncollated};
 use super::scope::{self, Column, Namer, Relation, Scope, best_matches, means};
 use super::{Binder, Fault, Result, refuse, unsupported};
 use crate::Error;
-use crate::functions::{Operator, Positional};
-use crate::error::quoted;
 use crate::ast::expr::{Expr, GroupingForm, GroupingSet, WindowFun};
+use crate::ast::verb::{Keep, Nesting, Verb};
 use crate::bind::frame::Frame;
+use crate::error::quoted;
+use crate::functions::{Operator, Positional};
 use crate::types::Name;
-use crate::ast::verb::{Keep, Verb};
 
 /// What follows the body of a query.
 #[derive(Default)]
@@ -356,7 +356,9 @@ impl Binder<'_> {
             .or_else(|| (has_aggregate || having.is_some()).then(Vec::new))
             .map(|keys| computed.out_of_the_way(keys));
         let verb = |exprs| match keys.clone() {
-            Some(keys) => Verb::AggExprs { keys, exprs, maintain_order: true, having: having.clone() },
+            Some(keys) => {
+                Verb::AggExprs { keys, exprs, maintain_order: true, having: having.clone(), nesting: Nesting::Refused }
+            }
             None => Verb::Select { keys: exprs },
         };
         if self.is_careful && self.apply(&input, verb(Vec::new())).is_ok() {

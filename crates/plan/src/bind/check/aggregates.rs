@@ -3,12 +3,12 @@
 use super::functions::{accepted, call};
 use super::operators::{of_numbers, widened};
 use super::{Checker, Place, nested, shown, udf_args, udf_call};
-use crate::functions::{Aggregate, Function, Operator};
 use crate::ast::expr::{Expr, WindowFun};
+use crate::functions::{Aggregate, Function, Operator};
 use crate::logical::plan::{Reducer, Reduction, SortKey};
-use crate::types::scalar::Scalar;
 use crate::logical::typed::{CastMode, Op, Typed};
 use crate::types::DataType;
+use crate::types::scalar::Scalar;
 use crate::types::value::Float;
 use crate::{Error, Result};
 
@@ -26,10 +26,10 @@ pub type Emit<'e> = &'e mut dyn FnMut(Reduction) -> Result<Typed>;
 impl Checker<'_> {
     pub(super) fn aggregate(&mut self, expr: &Expr) -> Result<Typed> {
         let (fun, args, distinct, filter, order) = match expr {
-            Expr::AggregateFunction { fun, args, distinct, filter, order_by } => {
+            Expr::AggregateFunction { fun, args, distinct, filter, order_by, .. } => {
                 (WindowFun::Aggregate(*fun), args, distinct, filter, &order_by[..])
             }
-            Expr::AggregateUDF { fun, args, distinct, filter } => {
+            Expr::AggregateUDF { fun, args, distinct, filter, .. } => {
                 (WindowFun::Udf(fun.clone()), args, distinct, filter, &[][..])
             }
             _ => return Err(Error::internal("not an aggregate")),
@@ -46,8 +46,18 @@ impl Checker<'_> {
             }
             Place::Rows => {
                 let operands = self.operands(args, *distinct, filter.as_deref(), order)?;
-                self.total(&fun, operands, &[]).map_err(placed)
+                let partition = self.each(expr.inherited_keys())?;
+                self.total(&fun, operands, &partition).map_err(placed)
             }
+            Place::InGroup(Some(keys)) => {
+                let keys = keys.clone();
+                let operands = self.operands(args, *distinct, filter.as_deref(), order)?;
+                self.total(&fun, operands, &keys).map_err(placed)
+            }
+            Place::InGroup(None) => Err(placed(Error::unsupported(
+                "an aggregate cannot be inside another with rollup, cube or groupingSets, where a row is in several groups.",
+            ))
+            .hint("Group by each set of keys on its own, and concat the results.")),
         }
     }
 

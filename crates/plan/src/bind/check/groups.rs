@@ -3,13 +3,17 @@
 use std::collections::HashMap;
 
 use super::{Checker, Place, shown};
-use crate::error::quoted;
 use crate::ast::expr::Expr;
+use crate::ast::verb::Nesting;
 use crate::bind::frame::{Context, Shape};
+use crate::error::quoted;
 use crate::logical::plan::{Definitions, Plan, Reduction, Step};
 use crate::logical::typed::{ColumnId, Typed};
 use crate::types::DataType;
 use crate::{Error, Result};
+
+/// What messages call the parts of a grouping that are computed for each row.
+pub(super) const BEFORE_GROUPS: &str = "a key or inside another aggregate";
 
 pub struct Groups<'a> {
     /// Checks keys and the arguments of aggregates.
@@ -29,7 +33,7 @@ pub struct Groups<'a> {
 impl<'a> Groups<'a> {
     pub fn new(input: &'a Shape, context: Context<'a>, ordered: bool) -> Self {
         Self {
-            rows: Checker::new(input, context).plain("a key or inside another aggregate"),
+            rows: Checker::new(input, context).plain(BEFORE_GROUPS),
             keys: Vec::new(),
             positions: HashMap::new(),
             sets: None,
@@ -51,7 +55,11 @@ impl<'a> Groups<'a> {
     }
 
     /// The checker for the values of each group.
-    pub fn checker(mut self, sets: Option<Vec<Vec<usize>>>) -> Checker<'a> {
+    pub fn checker(mut self, sets: Option<Vec<Vec<usize>>>, nesting: Nesting) -> Checker<'a> {
+        if nesting == Nesting::TakesGroup {
+            let keys = sets.is_none().then(|| self.keys.iter().map(|(_, value)| value.clone()).collect());
+            self.rows.place = Place::InGroup(keys);
+        }
         self.sets = sets;
         let Checker { context, fields, .. } = self.rows;
         Checker { sorted_by: Some(&[]), place: Place::Groups(Box::new(self)), ..Checker::of_schema(fields, context) }

@@ -15,16 +15,16 @@ use self::coerce::{comparable, unify};
 pub use self::groups::Groups;
 use self::hoisted::Hoisted;
 pub use self::windows::span;
-use crate::functions::{Function, Operator};
-use crate::error::{quoted, shortened};
 use crate::ast::expr::{Expr, Key, Udf};
 use crate::bind::frame::{Context, Fields, Shape};
+use crate::error::{quoted, shortened};
+use crate::functions::{Function, Operator};
 use crate::limits::{self, deep};
 use crate::logical::plan::{Plan, SortKey};
-use crate::types::scalar::Scalar;
 use crate::logical::typed::{CastMode, Op, Typed};
-use crate::types::{DataType, Name, TypeSpec};
+use crate::types::scalar::Scalar;
 use crate::types::value::Value;
+use crate::types::{DataType, Name, TypeSpec};
 use crate::{Error, ErrorCode, Result};
 
 /// Checks the expressions of one verb. What is no function of one row becomes a column, which `finish` adds to the plan.
@@ -48,6 +48,9 @@ enum Place<'a> {
     Rows,
     /// Only keys and aggregates have a value.
     Groups(Box<Groups<'a>>),
+    /// Inside an aggregate of groups, another aggregate is a window over the rows with the same values of these keys.
+    /// There are none under grouping sets, where a row is in several groups.
+    InGroup(Option<Arc<[Typed]>>),
     /// Aggregates and windows have no meaning in what is named here.
     Plain(&'static str),
 }
@@ -91,7 +94,7 @@ impl<'a> Checker<'a> {
     pub fn finish(self, plan: Plan) -> Result<Plan> {
         let plan = match self.place {
             Place::Groups(groups) => groups.aggregate(plan)?,
-            Place::Rows | Place::Plain(_) => plan,
+            Place::Rows | Place::InGroup(_) | Place::Plain(_) => plan,
         };
         let ((before, terms), level) = (self.first, self.context.outer.len());
         self.hoisted.add_to(before.add_to(plan, level)?.filter(terms), level)
@@ -101,7 +104,7 @@ impl<'a> Checker<'a> {
         let typed = self.node(expr)?;
         match &self.place {
             Place::Groups(groups) => groups.per_group(&typed),
-            Place::Rows | Place::Plain(_) => Ok(typed),
+            Place::Rows | Place::InGroup(_) | Place::Plain(_) => Ok(typed),
         }
     }
 

@@ -3,16 +3,17 @@
 use super::aggregates::{Operands, reduce};
 use super::coerce::{comparable_pair, unify};
 use super::functions::accepted;
+use super::groups::BEFORE_GROUPS;
 use super::operators::{add_span, binary};
 use super::{Checker, Place, literal, shown};
-use crate::types::calendar::Span;
-use crate::functions::{Aggregate, Operator, Positional};
-use crate::error::quoted;
 use crate::ast::expr::{Expr, FrameUnits, Offset, WindowFrame, WindowFun};
+use crate::error::quoted;
+use crate::functions::{Aggregate, Operator, Positional};
 use crate::logical::plan::{Bound, SortKey, WindowCall};
-use crate::types::scalar::Scalar;
 use crate::logical::typed::Typed;
 use crate::types::DataType;
+use crate::types::calendar::Span;
+use crate::types::scalar::Scalar;
 use crate::types::value::Float;
 use crate::{Error, Result};
 
@@ -35,7 +36,12 @@ impl Checker<'_> {
             return Err(Error::internal("not a window"));
         };
         let placed = |error: Error| error.at(shown(expr));
-        if let Place::Plain(place) = self.place {
+        let refusing = match self.place {
+            Place::Plain(place) => Some(place),
+            Place::InGroup(_) => Some(BEFORE_GROUPS),
+            Place::Rows | Place::Groups(_) => None,
+        };
+        if let Some(place) = refusing {
             return Err(placed(Error::invalid(format!(
                 "a window cannot be used in {place}. Compute it with withColumns first."
             ))));

@@ -3,8 +3,9 @@
 use std::collections::{HashMap, HashSet};
 
 use super::{computed, expanded, group, named};
-use crate::bind::check::Checker;
 use crate::ast::expr::Expr;
+use crate::ast::verb::Nesting;
+use crate::bind::check::Checker;
 use crate::bind::frame::{Context, Field, Frames, Shape};
 use crate::types::{Name, distinct_names};
 use crate::{Error, Result};
@@ -28,7 +29,7 @@ pub fn with_columns(input: &Shape, exprs: &[Expr], context: Context) -> Result<S
 
 pub fn select(input: &Shape, keys: &[Expr], context: Context) -> Result<Shape> {
     if are_aggregates(keys, context.frames) {
-        return group::aggregate(input, &[], keys, None, true, context);
+        return group::aggregate(input, &[], keys, None, Nesting::TakesGroup, true, context);
     }
     let mut checker = Checker::new(input, context);
     let values = expanded(keys, input).iter().map(|key| named(&mut checker, key)).collect::<Result<_>>()?;
@@ -42,6 +43,7 @@ pub fn are_aggregates(keys: &[Expr], frames: &Frames) -> bool {
     let mut pending: Vec<&Expr> = keys.iter().collect();
     while let Some(node) = pending.pop() {
         match node {
+            _ if !node.inherited_keys().is_empty() => return false,
             Expr::AggregateFunction { .. } | Expr::AggregateUDF { .. } => found = true,
             Expr::Column { outer: None, .. } | Expr::Wildcard {} | Expr::WindowFunction { .. } => return false,
             _ if node.subquery().is_some_and(|id| frames[&id].reach > 0) => return false,

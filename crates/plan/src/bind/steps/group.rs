@@ -1,16 +1,17 @@
 //! The verbs that give a row for each group.
 
 use super::{computed, expanded, named};
-use crate::functions::{Aggregate, Function, Operator};
-use crate::bind::check::Groups;
 use crate::ast::expr::{Expr, GroupingForm, GroupingSet};
+use crate::ast::verb::Nesting;
+use crate::bind::check::Groups;
+use crate::bind::decorrelate::unite;
 use crate::bind::frame::{Context, Field, Shape};
+use crate::functions::{Aggregate, Function, Operator};
 use crate::limits::{self, GROUPING_SETS};
 use crate::logical::plan::{Plan, Step};
-use crate::bind::decorrelate::unite;
 use crate::logical::typed::Typed;
-use crate::types::{DataType, Name};
 use crate::types::value::{Tagged, Value};
+use crate::types::{DataType, Name};
 use crate::{Error, Result};
 
 pub fn aggregate(
@@ -18,6 +19,7 @@ pub fn aggregate(
     keys: &[Expr],
     exprs: &[Expr],
     having: Option<&Expr>,
+    nesting: Nesting,
     ordered: bool,
     context: Context,
 ) -> Result<Shape> {
@@ -49,7 +51,8 @@ pub fn aggregate(
         set.sort_unstable();
         set.dedup();
     }
-    let mut checker = groups.checker(keys.iter().any(|key| matches!(key, Expr::GroupingSet { .. })).then_some(sets));
+    let mut checker =
+        groups.checker(keys.iter().any(|key| matches!(key, Expr::GroupingSet { .. })).then_some(sets), nesting);
     if let Some(having) = having {
         checker.filter_first(having)?;
     }
@@ -95,8 +98,10 @@ pub fn pivot(
     values: &Expr,
     context: Context,
 ) -> Result<Shape> {
-    let is_aggregate = |node: &Expr| matches!(node, Expr::AggregateFunction { .. } | Expr::AggregateUDF { .. });
-    if !values.nodes().any(is_aggregate) {
+    if on.nodes().any(Expr::is_aggregate) {
+        return Err(Error::invalid("an aggregate cannot be used in `on`.").hint("Compute it with withColumns first."));
+    }
+    if !values.nodes().any(Expr::is_aggregate) {
         return Err(Error::invalid("values must be an aggregate, such as Expr.sum or Expr.first of a column."));
     }
     limits::within(on_values.len(), limits::COLUMNS, "columns")?;
@@ -105,10 +110,10 @@ pub fn pivot(
         limits::EXPRESSION_NODES,
         "expression nodes",
     )?;
-    aggregate(input, index, &pivot_columns(on, on_values, values), None, true, context)
+    aggregate(input, index, &pivot_columns(on, on_values, values), None, Nesting::TakesGroup, true, context)
 }
 
-/// `values` over the rows with each of `on_values`.
+/// `values` over the rows with each of `on_values`. An aggregate inside another sees only those rows too.
 pub fn pivot_columns(on: &Expr, on_values: &[Value], values: &Expr) -> Vec<Expr> {
     let column = |value: &Value| {
         let test = match value {
@@ -138,7 +143,7 @@ pub const STATISTICS: [&str; 9] = ["count", "nulls", "mean", "std", "min", "25%"
 
 /// A row for each statistic: Float64 for the columns of numbers, and text for the others.
 pub fn describe(input: &Shape, context: Context) -> Result<Shape> {
-    let mut checker = Groups::new(input, context, false).checker(None);
+    let mut checker = Groups::new(input, context, false).checker(None, Nesting::Refused);
     let mut columns = Vec::new();
     let mut label = String::from("statistic");
     while input.fields.position(&label).is_some() {

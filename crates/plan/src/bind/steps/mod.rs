@@ -10,14 +10,14 @@ use std::borrow::Cow;
 
 pub use self::columns::are_aggregates;
 pub use self::group::{STATISTICS, pivot_columns, statistics};
-use crate::bind::check::Checker;
 use crate::ast::expr::Expr;
+use crate::ast::verb::{Nesting, Verb};
+use crate::bind::check::Checker;
 use crate::bind::frame::{Context, Field, Frame, Shape};
 use crate::logical::plan::{Plan, Step, as_column};
 use crate::logical::typed::Typed;
 use crate::types::Name;
 use crate::types::value::Value;
-use crate::ast::verb::Verb;
 use crate::{Error, Result};
 
 pub fn apply(verb: &Verb, frame: &Frame, context: Context) -> Result<Shape> {
@@ -40,9 +40,9 @@ pub fn apply(verb: &Verb, frame: &Frame, context: Context) -> Result<Shape> {
         }
         Verb::Tail { count } => then(Step::Slice { offset: -signed(*count), count: *count }),
         Verb::Sample { count, seed } => then(Step::Sample { count: *count, seed: seed.cast_unsigned() }),
-        Verb::GroupBy { keys } => group::aggregate(input, keys, &[], None, true, context),
-        Verb::AggExprs { keys, exprs, maintain_order, having } => {
-            group::aggregate(input, keys, exprs, having.as_ref(), *maintain_order, context)
+        Verb::GroupBy { keys } => group::aggregate(input, keys, &[], None, Nesting::TakesGroup, true, context),
+        Verb::AggExprs { keys, exprs, maintain_order, having, nesting } => {
+            group::aggregate(input, keys, exprs, having.as_ref(), *nesting, *maintain_order, context)
         }
         Verb::Pivot { index, on, on_values, values } => group::pivot(input, index, on, on_values, values, context),
         Verb::Describe {} => group::describe(input, context),

@@ -4,20 +4,28 @@ use std::collections::HashMap;
 use std::fmt::{self, Display, Formatter};
 
 use super::{identifier, quoted_identifier, text};
-use crate::functions::Function;
-use crate::bind::check::literal;
 use crate::ast::display::{ATOM, COMPARISON, Listed, Spelled, write_call, write_expr};
-use crate::ast::expr::{Expr, FrameId, Key, WindowFun};
-use crate::types::scalar::Scalar;
+use crate::ast::expr::{Expr, FrameId, FrameUnits, Key, WindowFrame, WindowFun};
+use crate::bind::check::{literal, shown};
+use crate::functions::Function;
 use crate::sql::types;
+use crate::types::scalar::Scalar;
 use crate::types::text::{self as plain, written};
-use crate::types::{DataType, Name, TypeSpec};
 use crate::types::value::{Float, Value};
+use crate::types::{DataType, Name, TypeSpec};
 use crate::{Error, Result};
 
 pub fn print_expr(expr: &Expr) -> Result<String> {
     if expr.nodes().any(|node| node.subquery().is_some() || matches!(node, Expr::Column { outer: Some(_), .. })) {
         return Err(Error::unsupported("a subquery has SQL only inside its frame's. Use DataFrame.toSql."));
+    }
+    // In SQL, an aggregate without OVER takes the whole frame in withColumns, and one with OVER never takes a group.
+    if let Some(inner) = expr.nodes().find(|node| !node.inherited_keys().is_empty()) {
+        return Err(Error::unsupported(format!(
+            "{} takes the partition of `over` in withColumns and the group in aggExprs, and no SQL text means both.",
+            shown(inner)
+        ))
+        .hint("Use DataFrame.toSql, or give that aggregate an `over` of its own."));
     }
     let names = Names {
         column: &|name, _| identifier(name),
@@ -147,8 +155,25 @@ impl Names<'_> {
             Expr::AggregateUDF { fun, .. } => f
                 .write_str(&identifier(&fun.name))
                 .and_then(|()| write_call(f, node, &spelling))
-                .and_then(|()| self.over_all(f)),
-            Expr::AggregateFunction { .. } => write_expr(f, node, &spelling).and_then(|()| self.over_all(f)),
+                .and_then(|()| self.over_partition(f, node)),
+            // A window function has no ORDER BY among its arguments, so the order goes into the window.
+            Expr::AggregateFunction { fun, args, distinct, filter, order_by, .. }
+                if self.aggregates_are_windows && !order_by.is_empty() =>
+            {
+                let window = Expr::WindowFunction {
+                    fun: WindowFun::Aggregate(*fun),
+                    args: args.clone(),
+                    partition_by: node.inherited_keys().to_vec(),
+                    order_by: order_by.clone(),
+                    window_frame: Some(WindowFrame { units: FrameUnits::Rows, start_bound: None, end_bound: None }),
+                    distinct: *distinct,
+                    filter: filter.clone(),
+                };
+                write_expr(f, &window, &spelling)
+            }
+            Expr::AggregateFunction { .. } => {
+                write_expr(f, node, &spelling).and_then(|()| self.over_partition(f, node))
+            }
             Expr::Exists { subquery, negated } => {
                 write!(f, "{}EXISTS ({})", not(negated), self.subqueries.get(subquery)?)
             }
@@ -161,8 +186,16 @@ impl Names<'_> {
         })
     }
 
-    fn over_all(&self, f: &mut Formatter) -> fmt::Result {
-        f.write_str(if self.aggregates_are_windows { " OVER ()" } else { "" })
+    fn over_partition(&self, f: &mut Formatter, aggregate: &Expr) -> fmt::Result {
+        let spelling = |f: &mut Formatter, node: &Expr| self.spell(f, node);
+        match aggregate.inherited_keys() {
+            _ if !self.aggregates_are_windows => Ok(()),
+            [] => f.write_str(" OVER ()"),
+            keys => {
+                let keys = keys.iter().map(|expr| Spelled { expr, least: 0, spelling: &spelling });
+                write!(f, " OVER (PARTITION BY {})", Listed(keys))
+            }
+        }
     }
 }
 

@@ -1,17 +1,18 @@
 //! A frame as SQL: a CTE for each verb, each reading the one before. Our SQL keeps the order of rows as verbs do.
 
+use std::borrow::Cow;
 use std::collections::HashMap;
 
 use super::expr::Names;
 use super::identifier;
 use crate::ast::display::Listed;
 use crate::ast::expr::{Expr, FrameId, Offset};
-use crate::bind::frame::{Field, Frame, Frames, Node, Origin};
-use crate::limits::deep;
-use crate::types::{DataType, Name};
-use crate::types::value::{Float, Value};
 use crate::ast::verb::{Direction, How, Join, JoinAsof, Keep, Verb};
+use crate::bind::frame::{Field, Frame, Frames, Node, Origin};
 use crate::bind::steps::{STATISTICS, are_aggregates, expanded, pivot_columns, statistics};
+use crate::limits::deep;
+use crate::types::value::{Float, Value};
+use crate::types::{DataType, Name};
 use crate::{Error, Result};
 
 pub fn print_frame(frame: &Frame, tables: &[(Name, Frame)]) -> Result<String> {
@@ -68,6 +69,37 @@ fn last_sort(frame: &Frame) -> Vec<Expr> {
         })
     };
     frame.shape.sorted_by.iter().map(named).collect::<Option<_>>().unwrap_or_default()
+}
+
+/// SQL has no aggregate inside another. This puts a new column in the place of each, and gives the definitions of those
+/// columns, in which every aggregate takes the partition by `keys`.
+fn take_inner_aggregates(exprs: &mut [Expr], keys: &[Cow<Expr>], input: &[Field]) -> Vec<Expr> {
+    let mut prefix = String::from("total");
+    while input.iter().any(|field| field.name.to_lowercase().starts_with(&prefix)) {
+        prefix.push('_');
+    }
+    let mut taken = Vec::new();
+    let mut pending: Vec<(&mut Expr, bool)> = exprs.iter_mut().rev().map(|expr| (expr, false)).collect();
+    while let Some((node, is_inside)) = pending.pop() {
+        if is_inside && node.is_aggregate() {
+            let name = format!("{prefix}{}", taken.len() + 1);
+            let mut inner = std::mem::replace(node, Expr::column(name.as_str()));
+            inner.change_nodes(|part| {
+                if let Expr::AggregateFunction { partition_by, .. } | Expr::AggregateUDF { partition_by, .. } = part {
+                    *partition_by = Some(keys.iter().map(|key| Expr::clone(key)).collect());
+                }
+            });
+            taken.push(inner.named(name));
+            continue;
+        }
+        // Among groups the keys of an `over` do not count, so neither do the aggregates in them.
+        if let Expr::AggregateFunction { partition_by, .. } | Expr::AggregateUDF { partition_by, .. } = node {
+            *partition_by = None;
+        }
+        let is_inside = is_inside || node.is_aggregate();
+        pending.extend(node.children_mut().into_iter().rev().map(|child| (child, is_inside)));
+    }
+    taken
 }
 
 fn names_of(fields: &[Field]) -> Vec<String> {
@@ -256,7 +288,7 @@ impl Printer<'_> {
                 )
             }
             Verb::Sort { keys, .. } => {
-                let directed = |(key, own): (std::borrow::Cow<Expr>, &crate::logical::plan::SortKey)| match key.unaliased() {
+                let directed = |(key, own): (Cow<Expr>, &crate::logical::plan::SortKey)| match key.unaliased() {
                     Expr::Sort { .. } => key.into_owned(),
                     _ if !own.descending && !own.nulls_first => key.into_owned(),
                     _ => Expr::Sort {
@@ -406,8 +438,17 @@ impl Printer<'_> {
         let plain = all_keys
             .iter()
             .flat_map(|key| if matches!(**key, Expr::GroupingSet { .. }) { key.children() } else { vec![&**key] });
+        let mut exprs = exprs.to_vec();
+        let inner = take_inner_aggregates(&mut exprs, &all_keys, &step.input.shape.fields);
+        let from = if inner.is_empty() {
+            step.from.clone()
+        } else {
+            let values = self.row_values(&inner, step)?;
+            let items = values.into_iter().zip(&inner).map(|(value, expr)| item(value, &expr.name()));
+            format!("(SELECT *, {} FROM {}) AS {}", items.collect::<Vec<_>>().join(", "), step.from, self.alias('t'))
+        };
         let mut seen = std::collections::HashSet::new();
-        let outputs: Vec<&Expr> = plain.filter(|key| seen.insert(key.name())).chain(exprs).collect();
+        let outputs: Vec<&Expr> = plain.filter(|key| seen.insert(key.name())).chain(&exprs).collect();
         let values = self.values(outputs, step, &HashMap::new(), true)?;
         let items: Vec<String> =
             values.into_iter().zip(fields.iter()).map(|(value, field)| item(value, &field.name)).collect();
@@ -415,13 +456,7 @@ impl Printer<'_> {
             exprs.iter().flat_map(Expr::nodes).any(|node| matches!(node, Expr::AggregateFunction { .. }));
         let by = if keys.is_empty() && !has_aggregate { vec!["()".to_owned()] } else { self.keys(keys, step)? };
         let having = self.values(having, step, &HashMap::new(), true)?;
-        Ok(format!(
-            "SELECT {} FROM {}{}{}",
-            items.join(", "),
-            step.from,
-            clause("GROUP BY", by),
-            clause("HAVING", having)
-        ))
+        Ok(format!("SELECT {} FROM {from}{}{}", items.join(", "), clause("GROUP BY", by), clause("HAVING", having)))
     }
 
     /// Each column of `frame`, after the name of its table.
@@ -521,8 +556,10 @@ impl Printer<'_> {
         let sides = [&join.left_on, &join.right_on].map(|own| shared.iter().copied().chain(own).collect::<Vec<_>>());
         let mut keys = self.key_pairs(&sides[0], &sides[1], right, step)?;
         let (own, other) = keys.pop().ok_or_else(|| Error::internal("an as-of join has a key"))?;
-        let crate::logical::plan::Step::Join(crate::logical::plan::Join { kind: crate::logical::plan::JoinKind::Asof { left: key, .. }, .. }) =
-            &step.frame.shape.plan.step
+        let crate::logical::plan::Step::Join(crate::logical::plan::Join {
+            kind: crate::logical::plan::JoinKind::Asof { left: key, .. },
+            ..
+        }) = &step.frame.shape.plan.step
         else {
             return Err(Error::internal("an as-of join is its frame's last step"));
         };
