@@ -1,6 +1,8 @@
 // The one error class, and the wording that its messages share.
 
+import { isDate, isPromise } from "node:util/types";
 import type { ErrorCode } from "./generated/wire";
+import { brand, foreignBrand } from "./realm";
 
 export type { ErrorCode };
 
@@ -29,7 +31,16 @@ export class PipeframeError extends Error {
     Reflect.set(Error, "stackTraceLimit", limit);
     this.code = code;
   }
+
+  /** @internal An error from another copy of the library is an instance too. */
+  static override [Symbol.hasInstance](value: unknown): boolean {
+    if (Function.prototype[Symbol.hasInstance].call(this, value)) return true;
+    return this === PipeframeError && foreignBrand(value) === AN_ERROR;
+  }
 }
+
+const AN_ERROR = "a PipeframeError";
+brand(PipeframeError, AN_ERROR);
 
 /** @internal */
 export const invalid = (message: string): PipeframeError => new PipeframeError("INVALID_ARGUMENT", message);
@@ -39,10 +50,23 @@ export const quoted = (text: string): string => JSON.stringify(text.length > 80 
 
 const ownKinds: [is: (value: object) => boolean, words: string][] = [];
 
-/** @internal Has messages call the values that pass `is` by these words. Their classes live above this module. */
-export function showAs(words: string, is: (value: object) => boolean): void {
+/**
+ * @internal Makes messages call the instances of `Class`, which `is` recognises, by these `words`. The classes register
+ * themselves, because their modules import this one.
+ */
+export function showAs(words: string, Class: { readonly prototype: object }, is: (value: object) => boolean): void {
   ownKinds.push([is, words]);
+  brand(Class, words);
 }
+
+/** @internal Whether `value` is a frame, groups or an expression of another copy of the library, which we cannot read. */
+export function isFromAnotherCopy(value: unknown): boolean {
+  const words = foreignBrand(value);
+  return words !== undefined && words !== AN_ERROR;
+}
+
+/** @internal What a message advises after it has shown such a value. */
+export const ONE_COPY_HINT = "Load pipeframe once, or make the value again after jest.resetModules.";
 
 /** @internal A value as a message shows it. Runs none of the value's own code. */
 export function shown(value: unknown): string {
@@ -58,8 +82,9 @@ export function shown(value: unknown): string {
     case "object":
       if (value === null) return "null";
       if (Array.isArray(value)) return "an array";
-      if (value instanceof Date) return Number.isNaN(Date.prototype.getTime.call(value)) ? "an invalid Date" : "a Date";
-      if (value instanceof Promise) return "a Promise";
+      if (isDate(value)) return Number.isNaN(Date.prototype.getTime.call(value)) ? "an invalid Date" : "a Date";
+      if (isPromise(value)) return "a Promise";
+      if (isFromAnotherCopy(value)) return `${foreignBrand(value)} from another copy of pipeframe`;
       return ownKinds.find(([is]) => is(value))?.[1] ?? "an object";
     default:
       return String(value);

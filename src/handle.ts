@@ -1,7 +1,8 @@
 // A frame at run time: the id of a plan in the addon, and the user's functions that the plan calls.
 
 import { inspect } from "node:util";
-import { invalid, showAs, shown } from "./error";
+import { isPromise } from "node:util/types";
+import { invalid, isFromAnotherCopy, ONE_COPY_HINT, showAs, shown } from "./error";
 import type { Finish, Task } from "./frame/query";
 import type { FrameId, Udf } from "./generated/wire";
 import * as native from "./native";
@@ -51,6 +52,9 @@ export function describeFramesWith(describer: (frame: Frame) => string): void {
   describe = describer;
 }
 
+/** Node 20 has no `Symbol.dispose` inside a `node:vm` context. A compiled `using` then looks for this registered symbol. */
+const DISPOSE: typeof Symbol.dispose = Symbol.dispose ?? Symbol.for("Symbol.dispose");
+
 export class Frame {
   readonly #handle: Handle;
 
@@ -68,7 +72,7 @@ export class Frame {
     return applySteps(this, steps);
   }
 
-  [Symbol.dispose](): void {
+  [DISPOSE](): void {
     native.dispose(this.#handle.id);
   }
 
@@ -99,8 +103,8 @@ export class Grouped<Grouping> {
   }
 }
 
-showAs("a DataFrame", isFrame);
-showAs("groups", (value) => value instanceof Grouped);
+showAs("a DataFrame", Frame, isFrame);
+showAs("groups", Grouped, (value) => value instanceof Grouped);
 
 /** The handle of what `caller` was given as a frame. */
 export function handleOf(value: unknown, caller: string): Handle {
@@ -108,6 +112,6 @@ export function handleOf(value: unknown, caller: string): Handle {
   if (handle) return handle;
   if (value instanceof Grouped)
     throw invalid(`${caller} needs a DataFrame, but got groups. Follow groupBy with aggExprs.`);
-  const hint = value instanceof Promise ? " Await it first." : "";
+  const hint = isPromise(value) ? " Await it first." : isFromAnotherCopy(value) ? ` ${ONE_COPY_HINT}` : "";
   throw invalid(`${caller} needs a DataFrame, but got ${shown(value)}.${hint}`);
 }

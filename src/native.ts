@@ -1,6 +1,7 @@
 // The only importer of the addon. Requests cross as JSON, cells as column buffers, and failures become PipeframeError.
 
 import { setTimeout } from "node:timers";
+import { isNativeError } from "node:util/types";
 import { binding } from "./addon";
 import { PipeframeError } from "./error";
 import type { Build, ErrorCode, Event, FrameId, Job, Question, Value } from "./generated/wire";
@@ -31,7 +32,7 @@ export type Buffers = (ArrayBufferView | string | null)[];
 export type QueryId = number;
 
 function translated(thrown: unknown): unknown {
-  if (!(thrown instanceof Error) || !thrown.message.startsWith('{"code":')) return thrown;
+  if (!isNativeError(thrown) || !thrown.message.startsWith('{"code":')) return thrown;
   const { code, message } = JSON.parse(thrown.message) as { code: ErrorCode; message: string };
   return new PipeframeError(code, message);
 }

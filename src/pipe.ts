@@ -1,5 +1,6 @@
 // Left-to-right application, for `pipe` and for the `.pipe` of expressions and frames.
 
+import { isPromise } from "node:util/types";
 import { strict } from "./arity";
 import { invalid, shown, type PipeframeError } from "./error";
 import type { Pipe } from "./typing/pipe";
@@ -39,11 +40,10 @@ export function applySteps(value: unknown, steps: readonly unknown[]): unknown {
 
 function notAllFunctions(steps: readonly unknown[]): PipeframeError {
   // `toRows()` has rejected for want of a frame, and nobody else holds that Promise. Unhandled, it would end the process.
-  for (const step of steps) if (step instanceof Promise) step.catch(() => {});
+  for (const step of steps) if (isPromise(step)) step.catch(() => {});
   const index = steps.findIndex((step) => typeof step !== "function");
-  const hint =
-    steps[index] instanceof Promise
-      ? " Write a terminal bare, as in pipe(frame, DataFrame.toRows), or call it as DataFrame.toRows(frame, options)."
-      : "";
+  const hint = isPromise(steps[index])
+    ? " Write a terminal bare, as in pipe(frame, DataFrame.toRows), or call it as DataFrame.toRows(frame, options)."
+    : "";
   return invalid(`pipe: step ${index + 1} must be a function, but is ${shown(steps[index])}.${hint}`);
 }

@@ -1,5 +1,6 @@
 // Single JS values, such as literals and parameters, to and from the form that crosses. What JSON lacks is tagged.
 
+import { Buffer } from "node:buffer";
 import { types } from "node:util";
 import { entriesOf, isPlainObject, mustBe, text } from "./args";
 import { PipeframeError } from "./error";

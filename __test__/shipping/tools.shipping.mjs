@@ -1,6 +1,7 @@
 // The packed package under the tools that users have.
 
 import test from "ava";
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { stripVTControlCharacters } from "node:util";
 import { root } from "../../scripts/run.mjs";
@@ -8,6 +9,7 @@ import { JOB, JOB_RESULT, MAIN, installed, project } from "./projects.mjs";
 import { BUN, tool } from "./tools.mjs";
 
 const passes = (t, { status, stdout, stderr }) => t.is(status, 0, `${stdout}\n${stderr}`);
+const printed = ({ status, stdout, stderr }) => `${stripVTControlCharacters(stdout + stderr)}exit ${status}`;
 
 test("publint and attw find nothing", (t) => {
   const { run } = project(t);
@@ -53,7 +55,15 @@ test("a check passes and fails in Vitest and bun test", (t) => {
     test("right", () => expectEqual([{ x: 1 }], DataFrame.fromRows([{ x: 1 }])));
     test("wrong", () => expectEqual([{ x: 2 }], DataFrame.fromRows([{ x: 1 }])));`;
   const { run } = installed(t, { "v.test.mjs": suite(tool("vitest/dist/index.js")), "b.test.mjs": suite("bun:test") });
-  const printed = ({ status, stdout, stderr }) => `${stripVTControlCharacters(stdout + stderr)}exit ${status}`;
   t.regex(printed(run(tool(".bin/vitest"), "run", "v.test")), /1 failed \| 1 passed.*1 cell differs.*exit 1$/s);
   t.regex(printed(run(BUN, "test", "b.test")), /1 cell differs.*1 pass\s+1 fail.*exit 1$/s);
 });
+
+for (const environment of ["node", "jsdom"]) {
+  test(`two test files work in one process of Jest, in its ${environment} environment`, (t) => {
+    const suite = readFileSync(new URL("jest-suite.cjs", import.meta.url), "utf8");
+    const { run } = installed(t, { "a.test.js": suite, "b.test.js": suite });
+    const flags = ["--runInBand", "--no-cache", "--env", tool(`jest-environment-${environment}/build/index.js`)];
+    t.regex(printed(run(tool(".bin/jest"), ...flags)), /1 cell differs.*Tests: +2 failed, 10 passed.*exit 1$/s);
+  });
+}

@@ -75,7 +75,7 @@ export const make = (fields: ExprNode): Stated => new Expr(fields);
 
 export const isNode = (value: unknown): value is Node => Expr.is(value);
 
-showAs("an expression", isNode);
+showAs("an expression", Expr, isNode);
 
 /** The value of a literal, in the form that crosses. */
 export const encodedValue = (literal: Node): Value => Expr.value(literal);

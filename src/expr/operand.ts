@@ -1,7 +1,7 @@
 // Where loose arguments become nodes. `what` names the argument, as in args.ts.
 
 import { isPlainObject, listOf, mustBe, text } from "../args";
-import { invalid, shown } from "../error";
+import { invalid, isFromAnotherCopy, ONE_COPY_HINT, shown } from "../error";
 import { isFrame } from "../handle";
 import { decodeType, encodeType } from "../schema";
 import type { DataType } from "../typing/data-type";
@@ -22,7 +22,8 @@ export const literal = (value: Literal): Node => make({ kind: "Literal", value }
 /** An expression, or a bare value as a literal. */
 export function operand(value: unknown, what: string): Node {
   if (isNode(value)) return value;
-  if (value === undefined || typeof value === "function" || isFrame(value)) throw notAnExpression(value, what);
+  if (value === undefined || typeof value === "function" || isFrame(value) || isFromAnotherCopy(value))
+    throw notAnExpression(value, what);
   if (Array.isArray(value) && value.some(isNode))
     throw invalid(`${what} is an array of expressions. Use Expr.list to make a list of them.`);
   return literal(literalValue(value, what));
@@ -55,5 +56,5 @@ function notAnExpression(value: unknown, what: string): Error {
     );
   if (isPlainObject(value))
     return invalid(`${problem} Use lit for a struct, or Expr.fromJSON for a stored expression.`);
-  return invalid(problem);
+  return invalid(isFromAnotherCopy(value) ? `${problem} ${ONE_COPY_HINT}` : problem);
 }

@@ -8,6 +8,7 @@ import type { Typed } from "../typing/expr";
 import type { DataFrame } from "../typing/frame";
 import type { Exprs, Items, Key, KeyItems, OutputKeys } from "../typing/keys";
 import type { Aggregates, Described, GroupsBy } from "../typing/verbs";
+import { dispose } from "./about";
 import { applyVerb, deferred, deferredExprs, keyList, namesOf } from "./apply";
 
 interface Grouping {
@@ -36,7 +37,7 @@ export function groupBy<const E extends readonly Key[], S = unknown>(
     handleOf(frame, "groupBy");
     const grouping = { frame, keys: nodes(namesOf(frame, "groupBy")), maintainOrder };
     // The keys are checked now, so that the stack trace of a mistake points here.
-    applyVerb("groupBy", frame, (crossing) => ({ GroupBy: { keys: crossing.exprs(grouping.keys) } }))[Symbol.dispose]();
+    dispose(applyVerb("groupBy", frame, (crossing) => ({ GroupBy: { keys: crossing.exprs(grouping.keys) } })));
     return new Grouped<Grouping>(grouping);
   };
 }

@@ -6,6 +6,7 @@ import { fileURLToPath } from "node:url";
 import { isAnyArrayBuffer, isSharedArrayBuffer } from "node:util/types";
 import { mustBe, oneOrMany, text } from "../args";
 import { invalid, PipeframeError, quoted, shown } from "../error";
+import { tagOf } from "../realm";
 import { isBytes, trueLength } from "../rows/arrays";
 import type { Host } from "../typing/host";
 import { reasonOf } from "./calls";
@@ -26,7 +27,7 @@ export type ByteStream = AsyncIterable<Uint8Array | string> | { getReader(): unk
 
 /** An absolute path, so that a later change of directory does not matter. */
 export function pathOf(value: unknown, what: string, glob = false): string {
-  const path = value instanceof URL ? fromUrl(value, what) : value;
+  const path = isUrl(value) ? fromUrl(value, what) : value;
   if (typeof path !== "string" || path === "") throw mustBe(what, "a path", value);
   if (text(path, what).includes("\0")) throw invalid(`${what} has a NUL character: ${quoted(path)}.`);
   if (isAbsolute(path)) return path;
@@ -41,12 +42,14 @@ export function pathsOf(value: unknown, caller: string, glob: boolean): string[]
   return paths;
 }
 
-export const arePaths = (value: unknown): boolean =>
-  typeof value === "string" || value instanceof URL || Array.isArray(value);
+export const arePaths = (value: unknown): boolean => typeof value === "string" || isUrl(value) || Array.isArray(value);
+
+/** A test environment such as jsdom has a URL class of its own beside Node's. */
+const isUrl = (value: unknown): value is URL => tagOf(value) === "URL" && typeof Object(value).href === "string";
 
 function fromUrl(url: URL, what: string): string {
   try {
-    return fileURLToPath(url);
+    return fileURLToPath(url.href);
   } catch {
     throw invalid(`${what} must be a local file, but got ${quoted(url.href)}. Fetch it, and read its bytes or stream.`);
   }
@@ -69,12 +72,18 @@ export function bytesOf(value: unknown): Uint8Array | undefined {
   return isSharedArrayBuffer(value.buffer) ? new Uint8Array(value) : value;
 }
 
-export const isStream = (value: unknown): value is AsyncIterable<unknown> =>
-  typeof value === "object" && value !== null && Symbol.asyncIterator in value;
+type Stream = AsyncIterable<unknown> | ReadableStream<unknown>;
+
+export const isStream = (value: unknown): value is Stream =>
+  typeof value === "object" && value !== null && (Symbol.asyncIterator in value || isWebStream(value));
+
+/** The global ReadableStream may be missing or a polyfill, so a web stream is known by its method. */
+const isWebStream = (value: object): value is ReadableStream<unknown> =>
+  "getReader" in value && typeof value.getReader === "function";
 
 /** All that `stream` gives. An abort or a failure ends the stream. */
 export async function drained(
-  stream: AsyncIterable<unknown>,
+  stream: Stream,
   caller: string,
   encoding: string | undefined,
   signal?: Host<"AbortSignal">,
@@ -118,8 +127,8 @@ interface Source {
 }
 
 /** An iterator's `return` waits for a pending `next`, so each kind of stream is ended by its own means. */
-function sourceOf(stream: AsyncIterable<unknown>): Source {
-  if (stream instanceof ReadableStream) {
+function sourceOf(stream: Stream): Source {
+  if (isWebStream(stream)) {
     const reader = stream.getReader();
     return { next: () => reader.read(), end: () => reader.cancel() };
   }

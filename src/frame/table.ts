@@ -1,6 +1,6 @@
 // A frame as text for people to read.
 
-import { inspect } from "node:util";
+import { inspect, types } from "node:util";
 import { PipeframeError } from "../error";
 import type { Expr, FrameId, TypeSpec, Verb } from "../generated/wire";
 import { type Handle, NO_FUNCTIONS } from "../handle";
@@ -103,7 +103,7 @@ function withVerb<Result>(input: FrameId, verb: Verb, use: (frame: FrameId) => R
 }
 
 function cellText(cell: unknown, type: TypeSpec): string {
-  if (cell instanceof Date) return type === "Date" ? cell.toISOString().replace(/T.*/, "") : cell.toISOString();
+  if (types.isDate(cell)) return type === "Date" ? cell.toISOString().replace(/T.*/, "") : cell.toISOString();
   if (typeof cell === "bigint") return String(cell);
   // Quotes tell the text "null" from null.
   if (typeof cell === "string") return type === "String" ? JSON.stringify(cell.slice(0, 8 * MAX_CELL_WIDTH)) : cell;

@@ -6,6 +6,7 @@ import { PipeframeError } from "../error";
 import type { FrameId, Job } from "../generated/wire";
 import { handleOf, published } from "../handle";
 import * as native from "../native";
+import { inThisRealm } from "../realm";
 import type { Field } from "../rows/column";
 import { columnsOutput, type Output, rowsOutput, typedArraysOutput } from "../rows/output";
 import type { Row } from "../typing/columns";
@@ -210,7 +211,7 @@ function collecting<Result>(
 }
 
 const asCount = atOnce((_query, rows) => rows);
-const asBytes = atOnce((query) => native.bytes(query));
+const asBytes = atOnce((query) => inThisRealm<Uint8Array>(Uint8Array, native.bytes(query)));
 
 const asText = atOnce((query) => {
   const bytes = native.bytes(query);

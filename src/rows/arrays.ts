@@ -1,5 +1,6 @@
 // The typed arrays that columns cross in: which type uses which, and where small ones are allocated.
 
+import { isArrayBuffer } from "node:util/types";
 import type { SimpleType } from "../generated/wire";
 
 /**
@@ -85,7 +86,7 @@ export const crossesAs = (array: TypedArray, type: unknown): boolean =>
   isNumericType(type) &&
   type === elementType(array) &&
   className(array) === ARRAY_CLASSES[type].name &&
-  Reflect.get(INTRINSICS, "buffer", array) instanceof ArrayBuffer;
+  isArrayBuffer(Reflect.get(INTRINSICS, "buffer", array));
 
 const SLAB_BYTES = 128 << 10;
 let slab = new ArrayBuffer(0);

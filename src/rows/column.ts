@@ -21,7 +21,7 @@ import {
 } from "./cells";
 import { type Intake, MAX_CELLS, type Place, typeWithArticle } from "./intake";
 import { BinaryCells, TextCells } from "./text";
-import { isKeyed, isList, type Keyed, lengthOf, MAX_ARRAY_LENGTH, shownCell } from "./values";
+import { isKeyed, isList, isObjectClass, type Keyed, lengthOf, MAX_ARRAY_LENGTH, shownCell } from "./values";
 
 export type Field = [name: string, type: TypeSpec];
 
@@ -341,7 +341,7 @@ export class Fields {
       columns[at]!.put(index, record[key]);
       expected = at + 1;
     }
-    if (this.declared.length > 0 && record.constructor !== Object) this.putUnlisted(index, record);
+    if (this.declared.length > 0 && !isObjectClass(record.constructor)) this.putUnlisted(index, record);
   }
 
   putKey(index: number, key: string, value: unknown): void {

@@ -4,16 +4,21 @@
 // The generated source holds numbers and fixed words only. Names are passed in as values, so no text of the user's is
 // ever parsed as code. Where there is no compiled loop the callers run a plain one, which defines the meaning.
 
+import { inheritsBuiltIn } from "../realm";
 import type { Fields } from "./column";
 import type { Reader } from "./decode";
 
-/** Puts `rows[from]` to `rows[to - 1]` into `fields`. A row that is not a plain object goes to `putRow`. */
+/**
+ * Puts `rows[from]` to `rows[to - 1]` into `fields`. `Plain` is the `Object` of the rows' realm, and a row of any other
+ * class goes to `putRow`.
+ */
 export type RowIntake = (
   rows: readonly unknown[],
   from: number,
   to: number,
   fields: Fields,
   putRow: (index: number, row: unknown) => void,
+  Plain: unknown,
 ) => void;
 
 /** Makes `count` objects of the readers' cells, from `out[offset]` on. */
@@ -73,11 +78,11 @@ function intakeSource(names: readonly string[], kind: "declared" | "listed"): st
           }
         }`;
   return `
-    return function putRows(rows, from, to, fields, putRow) {
+    return function putRows(rows, from, to, fields, putRow, Plain) {
       ${each(names, columnSource)}
       for (let index = from; index < to; index++) {
         const row = rows[index];
-        if (typeof row !== "object" || row === null || row.constructor !== Object) {
+        if (typeof row !== "object" || row === null || row.constructor !== Plain) {
           putRow(index, row);
           continue;
         }
@@ -148,7 +153,7 @@ function evaluate<Loop>(source: string, names: readonly string[]): Loop | undefi
   try {
     return new Function("names", "defineCell", body)(names.map(asPropertyKey), defineCell) as Loop;
   } catch (error) {
-    if (!(error instanceof EvalError)) throw error;
+    if (!inheritsBuiltIn(error, "EvalError")) throw error;
     mayCompile = false;
     return undefined;
   }

@@ -9,7 +9,7 @@ import { crossesAs, elementType, isTypedArray, trueLength, type TypedArray } fro
 import { Column, declaredValue, type Field, Fields, tableOf } from "./column";
 import { compiledIntake, type RowIntake } from "./compile";
 import { fieldsText, Intake, inTable, MAX_CELLS } from "./intake";
-import { isKeyed, isList, type Keyed, lengthOf, MAX_ARRAY_LENGTH, shownCell } from "./values";
+import { isKeyed, isList, isObjectClass, type Keyed, lengthOf, MAX_ARRAY_LENGTH, shownCell } from "./values";
 
 export interface Table {
   readonly schema: Field[];
@@ -41,7 +41,10 @@ export function encodeRows(rows: unknown, { caller, schema, extraKeys }: Expecte
   };
 
   // The first row brings the names that the loop is compiled for.
-  if (count > 0) putRow(0, rows[0]);
+  const first: unknown = rows[0];
+  if (count > 0) putRow(0, first);
+  const FirstClass = first?.constructor;
+  const Plain = isObjectClass(FirstClass) ? FirstClass : Object;
   let trustedKeys = fields.names.length + LATE_KEYS;
   let compiledKeys: number | undefined;
   let putRows: RowIntake | undefined;
@@ -52,7 +55,7 @@ export function encodeRows(rows: unknown, { caller, schema, extraKeys }: Expecte
       compiledKeys = fields.names.length;
       putRows = compiledIntake(fields, count - from);
     }
-    if (putRows) putRows(rows, from, to, fields, putRow);
+    if (putRows) putRows(rows, from, to, fields, putRow, Plain);
     else for (let index = from; index < to; index++) putRow(index, rows[index]);
   }
 

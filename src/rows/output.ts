@@ -2,6 +2,7 @@
 
 import { PipeframeError, quoted } from "../error";
 import type { TypeSpec } from "../generated/wire";
+import { inThisRealm } from "../realm";
 import { ARRAY_CLASSES, copyInto, isNumericType, type NumericType, type TypedArray } from "./arrays";
 import type { Field } from "./column";
 import { fillCells, fillRows, floatSlots, Parts, readersOf, type Slice, slots } from "./decode";
@@ -77,7 +78,7 @@ export function typedArraysOutput(schema: readonly Field[], caller: string): Out
             const firstNull = parts.next<Uint8Array | null>()?.indexOf(0) ?? -1;
             if (firstNull !== -1) throw nullAmongNumbers(caller, name, offset + firstNull);
             const values = parts.next<TypedArray>();
-            if (slice[0] === count) arrays[at] = values;
+            if (slice[0] === count) arrays[at] = inThisRealm<TypedArray>(ARRAY_CLASSES[types[at]!], values);
             else copyInto(arrayAt(at), values, offset);
           }
         },

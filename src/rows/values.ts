@@ -2,6 +2,7 @@
 
 import { isDate } from "node:util/types";
 import { shown } from "../error";
+import { builtInName, inheritsBuiltIn, tagOf } from "../realm";
 import { isTypedArray, trueLength } from "./arrays";
 
 export type Keyed = Readonly<Record<string, unknown>>;
@@ -10,8 +11,15 @@ export type Keyed = Readonly<Record<string, unknown>>;
 export function isKeyed(value: unknown): value is Keyed {
   if (typeof value !== "object" || value === null) return false;
   // V8 leaves compiled code for Object.getPrototypeOf, which would cost as much as the rest of a row.
-  return value.constructor === Object || (tagOf(value) === "Object" && !(value instanceof Date));
+  if (value.constructor === Object) return true;
+  return tagOf(value) === "Object" ? !inheritsFromDate(value) : isObjectClass(value.constructor);
 }
+
+/** Whether `Class` is the `Object` of this realm or of another. */
+export const isObjectClass = (Class: unknown): boolean => Class === Object || builtInName(Class) === "Object";
+
+/** True also of a Proxy of a Date, whose time cannot be read. The first test spares other objects the walk. */
+const inheritsFromDate = (value: object): boolean => "getTime" in value && inheritsBuiltIn(value, "Date");
 
 export const isList = (value: unknown): value is ArrayLike<unknown> => Array.isArray(value) || isTypedArray(value);
 
@@ -32,9 +40,7 @@ export function shownCell(value: unknown): string {
     const time = Date.prototype.getTime.call(value);
     return Number.isNaN(time) ? "an invalid Date" : new Date(time).toISOString();
   }
-  if (value instanceof Date) return "an imitation of a Date";
+  if (inheritsFromDate(value)) return "an imitation of a Date";
   const tag = tagOf(value);
   return tag === "Object" ? shown(value) : `${/^[AEIO]/.test(tag) ? "an" : "a"} ${tag}`;
 }
-
-const tagOf = (value: object): string => Object.prototype.toString.call(value).slice("[object ".length, -1);

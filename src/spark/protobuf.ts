@@ -1,6 +1,7 @@
 // Protobuf's wire format, as far as Spark Connect's messages need it: whole numbers, and fields with a length.
 
 import { Buffer } from "node:buffer";
+import { isUint8Array } from "node:util/types";
 
 /** A message is its bytes. An array is a repeated field, and `undefined` one that is left out. */
 type Value = number | boolean | string | Uint8Array | undefined | readonly Value[];
@@ -11,7 +12,7 @@ export function message(fields: Readonly<Record<number, Value>>): Buffer {
   const write = (number: number, value: Value): void => {
     if (typeof value === "number" || typeof value === "boolean") {
       parts.push(varint(number * 8), varint(Number(value)));
-    } else if (typeof value === "string" || value instanceof Uint8Array) {
+    } else if (typeof value === "string" || isUint8Array(value)) {
       const bytes = typeof value === "string" ? Buffer.from(value) : value;
       parts.push(varint(number * 8 + 2), varint(bytes.length), bytes);
     } else {

@@ -61,8 +61,7 @@ export class Session {
     const { Client, Metadata, credentials } = loadGrpc();
     const { target, isSecure, token, headers } = address;
     [this.#address, this.#timeout, this.#metadata] = [address, timeout, new Metadata()];
-    // Each running query listens.
-    setMaxListeners(Infinity, this.closing.signal);
+    allowManyListeners(this.closing.signal);
     for (const [name, value] of headers) this.#metadata.set(name, value);
     if (token !== undefined) this.#metadata.set("authorization", `Bearer ${token}`);
     const security = isSecure ? credentials.createSsl(ca ? Buffer.from(ca) : null) : credentials.createInsecure();
@@ -180,6 +179,15 @@ export class Session {
     });
     const path = `/spark.connect.SparkConnectService/${method}`;
     return [path, (request: Buffer) => request, (answer: Buffer) => new Fields(answer), bytes, this.#metadata] as const;
+  }
+}
+
+/** Each running query listens to the session's signal, and Node warns of a leak at the eleventh listener. */
+function allowManyListeners(signal: AbortSignal): void {
+  try {
+    setMaxListeners(Infinity, signal);
+  } catch {
+    // Node refuses the signal of a test environment such as jsdom, which has no limit to lift.
   }
 }
 

@@ -2,11 +2,13 @@
 
 import { isDeepStrictEqual, types } from "node:util";
 import { isPlainObject } from "../args";
+import { invalid, isFromAnotherCopy, ONE_COPY_HINT, shown as described } from "../error";
 import { equals } from "../expr";
 import { isNode } from "../expr/node";
 import { isFrame } from "../handle";
+import { builtInName } from "../realm";
 import { isList } from "../rows/values";
-import { printed } from "./failure";
+import { isError, printed } from "./failure";
 import { frameDifference } from "./frames";
 import { unmatched } from "./unordered";
 
@@ -28,6 +30,9 @@ export function difference(expected: unknown, actual: unknown, rules: Rules = { 
     const place = path && `at ${path}, `;
     if (areNear(left, right, rules.tolerance) || open.some(([a, b]) => a === left && b === right)) return undefined;
     if ([left, right].some((side) => unique.has(Object(side)))) return `${place}a mock equals only itself.`;
+    // The contents of such a frame are hidden from us, so any two would look equal.
+    const foreign = [left, right].find(isFromAnotherCopy);
+    if (foreign) throw invalid(`a check got ${described(foreign)}. ${ONE_COPY_HINT}`);
     if ([left, right].some(isFrame) && [left, right].every((side) => isFrame(side) || Array.isArray(side))) {
       const found = frameDifference(left, right, rules, isSame);
       return found && place + found;
@@ -55,6 +60,10 @@ export function difference(expected: unknown, actual: unknown, rules: Rules = { 
     if ((types.isMap(left) && types.isMap(right)) || (types.isSet(left) && types.isSet(right))) {
       return !unmatched([...left], [...right], (own, other) => !at("", own, other));
     }
+    if (areComparedByContent(left, right)) {
+      const [own, other] = [contentOf(left), contentOf(right)];
+      return own !== undefined && !at("", [own, { ...Object(left) }], [other, { ...Object(right) }]);
+    }
     return !types.isPromise(left) && isDeepStrictEqual(left, right);
   }
 
@@ -71,6 +80,24 @@ function areNear(left: unknown, right: unknown, tolerance = 0): boolean {
   if (left === right || Object.is(left, right)) return true;
   if (typeof left === "bigint" && typeof right === "bigint") return Math.abs(Number(left - right)) <= tolerance;
   return typeof left === "number" && typeof right === "number" && Math.abs(left - right) <= tolerance;
+}
+
+/** Whether both are Dates, or have the same built-in class in two realms. Node's comparison would tell those apart. */
+function areComparedByContent(left: unknown, right: unknown): boolean {
+  // Fake timers replace Date with a subclass.
+  if (types.isDate(left) && types.isDate(right)) return true;
+  if (typeof left !== "object" || typeof right !== "object") return false;
+  const [own, other] = [left?.constructor, right?.constructor];
+  return own !== other && builtInName(own) !== undefined && builtInName(own) === builtInName(other);
+}
+
+/** What an instance of a built-in class holds besides its enumerable keys, or undefined if that cannot be read. */
+function contentOf(value: unknown): unknown {
+  if (types.isDate(value) || types.isBoxedPrimitive(value)) return Object(value).valueOf();
+  if (types.isRegExp(value)) return String(value);
+  if (types.isAnyArrayBuffer(value)) return new Uint8Array(value);
+  if (types.isDataView(value)) return new Uint8Array(value.buffer, value.byteOffset, value.byteLength);
+  return isError(value) ? [value.name, value.message] : undefined;
 }
 
 const isRecord = (value: unknown): value is object =>

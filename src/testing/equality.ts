@@ -1,5 +1,6 @@
 // Checks that compare two values.
 
+import { isPromise } from "node:util/types";
 import { flag, mustBe, optional, optionsOf } from "../args";
 import { invalid } from "../error";
 import { difference, type Rules } from "./difference";
@@ -20,8 +21,7 @@ const rulesOf = (options: unknown, caller: string): Rules => ({
 });
 
 function compared(caller: string, expected: unknown, actual: unknown, rules: Rules): string | undefined {
-  if (expected instanceof Promise || actual instanceof Promise)
-    throw invalid(`${caller} got a Promise. Await it first.`);
+  if (isPromise(expected) || isPromise(actual)) throw invalid(`${caller} got a Promise. Await it first.`);
   return difference(expected, actual, rules);
 }
 

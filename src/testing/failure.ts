@@ -3,6 +3,7 @@
 import { AssertionError } from "node:assert";
 import { inspect } from "node:util";
 import { isNode } from "../expr/node";
+import { inheritsBuiltIn } from "../realm";
 
 /** The error of a failed `check`, whose stack trace starts at the line that called it. */
 export function failure(check: Function, message: string, cause?: unknown): AssertionError {
@@ -18,7 +19,9 @@ export const printed = (value: unknown): string =>
 
 /** What was thrown, without its stack trace. */
 export const thrownText = (thrown: unknown): string =>
-  thrown instanceof Error ? `${thrown.name}: ${thrown.message}` : printed(thrown);
+  isError(thrown) ? `${thrown.name}: ${thrown.message}` : printed(thrown);
+
+export const isError = (value: unknown): value is Error => inheritsBuiltIn(value, "Error");
 
 export const isThenable = (value: unknown): value is PromiseLike<unknown> =>
   typeof (value as Partial<PromiseLike<unknown>> | null | undefined)?.then === "function";

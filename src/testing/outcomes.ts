@@ -1,6 +1,8 @@
 // Checks of whether work succeeds or fails.
 
+import { isRegExp } from "node:util/types";
 import { isPlainObject, mustBe } from "../args";
+import { builtInName, inheritsBuiltIn } from "../realm";
 import { difference } from "./difference";
 import { failure, isThenable, printed, thrownText } from "./failure";
 
@@ -87,14 +89,20 @@ function failed(check: Function, work: unknown, pattern: ErrorPattern | undefine
 
 function matcherOf(check: Function, pattern: unknown): (thrown: unknown) => boolean {
   const matches = (wanted: unknown, found: unknown): boolean =>
-    wanted instanceof RegExp && typeof found === "string" ? found.search(wanted) >= 0 : !difference(wanted, found);
+    isRegExp(wanted) && typeof found === "string" ? found.search(wanted) >= 0 : !difference(wanted, found);
   const messageOf = (thrown: unknown): string => String(Object(thrown).message ?? thrown);
   if (pattern === undefined) return () => true;
   if (typeof pattern === "string") return (thrown) => messageOf(thrown).includes(pattern);
-  if (pattern instanceof RegExp) return (thrown) => matches(pattern, messageOf(thrown));
-  if (typeof pattern === "function" && pattern.prototype) return (thrown) => thrown instanceof pattern;
+  if (isRegExp(pattern)) return (thrown) => matches(pattern, messageOf(thrown));
+  if (typeof pattern === "function" && pattern.prototype) return (thrown) => isInstance(thrown, pattern);
   if (!isPlainObject(pattern)) throw mustBe(`${check.name}: the pattern`, "a text, RegExp, class or object", pattern);
   return (thrown) => Object.entries(pattern).every(([key, wanted]) => matches(wanted, Object(thrown)[key]));
+}
+
+/** A built-in class such as TypeError stands for that class of every realm. */
+function isInstance(value: unknown, Class: Function): boolean {
+  const name = builtInName(Class);
+  return value instanceof Class || (name !== undefined && inheritsBuiltIn(value, name));
 }
 
 /** Calls `onValue` or `onError`: at once if the work is done at once, and otherwise in a Promise. */

@@ -1,5 +1,6 @@
 // Comparing rows in any order.
 
+import { isDate } from "node:util/types";
 import { isPlainObject } from "../args";
 import { isList } from "../rows/values";
 import { printed } from "./failure";
@@ -39,7 +40,7 @@ export function unmatched(
 /** The same text for equal values, and mostly another for others. */
 function bucketOf(value: unknown, depth = 4): string {
   if (typeof value !== "object" || value === null) return typeof value === "function" ? "" : String(value);
-  if (value instanceof Date) return String(value.getTime());
+  if (isDate(value)) return String(value.getTime());
   if (depth === 0) return "";
   if (isList(value)) return Array.from(value, (item) => bucketOf(item, depth - 1)).join();
   const keys = isPlainObject(value) ? Object.keys(value).sort() : [];

@@ -1,5 +1,6 @@
 // Checks of one value.
 
+import { isPromise } from "node:util/types";
 import { invalid } from "../error";
 import { failure, printed } from "./failure";
 
@@ -33,7 +34,7 @@ export function expectFalse(value: unknown): void {
  * @category Checks
  */
 export function expectSome<T>(value: T): NonNullable<T> {
-  if (value instanceof Promise) throw invalid("expectSome got a Promise. Await it first.");
+  if (isPromise(value)) throw invalid("expectSome got a Promise. Await it first.");
   if (value === null || value === undefined) throw failure(expectSome, `expected a value, but got ${value}.`);
   return value;
 }

@@ -1,0 +1,31 @@
+// The library inside a `node:vm` context, as Jest loads it: its JS runs inside, while Node's modules, other packages and
+// the addon stay outside.
+
+import { readFileSync } from "node:fs";
+import { createRequire } from "node:module";
+import { dirname } from "node:path";
+import vm from "node:vm";
+
+const outside = createRequire(import.meta.url);
+
+/**
+ * A new context that has only the language's globals, `process` and `globals`. `evaluate` gives a value that is made
+ * inside it, and `load` takes the name of one of the package's entries.
+ */
+export function sandbox(globals = {}, options = {}) {
+  const context = vm.createContext({ process, ...globals }, options);
+  const modules = new Map();
+
+  function loadFile(path) {
+    if (modules.has(path)) return modules.get(path).exports;
+    const module = { exports: vm.runInContext("({})", context) };
+    modules.set(path, module);
+    const beside = createRequire(path);
+    const require = (name) => (/^\..*\.js$/.test(name) ? loadFile(beside.resolve(name)) : beside(name));
+    const source = `(function (module, exports, require, __dirname) {${readFileSync(path, "utf8")}\n})`;
+    vm.runInContext(source, context, { filename: path })(module, module.exports, require, dirname(path));
+    return module.exports;
+  }
+
+  return { evaluate: (source) => vm.runInContext(source, context), load: (name) => loadFile(outside.resolve(name)) };
+}
