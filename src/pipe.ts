@@ -2,6 +2,7 @@
 
 import { isPromise } from "node:util/types";
 import { strict } from "./arity";
+import { applyTracked } from "./descriptions";
 import { invalid, shown, type PipeframeError } from "./error";
 import type { Pipe } from "./typing/pipe";
 
@@ -29,13 +30,11 @@ export const usedBare = (name: string): PipeframeError =>
 /** @internal */
 export function applySteps(value: unknown, steps: readonly unknown[]): unknown {
   if (!steps.every((step) => typeof step === "function")) throw notAllFunctions(steps);
-  let result = value;
   for (const step of steps) {
     const maker = makersOfSteps.get(step);
     if (maker !== undefined) throw usedBare(maker);
-    result = step(result);
   }
-  return result;
+  return applyTracked(value, steps as readonly ((subject: unknown) => unknown)[]);
 }
 
 function notAllFunctions(steps: readonly unknown[]): PipeframeError {

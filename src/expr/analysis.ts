@@ -1,6 +1,7 @@
 // What an expression is, given the types of its columns. The addon's checker answers.
 
 import { entriesOf, isPlainObject } from "../args";
+import { describer } from "../descriptions";
 import type { TypeSpec } from "../generated/wire";
 import * as native from "../native";
 import { usedBare } from "../pipe";
@@ -51,7 +52,7 @@ export interface Field {
  */
 export function getType(schema: FieldSchema): (expr: Expr) => DataType {
   const field = fieldIn(schema, "getType");
-  return (expr) => field(expr).type;
+  return describer("getType", (expr: Expr) => field(expr).type);
 }
 
 /**
@@ -64,7 +65,7 @@ export function getType(schema: FieldSchema): (expr: Expr) => DataType {
  */
 export function nullable(schema: FieldSchema): (expr: Expr) => boolean {
   const field = fieldIn(schema, "nullable");
-  return (expr) => field(expr).nullable;
+  return describer("nullable", (expr: Expr) => field(expr).nullable);
 }
 
 /**

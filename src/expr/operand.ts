@@ -1,6 +1,7 @@
 // Where loose arguments become nodes. `what` names the argument, as in args.ts.
 
 import { isPlainObject, listOf, mustBe, text } from "../args";
+import { refuseDescription } from "../descriptions";
 import { invalid, isFromAnotherCopy, ONE_COPY_HINT, shown } from "../error";
 import { isFrame } from "../handle";
 import { decodeType, encodeType } from "../schema";
@@ -35,7 +36,11 @@ export function expression(value: unknown, what: string): Node {
   return operand(value, what);
 }
 
-export const subjectOf = (value: unknown, caller: string): Node => expression(value, `${caller}: the subject`);
+/** The expression that the step `caller` is applied to. */
+export function subjectOf(value: unknown, caller: string): Node {
+  refuseDescription(value, caller);
+  return expression(value, `${caller}: the subject`);
+}
 
 export const operands = (values: unknown, what: string): Node[] => listOf(values, what, operand);
 

@@ -1,6 +1,7 @@
 // Expressions from SQL text and back. The addon reads and prints.
 
 import { entriesOf, listOf, mustBe, optionsOf, text, type Check } from "../args";
+import { describer } from "../descriptions";
 import { PipeframeError } from "../error";
 import type { SqlSource, Udf } from "../generated/wire";
 import * as native from "../native";
@@ -55,6 +56,7 @@ export function sql(
  */
 export const toSql = (expr: Expr): string =>
   native.ask({ ExprToSql: new Crossing("toSql").expr(subjectOf(expr, "toSql")) });
+describer("toSql", toSql);
 
 /**
  * @internal Gives `read` the text and its options as they cross. `param` gives what stands for one entry of `params`.

@@ -1,6 +1,7 @@
 // Questions about an expression as a tree, which the addon answers.
 
 import { isPlainObject, mustBe, optionsOf } from "../args";
+import { describer } from "../descriptions";
 import type { Expr as Wire, Question } from "../generated/wire";
 import * as native from "../native";
 import type { Expr } from "../typing/expr";
@@ -29,7 +30,7 @@ export const name = (expr: Expr): string => ask("name", expr, (encoded) => ({ Na
 export const variantName = (expr: Expr): Expr["kind"] => subjectOf(expr, "variantName").kind;
 
 /**
- * An expression as text for people to read.
+ * An expression as text for people to read. To convert its values to text, use `cast`.
  *
  * @example
  * pipe(col("price"), Expr.mul(col("qty")), Expr.toString); // "price * qty"
@@ -49,7 +50,7 @@ describeNodesWith(toString);
 export const columns = (expr: Expr): string[] => ask("columns", expr, (encoded) => ({ Columns: encoded }));
 
 /**
- * A string that is the same for equal trees, for use as the key of a cache.
+ * A string that is the same for equal trees, for use as the key of a cache. It says nothing of the values.
  *
  * @example
  * Expr.hash(col("a")) === Expr.hash(col("a")); // true
@@ -113,6 +114,8 @@ export function fromJSON(json: unknown, options?: { readonly functions?: Functio
   const declared = declaredFunctions(functions, "fromJSON: functions", crossing);
   return crossing.decode(native.ask({ FromJson: { json: plainJson(json, "fromJSON"), functions: declared } }));
 }
+
+for (const [label, step] of Object.entries({ name, variantName, toString, columns, hash })) describer(label, step);
 
 function ask<Answer>(caller: string, expr: unknown, question: (encoded: Wire) => Question): Answer {
   return native.ask(question(new Crossing(caller).expr(subjectOf(expr, caller))));

@@ -1,6 +1,7 @@
 // Functions of the user's own. They stay in JS, and a query calls back for them.
 
 import { callback, flag, listOf, optionsOf, text } from "../args";
+import { refuseDescription } from "../descriptions";
 import { invalid } from "../error";
 import type { UserFunction } from "../handle";
 import { encodeType } from "../schema";
@@ -91,6 +92,8 @@ function define(
         `${name} takes ${types.length} argument${types.length === 1 ? "" : "s"}, but got ${values.length}.`,
       );
     }
+    // A function of one argument can be a step of a pipe.
+    if (values.length === 1) refuseDescription(values[0], name);
     const args = operands(values, `${name}: arguments`);
     return make(
       mode === "group" ? { kind: "AggregateUDF", fun, args, distinct: false } : { kind: "ScalarUDF", fun, args },
