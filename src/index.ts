@@ -20,7 +20,7 @@ import * as frameFunctions from "./frame";
 import * as native from "./native";
 import type { Expr as Expression } from "./typing/expr";
 import type { DataFrame as Frame } from "./typing/frame";
-import type { Waiting } from "./typing/results";
+import type { Waiting } from "./typing/inference";
 
 // Each of these two names is both a namespace of functions and the type that they work on. The namespace is a const,
 // because in a JS file the compiler takes an import that shares its name with a type for the type alone.
@@ -85,17 +85,17 @@ export type { StoredExpr } from "./expr/tree";
 export type { OwnFunction, Signature } from "./expr/udf";
 export type { Rewriter, Visitor } from "./expr/visit";
 export type { WindowOptions } from "./expr/windows";
-export type { ByteStream, Path } from "./frame/inputs";
+export type { ByteStream, Path } from "./frame/io";
 export type { JoinAsofOptions, JoinOptions } from "./frame/joins";
 export type { Outputs, Prepared, PreparedInput, RunArguments, RunOptions } from "./frame/prepare";
 export type { Progress, QueryOptions } from "./frame/query";
 export type { Bytes, Paths } from "./frame/readers";
-export type { BadRow, CsvOptions, FileOptions, FileSchema, JsonOptions } from "./frame/reading";
+export type { BadRow, CsvOptions, FileOptions, FileSchema, JsonOptions } from "./frame/reader-options";
 export type { PivotOptions, UnpivotOptions } from "./frame/reshape";
-export type { ArrayOf, Columns, TypedArrays } from "./frame/results";
+export type { ArrayOf, Columns, TypedArrays } from "./frame/result-types";
 export type { SortOptions, UniqueOptions } from "./frame/selection";
-export type { SourceOptions } from "./frame/sources";
+export type { SourceOptions } from "./frame/constructors";
 export type { WriteArrowOptions, WriteCsvOptions, WriteParquetOptions, Writer } from "./frame/writers";
 export type { EngineInfo } from "./native";
-export type { BigIntArray, NumberArray, TypedArray } from "./rows/arrays";
+export type { BigIntArray, NumberArray, TypedArray } from "./rows/typed-arrays";
 export type * from "./typing";

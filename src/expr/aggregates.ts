@@ -10,7 +10,7 @@ import type { Derives, Gives, Keeps, Modifies } from "../typing/steps";
 import { aggregate, aggregateStep, step, type ExprStep } from "./build";
 import { checkLimits, make, type Node } from "./node";
 import { expression } from "./operand";
-import { isPositional } from "./windowed";
+import { isPositional } from "./over";
 
 /**
  * The total, or for Booleans the number that are true. Integer overflow is `OVERFLOW`. Nulls are skipped, and no

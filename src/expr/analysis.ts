@@ -9,9 +9,9 @@ import { decodeType, encodeType } from "../schema";
 import type { DataType, Static } from "../typing/data-type";
 import type { Expr } from "../typing/expr";
 import type { Gives, Modifies } from "../typing/steps";
-import { Crossing } from "./crossing";
 import { isNode, type Stated } from "./node";
 import { subjectOf } from "./operand";
+import { Serializer } from "./serializer";
 
 type FieldSpec = [name: string, type: TypeSpec, nullable: boolean];
 
@@ -88,9 +88,9 @@ export const toField = (schema: FieldSchema): ((expr: Expr) => Field) => fieldIn
 export function castTo<const D extends DataType>(type: D, schema: FieldSchema): Gives<"anything", Static<D>> {
   const [to, fields] = [encodeType(type, "castTo: the type"), fieldsOf(schema, "castTo")];
   return (subject): Stated => {
-    const crossing = new Crossing("castTo");
-    const expr = crossing.expr(subjectOf(subject, "castTo"));
-    return crossing.decode(native.ask({ CastTo: { expr, to, schema: fields } }));
+    const serializer = new Serializer("castTo");
+    const expr = serializer.expr(subjectOf(subject, "castTo"));
+    return serializer.decode(native.ask({ CastTo: { expr, to, schema: fields } }));
   };
 }
 
@@ -106,16 +106,16 @@ export function simplify(schema?: FieldSchema): Modifies {
   if (isNode(schema)) throw usedBare("simplify");
   const fields = schema === undefined ? null : fieldsOf(schema, "simplify");
   return (subject): Stated => {
-    const crossing = new Crossing("simplify");
-    const expr = crossing.expr(subjectOf(subject, "simplify"));
-    return crossing.decode(native.ask({ Simplify: { expr, schema: fields } }));
+    const serializer = new Serializer("simplify");
+    const expr = serializer.expr(subjectOf(subject, "simplify"));
+    return serializer.decode(native.ask({ Simplify: { expr, schema: fields } }));
   };
 }
 
 function fieldIn(schema: unknown, caller: string): (expr: unknown) => Field {
   const fields = fieldsOf(schema, caller);
   return (subject) => {
-    const expr = new Crossing(caller).expr(subjectOf(subject, caller));
+    const expr = new Serializer(caller).expr(subjectOf(subject, caller));
     const [name, type, mayBeNull] = native.ask<FieldSpec>({ ToField: { expr, schema: fields } });
     return { name, type: decodeType(type), nullable: mayBeNull };
   };

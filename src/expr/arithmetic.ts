@@ -1,9 +1,9 @@
 // The operators of arithmetic.
 
 import type { In } from "../typing/context";
+import type { OperandOf } from "../typing/inference";
 import type { Arg, Needs } from "../typing/kinds";
 import type { Beside, Subtrahend, Term } from "../typing/operands";
-import type { OperandOf } from "../typing/results";
 import type { Computes, Derives, Gives, Keeps } from "../typing/steps";
 import { binary, scalarStep, step } from "./build";
 

@@ -2,8 +2,8 @@
 
 import { refuseBare } from "../pipe";
 import type { In } from "../typing/context";
+import type { OperandOf } from "../typing/inference";
 import type { Arg, Needs, Peer } from "../typing/kinds";
-import type { OperandOf } from "../typing/results";
 import type { Chooses, Derives, Gives, Keeps } from "../typing/steps";
 import { given, scalarStep } from "./build";
 

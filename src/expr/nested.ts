@@ -3,10 +3,10 @@
 import { entriesOf, integer, text } from "../args";
 import type { In } from "../typing/context";
 import type { Typed } from "../typing/expr";
+import type { Apply, OperandOf, StructOf, TypeOf } from "../typing/inference";
 import type { Items } from "../typing/keys";
 import type { Arg, Needs, Of } from "../typing/kinds";
 import type { Holder } from "../typing/operands";
-import type { Apply, OperandOf, StructOf, TypeOf } from "../typing/results";
 import type { Gets, Gives, Result } from "../typing/steps";
 import { call, scalarStep, step } from "./build";
 import { isNode, make } from "./node";

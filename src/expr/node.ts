@@ -3,10 +3,10 @@
 import { invalid, PipeframeError, showAs } from "../error";
 import { MAX_EXPRESSION_DEPTH, MAX_EXPRESSION_NODES } from "../generated/constants";
 import type { Value } from "../generated/wire";
+import { encodeValue } from "../literals";
 import { applySteps } from "../pipe";
 import type * as typing from "../typing/expr";
 import type { ExprNode } from "../typing/nodes";
-import { encodeValue } from "../value";
 import { childrenOf, mapChildren, placeChildren } from "./children";
 
 export type Node = typing.Expr;

@@ -1,9 +1,9 @@
 // Finding, replacing and making nulls.
 
 import type { In } from "../typing/context";
+import type { Combine, OperandOf } from "../typing/inference";
 import type { Items } from "../typing/keys";
 import type { Arg, Needs, Peer } from "../typing/kinds";
-import type { Combine, OperandOf } from "../typing/results";
 import type { Chooses, Gives, Keeps, Result } from "../typing/steps";
 import { call, scalarStep, step } from "./build";
 import { make } from "./node";

@@ -4,10 +4,10 @@ import { isPlainObject, listOf, mustBe, text } from "../args";
 import { refuseDescription } from "../descriptions";
 import { invalid, isFromAnotherCopy, ONE_COPY_HINT, shown } from "../error";
 import { isFrame } from "../handle";
+import { decodeValue, encodeValue } from "../literals";
 import { decodeType, encodeType } from "../schema";
 import type { DataType } from "../typing/data-type";
 import type { Literal } from "../typing/expr";
-import { decodeValue, encodeValue } from "../value";
 import { isNode, make, type Node } from "./node";
 
 /** A checked copy of a value, which later changes to the original do not reach. */

@@ -8,10 +8,10 @@ import * as native from "../native";
 import type { DataType } from "../typing/data-type";
 import type { Expr } from "../typing/expr";
 
-import { Crossing } from "./crossing";
+import { Serializer } from "./serializer";
 import { make, type Node, type Stated } from "./node";
 import { dataType, subjectOf } from "./operand";
-import { userFunctionOf } from "./user-function";
+import { userFunctionOf } from "./udf-registry";
 
 /**
  * Functions made by `Expr.udf` and `Expr.udaf`, by the name that calls them.
@@ -40,10 +40,12 @@ export function sql(
     readonly functions?: FunctionsByName | undefined;
   },
 ): Expr<any, string, never> {
-  const crossing = new Crossing("sql");
+  const serializer = new Serializer("sql");
   const declared = (type: unknown, what: string, name: string): Node =>
     make({ kind: "ScalarVariable", name, type: dataType(type, what) });
-  return readSql(source, options, crossing, declared, (read) => crossing.decode(native.ask({ Sql: read }))) as Stated;
+  return readSql(source, options, serializer, declared, (read) =>
+    serializer.decode(native.ask({ Sql: read })),
+  ) as Stated;
 }
 
 /**
@@ -55,7 +57,7 @@ export function sql(
  * @category SQL
  */
 export const toSql = (expr: Expr): string =>
-  native.ask({ ExprToSql: new Crossing("toSql").expr(subjectOf(expr, "toSql")) });
+  native.ask({ ExprToSql: new Serializer("toSql").expr(subjectOf(expr, "toSql")) });
 describer("toSql", toSql);
 
 /**
@@ -65,7 +67,7 @@ describer("toSql", toSql);
 export function readSql<Result>(
   source: unknown,
   options: unknown,
-  crossing: Crossing,
+  serializer: Serializer,
   param: (value: unknown, what: string, name: string) => Node,
   read: (source: SqlSource) => Result,
 ): Result {
@@ -73,12 +75,12 @@ export function readSql<Result>(
   const crossed: SqlSource = {
     text: text(source, "sql: the text"),
     params: [],
-    functions: declaredFunctions(functions, "sql: functions", crossing),
+    functions: declaredFunctions(functions, "sql: functions", serializer),
   };
   const refused = new Map<string, PipeframeError>();
   for (const [name, given] of paramEntries(params)) {
     try {
-      crossed.params.push([name, crossing.expr(param(...given, name))]);
+      crossed.params.push([name, serializer.expr(param(...given, name))]);
     } catch (error) {
       if (!(error instanceof PipeframeError)) throw error;
       refused.set(name, error);
@@ -102,11 +104,11 @@ function paramEntries(params: unknown): [name: string, given: [value: unknown, w
 }
 
 /** @internal Each function's name, its declaration, and whether it is a udaf. */
-export function declaredFunctions(functions: unknown, what: string, crossing: Crossing): [string, Udf, boolean][] {
+export function declaredFunctions(functions: unknown, what: string, serializer: Serializer): [string, Udf, boolean][] {
   const own = entriesOf(functions, what, (value, place) => {
     const found = userFunctionOf(value);
     if (!found) throw mustBe(place, "made by Expr.udf or Expr.udaf", value);
     return found;
   });
-  return own.map(([name, found]) => [name, crossing.userFunction(found), found.mode === "group"]);
+  return own.map(([name, found]) => [name, serializer.userFunction(found), found.mode === "group"]);
 }

@@ -5,10 +5,10 @@ import { describer } from "../descriptions";
 import type { Expr as Wire, Question } from "../generated/wire";
 import * as native from "../native";
 import type { Expr } from "../typing/expr";
-import { Crossing } from "./crossing";
-import { plainJson } from "./json";
+import { plainJson } from "./json-guard";
 import { describeNodesWith } from "./node";
 import { expression, subjectOf } from "./operand";
+import { Serializer } from "./serializer";
 import { declaredFunctions, type FunctionsByName } from "./sql";
 
 /**
@@ -110,18 +110,18 @@ export const toJSON = (expr: Expr): StoredExpr => ask("toJSON", expr, (encoded) 
 export function fromJSON(json: unknown, options?: { readonly functions?: FunctionsByName | undefined }): Expr {
   const { functions = {} } = optionsOf(options, "fromJSON", ["functions"]);
   if (!isPlainObject(json)) throw mustBe("fromJSON: the stored expression", "an object from Expr.toJSON", json);
-  const crossing = new Crossing("fromJSON");
-  const declared = declaredFunctions(functions, "fromJSON: functions", crossing);
-  return crossing.decode(native.ask({ FromJson: { json: plainJson(json, "fromJSON"), functions: declared } }));
+  const serializer = new Serializer("fromJSON");
+  const declared = declaredFunctions(functions, "fromJSON: functions", serializer);
+  return serializer.decode(native.ask({ FromJson: { json: plainJson(json, "fromJSON"), functions: declared } }));
 }
 
 for (const [label, step] of Object.entries({ name, variantName, toString, columns, hash })) describer(label, step);
 
 function ask<Answer>(caller: string, expr: unknown, question: (encoded: Wire) => Question): Answer {
-  return native.ask(question(new Crossing(caller).expr(subjectOf(expr, caller))));
+  return native.ask(question(new Serializer(caller).expr(subjectOf(expr, caller))));
 }
 
 function order(caller: string, a: unknown, b: unknown): number {
-  const encoded = (expr: unknown, what: string) => new Crossing(caller).expr(expression(expr, `${caller}: ${what}`));
+  const encoded = (expr: unknown, what: string) => new Serializer(caller).expr(expression(expr, `${caller}: ${what}`));
   return native.ask({ Compare: [encoded(a, "the first argument"), encoded(b, "the second argument")] });
 }

@@ -11,7 +11,7 @@ import type { ArgNeeds, Args, Arrays, Cells } from "../typing/operands";
 import type { Result } from "../typing/steps";
 import { make, type Stated } from "./node";
 import { operands } from "./operand";
-import { infoOf, register } from "./user-function";
+import { infoOf, register } from "./udf-registry";
 
 /**
  * What a udf or udaf takes and gives.

@@ -4,10 +4,10 @@ import { callback, isPlainObject, mustBe, optional, optionsOf } from "../args";
 import { invalid } from "../error";
 import type { Expr } from "../typing/expr";
 import type { NodeFields } from "../typing/nodes";
-import { adopt } from "./adopt";
 import { fold } from "./children";
 import { checkLimits, isNode, withChildren, type Node } from "./node";
 import { subjectOf } from "./operand";
+import { adopt } from "./plain-nodes";
 
 /**
  * What `accept` calls for each node.

@@ -5,16 +5,16 @@ import { invalid } from "../error";
 import { refuseBare } from "../pipe";
 import type { In } from "../typing/context";
 import type { Expr } from "../typing/expr";
+import type { OperandOf } from "../typing/inference";
 import type { Key, KeyList, KeyNeeds } from "../typing/keys";
 import type { Arg, Needs, Peer } from "../typing/kinds";
 import type { Constant } from "../typing/operands";
-import type { OperandOf } from "../typing/results";
 import type { Chooses, Derives, Keeps, Modifies } from "../typing/steps";
 import { given, positional, positionalStep } from "./build";
-import { windowFrame } from "./frame-bounds";
 import { make, type Stated } from "./node";
 import { key, operand, subjectOf } from "./operand";
-import { windowed } from "./windowed";
+import { windowed } from "./over";
+import { windowFrame } from "./window-frame";
 
 /**
  * The order and the extent of a window. `rows` and `range` are `[from, to]`, as offsets from the current row: negative

@@ -6,7 +6,7 @@ import * as native from "../native";
 import { decodeSchema, type SchemaSpec } from "../schema";
 import type { Schema } from "../typing/data-type";
 import type { DataFrame } from "../typing/frame";
-import { described } from "./table";
+import { described } from "./display";
 
 /**
  * The type of each column, by name. JS moves keys such as `"2024"` to the front of an object, so `columns` has the last

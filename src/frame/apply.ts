@@ -3,9 +3,9 @@
 import { listOf, oneOrMany, text } from "../args";
 import type { Check } from "../args";
 import { invalid, PipeframeError, quoted, shown } from "../error";
-import { Crossing } from "../expr/crossing";
 import { isNode, type Node, type Stated } from "../expr/node";
 import { column, expression, key } from "../expr/operand";
+import { Serializer } from "../expr/serializer";
 import type { Verb } from "../generated/wire";
 import { Frame, handleOf } from "../handle";
 import * as native from "../native";
@@ -17,17 +17,17 @@ export type FrameStep = (frame: unknown) => Stated;
 export type Deferred<T> = (names: () => readonly string[]) => T;
 
 /** The frame that `caller` makes of `input`. */
-export function applyVerb(caller: string, input: unknown, describe: (crossing: Crossing) => Verb): Stated {
-  const crossing = new Crossing(caller);
-  const request = { Verb: { input: crossing.frame(input), verb: describe(crossing) } };
-  return new Frame((owner) => crossing.send(() => native.build(request, owner)), crossing);
+export function applyVerb(caller: string, input: unknown, describe: (serializer: Serializer) => Verb): Stated {
+  const serializer = new Serializer(caller);
+  const request = { Verb: { input: serializer.frame(input), verb: describe(serializer) } };
+  return new Frame((owner) => serializer.send(() => native.build(request, owner)), serializer);
 }
 
 /** The step of `caller`. `describe` also gets what a `Deferred` needs to see the input's columns. */
 export const verb =
-  (caller: string, describe: (crossing: Crossing, names: () => readonly string[]) => Verb): FrameStep =>
+  (caller: string, describe: (serializer: Serializer, names: () => readonly string[]) => Verb): FrameStep =>
   (input) =>
-    applyVerb(caller, input, (crossing) => describe(crossing, namesOf(input, caller)));
+    applyVerb(caller, input, (serializer) => describe(serializer, namesOf(input, caller)));
 
 /** Asks for a frame's column names only when they are wanted, since a frame may have very many. */
 export const namesOf = (frame: unknown, caller: string) => (): string[] =>

@@ -6,8 +6,8 @@ import { type Output, rowsOutput } from "../rows/output";
 import type { Row } from "../typing/columns";
 import type { DataFrame } from "../typing/frame";
 import { schemaOf } from "./about";
+import { readSlice } from "./coroutine";
 import { laterOptions, Query, QUERY_OPTIONS, type QueryOptions, queryOptions } from "./query";
-import { readSlice } from "./steps";
 
 /**
  * Gives a frame's rows in arrays of exactly `size`, but for the last, which may be shorter; no rows give no arrays. The

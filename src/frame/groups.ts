@@ -37,7 +37,7 @@ export function groupBy<const E extends readonly Key[], S = unknown>(
     handleOf(frame, "groupBy");
     const grouping = { frame, keys: nodes(namesOf(frame, "groupBy")), maintainOrder };
     // The keys are checked now, so that the stack trace of a mistake points here.
-    dispose(applyVerb("groupBy", frame, (crossing) => ({ GroupBy: { keys: crossing.exprs(grouping.keys) } })));
+    dispose(applyVerb("groupBy", frame, (serializer) => ({ GroupBy: { keys: serializer.exprs(grouping.keys) } })));
     return new Grouped<Grouping>(grouping);
   };
 }
@@ -58,8 +58,8 @@ export function aggExprs<const E extends readonly Typed[], S = unknown>(exprs: E
   return (groups: unknown) => {
     const { frame, keys, maintainOrder } = groupingOf(groups);
     const aggregates = nodes(namesOf(frame, "aggExprs"));
-    return applyVerb("aggExprs", frame, (crossing) => ({
-      AggExprs: { keys: crossing.exprs(keys), exprs: crossing.exprs(aggregates), maintainOrder },
+    return applyVerb("aggExprs", frame, (serializer) => ({
+      AggExprs: { keys: serializer.exprs(keys), exprs: serializer.exprs(aggregates), maintainOrder },
     }));
   };
 }

@@ -25,7 +25,7 @@ export {
 export { concat, explode, pivot, unnest, unpivot } from "./reshape";
 export { bind, step } from "./reuse";
 export { dropNulls, filterExpr, limit, sample, sort, tail, unique } from "./selection";
-export { fromArrow, fromColumns, fromRows } from "./sources";
+export { fromArrow, fromColumns, fromRows } from "./constructors";
 export { sql, toSql } from "./sql";
 export * from "./terminals";
 export { writeArrow, writeCsv, writeNdjson, writeParquet } from "./writers";

@@ -2,8 +2,8 @@
 
 import { flag, oneOf, optional, optionsOf, text } from "../args";
 import { invalid } from "../error";
-import { offset } from "../expr/frame-bounds";
 import type { Node, Stated } from "../expr/node";
+import { offset } from "../expr/window-frame";
 import type { Direction, How } from "../generated/wire";
 import { handleOf } from "../handle";
 import type { Sealed } from "../typing/context";
@@ -102,15 +102,15 @@ export function join<
     handleOf(left, "join");
     const keys = leftKeys(namesOf(left, "join"));
     const joined = (kind: How, predicate?: Node): Stated =>
-      applyVerb("join", left, (crossing) => ({
+      applyVerb("join", left, (serializer) => ({
         Join: {
           ...settings,
           how: kind,
-          right: crossing.frame(right),
-          on: crossing.exprs(shared),
-          leftOn: crossing.exprs(keys),
-          rightOn: crossing.exprs(rightKeys),
-          where: predicate ? crossing.expr(predicate) : null,
+          right: serializer.frame(right),
+          on: serializer.exprs(shared),
+          leftOn: serializer.exprs(keys),
+          rightOn: serializer.exprs(rightKeys),
+          where: predicate ? serializer.expr(predicate) : null,
         },
       }));
     const namesOfPair = () => namesOf(joined(shared.length + keys.length > 0 ? "inner" : "cross"), "join")();
@@ -179,10 +179,10 @@ export function joinAsof<
     tolerance: optional(parts.tolerance, "joinAsof: tolerance", offset) ?? null,
     suffix: text(suffix, "joinAsof: suffix"),
   };
-  return verb("joinAsof", (crossing) => {
-    const encoded = (node?: Node) => (node ? crossing.expr(node) : null);
-    const keys = { on: encoded(on), leftOn: encoded(leftOn), rightOn: encoded(rightOn), by: crossing.exprs(equal) };
-    return { JoinAsof: { right: crossing.frame(right), ...keys, ...settings } };
+  return verb("joinAsof", (serializer) => {
+    const encoded = (node?: Node) => (node ? serializer.expr(node) : null);
+    const keys = { on: encoded(on), leftOn: encoded(leftOn), rightOn: encoded(rightOn), by: serializer.exprs(equal) };
+    return { JoinAsof: { right: serializer.frame(right), ...keys, ...settings } };
   });
 }
 

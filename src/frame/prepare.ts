@@ -3,15 +3,15 @@
 import { callback, mustBe, oneOf, optionsOf } from "../args";
 import { Frame, isFrame, published } from "../handle";
 import * as native from "../native";
-import type { BigIntArray, NumberArray } from "../rows/arrays";
+import type { BigIntArray, NumberArray } from "../rows/typed-arrays";
 import { encodeSchema } from "../schema";
 import type { Declared, Names, Row } from "../typing/columns";
 import type { Input, Schema } from "../typing/data-type";
 import type { DataFrame } from "../typing/frame";
 import type { Bound, GivenParams, ParamValues } from "../typing/params";
+import { OUTPUTS, PreparedPlan } from "./prepared-plan";
 import type { QueryOptions } from "./query";
-import type { Columns, TypedArrays } from "./results";
-import { OUTPUTS, Template } from "./template";
+import type { Columns, TypedArrays } from "./result-types";
 
 /**
  * The options of one run of a prepared step.
@@ -91,12 +91,12 @@ export function prepare<const D extends Schema, S, O extends keyof Outputs<S> = 
   const placeholder = new Frame((owner) => native.build({ Placeholder: { schema: fields } }, owner));
   const result = apply(published(placeholder));
   if (!isFrame(result)) throw mustBe("prepare: the result of the step", "a DataFrame", result);
-  const template = new Template(fields, placeholder, result, form);
+  const plan = new PreparedPlan(fields, placeholder, result, form);
 
   // A result has the step's schema, of which this is the static form.
   type Result = Outputs<S>[O];
   return Object.freeze({
-    run: async (input: unknown, runOptions?: unknown) => (await template.run(input, runOptions)) as Result,
-    runSync: (input: unknown, runOptions?: unknown) => template.runSync(input, runOptions) as Result,
+    run: async (input: unknown, runOptions?: unknown) => (await plan.run(input, runOptions)) as Result,
+    runSync: (input: unknown, runOptions?: unknown) => plan.runSync(input, runOptions) as Result,
   });
 }

@@ -20,7 +20,7 @@ import { deferred, deferredExprs, keyList, nameList, verb } from "./apply";
  */
 export function withColumns<const E extends readonly Typed[], S = unknown>(exprs: Exprs<S, E>): Adds<Items<E>, S> {
   const nodes = deferredExprs(exprs, "withColumns: exprs");
-  return verb("withColumns", (crossing, names) => ({ WithColumns: { exprs: crossing.exprs(nodes(names)) } }));
+  return verb("withColumns", (serializer, names) => ({ WithColumns: { exprs: serializer.exprs(nodes(names)) } }));
 }
 
 /**
@@ -33,7 +33,7 @@ export function withColumns<const E extends readonly Typed[], S = unknown>(exprs
  */
 export function select<const E extends readonly Key[], S = unknown>(keys: OutputKeys<S, E>): Selects<KeyItems<E>, S> {
   const nodes = deferred(keys, "select: keys", keyList);
-  return verb("select", (crossing, names) => ({ Select: { keys: crossing.exprs(nodes(names)) } }));
+  return verb("select", (serializer, names) => ({ Select: { keys: serializer.exprs(nodes(names)) } }));
 }
 
 /**

@@ -9,8 +9,8 @@ import { type Cluster, Frame, type Functions, type UserFunction } from "../handl
 import * as native from "../native";
 import type { Output } from "../rows/output";
 import type { Host } from "../typing/host";
-import { answerCall, failureOf } from "./calls";
-import { assemble, finishNow, type Steps } from "./steps";
+import { assemble, finishNow, type Steps } from "./coroutine";
+import { answerCall, failureOf } from "./udf-calls";
 
 /**
  * How far a query has come.

@@ -7,16 +7,16 @@ import { Frame, published } from "../handle";
 import * as native from "../native";
 import type { Schema } from "../typing/data-type";
 import type { DataFrame } from "../typing/frame";
-import { arePaths, type ByteStream, bytesOf, drained, isStream, type Path, pathsOf } from "./inputs";
+import { arePaths, type ByteStream, bytesOf, drained, isStream, type Path, pathsOf } from "./io";
 import { asFrame, type QueryOptions, run, runSync, type Task } from "./query";
 import {
   type CsvOptions,
   type FileOptions,
   type FileSchema,
   type JsonOptions,
-  type ReadingPlan,
-  readingPlan,
-} from "./reading";
+  type ReaderSettings,
+  readerSettings,
+} from "./reader-options";
 
 /**
  * One file, or several with the same columns, whose rows follow one another.
@@ -223,14 +223,14 @@ function scan(format: Format, paths: unknown, options: unknown): Frame {
   const caller = `scan${format}`;
   if (bytesOf(paths) || isStream(paths))
     throw invalid(`${caller} takes paths. For bytes or a stream, use read${format}.`);
-  const { reading, functions } = readingPlan(caller, format, options, "scan");
+  const { reading, functions } = readerSettings(caller, format, options, "scan");
   const request = { Scan: { ...reading, paths: pathsOf(paths, caller, reading.glob) } };
   return new Frame((owner) => native.build(request, owner), { functions });
 }
 
 async function read(format: Format, input: unknown, options: unknown): Promise<Frame> {
   const caller = `read${format}`;
-  const plan = readingPlan(caller, format, options, "read");
+  const plan = readerSettings(caller, format, options, "read");
   const whole = isStream(input) ? await drained(input, caller, plan.reading.csv.encoding, plan.options.signal) : input;
   return run(readTask(caller, plan, whole, "a path, bytes or a stream"), asFrame);
 }
@@ -238,10 +238,15 @@ async function read(format: Format, input: unknown, options: unknown): Promise<F
 function readSync(format: Format, input: unknown, options: unknown): Frame {
   const caller = `read${format}Sync`;
   if (isStream(input)) throw invalid(`${caller} cannot wait for a stream. Use read${format}.`);
-  return runSync(readTask(caller, readingPlan(caller, format, options, "read"), input, "a path or bytes"), asFrame);
+  return runSync(readTask(caller, readerSettings(caller, format, options, "read"), input, "a path or bytes"), asFrame);
 }
 
-function readTask(caller: string, { reading, functions, options }: ReadingPlan, input: unknown, takes: string): Task {
+function readTask(
+  caller: string,
+  { reading, functions, options }: ReaderSettings,
+  input: unknown,
+  takes: string,
+): Task {
   if (arePaths(input)) {
     return { job: { Read: { ...reading, paths: pathsOf(input, caller, reading.glob) } }, functions, options };
   }

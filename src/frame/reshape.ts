@@ -3,11 +3,11 @@
 import { listOf, mustBe, optional, optionsOf, text } from "../args";
 import { invalid } from "../error";
 import { key } from "../expr/operand";
+import { encodeValue } from "../literals";
 import type { Literal, Typed } from "../typing/expr";
 import type { DataFrame } from "../typing/frame";
 import type { Key, KeyNeeds, Keys, Name, NameList, One, OneKey } from "../typing/keys";
 import type { Concatenated, Explodes, Pivots, Unnests, Unpivots } from "../typing/verbs";
-import { encodeValue } from "../value";
 import { applyVerb, deferred, deferredExpr, nameList, oneOrMoreKeys, verb } from "./apply";
 
 /**
@@ -115,12 +115,12 @@ export function pivot<
   const on = key(parts.on, "pivot: on");
   const onValues = listOf(parts.onValues, "pivot: onValues", encodeValue);
   const values = deferredExpr(parts.values, "pivot: values");
-  return verb("pivot", (crossing, names) => ({
+  return verb("pivot", (serializer, names) => ({
     Pivot: {
-      index: crossing.exprs(index(names)),
-      on: crossing.expr(on),
+      index: serializer.exprs(index(names)),
+      on: serializer.expr(on),
       onValues,
-      values: crossing.expr(values(names)),
+      values: serializer.expr(values(names)),
     },
   }));
 }
@@ -139,7 +139,7 @@ export function concat<Frames extends readonly DataFrame[] | []>(
 ): DataFrame<Concatenated<Frames[number]["~schema"]>> {
   const [first, ...others] = listOf(frames, "concat: frames", (frame) => frame);
   if (frames.length === 0) throw invalid("concat needs at least one frame, since the result must have a schema.");
-  return applyVerb("concat", first, (crossing) => ({
-    Concat: { others: others.map((frame) => crossing.frame(frame)) },
+  return applyVerb("concat", first, (serializer) => ({
+    Concat: { others: others.map((frame) => serializer.frame(frame)) },
   }));
 }

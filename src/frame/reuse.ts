@@ -2,9 +2,9 @@
 
 import { callback, entriesOf } from "../args";
 import type { Stated } from "../expr/node";
+import { encodeValue } from "../literals";
 import type { DataFrame } from "../typing/frame";
 import type { Binds, Reusable } from "../typing/verbs";
-import { encodeValue } from "../value";
 import { verb } from "./apply";
 
 /**

@@ -21,7 +21,7 @@ export function filterExpr<T = never, R = never, S = unknown>(
   predicate: Predicate<S, T, R>,
 ): KeepsColumns<Needs<Typed<T, string, R>, "a boolean">, S> {
   const node = deferredPredicate(predicate, "filterExpr: the predicate");
-  return verb("filterExpr", (crossing, names) => ({ FilterExpr: { predicate: crossing.expr(node(names)) } }));
+  return verb("filterExpr", (serializer, names) => ({ FilterExpr: { predicate: serializer.expr(node(names)) } }));
 }
 
 /**
@@ -55,7 +55,7 @@ export function sort<K extends Key = never, S = unknown>(
     descending: oneOrMany(descending, "sort: descending", flag),
     nullsLast: oneOrMany(nullsLast, "sort: nullsLast", flag),
   };
-  return verb("sort", (crossing, names) => ({ Sort: { keys: crossing.exprs(nodes(names)), ...order } }));
+  return verb("sort", (serializer, names) => ({ Sort: { keys: serializer.exprs(nodes(names)), ...order } }));
 }
 
 /**
@@ -116,8 +116,8 @@ export function unique<K extends Key = never, S = unknown>(
     keep: oneOf(keep, "unique: keep", ["first", "last", "none"]),
     maintainOrder: flag(maintainOrder, "unique: maintainOrder"),
   };
-  return verb("unique", (crossing, names) => ({
-    Unique: { keys: nodes ? crossing.exprs(nodes(names)) : null, ...kept },
+  return verb("unique", (serializer, names) => ({
+    Unique: { keys: nodes ? serializer.exprs(nodes(names)) : null, ...kept },
   }));
 }
 

@@ -2,9 +2,9 @@
 
 import { entriesOf } from "../args";
 import { invalid } from "../error";
-import { Crossing } from "../expr/crossing";
 import type { Stated } from "../expr/node";
 import { operand } from "../expr/operand";
+import { Serializer } from "../expr/serializer";
 import { readSql, type FunctionsByName } from "../expr/sql";
 import type { FrameId } from "../generated/wire";
 import { Frame, handleOf, isFrame } from "../handle";
@@ -36,11 +36,11 @@ export function sql<T extends Tables<T> = {}>(
     readonly functions?: FunctionsByName | undefined;
   },
 ): DataFrame<Open> {
-  const crossing = new Crossing("sql");
-  return readSql(text, options, crossing, operand, (source): Stated => {
-    const request = { source, tables: named(tables === undefined ? {} : tables, "sql", crossing) };
-    const make = (owner: object) => crossing.send(() => native.build({ Sql: request }, owner));
-    return new Frame(make, crossing);
+  const serializer = new Serializer("sql");
+  return readSql(text, options, serializer, operand, (source): Stated => {
+    const request = { source, tables: named(tables === undefined ? {} : tables, "sql", serializer) };
+    const make = (owner: object) => serializer.send(() => native.build({ Sql: request }, owner));
+    return new Frame(make, serializer);
   });
 }
 
@@ -54,18 +54,18 @@ export function sql<T extends Tables<T> = {}>(
  * @category SQL
  */
 export function toSql<T extends Tables<T>>(tables: T): (frame: DataFrame) => string {
-  named(tables, "toSql", new Crossing("toSql"));
+  named(tables, "toSql", new Serializer("toSql"));
   return (frame) => {
-    const crossing = new Crossing("toSql");
-    const request = { frame: crossing.frame(frame), tables: named(tables, "toSql", crossing) };
-    return crossing.send(() => native.ask({ FrameToSql: request }));
+    const serializer = new Serializer("toSql");
+    const request = { frame: serializer.frame(frame), tables: named(tables, "toSql", serializer) };
+    return serializer.send(() => native.ask({ FrameToSql: request }));
   };
 }
 
-function named(tables: unknown, caller: string, crossing: Crossing): [string, FrameId][] {
+function named(tables: unknown, caller: string, serializer: Serializer): [string, FrameId][] {
   if (isFrame(tables)) throw invalid(`${caller}: the tables need names, but got a DataFrame. Write { name: frame }.`);
   return entriesOf(tables, `${caller}: the tables`, (table, what) => {
     handleOf(table, what);
-    return crossing.frame(table);
+    return serializer.frame(table);
   });
 }

@@ -24,7 +24,7 @@ import {
   runSync,
   type Task,
 } from "./query";
-import type { Columns, TypedArrays } from "./results";
+import type { Columns, TypedArrays } from "./result-types";
 import { CSV_WRITING, csvWriting, type WriteCsvOptions } from "./writers";
 
 /**

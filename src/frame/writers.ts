@@ -4,7 +4,7 @@ import { flag, mustBe, optional, optionsOf, text } from "../args";
 import type { Writing } from "../generated/wire";
 import { handleOf, isFrame } from "../handle";
 import type { DataFrame } from "../typing/frame";
-import { type Path, pathOf } from "./inputs";
+import { type Path, pathOf } from "./io";
 import { atOnce, laterOptions, QUERY_OPTIONS, type QueryOptions, queryOptions, run } from "./query";
 
 /**

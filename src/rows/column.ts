@@ -8,7 +8,7 @@ import { quoted } from "../error";
 import { MAX_COLUMNS, MAX_TYPE_DEPTH } from "../generated/constants";
 import type { TypeSpec } from "../generated/wire";
 import type { Buffers } from "../native";
-import { accumulate, elementType, grown, isBytes, zeros } from "./arrays";
+import { type Conversion, MAX_CELLS, type Place, typeWithArticle } from "./conversion";
 import {
   BigIntCells,
   BooleanCells,
@@ -18,23 +18,27 @@ import {
   IntegerCells,
   NumberCells,
   type Site,
-} from "./cells";
-import { type Intake, MAX_CELLS, type Place, typeWithArticle } from "./intake";
-import { BinaryCells, TextCells } from "./text";
-import { isKeyed, isList, isObjectClass, type Keyed, lengthOf, MAX_ARRAY_LENGTH, shownCell } from "./values";
+} from "./fixed-width";
+import { isKeyed, isList, isObjectClass, type Keyed, lengthOf, MAX_ARRAY_LENGTH, shownCell } from "./type-guards";
+import { accumulate, elementType, grown, isBytes, zeros } from "./typed-arrays";
+import { BinaryCells, TextCells } from "./variable-width";
 
 export type Field = [name: string, type: TypeSpec];
 
 /** What a column lies in: a table, a struct or a list. */
 export interface Parent {
-  readonly intake: Intake;
+  readonly conversion: Conversion;
   /** How many lists and structs enclose the values. */
   readonly depth: number;
   /** The place of the cell that holds the child's cell `index`. */
   place(index: number): Place;
 }
 
-export const tableOf = (intake: Intake): Parent => ({ intake, depth: 0, place: (row) => ({ path: [], row }) });
+export const tableOf = (conversion: Conversion): Parent => ({
+  conversion,
+  depth: 0,
+  place: (row) => ({ path: [], row }),
+});
 
 /** What a column counts against the limit on cells, however short it is. */
 const COLUMN_CELLS = 2048;
@@ -57,7 +61,7 @@ export class Column implements Site {
     this.cells = declared === undefined ? new NullCells(this, "until a value") : declaredCells(this, declared);
   }
 
-  /** compile.ts writes this out for each column. */
+  /** codegen.ts writes this out for each column. */
   put(index: number, value: unknown): void {
     if (value === null || value === undefined) return;
     this.valid[index] = 1;
@@ -74,7 +78,7 @@ export class Column implements Site {
     const cells = inferredCells(this, index, value);
     if (!cells) {
       const hint = "Convert it to a number, bigint, string, boolean, Date, Uint8Array, array or plain object.";
-      throw this.parent.intake.mismatch(this.place(index), `no column can hold ${shownCell(value)}. ${hint}`);
+      throw this.parent.conversion.mismatch(this.place(index), `no column can hold ${shownCell(value)}. ${hint}`);
     }
     this.decidedBy = index;
     this.cells = cells;
@@ -105,12 +109,12 @@ export class Column implements Site {
     const type = typeWithArticle(this.cells.type());
     const wanted = this.cells instanceof DateCells && !isDate(value) ? `a JS Date, which ${type} column needs` : type;
     const problem = `${subject} is not ${wanted}. ${hint}`;
-    return this.parent.intake.mismatch(this.place(index), problem);
+    return this.parent.conversion.mismatch(this.place(index), problem);
   }
 
   tooLarge(index: number, what: string): Error {
     const problem = `the input holds more than ${what}. Convert it in parts, and use DataFrame.concat.`;
-    return this.parent.intake.beyondLimit(this.place(index), problem);
+    return this.parent.conversion.beyondLimit(this.place(index), problem);
   }
 
   private usualHint(): string {
@@ -119,7 +123,7 @@ export class Column implements Site {
   }
 
   private admit(cells: number, index: number): void {
-    if (!this.parent.intake.admits(cells)) throw this.tooLarge(index, `${MAX_CELLS} cells, nulls included`);
+    if (!this.parent.conversion.admits(cells)) throw this.tooLarge(index, `${MAX_CELLS} cells, nulls included`);
   }
 }
 
@@ -193,14 +197,14 @@ class NullCells implements Cells {
 
 /** The depth inside the list or struct at `index` of `column`. */
 function depthInside(column: Column, index: number): number {
-  const { depth, intake } = column.parent;
+  const { depth, conversion } = column.parent;
   if (depth < MAX_TYPE_DEPTH) return depth + 1;
   const problem = `the value contains itself, or has more than ${MAX_TYPE_DEPTH} levels of arrays and objects.`;
-  throw intake.beyondLimit(column.place(index), problem);
+  throw conversion.beyondLimit(column.place(index), problem);
 }
 
 class ListCells implements Cells, Parent {
-  readonly intake: Intake;
+  readonly conversion: Conversion;
   readonly depth: number;
   /** From index 1: each list's length. */
   private lengths: Uint32Array;
@@ -214,7 +218,7 @@ class ListCells implements Cells, Parent {
     first: number,
     itemType: TypeSpec | undefined,
   ) {
-    this.intake = column.parent.intake;
+    this.conversion = column.parent.conversion;
     this.depth = depthInside(column, first);
     this.current = first;
     this.lengths = zeros(Uint32Array, column.capacity + 1);
@@ -256,7 +260,7 @@ class ListCells implements Cells, Parent {
 }
 
 class StructCells implements Cells, Parent {
-  readonly intake: Intake;
+  readonly conversion: Conversion;
   readonly depth: number;
   private readonly fields: Fields;
 
@@ -265,9 +269,9 @@ class StructCells implements Cells, Parent {
     first: number,
     declared: readonly Field[] | undefined,
   ) {
-    this.intake = column.parent.intake;
+    this.conversion = column.parent.conversion;
     this.depth = depthInside(column, first);
-    const extraKeys = declared === undefined ? "add" : this.intake.ignoresExtraKeys ? "ignore" : "refuse";
+    const extraKeys = declared === undefined ? "add" : this.conversion.ignoresExtraKeys ? "ignore" : "refuse";
     this.fields = new Fields(this, declared ?? [], extraKeys, column.capacity);
   }
 
@@ -370,11 +374,11 @@ export class Fields {
     if (known !== undefined) return known;
     if (this.extraKeys === "refuse") {
       const problem = `the declared Struct has no field ${quoted(key)}. Declare it, or leave the key out.`;
-      throw this.parent.intake.mismatch(this.parent.place(index), problem);
+      throw this.parent.conversion.mismatch(this.parent.place(index), problem);
     }
     if (!isWellFormed(key)) {
       const problem = `the key ${quoted(key)} has a lone surrogate. Mend it with toWellFormed().`;
-      throw this.parent.intake.mismatch(this.parent.place(index), problem);
+      throw this.parent.conversion.mismatch(this.parent.place(index), problem);
     }
     return this.add(key, index, this.types.get(key));
   }
@@ -383,7 +387,7 @@ export class Fields {
     const at = this.names.length;
     if (at === MAX_COLUMNS) {
       const problem = `there are more than ${MAX_COLUMNS} different keys, which is the limit of columns.`;
-      throw this.parent.intake.beyondLimit(this.parent.place(index), problem);
+      throw this.parent.conversion.beyondLimit(this.parent.place(index), problem);
     }
     this.columns.push(new Column(this.parent, name, type, this.capacity));
     this.names.push(name);

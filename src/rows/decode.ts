@@ -3,9 +3,9 @@
 import { PipeframeError, quoted } from "../error";
 import type { TypeSpec } from "../generated/wire";
 import type { Buffers } from "../native";
-import type { TypedArray } from "./arrays";
+import { compiledBuilder, defineCell } from "./codegen";
 import type { Field } from "./column";
-import { compiledBuilder, defineCell } from "./compile";
+import type { TypedArray } from "./typed-arrays";
 
 /** One column's cells. The classes share no base, so that a call site that sees one of them is inlined whole. */
 export interface Reader {

@@ -5,11 +5,11 @@ import { invalid, PipeframeError, quoted } from "../error";
 import { MAX_COLUMNS } from "../generated/constants";
 import type { TypeSpec } from "../generated/wire";
 import type { Buffers } from "../native";
-import { crossesAs, elementType, isTypedArray, trueLength, type TypedArray } from "./arrays";
+import { compiledEncoder, type RowEncoder } from "./codegen";
 import { Column, declaredValue, type Field, Fields, tableOf } from "./column";
-import { compiledIntake, type RowIntake } from "./compile";
-import { fieldsText, Intake, inTable, MAX_CELLS } from "./intake";
-import { isKeyed, isList, isObjectClass, type Keyed, lengthOf, MAX_ARRAY_LENGTH, shownCell } from "./values";
+import { fieldsText, Conversion, inTable, MAX_CELLS } from "./conversion";
+import { isKeyed, isList, isObjectClass, type Keyed, lengthOf, MAX_ARRAY_LENGTH, shownCell } from "./type-guards";
+import { hasLayoutOf, elementType, isTypedArray, trueLength, type TypedArray } from "./typed-arrays";
 
 export interface Table {
   readonly schema: Field[];
@@ -34,7 +34,7 @@ const LATE_KEYS = 256;
 export function encodeRows(rows: unknown, { caller, schema, extraKeys }: Expected): Table {
   if (!Array.isArray(rows)) throw mustBe(`${caller}: the rows`, "an array of objects", rows);
   const count = lengthOf(rows) ?? tooLong(`${caller}: the input`);
-  const fields = new Fields(tableOf(new Intake(inTable(caller), extraKeys === "ignore")), schema, extraKeys, count);
+  const fields = new Fields(tableOf(new Conversion(inTable(caller), extraKeys === "ignore")), schema, extraKeys, count);
   const putRow = (index: number, row: unknown): void => {
     if (!isKeyed(row)) throw invalid(`${caller}: row ${index + 1} must be an object, but is ${shownCell(row)}.`);
     fields.put(index, row);
@@ -47,13 +47,13 @@ export function encodeRows(rows: unknown, { caller, schema, extraKeys }: Expecte
   const Plain = isObjectClass(FirstClass) ? FirstClass : Object;
   let trustedKeys = fields.names.length + LATE_KEYS;
   let compiledKeys: number | undefined;
-  let putRows: RowIntake | undefined;
+  let putRows: RowEncoder | undefined;
   for (let from = 1; from < count; from += RUN_ROWS) {
     if (fields.names.length > trustedKeys) trustedKeys = countKeys(rows, count, caller) + LATE_KEYS;
     const to = Math.min(from + RUN_ROWS, count);
     if (fields.names.length !== compiledKeys) {
       compiledKeys = fields.names.length;
-      putRows = compiledIntake(fields, count - from);
+      putRows = compiledEncoder(fields, count - from);
     }
     if (putRows) putRows(rows, from, to, fields, putRow, Plain);
     else for (let index = from; index < to; index++) putRow(index, rows[index]);
@@ -87,12 +87,12 @@ export function encodeColumns(columns: unknown, expected: Expected): Table {
   if (!isKeyed(columns)) throw mustBe(`${caller}: the columns`, "an object of arrays", columns);
   const given = columnsOf(columns, expected);
   const rows = commonLength(given, caller);
-  const table = tableOf(new Intake(inTable(caller), extraKeys === "ignore"));
+  const table = tableOf(new Conversion(inTable(caller), extraKeys === "ignore"));
 
   const buffers: Buffers = [];
   const lent: [string, TypedArray][] = [];
   const schema = given.map(({ name, values, declared = elementType(values) }): Field => {
-    if (declared === undefined || !isTypedArray(values) || !crossesAs(values, declared) || rows === 0) {
+    if (declared === undefined || !isTypedArray(values) || !hasLayoutOf(values, declared) || rows === 0) {
       return [name, encodeList(values, rows, new Column(table, name, declared, rows), buffers)];
     }
     lent.push([name, values]);
@@ -108,7 +108,7 @@ export function encodeColumns(columns: unknown, expected: Expected): Table {
 /** The first `count` results of the user's function `name`, as one column. */
 export function encodeResults(results: ArrayLike<unknown>, count: number, type: TypeSpec, name: string): Buffers {
   // A place in a batch would not tell the user which row it was.
-  const table = tableOf(new Intake(({ path }) => `the result of ${quoted(name)}${fieldsText(path.slice(1))}`));
+  const table = tableOf(new Conversion(({ path }) => `the result of ${quoted(name)}${fieldsText(path.slice(1))}`));
   const buffers: Buffers = [];
   encodeList(results, count, new Column(table, name, type, count), buffers);
   return buffers;

@@ -3,10 +3,10 @@
 import { PipeframeError, quoted } from "../error";
 import type { TypeSpec } from "../generated/wire";
 import { inThisRealm } from "../realm";
-import { ARRAY_CLASSES, copyInto, isNumericType, type NumericType, type TypedArray } from "./arrays";
 import type { Field } from "./column";
+import { typeWithArticle } from "./conversion";
 import { fillCells, fillRows, floatSlots, Parts, readersOf, type Slice, slots } from "./decode";
-import { typeWithArticle } from "./intake";
+import { ARRAY_CLASSES, copyInto, isNumericType, type NumericType, type TypedArray } from "./typed-arrays";
 
 /** A form of result for one schema. */
 export interface Output<Result> {

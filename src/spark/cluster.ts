@@ -3,8 +3,8 @@
 import { Buffer } from "node:buffer";
 import { invalid, PipeframeError, quoted } from "../error";
 import { schemaOf } from "../frame/about";
+import { finishNow } from "../frame/coroutine";
 import { asFrame, atOnce, type Finish, into, notify, run, type Task } from "../frame/query";
-import { finishNow } from "../frame/steps";
 import type { FrameId, Job, SparkGoal, Writing } from "../generated/wire";
 import { type Cluster, Frame, handleOf } from "../handle";
 import * as native from "../native";

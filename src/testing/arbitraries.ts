@@ -8,7 +8,7 @@ import { encodeSchema } from "../schema";
 import type { Declared } from "../typing/columns";
 import type { Schema } from "../typing/data-type";
 import type { DataFrame } from "../typing/frame";
-import { cells, floats, integers, texts } from "./cells";
+import { cells, floats, integers, texts } from "./cell-arbitraries";
 import type { FastCheck } from "./fast-check";
 
 /**

@@ -7,9 +7,9 @@ import { equals } from "../expr";
 import { isNode } from "../expr/node";
 import { isFrame } from "../handle";
 import { builtInName } from "../realm";
-import { isList } from "../rows/values";
+import { isList } from "../rows/type-guards";
 import { isError, printed } from "./failure";
-import { frameDifference } from "./frames";
+import { frameDifference } from "./frame-difference";
 import { unmatched } from "./unordered";
 
 export interface Rules {

@@ -6,8 +6,8 @@
 
 export { boolean, float, frame, int, list, string } from "./arbitraries";
 export type { Arbitrary, Bounds, Drawn, Lengths, Source } from "./arbitraries";
-export { expectApprox, expectEqual, expectNotEqual, type EqualOptions } from "./equality";
+export { expectApprox, expectEqual, expectNotEqual, type EqualOptions } from "./equality-checks";
 export { mock, verify, when, type Calls, type Stub } from "./mock";
-export { expectErr, expectOk, expectThrows, type ErrorPattern } from "./outcomes";
+export { expectErr, expectOk, expectThrows, type ErrorPattern } from "./error-checks";
 export { forAll, type ForAllOptions, type Verdict } from "./property";
-export { expectFalse, expectNone, expectSome, expectTrue } from "./values";
+export { expectFalse, expectNone, expectSome, expectTrue } from "./value-checks";

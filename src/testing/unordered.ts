@@ -2,7 +2,7 @@
 
 import { isDate } from "node:util/types";
 import { isPlainObject } from "../args";
-import { isList } from "../rows/values";
+import { isList } from "../rows/type-guards";
 import { printed } from "./failure";
 
 /** How many rows or cells a message shows. */

@@ -26,6 +26,6 @@ export type * from "./nodes";
 export type * from "./operands";
 export type * from "./params";
 export type * from "./pipe";
-export type * from "./results";
+export type * from "./inference";
 export type * from "./steps";
 export type * from "./verbs";

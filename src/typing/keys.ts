@@ -4,8 +4,8 @@ import type { At, IsOpen, Names, Others, Pair, Pairs } from "./columns";
 import type { In, Inferring, OnceKnown, Sealed } from "./context";
 import type { IsAny } from "./data-type";
 import type { Expr, Typed } from "./expr";
+import type { Ref, Resolve } from "./inference";
 import type { Needs, Of } from "./kinds";
-import type { Ref, Resolve } from "./results";
 
 /**
  * A column's name or an expression.

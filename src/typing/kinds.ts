@@ -4,7 +4,7 @@ import type { IsOpen } from "./columns";
 import type { OnceKnown } from "./context";
 import type { Decimal, IsAny, Time } from "./data-type";
 import type { Literal, Typed } from "./expr";
-import type { Ref, TypeOf, Waiting } from "./results";
+import type { Ref, TypeOf, Waiting } from "./inference";
 
 /** The static types of numbers. @category Type machinery */
 export type Numeric = number | bigint | Decimal;

@@ -5,10 +5,10 @@ import type { Asking } from "./context";
 import type { IsAny, Static, Value } from "./data-type";
 import type { Expr, Typed } from "./expr";
 import type { DataFrame } from "./frame";
+import type { Combine, OperandOf } from "./inference";
 import type { Items, KeyNeeds, Name, Several } from "./keys";
 import type { Arg, KindOf, Needs, Span } from "./kinds";
 import type { Param } from "./params";
-import type { Combine, OperandOf } from "./results";
 import type { OldNames } from "./verbs";
 
 /** A value of the type `T` that is the same for every row. @category Type machinery */

@@ -7,8 +7,8 @@
 import type { Known } from "./columns";
 import type { Asking } from "./context";
 import type { Expr } from "./expr";
+import type { Apply, Combine, OperandOf, Rule, TypeOf, Waiting } from "./inference";
 import type { Fitting, Kind, Needs, Peer, Taken } from "./kinds";
-import type { Apply, Combine, OperandOf, Rule, TypeOf, Waiting } from "./results";
 
 /** An expression that is named by its text. @category Type machinery */
 export type Result<T, R = never, S = unknown> = Asking<S, Expr<T, string, R>>;

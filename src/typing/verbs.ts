@@ -9,11 +9,11 @@ import type { Following, In, Sealed } from "./context";
 import type { Decimal, IsAny } from "./data-type";
 import type { Typed } from "./expr";
 import type { DataFrame } from "./frame";
+import type { Common, Resolve, Rules } from "./inference";
 import type { ColumnExprs, KeyNeeds, Listed, Made, NameOf, Undecided } from "./keys";
 import type { KindOf, Needs, Unmet } from "./kinds";
 import type { Bound, ParamsIn, ParamsOf, WithParams } from "./params";
 import type { Pipeable } from "./pipe";
-import type { Common, Resolve, Rules } from "./results";
 
 /** `T`, or else the `Problems`, which the compiler then quotes. @category Type machinery */
 export type Checked<Problems, T> = [Problems] extends [never] ? T : NoInfer<Problems>;

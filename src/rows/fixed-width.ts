@@ -4,7 +4,7 @@
 import { isDate } from "node:util/types";
 import type { TypeSpec } from "../generated/wire";
 import type { Buffers } from "../native";
-import { ARRAY_CLASSES, grown, type NumberArray, zeros } from "./arrays";
+import { ARRAY_CLASSES, grown, type NumberArray, zeros } from "./typed-arrays";
 
 /** Stores what is not null; its column keeps the validity. */
 export interface Cells {

@@ -12,7 +12,7 @@ import type { Reader } from "./decode";
  * Puts `rows[from]` to `rows[to - 1]` into `fields`. `Plain` is the `Object` of the rows' realm, and a row of any other
  * class goes to `putRow`.
  */
-export type RowIntake = (
+export type RowEncoder = (
   rows: readonly unknown[],
   from: number,
   to: number,
@@ -25,10 +25,10 @@ export type RowIntake = (
 export type RowBuilder = (readers: readonly Reader[], count: number, out: unknown[], offset: number) => void;
 
 /** The loop for `fields` as they are now, if `rows` more rows make it worth having. */
-export function compiledIntake(fields: Fields, rows: number): RowIntake | undefined {
+export function compiledEncoder(fields: Fields, rows: number): RowEncoder | undefined {
   const { names } = fields;
-  if (fields.extraKeys !== "ignore") return compiled("listed", names, rows, () => intakeSource(names, "listed"));
-  return remembered(fields.declared, () => compiled("declared", names, rows, () => intakeSource(names, "declared")));
+  if (fields.extraKeys !== "ignore") return compiled("listed", names, rows, () => encoderSource(names, "listed"));
+  return remembered(fields.declared, () => compiled("declared", names, rows, () => encoderSource(names, "declared")));
 }
 
 /** The loop that makes objects with `names`, if `rows` more rows make it worth having. */
@@ -64,7 +64,7 @@ const putSource = (at: number, read: string): string => `
     column${at}.cells.put(index, value);
   }`;
 
-function intakeSource(names: readonly string[], kind: "declared" | "listed"): string {
+function encoderSource(names: readonly string[], kind: "declared" | "listed"): string {
   const readDeclared = (at: number, name: string): string =>
     name in Object.prototype ? `Object.hasOwn(row, name${at}) ? row[name${at}] : undefined` : `row[name${at}]`;
   const putValues =

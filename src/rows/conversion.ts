@@ -17,7 +17,7 @@ export interface Place {
  */
 export const MAX_CELLS = 2 ** 30;
 
-export class Intake {
+export class Conversion {
   private cells = 0;
 
   /**

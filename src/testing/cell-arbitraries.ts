@@ -2,7 +2,7 @@
 
 import type { Arbitrary } from "fast-check";
 import type { TypeSpec } from "../generated/wire";
-import { INTEGER_RANGES } from "../rows/cells";
+import { INTEGER_RANGES } from "../rows/fixed-width";
 import type { FastCheck } from "./fast-check";
 
 const DAY = 86_400_000;

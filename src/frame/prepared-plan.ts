@@ -3,13 +3,13 @@
 import { entriesOf, mustBe, optionsOf } from "../args";
 import type { FrameId, Value } from "../generated/wire";
 import { Frame, type Handle, handleOf } from "../handle";
+import { encodeValue } from "../literals";
 import * as native from "../native";
 import { encodeColumns, encodeRows, type Table } from "../rows/encode";
+import { emptyInstancesOf } from "../rows/hidden-classes";
 import { columnsOutput, type Output, rowsOutput, typedArraysOutput } from "../rows/output";
-import { specimensOf } from "../rows/specimens";
-import { isKeyed } from "../rows/values";
+import { isKeyed } from "../rows/type-guards";
 import type { SchemaSpec } from "../schema";
-import { encodeValue } from "../value";
 import { schemaOf } from "./about";
 import {
   asFrame,
@@ -38,12 +38,12 @@ interface Run {
 }
 
 /** A step's plan over a placeholder. It holds both frames, which would otherwise be freed, and owns those of each run. */
-export class Template {
+export class PreparedPlan {
   private readonly output: Output<unknown> | undefined;
   private readonly finish: Finish<unknown>;
   private readonly compiled: number | null;
   /** Never read: it is enough that they exist. */
-  readonly specimens: unknown;
+  readonly keptAlive: unknown;
 
   constructor(
     private readonly schema: SchemaSpec,
@@ -58,7 +58,7 @@ export class Template {
     this.output = outputOf?.(schemaOf(handle), "prepare");
     this.finish = this.output ? into(this.output) : asFrame;
     this.compiled = native.compile(handle.id, handleOf(placeholder, "prepare").id, this);
-    this.specimens = this.compiled === null ? undefined : specimensOf(schema, schemaOf(handle));
+    this.keptAlive = this.compiled === null ? undefined : emptyInstancesOf(schema, schemaOf(handle));
   }
 
   async run(input: unknown, options: unknown): Promise<unknown> {

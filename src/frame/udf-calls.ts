@@ -7,8 +7,8 @@ import type { Field } from "../rows/column";
 import { slots } from "../rows/decode";
 import { encodeResults } from "../rows/encode";
 import { arraysOutput } from "../rows/output";
-import { isList, lengthOf, shownCell } from "../rows/values";
-import { assemble, type Steps } from "./steps";
+import { isList, lengthOf, shownCell } from "../rows/type-guards";
+import { assemble, type Steps } from "./coroutine";
 
 /** How many calls make a step. Few, because nothing is known of how long one takes. */
 const STEP_CALLS = 64;

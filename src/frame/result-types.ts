@@ -1,6 +1,6 @@
 // The static types of the forms that a result takes, besides rows.
 
-import type { BigIntArray, NumberArray } from "../rows/arrays";
+import type { BigIntArray, NumberArray } from "../rows/typed-arrays";
 import type { Names, Others } from "../typing/columns";
 import type { Value } from "../typing/data-type";
 

@@ -3,8 +3,8 @@
 import { Buffer } from "node:buffer";
 import type { TypeSpec } from "../generated/wire";
 import type { Buffers } from "../native";
-import { accumulate, grown, isBytes, trueLength, zeros } from "./arrays";
-import type { Cells, Site } from "./cells";
+import type { Cells, Site } from "./fixed-width";
+import { accumulate, grown, isBytes, trueLength, zeros } from "./typed-arrays";
 
 /** How many UTF-16 units are joined before they are encoded. */
 const RUN_UNITS = 8192;
@@ -139,8 +139,8 @@ class Bytes {
     if (this.used > MAX_BYTES) throw this.site.tooLarge(index, `${MAX_BYTES} bytes in one column`);
 
     // The cells so far foretell the rest, within a bound in case they are unusual.
-    const foretold = Math.min((this.used * this.site.capacity) / (index + 1), this.used * 64) * 1.125;
-    const larger = Buffer.allocUnsafe(Math.min(Math.ceil(Math.max(foretold, this.buffer.length * 1.5)), MAX_BYTES));
+    const estimate = Math.min((this.used * this.site.capacity) / (index + 1), this.used * 64) * 1.125;
+    const larger = Buffer.allocUnsafe(Math.min(Math.ceil(Math.max(estimate, this.buffer.length * 1.5)), MAX_BYTES));
     if (offset > 0) this.buffer.copy(larger, 0, 0, offset);
     this.buffer = larger;
     return offset;

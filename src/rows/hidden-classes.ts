@@ -4,13 +4,13 @@
 
 import type { Buffers } from "../native";
 import { type Field, Fields, tableOf } from "./column";
+import { Conversion, inTable } from "./conversion";
 import { Parts, readersOf, type Slice } from "./decode";
-import { Intake, inTable } from "./intake";
 
 /** An empty instance of each class that converting these schemas uses, for the caller to keep. */
-export function specimensOf(input: readonly Field[], output: readonly Field[]): unknown {
+export function emptyInstancesOf(input: readonly Field[], output: readonly Field[]): unknown {
   const fieldsOf = (schema: readonly Field[]): Fields =>
-    new Fields(tableOf(new Intake(inTable(""), true)), schema, "ignore", 0);
+    new Fields(tableOf(new Conversion(inTable(""), true)), schema, "ignore", 0);
   // Without rows, the buffers on the way in serve for the way out.
   const buffers: Buffers = [];
   fieldsOf(output).finish(0, buffers);

@@ -4,13 +4,13 @@ import { mustBe, optional, optionsOf } from "../args";
 import type { Job } from "../generated/wire";
 import { Frame, NO_FUNCTIONS, published } from "../handle";
 import * as native from "../native";
-import type { TypedArray } from "../rows/arrays";
 import { encodeColumns, encodeRows, type Expected, type Table } from "../rows/encode";
+import type { TypedArray } from "../rows/typed-arrays";
 import { encodeSchema } from "../schema";
 import type { Declared, Inferred, Merge, Open } from "../typing/columns";
 import type { Schema } from "../typing/data-type";
 import type { DataFrame } from "../typing/frame";
-import { bytesOf } from "./inputs";
+import { bytesOf } from "./io";
 import { asFrame, runSync } from "./query";
 
 /**

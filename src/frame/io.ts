@@ -7,9 +7,9 @@ import { isAnyArrayBuffer, isSharedArrayBuffer } from "node:util/types";
 import { mustBe, oneOrMany, text } from "../args";
 import { invalid, PipeframeError, quoted, shown } from "../error";
 import { tagOf } from "../realm";
-import { isBytes, trueLength } from "../rows/arrays";
+import { isBytes, trueLength } from "../rows/typed-arrays";
 import type { Host } from "../typing/host";
-import { reasonOf } from "./calls";
+import { reasonOf } from "./udf-calls";
 
 /**
  * The name of a file, or a `file:` URL. A relative one starts at the working directory of the moment of the call.

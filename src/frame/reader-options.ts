@@ -95,7 +95,7 @@ const FORMAT_OPTIONS: Readonly<Record<Format, readonly string[]>> = {
 };
 
 /** @internal */
-export interface ReadingPlan {
+export interface ReaderSettings {
   /** Without paths yet. */
   readonly reading: Reading;
   readonly functions: Functions;
@@ -103,7 +103,12 @@ export interface ReadingPlan {
 }
 
 /** @internal The checked options of `caller`. A scan runs no query, so it takes no signal. */
-export function readingPlan(caller: string, format: Format, options: unknown, kind: "scan" | "read"): ReadingPlan {
+export function readerSettings(
+  caller: string,
+  format: Format,
+  options: unknown,
+  kind: "scan" | "read",
+): ReaderSettings {
   const known = [...FILE_OPTIONS, ...FORMAT_OPTIONS[format], ...(kind === "read" ? QUERY_OPTIONS : [])];
   const given = optionsOf(options, caller, known);
   const option = <T>(name: string, check: Check<T>): T | undefined =>

@@ -6,10 +6,10 @@ import { AGGREGATES, FUNCTIONS, OPERATORS, POSITIONALS } from "../generated/cons
 import type { Expr as Wire } from "../generated/wire";
 import { isFrame } from "../handle";
 import type { ExprNode } from "../typing/nodes";
-import { windowFrame } from "./frame-bounds";
 import { make, type Node } from "./node";
 import { dataType, literalValue, operand } from "./operand";
-import { userFunctionOf } from "./user-function";
+import { userFunctionOf } from "./udf-registry";
+import { windowFrame } from "./window-frame";
 
 type Fields = Readonly<Record<string, Check<unknown>>>;
 

@@ -5,9 +5,9 @@ import { PipeframeError } from "../error";
 import type { Expr, FrameId, TypeSpec, Verb } from "../generated/wire";
 import { type Handle, NO_FUNCTIONS } from "../handle";
 import * as native from "../native";
-import { isNumericType } from "../rows/arrays";
 import type { Field } from "../rows/column";
 import { arraysOutput } from "../rows/output";
+import { isNumericType } from "../rows/typed-arrays";
 import { atOnce, into, runSync, type Task } from "./query";
 
 /** How many rows and columns are shown from each end of a long table. */

@@ -3,7 +3,7 @@
 import { isDate } from "node:util/types";
 import { shown } from "../error";
 import { builtInName, inheritsBuiltIn, tagOf } from "../realm";
-import { isTypedArray, trueLength } from "./arrays";
+import { isTypedArray, trueLength } from "./typed-arrays";
 
 export type Keyed = Readonly<Record<string, unknown>>;
 

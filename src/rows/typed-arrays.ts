@@ -82,7 +82,7 @@ export const isBytes = (value: unknown): value is Uint8Array => className(value)
 export const trueLength = (array: TypedArray): number => Reflect.get(INTRINSICS, "length", array);
 
 /** Whether the addon can copy `array` as a column of `type`. Another thread could change a shared one meanwhile. */
-export const crossesAs = (array: TypedArray, type: unknown): boolean =>
+export const hasLayoutOf = (array: TypedArray, type: unknown): boolean =>
   isNumericType(type) &&
   type === elementType(array) &&
   className(array) === ARRAY_CLASSES[type].name &&

@@ -3,16 +3,16 @@
 import { PipeframeError } from "../error";
 import type * as wire from "../generated/wire";
 import { type Cluster, handleOf, NO_FUNCTIONS, type Functions, type UserFunction } from "../handle";
+import { decodeValue } from "../literals";
 import { decodeType, encodeType } from "../schema";
 import type { FunctionInfo } from "../typing/expr";
 import type { ExprNode } from "../typing/nodes";
-import { decodeValue } from "../value";
 import { fold, placeChildren } from "./children";
 import { checkLimits, encodedValue, make, type Node } from "./node";
-import { infoOf, userFunctionOf } from "./user-function";
+import { infoOf, userFunctionOf } from "./udf-registry";
 
 /** One request to the addon, and the frames and functions that it mentions. */
-export class Crossing {
+export class Serializer {
   /** Where the frames run, if not all here. */
   cluster: Cluster | undefined;
   readonly #caller: string;
