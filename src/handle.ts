@@ -3,33 +3,11 @@
 import { inspect } from "node:util";
 import { isPromise } from "node:util/types";
 import { invalid, isFromAnotherCopy, ONE_COPY_HINT, showAs, shown } from "./error";
-import type { Finish, Task } from "./frame/query";
-import type { FrameId, Udf } from "./generated/wire";
+import type { FrameId } from "./generated/wire";
 import * as native from "./native";
 import { applySteps } from "./pipe";
-import type { Output } from "./rows/output";
+import { type Cluster, type Functions, NO_FUNCTIONS } from "./task";
 import type { DataFrame } from "./typing/frame";
-
-/** A function of the user's own, as a query calls it. */
-export interface UserFunction {
-  /** What crosses; its `id` is the key in `Functions`. */
-  readonly declared: Udf;
-  /** A udf of one row, a udf of whole arrays, or a udaf. */
-  readonly mode: "row" | "batch" | "group";
-  readonly run: (...args: unknown[]) => unknown;
-}
-
-export type Functions = ReadonlyMap<number, UserFunction>;
-
-export const NO_FUNCTIONS: Functions = new Map();
-
-/** Where a frame runs whose rows are on other machines. `spark/` has the only one. */
-export interface Cluster {
-  /** In place of `run` in frame/query.ts. */
-  run<Result>(task: Task, finish: Finish<Result>): Promise<Result>;
-  /** The rows of a `Stream`, in slices of any size. */
-  slices(task: Task, output: Output<unknown[]>): AsyncIterable<unknown[]>;
-}
 
 interface Origin {
   /** Every function that the plan, its inputs or its subqueries call. */

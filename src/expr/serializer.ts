@@ -2,9 +2,10 @@
 
 import { PipeframeError } from "../error";
 import type * as wire from "../generated/wire";
-import { type Cluster, handleOf, NO_FUNCTIONS, type Functions, type UserFunction } from "../handle";
+import { handleOf } from "../handle";
 import { decodeValue } from "../literals";
 import { decodeType, encodeType } from "../schema";
+import { type Cluster, NO_FUNCTIONS, type Functions, type UserFunction } from "../task";
 import type { FunctionInfo } from "../typing/expr";
 import type { ExprNode } from "../typing/nodes";
 import { fold, placeChildren } from "./children";

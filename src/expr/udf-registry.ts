@@ -1,7 +1,7 @@
 // The link between a user's JS function and what a node shows of it, which is plain data.
 
-import type { UserFunction } from "../handle";
 import { decodeType } from "../schema";
+import type { UserFunction } from "../task";
 import type { FunctionInfo } from "../typing/expr";
 
 const registered = new WeakMap<object, UserFunction>();

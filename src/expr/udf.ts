@@ -3,8 +3,8 @@
 import { callback, flag, listOf, optionsOf, text } from "../args";
 import { refuseDescription } from "../descriptions";
 import { invalid } from "../error";
-import type { UserFunction } from "../handle";
 import { encodeType } from "../schema";
+import type { UserFunction } from "../task";
 import type { In } from "../typing/context";
 import type { DataType, Input, Static } from "../typing/data-type";
 import type { ArgNeeds, Args, Arrays, Cells } from "../typing/operands";

@@ -43,11 +43,11 @@ function iterate(frame: unknown, size: number, options: QueryOptions): AsyncIter
 
   async function* generate(): AsyncGenerator<unknown[], void> {
     const handle = handleOf(frame, "batches");
-    const output = rowsOutput(schemaOf(handle));
     const task = { job: { Stream: handle.id }, functions: handle.functions, options };
     if (handle.cluster) {
-      return yield* regrouped(handle.cluster.slices(task, output), size, async () => options.signal?.throwIfAborted());
+      return yield* regrouped(handle.cluster.slices(task), size, async () => options.signal?.throwIfAborted());
     }
+    const output = rowsOutput(schemaOf(handle));
     const query = new Query(task);
     try {
       query.closeOnAbort();

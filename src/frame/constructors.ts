@@ -2,11 +2,12 @@
 
 import { mustBe, optional, optionsOf } from "../args";
 import type { Job } from "../generated/wire";
-import { Frame, NO_FUNCTIONS, published } from "../handle";
+import { Frame, published } from "../handle";
 import * as native from "../native";
 import { encodeColumns, encodeRows, type Expected, type Table } from "../rows/encode";
 import type { TypedArray } from "../rows/typed-arrays";
 import { encodeSchema } from "../schema";
+import { NO_FUNCTIONS } from "../task";
 import type { Declared, Inferred, Merge, Open } from "../typing/columns";
 import type { Schema } from "../typing/data-type";
 import type { DataFrame } from "../typing/frame";

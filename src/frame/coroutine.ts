@@ -4,8 +4,7 @@ import { PipeframeError } from "../error";
 import * as native from "../native";
 import type { Slice } from "../rows/decode";
 import type { Output } from "../rows/output";
-
-export type Steps<Result> = Generator<void, Result, void>;
+import type { Steps } from "../task";
 
 export function finishNow<Result>(steps: Steps<Result>): Result {
   for (;;) {

@@ -3,11 +3,12 @@
 import { inspect, types } from "node:util";
 import { PipeframeError } from "../error";
 import type { Expr, FrameId, TypeSpec, Verb } from "../generated/wire";
-import { type Handle, NO_FUNCTIONS } from "../handle";
+import type { Handle } from "../handle";
 import * as native from "../native";
 import type { Field } from "../rows/column";
 import { arraysOutput } from "../rows/output";
 import { isNumericType } from "../rows/typed-arrays";
+import { NO_FUNCTIONS } from "../task";
 import { atOnce, into, runSync, type Task } from "./query";
 
 /** How many rows and columns are shown from each end of a long table. */

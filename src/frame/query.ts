@@ -4,39 +4,15 @@ import { performance } from "node:perf_hooks";
 import { setImmediate } from "node:timers/promises";
 import { callback, mustBe, optional, optionsOf } from "../args";
 import { PipeframeError } from "../error";
-import type { Event, Job } from "../generated/wire";
-import { type Cluster, Frame, type Functions, type UserFunction } from "../handle";
+import type { Event } from "../generated/wire";
+import { Frame } from "../handle";
 import * as native from "../native";
 import type { Output } from "../rows/output";
-import type { Host } from "../typing/host";
-import { assemble, finishNow, type Steps } from "./coroutine";
+import type { Finish, QueryOptions, Steps, Task, UserFunction } from "../task";
+import { assemble, finishNow } from "./coroutine";
 import { answerCall, failureOf } from "./udf-calls";
 
-/**
- * How far a query has come.
- *
- * @category Types
- */
-export interface Progress {
-  /** The rows that have been read so far. */
-  readonly rows: number;
-  /** The bytes of input that have been read so far. A writer that reads no file has null, and at its end what it wrote. */
-  readonly bytes: number | null;
-  /** The size of the input, or null if it is not known. */
-  readonly totalBytes: number | null;
-}
-
-/**
- * What every function that runs a query takes.
- *
- * @category Options
- */
-export interface QueryOptions {
-  /** Stops the query, which then fails with the signal's reason. */
-  readonly signal?: Host<"AbortSignal"> | undefined;
-  /** Called now and then while a long query runs. */
-  readonly onProgress?: (progress: Progress) => void;
-}
+export type { Finish, QueryOptions, Task };
 
 export const QUERY_OPTIONS = ["signal", "onProgress"] as const;
 
@@ -56,19 +32,6 @@ function abortSignal(value: unknown, what: string): AbortSignal {
     return value as AbortSignal;
   throw mustBe(what, "an AbortSignal", value);
 }
-
-/** A job and all that running it needs. */
-export interface Task {
-  readonly job: Job;
-  /** The input of a `Read` without paths. */
-  readonly bytes?: Uint8Array;
-  readonly functions: Functions;
-  readonly cluster?: Cluster;
-  readonly options: QueryOptions;
-}
-
-/** Makes a result of a query that is done, and has `rows` rows. */
-export type Finish<Result> = (query: native.QueryId, rows: number) => Steps<Result>;
 
 export async function run<Result>(task: Task, finish: Finish<Result>): Promise<Result> {
   if (task.cluster) return task.cluster.run(task, finish);

@@ -2,8 +2,8 @@
 
 import { callback, type Check, count, flag, listOf, oneOrMany, optional, optionsOf, text } from "../args";
 import type { BadRow, CsvReading, Format, Reading, Udf } from "../generated/wire";
-import { type Functions, NO_FUNCTIONS } from "../handle";
 import { encodeSchema } from "../schema";
+import { type Functions, NO_FUNCTIONS } from "../task";
 import type { At, Build, Declared, Merge, Open, Pair } from "../typing/columns";
 import type { Schema } from "../typing/data-type";
 import { QUERY_OPTIONS, type QueryOptions, queryOptions } from "./query";

@@ -1,14 +1,14 @@
 // Applies a function of the user's own to the table that a query hands over, and sends the results back.
 
 import { PipeframeError, quoted, shown } from "../error";
-import type { UserFunction } from "../handle";
 import * as native from "../native";
 import type { Field } from "../rows/column";
 import { slots } from "../rows/decode";
 import { encodeResults } from "../rows/encode";
 import { arraysOutput } from "../rows/output";
 import { isList, lengthOf, shownCell } from "../rows/type-guards";
-import { assemble, type Steps } from "./coroutine";
+import type { Steps, UserFunction } from "../task";
+import { assemble } from "./coroutine";
 
 /** How many calls make a step. Few, because nothing is known of how long one takes. */
 const STEP_CALLS = 64;

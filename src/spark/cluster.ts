@@ -6,9 +6,10 @@ import { schemaOf } from "../frame/about";
 import { finishNow } from "../frame/coroutine";
 import { asFrame, atOnce, type Finish, into, notify, run, type Task } from "../frame/query";
 import type { FrameId, Job, SparkGoal, Writing } from "../generated/wire";
-import { type Cluster, Frame, handleOf } from "../handle";
+import { Frame, handleOf } from "../handle";
 import * as native from "../native";
-import { arraysOutput, type Output } from "../rows/output";
+import { arraysOutput, rowsOutput } from "../rows/output";
+import type { Cluster } from "../task";
 import { remote } from "./errors";
 import { type Batch, batchesOf } from "./execution";
 import { files, localRows, renamed, rowsOf, type Source, sql, written } from "./relations";
@@ -42,8 +43,9 @@ export class SparkCluster implements Cluster {
     );
   }
 
-  async *slices(task: Task, output: Output<unknown[]>): AsyncGenerator<unknown[], void> {
+  async *slices(task: Task): AsyncGenerator<unknown[], void> {
     using frame = copyOf(task.job);
+    const output = rowsOutput(schemaOf(handleOf(frame, "batches")));
     for await (const batch of this.batches(frame, "Rows", task)) {
       using held = await received(frame, [batch], task);
       yield await run(locally(task, { Collect: handleOf(held, "batches").id }), into(output));

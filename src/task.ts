@@ -1,0 +1,68 @@
+// What it takes to run a query, here or on a cluster. Frames refer to these types, so this module must not know frames.
+
+import type { Job, Udf } from "./generated/wire";
+import type { QueryId } from "./native";
+import type { Host } from "./typing/host";
+
+/** A job and all that running it needs. */
+export interface Task {
+  readonly job: Job;
+  /** The input of a `Read` without paths. */
+  readonly bytes?: Uint8Array;
+  readonly functions: Functions;
+  readonly cluster?: Cluster;
+  readonly options: QueryOptions;
+}
+
+/** Makes a result of a query that is done, and has `rows` rows. */
+export type Finish<Result> = (query: QueryId, rows: number) => Steps<Result>;
+
+/** Synchronous work that yields wherever the event loop may run. */
+export type Steps<Result> = Generator<void, Result, void>;
+
+/**
+ * How far a query has come.
+ *
+ * @category Types
+ */
+export interface Progress {
+  /** The rows that have been read so far. */
+  readonly rows: number;
+  /** The bytes of input that have been read so far. A writer that reads no file has null, and at its end what it wrote. */
+  readonly bytes: number | null;
+  /** The size of the input, or null if it is not known. */
+  readonly totalBytes: number | null;
+}
+
+/**
+ * What every function that runs a query takes.
+ *
+ * @category Options
+ */
+export interface QueryOptions {
+  /** Stops the query, which then fails with the signal's reason. */
+  readonly signal?: Host<"AbortSignal"> | undefined;
+  /** Called now and then while a long query runs. */
+  readonly onProgress?: (progress: Progress) => void;
+}
+
+/** A function of the user's own, as a query calls it. */
+export interface UserFunction {
+  /** What crosses; its `id` is the key in `Functions`. */
+  readonly declared: Udf;
+  /** A udf of one row, a udf of whole arrays, or a udaf. */
+  readonly mode: "row" | "batch" | "group";
+  readonly run: (...args: unknown[]) => unknown;
+}
+
+export type Functions = ReadonlyMap<number, UserFunction>;
+
+export const NO_FUNCTIONS: Functions = new Map();
+
+/** Where a frame runs whose rows are on other machines. `spark/` has the only one. */
+export interface Cluster {
+  /** In place of `run` in frame/query.ts. */
+  run<Result>(task: Task, finish: Finish<Result>): Promise<Result>;
+  /** The rows of a `Stream`, in slices of any size. */
+  slices(task: Task): AsyncIterable<unknown[]>;
+}
