@@ -7,7 +7,7 @@ import { PipeframeError } from "./error";
 
 const { version } = require("../package.json") as { version: string };
 
-/** As napi names them. npm/ has a package for each. */
+/** The platforms that have a prebuilt package in npm/, under napi's names for them. */
 const PREBUILT = [
   "linux-x64-gnu",
   "linux-x64-musl",
@@ -23,7 +23,7 @@ const FROM_SOURCE = "build pipeframe from its source with `npm run build`";
 function platform(): string {
   const name = `${process.platform}-${process.arch}`;
   if (process.platform !== "linux") return process.platform === "win32" ? `${name}-msvc` : name;
-  // The C library that this process has loaded, since a machine may have both.
+  // Ask which C library this process has loaded, since a machine may have both glibc and musl.
   const loaded = existsSync("/proc/self/maps") ? readFileSync("/proc/self/maps", "latin1") : undefined;
   return `${name}-${(loaded?.includes("ld-musl-") ?? existsSync("/etc/alpine-release")) ? "musl" : "gnu"}`;
 }

@@ -1,11 +1,11 @@
-// Checks of the shape of JS arguments. Names and types are the addon's to check.
+// Checks the shape of JS arguments. The addon checks column names and data types.
 //
-// `what` names the argument as a message starts, such as `sort: descending` or `limit: the count`.
+// `what` is the argument's name at the start of a message, such as `sort: descending` or `limit: the count`.
 
 import { invalid, PipeframeError, quoted, shown } from "./error";
 import { isFrame } from "./handle";
 
-/** A check that gives its value back with a type. */
+/** Validates an argument, and returns it with a narrower type. */
 export type Check<T> = (value: unknown, what: string) => T;
 
 export function mustBe(what: string, expected: string, value: unknown): PipeframeError {
@@ -15,7 +15,7 @@ export function mustBe(what: string, expected: string, value: unknown): Pipefram
 
 const LONE_SURROGATE = /\p{Surrogate}/u;
 
-/** Whether `value` has a UTF-8 form. */
+/** Whether `value` can be encoded as UTF-8, which means that it has no lone surrogate. */
 export const isWellFormed = (value: string): boolean => !LONE_SURROGATE.test(value);
 
 /** Whether `value` is an object literal, from this realm or another, or has no prototype. */
@@ -80,7 +80,7 @@ export function entriesOf<T>(value: unknown, what: string, item: Check<T>): [nam
   ]);
 }
 
-/** `undefined` for an argument that was left out. */
+/** Checks an optional argument. One that was left out gives `undefined`. */
 export const optional = <T>(value: unknown, what: string, check: Check<T>): T | undefined =>
   value === undefined ? undefined : check(value, what);
 

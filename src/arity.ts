@@ -9,7 +9,10 @@ type AnyFunction = (...args: never) => unknown;
 
 const strictForms = new WeakMap<AnyFunction, AnyFunction>();
 
-/** The one form of `fn` that refuses surplus arguments. If `fn` is async, it does so by rejecting. */
+/**
+ * Wraps `fn` so that it refuses surplus arguments, by rejecting if it is async. Each function gets one wrapper, however
+ * often this is called.
+ */
 export function strict<F extends AnyFunction>(name: string, fn: F): F {
   const known = strictForms.get(fn);
   if (known) return known as F;

@@ -25,7 +25,10 @@ export interface Handle extends Origin {
 
 let describe: (frame: Frame) => string = () => "DataFrame";
 
-/** Sets what `console.log` shows, which takes a query and so lives above this module. */
+/**
+ * Sets how `console.log` shows a frame. Showing one runs a query, so the code is in frame/, which this module must not
+ * import.
+ */
 export function describeFramesWith(describer: (frame: Frame) => string): void {
   describe = describer;
 }
@@ -36,7 +39,7 @@ const DISPOSE: typeof Symbol.dispose = Symbol.dispose ?? Symbol.for("Symbol.disp
 export class Frame {
   readonly #handle: Handle;
 
-  /** `make` gets the frame as the owner to pass to the addon. */
+  /** `make` creates the plan in the addon. It gets this frame as the owner, whose collection frees the plan. */
   constructor(make: (owner: object) => FrameId, { functions = NO_FUNCTIONS, held = false, cluster }: Origin = {}) {
     this.#handle = { id: make(this), functions, held, cluster };
     Object.freeze(this);
@@ -65,7 +68,9 @@ export class Frame {
   }
 }
 
-/** A frame under its public type. The schema exists only for the compiler, and the caller's signature states it. */
+/**
+ * Casts a frame to its public type. The schema `S` exists only for the compiler, and comes from the caller's signature.
+ */
 export const published = <S = any>(frame: Frame): DataFrame<S> => frame as unknown as DataFrame<S>;
 
 export const isFrame = (value: unknown): value is Frame => Frame.handle(value) !== undefined;
@@ -84,7 +89,7 @@ export class Grouped<Grouping> {
 showAs("a DataFrame", Frame, isFrame);
 showAs("groups", Grouped, (value) => value instanceof Grouped);
 
-/** The handle of what `caller` was given as a frame. */
+/** Returns the handle of a frame, or throws an error in the name of `caller` if `value` is no frame. */
 export function handleOf(value: unknown, caller: string): Handle {
   const handle = Frame.handle(value);
   if (handle) return handle;

@@ -1,4 +1,5 @@
-// Single JS values, such as literals and parameters, to and from the form that crosses. What JSON lacks is tagged.
+// Encodes single JS values, such as literals and parameters, as JSON for the addon, and decodes them. A value that JSON
+// cannot hold, such as a bigint or a Date, becomes a tagged object.
 
 import { Buffer } from "node:buffer";
 import { types } from "node:util";
@@ -11,7 +12,10 @@ import type { Literal } from "./typing/expr";
 
 const A_VALUE = "a string, number, bigint, boolean, Date, Uint8Array, array, plain object or null";
 
-/** The checked form of a value that the user gave. `undefined` is null inside an array or object, and refused alone. */
+/**
+ * Validates and encodes a value that the user gave. `undefined` is null inside an array or object, and is refused
+ * alone.
+ */
 export function encodeValue(value: unknown, what: string): Value {
   // An array that is shared counts each time, since it is written out each time.
   let size = 0;

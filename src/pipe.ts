@@ -18,7 +18,10 @@ export const pipe = ((value: unknown, ...steps: unknown[]) => applySteps(value, 
 
 const makersOfSteps = new WeakMap<object, string>();
 
-/** @internal Has `pipe` refuse `maker` as a step. It is for a function that cannot tell its subject from its argument. */
+/**
+ * @internal Makes `pipe` refuse `maker` as a step, as in `pipe(x, Expr.round)`. Such a function takes an expression as
+ * its optional argument, so it cannot notice that mistake itself.
+ */
 export function refuseBare(name: string, maker: (...args: never) => unknown): void {
   makersOfSteps.set(strict(name, maker), name);
 }
@@ -38,7 +41,8 @@ export function applySteps(value: unknown, steps: readonly unknown[]): unknown {
 }
 
 function notAllFunctions(steps: readonly unknown[]): PipeframeError {
-  // `toRows()` has rejected for want of a frame, and nobody else holds that Promise. Unhandled, it would end the process.
+  // A step written as `toRows()` is a rejected Promise that nobody else holds. Left unhandled, it would end the
+  // process.
   for (const step of steps) if (isPromise(step)) step.catch(() => {});
   const index = steps.findIndex((step) => typeof step !== "function");
   const hint = isPromise(steps[index])

@@ -1,4 +1,4 @@
-// Data types and schemas, between the form that users write and the form that crosses.
+// Converts data types and schemas between the form that users write and the wire format of the addon.
 
 import { entriesOf, integer, isPlainObject, listOf, mustBe, text } from "./args";
 import { PipeframeError } from "./error";
@@ -7,19 +7,19 @@ import type { TypeSpec } from "./generated/wire";
 import * as native from "./native";
 import type { DataType, Schema } from "./typing/data-type";
 
-/** A schema as it crosses: pairs, which keep their order. */
+/** A schema in the wire format. It is a list of pairs, since an object would not keep their order. */
 export type SchemaSpec = [name: string, type: TypeSpec][];
 
 const A_TYPE = 'a type such as "Int64", { Decimal: [10, 2] } or { List: "String" }';
 
-/** The checked form of a type that the user wrote. `what` names the argument, as in args.ts. */
+/** Validates and encodes a type that the user wrote. `what` names the argument, as in args.ts. */
 export function encodeType(type: unknown, what: string): TypeSpec {
   const spec = specOf(type, what, 0);
   if (!SIMPLE_TYPES.some((simple) => simple === spec)) checkExists(spec, what);
   return spec;
 }
 
-/** The checked form of a schema that the user wrote. */
+/** Validates and encodes a schema that the user wrote. */
 export const encodeSchema = (schema: unknown, what: string): SchemaSpec => entriesOf(schema, what, encodeType);
 
 /** The public form of a type, frozen. */
@@ -34,7 +34,7 @@ export function decodeType(spec: TypeSpec): DataType {
 export const decodeSchema = (schema: Readonly<SchemaSpec>): Schema =>
   Object.fromEntries(schema.map(([name, spec]) => [name, decodeType(spec)]));
 
-/** Refuses what lies inside too many lists and structs, as a type or a value that contains itself does. */
+/** Refuses a type or value that is nested too deeply, which also catches one that contains itself. */
 export function checkNesting(depth: number, what: string): void {
   if (depth <= MAX_TYPE_DEPTH) return;
   const problem = `has more than ${MAX_TYPE_DEPTH} levels of lists and structs, or contains itself`;

@@ -14,7 +14,7 @@ export interface Task {
   readonly options: QueryOptions;
 }
 
-/** Makes a result of a query that is done, and has `rows` rows. */
+/** Builds the JS result from a finished query, whose table has `rows` rows. */
 export type Finish<Result> = (query: QueryId, rows: number) => Steps<Result>;
 
 /** Synchronous work that yields wherever the event loop may run. */
@@ -48,9 +48,9 @@ export interface QueryOptions {
 
 /** A function of the user's own, as a query calls it. */
 export interface UserFunction {
-  /** What crosses; its `id` is the key in `Functions`. */
+  /** The declaration that is sent to the addon. Its `id` is the key in `Functions`. */
   readonly declared: Udf;
-  /** A udf of one row, a udf of whole arrays, or a udaf. */
+  /** Whether `run` is called for each row, once with whole arrays, or for each group as a udaf. */
   readonly mode: "row" | "batch" | "group";
   readonly run: (...args: unknown[]) => unknown;
 }
@@ -59,9 +59,9 @@ export type Functions = ReadonlyMap<number, UserFunction>;
 
 export const NO_FUNCTIONS: Functions = new Map();
 
-/** Where a frame runs whose rows are on other machines. `spark/` has the only one. */
+/** Runs the queries of frames whose rows are on other machines. The only implementation is in spark/. */
 export interface Cluster {
-  /** In place of `run` in frame/query.ts. */
+  /** Runs a task remotely, as `run` in frame/query.ts does locally. */
   run<Result>(task: Task, finish: Finish<Result>): Promise<Result>;
   /** The rows of a `Stream`, in slices of any size. */
   slices(task: Task): AsyncIterable<unknown[]>;

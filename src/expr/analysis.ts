@@ -1,4 +1,4 @@
-// What an expression is, given the types of its columns. The addon's checker answers.
+// Functions that need the types of an expression's columns, such as `getType`. The addon's type checker answers them.
 
 import { entriesOf, isPlainObject } from "../args";
 import { describer } from "../descriptions";

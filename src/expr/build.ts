@@ -8,7 +8,10 @@ import { operand, subjectOf } from "./operand";
 
 export type ExprStep = (subject: unknown) => Stated;
 
-/** The step of `caller` that makes the node which `fields` describes. */
+/**
+ * Makes the step of the public function `caller`. The step checks its subject and builds the node that `fields`
+ * returns.
+ */
 export const step =
   (caller: string, fields: (subject: Node) => ExprNode): ExprStep =>
   (subject) =>

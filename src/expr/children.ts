@@ -2,13 +2,13 @@
 
 import type { Node } from "../generated/node";
 
-/** A node whose children are `Child`, in the public form or the one that crosses. */
+/** A node whose children have the type `Child`, in either the public form or the wire format. */
 export type Shape<Child> = Node<Child, unknown, unknown, unknown, unknown>;
 
 /**
- * The fields of `node` that hold children, with `change` applied to each child, in the order in which `accept` visits
- * them. Each new array passes through `seal`. Those that cross are not frozen, since `JSON.stringify` would need more
- * stack for them.
+ * Returns the fields of `node` that hold children, with `change` applied to each child in the order in which `accept`
+ * visits them. Each new array passes through `seal`. Arrays for the wire format are not frozen, since `JSON.stringify`
+ * needs more stack for frozen ones.
  */
 export function mapChildren<Child>(
   node: Shape<Child>,

@@ -1,4 +1,5 @@
-// A guard for stored expressions, whose objects may come from anywhere. The addon checks what they mean.
+// Checks that a stored expression, which may come from anywhere, is plain JSON of bounded size. The addon checks its
+// meaning.
 
 import { isPlainObject, mustBe, text } from "../args";
 import { PipeframeError } from "../error";
@@ -10,7 +11,7 @@ const MAX_DEPTH = 4 * MAX_EXPRESSION_DEPTH + 3 * MAX_TYPE_DEPTH;
 /** A node is an object and a few arrays. */
 const MAX_CONTAINERS = 4 * MAX_EXPRESSION_NODES;
 
-/** `json` itself, once it is known that `JSON.stringify` can write it without loss and in bounded time. */
+/** Returns `json` after checking that `JSON.stringify` can write it without loss and in bounded time. */
 export function plainJson(json: unknown, caller: string): unknown {
   const what = `${caller}: each part of the stored expression`;
   const pending: [part: unknown, depth: number, nodes: number][] = [[json, 0, 0]];

@@ -12,14 +12,17 @@ import { childrenOf, mapChildren, placeChildren } from "./children";
 export type Node = typing.Expr;
 
 /**
- * A node whose value type, name and needs are those that the enclosing signature states. They exist only for the
- * compiler.
+ * The return type for a node whose static type comes from the signature of the enclosing function. Its value type, name
+ * and needs exist only for the compiler.
  */
 export type Stated = any;
 
 let describe: (node: Node) => string = () => "Expr";
 
-/** Sets an expression's text in a template string, which takes the addon and so lives above this module. */
+/**
+ * Sets how a template string shows an expression. The code for that asks the addon through modules that import this
+ * one.
+ */
 export function describeNodesWith(describer: (node: Node) => string): void {
   describe = describer;
 }
@@ -29,7 +32,7 @@ class Expr {
   #depth = 1;
   /** A shared node counts each time it is used, since it is written out each time. */
   #size = 1;
-  /** A literal's value as it crosses. A Date or bytes cannot be frozen, so queries read this copy. */
+  /** A literal's value in the wire format. A Date or bytes cannot be frozen, so queries read this private copy. */
   readonly #value: Value;
 
   constructor(fields: ExprNode) {
@@ -77,10 +80,10 @@ export const isNode = (value: unknown): value is Node => Expr.is(value);
 
 showAs("an expression", Expr, isNode);
 
-/** The value of a literal, in the form that crosses. */
+/** The value of a literal in the wire format. */
 export const encodedValue = (literal: Node): Value => Expr.value(literal);
 
-/** `node` with other children; the same node if they are the same. */
+/** Returns `node` with its children replaced, or `node` itself if none of them changed. */
 export function withChildren(node: Node, children: readonly Node[]): Node {
   const isSame = childrenOf<Node>(node).every((child, index) => child === children[index]);
   return isSame ? node : make({ ...node, ...placeChildren(node, children) });

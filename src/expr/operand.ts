@@ -1,4 +1,4 @@
-// Where loose arguments become nodes. `what` names the argument, as in args.ts.
+// Turns the loose arguments of public functions into nodes. `what` names the argument, as in args.ts.
 
 import { isPlainObject, listOf, mustBe, text } from "../args";
 import { refuseDescription } from "../descriptions";
@@ -30,7 +30,9 @@ export function operand(value: unknown, what: string): Node {
   return literal(literalValue(value, what));
 }
 
-/** Like `operand`, where a plain object is more likely a copy of a node than a struct. */
+/**
+ * Like `operand`, but refuses a plain object. It is for places where one is more likely a copy of a node than a struct.
+ */
 export function expression(value: unknown, what: string): Node {
   if (isPlainObject(value)) throw notAnExpression(value, what);
   return operand(value, what);

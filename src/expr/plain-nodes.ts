@@ -104,11 +104,14 @@ function checked(value: unknown, what: string, fields: Fields): object {
   return Object.fromEntries(entries.filter(([, field]) => field !== undefined));
 }
 
-/** What `mutate` gave, as a node: it may be one already, a bare value, or the fields of one. */
+/**
+ * Turns the result of `mutate` into a node. The result may be a node already, a bare value, or a plain object with a
+ * node's fields.
+ */
 export function adopt(result: unknown): Node {
   if (!isPlainObject(result)) return operand(result, "rewrite: the result of mutate");
-  // An object is checked, then its children are adopted, then it is checked again with them. A shared one is adopted
-  // once.
+  // The walk keeps its own stack. The first check of an object pushes its plain children, and a second check builds the
+  // node once they are converted. An object that is shared is converted once.
   const adopted = new Map<object, Node>();
   const opened = new Set<object>();
   const pending = [result];

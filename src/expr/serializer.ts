@@ -1,4 +1,5 @@
-// Expressions to and from the form that crosses. Frames and JS functions stay behind, and their ids cross instead.
+// Converts expressions to and from the wire format of the addon. Frames and JS functions stay in JS, and only their ids
+// are sent.
 
 import { PipeframeError } from "../error";
 import type * as wire from "../generated/wire";
@@ -12,9 +13,9 @@ import { fold, placeChildren } from "./children";
 import { checkLimits, encodedValue, make, type Node } from "./node";
 import { infoOf, userFunctionOf } from "./udf-registry";
 
-/** One request to the addon, and the frames and functions that it mentions. */
+/** Serializes the arguments of one request to the addon, and records the frames and functions that they refer to. */
 export class Serializer {
-  /** Where the frames run, if not all here. */
+  /** The cluster that the request's frames run on, or undefined if all are local. */
   cluster: Cluster | undefined;
   readonly #caller: string;
   readonly #frames = new Map<wire.FrameId, unknown>();
@@ -72,7 +73,7 @@ export class Serializer {
     return answer;
   }
 
-  /** An expression that the addon made from those that were encoded here. */
+  /** Decodes an expression that the addon derived from the ones that this serializer encoded. */
   decode(expr: wire.Expr): Node {
     return fold<wire.Expr, Node>(expr, {
       leave: (part, children) =>
@@ -80,7 +81,7 @@ export class Serializer {
     });
   }
 
-  /** The fields, children apart, whose two forms differ. */
+  /** Encodes the fields that differ in the wire format, other than the node's children. */
   #encodeOwn(node: Node): object {
     return {
       ...(node.kind === "Literal" && { value: encodedValue(node) }),

@@ -61,8 +61,8 @@ export const toSql = (expr: Expr): string =>
 describer("toSql", toSql);
 
 /**
- * @internal Gives `read` the text and its options as they cross. `param` gives what stands for one entry of `params`.
- * An entry that it refuses is left out, and is an error only if the text asks for it.
+ * @internal Encodes a SQL text and its options, and passes them to `read`. `param` turns one entry of `params` into a
+ * node. An entry that it refuses is left out, and is an error only if the text uses it.
  */
 export function readSql<Result>(
   source: unknown,

@@ -1,4 +1,4 @@
-// The link between a user's JS function and what a node shows of it, which is plain data.
+// Finds a user's JS function from the `fun` field of a node, which holds only plain data.
 
 import { decodeType } from "../schema";
 import type { UserFunction } from "../task";
@@ -6,7 +6,7 @@ import type { FunctionInfo } from "../typing/expr";
 
 const registered = new WeakMap<object, UserFunction>();
 
-/** Makes `holder` stand for `own`. */
+/** Records that `holder` refers to the function `own`. */
 export function register<T extends object>(holder: T, own: UserFunction): T {
   registered.set(holder, own);
   return holder;
@@ -16,7 +16,7 @@ export function register<T extends object>(holder: T, own: UserFunction): T {
 export const userFunctionOf = (holder: unknown): UserFunction | undefined =>
   Object(holder) === holder ? registered.get(holder as object) : undefined;
 
-/** What a node that calls `own` has as its `fun`. */
+/** Makes the `fun` field for a node that calls `own`. */
 export function infoOf(own: UserFunction): FunctionInfo {
   const { name, args, returns } = own.declared;
   return register(

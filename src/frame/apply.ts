@@ -1,4 +1,5 @@
-// How a verb is applied: its arguments cross once, with its input, and the addon gives back a new frame.
+// Applies verbs. A verb's arguments go to the addon in one request with the id of its input, and the addon returns a
+// new frame.
 
 import { listOf, oneOrMany, text } from "../args";
 import type { Check } from "../args";
@@ -13,17 +14,22 @@ import type { SchemaSpec } from "../schema";
 
 export type FrameStep = (frame: unknown) => Stated;
 
-/** An argument that may be a callback, and so is known only once there are columns to give it. */
+/** An argument that may be a callback, and so can be evaluated only once the input's column names are known. */
 export type Deferred<T> = (names: () => readonly string[]) => T;
 
-/** The frame that `caller` makes of `input`. */
+/**
+ * Applies the verb that `describe` returns to `input`, and returns the new frame. `caller` names the verb in messages.
+ */
 export function applyVerb(caller: string, input: unknown, describe: (serializer: Serializer) => Verb): Stated {
   const serializer = new Serializer(caller);
   const request = { Verb: { input: serializer.frame(input), verb: describe(serializer) } };
   return new Frame((owner) => serializer.send(() => native.build(request, owner)), serializer);
 }
 
-/** The step of `caller`. `describe` also gets what a `Deferred` needs to see the input's columns. */
+/**
+ * Makes the step of the verb `caller`. `describe` also gets a function that lists the input's columns, to pass to a
+ * `Deferred`.
+ */
 export const verb =
   (caller: string, describe: (serializer: Serializer, names: () => readonly string[]) => Verb): FrameStep =>
   (input) =>
@@ -53,7 +59,10 @@ export function deferredPredicate(value: unknown, what: string): Deferred<Node> 
   throw new PipeframeError("TYPE_MISMATCH", `${problem} Use Expr.sql to read a condition, or col for a column.`);
 }
 
-/** A bare value from a callback is what JS made of a column, as in `c.x === 1`, and so is not taken as a literal. */
+/**
+ * Checks what a callback returned. A bare value is refused, since it usually comes from a JS operator on a column, as
+ * in `c.x === 1`.
+ */
 function returnedExpr(value: unknown, what: string): Node {
   const node = expression(value, what);
   if (isNode(value)) return node;
@@ -71,7 +80,10 @@ const exprList: Check<Node[]> = (value, what) => listOf(value, what, expression)
 
 export const nameList: Check<string[]> = (value, what) => oneOrMany(value, what, text);
 
-/** What a callback gets. Any name gives a column, so that the verb can refuse a wrong one and suggest the nearest. */
+/**
+ * Makes the object of columns that a callback gets. Any name gives a column, so that the verb can refuse a wrong one
+ * and suggest the nearest.
+ */
 function columnExprs(names: () => readonly string[]): object {
   let cached: Set<string | symbol> | undefined;
   const known = () => (cached ??= new Set(names()));

@@ -1,4 +1,4 @@
-// A frame's rows a batch at a time, computed no faster than they are taken.
+// Streams a frame's rows in batches. The query runs no faster than the batches are consumed.
 
 import { count, optionsOf } from "../args";
 import { handleOf } from "../handle";

@@ -1,4 +1,5 @@
-// JS work for a query, written once for a function and its Sync twin: it yields wherever the event loop may run.
+// The JS side of a query is written as generators, which yield wherever the event loop may run. An async terminal
+// pauses at those points and its Sync twin does not, so both share one implementation.
 
 import { PipeframeError } from "../error";
 import * as native from "../native";
@@ -13,7 +14,7 @@ export function finishNow<Result>(steps: Steps<Result>): Result {
   }
 }
 
-/** Reads the `rows` rows of the last event's table into `output`, a slice a step. */
+/** Reads the `rows` rows of the last event's table into `output`, and yields between slices. */
 export function* assemble<Result>(query: native.QueryId, rows: number, output: Output<Result>): Steps<Result> {
   const assembly = output.start(rows);
   for (let offset = 0; offset < rows;) {
@@ -25,7 +26,7 @@ export function* assemble<Result>(query: native.QueryId, rows: number, output: O
   return assembly.result();
 }
 
-/** The next rows of a table that has some left. */
+/** Reads the next slice of a table, which must have rows left. */
 export function readSlice(query: native.QueryId, maxRows: number): Slice {
   const slice = native.read(query, maxRows);
   if (slice[0] > 0) return slice;

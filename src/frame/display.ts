@@ -94,7 +94,7 @@ function cellsAt(frame: FrameId, fields: readonly Field[], offset: number, count
 }
 
 function withVerb<Result>(input: FrameId, verb: Verb, use: (frame: FrameId) => Result): Result {
-  // The owner is never collected, since the frame is disposed of here.
+  // The frame is disposed of below, so its owner can be any object that is never collected.
   const frame = native.build({ Verb: { input, verb } }, withVerb);
   try {
     return use(frame);
@@ -120,7 +120,7 @@ export function aligned(lines: readonly string[], side: "left" | "right", mostWi
   });
 }
 
-/** Data must not break a line or steer the terminal. */
+/** Escapes control characters, so that data cannot break a line or send commands to the terminal. */
 const escaped = (text: string): string =>
   text.replace(/[\p{Cc}\p{Zl}\p{Zp}\p{Bidi_Control}]/gu, (c) => `\\u${c.charCodeAt(0).toString(16).padStart(4, "0")}`);
 

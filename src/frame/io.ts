@@ -1,4 +1,4 @@
-// What a reader or writer is pointed at: paths, bytes and streams.
+// Checks and normalises the paths, bytes and streams that readers and writers are given.
 
 import { Buffer, constants } from "node:buffer";
 import { isAbsolute, resolve } from "node:path";
@@ -63,7 +63,10 @@ function workingDirectory(what: string): string {
   }
 }
 
-/** The bytes that `value` is, if it is any, in memory that no other thread can change. */
+/**
+ * Returns `value` as bytes, or undefined if it is no buffer. Shared memory is copied, so that no other thread can
+ * change it.
+ */
 export function bytesOf(value: unknown): Uint8Array | undefined {
   if (isAnyArrayBuffer(value)) return bytesOf(value.byteLength === 0 ? new Uint8Array() : new Uint8Array(value));
   if (!isBytes(value)) return undefined;
@@ -81,7 +84,7 @@ export const isStream = (value: unknown): value is Stream =>
 const isWebStream = (value: object): value is ReadableStream<unknown> =>
   "getReader" in value && typeof value.getReader === "function";
 
-/** All that `stream` gives. An abort or a failure ends the stream. */
+/** Reads `stream` to its end, into one buffer. An abort or a failure closes the stream. */
 export async function drained(
   stream: Stream,
   caller: string,
@@ -106,7 +109,7 @@ export async function drained(
     }
     throw signal.reason;
   } catch (cause) {
-    // The first failure is the one to tell of.
+    // An error from closing the stream is ignored, so that it does not hide the first failure.
     source?.end().catch(() => {});
     if (signal?.aborted) throw signal.reason;
     if (cause instanceof PipeframeError) throw cause;
@@ -126,7 +129,10 @@ interface Source {
   end(): Promise<unknown>;
 }
 
-/** An iterator's `return` waits for a pending `next`, so each kind of stream is ended by its own means. */
+/**
+ * Opens a stream for reading. An iterator's `return` waits for a pending `next`, so a stream is closed with `cancel` or
+ * `destroy` where it has one.
+ */
 function sourceOf(stream: Stream): Source {
   if (isWebStream(stream)) {
     const reader = stream.getReader();

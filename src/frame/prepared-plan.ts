@@ -1,4 +1,4 @@
-// The runs of a prepared step: by its compiled form where it has one, and otherwise as an ordinary query.
+// Runs a prepared step. It uses the step's compiled form if there is one, and an ordinary query otherwise.
 
 import { entriesOf, mustBe, optionsOf } from "../args";
 import type { FrameId, Value } from "../generated/wire";
@@ -27,7 +27,7 @@ export const OUTPUTS = ["rows", "columns", "typedArrays", "frame"] as const;
 
 const RUN_OPTIONS = ["params", ...QUERY_OPTIONS] as const;
 
-/** Up to this many cells, `run` is done on this thread sooner than it could hand the work to another. */
+/** Up to this many cells, `run` finishes sooner on this thread than by handing the work to another. */
 const FEW_CELLS = 20_000;
 
 /** The checked arguments of one run. */
@@ -37,12 +37,18 @@ interface Run {
   readonly options: QueryOptions;
 }
 
-/** A step's plan over a placeholder. It holds both frames, which would otherwise be freed, and owns those of each run. */
+/**
+ * The plan of a step over a placeholder for its input. It keeps both frames from being freed, and owns the frames that
+ * each run creates.
+ */
 export class PreparedPlan {
   private readonly output: Output<unknown> | undefined;
   private readonly finish: Finish<unknown>;
   private readonly compiled: number | null;
-  /** Never read: it is enough that they exist. */
+  /**
+   * This is never read. Holding it keeps the optimised code of the converters valid, as rows/hidden-classes.ts
+   * explains.
+   */
   readonly keptAlive: unknown;
 
   constructor(
@@ -89,7 +95,8 @@ export class PreparedPlan {
     if (runOptions === undefined) return { input: this.encoded(caller, input), params: [], options: {} };
     const given = optionsOf(runOptions, caller, RUN_OPTIONS);
     const params = given.params === undefined ? [] : entriesOf(given.params, `${caller}: params`, encodeValue);
-    // The input comes last, since its typed arrays are lent and no getter may run after they are measured.
+    // The input is encoded last. Its typed arrays are not copied here, so no getter may run after their lengths are
+    // checked.
     return { params, options: queryOptions(given, caller), input: this.encoded(caller, input) };
   }
 
@@ -102,7 +109,10 @@ export class PreparedPlan {
     throw mustBe(`${caller}: the input`, "an array of rows, an object of columns or a DataFrame", input);
   }
 
-  /** The result in one call of the addon, or undefined if the ordinary path must give it or its error. */
+  /**
+   * Runs the compiled form in one call of the addon. It returns undefined if the ordinary query must give the result or
+   * the error.
+   */
   private quickly({ input, params, options }: Run, mostCells: number): unknown {
     if (this.compiled === null || !this.output || "id" in input) return undefined;
     if (options.signal?.aborted || input.rows * this.schema.length > mostCells) return undefined;
@@ -113,7 +123,10 @@ export class PreparedPlan {
     return assembly.result();
   }
 
-  /** The plan over the input, which the caller disposes of, and the task that runs it. */
+  /**
+   * Puts the input in place of the placeholder. Returns the new frame, which the caller must dispose of, and the task
+   * that runs it.
+   */
   private fed({ input, params, options }: Run): [FrameId, Task] {
     const [placeholder, result] = [handleOf(this.placeholder, "prepare"), handleOf(this.result, "prepare")];
     const isFrame = "id" in input;

@@ -96,7 +96,7 @@ const FORMAT_OPTIONS: Readonly<Record<Format, readonly string[]>> = {
 
 /** @internal */
 export interface ReaderSettings {
-  /** Without paths yet. */
+  /** The request for the addon. The caller fills in its paths. */
   readonly reading: Reading;
   readonly functions: Functions;
   readonly options: QueryOptions;
@@ -139,7 +139,8 @@ export function readerSettings(
   return { reading, functions, options: queryOptions(given, caller) };
 }
 
-// Listeners travel with a frame's udfs. Those count their ids up, so these count down.
+// An `onBadRow` listener is kept among the frame's udfs. The ids of udfs count up from 1, so these count down to avoid
+// them.
 let lastListenerId = Number.MAX_SAFE_INTEGER;
 
 function listener(value: unknown, what: string): Functions {

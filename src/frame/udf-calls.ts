@@ -10,7 +10,9 @@ import { isList, lengthOf, shownCell } from "../rows/type-guards";
 import type { Steps, UserFunction } from "../task";
 import { assemble } from "./coroutine";
 
-/** How many calls make a step. Few, because nothing is known of how long one takes. */
+/**
+ * How many times a udf is called between two chances to yield. The number is small, since one call may take any time.
+ */
 const STEP_CALLS = 64;
 
 export function* answerCall(query: native.QueryId, fn: UserFunction, rows: number): Steps<void> {
@@ -64,7 +66,7 @@ function callEach(
   }
 }
 
-/** The error for code of the user's that threw `cause`. */
+/** The error for when the user's own code has thrown `cause`. */
 export function failureOf(culprit: string, cause: unknown): PipeframeError {
   return new PipeframeError("UDF_FAILED", `${culprit} failed: ${reasonOf(cause)}`, { cause });
 }

@@ -103,7 +103,8 @@ function writer(
   known: readonly string[],
   writingOf: (given: Given, caller: string) => Writing,
 ): Writer {
-  // With its frame here, the writer would never be called, and so could not reject.
+  // If the frame is passed here by mistake, the async writer is never called. So this mistake throws instead of
+  // rejecting.
   if (isFrame(path) || isFrame(options)) throw mustBe(`${caller}: the file`, "a path", isFrame(path) ? path : options);
   return async (frame, later) => {
     const given = { ...optionsOf(options, caller, [...known, ...QUERY_OPTIONS]), ...laterOptions(later, caller) };

@@ -1,5 +1,6 @@
-// Loops over rows, compiled for one list of names. In a loop of its own each column has its own property access and
-// call site, which the engine can specialise; in a shared loop all columns meet at one site.
+// Generates row loops that are specialised for one list of column names. In a generated loop each column has its own
+// property access and call site, which the JS engine can optimise. In a generic loop all columns share one megamorphic
+// site.
 //
 // The generated source holds numbers and fixed words only. Names are passed in as values, so no text of the user's is
 // ever parsed as code. Where there is no compiled loop the callers run a plain one, which defines the meaning.
@@ -24,22 +25,27 @@ export type RowEncoder = (
 /** Makes `count` objects of the readers' cells, from `out[offset]` on. */
 export type RowBuilder = (readers: readonly Reader[], count: number, out: unknown[], offset: number) => void;
 
-/** The loop for `fields` as they are now, if `rows` more rows make it worth having. */
+/**
+ * Returns a generated loop for the current columns of `fields`, or undefined if `rows` more rows do not justify one.
+ */
 export function compiledEncoder(fields: Fields, rows: number): RowEncoder | undefined {
   const { names } = fields;
   if (fields.extraKeys !== "ignore") return compiled("listed", names, rows, () => encoderSource(names, "listed"));
   return remembered(fields.declared, () => compiled("declared", names, rows, () => encoderSource(names, "declared")));
 }
 
-/** The loop that makes objects with `names`, if `rows` more rows make it worth having. */
+/** Returns a generated loop that makes objects with `names`, or undefined if `rows` more rows do not justify one. */
 export const compiledBuilder = (names: readonly string[], rows: number): RowBuilder | undefined =>
   remembered(names, () => compiled("built", names, rows, () => builderSource(names)));
 
-/** A prepared step comes with the same list at each run, which spares it the search by names. */
+/**
+ * Caches loops by the identity of the list of names. A prepared step passes the same list at each run, and so skips the
+ * look-up by name.
+ */
 const loopsByList = new WeakMap<object, object>();
 
 function remembered<Loop extends object>(list: object, find: () => Loop | undefined): Loop | undefined {
-  // A list is used for one kind of loop.
+  // The cast is safe, since each list is only ever used for one kind of loop.
   const known = loopsByList.get(list) as Loop | undefined;
   const loop = known ?? find();
   if (loop && !known) loopsByList.set(list, loop);
@@ -123,7 +129,9 @@ const MAX_NAMES = 128;
 const MAX_KEY_LENGTH = 16_000;
 const MAX_LOOPS = 256;
 
-/** By kind and names, oldest first: the loop, or how many rows have gone without one. */
+/**
+ * The cache of loops by kind and names, oldest first. Until a loop is generated, its entry counts the rows seen so far.
+ */
 const loops = new Map<string, object | number>();
 let mayCompile = true;
 let serial = 0;
@@ -148,7 +156,7 @@ function compiled<Loop extends object>(
 }
 
 function evaluate<Loop>(source: string, names: readonly string[]): Loop | undefined {
-  // Engines share what they have learnt between functions of equal source, which the serial number prevents.
+  // JS engines share type feedback between functions with equal source. The serial number makes each source unique.
   const body = `"use strict"; // ${serial++}\n${each(names, (at) => `const name${at} = names[${at}];`)}${source}`;
   try {
     return new Function("names", "defineCell", body)(names.map(asPropertyKey), defineCell) as Loop;
@@ -159,5 +167,5 @@ function evaluate<Loop>(source: string, names: readonly string[]): Loop | undefi
   }
 }
 
-/** The engine's own copy of a name, which it compares by address. */
+/** Interns a name, so that the JS engine can compare it with a key by address. */
 const asPropertyKey = (name: string): string => Object.keys({ [name]: true })[0]!;

@@ -1,6 +1,6 @@
-// A column on its way in: its validity, the choice of its type, and the lists and structs that hold further columns.
-// Values are walked depth first and each is read once, so a cycle meets the depth limit at once and a getter cannot
-// show one value to the check and another to the copy.
+// Builds a column from JS values: tracks its nulls, infers its type, and builds the child columns of lists and structs.
+// Values are walked depth first, so a cycle soon reaches the depth limit. Each is read once, so a getter cannot return
+// one value for validation and another for the copy.
 
 import { isDate } from "node:util/types";
 import { isWellFormed } from "../args";
@@ -25,7 +25,7 @@ import { BinaryCells, TextCells } from "./variable-width";
 
 export type Field = [name: string, type: TypeSpec];
 
-/** What a column lies in: a table, a struct or a list. */
+/** The table, struct or list that contains a column. */
 export interface Parent {
   readonly conversion: Conversion;
   /** How many lists and structs enclose the values. */
@@ -40,7 +40,7 @@ export const tableOf = (conversion: Conversion): Parent => ({
   place: (row) => ({ path: [], row }),
 });
 
-/** What a column counts against the limit on cells, however short it is. */
+/** The least number of cells that a column counts toward `MAX_CELLS`, however short it is. */
 const COLUMN_CELLS = 2048;
 
 export class Column implements Site {
@@ -61,7 +61,7 @@ export class Column implements Site {
     this.cells = declared === undefined ? new NullCells(this, "until a value") : declaredCells(this, declared);
   }
 
-  /** codegen.ts writes this out for each column. */
+  /** codegen.ts inlines a copy of this method for each column. */
   put(index: number, value: unknown): void {
     if (value === null || value === undefined) return;
     this.valid[index] = 1;
@@ -195,7 +195,7 @@ class NullCells implements Cells {
   finish(): void {}
 }
 
-/** The depth inside the list or struct at `index` of `column`. */
+/** The nesting depth of the values inside the list or struct at `index` of `column`. It throws beyond the limit. */
 function depthInside(column: Column, index: number): number {
   const { depth, conversion } = column.parent;
   if (depth < MAX_TYPE_DEPTH) return depth + 1;
@@ -253,7 +253,7 @@ class ListCells implements Cells, Parent {
 
   finish(count: number, out: Buffers): void {
     out.push(this.lengths);
-    // The items may yet fail, and `place` needs the lengths as they are.
+    // Finishing the items can still throw, and `place` then needs the lengths, so they become offsets only afterwards.
     this.items.finish(this.itemCount, out);
     accumulate(this.lengths, count);
   }
@@ -297,10 +297,13 @@ class StructCells implements Cells, Parent {
   }
 }
 
-/** What becomes of a key that was not declared. */
+/** What to do with a key that the schema does not declare. */
 export type ExtraKeys = "add" | "ignore" | "refuse";
 
-/** The value under a declared name. A class's getter counts; what every object inherits does not. */
+/**
+ * Reads the property for a declared column. A getter of the row's class counts, but a member of `Object.prototype` does
+ * not.
+ */
 export const declaredValue = (record: Keyed, name: string): unknown =>
   name in Object.prototype && !Object.hasOwn(record, name) ? undefined : record[name];
 
@@ -337,7 +340,7 @@ export class Fields {
       for (let at = 0; at < names.length; at++) columns[at]!.put(index, declaredValue(record, names[at]!));
       return;
     }
-    // Objects mostly list their keys in one order, which spares the look-up.
+    // Most objects list their keys in the same order, so try the next column before looking the key up.
     let expected = 0;
     for (const key in record) {
       if (!Object.prototype.hasOwnProperty.call(record, key)) continue;
@@ -360,7 +363,10 @@ export class Fields {
     }
   }
 
-  /** All columns, with the declared ones that no object had, and in the declared order if that names them all. */
+  /**
+   * Returns all columns, after adding the declared ones that no object had. They are in the schema's order if the
+   * schema names them all.
+   */
   completed(): readonly Column[] {
     const { declared, columns } = this;
     if (this.extraKeys !== "add") return columns;
@@ -368,7 +374,7 @@ export class Fields {
     return declared.length === columns.length ? declared.map(([name]) => columns[this.positions.get(name)!]!) : columns;
   }
 
-  /** Where the column of `key` is. It is added if the object at `index` is the first to have it. */
+  /** Returns the position of the column for `key`, and adds that column if the key is new. */
   private positionOf(key: string, index: number): number {
     const known = this.positions.get(key);
     if (known !== undefined) return known;

@@ -1,9 +1,10 @@
-// One conversion of JS values to columns: how its errors read, and how large it may grow.
+// The state of one conversion of JS values to columns. It words the errors, and enforces the limit on the number of
+// cells.
 
 import { PipeframeError, quoted } from "../error";
 import type { TypeSpec } from "../generated/wire";
 
-/** Where a value stands. */
+/** The row and column of a value, for messages. */
 export interface Place {
   /** The column's name, then those of the struct fields that lead to the value. */
   readonly path: readonly string[];
@@ -12,8 +13,8 @@ export interface Place {
 }
 
 /**
- * The most cells, null or not, of one conversion: more than a JS heap can hold densely. Only sparse input and values
- * that share their parts reach it, and they would otherwise exhaust the memory.
+ * The limit on the cells of one conversion, nulls included. A JS heap cannot hold this many values, so only sparse
+ * input or values that share their parts reach it. Without the limit they would exhaust the memory.
  */
 export const MAX_CELLS = 2 ** 30;
 
@@ -29,7 +30,7 @@ export class Conversion {
     readonly ignoresExtraKeys = false,
   ) {}
 
-  /** Counts room for more cells, and tells whether all of it is still within the limit. */
+  /** Adds `cells` to the count, and tells whether the total is still within the limit. */
   admits(cells: number): boolean {
     this.cells += cells;
     return this.cells <= MAX_CELLS;
@@ -44,13 +45,13 @@ export class Conversion {
   }
 }
 
-/** Places in a table that `caller` was given: `fromRows: column "at", field "x", row 3`. */
+/** Formats a place in a table that `caller` was given, as in `fromRows: column "at", field "x", row 3`. */
 export const inTable =
   (caller: string) =>
   ({ path: [column, ...fields], row }: Place): string =>
     `${caller}: ${column === undefined ? "" : `column ${quoted(column)}${fieldsText(fields)}, `}row ${row + 1}`;
 
-/** The way into a struct, with the middle of a long one left out. */
+/** Formats the path of fields into a struct, and leaves out the middle of a long one. */
 export function fieldsText(fields: readonly string[]): string {
   const steps = fields.map((name) => `, field ${quoted(name)}`);
   return (steps.length > 4 ? [...steps.slice(0, 2), ", …", ...steps.slice(-1)] : steps).join("");

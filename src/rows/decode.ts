@@ -1,4 +1,4 @@
-// The buffers that the addon gives, read as JS values. Knows nothing of frames.
+// Reads the column buffers of the addon as JS values. It knows nothing of frames.
 
 import { PipeframeError, quoted } from "../error";
 import type { TypeSpec } from "../generated/wire";
@@ -7,7 +7,10 @@ import { compiledBuilder, defineCell } from "./codegen";
 import type { Field } from "./column";
 import type { TypedArray } from "./typed-arrays";
 
-/** One column's cells. The classes share no base, so that a call site that sees one of them is inlined whole. */
+/**
+ * Reads the cells of one column. The classes have no common base class, so that V8 can fully inline a call site that
+ * sees only one of them.
+ */
 export interface Reader {
   at(index: number): unknown;
 }
@@ -64,13 +67,16 @@ export function cellsOf(reader: Reader, count: number): unknown[] {
 // oxlint-disable-next-line unicorn/no-new-array -- Array.from would visit every slot
 export const slots = <T = unknown>(length: number): T[] => new Array<T>(length);
 
-/** Like `slots`, but V8 learns what an array will hold from where it was made, and these hold floats. */
+/**
+ * Like `slots`, for floats. It is a separate function because V8 chooses the element kind of an array by its allocation
+ * site.
+ */
 // oxlint-disable-next-line unicorn/no-new-array -- as above
 export const floatSlots = (length: number): unknown[] => new Array(length);
 
 type Validity = Uint8Array | null;
 
-/** The buffers of a slice, one after another. */
+/** A cursor over the buffers of a slice. */
 export class Parts {
   private taken = 0;
 
@@ -153,14 +159,16 @@ class IntegerReader implements Reader {
 
   at(index: number): number | null {
     if (isNull(this.valid, index)) return null;
-    // The same number, but one that V8 stores in the row rather than in a box beside it.
+    // `| 0` gives a small integer, which V8 stores inline in the row instead of allocating a heap number.
     const value = this.data[index]!;
     const small = value | 0;
     return small === value ? small : value;
   }
 }
 
-/** Apart from ElementReader, so that the most common array has a load of its own. */
+/**
+ * This is separate from ElementReader, so that the load from a Float64Array, the most common array, stays monomorphic.
+ */
 class FloatReader implements Reader {
   constructor(
     readonly valid: Validity,

@@ -1,4 +1,4 @@
-// JS rows, columns and results of functions as the buffers that the addon copies. Knows nothing of frames.
+// Encodes JS rows, columns and the results of udfs as column buffers for the addon. It knows nothing of frames.
 
 import { mustBe, text } from "../args";
 import { invalid, PipeframeError, quoted } from "../error";
@@ -25,10 +25,10 @@ export interface Expected {
   readonly extraKeys: "add" | "ignore";
 }
 
-/** How many rows go by before a loop is looked up again for columns that have turned up since. */
+/** After this many rows, the generated loop is looked up again if new columns have appeared. */
 const RUN_ROWS = 512;
 
-/** How many keys may turn up after the first row before all of them are counted. */
+/** After this many new keys beyond those of the first row, the keys of all rows are counted against the limit. */
 const LATE_KEYS = 256;
 
 export function encodeRows(rows: unknown, { caller, schema, extraKeys }: Expected): Table {
@@ -65,7 +65,10 @@ export function encodeRows(rows: unknown, { caller, schema, extraKeys }: Expecte
   return { schema: columns.map((column) => [column.name!, column.cells.type()]), rows: count, buffers };
 }
 
-/** Refuses rows whose keys are data, such as ids, before each of those has taken the memory of a whole column. */
+/**
+ * Counts the distinct keys of all rows, and throws if there are too many. This catches rows whose keys are data, such
+ * as ids, before a whole column is allocated for each.
+ */
 function countKeys(rows: readonly unknown[], count: number, caller: string): number {
   const most = Math.min(MAX_COLUMNS, Math.floor(MAX_CELLS / count));
   const keys = new Set<string>();
@@ -99,15 +102,15 @@ export function encodeColumns(columns: unknown, expected: Expected): Table {
     buffers.push(null, values);
     return [name, declared];
   });
-  // Getters have run since these were measured.
+  // A getter in a later column may have detached or shrunk one of these arrays since its length was read.
   const shrunk = lent.find(([, values]) => trueLength(values) < rows);
   if (shrunk) throw invalid(`${caller}: column ${quoted(shrunk[0])} was detached or resized while it was read.`);
   return { schema, rows, buffers };
 }
 
-/** The first `count` results of the user's function `name`, as one column. */
+/** Encodes the first `count` results of the user's function `name` as one column. */
 export function encodeResults(results: ArrayLike<unknown>, count: number, type: TypeSpec, name: string): Buffers {
-  // A place in a batch would not tell the user which row it was.
+  // Messages leave out the row, since a position in a batch is not the row's position in the frame.
   const table = tableOf(new Conversion(({ path }) => `the result of ${quoted(name)}${fieldsText(path.slice(1))}`));
   const buffers: Buffers = [];
   encodeList(results, count, new Column(table, name, type, count), buffers);

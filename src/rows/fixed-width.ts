@@ -1,16 +1,18 @@
-// The values of a column on their way in, for the types of fixed width: one class for each way to check and store one.
-// The classes share no base, so that a call site that sees one of them is inlined whole.
+// Builders that validate JS values and store them in a column of a fixed-width type. The classes have no common base
+// class, so that V8 can fully inline a call site that sees only one of them.
 
 import { isDate } from "node:util/types";
 import type { TypeSpec } from "../generated/wire";
 import type { Buffers } from "../native";
 import { ARRAY_CLASSES, grown, type NumberArray, zeros } from "./typed-arrays";
 
-/** Stores what is not null; its column keeps the validity. */
+/** Stores the values of a column that are not null. The `Column` that owns it records which ones are null. */
 export interface Cells {
-  /** Where a safe integer may be stored without `put`, until the next `grow`. */
+  /**
+   * An array into which a caller may write safe integers directly, without `put`. It is valid until the next `grow`.
+   */
   readonly numbers?: Float64Array | undefined;
-  /** Whether that goes for any number. */
+  /** Whether any number, and not only a safe integer, may be written into `numbers`. */
   readonly takesFractions?: boolean;
   /** The type of what has been put so far. */
   type(): TypeSpec;
@@ -21,12 +23,12 @@ export interface Cells {
   finish(count: number, out: Buffers): void;
 }
 
-/** What cells know of their column. */
+/** The part of a `Column` that its builder uses: the capacity, and errors that name the row and column. */
 export interface Site {
   readonly capacity: number;
   /** The error for a value that does not fit the column's type. */
   misfit(index: number, value: unknown, hint?: string): Error;
-  /** The error for a column that holds more than can cross. */
+  /** The error for a column that is too large to pass to the addon. */
   tooLarge(index: number, what: string): Error;
 }
 
@@ -55,7 +57,10 @@ export class BooleanCells implements Cells {
   }
 }
 
-/** Numbers without a declared type: Int64 until one is not a safe integer. Both types cross as a Float64Array. */
+/**
+ * Numbers without a declared type. The column is Int64 until a value is not a safe integer, and Float64 from then on.
+ * Both types are sent as a Float64Array.
+ */
 export class NumberCells implements Cells {
   private data: Float64Array;
   private whole = true;
@@ -195,7 +200,10 @@ export class FloatCells implements Cells {
 export class BigIntCells implements Cells {
   private data: BigInt64Array | BigUint64Array;
 
-  /** A number is taken only where the user declared the type: otherwise it would come back as a bigint unasked. */
+  /**
+   * `takesNumbers` is true only if the user declared the type. Otherwise a number would unexpectedly come back as a
+   * bigint.
+   */
   constructor(
     private readonly site: Site,
     private readonly declared: "BigInt" | "UInt64",
@@ -269,7 +277,7 @@ export class DateCells implements Cells {
   }
 }
 
-/** NaN for anything but a valid Date, of whichever realm. */
+/** The time of a valid Date of any realm, or NaN for any other value. */
 function timeOf(value: {}): number {
   try {
     return Date.prototype.getTime.call(value);

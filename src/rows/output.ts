@@ -1,4 +1,4 @@
-// The forms that a result takes in JS, each put together from slices of its table.
+// Assembles the JS forms of a result, such as rows or typed arrays, from slices of its table.
 
 import { PipeframeError, quoted } from "../error";
 import type { TypeSpec } from "../generated/wire";
@@ -105,7 +105,7 @@ const byName = <T>(schema: readonly Field[], columns: readonly T[]): Record<stri
 const SLICE_CELLS = 1 << 16;
 /** Below this, the cost of a slice's buffers outweighs that of its cells. */
 const MIN_SLICE_ROWS = 32;
-/** The items that a list is taken to hold. */
+/** The number of items that a list is assumed to hold when the size of a slice is chosen. */
 const LIST_ITEMS = 32;
 
 export const sliceRowsOf = (schema: readonly Field[]): number =>

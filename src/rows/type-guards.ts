@@ -1,4 +1,4 @@
-// What kind of JS value a row or cell is, whichever realm, class or Proxy it comes from.
+// Tells what kind of JS value a row or cell is, whichever realm, class or Proxy it comes from.
 
 import { isDate } from "node:util/types";
 import { shown } from "../error";
@@ -10,7 +10,7 @@ export type Keyed = Readonly<Record<string, unknown>>;
 /** Whether `value` keeps its data under its keys, as a plain object or class instance does and a Map or Date does not. */
 export function isKeyed(value: unknown): value is Keyed {
   if (typeof value !== "object" || value === null) return false;
-  // V8 leaves compiled code for Object.getPrototypeOf, which would cost as much as the rest of a row.
+  // This avoids Object.getPrototypeOf, a call into V8's runtime that would cost as much as the rest of a row.
   if (value.constructor === Object) return true;
   return tagOf(value) === "Object" ? !inheritsFromDate(value) : isObjectClass(value.constructor);
 }
@@ -26,7 +26,10 @@ export const isList = (value: unknown): value is ArrayLike<unknown> => Array.isA
 /** The longest array that an engine stores densely. */
 export const MAX_ARRAY_LENGTH = 2 ** 27;
 
-/** The length of an array or typed array, or `undefined` if it is beyond belief, as a Proxy's or a sparse one's can be. */
+/**
+ * The length of an array or typed array, or `undefined` if it is invalid or too large, as that of a Proxy or a sparse
+ * array can be.
+ */
 export function lengthOf(list: ArrayLike<unknown>): number | undefined {
   if (!Array.isArray(list) && isTypedArray(list)) return trueLength(list);
   const { length } = list;

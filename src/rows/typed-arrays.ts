@@ -1,4 +1,4 @@
-// The typed arrays that columns cross in: which type uses which, and where small ones are allocated.
+// The typed arrays in which columns are passed to the addon: the class for each type, and an allocator for small ones.
 
 import { isArrayBuffer } from "node:util/types";
 import type { SimpleType } from "../generated/wire";
@@ -66,7 +66,8 @@ const ELEMENT_TYPES = new Map<unknown, SimpleType>([
   ["Float64Array", "Float64"],
 ]);
 
-// Reading through the prototype that all typed arrays share tells the truth about subclasses and other realms.
+// The getters of the prototype that all typed arrays share read internal slots, so they are right for subclasses and
+// for arrays of other realms.
 const INTRINSICS: object = Object.getPrototypeOf(Uint8Array.prototype);
 
 const className = (value: unknown): unknown => Reflect.get(INTRINSICS, Symbol.toStringTag, value);
@@ -81,7 +82,10 @@ export const isBytes = (value: unknown): value is Uint8Array => className(value)
 /** How many elements `array` has now: none once its buffer is detached. */
 export const trueLength = (array: TypedArray): number => Reflect.get(INTRINSICS, "length", array);
 
-/** Whether the addon can copy `array` as a column of `type`. Another thread could change a shared one meanwhile. */
+/**
+ * Whether `array` already has the layout of a column of `type`, so that the addon can copy it directly. An array in
+ * shared memory never qualifies, since another thread could change it during the copy.
+ */
 export const hasLayoutOf = (array: TypedArray, type: unknown): boolean =>
   isNumericType(type) &&
   type === elementType(array) &&
@@ -93,8 +97,8 @@ let slab = new ArrayBuffer(0);
 let slabUsed = 0;
 
 /**
- * An array of zeros. Small ones are cut from a slab, because an ArrayBuffer of their own costs more than filling them.
- * No part of a slab is handed out twice, so a getter may make frames while its own row is being read.
+ * Allocates an array of zeros. Small ones are cut from a slab, because allocating an ArrayBuffer costs more than
+ * filling it. No part of a slab is handed out twice, so it is safe for a row's getter to make another frame.
  */
 export function zeros<A extends TypedArray>(Class: ArrayClass<A>, length: number): A {
   const bytes = Math.ceil((length * Class.BYTES_PER_ELEMENT) / 8) * 8;

@@ -1,4 +1,4 @@
-// The values of a column on their way in, for the types that cross as offsets and bytes.
+// Builders that validate JS values and store them in a column of a variable-width type, as offsets and bytes.
 
 import { Buffer } from "node:buffer";
 import type { TypeSpec } from "../generated/wire";
@@ -138,7 +138,7 @@ class Bytes {
     if (this.used <= this.buffer.length) return offset;
     if (this.used > MAX_BYTES) throw this.site.tooLarge(index, `${MAX_BYTES} bytes in one column`);
 
-    // The cells so far foretell the rest, within a bound in case they are unusual.
+    // Estimate the final size from the cells so far. The estimate is capped, in case those cells are unusually long.
     const estimate = Math.min((this.used * this.site.capacity) / (index + 1), this.used * 64) * 1.125;
     const larger = Buffer.allocUnsafe(Math.min(Math.ceil(Math.max(estimate, this.buffer.length * 1.5)), MAX_BYTES));
     if (offset > 0) this.buffer.copy(larger, 0, 0, offset);

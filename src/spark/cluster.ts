@@ -1,4 +1,5 @@
-// Runs a terminal of a frame whose rows are on Spark. The addon prints the plan and reads the result; this carries both.
+// Runs the terminals of frames whose rows are on Spark. The addon prints the plan as SQL and decodes the result. This
+// module sends the one and receives the other.
 
 import { Buffer } from "node:buffer";
 import { invalid, PipeframeError, quoted } from "../error";
@@ -16,7 +17,7 @@ import { files, localRows, renamed, rowsOf, type Source, sql, written } from "./
 import { MAX_MESSAGE_BYTES, type Session } from "./session";
 import { pathsOf } from "./sources";
 
-/** No query of the addon's stands behind a count or a write. */
+/** The query id that `finish` gets for a count or a write, for which the addon runs no query. */
 const NO_QUERY = 0;
 
 export class SparkCluster implements Cluster {
@@ -96,7 +97,10 @@ export class SparkCluster implements Cluster {
     for await (const _ of batchesOf(this.session, plan, task.options));
   }
 
-  /** Spark deletes the folder before it reads its sources. The server lists both, since only it can resolve a path. */
+  /**
+   * Refuses to overwrite a folder that the query reads, since Spark would delete it first. The server lists the files
+   * on both sides, because only it can resolve a path.
+   */
   private async mustNotRead(path: string, sources: readonly Source[]): Promise<void> {
     const scans = sources.filter(({ isLocal }) => !isLocal);
     if (scans.length === 0) return;
@@ -122,7 +126,7 @@ export class SparkCluster implements Cluster {
 
 const locally = ({ functions, options: { signal } }: Task, job: Job): Task => ({ job, functions, options: { signal } });
 
-/** The job's frame under an id of our own, since its owner may dispose of it while the cluster works. */
+/** Copies the job's frame, since the user may dispose of the original while the cluster works. */
 function copyOf(job: Job): Frame {
   const [input] = Object.values(job).flat() as [FrameId];
   return new Frame((owner) => native.build({ Verb: { input, verb: { Bind: { values: [] } } } }, owner));

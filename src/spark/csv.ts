@@ -52,11 +52,11 @@ export async function scanCsv(cluster: SparkCluster, path: unknown, options: unk
     mode: "FAILFAST",
     multiLine: "true",
     escape: '"',
-    // Each file's header is then held to the first one's.
+    // This makes Spark check each file's header against that of the first file.
     enforceSchema: "false",
     ignoreLeadingWhiteSpace: "true",
     ignoreTrailingWhiteSpace: "true",
-    // With the usual empty text here, `""` would be null too.
+    // With Spark's default, the empty text, a quoted `""` would be null too.
     nullValue: "\0null\0",
   });
 

@@ -1,12 +1,12 @@
-// What Spark's failures are in our terms.
+// Translates Spark's error messages into PipeframeErrors.
 
 import { type ErrorCode, PipeframeError } from "../error";
 
-/** What `raised` in crates/spark writes. */
+/** Matches an error that our own SQL raised, in the form that `raised` in crates/spark writes. */
 const OUR_OWN =
   /^\[USER_RAISED_EXCEPTION\] pipeframe (OVERFLOW|CAST_FAILED|INVALID_ARGUMENT|LIMIT_EXCEEDED|UNSUPPORTED): (.*) SQLSTATE/s;
 
-/** By Spark's name for the condition, and with a hint. */
+/** Maps Spark's error conditions to our codes, some with a hint. */
 const CONDITIONS: readonly (readonly [RegExp, ErrorCode, string?])[] = [
   [/^\[(\w*OVERFLOW\w*|NUMERIC_VALUE_OUT_OF_RANGE[\w.]*)\]|^(long|integer) overflow/, "OVERFLOW"],
   [/^\[PATH_NOT_FOUND\]|^\[FAILED_READ_FILE\.FILE_NOT_EXIST\]/, "IO"],
@@ -32,7 +32,7 @@ export function failureOf(details: string): PipeframeError {
   const [, own, problem] = OUR_OWN.exec(details) ?? [];
   if (own) return new PipeframeError(own as ErrorCode, `on Spark: ${problem}`);
   const [, code = "REMOTE", hint] = CONDITIONS.find(([pattern]) => pattern.test(details)) ?? [];
-  // Spark's advice names settings that our meanings count on, and what follows it quotes our SQL.
+  // Cut off Spark's advice, which suggests changing settings that we depend on, and the generated SQL that it quotes.
   const cause = details.replace(/(\s+Use 'try_|\s+If necessary set|\s+Set mode as|\s+SQLSTATE|\n\tat ).*/s, "");
   return new PipeframeError(code, `on Spark: ${cause.slice(0, 1000)}${hint ? ` ${hint}` : ""}`);
 }

@@ -48,7 +48,8 @@ async function* responsesOf(session: Session, plan: Plan, signal?: AbortSignal):
   let stream: ReturnType<Session["stream"]> | undefined;
   let [last, isSent, isOver, failures]: [string | undefined, boolean, boolean, number] = [undefined, false, false, 0];
 
-  // It runs at once on an abort, even while the reader holds a batch and does not ask for the next.
+  // Releases the operation. An abort calls this at once, even while the consumer holds a batch and has not asked for
+  // the next.
   const end = (isComplete: boolean): void => {
     if (isOver) return;
     isOver = true;
@@ -81,7 +82,8 @@ async function* responsesOf(session: Session, plan: Plan, signal?: AbortSignal):
           throwIfStopped();
           if (next.value.bytes(2)) void tell("ReleaseExecute", { 3: operation, 6: message({ 1: last }) });
         }
-        // A server that waits for rows ends a stream only after minutes.
+        // A healthy server ends an idle stream only after minutes, so an empty stream that ends at once counts as a
+        // failure.
         if (last === before && performance.now() - opened < HASTY_MILLISECONDS) throw ENDS_AT_ONCE;
       } catch (error) {
         throwIfStopped();

@@ -1,4 +1,5 @@
-// The options of the sources. They stand apart, so that the published typings reach neither gRPC's nor Node's.
+// The options of the sources on Spark. They have a file of their own, so that the published typings do not depend on
+// gRPC's or Node's.
 
 import type { Schema } from "../typing/data-type";
 

@@ -3,7 +3,10 @@
 import { Buffer } from "node:buffer";
 import { isUint8Array } from "node:util/types";
 
-/** A message is its bytes. An array is a repeated field, and `undefined` one that is left out. */
+/**
+ * The value of a field. A nested message is given as its bytes, a repeated field as an array, and an absent one as
+ * `undefined`.
+ */
 type Value = number | boolean | string | Uint8Array | undefined | readonly Value[];
 
 /** Encodes fields by their numbers. */

@@ -11,7 +11,7 @@ import { failureOf, remote } from "./errors";
 import { Fields, message } from "./protobuf";
 import { pairs, type Plan } from "./relations";
 
-/** What the printed SQL counts on, whatever the cluster's defaults are. */
+/** The session settings that the generated SQL depends on, whatever the cluster's defaults are. */
 const SETTINGS = {
   "spark.sql.ansi.enabled": "true",
   "spark.sql.ansi.doubleQuotedIdentifiers": "false",
@@ -146,7 +146,10 @@ export class Session {
     });
   }
 
-  /** Our error for one of gRPC's. It has no `cause` and never the token, in case a proxy has repeated it. */
+  /**
+   * Translates an error of gRPC. The result has no `cause`, and the token is removed from its message, in case a proxy
+   * has echoed it.
+   */
   failure(error: unknown): PipeframeError {
     if (error instanceof PipeframeError) return error;
     const { target, token } = this.#address;

@@ -19,11 +19,14 @@ export async function table(cluster: SparkCluster, name: unknown, options: unkno
 export async function scanParquet(cluster: SparkCluster, path: unknown, options: unknown): Promise<DataFrame> {
   const { columns, glob } = optionsOf(options, "scanParquet", ["columns", "glob"]);
   const [paths, description] = pathsOf(path, glob, "scanParquet");
-  // Otherwise one file's columns would stand for all.
+  // Without `mergeSchema`, Spark would take the schema from a single file.
   return frameOf(cluster, "scanParquet", files("parquet", paths, { mergeSchema: "true" }), description, columns);
 }
 
-/** The paths as Spark, to which each is a pattern, must get them, and how `explain` shows the scan. */
+/**
+ * Returns the paths for Spark, and the text with which `explain` shows the scan. Spark reads every path as a pattern,
+ * so they are escaped unless `glob` is set.
+ */
 export function pathsOf(given: unknown, glob: unknown, caller: string): [paths: string[], description: string] {
   const paths = oneOrMany(given, `${caller}: the path`, text);
   if (paths.length === 0 || paths.includes("")) throw invalid(`${caller}: a path is missing.`);

@@ -1,4 +1,5 @@
-// What `forAll` draws its inputs from. Each is a recipe, since fast-check is not loaded yet when it is written.
+// The arbitraries that `forAll` draws its inputs from. Each is stored as a function of fast-check, which is loaded only
+// when `forAll` runs.
 
 import type { Arbitrary as Generator } from "fast-check";
 import { type Check, count, integer, mustBe, optional, optionsOf } from "../args";
@@ -69,7 +70,7 @@ function arbitrary<T, Holder extends object = {}>(recipe: Recipe<T>, holder = {}
   return holder as Holder & Arbitrary<T>;
 }
 
-/** A function of options that is an arbitrary itself, as if called without any. */
+/** Makes an arbitrary that can be used bare, as in `int`, or called with options, as in `int({ min: 0 })`. */
 function adjustable<T, Options>(recipe: (options?: Options) => Recipe<T>) {
   return arbitrary(recipe(), (options?: Options): Arbitrary<T> => arbitrary(recipe(options)));
 }

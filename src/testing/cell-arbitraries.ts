@@ -9,7 +9,7 @@ const DAY = 86_400_000;
 /** The years 1 to 9999, which every file format holds. */
 const [FIRST_TIME, LAST_TIME] = [Date.parse("0001-01-01T00:00:00Z"), Date.parse("9999-12-31T23:59:59.999Z")];
 
-/** Mostly `usual`, which a failure shrinks within, and now and then one of `edges`. */
+/** Draws mostly from `usual`, and now and then one of `edges`. A failing edge value can shrink into `usual`. */
 const withEdges = <T>(fc: FastCheck, usual: Arbitrary<T>, ...edges: T[]): Arbitrary<T> =>
   fc.oneof(
     { withCrossShrink: true },
@@ -39,7 +39,7 @@ export const floats = (fc: FastCheck): Arbitrary<number> =>
     -Infinity,
   );
 
-/** Of any code points, and never with a lone surrogate. */
+/** Draws texts of any code points, but never with a lone surrogate. */
 export function texts(fc: FastCheck, lengths: { minLength?: number; maxLength?: number } = {}): Arbitrary<string> {
   const odd = fc.oneof(
     fc.constantFrom(..."\0\t\n\r\"',\\éß東🦀"),

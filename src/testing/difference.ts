@@ -23,7 +23,8 @@ export const unique = new WeakSet<object>();
 /** A sentence on how `actual` differs, or undefined if it does not. */
 export function difference(expected: unknown, actual: unknown, rules: Rules = { rowOrder: true }): string | undefined {
   const isSame = (left: unknown, right: unknown): boolean => !difference(left, right, { ...rules, rowOrder: true });
-  // A pair that is being compared counts as equal further in, so that values which contain themselves end.
+  // The pairs that are being compared now. A pair that is met again counts as equal, so that the comparison of cyclic
+  // values ends.
   const open: [unknown, unknown][] = [];
 
   function at(path: string, left: unknown, right: unknown): string | undefined {
@@ -71,7 +72,7 @@ export function difference(expected: unknown, actual: unknown, rules: Rules = { 
   return areArrays && !rules.rowOrder ? unmatched(expected, actual, isSame) : at("", expected, actual);
 }
 
-/** What lies under a key that one side lacks. */
+/** Stands for the value of a key that one side lacks. */
 const NOTHING = Symbol("nothing");
 
 const shown = (value: unknown): string => (value === NOTHING ? "nothing" : printed(value));

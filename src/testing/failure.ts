@@ -1,4 +1,4 @@
-// How a failed check reads.
+// Builds the error of a failed check, and formats the values in its message.
 
 import { AssertionError } from "node:assert";
 import { inspect } from "node:util";

@@ -36,7 +36,7 @@ export function frameDifference(expected: unknown, actual: unknown, rules: Rules
   const cellsOf = (row: Keyed): unknown[] =>
     names.map((name) => (Object.hasOwn(row, name) ? (row[name] ?? null) : null));
   const [wanted, found] = [left!.map(cellsOf), right!.map(cellsOf)];
-  // Between two frames every Int64 is a bigint, which the user never wrote.
+  // Two frames are compared with Int64 read as bigint. Print those cells without the `n`, as the user wrote them.
   const plain = (cell: unknown): unknown => {
     if (typeof cell === "bigint") return { [inspect.custom]: () => String(cell) };
     if (Array.isArray(cell)) return cell.map(plain);
@@ -53,7 +53,10 @@ export function frameDifference(expected: unknown, actual: unknown, rules: Rules
 const columnText = (column: SchemaSpec[number] | undefined): string =>
   column ? `${quoted(column[0])} (${typeText(column[1])})` : "no more";
 
-/** Between two frames, what a JS number or Date would round is compared in a type that keeps it. */
+/**
+ * The type in which a column is compared. Between two frames, a value that a JS number or Date would round is read in a
+ * type that keeps it exact.
+ */
 function comparedAs(type: TypeSpec, isExact: boolean, isNear: boolean): TypeSpec {
   if (typeof type === "string" || "Datetime" in type) {
     if (isExact && type === "Int64") return "BigInt";

@@ -7,7 +7,7 @@ import { MOST_SHOWN } from "./unordered";
 
 interface Method {
   readonly name: string;
-  /** The latest comes last, and wins. */
+  /** The stubbed answers, in the order in which they were set. The last one that matches is used. */
   readonly answers: [args: unknown[], answer: () => unknown][];
   readonly calls: unknown[][];
 }

@@ -56,7 +56,8 @@ export function forAll(sources: unknown, property: unknown, options?: ForAllOpti
   const fc = fastCheck();
   const inputs = fc.tuple(...recipes.map((recipe) => recipe(fc)));
 
-  // Only its result tells that a check is async. The search then begins again, once that first call has ended.
+  // A check is known to be async only once it returns a Promise. The search then restarts in async mode, after that
+  // first call has settled.
   let pending: PromiseLike<unknown> | undefined;
   const holds = (values: unknown[]): boolean => {
     const result = pending ? true : check(...values);

@@ -10,7 +10,10 @@ export const MOST_SHOWN = 10;
 
 export type IsSame = (expected: unknown, actual: unknown) => boolean;
 
-/** The rows that only one side has, as a message, or undefined if there are none. Copies count. */
+/**
+ * Lists the rows that only one side has, or returns undefined if there are none. A row must occur equally often on both
+ * sides.
+ */
 export function unmatched(
   expected: readonly unknown[],
   actual: readonly unknown[],
@@ -37,7 +40,7 @@ export function unmatched(
   );
 }
 
-/** The same text for equal values, and mostly another for others. */
+/** A hash key for a value. Equal values get the same key, and different values usually get different ones. */
 function bucketOf(value: unknown, depth = 4): string {
   if (typeof value !== "object" || value === null) return typeof value === "function" ? "" : String(value);
   if (isDate(value)) return String(value.getTime());

@@ -6,7 +6,11 @@
 
 import type { Typed } from "./expr";
 
-/** Offers the schema `S`. No value has this type. @category Type machinery */
+/**
+ * Passes the schema `S` to the call that is written in this position. No value has this type.
+ *
+ * @category Type machinery
+ */
 export interface In<S> extends Typed {
   /** @hidden */
   readonly "~in": S;
@@ -36,11 +40,13 @@ export type Following<S, Shape, Subject> = [S] extends [never] ? Shape : Subject
  */
 export type Inferring<S, From, Accepted> = [S] extends [unknown] ? Sealed<S, Accepted> : From;
 
-// An `A` that was inferred from `A | In<S>` would lose its name, and a message would spell out its 27 members.
+// If `A` were inferred from `A | In<S>`, it would lose its alias, and an error message would spell out all 27 kinds of
+// node.
 /** An `A`, in a place that offers the schema `S`. @category Type machinery */
 export type Offering<S, A> = [S] extends [unknown] ? NoInfer<A> | In<S> : A;
 
-// While the index waits for `T`, the compiler goes by its constraint, which leaves out a branch that is `any`.
+// While `T` is unresolved, the compiler uses the constraint of this indexed type, and the constraint leaves out the
+// `any` branch.
 /** `Then` once `T` is known, and `Meanwhile` for as long as it depends on a type parameter. @category Type machinery */
 export type OnceKnown<T, Then, Meanwhile> = { meanwhile: Meanwhile; [known: number]: Then }[[T] extends [unknown]
   ? any

@@ -1,12 +1,13 @@
-// The static type of an expression's values. Outside a verb a column's type is not known, so the rules wait for a
-// frame.
+// Infers the static type of an expression's values. Outside a verb a column's type is not known, so the inference is
+// deferred until the expression meets a frame.
 
 import type { At } from "./columns";
 import type { Decimal, IsAny, Time, Widen } from "./data-type";
 import type { Typed } from "./expr";
 
 /**
- * A type that waits for a frame. An annotation such as `Expr<number>` allows for it, and so accepts `col("price")`.
+ * A type that is not known until the frame is. An annotation such as `Expr<number>` includes it, and so accepts
+ * `col("price")`.
  *
  * @category Type machinery
  */
@@ -15,10 +16,14 @@ export interface Waiting {
   readonly "~waiting": true;
 }
 
-/** `T` without the allowance that an annotation makes, which is taken at its word. @category Type machinery */
+/**
+ * `T` without the `Waiting` that an annotation such as `Expr<number>` adds, so that the annotated type is trusted.
+ *
+ * @category Type machinery
+ */
 export type Trusted<T> = T extends Waiting ? (Waiting extends T ? (IsAny<T> extends true ? T : never) : T) : T;
 
-/** The type of the column `C`, in a frame that is yet to come. @category Type machinery */
+/** Refers to the type of the column `C` in a frame that is not known yet. @category Type machinery */
 export interface Ref<C> extends Waiting {
   /** @hidden */
   readonly "~ref": C;
@@ -39,8 +44,8 @@ export type Whole = 0;
 export type Fraction = 0.5;
 
 /**
- * The type that the members of `U` meet in. A text literal beside a date, a time or a Duration is parsed as one. A
- * `number` may be an integer, which leaves a Decimal one, or a float, which does not.
+ * The common supertype of the members of `U`. A text literal beside a date, a time or a Duration is parsed as one. A
+ * Decimal with a `number` may give either, since an integer keeps the Decimal and a float does not.
  *
  * @category Type machinery
  */
@@ -88,7 +93,7 @@ export interface Rules<A, B> {
 /** The name of a rule. @category Type machinery */
 export type Rule = keyof Rules<never, never>;
 
-/** The result of a rule, or a note to work it out later. @category Type machinery */
+/** The result of the rule `R`, or a `Later` if the type of an operand is not known yet. @category Type machinery */
 export type Apply<R extends Rule, A, B = never> =
   IsAny<A | B> extends true
     ? Rules<A, B>[R]
@@ -119,7 +124,7 @@ export type StructOf<Fields> = [Extract<Fields[keyof Fields], Waiting>] extends 
   ? Fields
   : Later<"struct", Fields>;
 
-// The first test spares a walk over the 27 kinds of node.
+// The first test avoids distributing over the 27 kinds of node.
 /** The type of the values of an expression, or of a bare value. @category Type machinery */
 export type TypeOf<X> = [X] extends [Typed] ? Trusted<X["~type"]> : X extends Typed ? Trusted<X["~type"]> : Widen<X>;
 

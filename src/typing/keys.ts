@@ -38,7 +38,8 @@ export type NameTuple<S, E> =
   (IsOpen<S> extends true ? E : [E] extends [OrList<Name<S, Listed<E>>>] ? E : never) | OrList<Names<S>>;
 
 /**
- * The pair that opens a schema, if run time decides which of its names `E` holds: a union, or a list of any length.
+ * The pair that marks a schema as open, if the names in `E` are not known until run time, as with a union or an array
+ * of any length.
  *
  * @category Type machinery
  */
@@ -81,8 +82,8 @@ export type ColumnExprs<S> = unknown extends S
   ? { readonly [name: string]: any }
   : { readonly [K in Names<S>]: Expr<At<S, K>, K, never> } & Others<S>;
 
-// A half-written `c.` has an error type, which spreads through any conditional type but one on tuples, and ends
-// completion.
+// An unfinished `c.` has the compiler's error type. That type would pass through a conditional type and stop
+// completion, unless the condition compares tuples.
 /** Whether `K` is `any` or `unknown`, as a half-written key is. @category Type machinery */
 export type IsUnfinished<K> = [unknown] extends [K] ? true : false;
 
@@ -92,7 +93,7 @@ export type KeyIn<S, K> = Name<S, IsUnfinished<K> extends true ? string : Extrac
 /** A `T`, or a callback that gives one. @category Type machinery */
 export type OrCallback<S, T> = T | ((columns: ColumnExprs<S>) => T);
 
-// The offers stand outside `Inferring`, where TypeScript 5.6 would fill in the enclosing pipe's `S` too early.
+// `In<S>` stays outside `Inferring`, because inside it TypeScript 5.6 would fix the enclosing pipe's `S` too early.
 /** One key. @category Type machinery */
 export type OneKey<S, K> = Inferring<S, K, KeyIn<S, K>> | In<S>;
 
@@ -108,11 +109,17 @@ export type KeySets<S, P extends Sets<unknown>> = (P & Sets<Sealed<S, KeyIn<S, P
 /** One key or several, or a callback that gives them. @category Type machinery */
 export type Keys<S, K> = Inferring<S, OrCallback<S, OrList<K>>, OrCallback<S, OrList<KeyIn<S, K> | In<S>>>>;
 
-// The parts are inferred and not the whole, which is `any` while a callback is half written and would stop completion.
+// `T` and `R` are inferred instead of the whole expression type, which is `any` while a callback is unfinished and
+// would stop completion.
 /** An expression, or a callback that gives one. @category Type machinery */
 export type One<S, T, R> = Typed<T, string, R> | In<S> | ((columns: ColumnExprs<S>) => Typed<T, string, R> | In<S>);
 
-/** A boolean, or a callback that gives one; or else a sentence that says so. @category Type machinery */
+/**
+ * A boolean expression, or a callback that gives one. For any other type it is an error message, which the compiler
+ * quotes.
+ *
+ * @category Type machinery
+ */
 export type Predicate<S, T, R> = [T] extends [Of<"a boolean">]
   ? One<S, T, R> | boolean
   : NoInfer<OnceKnown<T, "the predicate is not a boolean", One<S, T, R> | boolean>>;

@@ -28,7 +28,7 @@ export interface Kinds {
 export type Kind = keyof Kinds;
 
 /**
- * A type that waits for a frame, and is that of a column or comes from one of the rules `R`.
+ * A type that is not known until the frame is. It is the type of a column, or the result of one of the rules `R`.
  *
  * @category Type machinery
  */
@@ -72,19 +72,23 @@ export interface Misfit<K> extends Typed<never, string, K> {
 /** The subject of a function that takes the kind `K`. @category Type machinery */
 export type Taken<K extends Kind = "anything"> = Arg<K> | Misfit<K>;
 
-/** The subject `X`, or else a sentence that says it is not of the kind `K`. @category Type machinery */
+/**
+ * The subject `X` if it is of the kind `K`. Otherwise it is an error message, which the compiler quotes.
+ *
+ * @category Type machinery
+ */
 export type Fitting<X, K> = [Unless<X, Extract<X, Misfit<K>>>] extends [never]
   ? X
   : NoInfer<OnceKnown<X, Complaint<unknown, K>, X>>;
 
 /**
- * The kind that a step wanted and did not get, if its result `B` has the mark of a `Misfit`.
+ * The kind that a step required, if its result `B` shows that the subject was a `Misfit`. Otherwise it is `never`.
  *
  * @category Type machinery
  */
 export type Missed<B> = Unless<B, [B] extends [Typed] ? Unless<B["~needs"], Extract<B["~needs"], Kind>> : never>;
 
-/** In words, that the subject `A` is not of the kind `K`. @category Type machinery */
+/** The error message for a subject `A` that is not of the kind `K`. @category Type machinery */
 export type Complaint<A, K> = [A] extends [Typed]
   ? `${string extends A["~name"] ? "this expression" : `'${A["~name"]}'`} is not ${K & string}`
   : `the subject is not ${K extends "anything" ? "an expression" : K & string}`;
@@ -126,7 +130,11 @@ export type Peer<X> =
 /** `T`, or `never` if `Unknown` is `any`. @category Type machinery */
 export type Unless<Unknown, T> = IsAny<Unknown> extends true ? never : T;
 
-/** `[column, K]` if `T` is the type of a column in a frame that is yet to come. @category Type machinery */
+/**
+ * The requirement `[column, K]`, if `T` refers to a column of a frame that is not known yet.
+ *
+ * @category Type machinery
+ */
 export type Need<T, K> = Unless<T, T extends Ref<infer C> ? [C, K] : never>;
 
 /**
@@ -140,7 +148,11 @@ export type Needs<X, K = "anything"> = [X] extends [Typed]
     ? Unless<X["~needs"], X["~needs"]> | Need<X["~type"], K>
     : never;
 
-/** In words, each of the needs `R` that a frame with the columns `F` does not meet. @category Type machinery */
+/**
+ * An error message for each of the needs `R` that a frame with the columns `F` does not meet.
+ *
+ * @category Type machinery
+ */
 export type Unmet<F, R> = unknown extends F ? never : Unless<R, UnmetIn<F, R>>;
 
 /** Like `Unmet`, once `F` and `R` are known. @category Type machinery */

@@ -1,4 +1,4 @@
-// What the operands of single functions must be, and what follows from them.
+// The types of the operands of particular functions, and the types that are derived from those operands.
 
 import type { Names } from "./columns";
 import type { Asking } from "./context";
@@ -17,14 +17,18 @@ export type Constant<T> = T | Typed<T, string, Param>;
 /** What can be added or subtracted. Text is a span such as `"7 days"`, or else a date. @category Type machinery */
 export type Term = Arg<"a number or a time"> | string;
 
-/** What `B` can be added to or subtracted from. @category Type machinery */
+/** The kind of subject that the operand `B` can be added to or subtracted from. @category Type machinery */
 export type Beside<B> = [B] extends [Span]
   ? "a number or a time"
   : [B] extends [string]
     ? "a time"
     : "a number or a time";
 
-/** A span of time is subtracted as a number is. @category Type machinery */
+/**
+ * The type of the operand `B` in a subtraction. A span such as `"7 days"` counts as a number.
+ *
+ * @category Type machinery
+ */
 export type Subtrahend<B> = [B] extends [Span] ? (IsAny<B> extends true ? any : number) : OperandOf<B>;
 
 /** Pairs of a `when` and a `then`. @category Type machinery */
@@ -42,10 +46,18 @@ export type Chosen<X> = Combine<"common", OperandOf<X>>;
 /** An expression that stands for the keys `K`. @category Type machinery */
 export type GroupingOf<K, S> = Asking<S, Expr<Several<K>, "...", KeyNeeds<S, K>>>;
 
-/** The kind of what has the member `K`. @category Type machinery */
+/**
+ * The kind of subject that `get` needs for the member `K`: a struct for a name, and a list for a position.
+ *
+ * @category Type machinery
+ */
 export type Holder<K> = unknown extends K ? "anything" : [K] extends [string] ? "a struct" : "a list";
 
-/** The kind of what has the field of time `F`. A Duration has those of a clock. @category Type machinery */
+/**
+ * The kind of subject that has the time field `F`. A Duration has only hours, minutes, seconds and milliseconds.
+ *
+ * @category Type machinery
+ */
 export type HasField<F> = F extends "hour" | "minute" | "second" | "millisecond" ? "a number or a time" : "a date";
 
 /** What a udf gets for an argument of the data type `D`. @category Type machinery */
@@ -57,7 +69,7 @@ export type Cells<A> = { -readonly [I in keyof A]: Cell<A[I]> };
 /** What a udaf or a batch udf gets. @category Type machinery */
 export type Arrays<A> = { -readonly [I in keyof A]: Cell<A[I]>[] };
 
-/** The kind of what fits the data type `D`. @category Type machinery */
+/** The kind of operand that fits the data type `D`. @category Type machinery */
 export type KindFor<D> = D extends "String" ? "text" : KindOf<Static<D>>;
 
 /** The operands of a udf whose arguments have the data types `A`. @category Type machinery */

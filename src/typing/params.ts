@@ -1,5 +1,5 @@
-// The parameters that a frame still lacks values for. Each one rides in the static schema under the key `...@name`,
-// from the verb that uses it to `bind` or `prepare`.
+// Tracks the parameters that a frame still lacks values for. Each is kept in the static schema under the key
+// `...@name`, from the verb that uses it until `bind` or `prepare`.
 
 import type { Build, Known, Pairs, PairsAt, ParamKey, With } from "./columns";
 import type { Input, IsAny } from "./data-type";

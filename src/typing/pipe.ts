@@ -10,8 +10,13 @@ import type { Complaint, Missed } from "./kinds";
  */
 export type Advance<A, B, S> = (subject: A) => Offering<S, B>;
 
-// The compiler explains a mismatch of two functions in seven lines, and that of a function and a sentence in one.
-/** A step from `A` to `B`, or else a sentence that says why the step does not take an `A`. @category Type machinery */
+// A mismatch between two function types takes the compiler seven lines to explain. One between a function and a string
+// takes one line.
+/**
+ * A step from `A` to `B`. If the step does not take an `A`, this is an error message, which the compiler quotes.
+ *
+ * @category Type machinery
+ */
 export type Step<A, B, S> = [Missed<B>] extends [never]
   ? Advance<A, B, S>
   : NoInfer<OnceKnown<Missed<B>, Complaint<A, Missed<B>>, Advance<A, B, S>>>;

@@ -15,7 +15,11 @@ import type { KindOf, Needs, Unmet } from "./kinds";
 import type { Bound, ParamsIn, ParamsOf, WithParams } from "./params";
 import type { Pipeable } from "./pipe";
 
-/** `T`, or else the `Problems`, which the compiler then quotes. @category Type machinery */
+/**
+ * `T` if there are no `Problems`. Otherwise it is those error messages, which the compiler quotes.
+ *
+ * @category Type machinery
+ */
 export type Checked<Problems, T> = [Problems] extends [never] ? T : NoInfer<Problems>;
 
 /** A frame that meets the needs `R`. @category Type machinery */
@@ -134,7 +138,7 @@ export type Described<F> = Only<F, ["statistic", string] | Summary<Pairs<F, "sta
 /** The columns of every schema in the union `S`, as pairs. @category Type machinery */
 export type PairsOfAny<S> = S extends unknown ? Pairs<S> : never;
 
-/** One pair for each name in `P`, with the type that its columns meet in. @category Type machinery */
+/** One pair for each name in `P`, with the common supertype of the columns of that name. @category Type machinery */
 export type Stacked<P extends [any, any], N = P[0]> = N extends unknown ? [N, Common<Extract<P, [N, any]>[1]>] : never;
 
 /** The columns of `concat` for frames whose schemas are the union `S`. @category Type machinery */
@@ -197,7 +201,11 @@ export type JoinedAs<How, L, R, On, Suffix extends string> = How extends "semi" 
     ? With<Joined<L, R, On, Suffix>, FromEither<L, R, NameOf<On>>>
     : Joined<L, R, On, Suffix>;
 
-/** In words, each of the keys `K` whose types in `L` and in `R` cannot be compared. @category Type machinery */
+/**
+ * An error message for each of the keys `K` whose types in `L` and in `R` cannot be compared.
+ *
+ * @category Type machinery
+ */
 export type Clash<L, R, K> = K extends Names<L> & Names<R>
   ? "anything" extends KindOf<At<L, K>> | KindOf<At<R, K>>
     ? never
@@ -209,7 +217,7 @@ export type Clash<L, R, K> = K extends Names<L> & Names<R>
 /** The keys `K`, where their values may come from either side. @category Type machinery */
 export type FromEither<L, R, K> = K extends Names<L> & Names<R> ? Pair<K, Common<At<L, K> | At<R, K>>> : never;
 
-/** In words, each of the needs `Both` that the joined columns do not meet. @category Type machinery */
+/** An error message for each of the needs `Both` that the joined columns do not meet. @category Type machinery */
 export type UnmetInPair<F, R, On, Suffix extends string, Both> = [Both] extends [never]
   ? never
   : Unmet<Joined<F, R, On, Suffix>, Both>;
@@ -225,7 +233,8 @@ export type FrameWith<S> = DataFrame<S & { "...rest": true }>;
 export type Passed<F, I, O> = "...rest" extends keyof O ? Pairs<F, Names<I> | Names<O>> : ParamsOf<F>;
 
 /**
- * `T`, and `Decimal | number` if it is one of the two: a declaration may say which of them such a column is.
+ * The declared type `T`, widened to `Decimal | number` if the column's `Actual` type may be either and `T` is one of
+ * the two.
  *
  * @category Type machinery
  */
@@ -235,7 +244,7 @@ export type Claimed<T, Actual> = Decimal | number extends Actual
     : T
   : T;
 
-/** In words, each of the columns `I` that `F` lacks or has with another type. @category Type machinery */
+/** An error message for each of the columns `I` that `F` lacks or has with another type. @category Type machinery */
 export type Lacking<F, I, N = Names<I>> = N extends string & keyof I
   ? N extends keyof F
     ? [F[N]] extends [Claimed<I[N], F[N]> | null]
