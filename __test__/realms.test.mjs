@@ -208,7 +208,8 @@ test("inside a context, Spark gets well-formed requests", async (t) => {
     signal = { aborted: false, throwIfAborted() {} };
     abort() {}
   }
-  const { connect } = sandbox({ AbortController: OtherController }).load("pipeframe/spark");
+  const forGrpc = { Buffer, URL, setTimeout, clearTimeout, setInterval, clearInterval, setImmediate };
+  const { connect } = sandbox({ ...forGrpc, AbortController: OtherController }).load("pipeframe/spark");
   await (await connect(`sc://127.0.0.1:${port}`)).close();
   // A KeyValue: field 1 with 26 bytes, then field 2 with 3.
   t.true(requests[0].includes("\x0a\x1aspark.sql.session.timeZone\x12\x03UTC"));

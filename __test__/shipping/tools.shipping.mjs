@@ -64,6 +64,8 @@ for (const environment of ["node", "jsdom"]) {
     const suite = readFileSync(new URL("jest-suite.cjs", import.meta.url), "utf8");
     const { run } = installed(t, { "a.test.js": suite, "b.test.js": suite });
     const flags = ["--runInBand", "--no-cache", "--env", tool(`jest-environment-${environment}/build/index.js`)];
-    t.regex(printed(run(tool(".bin/jest"), ...flags)), /1 cell differs.*Tests: +2 failed, 10 passed.*exit 1$/s);
+    const output = printed(run(tool(".bin/jest"), ...flags));
+    t.regex(output, /1 cell differs.*Tests: +2 failed, 10 passed.*exit 1$/s);
+    t.notRegex(output, /Received:\s+undefined/);
   });
 }

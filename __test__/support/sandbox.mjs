@@ -1,5 +1,5 @@
-// The library inside a `node:vm` context, as Jest loads it: its JS runs inside, while Node's modules, other packages and
-// the addon stay outside.
+// The library inside a `node:vm` context, as Jest loads it: all JS files run inside, while Node's modules and the addon
+// stay outside.
 
 import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
@@ -21,7 +21,7 @@ export function sandbox(globals = {}, options = {}) {
     const module = { exports: vm.runInContext("({})", context) };
     modules.set(path, module);
     const beside = createRequire(path);
-    const require = (name) => (/^\..*\.js$/.test(name) ? loadFile(beside.resolve(name)) : beside(name));
+    const require = (name) => (beside.resolve(name).endsWith(".js") ? loadFile(beside.resolve(name)) : beside(name));
     const source = `(function (module, exports, require, __dirname) {${readFileSync(path, "utf8")}\n})`;
     vm.runInContext(source, context, { filename: path })(module, module.exports, require, dirname(path));
     return module.exports;

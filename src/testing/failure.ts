@@ -7,7 +7,8 @@ import { inheritsBuiltIn } from "../realm";
 
 /** The error of a failed `check`, whose stack trace starts at the line that called it. */
 export function failure(check: Function, message: string, cause?: unknown): AssertionError {
-  const error = new AssertionError({ message: `${check.name}: ${message}`, stackStartFn: check });
+  // Without this operator, Jest would print a comparison of undefined with undefined above the message.
+  const error = new AssertionError({ message: `${check.name}: ${message}`, operator: "fail", stackStartFn: check });
   return cause === undefined ? error : Object.assign(error, { cause });
 }
 
