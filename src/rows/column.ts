@@ -316,6 +316,8 @@ export class Fields {
   private knownPositions: Map<string, number> | undefined;
   private knownTypes: ReadonlyMap<string, TypeSpec> | undefined;
 
+  private lastClass: unknown;
+
   constructor(
     private readonly parent: Parent,
     readonly declared: readonly Field[],
@@ -348,7 +350,15 @@ export class Fields {
       columns[at]!.put(index, record[key]);
       expected = at + 1;
     }
-    if (this.declared.length > 0 && !isObjectClass(record.constructor)) this.putUnlisted(index, record);
+    if (this.declared.length > 0 && this.isInstanceOfClass(record)) this.putUnlisted(index, record);
+  }
+
+  /** Whether `record` is anything but a plain object. Rows mostly share one class, so the last one is remembered. */
+  private isInstanceOfClass({ constructor }: Keyed): boolean {
+    if (constructor === this.lastClass) return true;
+    if (isObjectClass(constructor)) return false;
+    this.lastClass = constructor;
+    return true;
   }
 
   putKey(index: number, key: string, value: unknown): void {
