@@ -14,6 +14,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use napi::bindgen_prelude::{Object, Uint8ArraySlice, Unknown};
 use napi::{Env, JsValue};
 use napi_derive::napi;
+use pipeframe_engine::memory::Metered;
 use pipeframe_engine::prepared::RowWise;
 use pipeframe_engine::wire;
 use pipeframe_plan::ast::expr::FrameId;
@@ -23,7 +24,7 @@ use serde::de::DeserializeOwned;
 use self::frames::{Memory, Owned};
 
 #[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+static ALLOCATOR: Metered<mimalloc::MiMalloc> = Metered(mimalloc::MiMalloc);
 
 /// Called on loading. `memory_limit` is in bytes, and 0 where there is none.
 #[napi]

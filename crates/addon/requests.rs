@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use pipeframe_engine::host::Query;
-use pipeframe_engine::{Table, constant_scalar, io, run, wire};
+use pipeframe_engine::host::SharedHost;
+use pipeframe_engine::{Table, constant_scalar, io, run, tuning, wire};
 use pipeframe_plan::bind::explain::explain;
 use pipeframe_plan::ast::expr::FrameId;
 use pipeframe_plan::bind::frame::Frame;
@@ -81,8 +81,8 @@ pub fn held(table: Table, like: Option<&Frame>) -> Result<(Frame, Memory)> {
     let (schema, table) = (table.schema.clone(), Arc::new(table));
     let memory = Memory::of_table(&table);
     let frame = match like {
-        Some(frame) => frame.held_in(table),
-        None => Frame::source(table, schema)?,
+        Some(frame) => frame.held_in(io::memory_source(table)),
+        None => Frame::source(io::memory_source(table), schema)?,
     };
     Ok((frame, memory))
 }
@@ -95,7 +95,7 @@ pub fn answer(question: Question) -> Result<String> {
         Question::Schema(frame) => json(
             find(frame)?.schema().iter().map(|(name, data_type)| (name, TypeSpec::from(data_type))).collect::<Vec<_>>(),
         ),
-        Question::Explain(frame) => json(explain(&find(frame)?)),
+        Question::Explain(frame) => json(explained(&find(frame)?)),
         Question::Sql(source) => json(sql::expression(&source)?),
         Question::ExprToSql(expr) => json(sql::print_expr(&expr)?),
         Question::FrameToSql { frame, tables } => json(sql::print_frame(&find(frame)?, &found(tables)?)?),
@@ -112,8 +112,15 @@ pub fn answer(question: Question) -> Result<String> {
         }
         Question::ToJson(expr) => json(stored::to_json(expr)?),
         Question::FromJson { json: stored, functions } => json(stored::from_json(&stored, &functions)?),
+        Question::Tune(given) => json(given.map(tuning::tune).transpose().map(|_| tuning::choices())?),
         Question::CheckTypes(types) => json(types.iter().try_for_each(|spec| spec.resolve().map(drop))?),
     }
+}
+
+/// The verbs, and below them the plan that would run. A frame that reads an enclosing query has no plan of its own.
+fn explained(frame: &Frame) -> String {
+    let plan = || pipeframe_spark::explain(frame, &constant_scalar).unwrap_or_else(|| run::explain(frame));
+    if frame.reach > 0 { explain(frame) } else { format!("{}\n\n{}", explain(frame), plan()) }
 }
 
 /// What a query leaves for JS to take.
@@ -125,7 +132,7 @@ pub enum Output {
 }
 
 /// Gives the output and the number of rows.
-pub type Work = Box<dyn FnOnce(&Query) -> Result<(Output, usize)> + Send>;
+pub type Work = Box<dyn FnOnce(&SharedHost) -> Result<(Output, usize)> + Send>;
 
 /// The frames are found now, so that disposing of them later does not disturb the query.
 pub fn work(job: Job, bytes: Option<Vec<u8>>) -> Result<Work> {
@@ -135,28 +142,31 @@ pub fn work(job: Job, bytes: Option<Vec<u8>>) -> Result<Work> {
     }
     fn on(
         frame: FrameId,
-        work: impl FnOnce(&Frame, &Query) -> Result<(Output, usize)> + Send + 'static,
+        work: impl FnOnce(&Frame, &SharedHost) -> Result<(Output, usize)> + Send + 'static,
     ) -> Result<Work> {
         let frame = find(frame)?;
-        Ok(Box::new(move |query| work(&frame, query)))
+        Ok(Box::new(move |host| work(&frame, host)))
     }
     match job {
-        Job::Collect(frame) => on(frame, |frame, query| {
-            let table = run::collect(frame, query)?;
+        Job::Collect(frame) => on(frame, |frame, host| {
+            let table = run::collect(frame, host)?;
             let rows = table.rows;
             Ok((Output::Rows(table), rows))
         }),
-        Job::Hold(frame) => on(frame, |frame, query| kept(run::hold(frame, query)?, Some(frame))),
-        Job::Stream(frame) => on(frame, |frame, query| {
-            run::stream(frame, query, |table| query.send(table)).map(|()| (Output::Nothing, 0))
+        Job::Hold(frame) => on(frame, |frame, host| kept(run::hold(frame, host)?, Some(frame))),
+        Job::Stream(frame) => on(frame, |frame, host| {
+            run::stream(frame, host, |table| host.send(table)).map(|()| (Output::Nothing, 0))
         }),
-        Job::Count(frame) => on(frame, |frame, query| Ok((Output::Nothing, run::count(frame, query)?))),
-        Job::Write(frame, writing) => on(frame, move |frame, query| {
-            Ok((io::write(frame, &writing, query)?.map_or(Output::Nothing, Output::Bytes), 0))
+        Job::Count(frame) => on(frame, |frame, host| Ok((Output::Nothing, run::count(frame, host)?))),
+        Job::Profile(frame) => on(frame, |frame, host| {
+            Ok((Output::Bytes(serde_json::to_vec(&run::profile(frame, host)?).map_err(Error::internal)?), 0))
         }),
-        Job::Read(reading) => Ok(Box::new(move |query| kept(io::read(reading, bytes, query)?, None))),
+        Job::Write(frame, writing) => on(frame, move |frame, host| {
+            Ok((run::write(frame, &writing, host)?.map_or(Output::Nothing, Output::Bytes), 0))
+        }),
+        Job::Read(reading) => Ok(Box::new(move |host| kept(io::read(reading, bytes, host)?, None))),
         Job::ToSpark(frame, goal) => {
-            on(frame, move |frame, query| Ok((Output::Bytes(spark::request(frame, goal, query)?), 0)))
+            on(frame, move |frame, host| Ok((Output::Bytes(spark::request(frame, goal, host)?), 0)))
         }
         Job::FromSpark(frame, lengths) => {
             on(frame, move |frame, _| kept(spark::received(frame, &bytes.unwrap_or_default(), &lengths)?, Some(frame)))

@@ -1,6 +1,6 @@
 //! The two ends of a query on Spark: what is sent, and the frame that comes back. JS carries both.
 
-use pipeframe_engine::host::Query;
+use pipeframe_engine::host::SharedHost;
 use pipeframe_engine::{Table, constant_scalar, io, run};
 use pipeframe_plan::Result;
 use pipeframe_plan::bind::frame::Frame;
@@ -9,14 +9,14 @@ use pipeframe_plan::types::Name;
 use pipeframe_spark::{Source, carried, statement};
 
 /// A line of JSON with the SQL and its sources, then the Arrow stream of each source that is a number of bytes.
-pub fn request(frame: &Frame, goal: SparkGoal, query: &Query) -> Result<Vec<u8>> {
+pub fn request(frame: &Frame, goal: SparkGoal, host: &SharedHost) -> Result<Vec<u8>> {
     let printed = statement(frame, goal, &constant_scalar)?;
     let (mut sources, mut streams) = (Vec::new(), Vec::new());
     for (name, source) in printed.sources {
         sources.push(match source {
             Source::Relation(encoded) => serde_json::json!([name, encoded]),
             Source::Local { plan, columns } => {
-                let stream = io::numbered_stream(&run::columns_of(&plan, &columns, query)?, carried)?;
+                let stream = io::numbered_stream(&run::columns_of(&plan, &columns, host)?, carried)?;
                 streams.extend_from_slice(&stream);
                 serde_json::json!([name, stream.len()])
             }

@@ -4,8 +4,7 @@ use std::sync::Arc;
 
 use pipeframe_plan::protocol::request::BadRow;
 use pipeframe_plan::types::DataType;
-use pipeframe_plan::{Error, ErrorCode, Result};
-use polars::prelude as pl;
+use pipeframe_plan::{Error, Result};
 
 use crate::columns::Table;
 
@@ -27,7 +26,8 @@ pub trait Host: Send + Sync {
     fn progress(&self, rows: u64, bytes: Option<u64>, total_bytes: Option<u64>);
 }
 
-pub type Query = Arc<dyn Host>;
+/// A query's host, for work that Polars' threads go on with.
+pub type SharedHost = Arc<dyn Host>;
 
 /// Fails once the caller has given up. The caller never sees this error.
 pub fn check_cancelled(host: &dyn Host) -> Result<()> {
@@ -61,28 +61,3 @@ impl Host for NoHost {
     fn progress(&self, _: u64, _: Option<u64>, _: Option<u64>) {}
 }
 
-/// Wraps one of our errors so that it passes through Polars whole.
-pub fn into_polars(error: impl std::error::Error + Send + Sync + 'static) -> pl::PolarsError {
-    pl::PolarsError::IO { error: Arc::new(std::io::Error::other(error)), msg: None }
-}
-
-/// What `into_polars` wrapped, if that was an `E`.
-pub fn wrapped<E: std::error::Error + 'static>(error: &pl::PolarsError) -> Option<&E> {
-    match error {
-        pl::PolarsError::IO { error, .. } => error.get_ref()?.downcast_ref(),
-        pl::PolarsError::Context { error, .. } | pl::PolarsError::ExprContext { error, .. } => wrapped(error),
-        _ => None,
-    }
-}
-
-/// The checker lets nothing through that Polars should refuse, so most of its errors are our faults.
-pub fn from_polars(error: pl::PolarsError) -> Error {
-    match (wrapped::<Error>(&error), &error) {
-        (Some(ours), _) => ours.clone(),
-        (None, pl::PolarsError::IO { error, .. }) => Error::new(ErrorCode::Io, format!("{error}.")),
-        _ if error.to_string().contains("rt64") || error.to_string().contains("bigidx") => {
-            Error::limit(format!("a step has more than {} rows. Filter its input, or join on keys.", pl::IdxSize::MAX))
-        }
-        _ => Error::internal(error),
-    }
-}

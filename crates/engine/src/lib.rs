@@ -1,24 +1,24 @@
 //! Runs checked plans on Polars. This is the only crate that knows Polars, and it knows nothing of Node.
+//!
+//! Each folder uses only those before it in this order: `columns`, `functions`, `io`, `physical`, `exec`.
 
-mod eval;
-mod footprint;
-pub mod formats;
-mod kernels;
-mod keys;
-mod lower;
-mod memory;
+mod columns;
+mod exec;
+mod fault;
+mod functions;
+pub mod host;
+pub mod io;
+pub mod memory;
+mod physical;
 pub mod prepared;
-pub mod query;
 pub mod run;
-mod scalars;
-mod table;
-mod window;
 pub mod wire;
 
 use std::sync::OnceLock;
 
-pub use self::eval::constant_scalar;
-pub use self::table::Table;
+pub use self::columns::Table;
+pub use self::functions::evaluator::constant_scalar;
+pub use self::physical::tuning;
 
 /// The stack of a thread that runs queries. Polars recurses over plans and types.
 pub const STACK_BYTES: usize = 64 << 20;

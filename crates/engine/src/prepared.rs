@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use pipeframe_plan::bind::frame::{Frame, Origin};
-use pipeframe_plan::logical::plan::Step;
+use pipeframe_plan::logical::needs::Needs;
 use pipeframe_plan::types::scalar::Scalar;
 use pipeframe_plan::logical::typed::{ColumnId, Typed};
 use pipeframe_plan::types::{DataType, Name};
@@ -11,9 +11,9 @@ use pipeframe_plan::types::value::Value;
 use polars::prelude as pl;
 
 use crate::functions::evaluator::{Program, predicate};
-use crate::functions::Outcome;
+use crate::fault::Outcome;
 use crate::columns::cells::truths;
-use crate::lower::Optimized;
+use crate::physical::{self, Operator};
 use crate::host::NoHost;
 use crate::columns::convert::column_of;
 use crate::columns::{Batch, Table};
@@ -41,20 +41,20 @@ impl RowWise {
     pub fn new(frame: &Frame, placeholder: &Frame) -> Option<Self> {
         let Origin::Source(wanted) = &placeholder.origin else { return None };
         let columns: Vec<Typed> = frame.shape.fields.iter().map(|field| field.column.clone()).collect();
-        let optimized = Optimized::new(&frame.shape.plan, &columns, true);
+        let plan = (frame.reach == 0).then(|| physical::plan(&frame.shape.plan, &Needs::reading(&columns, true)))?;
         let compiled =
-            |value: &Typed| (!value.traits.calls_udf && !value.traits.reads_outer).then(|| Program::new(value));
-        let (mut node, mut stages) = (&optimized.pruned.plan, Vec::new());
+            |value: &Typed| (!value.traits.calls_udf).then(|| Program::new(value));
+        let (mut node, mut stages) = (&plan.root, Vec::new());
         loop {
-            let stage = match &node.step {
-                Step::Extend(columns) => Stage::Extend(
+            let stage = match &node.operator {
+                Operator::Project { columns, .. } => Stage::Extend(
                     columns.iter().map(|(id, value)| Some((*id, compiled(value)?))).collect::<Option<_>>()?,
                 ),
-                Step::Filter(terms) => Stage::Filter(compiled(&predicate(terms))?),
-                Step::Source { table, .. } if std::sync::Arc::ptr_eq(table, wanted) && frame.reach == 0 => break,
+                Operator::Filter(terms) => Stage::Filter(compiled(&predicate(terms))?),
+                Operator::Scan(scan) if scan.table.address() == wanted.address() => break,
                 _ => return None,
             };
-            stages.push((stage, optimized.pruned.needs(node).columns.clone()));
+            stages.push((stage, node.columns.clone()));
             node = &node.inputs[0];
         }
         stages.reverse();

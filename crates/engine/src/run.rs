@@ -1,34 +1,41 @@
-//! Running a frame.
+//! The terminals: each plans a frame, runs it, and hands its rows over in one form.
+
+use std::time::Instant;
 
 use pipeframe_plan::Result;
 use pipeframe_plan::bind::frame::Frame;
-use pipeframe_plan::logical::plan::Plan;
+use pipeframe_plan::logical::needs::Needs;
+use pipeframe_plan::logical::plan::{Plan, Step};
 use pipeframe_plan::logical::typed::Typed;
+use pipeframe_plan::protocol::files::Writing;
+use pipeframe_plan::protocol::request::Profile;
 use pipeframe_plan::types::{DataType, Name};
 use polars::prelude as pl;
 
-use crate::columns::footprint::compacted;
-use crate::functions::Fault;
 use crate::columns::cells::UNNAMED;
-use crate::lower::{Optimized, Rows};
-use crate::host::Query;
 use crate::columns::convert::physical_type;
+use crate::columns::footprint::compacted;
 use crate::columns::{Batch, Table};
+use crate::exec::{self, Rows};
+use crate::fault::Fault;
+use crate::host::SharedHost;
+use crate::io::{self, RowStream, provider_of};
+use crate::physical;
 
-pub fn collect(frame: &Frame, query: &Query) -> Result<Table> {
+pub fn collect(frame: &Frame, host: &SharedHost) -> Result<Table> {
     let columns = visible(frame);
-    table_of(&lowered(frame, &columns, query)?.hold(query)?, &columns, frame.schema())
+    table_of(&started(frame.runnable()?, &columns, host)?.hold(host)?, &columns, frame.schema())
 }
 
 /// The table for `Frame::held_in`.
-pub fn hold(frame: &Frame, query: &Query) -> Result<Table> {
-    columns_of(frame.runnable()?, &frame.columns_to_hold(), query)
+pub fn hold(frame: &Frame, host: &SharedHost) -> Result<Table> {
+    columns_of(frame.runnable()?, &frame.columns_to_hold(), host)
 }
 
 /// These columns of a plan, without names.
-pub fn columns_of(plan: &Plan, columns: &[Typed], query: &Query) -> Result<Table> {
+pub fn columns_of(plan: &Plan, columns: &[Typed], host: &SharedHost) -> Result<Table> {
     let schema = columns.iter().map(|column| (Name::from(""), column.data_type.clone())).collect();
-    let mut batch = Optimized::new(plan, columns, true).lower(query)?.hold(query)?;
+    let mut batch = started(plan, columns, host)?.hold(host)?;
     // A few rows may be a slice that would keep all of a large column alive.
     if batch.rows <= 1 << 16 {
         let all = pl::IdxCa::from_vec(UNNAMED, (0..batch.rows as pl::IdxSize).collect());
@@ -38,22 +45,40 @@ pub fn columns_of(plan: &Plan, columns: &[Typed], query: &Query) -> Result<Table
     table_of(&batch, columns, schema)
 }
 
-pub fn count(frame: &Frame, query: &Query) -> Result<usize> {
-    Ok(Optimized::new(frame.runnable()?, &[], false).lower(query)?.hold(query)?.rows)
+pub fn count(frame: &Frame, host: &SharedHost) -> Result<usize> {
+    Ok(exec::execute(&physical::plan(frame.runnable()?, &Needs::default()), host)?.hold(host)?.rows)
 }
 
 /// Gives the rows to `take` in order, on this thread, in tables of any size.
-pub fn stream(frame: &Frame, query: &Query, mut take: impl FnMut(Table) -> Result<()>) -> Result<()> {
+pub fn stream(frame: &Frame, host: &SharedHost, mut take: impl FnMut(Table) -> Result<()>) -> Result<()> {
     let (columns, schema) = (visible(frame), frame.schema());
-    lowered(frame, &columns, query)?.stream(query, |batch| take(table_of(&batch, &columns, schema.clone())?))
+    started(frame.runnable()?, &columns, host)?.stream(host, |batch| take(table_of(&batch, &columns, schema.clone())?))
+}
+
+/// Replaces the file, or without a path gives the bytes.
+pub fn write(frame: &Frame, writing: &Writing, host: &SharedHost) -> Result<Option<Vec<u8>>> {
+    let is_file = |step: &Step| matches!(step, Step::Source { table, .. } if provider_of(&**table).is_some_and(|it| !it.is_in_memory()));
+    let produce = |take: &mut dyn FnMut(Table) -> Result<()>| stream(frame, host, take);
+    io::write(&RowStream::new(frame.schema(), &produce, frame.shape.plan.has_step(is_file), host), writing)
+}
+
+/// The plan that would run, as text.
+pub fn explain(frame: &Frame) -> String {
+    let columns = visible(frame);
+    physical::plan(&frame.shape.plan, &Needs::reading(&columns, true)).explain(&columns)
+}
+
+pub fn profile(frame: &Frame, host: &SharedHost) -> Result<Profile> {
+    let (start, columns) = (Instant::now(), visible(frame));
+    exec::profile::profile(&physical::plan(frame.runnable()?, &Needs::reading(&columns, true)), &columns, start, host)
 }
 
 fn visible(frame: &Frame) -> Vec<Typed> {
     frame.shape.fields.iter().map(|field| field.column.clone()).collect()
 }
 
-fn lowered(frame: &Frame, columns: &[Typed], query: &Query) -> Result<Rows> {
-    Optimized::new(frame.runnable()?, columns, true).lower(query)
+fn started(plan: &Plan, columns: &[Typed], host: &SharedHost) -> Result<Rows> {
+    exec::execute(&physical::plan(plan, &Needs::reading(columns, true)), host)
 }
 
 /// Also makes sure that Polars gave each column the type that the plan promised.

@@ -1,57 +1,20 @@
-//! Rows in memory.
+//! The rows that pass from one operator to the next.
 
 use std::collections::BTreeMap;
 
+use pipeframe_plan::Result;
 use pipeframe_plan::logical::typed::{ColumnId, Typed};
-use pipeframe_plan::types::{DataType, Name};
-use pipeframe_plan::{Result};
-use pipeframe_plan::logical::plan;
 use polars::prelude::{self as pl, IntoColumn};
 use polars_arrow::bitmap::Bitmap;
+use polars_core::runtime::RAYON;
+use rayon::prelude::*;
 
-use crate::columns::footprint;
-use crate::functions::Outcome;
-use crate::columns::cells::{expanded, mask};
-use crate::host::from_polars;
+use super::cells::{UNNAMED, expanded, mask};
+use super::keys::NONE;
+use crate::fault::{Outcome, from_polars};
 
-/// Columns as users know them: in order, with names and types.
-#[derive(Clone, Debug, Default)]
-pub struct Table {
-    pub schema: Vec<(Name, DataType)>,
-    /// In their physical types.
-    pub columns: Vec<pl::Series>,
-    pub rows: usize,
-    /// The files that it was read from, for `explain`.
-    pub origin: Option<Name>,
-}
-
-impl Table {
-    pub fn slice(&self, offset: usize, rows: usize) -> Self {
-        let rows = rows.min(self.rows - offset);
-        Self {
-            schema: self.schema.clone(),
-            columns: self.columns.iter().map(|column| column.slice(offset as i64, rows)).collect(),
-            rows,
-            origin: None,
-        }
-    }
-
-    /// About how much memory the columns take.
-    pub fn bytes(&self) -> usize {
-        self.columns.iter().map(|column| footprint::bytes(column) + 256).sum()
-    }
-}
-
-impl plan::Table for Table {
-    fn describe(&self) -> String {
-        let origin = self.origin.as_ref().map(|files| format!(", from read{files}")).unwrap_or_default();
-        format!("{} rows in memory{origin}", self.rows)
-    }
-
-    fn estimated_rows(&self) -> Option<usize> {
-        Some(self.rows)
-    }
-}
+/// The column that a frame without any has for Polars, which would otherwise lose its height.
+pub const FILLER: pl::PlSmallStr = pl::PlSmallStr::from_static("filler");
 
 /// Columns as plans know them: by id.
 #[derive(Clone, Debug, Default)]
@@ -90,6 +53,38 @@ impl Batch {
         })
     }
 
+    pub fn only(mut self, is_kept: impl Fn(&ColumnId) -> bool) -> Self {
+        self.columns.retain(|id, _| is_kept(id));
+        self
+    }
+
+    pub fn rechunked(mut self) -> Self {
+        self.columns.values_mut().filter(|column| column.n_chunks() > 1).for_each(|column| *column = column.rechunk());
+        self
+    }
+
+    /// The rows at these positions, and a row of nulls for `NONE`.
+    pub fn take(&self, rows: &[pl::IdxSize]) -> Outcome<Self> {
+        /// From this many rows on, each column is worth a thread. A morsel has fewer, and its thread is busy anyway.
+        const SHARED_ROWS: usize = 1 << 19;
+        if self.columns.is_empty() {
+            return Ok(Self::without_columns(rows.len()));
+        }
+        if self.rows == 0 {
+            return self.map(rows.len(), |column| Ok(pl::Series::full_null(UNNAMED, rows.len(), column.dtype())));
+        }
+        let valid = rows.contains(&NONE).then(|| Bitmap::from_trusted_len_iter(rows.iter().map(|&row| row != NONE)));
+        // Polars may read the index under a null.
+        let indices = rows.iter().map(|&row| if row == NONE { 0 } else { row }).collect();
+        let indices = pl::IdxCa::from_vec_validity(UNNAMED, indices, valid);
+        if rows.len() < SHARED_ROWS {
+            return self.map(rows.len(), |column| column.take(&indices));
+        }
+        let taken = |(id, column): (&ColumnId, &pl::Series)| Ok((*id, column.rechunk().take(&indices)?));
+        let columns = RAYON.install(|| self.columns.par_iter().map(taken).collect::<Outcome<_>>())?;
+        Ok(Self { columns, rows: rows.len() })
+    }
+
     pub fn filtered(self, kept: Bitmap) -> Outcome<Self> {
         let (rows, kept) = (kept.set_bits(), mask(kept));
         if rows == self.rows { Ok(self) } else { self.map(rows, |column| column.filter(&kept)) }
@@ -116,7 +111,7 @@ impl Batch {
         let mut columns: Vec<pl::Column> =
             self.columns.into_iter().map(|(id, column)| column.with_name(name_of(id)).into_column()).collect();
         if columns.is_empty() {
-            columns.push(pl::Column::new_scalar(name_of(ColumnId::fresh()), false.into(), self.rows));
+            columns.push(pl::Column::new_scalar(FILLER, false.into(), self.rows));
         }
         pl::DataFrame::new(self.rows, columns).map_err(from_polars)
     }

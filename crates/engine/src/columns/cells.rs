@@ -9,7 +9,7 @@ use polars_arrow::array::{
 use polars_arrow::bitmap::{Bitmap, BitmapBuilder};
 use polars_arrow::compute::utils::combine_validities_and;
 
-use super::{Fault, Outcome};
+use crate::fault::{Fault, Outcome};
 
 pub const UNNAMED: pl::PlSmallStr = pl::PlSmallStr::EMPTY;
 

@@ -11,9 +11,9 @@ use pipeframe_plan::types::value::{Float, Tagged, Value};
 use polars::prelude as pl;
 use serde_json::Value as Json;
 
-use crate::functions::Outcome;
+use crate::fault::Outcome;
 use crate::columns::cells::{self, build, build_booleans};
-use crate::functions::nested::{self, Lists, offsets_of};
+use crate::columns::nested::{self, Lists, offsets_of};
 
 pub fn physical_type(data_type: &DataType) -> pl::DataType {
     match data_type {
@@ -138,4 +138,14 @@ pub fn json_of(scalar: &Scalar, data_type: &DataType) -> Json {
             _ => Json::Null,
         },
     }
+}
+
+/// The least and greatest value of a column of numbers, times or texts that has any.
+pub fn range_of(column: &pl::Series, data_type: &DataType) -> Outcome<Option<[Scalar; 2]>> {
+    let has_order = data_type.is_numeric() || data_type.is_temporal() || *data_type == DataType::String;
+    if !has_order || column.null_count() == column.len() {
+        return Ok(None);
+    }
+    let end = |end: pl::Scalar| scalar_at(&end.into_series(cells::UNNAMED), 0, data_type);
+    Ok(Some([end(column.min_reduce()?)?, end(column.max_reduce()?)?]))
 }

@@ -12,7 +12,7 @@ use super::arithmetic::overflow;
 use crate::columns::cells::{
     self, Blobs, Flags, Numbers, Texts, UNNAMED, borrowed_texts, build, build_booleans, build_texts, map,
 };
-use super::nested::{self, Lists};
+use crate::columns::nested::{self, Lists};
 use super::{Fault, Outcome};
 use crate::columns::convert::{json_of, physical_type, scalar_at, shown_at};
 
@@ -50,7 +50,7 @@ pub fn cast(column: &pl::Series, from: &DataType, to: &DataType, mode: CastMode)
     let row = lost.leading_zeros();
     let value = shown_at(column, row, from);
     let verb = if *from == DataType::String { "is not" } else { "does not fit" };
-    Err(Fault::at(
+    let fault = Fault::at(
         row,
         match mode {
             CastMode::Implicit => overflow(value, to),
@@ -59,7 +59,8 @@ pub fn cast(column: &pl::Series, from: &DataType, to: &DataType, mode: CastMode)
                 format!("{value} {verb} {}. Use Expr.tryCast to get null instead.", to.with_article()),
             ),
         },
-    ))
+    );
+    Err(Fault { all_rows: Some(lost), ..fault })
 }
 
 pub fn to_text(column: &pl::Series, from: &DataType) -> Outcome {

@@ -10,7 +10,7 @@ use polars::prelude::{self as pl, ChunkCompareEq, ChunkCompareIneq, IntoColumn, 
 use polars_core::chunked_array::ops::row_encode::_get_rows_encoded_ca;
 
 use crate::columns::cells::{self, Blobs, Numbers, Texts, UNNAMED, build_booleans};
-use super::nested::{Lists, structs};
+use crate::columns::keys::{as_integers, ordered_bytes};
 use super::{Call, Outcome};
 use crate::columns::convert::column_of;
 
@@ -29,31 +29,6 @@ pub fn compare(a: &pl::Series, op: Operator, b: &pl::Series) -> Outcome {
         other => return Err(Error::internal(format_args!("{other:?} is no comparison")).into()),
     };
     Ok(result?.into_series())
-}
-
-/// Bytes that compare as the values do, and null for null.
-pub fn ordered_bytes(column: &pl::Series) -> Outcome {
-    let encoded = _get_rows_encoded_ca(UNNAMED, &[orderable(column)?.into_column()], &[false], &[true], false)?;
-    let (encoded, valid) = (encoded.downcast_as_array(), column.rechunk_validity());
-    Ok(cells::blobs(column.len(), |row| {
-        valid.as_ref().is_none_or(|valid| valid.get_bit(row)).then(|| encoded.value(row))
-    }))
-}
-
-/// Orders as `column` should. Inside lists and structs Polars puts nulls first, so there each value follows a flag for null.
-pub fn orderable(column: &pl::Series) -> Outcome {
-    let flagged = |part: &pl::Series| structs(vec![part.is_null().into_series(), orderable(part)?], part.len(), None);
-    match column.dtype() {
-        pl::DataType::List(_) => {
-            Lists::of(column).and_then(|lists| Lists { items: flagged(&lists.items)?, ..lists }.into_column())
-        }
-        pl::DataType::Struct(_) => structs(
-            column.struct_()?.fields_as_series().iter().map(flagged).collect::<Outcome<_>>()?,
-            column.len(),
-            column.rechunk_validity(),
-        ),
-        _ => Ok(column.clone()),
-    }
 }
 
 pub fn and(a: &pl::Series, b: &pl::Series) -> Outcome {
@@ -95,16 +70,6 @@ pub fn null_if(call: &Call) -> Outcome {
     choose(&compare(&compared, Operator::Eq, &call.args[1])?, &pl::Series::full_null(UNNAMED, 1, value.dtype()), value)
 }
 
-/// Equal where the values are, in a type that Polars can hash: this build cannot hash an Int128 on its own.
-pub fn hashable(column: &pl::Series) -> pl::Series {
-    if *column.dtype() != pl::DataType::Int128 {
-        return column.clone();
-    }
-    let column = column.rechunk();
-    let units = Numbers::<i128>::of(&column);
-    cells::blobs(column.len(), |row| units.get(row).map(i128::to_le_bytes))
-}
-
 pub fn in_set(call: &Call, set: &[Scalar]) -> Outcome {
     const FEW: usize = 4;
     let (value, own) = (&call.args[0], &call.node.args[0].data_type);
@@ -115,18 +80,18 @@ pub fn in_set(call: &Call, set: &[Scalar]) -> Outcome {
             or(&any, &compare(value, Operator::Eq, item)?)
         });
     }
-    let (keys, has_null) = call.once(|| Ok((Keys::of(&column_of(set, own)?)?, set.contains(&Scalar::Null))))?;
+    let (keys, has_null) = call.once(|| Ok((Members::of(&column_of(set, own)?)?, set.contains(&Scalar::Null))))?;
     let answer = |is_member: bool| (is_member || !has_null).then_some(is_member);
     Ok(match keys {
-        Keys::Bytes(set) if value.dtype().is_string() => {
+        Members::Bytes(set) if value.dtype().is_string() => {
             let texts = Texts::of(value);
             build_booleans(value.len(), |row| answer(set.contains(texts.get(row)?.as_bytes())))
         }
-        Keys::Bytes(set) => {
+        Members::Bytes(set) => {
             let blobs = Blobs::of(value);
             build_booleans(value.len(), |row| answer(set.contains(blobs.get(row)?)))
         }
-        Keys::Numbers(set) => {
+        Members::Numbers(set) => {
             let numbers = as_integers(value)?;
             let numbers = Numbers::of(&numbers);
             build_booleans(value.len(), |row| answer(set.contains(&numbers.get(row)?)))
@@ -134,12 +99,12 @@ pub fn in_set(call: &Call, set: &[Scalar]) -> Outcome {
     })
 }
 
-enum Keys {
+enum Members {
     Bytes(HashSet<Box<[u8]>, pl::PlRandomState>),
     Numbers(HashSet<i128, pl::PlRandomState>),
 }
 
-impl Keys {
+impl Members {
     fn of(items: &pl::Series) -> Outcome<Self> {
         Ok(match items.dtype() {
             pl::DataType::String | pl::DataType::Binary => {
@@ -150,13 +115,3 @@ impl Keys {
     }
 }
 
-/// Int128s that are equal and ordered as the numbers are.
-pub fn as_integers(column: &pl::Series) -> Outcome {
-    if !column.dtype().is_float() {
-        return Ok(column.cast(&pl::DataType::Int128)?);
-    }
-    Ok(cells::map(&column.cast(&pl::DataType::Float64)?, |value: f64| {
-        let magnitude = i128::from(if value.is_nan() { u64::MAX } else { value.abs().to_bits() });
-        if value < 0.0 { -magnitude } else { magnitude }
-    }))
-}

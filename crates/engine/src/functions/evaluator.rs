@@ -12,11 +12,12 @@ use pipeframe_plan::logical::typed::{Op, Typed};
 use pipeframe_plan::types::Name;
 use pipeframe_plan::{Error, Result};
 use polars::prelude::{self as pl, IntoSeries};
-use polars_arrow::bitmap::Bitmap;
+use polars_arrow::bitmap::{Bitmap, MutableBitmap};
 
 use crate::columns::cells::{self, UNNAMED, booleans, expanded, truths};
 use crate::functions::compare::{and, choose, compare, or};
-use crate::functions::{Call, Fault, Memo, Outcome, function};
+use crate::fault::{Fault, Outcome};
+use crate::functions::{Call, Memo, function};
 use crate::host::{NoHost, Host, check_cancelled};
 use crate::columns::convert::{column_of, physical_type, scalar_at};
 use crate::columns::{Batch, Table};
@@ -38,6 +39,12 @@ impl Program {
     /// A value for each row of `batch`.
     pub fn run(&self, batch: &Batch, host: &dyn Host) -> Outcome {
         self.run_with(batch, &[], host)
+    }
+
+    /// Like `run`, with null in the rows on which the tree fails. It also tells those rows, if there are any.
+    pub fn run_leniently(&self, batch: &Batch, host: &dyn Host) -> Outcome<(pl::Series, Option<Bitmap>)> {
+        let (value, failed) = Evaluator { batch, parameters: &[], host, is_careful: true }.leniently(self)?;
+        Ok((expanded(value, batch.rows), failed))
     }
 
     /// Like `run`, for a tree whose parameters are not bound. Each has a column of one row.
@@ -117,6 +124,10 @@ impl Evaluator<'_> {
             Op::And | Op::Or => self.connective(args, node.op == Op::And),
             Op::Case { subject } => self.case(args, *subject),
             Op::Call(Function::Coalesce) => self.coalesce(args),
+            Op::Tolerant => match self.leniently(&args[0])? {
+                (value, Some(failed)) => or(&value, &booleans(failed, None)),
+                (value, None) => Ok(value),
+            },
             op => {
                 let args = args.iter().map(|arg| self.value(arg)).collect::<Outcome<Vec<_>>>()?;
                 match op {
@@ -151,6 +162,37 @@ impl Evaluator<'_> {
                 }
             }
         }
+    }
+
+    /// The value where `program` does not fail, and the rows where it does.
+    fn leniently(&self, program: &Program) -> Outcome<(pl::Series, Option<Bitmap>)> {
+        let run = |batch: &Batch| program.run_with(batch, self.parameters, self.host);
+        let mut fault = match run(self.batch) {
+            Ok(value) => return Ok((value, None)),
+            Err(fault) => Some(fault),
+        };
+        let read: std::collections::HashSet<_> = program.node.columns().collect();
+        let batch = self.batch.clone().only(|id| read.contains(id));
+        let mut failed = MutableBitmap::from_len_zeroed(batch.rows);
+        // Each try finds at least one failing row. Halving the rest keeps the tries short where there are many.
+        let mut pending = vec![Vec::from_iter(0..batch.rows as pl::IdxSize)];
+        while let Some(rows) = pending.pop() {
+            check_cancelled(self.host)?;
+            let Some(fault) = fault.take().or_else(|| batch.take(&rows).and_then(|part| run(&part)).err()) else {
+                continue;
+            };
+            let all = fault.all_rows.filter(|all| all.len() == rows.len());
+            let is_bad = |at: usize| all.as_ref().map_or(fault.row.is_none_or(|row| row == at), |all| all.get_bit(at));
+            let (bad, rest): (Vec<_>, Vec<_>) = rows.iter().enumerate().partition(|(at, _)| is_bad(*at));
+            if bad.is_empty() {
+                return Err(fault.error.into());
+            }
+            bad.iter().for_each(|&(_, &row)| failed.set(row as usize, true));
+            pending.extend(rest.chunks(rest.len().div_ceil(2).max(1)).map(|half| half.iter().map(|it| *it.1).collect()));
+        }
+        let failed = failed.freeze();
+        let value = Evaluator { is_careful: true, ..*self }.value_in(program, || !&failed)?;
+        Ok((cells::kept(&value, &!&failed)?.rechunk(), Some(failed)))
     }
 
     fn connective(&self, terms: &[Program], is_and: bool) -> Outcome {

@@ -58,6 +58,7 @@ pub fn apply(call: &Call) -> Outcome {
         | Op::And
         | Op::Or
         | Op::Case { .. }
+        | Op::Tolerant
         | Op::Udf(_) => Err(no_kernel(call)),
     }
 }
@@ -144,7 +145,7 @@ fn function_of(function: Function, call: &Call) -> Outcome {
         Function::FromEpoch => time::from_epoch(call)?,
 
         Function::List => nested::list(call)?,
-        Function::Struct => nested::structs(args.to_vec(), call.rows(), None)?,
+        Function::Struct => crate::columns::nested::structs(args.to_vec(), call.rows(), None)?,
         Function::ListGet => nested::get(call)?,
         Function::ListLength => nested::length(call)?,
         Function::ListContains | Function::ListAny => {

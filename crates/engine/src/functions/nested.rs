@@ -13,80 +13,9 @@ use crate::columns::cells::{
     self, Flags, Numbers, Texts, UNNAMED, build, build_booleans, build_texts, expanded, gather, text_within_limit,
 };
 use super::compare::compare;
+use crate::columns::nested::{Lists, items_within_limit, offsets_of, structs};
 use super::{Call, Outcome};
 use crate::columns::convert::{field_name, physical_type};
-
-/// A column of lists, taken apart. Every item belongs to a list that is not null.
-pub struct Lists {
-    /// Where each list begins, and where the last ends.
-    pub offsets: Vec<i64>,
-    pub items: pl::Series,
-    pub validity: Option<Bitmap>,
-}
-
-impl Lists {
-    pub fn of(column: &pl::Series) -> Outcome<Self> {
-        let column = column.rechunk();
-        let (array, all) = (cells::array::<ListArray<i64>>(&column), column.list()?.get_inner());
-        let validity = column.rechunk_validity();
-        let span = |row: usize| {
-            let (start, end) = array.offsets().start_end(row);
-            if validity.as_ref().is_none_or(|valid| valid.get_bit(row)) { start..end } else { 0..0 }
-        };
-        let offsets = offsets_of((0..column.len()).map(|row| span(row).len()));
-        let (first, count) = (*array.offsets().first(), offsets[column.len()]);
-        let items = match count == array.offsets().range() {
-            true => all.slice(first, count as usize),
-            false => gather(&all, (0..column.len()).flat_map(span).map(Some))?,
-        };
-        Ok(Self { offsets, items: items.rechunk(), validity })
-    }
-
-    pub fn into_column(self) -> Outcome {
-        let (items, dtype) = (self.items.rechunk(), pl::DataType::List(Box::new(self.items.dtype().clone())));
-        let items = items.chunks()[0].clone();
-        let arrow_type = ListArray::<i64>::default_datatype(items.dtype().clone());
-        let array = ListArray::try_new(arrow_type, OffsetsBuffer::try_from(self.offsets)?, items, self.validity)?;
-        // SAFETY: the items come from a column of the physical type that `dtype` names.
-        Ok(unsafe { pl::Series::from_chunks_and_dtype_unchecked(UNNAMED, vec![array.boxed()], &dtype) })
-    }
-
-    /// The positions of a row's items, as `Cells::get` counts rows.
-    pub fn get(&self, row: usize) -> Option<Range<usize>> {
-        let row = if self.offsets.len() == 2 { 0 } else { row };
-        self.validity
-            .as_ref()
-            .is_none_or(|valid| valid.get_bit(row))
-            .then(|| self.offsets[row] as usize..self.offsets[row + 1] as usize)
-    }
-
-    pub fn row_of(&self, item: usize) -> usize {
-        self.offsets.partition_point(|&start| start as usize <= item) - 1
-    }
-}
-
-pub fn offsets_of(lengths: impl IntoIterator<Item = usize>) -> Vec<i64> {
-    let mut end = 0;
-    let ends = lengths.into_iter().map(|length| {
-        end += length as i64;
-        end
-    });
-    [0].into_iter().chain(ends).collect()
-}
-
-/// Refuses more items than one column can index.
-pub fn items_within_limit(items: usize) -> Result<()> {
-    pipeframe_plan::limits::within(items, 1 << 30, "items of lists in one step")
-}
-
-pub fn structs(fields: Vec<pl::Series>, rows: usize, validity: Option<Bitmap>) -> Outcome {
-    let fields: Vec<_> = fields
-        .into_iter()
-        .enumerate()
-        .map(|(position, field)| expanded(field, rows).rechunk().with_name(field_name(position)))
-        .collect();
-    Ok(pl::StructChunked::from_series(UNNAMED, rows, fields.iter())?.with_outer_validity(validity).into_series())
-}
 
 pub fn field(column: &pl::Series, position: usize) -> Outcome {
     let field = column.struct_()?.fields_as_series().swap_remove(position);

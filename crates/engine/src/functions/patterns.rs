@@ -9,7 +9,7 @@ use pipeframe_plan::{Error, Result};
 use serde_json::value::RawValue;
 
 use crate::columns::cells::{Texts, build_texts, text_within_limit, try_build_booleans};
-use super::nested::Lists;
+use crate::columns::nested::Lists;
 use super::{Call, Outcome};
 
 /// The compiled form of each row's second argument.

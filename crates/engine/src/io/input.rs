@@ -19,11 +19,13 @@ pub struct Input {
     bytes: Option<Buffer<u8>>,
     /// What the file was when it was first opened, if it must stay the same.
     pin: Option<Arc<OnceLock<Stamp>>>,
+    /// Counts the bytes that are read from the file.
+    pub meter: Option<Arc<AtomicU64>>,
 }
 
 impl Input {
     pub fn bytes(bytes: Vec<u8>) -> Self {
-        Self { name: "the input".into(), bytes: Some(bytes.into()), pin: None }
+        Self { name: "the input".into(), bytes: Some(bytes.into()), pin: None, meter: None }
     }
 
     /// At least one file.
@@ -35,7 +37,7 @@ impl Input {
         if paths.is_empty() {
             return Err(Error::invalid("there is nothing to read. Give a path."));
         }
-        Ok(paths.into_iter().map(|path| Self { name: path.into(), bytes: None, pin: None }).collect())
+        Ok(paths.into_iter().map(|path| Self { name: path.into(), bytes: None, pin: None, meter: None }).collect())
     }
 
     /// A pipe gives its bytes only once, so they are kept.
@@ -83,7 +85,7 @@ impl Input {
         if size == 0 {
             return Err(empty(&self.name));
         }
-        Ok(Arc::new(Opened { name: self.name.clone(), size, content, bytes_read: AtomicU64::new(0) }))
+        Ok(Arc::new(Opened { name: self.name.clone(), size, content, bytes_read: AtomicU64::new(0), meter: self.meter.clone() }))
     }
 }
 
@@ -113,6 +115,7 @@ pub struct Opened {
     pub size: u64,
     content: Content,
     bytes_read: AtomicU64,
+    meter: Option<Arc<AtomicU64>>,
 }
 
 enum Content {
@@ -160,6 +163,7 @@ impl Opened {
             Content::Bytes(bytes) => out.copy_from_slice(&bytes[start as usize..][..out.len()]),
             Content::File(file, at_opening) => {
                 let result = read_exact_at(file, out, start);
+                self.meter.iter().for_each(|meter| _ = meter.fetch_add(out.len() as u64, Ordering::Relaxed));
                 if stamp(file).is_ok_and(|now| now != *at_opening) {
                     return Err(changed(&self.name));
                 }

@@ -11,7 +11,9 @@ mod parts;
 mod replacement;
 mod scan;
 mod selection;
-mod source;
+mod row_stream;
+mod provider;
+mod memory;
 mod text;
 
 use std::sync::Arc;
@@ -23,32 +25,35 @@ use pipeframe_plan::{Error, ErrorCode, Result};
 pub use self::arrow::{numbered_stream, table_of_streams};
 use self::input::Input;
 use self::output::Output;
-use self::parts::{Reader, Request, Sample};
-pub use self::scan::Scan;
+pub use self::parts::Request;
+use self::parts::{Reader, Sample};
+use self::scan::FileScan;
 use self::selection::Selection;
-use self::source::Source;
-use crate::host::{NoHost, Query, check_cancelled};
+pub use self::row_stream::RowStream;
+pub use self::provider::{Morsels, Scanned, TableProvider, provider_of};
+pub use self::memory::memory_source;
+use crate::host::{NoHost, SharedHost, check_cancelled};
 use crate::columns::Table;
 
 /// Reads only enough to know the schema.
 pub fn scan(reading: Reading) -> Result<Frame> {
     let inputs = Input::files(&reading)?;
-    let scan = open(&reading, inputs, Sample::Start, &(Arc::new(NoHost) as Query))?;
+    let scan = open(&reading, inputs, Sample::Start, &(Arc::new(NoHost) as SharedHost))?;
     let schema = scan.reader.schema();
-    Frame::source(Arc::new(scan), schema)
+    Frame::source(provider::source_of(scan), schema)
 }
 
 /// Reads the files, or `bytes` if there are none.
-pub fn read(reading: Reading, bytes: Option<Vec<u8>>, query: &Query) -> Result<Table> {
+pub fn read(reading: Reading, bytes: Option<Vec<u8>>, host: &SharedHost) -> Result<Table> {
     let inputs = match bytes {
         Some(bytes) => vec![Input::bytes(bytes)],
         None => Input::files(&reading)?.into_iter().map(Input::rereadable).collect::<Result<_>>()?,
     };
     let read_with = |sample| {
-        let scan = open(&reading, inputs.clone(), sample, query)?;
+        let scan = open(&reading, inputs.clone(), sample, host)?;
         let schema = scan.reader.schema();
         let request = Request { columns: (0..schema.len()).collect(), ..Request::default() };
-        let rows = scan.load(request, query)?;
+        let rows = scan.load(request, host)?;
         Ok(Table { schema, columns: rows.columns, rows: rows.rows, origin: Some(scan.description().into()) })
     };
     // The first rows nearly always tell the types, so the others are asked only once a value has not fitted.
@@ -62,29 +67,28 @@ pub fn read(reading: Reading, bytes: Option<Vec<u8>>, query: &Query) -> Result<T
     }
 }
 
-fn open(reading: &Reading, inputs: Vec<Input>, sample: Sample, query: &Query) -> Result<Scan> {
+fn open(reading: &Reading, inputs: Vec<Input>, sample: Sample, host: &SharedHost) -> Result<FileScan> {
     let selection = Selection::of(reading)?;
     let reader: Arc<dyn Reader> = match reading.format {
-        Format::Csv => Arc::new(csv::Csv::open(&inputs, &selection, &reading.csv, sample, query)?),
-        Format::Ndjson | Format::Json => Arc::new(json::Json::open(&inputs, &selection, reading, sample, query)?),
+        Format::Csv => Arc::new(csv::Csv::open(&inputs, &selection, &reading.csv, sample, host)?),
+        Format::Ndjson | Format::Json => Arc::new(json::Json::open(&inputs, &selection, reading, sample, host)?),
         Format::Parquet => Arc::new(parquet::Parquet::open(&inputs[0], &selection)?),
         Format::Arrow => Arc::new(arrow::Ipc::open(&inputs[0], &selection)?),
     };
-    Ok(Scan { format: reading.format, inputs, reader, on_bad_row: reading.csv.on_bad_row, runs: Arc::default() })
+    Ok(FileScan { format: reading.format, inputs, reader, on_bad_row: reading.csv.on_bad_row, runs: Arc::default() })
 }
 
 /// Replaces the file, or without a path gives the bytes.
-pub fn write(frame: &Frame, writing: &Writing, query: &Query) -> Result<Option<Vec<u8>>> {
+pub fn write(rows: &RowStream, writing: &Writing) -> Result<Option<Vec<u8>>> {
     let mut output = Output::create(writing.path.as_deref())?;
-    let rows = Source::new(frame, query);
     let written = match writing.format {
-        Format::Csv => csv::write(&rows, writing, &mut output),
-        Format::Ndjson => json::write(&rows, writing, &mut output),
+        Format::Csv => csv::write(rows, writing, &mut output),
+        Format::Ndjson => json::write(rows, writing, &mut output),
         Format::Json => Err(Error::unsupported("a JSON document cannot be written. Use writeNdjson.")),
-        Format::Parquet => parquet::write(&rows, writing, &mut output),
-        Format::Arrow => arrow::write(&rows, writing, &mut output),
+        Format::Parquet => parquet::write(rows, writing, &mut output),
+        Format::Arrow => arrow::write(rows, writing, &mut output),
     };
     output.blame(written)?;
     rows.advance(0, Some(output.bytes));
-    output.finish(|| check_cancelled(&**query))
+    output.finish(|| check_cancelled(&**rows.host))
 }

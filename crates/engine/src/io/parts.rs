@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use pipeframe_plan::functions::Operator;
+use pipeframe_plan::logical::source::ColumnStatistics;
+use pipeframe_plan::logical::typed::{ColumnId, Typed};
 use pipeframe_plan::protocol::request::BadRow;
-use pipeframe_plan::types::scalar::Scalar;
 use pipeframe_plan::types::{DataType, Name};
 use pipeframe_plan::{Error, Result};
 use polars::prelude as pl;
@@ -12,7 +12,8 @@ use polars_core::runtime::RAYON;
 use rayon::prelude::*;
 
 use super::input::Input;
-use crate::host::{Query, from_polars, check_cancelled};
+use crate::fault::from_polars;
+use crate::host::{SharedHost, check_cancelled};
 
 pub trait Reader: Send + Sync {
     fn schema(&self) -> Vec<(Name, DataType)>;
@@ -29,6 +30,11 @@ pub trait Reader: Send + Sync {
     fn estimate_rows(&self, input: &Input) -> Result<usize> {
         const BYTES_PER_CELL: u64 = 8;
         Ok((input.size()? / BYTES_PER_CELL) as usize / self.schema().len().max(1))
+    }
+
+    /// What the first file tells of the column at this position of the schema, without reading it.
+    fn statistics(&self, _position: usize) -> ColumnStatistics {
+        ColumnStatistics::default()
     }
 
     fn parts(self: Arc<Self>, input: &Input, request: &Arc<Request>) -> Result<Parts<Decoded>>;
@@ -56,21 +62,17 @@ impl Sample {
     }
 }
 
+/// What a reader is asked for.
 #[derive(Default)]
 pub struct Request {
     /// Positions in the schema.
     pub columns: Vec<usize>,
-    /// Rows that fail one of these may be left out.
-    pub bounds: Vec<Bound>,
-    /// Those of `columns` in which any value may stand for any other.
-    pub only_counted: Vec<usize>,
-}
-
-/// The test `column operator value`.
-pub struct Bound {
-    pub column: usize,
-    pub operator: Operator,
-    pub value: Scalar,
+    /// What `filter` calls each of `columns`.
+    pub ids: Vec<ColumnId>,
+    /// A row for which one of these terms is not true may be left out. The caller still applies them.
+    pub filter: Vec<Typed>,
+    /// The columns of which the query reads only whether they are null.
+    pub only_nulls: Vec<usize>,
 }
 
 pub type Parts<T> = Box<dyn Iterator<Item = Result<Part<T>>> + Send>;
@@ -135,9 +137,9 @@ pub fn chained<T: 'static>(
 }
 
 /// Decodes the parts on all threads, and gives them to `take` in order, on this one.
-pub fn each<T: Send>(mut parts: Parts<T>, query: &Query, mut take: impl FnMut(T, u64) -> Result<()>) -> Result<()> {
+pub fn each<T: Send>(mut parts: Parts<T>, host: &SharedHost, mut take: impl FnMut(T, u64) -> Result<()>) -> Result<()> {
     let decode = |part: Result<Part<T>>| {
-        check_cancelled(&**query)?;
+        check_cancelled(&**host)?;
         part.and_then(|part| Ok(((part.decode)()?, part.bytes)))
     };
     // A lone part is decoded here, since waking the threads would cost more.
@@ -160,14 +162,14 @@ pub fn each<T: Send>(mut parts: Parts<T>, query: &Query, mut take: impl FnMut(T,
 pub fn sampled<T: Send>(
     mut parts: Parts<T>,
     sample: Sample,
-    query: &Query,
+    host: &SharedHost,
     mut take: impl FnMut(T) -> Result<Verdict>,
 ) -> Result<bool> {
     /// Small files are sampled until they add up to this.
     const ENOUGH_BYTES: u64 = 64 << 10;
     const MOST_PARTS: usize = 32;
     if sample == Sample::All {
-        return each(parts, query, |part, _| take(part).map(drop)).map(|()| true);
+        return each(parts, host, |part, _| take(part).map(drop)).map(|()| true);
     }
     let mut bytes = 0;
     for part in parts.by_ref().take(if sample == Sample::Start { MOST_PARTS } else { 1 }) {

@@ -13,8 +13,8 @@ use polars_arrow::offset::OffsetsBuffer;
 use polars_compute::cast::{binary_to_binview, utf8_to_utf8view};
 
 use crate::columns::cells::{self, Numbers, Texts, UNNAMED, booleans, numbers, try_build};
-use crate::functions::nested::{self, Lists};
-use crate::functions::{Fault, Outcome};
+use crate::columns::nested::{self, Lists};
+use crate::fault::{Fault, Outcome};
 use crate::columns::Table;
 
 /// `buffers` are the bytes of each typed array, and `None` for a null.

@@ -9,8 +9,8 @@ use polars_arrow::bitmap::Bitmap;
 
 use crate::functions::cast::to_text;
 use crate::columns::cells::array;
-use crate::functions::nested::Lists;
-use crate::functions::{Fault, Outcome};
+use crate::columns::nested::Lists;
+use crate::fault::{Fault, Outcome};
 use crate::columns::Table;
 
 /// The typed arrays of JS.

@@ -91,13 +91,8 @@ pub fn stored_column(value: &Typed) -> Option<ColumnId> {
 }
 
 fn may_compare(column: &ColumnStatistics, op: Operator, value: &Scalar) -> bool {
-    let against = |end: &Scalar| match (end, value) {
-        (Scalar::Int(end), Scalar::Int(value)) => Some(end.cmp(value)),
-        (Scalar::Text(end), Scalar::Text(value)) => Some(end.cmp(value)),
-        (Scalar::Float(end), Scalar::Float(value)) => end.0.partial_cmp(&value.0),
-        _ => None,
-    };
-    let Some((low, high)) = column.range.as_ref().and_then(|[least, greatest]| against(least).zip(against(greatest)))
+    let Some((low, high)) =
+        column.range.as_ref().and_then(|[least, greatest]| least.compare(value).zip(greatest.compare(value)))
     else {
         return *value != Scalar::Null;
     };

@@ -100,6 +100,42 @@ pub enum Question {
     },
     /// Gives null, or fails for a type that does not exist.
     CheckTypes(Vec<TypeSpec>),
+    /// Gives the tuning that names every switch. With a tuning, later queries of the process run by it.
+    Tune(Option<Tuning>),
+}
+
+/// How a test makes queries run: the passes to leave out, and the strategies to use wherever they can be.
+#[derive(Clone, Debug, Serialize, Deserialize, TS)]
+pub struct Tuning {
+    pub skip: Vec<String>,
+    pub force: Vec<String>,
+}
+
+impl Tuning {
+    pub fn forces(&self, strategy: &str) -> bool {
+        self.force.iter().any(|name| name == strategy)
+    }
+}
+
+/// What a profiled query measured. `src/frame/profile.ts` describes the fields.
+#[derive(Debug, Serialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Profile {
+    pub rows: u64,
+    pub ms: f64,
+    pub peak_bytes: u64,
+    pub spilled_bytes: u64,
+    pub bytes_read: u64,
+    pub operators: Vec<OperatorProfile>,
+}
+
+#[derive(Debug, Serialize)]
+pub struct OperatorProfile {
+    pub name: String,
+    pub detail: String,
+    pub depth: usize,
+    pub rows: u64,
+    pub ms: f64,
 }
 
 /// The work of a query.
@@ -113,6 +149,8 @@ pub enum Job {
     Stream(FrameId),
     /// Ends with the number of rows alone.
     Count(FrameId),
+    /// Ends with bytes: the JSON of a profile.
+    Profile(FrameId),
     /// Ends with a table, to be kept as a frame.
     Read(Reading),
     /// Ends with bytes if there is no path.

@@ -144,6 +144,16 @@ impl Scalar {
         }
     }
 
+    /// The order of two numbers, times or texts of one type. It is `None` for other values and for NaN.
+    pub fn compare(&self, other: &Self) -> Option<std::cmp::Ordering> {
+        match (self, other) {
+            (Self::Int(a), Self::Int(b)) => Some(a.cmp(b)),
+            (Self::Text(a), Self::Text(b)) => Some(a.cmp(b)),
+            (Self::Float(a), Self::Float(b)) => a.0.partial_cmp(&b.0),
+            _ => None,
+        }
+    }
+
     /// The same value in another type, if that type holds it exactly.
     pub fn exactly_as(&self, from: &DataType, to: &DataType) -> Option<Self> {
         let converted = match (self, from, to) {

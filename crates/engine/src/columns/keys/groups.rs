@@ -4,9 +4,9 @@ use polars::prelude::{self as pl, IdxSize};
 use polars_core::runtime::RAYON;
 use rayon::prelude::*;
 
-use super::index::{Index, NONE};
-use crate::functions::Outcome;
-use crate::columns::cells::{UNNAMED, numbers};
+use super::index::{number, paired};
+use crate::fault::Outcome;
+use crate::columns::cells::UNNAMED;
 
 /// A thread is worth having for this many rows.
 const PART_ROWS: usize = 1 << 16;
@@ -26,9 +26,7 @@ impl Groups {
         };
         others.iter().try_fold(Self::of(first)?, |so_far, key| {
             let own = Self::of(key)?;
-            let count = own.firsts.len() as u64;
-            let pair = |(&a, &b): (&IdxSize, &IdxSize)| (u64::from(a) * count + u64::from(b)).cast_signed();
-            Self::of(&numbers(so_far.codes.iter().zip(&own.codes).map(pair).collect(), None))
+            Self::of(&paired(&so_far.codes, &own.codes, own.firsts.len()))
         })
     }
 
@@ -37,14 +35,14 @@ impl Groups {
         let mut codes = vec![0; key.len()];
         let size = key.len().div_ceil(crate::threads()).max(PART_ROWS);
         if key.len() <= size {
-            return Ok(Self { firsts: number(key, 0, &mut codes)?, codes });
+            return Ok(Self { firsts: number(key, 0, &mut codes)?.1, codes });
         }
-        let of_part = |(part, codes): (usize, &mut [IdxSize])| number(key, part * size, codes);
+        let of_part = |(part, codes): (usize, &mut [IdxSize])| Ok(number(key, part * size, codes)?.1);
         let parts: Vec<_> =
             RAYON.install(|| codes.par_chunks_mut(size).enumerate().map(of_part).collect::<Outcome<_>>())?;
         let candidates = parts.concat();
         let mut merged = vec![0; candidates.len()];
-        let firsts = number(&key.take(&pl::IdxCa::from_vec(UNNAMED, candidates.clone()))?, 0, &mut merged)?;
+        let firsts = number(&key.take(&pl::IdxCa::from_vec(UNNAMED, candidates.clone()))?, 0, &mut merged)?.1;
         let mut rest = &merged[..];
         let renamings: Vec<_> = parts.iter().filter_map(|part| rest.split_off(..part.len())).collect();
         RAYON.install(|| {
@@ -70,16 +68,3 @@ impl Groups {
     }
 }
 
-/// Fills `codes` for the rows of `key` from `start` on, and gives the first row of each group among them.
-fn number(key: &pl::Series, start: usize, codes: &mut [IdxSize]) -> Outcome<Vec<IdxSize>> {
-    let (mut firsts, mut row) = (Vec::new(), 0);
-    Index::build(&key.slice(start as i64, codes.len()), |code| {
-        if *code == NONE {
-            *code = firsts.len() as IdxSize;
-            firsts.push((start + row) as IdxSize);
-        }
-        codes[row] = *code;
-        row += 1;
-    })?;
-    Ok(firsts)
-}

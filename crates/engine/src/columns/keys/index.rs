@@ -1,4 +1,4 @@
-//! A number for each distinct value of one column.
+//! Numbers the distinct values of key columns, in a hash table or, for close integers, an array.
 
 use std::hash::BuildHasher;
 
@@ -6,16 +6,75 @@ use polars::prelude::{self as pl, IdxSize};
 use polars_arrow::array::{BinaryViewArray, View};
 use polars_utils::idx_map::bytes_idx_map::{BytesIndexMap, Entry};
 
-use crate::functions::Outcome;
+use crate::fault::Outcome;
 use crate::columns::cells::{self, hashed_bits};
-use crate::functions::compare::{hashable, ordered_bytes};
+use super::Groups;
+use super::encoding::{hashable, ordered_bytes};
 
 /// The number of a value that has none.
 pub const NONE: IdxSize = IdxSize::MAX;
 
-pub struct Index {
+/// Finds the group that a row of other columns would be in.
+pub struct KeyIndex {
+    first: Option<ValueIndex>,
+    /// For each further key: its own index, its number of values, and the index of its pairs with the keys before it.
+    others: Vec<(ValueIndex, usize, ValueIndex)>,
+}
+
+impl KeyIndex {
+    /// The index of `keys`, and their groups. Without keys, all rows are one group.
+    pub fn new(keys: &[pl::Series], rows: usize) -> Outcome<(Self, Groups)> {
+        let numbered = |key: &pl::Series| {
+            let mut codes = vec![0; rows];
+            number(key, 0, &mut codes).map(|(index, firsts)| (index, Groups { codes, firsts }))
+        };
+        let Some(first) = keys.first() else {
+            return Ok((Self { first: None, others: Vec::new() }, Groups::new(keys, rows)?));
+        };
+        let ((first, mut groups), mut others) = (numbered(first)?, Vec::new());
+        for key in &keys[1..] {
+            let (index, own) = numbered(key)?;
+            let (pairs, both) = numbered(&paired(&groups.codes, &own.codes, own.firsts.len()))?;
+            others.push((index, own.firsts.len(), pairs));
+            groups = both;
+        }
+        Ok((Self { first: Some(first), others }, groups))
+    }
+
+    /// The group of each row, or `NONE`. `keys` have the types that the index was built from.
+    pub fn find(&self, keys: &[pl::Series], rows: usize) -> Outcome<Vec<IdxSize>> {
+        let Some(first) = &self.first else { return Ok(vec![0; rows]) };
+        self.others.iter().zip(&keys[1..]).try_fold(first.find(&keys[0])?, |so_far, ((index, count, pairs), key)| {
+            pairs.find(&paired(&so_far, &index.find(key)?, *count))
+        })
+    }
+}
+
+/// Fills `codes` for the rows of `key` from `start` on, and gives the index and the first row of each group among them.
+pub(super) fn number(key: &pl::Series, start: usize, codes: &mut [IdxSize]) -> Outcome<(ValueIndex, Vec<IdxSize>)> {
+    let (mut firsts, mut row) = (Vec::new(), 0);
+    let index = ValueIndex::build(&key.slice(start as i64, codes.len()), |code| {
+        if *code == NONE {
+            *code = firsts.len() as IdxSize;
+            firsts.push((start + row) as IdxSize);
+        }
+        codes[row] = *code;
+        row += 1;
+    })?;
+    Ok((index, firsts))
+}
+
+/// One integer for each pair of codes, of which the second is below `count`. A pair with a `NONE` gives one that no other has.
+pub(super) fn paired(first: &[IdxSize], second: &[IdxSize], count: usize) -> pl::Series {
+    let pair = |(&a, &b): (&IdxSize, &IdxSize)| {
+        if a == NONE || b == NONE { -1 } else { (u64::from(a) * count as u64 + u64::from(b)).cast_signed() }
+    };
+    cells::numbers(first.iter().zip(second).map(pair).collect(), None)
+}
+
+pub(super) struct ValueIndex {
     slots: Slots,
-    pub of_null: IdxSize,
+    of_null: IdxSize,
 }
 
 enum Slots {
@@ -36,9 +95,9 @@ struct Bytes {
     hasher: pl::PlRandomState,
 }
 
-impl Index {
+impl ValueIndex {
     /// Shows `visit` the number of each row's value in turn, to read or set. It starts as `NONE`.
-    pub fn build(column: &pl::Series, mut visit: impl FnMut(&mut IdxSize)) -> Outcome<Self> {
+    fn build(column: &pl::Series, mut visit: impl FnMut(&mut IdxSize)) -> Outcome<Self> {
         let (keys, mut of_null) = (as_keys(column)?, NONE);
         let slots = if let Ok(blobs) = keys.binary() {
             let mut bytes = Bytes::default();

@@ -1,7 +1,11 @@
-//! Telling equal keys apart from others: the ground of lookups, window partitions and aggregates in memory.
+//! Key columns: when two rows are equal, and which comes first. Joins, groups, windows and sorts all ask here.
 
+mod encoding;
 mod groups;
 mod index;
+mod order;
 
+pub use self::encoding::{as_integers, hashable, ordered_bytes};
 pub use self::groups::Groups;
-pub use self::index::{Index, NONE};
+pub use self::index::{KeyIndex, NONE};
+pub use self::order::SortKeys;

@@ -6,12 +6,12 @@ use pipeframe_plan::ast::expr::FrameUnits;
 use pipeframe_plan::logical::plan::Bound;
 use polars::prelude as pl;
 
-use super::layout::Layout;
-use crate::functions::Outcome;
+use super::partitions::Partitions;
+use crate::fault::Outcome;
 use crate::columns::cells::Numbers;
-use crate::functions::compare::as_integers;
+use crate::columns::keys::as_integers;
 
-pub struct Frames {
+pub struct WindowFrames {
     starts: Vec<pl::IdxSize>,
     ends: Vec<pl::IdxSize>,
     partitions: Vec<Range<usize>>,
@@ -19,10 +19,10 @@ pub struct Frames {
     pub is_running: bool,
 }
 
-impl Frames {
-    pub fn new(layout: &Layout, units: FrameUnits, start: &Bound, end: &Bound) -> Outcome<Self> {
-        let (starts, ends) = (edges(layout, units, start, false)?, edges(layout, units, end, true)?);
-        Ok(Self { starts, ends, partitions: layout.partitions().collect(), is_running: *start == Bound::Unbounded })
+impl WindowFrames {
+    pub fn new(sorted: &Partitions, units: FrameUnits, start: &Bound, end: &Bound) -> Outcome<Self> {
+        let (starts, ends) = (edges(sorted, units, start, false)?, edges(sorted, units, end, true)?);
+        Ok(Self { starts, ends, partitions: sorted.partitions().collect(), is_running: *start == Bound::Unbounded })
     }
 
     pub fn get(&self, position: usize) -> Range<usize> {
@@ -77,36 +77,36 @@ impl Frames {
 }
 
 /// For each position, the first position of its frame, or for `is_end` the one after its last.
-fn edges(layout: &Layout, units: FrameUnits, bound: &Bound, is_end: bool) -> Outcome<Vec<pl::IdxSize>> {
-    let mut edges = Vec::with_capacity(layout.len());
+fn edges(sorted: &Partitions, units: FrameUnits, bound: &Bound, is_end: bool) -> Outcome<Vec<pl::IdxSize>> {
+    let mut edges = Vec::with_capacity(sorted.len());
     let mut push = |edge: usize| edges.push(edge as pl::IdxSize);
     let stepped = |from: usize, steps: i64, count: usize| {
         (from + usize::from(is_end)).saturating_add_signed(steps as isize).min(count)
     };
     match bound {
-        Bound::Unbounded => layout
+        Bound::Unbounded => sorted
             .partitions()
             .for_each(|part| part.clone().for_each(|_| push(if is_end { part.end } else { part.start }))),
         Bound::Steps(steps) if units == FrameUnits::Rows => {
-            layout.partitions().for_each(|part| {
+            sorted.partitions().for_each(|part| {
                 (0..part.len()).for_each(|place| push(part.start + stepped(place, *steps, part.len())))
             });
         }
         Bound::Steps(steps) => {
-            for starts in layout.partitions().map(|part| layout.peer_starts(&part)) {
+            for starts in sorted.partitions().map(|part| sorted.peer_starts(&part)) {
                 for (number, peers) in starts.windows(2).enumerate() {
                     (peers[0]..peers[1]).for_each(|_| push(starts[stepped(number, *steps, starts.len() - 1)]));
                 }
             }
         }
         Bound::Value { key, limit, descending } => {
-            let (keys, limits) = (as_integers(&layout.by_position(key)?)?, as_integers(&layout.by_position(limit)?)?);
+            let (keys, limits) = (as_integers(&sorted.by_position(key)?)?, as_integers(&sorted.by_position(limit)?)?);
             let (values, keys, limits) = (
                 crate::columns::cells::values::<i128>(&keys),
                 Numbers::<i128>::of(&keys),
                 Numbers::<i128>::of(&limits),
             );
-            for part in layout.partitions() {
+            for part in sorted.partitions() {
                 // The nulls are at one end, and are a frame of their own.
                 let nulls = part.clone().filter(|&position| keys.get(position).is_none()).count();
                 let cut = if keys.get(part.start).is_none() { part.start + nulls } else { part.end - nulls };

@@ -2,18 +2,18 @@
 //! O(n log n) or better, and the results go back to their rows.
 
 mod frames;
-mod layout;
-mod reduce;
+mod partitions;
+mod aggregates;
 mod sliding;
 
 use pipeframe_plan::Error;
-use pipeframe_plan::logical::plan::{Definitions, SortKey, Step, WindowCall};
+use pipeframe_plan::logical::plan::{Definitions, SortKey, WindowCall};
 use pipeframe_plan::logical::typed::{ColumnId, Typed};
 use polars::prelude as pl;
 use polars_arrow::bitmap::Bitmap;
 
-use self::layout::Layout;
-use crate::functions::Outcome;
+use self::partitions::Partitions;
+use crate::fault::Outcome;
 use crate::columns::cells::{self, Numbers, gather, numbers, try_build};
 use crate::functions::compare::choose;
 use crate::columns::keys::NONE;
@@ -21,8 +21,11 @@ use crate::host::{Host, check_cancelled};
 use crate::columns::Batch;
 
 /// The expressions of a window step that `compute` needs as columns. A shift's literals are read as they are.
-pub fn operands(step: &mut Step) -> Vec<&mut Typed> {
-    let Step::Window { partition, order, calls } = step else { return Vec::new() };
+pub fn operands<'a>(
+    partition: &'a mut [Typed],
+    order: &'a mut [SortKey],
+    calls: &'a mut Definitions<WindowCall>,
+) -> Vec<&'a mut Typed> {
     let of_calls = calls.iter_mut().flat_map(|(_, call)| match call {
         WindowCall::Shift { value, distance, default, .. } => {
             [distance, default].into_iter().filter(|it| it.as_literal().is_none()).chain([value]).collect()
@@ -48,47 +51,47 @@ pub fn compute(
             })
             .collect());
     }
-    let layout = Layout::new(batch, partition, order)?;
+    let sorted = Partitions::new(batch, partition, order)?;
     calls
         .iter()
-        .map(|(id, call)| Ok((*id, check_cancelled(host).map_err(Into::into).and_then(|()| one(&layout, call))?)))
+        .map(|(id, call)| Ok((*id, check_cancelled(host).map_err(Into::into).and_then(|()| one(&sorted, call))?)))
         .collect()
 }
 
-fn one(layout: &Layout, call: &WindowCall) -> Outcome {
+fn one(sorted: &Partitions, call: &WindowCall) -> Outcome {
     let share = |part: usize, whole: usize| if whole == 0 { 0.0 } else { part as f64 / whole as f64 };
     Ok(match call {
-        WindowCall::RowNumber => numbers(layout.by_row(|at| (at.position - at.partition.start + 1) as i64), None),
+        WindowCall::RowNumber => numbers(sorted.by_row(|at| (at.position - at.partition.start + 1) as i64), None),
         WindowCall::Rank => {
-            numbers(layout.by_row_with_peers(|at, peers| (peers.rows.start - at.partition.start + 1) as i64), None)
+            numbers(sorted.by_row_with_peers(|at, peers| (peers.rows.start - at.partition.start + 1) as i64), None)
         }
-        WindowCall::DenseRank => numbers(layout.by_row_with_peers(|_, peers| peers.number as i64 + 1), None),
+        WindowCall::DenseRank => numbers(sorted.by_row_with_peers(|_, peers| peers.number as i64 + 1), None),
         WindowCall::PercentRank => numbers(
-            layout.by_row_with_peers(|at, peers| share(peers.rows.start - at.partition.start, at.partition.len() - 1)),
+            sorted.by_row_with_peers(|at, peers| share(peers.rows.start - at.partition.start, at.partition.len() - 1)),
             None,
         ),
         WindowCall::CumeDist => numbers(
-            layout.by_row_with_peers(|at, peers| share(peers.rows.end - at.partition.start, at.partition.len())),
+            sorted.by_row_with_peers(|at, peers| share(peers.rows.end - at.partition.start, at.partition.len())),
             None,
         ),
         WindowCall::Ntile(buckets) => {
             let (buckets, places) =
-                (layout.column(buckets), layout.by_row(|at| (at.position - at.partition.start, at.partition.len())));
+                (sorted.column(buckets), sorted.by_row(|at| (at.position - at.partition.start, at.partition.len())));
             let buckets = Numbers::<i64>::of(&buckets);
             try_build(places.len(), |row| Some(ntile(places[row], buckets.get(row)?)))?
         }
-        WindowCall::Shift { value, distance, ahead, default } => shift(layout, value, distance, *ahead, default)?,
+        WindowCall::Shift { value, distance, ahead, default } => shift(sorted, value, distance, *ahead, default)?,
         WindowCall::Nth { value, nth, from_end, units, start, end } => {
-            let (frames, nth) = (frames::Frames::new(layout, *units, start, end)?, layout.column(nth));
+            let (frames, nth) = (frames::WindowFrames::new(sorted, *units, start, end)?, sorted.column(nth));
             let nth = Numbers::<i64>::of(&nth);
             let source = |position: usize| {
-                let skipped = usize::try_from(nth.get(layout.row(position))?).ok()?.checked_sub(1)?;
+                let skipped = usize::try_from(nth.get(sorted.row(position))?).ok()?.checked_sub(1)?;
                 if *from_end { frames.get(position).nth_back(skipped) } else { frames.get(position).nth(skipped) }
             };
-            gather(&layout.column(value), layout.by_row(|at| source(at.position).map(|source| layout.row(source))))?
+            gather(&sorted.column(value), sorted.by_row(|at| source(at.position).map(|source| sorted.row(source))))?
         }
         WindowCall::Reduce { reduction, units, start, end } => {
-            reduce::reduce(layout, reduction, &frames::Frames::new(layout, *units, start, end)?)?
+            aggregates::reduce(sorted, reduction, &frames::WindowFrames::new(sorted, *units, start, end)?)?
         }
     })
 }
@@ -104,10 +107,10 @@ fn ntile((place, rows): (usize, usize), buckets: i64) -> pipeframe_plan::Result<
     Ok(1 + if place < in_larger { place / (size + 1) } else { larger + (place - in_larger) / size } as i64)
 }
 
-fn shift(layout: &Layout, value: &Typed, distance: &Typed, ahead: bool, default: &Typed) -> Outcome {
-    let (distances, rows) = (layout.cells(distance)?, layout.rows());
+fn shift(sorted: &Partitions, value: &Typed, distance: &Typed, ahead: bool, default: &Typed) -> Outcome {
+    let (distances, rows) = (sorted.cells(distance)?, sorted.rows());
     let steps = Numbers::<i64>::of(&distances);
-    let mut sources = layout.by_row(|at| {
+    let mut sources = sorted.by_row(|at| {
         let steps =
             steps.get(rows[at.position] as usize).map(|steps| if ahead { steps } else { steps.saturating_neg() });
         let source = steps
@@ -119,7 +122,7 @@ fn shift(layout: &Layout, value: &Typed, distance: &Typed, ahead: bool, default:
     // Polars may read the index under a null.
     sources.iter_mut().for_each(|source| *source = if *source == NONE { 0 } else { *source });
     let sources = pl::IdxCa::from_vec_validity(cells::UNNAMED, sources, Some(is_inside.clone()));
-    let (shifted, default) = (layout.column(value).take(&sources)?, layout.cells(default)?);
+    let (shifted, default) = (sorted.column(value).take(&sources)?, sorted.cells(default)?);
     if default.null_count() == default.len() {
         return Ok(shifted);
     }

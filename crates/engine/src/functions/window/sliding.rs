@@ -5,9 +5,9 @@ use std::ops::Range;
 
 use polars::prelude as pl;
 
-use super::frames::Frames;
-use super::layout::Keys;
-use crate::functions::Outcome;
+use super::frames::WindowFrames;
+use crate::columns::keys::SortKeys;
+use crate::fault::Outcome;
 use crate::columns::cells::{self, build};
 
 /// A number for each position, equal for equal values and in their order.
@@ -19,7 +19,7 @@ pub struct Distinct {
 
 impl Distinct {
     pub fn new(columns: &[pl::Series]) -> Outcome<Self> {
-        let keys = Keys::ascending(columns)?;
+        let keys = SortKeys::ascending(columns)?;
         let mut sorted: Vec<u32> = (0..columns[0].len() as u32).collect();
         keys.sort(&mut sorted);
         let (mut codes, mut examples) = (vec![0; sorted.len()], Vec::new());
@@ -30,10 +30,10 @@ impl Distinct {
         Ok(Self { codes, examples })
     }
 
-    /// Like `Frames::fold` with each value once. The order of combining is that of the values.
+    /// Like `WindowFrames::fold` with each value once. The order of combining is that of the values.
     pub fn fold<T: Copy>(
         &self,
-        frames: &Frames,
+        frames: &WindowFrames,
         counts: &dyn Fn(usize) -> bool,
         leaf: impl Fn(usize) -> T,
         combine: impl Fn(T, T) -> T,
@@ -79,7 +79,7 @@ fn slide(
 pub fn quantiles(
     column: &pl::Series,
     fraction: f64,
-    frames: &Frames,
+    frames: &WindowFrames,
     counts: &dyn Fn(usize) -> bool,
     distinct: Option<&Distinct>,
 ) -> Outcome {

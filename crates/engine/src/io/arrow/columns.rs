@@ -14,8 +14,8 @@ use super::import::{imported, imported_type};
 use crate::io::parts::Request;
 use crate::io::selection::Selection;
 use crate::functions::cast::cast;
-use crate::functions::{Fault, Outcome};
-use crate::host::wrapped;
+use crate::fault::{Fault, Outcome};
+use crate::fault::wrapped;
 
 /// The key in a file's metadata for the types that Arrow cannot tell apart, such as BigInt and Int64.
 pub const TYPES_KEY: &str = "pipeframe:types";

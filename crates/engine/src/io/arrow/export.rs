@@ -8,9 +8,9 @@ use polars_arrow::datatypes::{ArrowDataType as Arrow, ArrowSchema, Field, TimeUn
 use polars_arrow::offset::OffsetsBuffer;
 use polars_compute::cast::utf8view_to_utf8;
 
-use crate::functions::Outcome;
+use crate::fault::Outcome;
 use crate::columns::cells;
-use crate::functions::nested::{self, Lists};
+use crate::columns::nested::{self, Lists};
 use crate::columns::convert::physical_type;
 
 /// How texts and lists are laid out.

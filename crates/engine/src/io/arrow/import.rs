@@ -10,9 +10,9 @@ use polars_arrow::array::{
 use polars_arrow::datatypes::{ArrowDataType as Arrow, Field, TimeUnit};
 use polars_arrow::match_integer_type;
 
-use crate::functions::Outcome;
+use crate::fault::Outcome;
 use crate::columns::cells::{self, Numbers, UNNAMED};
-use crate::functions::nested::{self, Lists, offsets_of};
+use crate::columns::nested::{self, Lists, offsets_of};
 use crate::columns::convert::physical_type;
 
 pub fn imported_type(arrow: &Arrow, depth: usize) -> Result<DataType> {

@@ -7,7 +7,7 @@ use polars::prelude::{self as pl, polars_ensure};
 use polars_buffer::Buffer;
 
 use crate::io::input::Opened;
-use crate::host::into_polars;
+use crate::fault::into_polars;
 
 pub fn check_blocks<'a>(opened: &Opened, blocks: impl IntoIterator<Item = &'a Block>) -> pl::PolarsResult<()> {
     for block in blocks {

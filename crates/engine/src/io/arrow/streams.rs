@@ -12,7 +12,7 @@ use polars_arrow::record_batch::RecordBatch;
 use super::export::{Layout, exported, exported_schema};
 use super::import::imported;
 use crate::columns::cells::{UNNAMED, numbers};
-use crate::functions::{Fault, Outcome};
+use crate::fault::{Fault, Outcome};
 use crate::columns::convert::physical_type;
 use crate::columns::Table;
 

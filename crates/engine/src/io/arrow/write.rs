@@ -10,20 +10,20 @@ use polars_arrow::record_batch::RecordBatch;
 use super::columns::{TYPES_KEY, stored_types};
 use super::export::{Layout, exported, exported_schema};
 use crate::io::output::{Output, compression};
-use crate::io::source::Source;
-use crate::functions::{Fault, Outcome};
-use crate::host::from_polars;
+use crate::io::row_stream::RowStream;
+use crate::fault::{Fault, Outcome};
+use crate::fault::from_polars;
 
 const BATCH_ROWS: usize = 128 << 10;
 
-pub fn write(source: &Source, writing: &Writing, output: &mut Output) -> Result<()> {
+pub fn write(source: &RowStream, writing: &Writing, output: &mut Output) -> Result<()> {
     let known = [
         ("uncompressed", None),
         ("lz4", Some(Compression::LZ4)),
         ("zstd", Some(Compression::ZSTD(Default::default()))),
     ];
     let options = WriteOptions { compression: compression(writing.compression.as_deref(), &known)? };
-    let schema = source.frame.schema();
+    let schema = source.schema.clone();
     let fields = Arc::new(exported_schema(&schema, Layout::Classic));
     let mut writer = FileWriter::new(output, fields.clone(), None, options);
     writer.set_custom_schema_metadata(Arc::new([(TYPES_KEY.into(), stored_types(&schema).into())].into()));

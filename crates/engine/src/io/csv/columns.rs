@@ -14,7 +14,7 @@ use super::options::Options;
 use super::records::{Cell, Span, unescaped};
 use crate::io::json;
 use crate::io::text::{iso_date, iso_instant, safe_integer};
-use crate::functions::Outcome;
+use crate::fault::Outcome;
 use crate::columns::cells::{UNNAMED, build, build_booleans};
 use crate::columns::convert::column_of;
 

@@ -36,7 +36,7 @@ use super::input::Input;
 use super::parts::{self, Decoded, Parts, Reader, Request, Sample, Verdict};
 use super::selection::Selection;
 use super::text::{PIECE_BYTES, Piece, count_pieces, piece_bytes_to_read};
-use crate::host::Query;
+use crate::host::SharedHost;
 
 const ENCODING_HINT: &str = "Name the right one with the option `encoding`, such as \"windows-1251\" or \"shift_jis\".";
 
@@ -67,7 +67,7 @@ impl Csv {
         selection: &Selection,
         given: &CsvReading,
         sample: Sample,
-        query: &Query,
+        host: &SharedHost,
     ) -> Result<Self> {
         /// Room for some hundred rows, however wide they are.
         const BYTES_PER_COLUMN: usize = 2048;
@@ -92,7 +92,7 @@ impl Csv {
             sampled.parts(input, move |grid| Ok(survey.tally(grid, sample.rows())))
         });
         let mut tallies = survey.start();
-        let has_ended = parts::sampled(pieces, sample, query, |more| {
+        let has_ended = parts::sampled(pieces, sample, host, |more| {
             tallies.merge(more);
             // Later rows often tell day from month.
             let is_in_doubt = sample == Sample::Start && survey.decide(&tallies, true).is_err();

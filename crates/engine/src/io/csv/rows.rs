@@ -19,8 +19,9 @@ use super::records::{Cell, Flaw, Records, Span};
 use super::summaries::label_of_totals;
 use crate::io::parts::Decoded;
 use crate::io::text::Piece;
-use crate::functions::{Fault, cells};
-use crate::host::from_polars;
+use crate::columns::cells;
+use crate::fault::Fault;
+use crate::fault::from_polars;
 
 pub struct Grid<'a> {
     piece: &'a Piece,

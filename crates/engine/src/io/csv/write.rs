@@ -11,9 +11,9 @@ use super::options::separator;
 use super::records::is_formula;
 use crate::io::json::json_writer;
 use crate::io::output::Output;
-use crate::io::source::Source;
+use crate::io::row_stream::RowStream;
 use crate::io::text::{CellWriter, plain_writer, write_lines};
-use crate::functions::Outcome;
+use crate::fault::Outcome;
 use crate::columns::cells::{Texts, build_texts};
 use crate::columns::Table;
 
@@ -25,8 +25,8 @@ struct Style {
     shows_no_layout: bool,
 }
 
-pub fn write(source: &Source, writing: &Writing, output: &mut Output) -> Result<()> {
-    let schema = source.frame.schema();
+pub fn write(source: &RowStream, writing: &Writing, output: &mut Output) -> Result<()> {
+    let schema = source.schema.clone();
     let style = Style {
         shows_no_layout: schema.len() == 1 || writing.header == Some(false),
         separator: writing.separator.as_deref().map_or(Ok(b','), separator)?,

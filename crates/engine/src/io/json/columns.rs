@@ -13,8 +13,9 @@ use polars_arrow::array::MutableBinaryViewArray;
 
 use super::tape::{Id, Kind, Tape};
 use crate::io::text::{exact, float, is_lossless_float, iso_instant, safe_integer};
-use crate::functions::nested::{self, Lists};
-use crate::functions::{Fault, cells};
+use crate::columns::nested::{self, Lists};
+use crate::columns::cells;
+use crate::fault::Fault;
 use crate::columns::convert::{column_of, scalar_at};
 
 #[derive(Clone, Copy, PartialEq)]

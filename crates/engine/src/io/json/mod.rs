@@ -24,7 +24,7 @@ use super::input::Input;
 use super::parts::{self, Decoded, Parts, Reader, Request, Sample, Verdict};
 use super::selection::Selection;
 use super::text::{PIECE_BYTES, count_pieces};
-use crate::host::Query;
+use crate::host::SharedHost;
 
 pub struct Json {
     source: Source,
@@ -42,7 +42,7 @@ impl Json {
         selection: &Selection,
         reading: &Reading,
         sample: Sample,
-        query: &Query,
+        host: &SharedHost,
     ) -> Result<Self> {
         let source = Source { format: reading.format, at: reading.at.clone() };
         let sampled = source.clone();
@@ -54,7 +54,7 @@ impl Json {
             sampled.parts(input, sample.bytes(PIECE_BYTES), |records| Ok(Seen::of(&records)))
         });
         let mut seen = Seen::default();
-        let is_whole = parts::sampled(pieces, sample, query, |more| seen.merge(more).map(|()| Verdict::Settled))?;
+        let is_whole = parts::sampled(pieces, sample, host, |more| seen.merge(more).map(|()| Verdict::Settled))?;
         // Null takes no value, so that a caller who tries again hears of the first.
         let unknown = if sample == Sample::Start && !is_whole { DataType::String } else { DataType::Null };
         let mut found = seen.fields(&unknown);

@@ -6,14 +6,14 @@ use pipeframe_plan::{Result, append};
 use polars::prelude as pl;
 
 use crate::io::output::Output;
-use crate::io::source::Source;
+use crate::io::row_stream::RowStream;
 use crate::io::text::{CellWriter, plain_writer, write_lines};
-use crate::functions::Outcome;
+use crate::fault::Outcome;
 use crate::columns::cells::Texts;
-use crate::functions::nested::Lists;
+use crate::columns::nested::Lists;
 use crate::columns::Table;
 
-pub fn write(source: &Source, writing: &Writing, output: &mut Output) -> Result<()> {
+pub fn write(source: &RowStream, writing: &Writing, output: &mut Output) -> Result<()> {
     let lines = |table: &Table| {
         let columns = table.columns.iter().zip(&table.schema).map(|(it, (_, data_type))| Parts::of(it, data_type));
         let columns = columns.collect::<Outcome<Vec<_>>>()?;

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use pipeframe_plan::Result;
+use pipeframe_plan::logical::source::ColumnStatistics;
 use pipeframe_plan::types::{DataType, Name};
 use polars::prelude::{self as pl, polars_ensure};
 use polars_arrow::datatypes::{ArrowDataType, ArrowSchema, TimeUnit};
@@ -15,43 +16,55 @@ use polars_parquet::read::{
 use polars_parquet::write::CompressedPage;
 use rayon::prelude::*;
 
-use super::statistics::{is_full, may_match};
+use super::statistics::{is_full, may_match, of_file};
 use crate::io::arrow::{Columns, Found, TYPES_KEY, guarded};
 use crate::io::input::{Input, Opened};
 use crate::io::parts::{Decoded, Part, Parts, Reader, Request};
 use crate::io::selection::Selection;
 use crate::columns::cells::numbers;
-use crate::host::into_polars;
+use crate::fault::into_polars;
 use crate::columns::convert::physical_type;
 
 const FORMAT: &str = "Parquet";
 
-pub struct Parquet(Columns);
+pub struct Parquet {
+    columns: Columns,
+    /// The footer of the first file when the frame was made. Only estimates use it, since the file may have changed.
+    first: (Name, FileMetadata, ArrowSchema),
+}
 
 impl Parquet {
     pub fn open(input: &Input, selection: &Selection) -> Result<Self> {
         let file = File::open(input)?;
         let stored = file.metadata.key_value_metadata().iter().flatten().find(|pair| pair.key == TYPES_KEY);
-        Columns::new(&file.fields, stored.and_then(|pair| pair.value.as_deref()), selection, &input.name).map(Self)
+        let columns = Columns::new(&file.fields, stored.and_then(|pair| pair.value.as_deref()), selection, &input.name)?;
+        Ok(Self { columns, first: (input.name.clone(), file.metadata, file.fields) })
     }
 }
 
 impl Reader for Parquet {
     fn schema(&self) -> Vec<(Name, DataType)> {
-        self.0.schema.clone()
+        self.columns.schema.clone()
     }
 
     fn count_parts(&self, input: &Input) -> Result<usize> {
         Ok(File::open(input)?.metadata.row_groups.len())
     }
 
-    fn estimate_rows(&self, input: &Input) -> Result<usize> {
-        Ok(File::open(input)?.metadata.num_rows)
+    fn estimate_rows(&self, _: &Input) -> Result<usize> {
+        Ok(self.first.1.num_rows)
+    }
+
+    fn statistics(&self, position: usize) -> ColumnStatistics {
+        let (name, metadata, fields) = &self.first;
+        let found = self.columns.find(&Request { columns: vec![position], ..Request::default() }, fields, name);
+        let recorded = found.and_then(|found| guarded(name, FORMAT, || Ok(of_file(metadata, &found[0]))));
+        recorded.unwrap_or_default()
     }
 
     fn parts(self: Arc<Self>, input: &Input, request: &Arc<Request>) -> Result<Parts<Decoded>> {
         let (file, request) = (Arc::new(File::open(input)?), request.clone());
-        let found: Arc<[Found]> = self.0.find(&request, &file.fields, &input.name)?.into();
+        let found: Arc<[Found]> = self.columns.find(&request, &file.fields, &input.name)?.into();
         let (groups, size) = (file.metadata.row_groups.len(), file.opened.size);
         let mut rows_before = 0;
         Ok(Box::new((0..groups).map(move |position| {
@@ -109,7 +122,7 @@ impl File {
             return Ok(Decoded::default());
         }
         let rows = group.num_rows();
-        let column = |(found, at): (&Found, &usize)| match request.only_counted.contains(at)
+        let column = |(found, at): (&Found, &usize)| match request.only_nulls.contains(at)
             && is_full(group, &self.metadata, found)
         {
             true => Ok(numbers(vec![0_i8], None).cast(&physical_type(&found.data_type))?.new_from_index(0, rows)),

@@ -1,11 +1,12 @@
 //! The least and greatest values that a file records for each row group, by which a filter skips groups.
 //!
 //! Polars' writer gets them wrong for some columns of several pages: it passes over a page with a NaN, and compares
-//! unsigned integers as signed and wide Decimals as unsigned. So we leave those out, and doubt them in its files.
+//! unsigned integers as signed and wide Decimals as unsigned. So we leave those out, and distrust them in its files.
 
 use std::cmp::Ordering;
 
-use pipeframe_plan::functions::Operator;
+use pipeframe_plan::logical::source::{ColumnStatistics, may_hold};
+use pipeframe_plan::logical::typed::ColumnId;
 use pipeframe_plan::types::scalar::Scalar;
 use pipeframe_plan::types::DataType;
 use polars::prelude::{self as pl, ChunkAgg};
@@ -15,7 +16,7 @@ use polars_parquet::read::{FileMetadata, PhysicalType, RowGroupMetadata};
 use polars_parquet::write::StatisticsOptions;
 
 use crate::io::arrow::{Found, TYPES_KEY};
-use crate::io::parts::{Bound, Request};
+use crate::io::parts::Request;
 use crate::columns::convert::scalar_at;
 
 /// From this many digits on, a Decimal is stored as bytes.
@@ -33,7 +34,7 @@ pub fn recordable(column: &pl::Series, data_type: &DataType) -> pl::PolarsResult
     Ok(StatisticsOptions { min_value: is_true, max_value: is_true, ..StatisticsOptions::default() })
 }
 
-fn is_doubtful(file: &FileMetadata, data_type: &DataType) -> bool {
+fn is_unreliable(file: &FileMetadata, data_type: &DataType) -> bool {
     let is_ours = file.key_value_metadata().iter().flatten().any(|pair| pair.key == TYPES_KEY);
     let is_affected = data_type.is_float()
         || matches!(
@@ -43,62 +44,56 @@ fn is_doubtful(file: &FileMetadata, data_type: &DataType) -> bool {
     is_affected && !is_ours && file.created_by.as_ref().is_some_and(|writer| writer.starts_with("Polars"))
 }
 
-/// Whether some row of the group may pass every bound. `found` are the columns of `request`.
+/// Whether some row of the group may pass the request's filter. `found` are the columns of `request`.
 pub fn may_match(group: &RowGroupMetadata, file: &FileMetadata, found: &[Found], request: &Request) -> bool {
-    let range = |bound: &Bound| {
-        let column = &found[request.columns.iter().position(|&column| column == bound.column)?];
-        range_of(group, file, column)
+    let statistics = |id: ColumnId| {
+        let position = request.ids.iter().position(|own| *own == id);
+        position.and_then(|position| recorded(group, file, &found[position])).unwrap_or_default()
     };
-    request.bounds.iter().all(|bound| range(bound).and_then(|range| may_hold(bound, range)).unwrap_or(true))
+    request.filter.iter().all(|term| may_hold(term, &statistics))
 }
 
 /// Whether the group records that a flat column, which needs no cast, has no null.
 pub fn is_full(group: &RowGroupMetadata, file: &FileMetadata, column: &Found) -> bool {
     let own = &column.data_type;
-    let nulls = || {
-        let mut chunks = group.columns_under_root_iter(&column.field.name)?;
-        match deserialize(&column.field, &mut chunks, &file.footer_buf).ok()?? {
-            Statistics::Column(recorded) => recorded.into_arrow().ok()?.null_count,
-            _ => None,
-        }
-    };
-    column.is_exact() && (own.is_numeric() || own.is_temporal() || *own == DataType::String) && nulls() == Some(0)
+    (own.is_numeric() || own.is_temporal() || *own == DataType::String)
+        && recorded(group, file, column).is_some_and(|recorded| recorded.nulls == Some(0))
 }
 
-fn range_of(group: &RowGroupMetadata, file: &FileMetadata, column: &Found) -> Option<[Scalar; 2]> {
+/// The statistics of all groups together.
+pub fn of_file(file: &FileMetadata, column: &Found) -> ColumnStatistics {
+    let groups: Vec<_> = file.row_groups.iter().map(|group| recorded(group, file, column).unwrap_or_default()).collect();
+    let ranges: Option<Vec<_>> = groups.iter().map(|group| group.range.clone()).collect();
+    let widened = |[least, greatest]: [Scalar; 2], [low, high]: [Scalar; 2]| {
+        let is_less = |a: &Scalar, b: &Scalar| a.compare(b).is_some_and(Ordering::is_lt);
+        [if is_less(&low, &least) { low } else { least }, if is_less(&greatest, &high) { high } else { greatest }]
+    };
+    // Groups whose values repeat a lot are taken to have the same ones, and other groups to have their own.
+    let counts: Option<Vec<u64>> = groups.iter().map(|group| group.distinct).collect();
+    let together = |counts: Vec<u64>| match counts.iter().sum::<u64>() {
+        all if all < file.num_rows as u64 / 8 => counts.into_iter().max(),
+        all => Some(all),
+    };
+    ColumnStatistics {
+        range: ranges.and_then(|ranges| ranges.into_iter().reduce(widened)),
+        nulls: groups.iter().map(|group| group.nulls).try_fold(0_u64, |sum, nulls| sum.checked_add(nulls?)),
+        distinct: counts.filter(|counts| counts.iter().all(|&count| count < 1 << 32)).and_then(together),
+    }
+}
+
+fn recorded(group: &RowGroupMetadata, file: &FileMetadata, column: &Found) -> Option<ColumnStatistics> {
     let mut chunks = group.columns_under_root_iter(&column.field.name)?.peekable();
-    // Writers do not agree on the order of Int96.
-    if !column.is_exact()
-        || is_doubtful(file, &column.data_type)
-        || chunks.peek()?.physical_type() == PhysicalType::Int96
-    {
+    if !column.is_exact() || column.data_type.is_nested() {
         return None;
     }
+    // Writers do not agree on the order of Int96.
+    let has_order = !is_unreliable(file, &column.data_type) && chunks.peek()?.physical_type() != PhysicalType::Int96;
     let Statistics::Column(recorded) = deserialize(&column.field, &mut chunks, &file.footer_buf).ok()?? else {
         return None;
     };
     let recorded = recorded.into_arrow().ok()?;
     let scalar =
         |value: Option<Box<dyn Array>>| scalar_at(&column.column(&*value?, 0).ok()?, 0, &column.data_type).ok();
-    Some([scalar(recorded.min_value)?, scalar(recorded.max_value)?])
-}
-
-fn may_hold(bound: &Bound, [least, greatest]: [Scalar; 2]) -> Option<bool> {
-    let against = |end: &Scalar| match (end, &bound.value) {
-        (Scalar::Int(end), Scalar::Int(value)) => Some(end.cmp(value)),
-        (Scalar::Text(end), Scalar::Text(value)) => Some(end.cmp(value)),
-        (Scalar::Float(end), Scalar::Float(value)) => end.0.partial_cmp(&value.0),
-        _ => None,
-    };
-    let (low, high) = (against(&least)?, against(&greatest)?);
-    // The greatest value leaves out NaN, which here is above all numbers.
-    let may_be_nan = matches!(bound.value, Scalar::Float(_));
-    match bound.operator {
-        Operator::Eq => Some(low != Ordering::Greater && high != Ordering::Less),
-        Operator::Lt => Some(low.is_lt()),
-        Operator::LtEq => Some(low.is_le()),
-        Operator::Gt => Some(high.is_gt() || may_be_nan),
-        Operator::GtEq => Some(high.is_ge() || may_be_nan),
-        _ => None,
-    }
+    let range = has_order.then(|| Some([scalar(recorded.min_value)?, scalar(recorded.max_value)?])).flatten();
+    Some(ColumnStatistics { range, nulls: recorded.null_count, distinct: recorded.distinct_count })
 }

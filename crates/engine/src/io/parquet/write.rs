@@ -17,13 +17,13 @@ use rayon::prelude::*;
 use super::statistics::recordable;
 use crate::io::arrow::{Layout, TYPES_KEY, exported, exported_schema, stored_types};
 use crate::io::output::{Output, compression};
-use crate::io::source::Source;
-use crate::functions::{Fault, Outcome};
-use crate::host::from_polars;
+use crate::io::row_stream::RowStream;
+use crate::fault::{Fault, Outcome};
+use crate::fault::from_polars;
 
 const GROUP_ROWS: usize = 256 << 10;
 
-pub fn write(source: &Source, writing: &Writing, output: &mut Output) -> Result<()> {
+pub fn write(source: &RowStream, writing: &Writing, output: &mut Output) -> Result<()> {
     let known = [
         ("zstd", CompressionOptions::Zstd(None)),
         ("snappy", CompressionOptions::Snappy),
@@ -37,7 +37,7 @@ pub fn write(source: &Source, writing: &Writing, output: &mut Output) -> Result<
         version: Version::V1,
         data_page_size: None,
     };
-    let schema = source.frame.schema();
+    let schema = source.schema.clone();
     if let Some((name, _)) = schema.iter().find(|(_, data_type)| has_empty_struct(data_type)) {
         let problem = format!("Parquet cannot hold a struct without fields. Drop column {}.", quoted(name));
         return Err(Error::unsupported(problem));

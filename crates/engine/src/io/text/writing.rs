@@ -12,15 +12,15 @@ use polars_core::runtime::RAYON;
 use rayon::prelude::*;
 
 use crate::io::output::Output;
-use crate::io::source::Source;
+use crate::io::row_stream::RowStream;
 use crate::columns::cells::{Blobs, Flags, Numbers, Texts};
-use crate::functions::{Fault, Outcome};
+use crate::fault::{Fault, Outcome};
 use crate::columns::Table;
 
 /// Writes `start`, and then what `lines` makes of the rows, whose columns are in one chunk. Each line ends with
 /// `\n`, but the last loses that if `is_left_open` says so. A path that ends in `.gz` or `.zst` is compressed.
 pub fn write_lines(
-    source: &Source,
+    source: &RowStream,
     writing: &Writing,
     output: &mut Output,
     start: String,

@@ -1,35 +1,35 @@
 //! The rows that a writer is given.
 
-use std::any::Any;
 use std::cell::Cell;
 
 use pipeframe_plan::Result;
-use pipeframe_plan::bind::frame::Frame;
-use pipeframe_plan::logical::plan::{Plan, Step};
+use pipeframe_plan::types::{DataType, Name};
 
-use super::Scan;
-use crate::host::{Query, from_polars, check_cancelled};
-use crate::run;
 use crate::columns::Table;
+use crate::fault::from_polars;
+use crate::host::{SharedHost, check_cancelled};
 
-pub struct Source<'a> {
-    pub frame: &'a Frame,
-    query: &'a Query,
+/// Gives tables in order to its argument.
+pub type Produce<'a> = &'a dyn Fn(&mut dyn FnMut(Table) -> Result<()>) -> Result<()>;
+
+pub struct RowStream<'a> {
+    pub schema: Vec<(Name, DataType)>,
+    produce: Produce<'a>,
+    pub(super) host: &'a SharedHost,
     /// The rows so far, unless a scan tells the progress, which it knows better.
     rows: Option<Cell<u64>>,
 }
 
-impl<'a> Source<'a> {
-    pub fn new(frame: &'a Frame, query: &'a Query) -> Self {
-        let is_scan = |(node, _): &(&Plan, usize)| matches!(&node.step, Step::Source { table, .. } if (&**table as &dyn Any).is::<Scan>());
-        Self { frame, query, rows: (!frame.shape.plan.nodes().iter().any(is_scan)).then(Cell::default) }
+impl<'a> RowStream<'a> {
+    pub fn new(schema: Vec<(Name, DataType)>, produce: Produce<'a>, reads_files: bool, host: &'a SharedHost) -> Self {
+        Self { schema, produce, host, rows: (!reads_files).then(Cell::default) }
     }
 
     /// Tells of `rows` more rows. The size of the output is known at its end.
     pub fn advance(&self, rows: usize, bytes: Option<u64>) {
         if let Some(so_far) = &self.rows {
             so_far.update(|it| it + rows as u64);
-            self.query.progress(so_far.get(), bytes, bytes);
+            self.host.progress(so_far.get(), bytes, bytes);
         }
     }
 
@@ -38,12 +38,12 @@ impl<'a> Source<'a> {
         const MOST_BYTES: usize = 32 << 20;
         let (mut held, mut held_bytes) = (Table::default(), 0);
         let mut give = |table: &Table| {
-            check_cancelled(&**self.query)?;
+            check_cancelled(&**self.host)?;
             take(table)?;
             self.advance(table.rows, None);
             Ok(())
         };
-        run::stream(self.frame, self.query, |table| {
+        (self.produce)(&mut |table| {
             let row_bytes = table.bytes().div_ceil(table.rows.max(1));
             let mut start = 0;
             while start < table.rows {

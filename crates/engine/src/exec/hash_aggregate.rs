@@ -1,46 +1,26 @@
-//! Groups and their reductions: Polars' own aggregates, and afterwards a correction where it means something else.
+//! Groups on Polars' streaming engine: its own aggregates, and afterwards a correction where it means something else.
 
+use pipeframe_plan::Result;
 use pipeframe_plan::functions::{Function, Operator};
 use pipeframe_plan::logical::plan::{Definitions, Reducer, Reduction};
-use pipeframe_plan::types::scalar::Scalar;
 use pipeframe_plan::logical::typed::{CastMode, ColumnId, Op, Typed};
 use pipeframe_plan::types::DataType;
+use pipeframe_plan::types::scalar::Scalar;
 use pipeframe_plan::types::value::Float;
-use pipeframe_plan::{Error, Result};
 use polars::prelude as pl;
 
-use super::dense;
-use super::order::{computed, hashed, ordered_bytes, sorting, together};
-use super::rows::{Lazy, Rows, flag, row_count};
-use crate::functions::evaluator::constant_scalar;
-use crate::functions::Fault;
-use crate::columns::cells::{UNNAMED, numbers};
-use crate::columns::keys::Groups;
-use crate::host::{Query, check_cancelled};
-use crate::columns::{Batch, name_of};
+use super::keys::{computed, hashed, ordered_bytes, sorting, together};
+use super::rows::{Lazy, Rows, row_count};
+use crate::columns::name_of;
+use crate::host::SharedHost;
+use crate::physical::Grouping;
 
-pub fn aggregate(
-    rows: Rows,
-    keys: &Definitions,
-    calls: &Definitions<Reduction>,
-    ordered: bool,
-    query: &Query,
-) -> Result<Rows> {
-    if keys.is_empty() && calls.is_empty() {
-        return Ok(Rows::Held(Batch::without_columns(1)));
-    }
-    let is_dense = calls.iter().any(|(_, call)| call.reducer == Reducer::Quantile)
-        || (matches!(rows, Rows::Held(_)) && !keys.is_empty() && calls.iter().all(|(_, call)| dense::takes(call)));
-    let (mut keys, mut calls) = (keys.clone(), calls.clone());
-    let fractions = calls.iter_mut().map(|(_, call)| take_fraction(call)).collect::<Result<Vec<_>>>()?;
-    let operands = keys.iter_mut().map(|(_, key)| key).chain(calls.iter_mut().flat_map(|(_, call)| call.exprs_mut()));
-    let mut rows = rows.computing(operands, query)?;
+pub fn aggregate(rows: Rows, grouping: &Grouping, host: &SharedHost) -> Result<Rows> {
+    let mut grouping = grouping.clone();
+    let mut rows = rows.computing(grouping.operands(), host)?;
+    let Grouping { keys, mut calls, ordered } = grouping;
     for (_, call) in calls.iter_mut().filter(|(_, call)| !call.distinct_on.is_empty()) {
-        rows = without_twins(rows, &keys, call, query)?;
-    }
-
-    if is_dense {
-        return by_numbers(rows.hold(query)?, &keys, calls.into_iter().zip(fractions), query);
+        rows = without_duplicates(rows, &keys, call, host)?;
     }
 
     let mut aggregates = Aggregates::default();
@@ -60,56 +40,11 @@ pub fn aggregate(
         (false, false) => frame.group_by(by).agg(aggregates.exprs),
     });
     // Every row has been read by now, and the groups are in memory anyway.
-    Rows::Held(Rows::Lazy(Lazy { columns, ..lazy }).hold(query)?).extend(&results, query)
-}
-
-/// Numbers the groups for `dense`. Polars computes the other calls by the same numbers, and so in the same order.
-fn by_numbers(
-    mut batch: Batch,
-    keys: &Definitions,
-    calls: impl Iterator<Item = ((ColumnId, Reduction), f64)>,
-    query: &Query,
-) -> Result<Rows> {
-    let (ours, others): (Vec<_>, Vec<_>) = calls.partition(|((_, call), _)| dense::takes(call));
-    let key_columns = Batch { columns: keys.iter().map(|(id, key)| (*id, batch.computed(key))).collect(), ..batch };
-    let mut groups =
-        Groups::new(&Vec::from_iter(key_columns.columns.values().cloned()), batch.rows).map_err(Fault::into_error)?;
-    if keys.is_empty() {
-        groups.firsts = vec![0];
-    }
-    let firsts = pl::IdxCa::from_vec(UNNAMED, groups.firsts.clone());
-    let mut result = key_columns.map(firsts.len(), |key| key.take(&firsts)).map_err(Fault::into_error)?;
-    for ((id, call), fraction) in ours {
-        check_cancelled(&**query)?;
-        result.columns.insert(id, dense::reduce(&batch, &groups, &call, fraction).map_err(Fault::into_error)?);
-    }
-    if !others.is_empty() {
-        let number = ColumnId::fresh();
-        batch.columns.insert(number, numbers(groups.codes, None));
-        let by = keys.first().map(|_| (ColumnId::fresh(), Typed::column(number, DataType::UInt32)));
-        let others = others.into_iter().map(|(call, _)| call).collect();
-        let rest = aggregate(Rows::Held(batch), &by.into_iter().collect(), &others, true, query)?;
-        result.columns.extend(rest.hold(query)?.columns);
-    }
-    Ok(Rows::Held(result))
-}
-
-/// Removes a quantile's second argument, and gives its value.
-pub fn take_fraction(call: &mut Reduction) -> Result<f64> {
-    match call
-        .args
-        .pop_if(|_| call.reducer == Reducer::Quantile)
-        .map(|fraction| constant_scalar(&fraction))
-        .transpose()?
-    {
-        Some(Scalar::Float(Float(fraction @ 0.0..=1.0))) => Ok(fraction),
-        Some(_) => Err(Error::invalid("a quantile is one number from 0 to 1.")),
-        None => Ok(0.0),
-    }
+    Rows::Held(Rows::Lazy(Lazy { columns, ..lazy }).hold(host)?).extend(&results, host)
 }
 
 /// Makes `call` see only the first of each group's equal rows.
-fn without_twins(rows: Rows, keys: &Definitions, call: &mut Reduction, query: &Query) -> Result<Rows> {
+fn without_duplicates(rows: Rows, keys: &Definitions, call: &mut Reduction, host: &SharedHost) -> Result<Rows> {
     let compared: Vec<Typed> =
         keys.iter().map(|(_, key)| key.clone()).chain(call.filter.clone()).chain(call.distinct_on.drain(..)).collect();
     let id = ColumnId::fresh();
@@ -118,10 +53,10 @@ fn without_twins(rows: Rows, keys: &Definitions, call: &mut Reduction, query: &Q
         .then(|frame| frame.with_column(together(&compared).is_first_distinct().alias(name_of(id))))
         .adding([id]);
     match call.reducer {
-        Reducer::List => call.filter = Some(Typed::all(call.filter.take().into_iter().chain([flag(id)]))),
-        _ => call.args.iter_mut().for_each(|arg| *arg = arg.clone().only_where(flag(id))),
+        Reducer::List => call.filter = Some(Typed::all(call.filter.take().into_iter().chain([Typed::column(id, DataType::Boolean)]))),
+        _ => call.args.iter_mut().for_each(|arg| *arg = arg.clone().only_where(Typed::column(id, DataType::Boolean))),
     }
-    Rows::Lazy(lazy).computing(call.exprs_mut(), query)
+    Rows::Lazy(lazy).computing(call.exprs_mut(), host)
 }
 
 #[derive(Default)]
@@ -184,7 +119,7 @@ impl Aggregates {
                     Typed::all([varies.negated(), variance.clone().compare(Operator::Lt, Typed::float(f64::INFINITY))]);
                 Typed::new(Op::Case { subject: false }, vec![is_flat, Typed::float(0.0), variance], result)
             }
-            Reducer::Quantile => unreachable!("`by_numbers` takes these"),
+            Reducer::Quantile => unreachable!("the planner gives quantiles to the indexed aggregate"),
             Reducer::Correlation => {
                 let both_vary = Typed::all([self.varies(subject), self.varies(&call.args[1])]);
                 self.add(pl::pearson_corr(value, computed(&call.args[1])), result).only_where(both_vary)

@@ -5,25 +5,23 @@ use std::sync::OnceLock;
 
 use pipeframe_plan::logical::plan::SortKey;
 use pipeframe_plan::logical::typed::Typed;
-use polars::prelude::{self as pl, IntoColumn};
-use polars_core::chunked_array::ops::row_encode::_get_rows_encoded_ca;
+use polars::prelude::{self as pl};
 use polars_core::runtime::RAYON;
 use rayon::prelude::*;
 
-use crate::functions::Outcome;
+use crate::fault::Outcome;
 use crate::columns::cells::UNNAMED;
-use crate::functions::compare::orderable;
-use crate::columns::keys::Groups;
+use crate::columns::keys::{Groups, SortKeys};
 use crate::columns::convert::column_of;
 use crate::columns::Batch;
 
-pub struct Layout<'a> {
+pub struct Partitions<'a> {
     batch: &'a Batch,
     /// The row at each position.
     rows: pl::IdxCa,
     /// Where each partition begins, and where the last ends.
     starts: Vec<usize>,
-    keys: Option<Keys>,
+    keys: Option<SortKeys>,
     positions: OnceLock<pl::IdxCa>,
 }
 
@@ -39,18 +37,12 @@ pub struct Peers {
     pub number: usize,
 }
 
-impl<'a> Layout<'a> {
+impl<'a> Partitions<'a> {
     pub fn new(batch: &'a Batch, partition: &[Typed], order: &[SortKey]) -> Outcome<Self> {
-        let column = |value: &Typed| batch.computed(value).into_column();
         let groups = Groups::new(&partition.iter().map(|key| batch.computed(key)).collect::<Vec<_>>(), batch.rows)?;
         let (mut rows, starts) = groups.rows_by_group();
         drop(groups);
-        let keys = (!order.is_empty()).then(|| {
-            let (descending, nulls_last): (Vec<_>, Vec<_>) =
-                order.iter().map(|key| (key.descending, !key.nulls_first)).unzip();
-            Keys::new(&order.iter().map(|key| column(&key.value)).collect::<Vec<_>>(), &descending, &nulls_last)
-        });
-        let keys = keys.transpose()?;
+        let keys = (!order.is_empty()).then(|| SortKeys::of(batch, order)).transpose()?;
         if let Some(keys) = &keys {
             let mut rest = &mut rows[..];
             let parts: Vec<_> = starts.windows(2).filter_map(|part| rest.split_off_mut(..part[1] - part[0])).collect();
@@ -137,58 +129,3 @@ impl<'a> Layout<'a> {
     }
 }
 
-/// Something for each row that compares as its values do.
-pub enum Keys {
-    Short(Vec<u128>),
-    Long(pl::BinaryOffsetChunked),
-}
-
-impl Keys {
-    pub fn new(columns: &[pl::Column], descending: &[bool], nulls_last: &[bool]) -> Outcome<Self> {
-        let columns = columns
-            .iter()
-            .map(|it| orderable(it.as_materialized_series()).map(pl::Column::from))
-            .collect::<Outcome<Vec<_>>>()?;
-        let encoded = _get_rows_encoded_ca(UNNAMED, &columns, descending, nulls_last, false)?;
-        // No row's bytes begin another's, so zeros after them change no order.
-        let packed = |bytes: &[u8]| {
-            let mut padded = [0; 16];
-            padded.get_mut(..bytes.len())?.copy_from_slice(bytes);
-            Some(u128::from_be_bytes(padded))
-        };
-        let short = encoded.downcast_as_array().values_iter().map(packed).collect::<Option<_>>();
-        Ok(short.map_or(Self::Long(encoded), Self::Short))
-    }
-
-    pub fn ascending(columns: &[pl::Series]) -> Outcome<Self> {
-        Self::new(
-            &columns.iter().cloned().map(pl::Column::from).collect::<Vec<_>>(),
-            &vec![false; columns.len()],
-            &vec![true; columns.len()],
-        )
-    }
-
-    pub fn compare(&self, a: usize, b: usize) -> std::cmp::Ordering {
-        match self {
-            Self::Short(keys) => keys[a].cmp(&keys[b]),
-            Self::Long(keys) => keys.downcast_as_array().value(a).cmp(keys.downcast_as_array().value(b)),
-        }
-    }
-
-    /// Sorts rows that are in their own order, which equal ones keep.
-    pub fn sort(&self, rows: &mut [pl::IdxSize]) {
-        fn by<K: Ord + Send>(rows: &mut [pl::IdxSize], key: impl Fn(usize) -> K) {
-            let mut pairs: Vec<(K, pl::IdxSize)> = rows.iter().map(|&row| (key(row as usize), row)).collect();
-            if pairs.len() > 1 << 15 {
-                RAYON.install(|| pairs.par_sort_unstable())
-            } else {
-                pairs.sort_unstable()
-            }
-            rows.iter_mut().zip(pairs).for_each(|(row, (_, sorted))| *row = sorted);
-        }
-        match self {
-            Self::Short(keys) => by(rows, |row| ((keys[row] >> 64) as u64, keys[row] as u64)),
-            Self::Long(keys) => by(rows, |row| keys.downcast_as_array().value(row)),
-        }
-    }
-}

@@ -1,0 +1,34 @@
+//! Keeps one of the rows with equal keys, or none of them.
+
+use pipeframe_plan::Result;
+use pipeframe_plan::ast::verb::Keep;
+use pipeframe_plan::logical::typed::{ColumnId, Typed};
+use polars::prelude as pl;
+
+use super::expr::column;
+use super::keys::{hashed, together};
+use super::rows::Rows;
+use crate::columns::name_of;
+use crate::host::SharedHost;
+
+pub fn distinct(rows: Rows, keys: &[Typed], keep: Keep, ordered: bool, host: &SharedHost) -> Result<Rows> {
+    let mut keys = if keys.is_empty() { vec![Typed::boolean(true)] } else { keys.to_vec() };
+    let rows = rows.computing(&mut keys, host)?;
+    let flagged = |frame: pl::LazyFrame, test: fn(pl::Expr) -> pl::Expr| {
+        let id = ColumnId::fresh();
+        frame.with_column(test(together(&keys)).alias(name_of(id))).filter(column(id))
+    };
+    rows.then(|frame| match keep {
+        Keep::First => {
+            let ids: Vec<ColumnId> = keys.iter().map(|_| ColumnId::fresh()).collect();
+            let hashed: Vec<pl::Expr> = keys.iter().zip(&ids).map(|(key, id)| hashed(key).alias(name_of(*id))).collect();
+            let (frame, subset) = (frame.with_columns(hashed), Some(ids.into_iter().map(column).collect()));
+            match ordered {
+                true => frame.unique_stable_generic(subset, pl::UniqueKeepStrategy::First),
+                false => frame.unique_generic(subset, pl::UniqueKeepStrategy::First),
+            }
+        }
+        Keep::Last => flagged(frame, pl::Expr::is_last_distinct),
+        Keep::None => flagged(frame, pl::Expr::is_unique),
+    })
+}

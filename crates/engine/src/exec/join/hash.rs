@@ -1,0 +1,53 @@
+//! Polars' streaming hash join. An inner join's further terms follow as a filter.
+
+use std::collections::BTreeSet;
+
+use pipeframe_plan::Result;
+use pipeframe_plan::logical::plan::{Join, JoinKind};
+use pipeframe_plan::logical::typed::{ColumnId, Typed};
+use polars::prelude as pl;
+
+use crate::columns::{Batch, name_of};
+use crate::exec::expr::column;
+use crate::exec::filter::filter;
+use crate::exec::keys::hashed;
+use crate::exec::rows::{Lazy, Rows};
+use crate::host::SharedHost;
+
+/// The keys of `join` are columns of the two sides.
+pub fn join(probe: Rows, build: Batch, join: &Join, needed: &BTreeSet<ColumnId>, host: &SharedHost) -> Result<Rows> {
+    let read: BTreeSet<ColumnId> = join.terms.iter().flat_map(Typed::columns).chain(needed.iter().copied()).collect();
+    // Each key gets a column of its own, since Polars takes none twice.
+    let keyed = |rows: Rows, keys: Vec<&Typed>| {
+        let ids: Vec<ColumnId> = keys.iter().map(|_| ColumnId::fresh()).collect();
+        let exprs: Vec<pl::Expr> = keys.iter().zip(&ids).map(|(key, id)| hashed(key).alias(name_of(*id))).collect();
+        let lazy = rows.only(|id| read.contains(id) || keys.iter().any(|key| key.as_column() == Some(*id))).lazy()?;
+        let mut lazy = lazy.then(|frame| frame.with_columns(exprs));
+        lazy.columns.retain(|id| read.contains(id));
+        let payload = lazy.columns.clone();
+        Ok::<_, pipeframe_plan::Error>((lazy.adding(ids.iter().copied()), payload, ids.into_iter().map(column).collect::<Vec<_>>()))
+    };
+    let is_large = build.rows > 4_000_000;
+    let (left, mut columns, left_keys) = keyed(probe, join.keys.iter().map(|key| &key.left).collect())?;
+    let (right, imported, right_keys) = keyed(Rows::Held(build), join.keys.iter().map(|key| &key.right).collect())?;
+    let how = match join.kind {
+        JoinKind::Left => pl::JoinType::Left,
+        JoinKind::Right => pl::JoinType::Right,
+        JoinKind::Full => pl::JoinType::Full,
+        JoinKind::Semi => pl::JoinType::Semi,
+        JoinKind::Anti => pl::JoinType::Anti,
+        _ => pl::JoinType::Inner,
+    };
+    let args = pl::JoinArgs {
+        nulls_equal: join.keys[0].nulls_match,
+        maintain_order: if join.ordered { pl::MaintainOrderJoin::LeftRight } else { pl::MaintainOrderJoin::None },
+        coalesce: pl::JoinCoalesce::KeepColumns,
+        // Beside a large build side, Polars samples the probe side to see whether that is the smaller after all.
+        build_side: (!is_large).then_some(pl::JoinBuildSide::ForceRight),
+        ..pl::JoinArgs::new(how)
+    };
+    columns.extend(imported.into_iter().filter(|_| !join.kind.only_tests()));
+    let frame = left.selected().join(right.selected(), left_keys, right_keys, args);
+    let joined = Rows::Lazy(Lazy { frame, columns, least_rows: 0, depth: left.depth + 4 });
+    filter(if join.kind.only_tests() { joined } else { joined.stoppable(host) }, &join.terms, needed, host)
+}

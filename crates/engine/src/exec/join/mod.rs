@@ -1,0 +1,88 @@
+//! Joins. The right input is built first and held, and the left then streams past it.
+
+mod asof;
+mod hash;
+mod index;
+mod matcher;
+mod probe;
+mod range;
+
+use std::sync::Arc;
+
+use pipeframe_plan::Result;
+use pipeframe_plan::logical::plan::{Join, JoinKind};
+use pipeframe_plan::logical::typed::Typed;
+
+pub use self::index::IndexJoin;
+use super::limit::limit;
+use super::scan::KeyValues;
+use super::{Execution, Rows};
+use crate::columns::Batch;
+use crate::fault::Fault;
+use crate::physical::{JoinOperator, JoinStrategy, PhysicalNode};
+
+impl Execution<'_> {
+    /// If one side has no rows and the result then needs none of the other, that other side cannot fail the query.
+    /// So it does not matter which side was chosen to be built.
+    pub(super) fn join(&mut self, operator: &JoinOperator, node: &PhysicalNode) -> Result<Rows> {
+        if let Some(index) = self.indexes.get(&node.address()).cloned() {
+            return self.probed(index, operator, node);
+        }
+        let (host, mut join) = (self.host, operator.join.clone());
+        let build = match self.build_side(&mut join, &node.inputs[1]) {
+            Ok(build) if build.rows == 0 && !join.kind.keeps_left() => return Ok(Rows::Held(self.no_rows(node))),
+            Ok(build) => build,
+            Err(error) => {
+                let first = |rows: Rows| limit(rows.only(|_| false), 0, 1).hold(host);
+                let is_needless = !join.kind.keeps_right() && self.run(&node.inputs[0]).and_then(first).is_ok_and(|it| it.rows == 0);
+                return if is_needless { Ok(Rows::Held(self.no_rows(node))) } else { Err(error) };
+            }
+        };
+        for &(id, position) in &operator.key_filters {
+            let key = &join.keys[position];
+            let values = KeyValues::new(&build.computed(&key.right), &key.right.data_type, key.nulls_match);
+            self.build_keys.remove(&id);
+            self.build_keys.extend(values.map_err(Fault::into_error)?.map(|values| (id, values)));
+        }
+        if operator.strategy == JoinStrategy::Hash {
+            let probe = self.probe_side(&mut join, node)?;
+            return hash::join(probe, build, &join, &node.columns, host);
+        }
+        let index = IndexJoin::new(build, join, &operator.search, &node.columns, host).map_err(Fault::into_error)?;
+        let index = Arc::new(index);
+        if operator.keeps_index {
+            self.indexes.insert(node.address(), index.clone());
+        }
+        self.probed(index, operator, node)
+    }
+
+    /// The right rows under the join's ids. The right keys of `join` become columns of theirs.
+    fn build_side(&mut self, join: &mut Join, input: &PhysicalNode) -> Result<Batch> {
+        let mut rows = self.run(input)?.select(&join.imports, self.host)?;
+        let conditions = join.conditions();
+        // That there is a row is all that such a join asks.
+        if join.kind.only_tests() && conditions.is_empty() {
+            rows = limit(rows, 0, 1);
+        }
+        let as_of = if let JoinKind::Asof { right, .. } = &mut join.kind { Some(right) } else { None };
+        rows.computing(join.keys.iter_mut().map(|key| &mut key.right).chain(as_of), self.host)?.hold(self.host)
+    }
+
+    /// The left rows. The left keys of `join` become columns of theirs.
+    fn probe_side(&mut self, join: &mut Join, node: &PhysicalNode) -> Result<Rows> {
+        // A cached input may have a column under an id that the join gives to one of the right side.
+        let imported = join.imported();
+        let rows = self.run(&node.inputs[0])?.only(|id| !imported.contains(id));
+        let as_of: Option<&mut Typed> = if let JoinKind::Asof { left, .. } = &mut join.kind { Some(left) } else { None };
+        rows.computing(join.keys.iter_mut().map(|key| &mut key.left).chain(as_of), self.host)
+    }
+
+    fn probed(&mut self, index: Arc<IndexJoin>, operator: &JoinOperator, node: &PhysicalNode) -> Result<Rows> {
+        let mut join = index.join.clone();
+        let rows = self.probe_side(&mut join, node)?;
+        if operator.strategy == JoinStrategy::IndexOrHash && matches!(rows, Rows::Lazy(_)) && !index.can_stream() {
+            return hash::join(rows, index.build.clone(), &join, &node.columns, self.host);
+        }
+        probe::probe(rows, index, &join, self.no_rows(node), self.host)
+    }
+}

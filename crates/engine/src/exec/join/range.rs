@@ -1,0 +1,73 @@
+//! Inequalities as comparisons of ranks, so that one search serves values of every ordered type.
+
+use pipeframe_plan::functions::Operator;
+use polars::prelude::{self as pl, IdxSize, SearchSortedSide};
+
+use crate::columns::cells::UNNAMED;
+use crate::columns::keys::{SortKeys, ordered_bytes};
+use crate::fault::Outcome;
+
+/// The values of the build side in order.
+pub struct Ranking {
+    sorted: pl::Series,
+    /// The row with each rank. Equal values are ranked in the order of their rows.
+    pub rows: Vec<IdxSize>,
+}
+
+impl Ranking {
+    /// `values` have no null.
+    pub fn new(values: &pl::Series) -> Outcome<Self> {
+        let values = searchable(values)?;
+        let rows = SortKeys::ascending(std::slice::from_ref(&values))?.sorted_rows();
+        Ok(Self { sorted: values.take(&pl::IdxCa::from_vec(UNNAMED, rows.clone()))?.rechunk(), rows })
+    }
+
+    /// The rank of each row.
+    pub fn ranks(&self) -> Vec<IdxSize> {
+        let mut ranks = vec![0; self.rows.len()];
+        (0..).zip(&self.rows).for_each(|(rank, &row)| ranks[row as usize] = rank);
+        ranks
+    }
+
+    /// For each of `probes`, the rank at which `build op probe` changes: the first for which it holds if it is a lower
+    /// bound, and the first for which it does not if it is an upper one.
+    pub fn thresholds(&self, op: Operator, probes: &pl::Series) -> Outcome<Vec<IdxSize>> {
+        let side = if matches!(op, Operator::Gt | Operator::LtEq) { SearchSortedSide::Right } else { SearchSortedSide::Left };
+        Ok(pl::search_sorted(&self.sorted, &searchable(probes)?, side, false)?.into_no_null_iter().collect())
+    }
+}
+
+fn searchable(values: &pl::Series) -> Outcome {
+    if values.dtype().is_nested() { ordered_bytes(values) } else { Ok(values.rechunk()) }
+}
+
+/// Finds the positions in a range whose numbers reach a threshold, in time that grows with those found and not with the range.
+pub struct MaxTree {
+    /// Node `i` has the greater of nodes `2i` and `2i + 1`, and the second half are the numbers.
+    nodes: Vec<IdxSize>,
+}
+
+impl MaxTree {
+    pub fn new(numbers: impl ExactSizeIterator<Item = IdxSize>) -> Self {
+        let size = numbers.len().next_power_of_two();
+        let mut nodes = vec![0; 2 * size];
+        nodes[size..].iter_mut().zip(numbers).for_each(|(leaf, number)| *leaf = number);
+        (1..size).rev().for_each(|node| nodes[node] = nodes[2 * node].max(nodes[2 * node + 1]));
+        Self { nodes }
+    }
+
+    /// The first position in `start..end` whose number is at least `least`.
+    pub fn first(&self, start: usize, end: usize, least: IdxSize) -> Option<usize> {
+        let size = self.nodes.len() / 2;
+        let mut node = size + Some(start).filter(|_| start < end)?;
+        // Up and to the right until a subtree has such a number, and then down to its first.
+        while self.nodes[node] < least {
+            node = Some(node + 1).filter(|next| !next.is_power_of_two())?;
+            node >>= node.trailing_zeros();
+        }
+        while node < size {
+            node = 2 * node + usize::from(self.nodes[2 * node] < least);
+        }
+        Some(node - size).filter(|&position| position < end)
+    }
+}

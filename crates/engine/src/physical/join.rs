@@ -1,0 +1,139 @@
+//! Chooses how a join runs. Its right input is always the build side, and its left the probe side.
+
+use pipeframe_plan::functions::Operator;
+use pipeframe_plan::logical::conjuncts::as_key;
+use pipeframe_plan::logical::estimate::Estimates;
+use pipeframe_plan::logical::plan::{Join, JoinKey, JoinKind, Plan};
+use pipeframe_plan::logical::typed::{ColumnId, Op, Typed};
+use pipeframe_plan::protocol::request::Tuning;
+
+/// From this many build rows on, Polars' join wins by building on all threads, unless it must keep an order.
+const LARGE_BUILD_ROWS: f64 = 1_000_000.0;
+/// With fewer matches for a key, trying each costs less than sorting the build side.
+const RANGE_FAN_OUT: f64 = 16.0;
+
+pub struct JoinOperator {
+    pub join: Join,
+    pub strategy: JoinStrategy,
+    pub search: Search,
+    /// The keys whose build values some scan of the probe side waits for: each `KeyFilter::key`, and the key's position.
+    pub key_filters: Vec<(ColumnId, usize)>,
+    /// Whether the index serves every round of a recursion.
+    pub keeps_index: bool,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum JoinStrategy {
+    /// Polars' streaming hash join.
+    Hash,
+    /// Our index over the build side.
+    Index,
+    /// The index, unless it turns out that a streamed probe row can have many matches. This is chosen at run time, since
+    /// no estimate tells whether keys repeat.
+    IndexOrHash,
+}
+
+/// How the index answers a join's terms. Its operands may fail, and the terms themselves then judge such a row.
+#[derive(Clone, Default)]
+pub struct Search {
+    /// Equalities besides the join's own keys.
+    pub keys: Vec<JoinKey>,
+    /// One or two bounds on the value that the build side is sorted by.
+    pub sorted: Vec<Inequality>,
+    /// A bound on another value, as the end of an interval is.
+    pub second: Option<Inequality>,
+    /// What is left to try on each pair.
+    pub residual: Vec<Typed>,
+}
+
+/// `build op probe`.
+#[derive(Clone, PartialEq)]
+pub struct Inequality {
+    pub build: Typed,
+    pub op: Operator,
+    pub probe: Typed,
+}
+
+impl Inequality {
+    pub fn is_lower_bound(&self) -> bool {
+        matches!(self.op, Operator::Gt | Operator::GtEq)
+    }
+}
+
+impl JoinOperator {
+    pub fn new(join: &Join, inputs: &[Plan], estimates: &mut Estimates, tuning: &Tuning) -> Self {
+        let wants_range = !join.terms.is_empty()
+            && !tuning.forces("nested-loop-join")
+            && (join.keys.is_empty() || tuning.forces("range-join") || estimates.fan_out(join, inputs) > RANGE_FAN_OUT);
+        let search = Search::new(join, wants_range);
+        let keeps_index = estimates.varies_by_round(&inputs[0]) && !estimates.varies_by_round(&inputs[1]);
+        let strategy = match () {
+            () if !suits_polars(join, &search) || keeps_index || tuning.forces("index-join") => JoinStrategy::Index,
+            () if tuning.forces("hash-join") => JoinStrategy::Hash,
+            () if !join.ordered && estimates.rows(&inputs[1]) > LARGE_BUILD_ROWS => JoinStrategy::Hash,
+            () if join.kind.only_tests() => JoinStrategy::Index,
+            () => JoinStrategy::IndexOrHash,
+        };
+        Self { join: join.clone(), strategy, search, key_filters: Vec::new(), keeps_index }
+    }
+}
+
+/// Polars joins on equal keys alone, with one rule for all their nulls. Only an inner join's terms can follow as a filter.
+fn suits_polars(join: &Join, search: &Search) -> bool {
+    let Some(first) = join.keys.first() else { return false };
+    join.keys.iter().all(|key| key.nulls_match == first.nulls_match && !key.left.data_type.is_nested())
+        && search.keys.is_empty()
+        && search.sorted.is_empty()
+        && match join.kind {
+            JoinKind::Inner => true,
+            JoinKind::Left | JoinKind::Right | JoinKind::Full | JoinKind::Semi | JoinKind::Anti => join.terms.is_empty(),
+            JoinKind::Mark(_) | JoinKind::Single | JoinKind::Asof { .. } => false,
+        }
+}
+
+impl Search {
+    fn new(join: &Join, wants_range: bool) -> Self {
+        let imported = join.imported();
+        let are_sides = |probe: &Typed, build: &Typed| {
+            [(probe, false), (build, true)].iter().all(|(side, is_build)| {
+                side.traits.reads_columns
+                    && !side.traits.calls_udf
+                    && side.columns().all(|id| imported.contains(&id) == *is_build)
+            })
+        };
+        let inequalities = |term: &Typed| {
+            let comparisons = match (&term.op, &term.args[..]) {
+                (&Op::Binary(op @ (Operator::Lt | Operator::LtEq | Operator::Gt | Operator::GtEq)), [a, b]) => vec![(a, op, b)],
+                (Op::Between, [value, low, high]) => vec![(value, Operator::GtEq, low), (value, Operator::LtEq, high)],
+                _ => Vec::new(),
+            };
+            let oriented = |(a, op, b): (&Typed, Operator, &Typed)| match () {
+                () if are_sides(b, a) => Some(Inequality { build: a.clone(), op, probe: b.clone() }),
+                () if are_sides(a, b) => Some(Inequality { build: b.clone(), op: op.mirrored()?, probe: a.clone() }),
+                () => None,
+            };
+            comparisons.into_iter().map(oriented).collect::<Vec<_>>()
+        };
+        let all: Vec<Inequality> =
+            join.terms.iter().filter(|_| wants_range).flat_map(|term| inequalities(term.strict())).flatten().collect();
+        let other_end = |first: &Inequality| {
+            all.iter().find(|it| it.build == first.build && it.is_lower_bound() != first.is_lower_bound())
+        };
+        let first = all.iter().take(16).find(|first| other_end(first).is_some()).or(all.first());
+        let mut search = Self {
+            sorted: first.into_iter().chain(first.and_then(other_end)).cloned().collect(),
+            second: first.and_then(|first| all.iter().find(|it| it.build != first.build)).cloned(),
+            ..Self::default()
+        };
+        for term in &join.terms {
+            let is_searched = |bound: &Option<Inequality>| search.sorted.iter().chain(&search.second).any(|it| Some(it) == bound.as_ref());
+            let bounds = inequalities(term.strict());
+            match as_key(term.strict(), are_sides) {
+                Some(key) => search.keys.push(key),
+                None if !bounds.is_empty() && bounds.iter().all(is_searched) => {}
+                None => search.residual.push(term.clone()),
+            }
+        }
+        search
+    }
+}
