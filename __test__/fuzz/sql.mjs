@@ -1,9 +1,13 @@
 // SQL: the texts of the tests, and queries from a small grammar, with tokens spliced in and out. One that reads is also run.
+// Some are deep nests, which a worker must read with the same outcome, and which are not run.
 
 import { readFileSync, readdirSync } from "node:fs";
-import { DataFrame, pipe } from "pipeframe";
+import { DataFrame } from "pipeframe";
 import { families } from "../support/families.mjs";
-import { ROW, TABLES, computes } from "../support/sql.mjs";
+import { QUERY_LEVELS, VALUE_LEVELS, nested } from "../support/nests.mjs";
+import { ROW, computes } from "../support/sql.mjs";
+import { range } from "../support/values.mjs";
+import { outcomeInWorker, read } from "./sql-reader.mjs";
 
 const folder = new URL("../sql/", import.meta.url);
 const QUERIES = readdirSync(folder)
@@ -34,7 +38,24 @@ const OPERANDS = [
   "DATE '0001-01-01'",
   "INTERVAL '99999999 years'",
 ];
-const FRAMES = { ...TABLES, one: ROW };
+const DEEP = "/* deep */";
+/** Forms that are valid only in some places or nowhere, and that sqlparser may try to read in more than one way. */
+const ODD_LEVELS = [
+  "NOT $",
+  "INTERVAL $",
+  "ARRAY[$]",
+  "($, 1)",
+  "$ IS NULL",
+  "CASE $ WHEN 1 THEN 2 END",
+  "position($, 'a')",
+  "ceil($, n)",
+  "person.f($)",
+  "n = ANY (ARRAY[$])",
+  "sum(n) OVER (ORDER BY $)",
+  "(SELECT max(id) FROM birds WHERE id = $)",
+];
+const TABLE_LEVELS = ["($)", "($ CROSS JOIN (SELECT) a#)", "((SELECT) a# JOIN $ ON true)", "(SELECT * FROM $) a#"];
+const TYPE_LEVELS = ["$[]", "ARRAY<$ >", "STRUCT<a $ >"];
 
 function query(random, depth) {
   const { either, oneIn, pick } = random;
@@ -66,15 +87,39 @@ function query(random, depth) {
   return `${select} ${more} ${maybe(() => "ORDER BY 2 DESC")} ${maybe(() => `LIMIT ${pick([0, 2])}`)}`;
 }
 
+/** A few forms in turn, up to and past the limits, around an operand that may be a long chain. */
+function nest(random) {
+  const { below, either, oneIn, pick } = random;
+  const around = (levels, bottom) => {
+    const chosen = range(1 + below(3), () => pick(levels));
+    return nested(
+      range(below(pick([10, 100, 700, 2500, 10_000])), () => pick(chosen)),
+      bottom,
+    );
+  };
+  const operand = pick(["1", "n", pick(OPERANDS)]) + (oneIn(8) ? " + 1".repeat(below(10_000)) : "");
+  const value = () => around(oneIn(3) ? [...VALUE_LEVELS, ...ODD_LEVELS] : VALUE_LEVELS, operand);
+  return either(
+    () => `SELECT ${value()} FROM one`,
+    () => `SELECT ${value()} FROM one`,
+    () => around(QUERY_LEVELS, `SELECT ${oneIn(3) ? value() : operand} AS n FROM one`),
+    () => `SELECT 1 FROM ${around(TABLE_LEVELS, pick(["one", "(one CROSS JOIN birds)"]))}`,
+    () => `SELECT CAST(NULL AS ${around(TYPE_LEVELS, "INT")})`,
+  );
+}
+
 export function make(random) {
-  const { either, below, pick } = random;
+  const { either, below, oneIn, pick } = random;
+  const isDeep = oneIn(25);
   const tokens = tokensOf(
-    either(
-      () => pick(QUERIES),
-      () => query(random, 2),
-      () => `SELECT ${pick(EXPRESSIONS)} FROM one`,
-      () => `SELECT ${pick(EXPRESSIONS)} FROM one`,
-    ),
+    isDeep
+      ? nest(random)
+      : either(
+          () => pick(QUERIES),
+          () => query(random, 2),
+          () => `SELECT ${pick(EXPRESSIONS)} FROM one`,
+          () => `SELECT ${pick(EXPRESSIONS)} FROM one`,
+        ),
   );
   for (let left = below(3); left > 0; left--) {
     const operands = [...tokens.keys()].filter((at) => /^['\d]/.test(tokens[at]) || OPERANDS.includes(tokens[at]));
@@ -85,12 +130,20 @@ export function make(random) {
       () => tokens.splice(below(tokens.length), below(3), ...random.some(2, () => pick(TOKENS))),
     );
   }
-  return tokens.join(" ");
+  return (isDeep ? DEEP : "") + tokens.join(" ");
 }
 
 export function run(text) {
-  const frame = DataFrame.sql(text, FRAMES);
-  DataFrame.explain(frame);
-  DataFrame.toRowsSync(frame);
-  pipe(frame, DataFrame.toSql(FRAMES));
+  if (!text.startsWith(DEEP)) return void DataFrame.toRowsSync(read(text));
+  const there = outcomeInWorker(text);
+  const compare = (here) => {
+    if (here !== there) throw new Error(`The main thread gave ${here}, and a worker ${there}.`);
+  };
+  try {
+    read(text);
+  } catch (error) {
+    compare(error.code ?? String(error));
+    throw error;
+  }
+  compare("read");
 }

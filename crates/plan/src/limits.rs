@@ -1,5 +1,7 @@
 //! The sizes up to which everything works, and past which input is refused at once.
 
+use std::cell::Cell;
+
 use crate::{Error, Result};
 
 /// Levels of an expression. A list of operands is one level, however long.
@@ -10,6 +12,8 @@ pub const EXPRESSION_NODES: usize = 1_000_000;
 pub const PLAN_DEPTH: usize = 2_000;
 /// Verbs and sources behind a frame, a shared frame counting each time that it is used.
 pub const PLAN_SIZE: usize = 100_000;
+/// Keys of the joins in one correlated subquery. Each query around it that it depends on adds one to every join.
+pub const CORRELATED_KEYS: usize = 10_000;
 /// Levels of lists and structs in a type or value.
 pub const TYPE_DEPTH: usize = 64;
 pub const COLUMNS: usize = 100_000;
@@ -39,13 +43,44 @@ pub fn within(found: usize, limit: usize, what: &str) -> Result<()> {
     Ok(())
 }
 
+/// The stack that one level of a guarded recursion may use, with all that it calls.
+const LEVEL_BYTES: usize = 512 << 10;
+
+thread_local! {
+    /// The stack that `deep` keeps free on this thread.
+    static ROOM: Cell<usize> = const { Cell::new(LEVEL_BYTES) };
+}
+
 /// Runs one level of a recursion, on a new piece of stack if this thread's is nearly used up.
 pub fn deep<T>(level: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(512 << 10, 8 << 20, level)
+    let room = ROOM.get();
+    stacker::maybe_grow(room, room + (8 << 20), level)
 }
 
 /// Runs `work` with enough stack for derived recursion (serde, `Clone`, `Ord`) over `json_bytes` of input.
 pub fn with_stack_for<T>(json_bytes: usize, work: impl FnOnce() -> T) -> T {
-    let needed = (1 << 20) + json_bytes.saturating_mul(512).min(64 << 20);
-    stacker::maybe_grow(needed, needed, work)
+    with_room(json_bytes.saturating_mul(512).min(64 << 20), work)
+}
+
+/// Like `deep`, with enough stack for derived recursion (`Clone`, `Ord`, `Drop`) over an expression of so many nodes.
+pub fn with_stack_for_nodes<T>(nodes: usize, work: impl FnOnce() -> T) -> T {
+    // One level of SQL may stand for several nodes.
+    with_room(nodes.min(10 * EXPRESSION_DEPTH) * (4 << 10), work)
+}
+
+/// Derived code has no guard, so `bytes` are kept free for it at every level that `work` runs with `deep`.
+fn with_room<T>(bytes: usize, work: impl FnOnce() -> T) -> T {
+    struct Restore(usize);
+    impl Drop for Restore {
+        fn drop(&mut self) {
+            ROOM.set(self.0);
+        }
+    }
+    let room = LEVEL_BYTES + bytes;
+    if room <= ROOM.get() {
+        return deep(work);
+    }
+    let _restore = Restore(ROOM.replace(room));
+    // With no stack to spare, each of the first levels would get a new piece of its own.
+    stacker::maybe_grow(room + LEVEL_BYTES, room + (8 << 20), work)
 }

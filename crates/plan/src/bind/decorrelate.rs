@@ -7,7 +7,7 @@ use std::collections::{HashMap, HashSet};
 
 use crate::functions::{Function, Operator};
 use crate::ast::expr::FrameUnits;
-use crate::limits::deep;
+use crate::limits::{self, deep};
 use crate::logical::plan::{
     Bound, Definitions, Join, JoinKey, JoinKind, Plan, Reducer, Reduction, SortKey, Step, WindowCall, define,
 };
@@ -23,19 +23,23 @@ pub fn attach(rows: Plan, inner: &Plan, mut join: Join, level: usize, guard: &[T
         return Ok(rows.join(inner.clone(), join));
     }
     let mut correlated = HashSet::new();
-    for (node, _) in inner.nodes().into_iter().rev() {
+    let nodes = reading_outer(inner, level);
+    let keys_of = |node: &&Plan| if let Step::Join(join) = &node.step { join.keys.len() } else { 0 };
+    limits::within(nodes.iter().map(keys_of).sum(), limits::CORRELATED_KEYS, "join keys in one correlated subquery")
+        .map_err(|error| error.hint("Nest fewer subqueries that each read the one around them."))?;
+    for node in nodes.iter().rev() {
         if node.inputs.iter().any(|input| correlated.contains(&input.address())) || !outer_in(node, level).is_empty() {
             correlated.insert(node.address());
         }
     }
     let can_refuse = |node: &Plan| node.step.exprs().iter().any(|expr| expr.traits.can_refuse);
-    let guard = if inner.nodes().into_iter().any(|(node, _)| can_refuse(node)) { guard } else { &[] };
+    let guard =
+        if !guard.is_empty() && inner.nodes().into_iter().any(|(node, _)| can_refuse(node)) { guard } else { &[] };
     let mut keys = Vec::new();
     let columns: Vec<Typed> = outer.iter().map(|column| define(&mut keys, column.clone())).collect();
-    let domain = Domain {
-        plan: rows.clone().filter(guard.to_vec()).then(Step::Aggregate { keys, calls: Vec::new(), ordered: false }),
-        columns,
-    };
+    let asking =
+        if guard.is_empty() { rows_of_domain(&rows, &nodes).clone() } else { rows.clone().filter(guard.to_vec()) };
+    let domain = Domain { plan: asking.then(Step::Aggregate { keys, calls: Vec::new(), ordered: false }), columns };
     let mut flattener = Flattener { level, outer, domain, correlated, done: HashMap::new() };
 
     let mut imports = join.imports.clone();
@@ -51,23 +55,44 @@ pub fn attach(rows: Plan, inner: &Plan, mut join: Join, level: usize, guard: &[T
     Ok(rows.join(flat.plan, join))
 }
 
+/// The rows whose values a subquery with the correlated steps `nodes` is answered for.
+///
+/// If those rows read an outer column themselves, all of `nodes` come to read it, and the next query out must flatten them
+/// again. So in a deep nest the filters are left out, where the further values cannot make anything fail.
+fn rows_of_domain<'p>(rows: &'p Plan, nodes: &[&Plan]) -> &'p Plan {
+    const DEEP: usize = 32;
+    let mut wider = rows;
+    while wider.reads_outer && matches!(wider.step, Step::Filter(_)) {
+        wider = &wider.inputs[0];
+    }
+    let can_fail = |node: &&Plan| node.step.clone().exprs_mut().iter().any(|expr| expr.traits.can_fail);
+    if nodes.len() > DEEP && !wider.reads_outer && !nodes.iter().any(can_fail) { wider } else { rows }
+}
+
 /// The columns of the query at `level` that `plan` reads, as that query knows them.
 pub fn outer_columns(plan: &Plan, level: usize) -> Vec<Typed> {
-    if !plan.reads_outer {
-        return Vec::new();
-    }
     let mut seen = HashSet::new();
-    plan.nodes()
-        .into_iter()
-        .flat_map(|(node, _)| outer_in(node, level))
-        .filter(|column| seen.insert(column.clone()))
-        .collect()
+    let columns = reading_outer(plan, level).into_iter().flat_map(|node| outer_in(node, level));
+    columns.filter(|column| seen.insert(column.clone())).collect()
+}
+
+/// The nodes that may read a column of the query at `level`, themselves or through their inputs, each before its inputs.
+/// The others are not visited, or nested subqueries would each walk all that lie inside them.
+fn reading_outer(plan: &Plan, level: usize) -> Vec<&Plan> {
+    let (mut nodes, mut seen, mut pending) = (Vec::new(), HashSet::new(), vec![(plan, false)]);
+    while let Some((node, has_inputs_done)) = pending.pop() {
+        if has_inputs_done {
+            nodes.push(node);
+        } else if node.outer_level >= Some(level) && seen.insert(node.address()) {
+            pending.push((node, true));
+            pending.extend(node.inputs.iter().rev().map(|input| (input, false)));
+        }
+    }
+    nodes.reverse();
+    nodes
 }
 
 fn outer_in(node: &Plan, level: usize) -> Vec<Typed> {
-    if !node.reads_outer {
-        return Vec::new();
-    }
     node.step.exprs().iter().flat_map(|expr| expr.nodes()).filter_map(|node| as_own(node, level)).collect()
 }
 

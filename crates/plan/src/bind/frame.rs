@@ -6,7 +6,7 @@ use std::sync::{Arc, OnceLock};
 
 use crate::error::quoted;
 use crate::ast::expr::{Expr, FrameId};
-use crate::limits::{self, deep};
+use crate::limits;
 use crate::logical::plan::{Plan, SortKey, Step};
 use crate::logical::source::TableSource;
 use crate::types::scalar::Scalar;
@@ -32,6 +32,8 @@ pub struct Node {
     outer: Vec<Arc<Fields>>,
     depth: usize,
     size: usize,
+    /// The most expression nodes that one of the verbs behind it has.
+    most_nodes: usize,
 }
 
 /// What a verb works on and gives.
@@ -111,6 +113,7 @@ impl Frame {
             outer: Vec::new(),
             depth: 0,
             size: 1,
+            most_nodes: 0,
         }))
     }
 
@@ -180,13 +183,16 @@ impl Frame {
         for (name, data_type) in read().flat_map(|frame| &frame.parameters) {
             declare(&mut parameters, name, data_type)?;
         }
+        let mut own_nodes = 0;
         for node in nodes() {
+            own_nodes += 1;
             match node {
                 Expr::ScalarVariable { name, r#type } => declare(&mut parameters, name, &r#type.resolve()?)?,
                 Expr::Column { outer: Some(level), .. } => reach = reach.max(*level as usize),
                 _ => {}
             }
         }
+        let most_nodes = read().map(|frame| frame.most_nodes).fold(own_nodes, usize::max);
         if let Verb::Bind { values } = &*verb {
             parameters.retain(|name, _| values.iter().all(|(bound, _)| bound != name));
         }
@@ -201,6 +207,7 @@ impl Frame {
             outer: if reach > 0 { outer.to_vec() } else { Vec::new() },
             depth,
             size,
+            most_nodes,
         })))
     }
 
@@ -213,7 +220,7 @@ impl Frame {
         if self.outer.len() == outer.len() && self.outer.iter().zip(outer).all(is_same) {
             return Ok(self.clone());
         }
-        deep(|| {
+        self.deep(|| {
             let mut others = others.clone();
             for id in verb.other_inputs() {
                 others.insert(id, others[&id].within(outer)?);
@@ -263,6 +270,7 @@ impl Frame {
             outer: Vec::new(),
             depth: self.depth,
             size: self.size,
+            most_nodes: self.most_nodes,
         })))
     }
 
@@ -319,6 +327,22 @@ fn declare(parameters: &mut BTreeMap<Name, DataType>, name: &Name, data_type: &D
             quoted(name)
         ))),
         _ => Ok(()),
+    }
+}
+
+impl Node {
+    /// Runs one level of a recursion over frames, which may clone, compare or drop the expressions of their verbs.
+    pub fn deep<T>(&self, level: impl FnOnce() -> T) -> T {
+        limits::with_stack_for_nodes(self.most_nodes, level)
+    }
+}
+
+impl Drop for Node {
+    fn drop(&mut self) {
+        if matches!(self.origin, Origin::Verb { .. }) {
+            let origin = std::mem::replace(&mut self.origin, Origin::Source(Arc::new(Placeholder("dropped"))));
+            self.deep(|| drop(origin));
+        }
     }
 }
 

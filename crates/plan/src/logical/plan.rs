@@ -9,7 +9,7 @@ use super::source::TableSource;
 use crate::ast::expr::FrameUnits;
 use crate::limits::deep;
 use crate::types::scalar::Scalar;
-use crate::logical::typed::{ColumnId, Typed};
+use crate::logical::typed::{ColumnId, Op, Typed};
 use crate::types::DataType;
 use crate::ast::verb::{Direction, Keep};
 
@@ -22,6 +22,8 @@ pub struct Node {
     pub inputs: Vec<Plan>,
     /// Whether this step or one before it reads a column of an enclosing query.
     pub reads_outer: bool,
+    /// The level of the innermost of those queries.
+    pub outer_level: Option<usize>,
 }
 
 /// New columns, and how each is computed.
@@ -207,9 +209,11 @@ pub enum JoinKind {
 
 impl Plan {
     pub fn new(mut step: Step, inputs: Vec<Self>) -> Self {
-        let reads_outer =
-            inputs.iter().any(|input| input.reads_outer) || step.exprs_mut().iter().any(|expr| expr.traits.reads_outer);
-        Self(Arc::new(Node { step, inputs, reads_outer }))
+        let level = |node: &Typed| if let Op::Outer { level, .. } = node.op { Some(level) } else { None };
+        let exprs = step.exprs_mut();
+        let own = exprs.iter().filter(|expr| expr.traits.reads_outer).flat_map(|expr| expr.nodes()).filter_map(level);
+        let outer_level = own.chain(inputs.iter().filter_map(|input| input.outer_level)).max();
+        Self(Arc::new(Node { step, inputs, reads_outer: outer_level.is_some(), outer_level }))
     }
 
     pub fn then(self, step: Step) -> Self {

@@ -57,8 +57,8 @@ struct Window {
     frame: Option<WindowFrame>,
 }
 
-impl Binder<'_> {
-    pub(super) fn function(&mut self, function: &ast::Function) -> Result<Expr> {
+impl<'a> Binder<'a> {
+    pub(super) fn function(&mut self, function: &'a ast::Function) -> Result<Expr> {
         let path = scope::parts(&function.name)?;
         let [identifier] = &path[..] else {
             return Err(unsupported(format_args!("the qualified name {}", function.name)));
@@ -74,7 +74,7 @@ impl Binder<'_> {
         }
         let call = self.call(function, &name)?;
         if let Some((_, udf, true)) = own {
-            return call.of(WindowFun::Udf(udf.clone()));
+            return call.noting_outer().of(WindowFun::Udf(udf.clone()));
         }
         let aggregates = || Aggregate::ALL.iter().map(|&it| (it.signature().name, it)).chain(SYNONYMS);
         let aggregate = aggregates().find(|(known, _)| *known == name).map(|(_, aggregate)| aggregate);
@@ -82,7 +82,7 @@ impl Binder<'_> {
         match (own, positional) {
             (None, Some(&positional)) => return call.positional(positional),
             (None, None) if aggregate.is_some() || COMPOSED.contains(&&*name) => {
-                return self.aggregate(&name, aggregate, call);
+                return self.aggregate(&name, aggregate, call.noting_outer());
             }
             _ => {}
         }
@@ -128,14 +128,14 @@ impl Binder<'_> {
         }
     }
 
-    fn array_of(&mut self, query: &ast::Query) -> Result<Expr> {
+    fn array_of(&mut self, query: &'a ast::Query) -> Result<Expr> {
         let frame = self.subquery_of(1, query)?;
         let items = Expr::aggregate(Aggregate::ToList, vec![Expr::column(frame.shape.fields[0].name.clone())]);
         let list = self.apply(&frame, Verb::Select { keys: vec![or_else(items, Value::List(Vec::new()))] })?;
         Ok(Expr::ScalarSubquery { subquery: self.register(list) })
     }
 
-    fn call(&mut self, function: &ast::Function, name: &str) -> Result<Call> {
+    fn call(&mut self, function: &'a ast::Function, name: &str) -> Result<Call> {
         let ast::Function {
             name: _,
             uses_odbc_syntax: _,
@@ -154,7 +154,10 @@ impl Binder<'_> {
         };
         match args {
             FunctionArguments::None => {}
-            FunctionArguments::Subquery(query) => call.args.push(self.expr(&ast::Expr::Subquery(query.clone()))?),
+            FunctionArguments::Subquery(query) => {
+                let frame = self.subquery_of(1, query)?;
+                call.args.push(Expr::ScalarSubquery { subquery: self.register(frame) })
+            }
             FunctionArguments::List(ast::FunctionArgumentList { duplicate_treatment, args, clauses }) => {
                 call.distinct = *duplicate_treatment == Some(ast::DuplicateTreatment::Distinct);
                 for arg in args {
@@ -181,22 +184,15 @@ impl Binder<'_> {
                         FunctionArgumentClause::IgnoreOrRespectNulls(nulls) => {
                             call.ignores_nulls = *nulls == NullTreatment::IgnoreNulls
                         }
-                        other => return Err(unsupported(other)),
+                        other => return Err(unsupported(self.shown(other))),
                     }
                 }
             }
         }
         call.filter = filter.as_deref().map(|it| self.expr(it).map(Box::new)).transpose()?;
-        let levels = || {
-            call.args
-                .iter()
-                .flat_map(Expr::nodes)
-                .filter_map(|node| if let Expr::Column { outer, .. } = node { Some(outer) } else { None })
-        };
-        call.reads_only_outer = levels().next().is_some() && levels().all(Option::is_some);
         call.window = over
             .as_ref()
-            .map(|over| self.window(over, self.scopes.last().map_or(0, |scope| scope.windows.len())))
+            .map(|over| self.window(over, self.windows.last().map_or(0, |windows| windows.len())))
             .transpose()?;
         Ok(call)
     }
@@ -270,16 +266,20 @@ impl Binder<'_> {
         call.of(WindowFun::Aggregate(aggregate.unwrap_or(Aggregate::Count)))
     }
 
-    fn order_keys(&mut self, keys: &[ast::OrderByExpr]) -> Result<Vec<Expr>> {
+    fn order_keys(&mut self, keys: &'a [ast::OrderByExpr]) -> Result<Vec<Expr>> {
         keys.iter().map(|key| order_key(key, self.expr(uncollated(&key.expr))?)).collect()
     }
 
     /// A window can name only the first `known` of the query's, so none depends on itself.
-    fn window(&mut self, window: &ast::WindowType, known: usize) -> Result<Window> {
-        let ast::WindowSpec { window_name, partition_by, order_by, window_frame } = match window {
-            ast::WindowType::WindowSpec(spec) => spec,
-            ast::WindowType::NamedWindow(name) => return self.named_window(name, known),
-        };
+    fn window(&mut self, window: &'a ast::WindowType, known: usize) -> Result<Window> {
+        match window {
+            ast::WindowType::WindowSpec(spec) => self.window_spec(spec, known),
+            ast::WindowType::NamedWindow(name) => self.named_window(name, known),
+        }
+    }
+
+    fn window_spec(&mut self, spec: &'a ast::WindowSpec, known: usize) -> Result<Window> {
+        let ast::WindowSpec { window_name, partition_by, order_by, window_frame } = spec;
         let mut window = window_name.as_ref().map_or(Ok(Window::default()), |name| self.named_window(name, known))?;
         if window_name.is_some() && (!partition_by.is_empty() || (!order_by.is_empty() && !window.order.is_empty())) {
             return Err(Error::invalid(
@@ -306,21 +306,21 @@ impl Binder<'_> {
     }
 
     fn named_window(&mut self, name: &ast::Ident, known: usize) -> Result<Window> {
-        let windows = self.scopes.last().map_or(&[][..], |scope| &scope.windows[..known]);
+        let windows = self.windows.last().map_or(&[][..], |&windows| &windows[..known]);
         let Some(position) = windows.iter().position(|window| means(name, &window.0.value)) else {
             return Err(Fault::at(
                 name.span.start,
                 Error::invalid(format!("there is no window {}.", quoted(&name.value))),
             ));
         };
-        let window = match windows[position].1.clone() {
-            ast::NamedWindowExpr::NamedWindow(name) => ast::WindowType::NamedWindow(name),
-            ast::NamedWindowExpr::WindowSpec(spec) => ast::WindowType::WindowSpec(spec),
-        };
-        crate::limits::deep(|| self.window(&window, position))
+        self.count(1)?;
+        crate::limits::deep(|| match &windows[position].1 {
+            ast::NamedWindowExpr::NamedWindow(name) => self.named_window(name, position),
+            ast::NamedWindowExpr::WindowSpec(spec) => self.window_spec(spec, position),
+        })
     }
 
-    fn frame(&mut self, frame: &ast::WindowFrame) -> Result<WindowFrame> {
+    fn frame(&mut self, frame: &'a ast::WindowFrame) -> Result<WindowFrame> {
         let ast::WindowFrame { units, start_bound, end_bound } = frame;
         if matches!(
             (start_bound, end_bound),
@@ -340,7 +340,7 @@ impl Binder<'_> {
         })
     }
 
-    fn offset(&mut self, bound: &WindowFrameBound) -> Result<Option<Offset>> {
+    fn offset(&mut self, bound: &'a WindowFrameBound) -> Result<Option<Offset>> {
         let (distance, sign) = match bound {
             WindowFrameBound::CurrentRow => return Ok(Some(Offset::Number(Float(0.0)))),
             WindowFrameBound::Preceding(None) | WindowFrameBound::Following(None) => return Ok(None),
@@ -359,7 +359,7 @@ impl Binder<'_> {
     }
 
     /// A number that is known now: a literal or parameter, or sums and products of such. `None` is null.
-    pub(super) fn fixed_number(&mut self, sql: &ast::Expr) -> Result<Option<f64>> {
+    pub(super) fn fixed_number(&mut self, sql: &'a ast::Expr) -> Result<Option<f64>> {
         let value = self.expr(sql)?;
         let typed = crate::bind::tree::Schema::empty().check(&value).ok();
         let number = typed.as_ref().and_then(|typed| match (typed.as_literal(), typed.data_type.digits()) {
@@ -369,7 +369,7 @@ impl Binder<'_> {
             _ => check::coerce::as_written(typed)
                 .map(|(units, scale)| Some(crate::types::decimal::to_float(units, scale))),
         });
-        number.ok_or_else(|| Fault::at(super::expr::start_of(sql), Error::invalid("this must be a fixed number.")))
+        number.ok_or_else(|| Fault::at(super::places::start_of(sql), Error::invalid("this must be a fixed number.")))
     }
 }
 
@@ -384,6 +384,17 @@ pub fn order_key(key: &ast::OrderByExpr, value: Expr) -> Result<Expr> {
 }
 
 impl Call {
+    /// This walks the arguments, so scalar functions, which nest, go without it.
+    fn noting_outer(self) -> Self {
+        let levels = || {
+            self.args
+                .iter()
+                .flat_map(Expr::nodes)
+                .filter_map(|node| if let Expr::Column { outer, .. } = node { Some(outer) } else { None })
+        };
+        Self { reads_only_outer: levels().next().is_some() && levels().all(Option::is_some), ..self }
+    }
+
     fn positional(self, positional: Positional) -> Result<Expr> {
         let fun = match (positional, self.ignores_nulls) {
             (_, false) => WindowFun::Positional(positional),

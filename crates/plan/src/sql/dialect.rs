@@ -2,14 +2,18 @@
 
 use std::any::TypeId;
 
-use sqlparser::ast::{Expr, UnaryOperator};
+use sqlparser::ast::{DataType, Expr, UnaryOperator};
 use sqlparser::dialect::{Dialect, PostgreSqlDialect, Precedence};
 use sqlparser::keywords::Keyword;
 use sqlparser::parser::{Parser, ParserError};
 use sqlparser::tokenizer::Token;
 
-#[derive(Debug)]
-pub struct Pipeframe;
+use super::watch::Watch;
+
+#[derive(Debug, Default)]
+pub struct Pipeframe {
+    pub watch: Watch,
+}
 
 const POSTGRES: PostgreSqlDialect = PostgreSqlDialect {};
 
@@ -39,7 +43,7 @@ impl Dialect for Pipeframe {
     }
 
     fn is_reserved_for_identifier(&self, keyword: Keyword) -> bool {
-        POSTGRES.is_reserved_for_identifier(keyword)
+        POSTGRES.is_reserved_for_identifier(keyword) || !self.watch.may_go_back()
     }
 
     fn is_table_alias(&self, keyword: &Keyword, parser: &mut Parser) -> bool {
@@ -60,6 +64,9 @@ impl Dialect for Pipeframe {
             AND, AS, ELSE, END, EXCEPT, FROM, GROUP, HAVING, INTERSECT, LIMIT, ON, OR, ORDER, SELECT, THEN, UNION,
             WHEN, WHERE,
         };
+        if let Err(stopped) = self.watch.operand(parser) {
+            return Some(Err(stopped));
+        }
         let next = parser.peek_token().token;
         let mut unary = |op, binds: Precedence| {
             parser.advance_token();
@@ -95,8 +102,15 @@ impl Dialect for Pipeframe {
             .then(|| parser.expected_ref("an expression", parser.peek_token_ref()))
     }
 
+    fn parse_data_type(&self, parser: &mut Parser) -> Option<Result<DataType, ParserError>> {
+        if self.watch.is_probing() {
+            return Some(Ok(DataType::Unspecified));
+        }
+        self.watch.step(parser).err().map(Err)
+    }
+
     fn get_next_precedence(&self, parser: &Parser) -> Option<Result<u8, ParserError>> {
-        POSTGRES.get_next_precedence(parser)
+        self.watch.step(parser).err().map(Err).or_else(|| POSTGRES.get_next_precedence(parser))
     }
 
     fn prec_value(&self, precedence: Precedence) -> u8 {

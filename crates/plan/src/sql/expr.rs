@@ -1,22 +1,21 @@
 //! From sqlparser's expressions to ours.
 
-use sqlparser::ast::{self, AccessExpr, BinaryOperator as Sql, Spanned, Subscript, UnaryOperator};
-use sqlparser::tokenizer::Location;
+use sqlparser::ast::{self, AccessExpr, BinaryOperator as Sql, Subscript, UnaryOperator};
 
 use super::literals::number;
 use super::parse::Item;
+use super::places::start_of;
 use super::predicates::{ignores_case, row};
 use super::{Binder, Fault, Result, refuse, scope, types, unsupported};
 use crate::functions::{Function, Operator};
 use crate::bind::check::Checker;
-use crate::error::shortened;
 use crate::ast::expr::{Expr, GroupingForm, GroupingSet, Key};
 use crate::bind::frame::Context;
 use crate::limits::{self, deep};
 use crate::types::value::Value;
 
-impl Binder<'_> {
-    pub(super) fn item(&mut self, item: &Item) -> Result<Expr> {
+impl<'a> Binder<'a> {
+    pub(super) fn item(&mut self, item: &'a Item) -> Result<Expr> {
         let value = match &item.expr {
             ast::Expr::Wildcard(_) => Expr::Wildcard {},
             ast::Expr::QualifiedWildcard(name, _) => Expr::QualifiedWildcard {
@@ -36,8 +35,8 @@ impl Binder<'_> {
     /// A key of GROUP BY. `key` reads the plain ones, also inside grouping sets.
     pub(super) fn grouping_key(
         &mut self,
-        sql: &ast::Expr,
-        key: &mut dyn FnMut(&mut Self, &ast::Expr) -> Result<Expr>,
+        sql: &'a ast::Expr,
+        key: &mut dyn FnMut(&mut Self, &'a ast::Expr) -> Result<Expr>,
     ) -> Result<Expr> {
         let (form, sets) = match sql {
             ast::Expr::Rollup(sets) => (GroupingForm::Rollup, sets),
@@ -49,35 +48,40 @@ impl Binder<'_> {
         Ok(Expr::GroupingSet { value: GroupingSet { form, sets } })
     }
 
-    pub(super) fn expr(&mut self, sql: &ast::Expr) -> Result<Expr> {
+    pub(super) fn expr(&mut self, sql: &'a ast::Expr) -> Result<Expr> {
         let sql = unnested(sql);
+        let nodes_before = self.nodes;
         self.depth += 1;
         let within =
             limits::within(self.depth, limits::EXPRESSION_DEPTH, "levels of an expression").map_err(Fault::from);
         let expr = within
             .and_then(|()| self.count(1))
             .and_then(|()| deep(|| self.variant(sql)))
-            .and_then(|expr| self.checked(expr));
+            .and_then(|expr| self.checked(expr, self.nodes - nodes_before));
         self.depth -= 1;
         expr.map_err(|fault| if fault.place.is_some() { fault } else { Fault::at(start_of(sql), fault.error) })
     }
 
-    fn checked(&self, expr: Expr) -> Result<Expr> {
-        if let (true, Some((own, outer))) = (self.is_careful, self.outer().split_last()) {
+    /// Checking each level checks its operands again. Once that has cost several readings of the text, only small parts
+    /// and whole expressions are checked, so that the place of a mistake may be that of an expression around it.
+    fn checked(&mut self, expr: Expr, nodes: usize) -> Result<Expr> {
+        let is_affordable = nodes <= 8 || self.depth == 1 || self.checked_nodes < 20_000 + 4 * self.tokens;
+        if let (true, Some((own, outer))) = (self.is_careful && is_affordable, self.outer.split_last()) {
+            self.checked_nodes += nodes;
             Checker::of_schema(own, Context { frames: &self.frames, outer }).check(&expr)?;
         }
         Ok(expr)
     }
 
-    pub(super) fn exprs<'e>(&mut self, sql: impl IntoIterator<Item = &'e ast::Expr>) -> Result<Vec<Expr>> {
+    pub(super) fn exprs(&mut self, sql: impl IntoIterator<Item = &'a ast::Expr>) -> Result<Vec<Expr>> {
         sql.into_iter().map(|it| self.expr(it)).collect()
     }
 
-    fn boxed(&mut self, sql: &ast::Expr) -> Result<Box<Expr>> {
+    fn boxed(&mut self, sql: &'a ast::Expr) -> Result<Box<Expr>> {
         self.expr(sql).map(Box::new)
     }
 
-    fn variant(&mut self, sql: &ast::Expr) -> Result<Expr> {
+    fn variant(&mut self, sql: &'a ast::Expr) -> Result<Expr> {
         use ast::Expr as E;
         Ok(match sql {
             E::Identifier(name) => self.reference(std::slice::from_ref(name))?.0,
@@ -136,7 +140,7 @@ impl Binder<'_> {
             }
             E::Cast { kind, expr, data_type: sql_type, format } => {
                 refuse([("FORMAT in a cast", format.is_some())])?;
-                let (expr, data_type) = (self.boxed(expr)?, types::read(sql_type)?);
+                let (expr, data_type) = (self.boxed(expr)?, self.data_type(sql_type)?);
                 data_type.resolve()?;
                 let cast = match kind {
                     ast::CastKind::Cast | ast::CastKind::DoubleColon => Expr::Cast { expr, data_type },
@@ -182,16 +186,16 @@ impl Binder<'_> {
             }
             E::Collate { expr, collation } => known_collation(collation).and_then(|()| self.expr(expr))?,
             E::Wildcard(_) | E::QualifiedWildcard(..) | E::Rollup(_) | E::Cube(_) | E::GroupingSets(_) => {
-                return Err(crate::Error::invalid(format!("{} has no value here.", shortened(&sql.to_string()))).into());
+                return Err(crate::Error::invalid(format!("{} has no value here.", self.shown(sql))).into());
             }
             other => self.special_form(other)?,
         })
     }
 
     /// Fields without a name are `f1`, `f2` and so on.
-    pub(super) fn structure<'e>(
+    pub(super) fn structure(
         &mut self,
-        fields: impl Iterator<Item = (Option<&'e ast::Ident>, &'e ast::Expr)>,
+        fields: impl Iterator<Item = (Option<&'a ast::Ident>, &'a ast::Expr)>,
     ) -> Result<Expr> {
         let mut args = Vec::new();
         for (position, (name, value)) in fields.enumerate() {
@@ -203,7 +207,7 @@ impl Binder<'_> {
         Ok(Expr::call(Function::Struct, args))
     }
 
-    fn access(&mut self, root: &ast::Expr, chain: &[AccessExpr]) -> Result<Expr> {
+    fn access(&mut self, root: &'a ast::Expr, chain: &'a [AccessExpr]) -> Result<Expr> {
         limits::within(self.depth + chain.len(), limits::EXPRESSION_DEPTH, "levels of an expression")?;
         let dotted = |access: &AccessExpr| {
             if let AccessExpr::Dot(ast::Expr::Identifier(name)) = access { Some(name.clone()) } else { None }
@@ -228,18 +232,18 @@ impl Binder<'_> {
                     index => Expr::call(Function::ListGet, vec![value, index]),
                 },
                 AccessExpr::Subscript(Subscript::Slice { lower_bound, upper_bound, stride: None }) => {
-                    let mut bound = |sql: &Option<ast::Expr>, open: i32| {
+                    let mut bound = |sql: &'a Option<ast::Expr>, open: i32| {
                         sql.as_ref().map_or(Ok(Expr::literal(open)), |it| self.expr(it))
                     };
                     Expr::call(Function::ListSlice, vec![value, bound(lower_bound, 1)?, bound(upper_bound, i32::MAX)?])
                 }
-                other => return Err(unsupported(format_args!("the access {}", shortened(&other.to_string())))),
+                other => return Err(unsupported(format_args!("the access {}", self.shown(other)))),
             };
         }
         Ok(value)
     }
 
-    fn unary(&mut self, op: UnaryOperator, operand: &ast::Expr) -> Result<Expr> {
+    fn unary(&mut self, op: UnaryOperator, operand: &'a ast::Expr) -> Result<Expr> {
         if let (
             UnaryOperator::Minus,
             ast::Expr::Value(ast::ValueWithSpan { value: ast::Value::Number(digits, _), .. }),
@@ -261,7 +265,7 @@ impl Binder<'_> {
     }
 
     /// A long chain of `AND`, `OR`, or `+` and `-`, as one node, so that its length is no depth.
-    fn chain(&mut self, sql: &ast::Expr, op: &Sql) -> Result<Option<Expr>> {
+    fn chain(&mut self, sql: &'a ast::Expr, op: &Sql) -> Result<Option<Expr>> {
         const LONG: usize = 100;
         let function = match op {
             Sql::And => Function::AllOf,
@@ -289,7 +293,7 @@ impl Binder<'_> {
         )))
     }
 
-    fn binary(&mut self, left: &ast::Expr, op: &Sql, right: &ast::Expr) -> Result<Expr> {
+    fn binary(&mut self, left: &'a ast::Expr, op: &Sql, right: &'a ast::Expr) -> Result<Expr> {
         if let Ok(comparison) = comparison_of(op) {
             return self.comparison(left, comparison, right);
         }
@@ -374,20 +378,6 @@ pub fn unnested(mut sql: &ast::Expr) -> &ast::Expr {
         sql = inner;
     }
     sql
-}
-
-/// Where an expression begins. sqlparser's own `span` walks the whole tree.
-pub fn start_of(mut sql: &ast::Expr) -> Location {
-    loop {
-        match sql {
-            ast::Expr::BinaryOp { left: inner, .. }
-            | ast::Expr::Nested(inner)
-            | ast::Expr::UnaryOp { expr: inner, .. }
-            | ast::Expr::Cast { expr: inner, .. } => sql = inner,
-            ast::Expr::Function(function) => return function.name.span().start,
-            _ => return sql.span().start,
-        }
-    }
 }
 
 pub fn not(value: Expr) -> Expr {

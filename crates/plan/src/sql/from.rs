@@ -2,15 +2,16 @@
 
 use std::collections::HashSet;
 
-use sqlparser::ast::{self, JoinConstraint, JoinOperator, Spanned, TableFactor};
+use sqlparser::ast::{self, JoinConstraint, JoinOperator, TableFactor};
 
-use super::expr::start_of;
+use super::outline::as_written;
+use super::places::{start_of, start_of_table};
 use super::scope::{self, Column, Namer, Relation, Scope, best_matches};
 use super::{Binder, Fault, Result, refuse, unsupported};
 use crate::Error;
 use crate::functions::{Function, Operator, Positional};
 use crate::bind::check::conjuncts;
-use crate::error::{quoted, shortened};
+use crate::error::quoted;
 use crate::ast::expr::{Expr, WindowFun};
 use crate::bind::frame::Frame;
 use crate::limits::deep;
@@ -18,12 +19,12 @@ use crate::bind::decorrelate::outer_columns;
 use crate::types::Name;
 use crate::ast::verb::{How, Join, Verb};
 
-impl Binder<'_> {
+impl<'a> Binder<'a> {
     /// The rows of FROM that WHERE keeps.
     pub(super) fn filtered_input(
         &mut self,
-        from: &[ast::TableWithJoins],
-        selection: Option<&ast::Expr>,
+        from: &'a [ast::TableWithJoins],
+        selection: Option<&'a ast::Expr>,
     ) -> Result<Relation> {
         crate::limits::within(from.len(), crate::limits::PLAN_DEPTH, "tables in one FROM")?;
         let (mut relations, mut namer, mut columns) = (Vec::<Relation>::new(), Namer::default(), Vec::<Column>::new());
@@ -34,7 +35,7 @@ impl Binder<'_> {
             };
             let sees_others = has_lateral && !relations.is_empty();
             let relation = if sees_others { self.in_scope(Scope::of(&relations)?, read)? } else { read(self)? };
-            named_once(&columns, &relation.columns).map_err(|fault| fault.near(|| item.relation.span().start))?;
+            named_once(&columns, &relation.columns).map_err(|fault| fault.near(|| start_of_table(&item.relation)))?;
             columns.extend_from_slice(&relation.columns);
             let relation = if sees_others { self.beside_what_it_reads(relation, &mut relations)? } else { relation };
             relations.push(relation);
@@ -65,7 +66,7 @@ impl Binder<'_> {
         Ok(Relation { frame: self.apply(&left.frame, verb)?, columns: [left.columns, item.columns].concat() })
     }
 
-    fn condition(&mut self, scope: Scope, sql: &ast::Expr, clause: &str) -> Result<Expr> {
+    fn condition(&mut self, scope: Scope, sql: &'a ast::Expr, clause: &str) -> Result<Expr> {
         let predicate = self.in_scope(scope, |binder| binder.expr(sql))?;
         if predicate.nodes().any(Expr::sees_other_rows) {
             let error = Error::invalid(format!(
@@ -96,12 +97,13 @@ impl Binder<'_> {
         })
     }
 
-    fn table_with_joins(&mut self, table: &ast::TableWithJoins) -> Result<Relation> {
-        let first = deep(|| self.table(&table.relation))?;
-        self.joins(first, &table.joins)
+    fn table_with_joins(&mut self, table: &'a ast::TableWithJoins) -> Result<Relation> {
+        let (first, joins) = as_written(table);
+        let first = deep(|| self.table(first))?;
+        self.joins(first, joins)
     }
 
-    fn table(&mut self, table: &TableFactor) -> Result<Relation> {
+    fn table(&mut self, table: &'a TableFactor) -> Result<Relation> {
         let (relation, alias, sample) = match table {
             TableFactor::Table {
                 name,
@@ -142,9 +144,7 @@ impl Binder<'_> {
                 }
             }
             other => {
-                return Err(
-                    unsupported(format_args!("{} in FROM", shortened(&other.to_string()))).near(|| other.span().start)
-                );
+                return Err(unsupported(format_args!("{} in FROM", self.shown(other))).near(|| start_of_table(other)));
             }
         };
         let frame = sample.iter().try_fold(relation.frame, |frame, sample| self.sampled(&frame, sample))?;
@@ -179,7 +179,7 @@ impl Binder<'_> {
     }
 
     /// A row for each item of a list.
-    fn unnest(&mut self, list: &ast::Expr, alias: Option<&ast::TableAlias>, numbered: bool) -> Result<Relation> {
+    fn unnest(&mut self, list: &'a ast::Expr, alias: Option<&ast::TableAlias>, numbered: bool) -> Result<Relation> {
         let (nothing, name) = (Relation::of(Frame::one_row()), Name::from("unnest"));
         let list = self.in_scope(Scope::of([&nothing])?, |binder| binder.expr(list))?;
         let (fun, none) = (WindowFun::Positional(Positional::RowNumber), Vec::new);
@@ -201,7 +201,7 @@ impl Binder<'_> {
         Ok(relation)
     }
 
-    fn sampled(&mut self, frame: &Frame, sample: &ast::TableSampleKind) -> Result<Frame> {
+    fn sampled(&mut self, frame: &Frame, sample: &'a ast::TableSampleKind) -> Result<Frame> {
         let (ast::TableSampleKind::BeforeTableAlias(sample) | ast::TableSampleKind::AfterTableAlias(sample)) = sample;
         let refused = || unsupported("a sample other than TABLESAMPLE (n ROWS) REPEATABLE (seed)");
         let ast::TableSample {
@@ -223,7 +223,7 @@ impl Binder<'_> {
         self.apply(frame, Verb::Sample { count: count as u64, seed: seed.cast_signed() })
     }
 
-    fn joins(&mut self, first: Relation, joins: &[ast::Join]) -> Result<Relation> {
+    fn joins(&mut self, first: Relation, joins: &'a [ast::Join]) -> Result<Relation> {
         joins.iter().try_fold(first, |left, ast::Join { relation, global, join_operator }| {
             use JoinOperator as J;
             let (how, constraint) = match join_operator {
@@ -245,11 +245,17 @@ impl Binder<'_> {
             };
             refuse([("GLOBAL JOIN", *global)])
                 .and_then(|()| self.join(left, relation, how, constraint))
-                .map_err(|fault| fault.near(|| relation.span().start))
+                .map_err(|fault| fault.near(|| start_of_table(relation)))
         })
     }
 
-    fn join(&mut self, left: Relation, table: &TableFactor, how: How, constraint: &JoinConstraint) -> Result<Relation> {
+    fn join(
+        &mut self,
+        left: Relation,
+        table: &'a TableFactor,
+        how: How,
+        constraint: &'a JoinConstraint,
+    ) -> Result<Relation> {
         let mut namer = Namer::avoiding(left.columns.iter().map(|column| &column.field));
         if is_lateral(table) {
             return self.lateral(left, table, how, constraint, namer);
@@ -320,9 +326,9 @@ impl Binder<'_> {
     fn lateral(
         &mut self,
         left: Relation,
-        table: &TableFactor,
+        table: &'a TableFactor,
         how: How,
-        constraint: &JoinConstraint,
+        constraint: &'a JoinConstraint,
         mut namer: Namer,
     ) -> Result<Relation> {
         refuse([(

@@ -6,7 +6,7 @@ use super::expr::cases;
 use super::{Binder, Result, unsupported};
 use crate::Error;
 use crate::functions::{Function, Operator};
-use crate::error::{quoted, shortened};
+use crate::error::quoted;
 use crate::ast::expr::Expr;
 use crate::types::DataType;
 use crate::types::value::Value;
@@ -141,11 +141,11 @@ fn word(value: &Expr) -> Option<&str> {
     if let Expr::Literal { value: Value::Text(text), .. } = value { Some(text) } else { None }
 }
 
-impl Binder<'_> {
+impl<'a> Binder<'a> {
     /// `None` if there is no such function. `name` is in lower case.
     pub(super) fn scalar_function(&mut self, name: &str, args: Vec<Expr>) -> Result<Option<Expr>> {
         if COMPOSED.contains(&name) {
-            return self.composed(name, &args).map(Some);
+            return self.made_of(args, |args| Self::composed(name, args)).map(Some);
         }
         let known = Function::ALL
             .iter()
@@ -159,7 +159,33 @@ impl Binder<'_> {
             .transpose()
     }
 
-    fn composed(&mut self, name: &str, args: &[Expr]) -> Result<Expr> {
+    /// What `make` builds of `operands`. It works on small stand-ins, since copying each level of a nest is quadratic.
+    /// Only a literal stands for itself.
+    fn made_of(&mut self, operands: Vec<Expr>, make: impl FnOnce(&[Expr]) -> Result<Expr>) -> Result<Expr> {
+        let stand_in = |(operand, position): (&Expr, u32)| match operand {
+            Expr::Literal { .. } => operand.clone(),
+            _ => Expr::Column { name: "".into(), outer: Some(position) },
+        };
+        let mut made = make(&operands.iter().zip(0..).map(stand_in).collect::<Vec<_>>())?;
+        let mut uses: Vec<Vec<&mut Expr>> = operands.iter().map(|_| Vec::new()).collect();
+        let mut pending = vec![&mut made];
+        while let Some(node) = pending.pop() {
+            match *node {
+                Expr::Column { outer: Some(position), .. } => uses[position as usize].push(node),
+                _ => pending.extend(node.children_mut()),
+            }
+        }
+        for (operand, mut uses) in operands.into_iter().zip(uses) {
+            let Some(last) = uses.pop() else { continue };
+            for other in uses {
+                *other = self.copy(&operand)?;
+            }
+            *last = operand;
+        }
+        Ok(made)
+    }
+
+    fn composed(name: &str, args: &[Expr]) -> Result<Expr> {
         use Function as F;
         let call = |function, args: &[&Expr]| Expr::call(function, args.iter().map(|&arg| arg.clone()).collect());
         let (pi, text) = (Expr::literal(std::f64::consts::PI), |text: &str| Expr::literal(text));
@@ -186,7 +212,7 @@ impl Binder<'_> {
                 F::StrLeft,
                 &[
                     &Expr::call(if name == "lpad" { F::StrPadStart } else { F::StrPadEnd }, args.to_vec()),
-                    &call(F::Clip, &[&self.copy(length)?, &Expr::literal(0), &Expr::literal(i32::MAX)]),
+                    &call(F::Clip, &[length, &Expr::literal(0), &Expr::literal(i32::MAX)]),
                 ],
             ),
             ("regexp_replace", [value, regex, template, flags @ ..]) if flags.len() < 2 => {
@@ -217,12 +243,11 @@ impl Binder<'_> {
             ("string_to_array", [value, separator]) => {
                 let is_empty = |it: Expr| it.binary(Operator::Eq, text(""));
                 let whole = (
-                    is_empty(self.copy(separator)?)
-                        .binary(Operator::And, self.copy(value)?.binary(Operator::NotEq, text(""))),
-                    call(F::List, &[&self.copy(value)?]),
+                    is_empty(separator.clone()).binary(Operator::And, value.clone().binary(Operator::NotEq, text(""))),
+                    call(F::List, &[value]),
                 );
                 cases(
-                    vec![(is_empty(self.copy(value)?), call(F::List, &[])), whole],
+                    vec![(is_empty(value.clone()), call(F::List, &[])), whole],
                     call(F::StrSplit, &[value, &call(F::Coalesce, &[separator, &text("")])]),
                 )
             }
@@ -248,14 +273,14 @@ impl Binder<'_> {
                 call(F::JsonChild, &[json, &Expr::call(F::List, keys.to_vec())])
             }
             ("json_extract_path_text", _) => {
-                call(F::JsonGet, &[&self.composed("json_extract_path", args)?, &text("$")])
+                call(F::JsonGet, &[&Self::composed("json_extract_path", args)?, &text("$")])
             }
             _ => return Err(Error::invalid(format!("{name} does not take these {} arguments.", args.len())).into()),
         })
     }
 
     /// The functions that have a syntax of their own.
-    pub(super) fn special_form(&mut self, sql: &ast::Expr) -> Result<Expr> {
+    pub(super) fn special_form(&mut self, sql: &'a ast::Expr) -> Result<Expr> {
         use ast::Expr as E;
         let one = || Expr::literal(1);
         Ok(match sql {
@@ -263,7 +288,8 @@ impl Binder<'_> {
                 Expr::call(Function::DtInZone, self.exprs([&**timestamp, time_zone])?)
             }
             E::Extract { field, syntax: _, expr } => {
-                extract(field.to_string().to_lowercase().trim_matches('\''), self.expr(expr)?)?
+                let (field, time) = (field.to_string().to_lowercase(), self.expr(expr)?);
+                self.made_of(vec![time], |time| extract(field.trim_matches('\''), time[0].clone()))?
             }
             E::Floor { expr, field } => match unit_of(field)? {
                 None => Expr::call(Function::Floor, vec![self.expr(expr)?]),
@@ -292,7 +318,7 @@ impl Binder<'_> {
                     ),
                     _ => Expr::call(
                         Function::StrSlice,
-                        [vec![text, start], self.exprs(substring_for.as_deref())?].concat(),
+                        [text, start].into_iter().chain(self.exprs(substring_for.as_deref())?).collect(),
                     ),
                 }
             }
@@ -320,7 +346,7 @@ impl Binder<'_> {
                 let after = Expr::call(Function::StrSlice, vec![text, start.binary(Operator::Plus, length)]);
                 before.binary(Operator::StringConcat, new).binary(Operator::StringConcat, after)
             }
-            other => return Err(unsupported(shortened(&other.to_string()))),
+            other => return Err(unsupported(self.shown(other))),
         })
     }
 }

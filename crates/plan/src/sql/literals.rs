@@ -2,7 +2,7 @@
 
 use sqlparser::ast::{self, DateTimeField};
 
-use super::{Binder, Result, types, unsupported};
+use super::{Binder, Result, unsupported};
 use crate::types::calendar::Span;
 use crate::functions::{Function, Operator};
 use crate::error::quoted;
@@ -17,7 +17,7 @@ use crate::types::text;
 /// Moves the time that it is given.
 type Shift = Box<dyn FnOnce(Expr) -> Expr>;
 
-impl Binder<'_> {
+impl<'a> Binder<'a> {
     pub(super) fn value(&mut self, value: &ast::Value) -> Result<Expr> {
         Ok(match value {
             ast::Value::Null => Expr::literal(Value::Null),
@@ -40,7 +40,7 @@ impl Binder<'_> {
     }
 
     /// `time + interval`, or `time - interval` for `back`, if `interval` is written as one: alone, or times a number.
-    pub(super) fn shift(&mut self, interval: &ast::Expr, back: bool) -> Result<Option<Shift>> {
+    pub(super) fn shift(&mut self, interval: &'a ast::Expr, back: bool) -> Result<Option<Shift>> {
         let (span, factor) = match interval {
             ast::Expr::Nested(inner) => return crate::limits::deep(|| self.shift(inner, back)),
             ast::Expr::Interval(interval) => self.interval(interval)?,
@@ -79,7 +79,7 @@ impl Binder<'_> {
     }
 
     /// An interval on its own, which has no months.
-    pub(super) fn duration(&mut self, interval: &ast::Interval) -> Result<Expr> {
+    pub(super) fn duration(&mut self, interval: &'a ast::Interval) -> Result<Expr> {
         let (span, factor) = self.interval(interval)?;
         let micros = span.fixed_micros().ok_or_else(|| {
             Error::unsupported("an interval with months or years can only be added to a date or time.")
@@ -89,7 +89,7 @@ impl Binder<'_> {
     }
 
     /// The span, and what it is multiplied by where the amount is no literal.
-    pub(super) fn interval(&mut self, interval: &ast::Interval) -> Result<(Span, Option<Expr>)> {
+    pub(super) fn interval(&mut self, interval: &'a ast::Interval) -> Result<(Span, Option<Expr>)> {
         let ast::Interval { value, leading_field, leading_precision: _, last_field, fractional_seconds_precision } =
             interval;
         super::refuse([("the precision of an interval", fractional_seconds_precision.is_some())])?;
@@ -124,7 +124,7 @@ impl Binder<'_> {
     }
 
     pub(super) fn typed_string(&mut self, written: &ast::TypedString) -> Result<Expr> {
-        let (spec, value) = (types::read(&written.data_type)?, &written.value.value);
+        let (spec, value) = (self.data_type(&written.data_type)?, &written.value.value);
         let (data_type, Some(text)) = (spec.resolve()?, string(value)) else {
             return Ok(self.value(value)?.cast(spec));
         };

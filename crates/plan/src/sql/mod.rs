@@ -7,22 +7,28 @@ mod from;
 mod functions;
 mod product;
 mod literals;
+mod outline;
 mod parse;
+mod places;
 mod predicates;
 mod print;
 mod query;
 mod scope;
 mod select;
+#[cfg(test)]
+mod tests;
 mod tokens;
 mod types;
+mod watch;
 
 use std::sync::Arc;
 
-use sqlparser::ast::Ident;
+use sqlparser::ast::{Ident, NamedWindowDefinition};
 use sqlparser::tokenizer::Location;
 
 pub use self::print::{print_expr, print_frame};
 use self::scope::{Relation, Scope};
+use crate::error::shortened;
 use crate::ast::expr::{Expr, FrameId};
 use crate::bind::frame::{Fields, Frame, Frames};
 use crate::protocol::request::SqlSource;
@@ -32,9 +38,11 @@ use crate::{Error, limits};
 
 /// The frame of a query, which can read only `tables`.
 pub fn query(source: &SqlSource, tables: &[(Name, Frame)]) -> crate::Result<Frame> {
-    parse::with_query(&source.text, |query| {
+    parse::with_query(&source.text, |query, tokens| {
         let bind = |is_careful| {
-            Binder { is_careful, ..Binder::new(source, Some(tables)) }.query(query).map(|relation| relation.frame)
+            Binder { is_careful, ..Binder::new(source, Some(tables), tokens) }
+                .query(query)
+                .map(|relation| relation.frame)
         };
         // A verb does not know where in the text its mistake is, so a second pass checks each part as it is read.
         bind(false).map_err(|fault| if fault.is_exact { fault } else { bind(true).err().unwrap_or(fault) })
@@ -44,7 +52,7 @@ pub fn query(source: &SqlSource, tables: &[(Name, Frame)]) -> crate::Result<Fram
 
 /// One expression. Its names are taken as written, since no frame is known.
 pub fn expression(source: &SqlSource) -> crate::Result<Expr> {
-    parse::with_item(&source.text, |item| Binder::new(source, None).item(item))
+    parse::with_item(&source.text, |item, tokens| Binder::new(source, None, tokens).item(item))
         .map_err(|fault| fault.into_error(&source.text))
 }
 
@@ -119,12 +127,22 @@ struct Binder<'a> {
     ctes: Vec<Cte>,
     /// The columns of each query that encloses the expression being read, and last of its own.
     scopes: Vec<Scope>,
+    /// The fields of each of `scopes`.
+    outer: Vec<Arc<Fields>>,
+    /// The WINDOW clause of each of `scopes`.
+    windows: Vec<&'a [NamedWindowDefinition]>,
     /// The frames that verbs and subqueries name.
     frames: Frames,
     /// Whether a query has been entered.
     has_begun: bool,
+    /// The length of the text.
+    tokens: usize,
     depth: usize,
+    /// How many set operations enclose the query being read.
+    set_depth: usize,
     nodes: usize,
+    /// The nodes that a careful pass has checked, each as often as it was.
+    checked_nodes: usize,
     /// Whether each expression is checked as soon as it is read, which is slower but finds the place of a mistake.
     is_careful: bool,
 }
@@ -145,27 +163,38 @@ impl Cte {
 }
 
 impl<'a> Binder<'a> {
-    fn new(source: &'a SqlSource, tables: Option<&'a [(Name, Frame)]>) -> Self {
+    fn new(source: &'a SqlSource, tables: Option<&'a [(Name, Frame)]>, tokens: usize) -> Self {
         Self {
             source,
             tables,
             ctes: Vec::new(),
             scopes: Vec::new(),
+            outer: Vec::new(),
+            windows: Vec::new(),
             frames: Frames::new(),
             has_begun: false,
+            tokens,
             depth: 0,
+            set_depth: 0,
             nodes: 0,
+            checked_nodes: 0,
             is_careful: false,
         }
     }
 
-    fn outer(&self) -> Vec<Arc<Fields>> {
-        self.scopes.iter().map(|scope| scope.fields.clone()).collect()
+    /// A part of the text, for a message. sqlparser prints by recursion, for which only a short text has the stack.
+    fn shown(&self, part: &impl std::fmt::Display) -> String {
+        const MOST_TOKENS: usize = 10_000;
+        if self.tokens > MOST_TOKENS {
+            return "…".to_owned();
+        }
+        let stack = (1 << 20) + (16 << 10) * self.tokens;
+        stacker::maybe_grow(stack, stack, || shortened(part.to_string().trim()))
     }
 
     /// Call this outside the scope in which the verb's expressions were read.
     fn apply(&self, frame: &Frame, verb: Verb) -> Result<Frame> {
-        Ok(frame.apply_within(verb, |id| Ok(self.frames[&id].clone()), &self.outer())?)
+        Ok(frame.apply_within(verb, |id| Ok(self.frames[&id].clone()), &self.outer)?)
     }
 
     fn register(&mut self, frame: Frame) -> FrameId {
@@ -175,9 +204,13 @@ impl<'a> Binder<'a> {
     }
 
     fn in_scope<T>(&mut self, scope: Scope, read: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        self.outer.push(scope.fields.clone());
+        self.windows.push(&[]);
         self.scopes.push(scope);
         let result = read(self);
         self.scopes.pop();
+        self.windows.pop();
+        self.outer.pop();
         result
     }
 

@@ -3,9 +3,11 @@
 use sqlparser::ast::{self, Ident};
 use sqlparser::keywords::Keyword;
 use sqlparser::parser::{Parser, ParserError};
-use sqlparser::tokenizer::{Location, Token};
+use sqlparser::tokenizer::{Location, Token, TokenWithSpan};
 
 use super::dialect::Pipeframe;
+use super::outline::{Outline, outlined};
+use super::watch::{Stop, Watch};
 use super::{Fault, Result};
 use crate::error::shortened;
 use crate::{Error, ErrorCode, limits};
@@ -19,7 +21,7 @@ pub struct Item {
 }
 
 /// Other statements never reach sqlparser, whose grammar for them has no guard against deep nesting.
-pub fn with_query<T>(text: &str, read: impl FnOnce(&ast::Query) -> Result<T>) -> Result<T> {
+pub fn with_query<T>(text: &str, read: impl FnOnce(&ast::Query, usize) -> Result<T>) -> Result<T> {
     use Keyword::{
         ALTER, ANALYZE, ATTACH, BEGIN, CALL, COMMIT, COPY, CREATE, DELETE, DESCRIBE, DROP, EXPLAIN, GRANT, INSERT,
         INSTALL, LOAD, MERGE, PRAGMA, REVOKE, ROLLBACK, SET, SHOW, TABLE, TRUNCATE, UPDATE, USE, VACUUM,
@@ -38,10 +40,10 @@ pub fn with_query<T>(text: &str, read: impl FnOnce(&ast::Query) -> Result<T>) ->
     };
     let only_queries =
         |start: &Location| Fault::at(*start, Error::unsupported("only queries are run: SELECT, WITH and VALUES."));
-    with_parsed(text, query, |query| read(query.as_ref().map_err(only_queries)?))
+    with_parsed(text, query, |query, tokens| read(query.as_ref().map_err(only_queries)?, tokens))
 }
 
-pub fn with_item<T>(text: &str, read: impl FnOnce(&Item) -> Result<T>) -> Result<T> {
+pub fn with_item<T>(text: &str, read: impl FnOnce(&Item, usize) -> Result<T>) -> Result<T> {
     let item = |parser: &mut Parser| {
         let is_grouping = match parser.peek_tokens() {
             [Token::Word(first), Token::LParen] => matches!(first.keyword, Keyword::ROLLUP | Keyword::CUBE),
@@ -84,30 +86,67 @@ fn grouping(parser: &mut Parser) -> std::result::Result<ast::Expr, ParserError> 
     })
 }
 
+/// `read` gets the tree and the number of tokens.
 fn with_parsed<Tree, T>(
     text: &str,
-    parse: impl FnOnce(&mut Parser) -> std::result::Result<Tree, ParserError>,
-    read: impl FnOnce(&Tree) -> Result<T>,
+    parse: impl Fn(&mut Parser) -> std::result::Result<Tree, ParserError>,
+    read: impl FnOnce(&Tree, usize) -> Result<T>,
 ) -> Result<T> {
     limits::within(text.len(), limits::SQL_BYTES, "bytes of SQL")?;
     let (tokens, end) = super::tokens::tokens(text)?;
-    // A chain of operators is as deep as it is long, and sqlparser's tree is dropped by recursion.
-    let joins =
-        tokens.iter().filter(|it| matches!(&it.token, Token::Word(word) if word.keyword == Keyword::JOIN)).count();
-    // It also calls itself for each JOIN that waits for its ON, with large frames and no guard.
-    let stack = (2 << 20) + 512 * tokens.len() + (32 << 10) * joins;
-    limits::within(joins, limits::PLAN_SIZE / 10, "joins")?;
-    stacker::maybe_grow(stack, stack, || {
-        let mut parser =
-            Parser::new(&Pipeframe).with_recursion_limit(4 * limits::PLAN_DEPTH).with_tokens_with_locations(tokens);
-        let tree = parse(&mut parser).and_then(|tree| match parser.peek_token() {
-            // A parser that has read nothing has refused the whole text.
-            next if next.token == Token::EOF || parser.index() == 0 => Ok(tree),
-            next => parser.expected("the end of the text", next),
-        });
-        drop(parser);
-        read(&tree.map_err(|error| syntax_fault(error, end))?)
+    let (outline, mut tokens) = outlined(tokens)?;
+    // How deep forms without brackets go is known only by parsing, so a parser that runs short begins again with more.
+    let (reserve, mut spare) = (reserve_for(outline), (512 << 10) + BRACKET_BYTES * outline.levels);
+    let tree = loop {
+        match stacker::maybe_grow(reserve + spare, reserve + spare, || attempt(&mut tokens, reserve, &parse)) {
+            Ok(tree) => break tree.map_err(|error| syntax_fault(error, end))?,
+            Err(Stop::OutOfStack) => spare = (spare * 2).max(spare.min(64 << 20) * 8),
+            Err(Stop::TooDeep) => return Err(too_deep()),
+            Err(Stop::TooMuchRereading) => {
+                return Err(Error::limit("the SQL nests too many forms that can be read in two ways.").into());
+            }
+        }
+    };
+    drop(tokens);
+    stacker::maybe_grow(reserve, reserve + spare, move || {
+        let result = limits::with_stack_for_nodes(outline.tokens, || read(&tree, outline.tokens));
+        drop(tree);
+        result
     })
+}
+
+/// The stack that sqlparser takes for one bracket, and for one JOIN that waits for its ON. Its frames in a debug build,
+/// which are the larger ones, add up to 240 kB and 59 kB.
+const BRACKET_BYTES: usize = 256 << 10;
+const JOIN_BYTES: usize = 64 << 10;
+
+/// The stack for the recursion in which sqlparser calls no hook of the dialect. Its own guard leaves too little.
+fn reserve_for(Outline { tokens, levels, joins }: Outline) -> usize {
+    // A chain of operators is as deep as it is long, and the tree is dropped by recursion, after an error too.
+    let dropping = 256 * tokens;
+    (512 << 10) + dropping + BRACKET_BYTES * levels + JOIN_BYTES * joins
+}
+
+fn attempt<Tree>(
+    tokens: &mut Vec<TokenWithSpan>,
+    reserve: usize,
+    parse: impl Fn(&mut Parser) -> std::result::Result<Tree, ParserError>,
+) -> std::result::Result<std::result::Result<Tree, ParserError>, Stop> {
+    let dialect = Pipeframe { watch: Watch::new(tokens, reserve) };
+    let mut parser = Parser::new(&dialect)
+        .with_recursion_limit(4 * limits::PLAN_DEPTH)
+        .with_tokens_with_locations(std::mem::take(tokens));
+    let tree = parse(&mut parser).and_then(|tree| match parser.peek_token() {
+        // A parser that has read nothing has refused the whole text.
+        next if next.token == Token::EOF || parser.index() == 0 => Ok(tree),
+        next => parser.expected("the end of the text", next),
+    });
+    *tokens = parser.into_tokens();
+    dialect.watch.stop().map_or(Ok(tree), Err)
+}
+
+fn too_deep() -> Fault {
+    Error::limit(format!("the SQL is nested more than {} levels deep.", limits::EXPRESSION_DEPTH)).into()
 }
 
 pub fn syntax(place: Location, message: &str) -> Fault {
@@ -116,7 +155,7 @@ pub fn syntax(place: Location, message: &str) -> Fault {
 
 fn syntax_fault(error: ParserError, end: Location) -> Fault {
     let (ParserError::ParserError(message) | ParserError::TokenizerError(message)) = error else {
-        return Error::limit(format!("the SQL is nested more than {} levels deep.", limits::EXPRESSION_DEPTH)).into();
+        return too_deep();
     };
     let placed = message.rsplit_once(" at Line: ").and_then(|(message, place)| {
         let (line, column) = place.split_once(", Column: ")?;

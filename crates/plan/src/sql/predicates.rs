@@ -8,6 +8,7 @@ use super::{Binder, Result, unsupported};
 use crate::functions::{Aggregate, Function, Operator};
 use crate::ast::expr::Expr;
 use crate::bind::frame::Frame;
+use crate::limits::deep;
 use crate::types::value::Value;
 use crate::ast::verb::Verb;
 use crate::{Error};
@@ -57,14 +58,14 @@ fn is_null(value: Expr) -> Expr {
     Expr::IsNull { expr: Box::new(value) }
 }
 
-impl Binder<'_> {
+impl<'a> Binder<'a> {
     /// Operands that are compared with one another.
-    pub(super) fn compared<'e>(&mut self, sql: impl IntoIterator<Item = &'e ast::Expr> + Clone) -> Result<Vec<Expr>> {
+    pub(super) fn compared(&mut self, sql: impl IntoIterator<Item = &'a ast::Expr> + Clone) -> Result<Vec<Expr>> {
         let in_lower_case = sql.clone().into_iter().any(ignores_case);
         sql.into_iter().map(|it| Ok(lowered_if(in_lower_case, self.expr(uncollated(it))?))).collect()
     }
 
-    pub(super) fn comparison(&mut self, left: &ast::Expr, op: Operator, right: &ast::Expr) -> Result<Expr> {
+    pub(super) fn comparison(&mut self, left: &'a ast::Expr, op: Operator, right: &'a ast::Expr) -> Result<Expr> {
         let (Some(a), Some(b)) = (row(left), row(right)) else {
             let [a, b] = self.compared([left, right])?.try_into().expect("two go in and two come out");
             return Ok(a.binary(op, b));
@@ -74,7 +75,8 @@ impl Binder<'_> {
                 Error::invalid(format!("a row of {} cannot be compared with a row of {}.", a.len(), b.len())).into()
             );
         }
-        let mut each = |op| a.iter().zip(&b).map(|(a, b)| self.comparison(a, op, b)).collect::<Result<Vec<_>>>();
+        let mut each =
+            |op| a.iter().zip(&b).map(|(a, b)| deep(|| self.comparison(a, op, b))).collect::<Result<Vec<_>>>();
         Ok(match op {
             Operator::Eq => Expr::call(Function::AllOf, each(op)?),
             Operator::NotEq | Operator::IsDistinctFrom => Expr::call(Function::AnyOf, each(op)?),
@@ -87,7 +89,7 @@ impl Binder<'_> {
     }
 
     /// A row is null if all its parts are, and not null if none is.
-    pub(super) fn null_test(&mut self, sql: &ast::Expr, test: fn(Box<Expr>) -> Expr) -> Result<Expr> {
+    pub(super) fn null_test(&mut self, sql: &'a ast::Expr, test: fn(Box<Expr>) -> Expr) -> Result<Expr> {
         match row(sql) {
             Some(parts) => {
                 Ok(Expr::call(Function::AllOf, self.exprs(parts)?.into_iter().map(Box::new).map(test).collect()))
@@ -96,26 +98,25 @@ impl Binder<'_> {
         }
     }
 
-    pub(super) fn membership(&mut self, value: &ast::Expr, target: &InTarget, negated: bool) -> Result<Expr> {
-        Ok(match (target, row(value)) {
-            (InTarget::List(items), Some(_)) => not_if(
-                negated,
-                Expr::call(
-                    Function::AnyOf,
-                    items.iter().map(|item| self.comparison(value, Operator::Eq, item)).collect::<Result<_>>()?,
-                ),
-            ),
-            (InTarget::List(items), None) => {
-                let mut list = self.compared([value].into_iter().chain(items))?;
-                Expr::InList { expr: Box::new(list.remove(0)), list, negated }
-            }
-            (InTarget::Subquery(query), _) => self.in_subquery(value, query, negated)?,
-            (InTarget::Unnest(list), _) => not_if(negated, self.any(value, Operator::Eq, list)?),
-            (InTarget::Table { .. }, _) => return Err(unsupported("IN with the name of a table")),
-        })
+    pub(super) fn membership(&mut self, value: &'a ast::Expr, target: &'a InTarget, negated: bool) -> Result<Expr> {
+        match target {
+            InTarget::List(items) => self.in_list(value, items, negated),
+            InTarget::Subquery(query) => self.in_subquery(value, query, negated),
+            InTarget::Unnest(list) => Ok(not_if(negated, self.any(value, Operator::Eq, list)?)),
+            InTarget::Table { .. } => Err(unsupported("IN with the name of a table")),
+        }
     }
 
-    fn in_subquery(&mut self, value: &ast::Expr, query: &ast::Query, negated: bool) -> Result<Expr> {
+    fn in_list(&mut self, value: &'a ast::Expr, items: &'a [ast::Expr], negated: bool) -> Result<Expr> {
+        if row(value).is_some() {
+            let equal = items.iter().map(|item| self.comparison(value, Operator::Eq, item)).collect::<Result<_>>()?;
+            return Ok(not_if(negated, Expr::call(Function::AnyOf, equal)));
+        }
+        let mut list = self.compared([value].into_iter().chain(items))?;
+        Ok(Expr::InList { expr: Box::new(list.remove(0)), list, negated })
+    }
+
+    fn in_subquery(&mut self, value: &'a ast::Expr, query: &'a ast::Query, negated: bool) -> Result<Expr> {
         if let Some(parts) = row(value) {
             return Ok(not_if(negated, self.row_in_subquery(&parts, query)?));
         }
@@ -134,7 +135,7 @@ impl Binder<'_> {
     }
 
     /// True for an equal row. Otherwise null for a row that nulls, its own or ours, keep from being different.
-    fn row_in_subquery(&mut self, parts: &[&ast::Expr], query: &ast::Query) -> Result<Expr> {
+    fn row_in_subquery(&mut self, parts: &[&'a ast::Expr], query: &'a ast::Query) -> Result<Expr> {
         let frame = self.subquery_of(parts.len(), query)?;
         let ours =
             self.in_scope(Scope::of([&Relation::of(Frame::one_row())])?, |binder| binder.exprs(parts.iter().copied()))?;
@@ -160,10 +161,10 @@ impl Binder<'_> {
     }
 
     /// `value op ANY (among)`, where `among` is a subquery or a list.
-    pub(super) fn any(&mut self, value: &ast::Expr, op: Operator, among: &ast::Expr) -> Result<Expr> {
+    pub(super) fn any(&mut self, value: &'a ast::Expr, op: Operator, among: &'a ast::Expr) -> Result<Expr> {
         let list = match unnested(among) {
             ast::Expr::Array(array) if op == Operator::Eq => {
-                return self.membership(value, &InTarget::List(array.elem.clone()), false);
+                return self.in_list(value, &array.elem, false);
             }
             _ if row(value).is_some() && op != Operator::Eq => return Err(unsupported("ANY or ALL after a row")),
             ast::Expr::Subquery(query) if op == Operator::Eq => return self.in_subquery(value, query, false),
@@ -197,10 +198,10 @@ impl Binder<'_> {
 
     pub(super) fn like(
         &mut self,
-        text: &ast::Expr,
+        text: &'a ast::Expr,
         op: Operator,
-        pattern: &ast::Expr,
-        escape: Option<&ast::Expr>,
+        pattern: &'a ast::Expr,
+        escape: Option<&'a ast::Expr>,
     ) -> Result<Expr> {
         let [text, pattern] = self.compared([text, pattern])?.try_into().expect("two go in and two come out");
         Ok(text.binary(
@@ -216,9 +217,9 @@ impl Binder<'_> {
 
     pub(super) fn similar(
         &mut self,
-        text: &ast::Expr,
-        pattern: &ast::Expr,
-        escape: Option<&ast::Expr>,
+        text: &'a ast::Expr,
+        pattern: &'a ast::Expr,
+        escape: Option<&'a ast::Expr>,
     ) -> Result<Expr> {
         let (text, pattern, escape) =
             (self.expr(text)?, self.expr(pattern)?, escape.map_or(Ok(Expr::literal("\\")), |it| self.expr(it))?);

@@ -1,8 +1,10 @@
 //! Whole queries: WITH, set operations, VALUES, and what orders and limits their result.
 
-use sqlparser::ast::{self, SetExpr, SetOperator, SetQuantifier, Spanned};
+use sqlparser::ast::{self, SetExpr, SetOperator, SetQuantifier};
 
 use super::from::aliased;
+use super::outline::is_filler;
+use super::places::start_of_body;
 use super::scope::{Namer, Relation};
 use super::select::Ending;
 use super::{Binder, Cte, Fault, Result, refuse, unsupported};
@@ -11,13 +13,13 @@ use crate::functions::{Function, Operator, Positional};
 use crate::bind::check::coerce::unify;
 use crate::ast::expr::{Expr, WindowFun};
 use crate::bind::frame::{Field, Frame};
-use crate::limits::deep;
+use crate::limits::{self, deep};
 use crate::logical::plan::Step;
 use crate::types::{DataType, Name};
 use crate::ast::verb::{How, Keep, Verb};
 
-impl Binder<'_> {
-    pub(super) fn query(&mut self, query: &ast::Query) -> Result<Relation> {
+impl<'a> Binder<'a> {
+    pub(super) fn query(&mut self, query: &'a ast::Query) -> Result<Relation> {
         let ast::Query {
             with,
             body,
@@ -48,11 +50,11 @@ impl Binder<'_> {
             }
         });
         self.ctes.truncate(known_ctes);
-        relation.map_err(|fault| fault.near(|| start_of(body)))
+        relation.map_err(|fault| fault.near(|| start_of_body(body)))
     }
 
     /// A query inside an expression.
-    pub(super) fn subquery(&mut self, query: &ast::Query) -> Result<Frame> {
+    pub(super) fn subquery(&mut self, query: &'a ast::Query) -> Result<Frame> {
         if self.tables.is_none() {
             return Err(Error::unsupported(
                 "a subquery needs tables, which only DataFrame.sql has. Use Expr.exists, Expr.scalar or Expr.isIn.",
@@ -66,21 +68,21 @@ impl Binder<'_> {
         Ok(relation?.frame)
     }
 
-    pub(super) fn subquery_of(&mut self, columns: usize, query: &ast::Query) -> Result<Frame> {
+    pub(super) fn subquery_of(&mut self, columns: usize, query: &'a ast::Query) -> Result<Frame> {
         let frame = self.subquery(query)?;
         match frame.shape.fields.len() {
             found if found == columns => Ok(frame),
             found => Err(Fault::at(
-                start_of(&query.body),
+                start_of_body(&query.body),
                 Error::invalid(format!("this subquery has {found} columns, but must have {columns}.")),
             )),
         }
     }
 
-    fn define_all(&mut self, with: Option<&ast::With>) -> Result<()> {
+    fn define_all(&mut self, with: Option<&'a ast::With>) -> Result<()> {
         let Some(ast::With { with_token: _, recursive, cte_tables }) = with else { return Ok(()) };
         let mut names = std::collections::HashSet::new();
-        cte_tables.iter().try_for_each(|cte| {
+        cte_tables.iter().filter(|cte| !is_filler(&cte.alias.name)).try_for_each(|cte| {
             let name = &cte.alias.name;
             if !names.insert(if name.quote_style.is_some() { name.value.clone() } else { name.value.to_lowercase() }) {
                 return Err(Fault::at(
@@ -92,7 +94,7 @@ impl Binder<'_> {
         })
     }
 
-    fn define(&mut self, cte: &ast::Cte, may_recur: bool) -> Result<()> {
+    fn define(&mut self, cte: &'a ast::Cte, may_recur: bool) -> Result<()> {
         let ast::Cte { alias, query, from, materialized: _, closing_paren_token: _ } = cte;
         refuse([("FROM after a CTE", from.is_some())])?;
         let is_whole = |query: &ast::Query| {
@@ -126,8 +128,8 @@ impl Binder<'_> {
     fn recursive(
         &mut self,
         alias: &ast::TableAlias,
-        first: &SetExpr,
-        step: &SetExpr,
+        first: &'a SetExpr,
+        step: &'a SetExpr,
         distinct: bool,
     ) -> Result<(Relation, bool)> {
         let first = self.body(first)?;
@@ -148,6 +150,8 @@ impl Binder<'_> {
                 let verb = Verb::Recursive { working: self.register(working), step: self.register(step), distinct };
                 return Ok((Relation { frame: self.apply(&first.frame, verb)?, columns: first.columns }, true));
             }
+            // Nested queries that each widen would double the readings at each level, so a reading counts as many nodes.
+            self.count(100)?;
             schema = schema.into_iter().map(|(name, _)| name).zip(types).collect();
         }
         Err(Error::type_mismatch(
@@ -156,8 +160,11 @@ impl Binder<'_> {
         .into())
     }
 
-    fn body(&mut self, body: &SetExpr) -> Result<Relation> {
-        deep(|| match body {
+    fn body(&mut self, body: &'a SetExpr) -> Result<Relation> {
+        let levels = usize::from(matches!(body, SetExpr::SetOperation { .. }));
+        limits::within(self.set_depth + levels, limits::PLAN_DEPTH, "levels of set operations")?;
+        self.set_depth += levels;
+        let relation = deep(|| match body {
             SetExpr::Select(select) => self.select(select, &Ending::default()),
             SetExpr::Query(query) => self.query(query),
             SetExpr::Values(values) => self.values(values),
@@ -175,11 +182,12 @@ impl Binder<'_> {
             }
             SetExpr::Table(_) => Err(unsupported("TABLE")),
             _ => Err(Error::unsupported("only queries are run: SELECT, WITH and VALUES.").into()),
-        })
-        .map_err(|fault| fault.near(|| start_of(body)))
+        });
+        self.set_depth -= levels;
+        relation.map_err(|fault| fault.near(|| start_of_body(body)))
     }
 
-    fn values(&mut self, values: &ast::Values) -> Result<Relation> {
+    fn values(&mut self, values: &'a ast::Values) -> Result<Relation> {
         let width = values.rows.first().map_or(0, |row| row.content.len());
         if let Some(row) = values.rows.iter().find(|row| row.content.len() != width) {
             let error =
@@ -195,7 +203,7 @@ impl Binder<'_> {
     }
 
     /// A chain of unions is one step, however long.
-    fn union(&mut self, mut first: &SetExpr, distinct: bool) -> Result<Relation> {
+    fn union(&mut self, mut first: &'a SetExpr, distinct: bool) -> Result<Relation> {
         let mut others = Vec::new();
         while let SetExpr::SetOperation { left, op: SetOperator::Union, set_quantifier, right } = first
             && (distinct || !is_distinct(*set_quantifier)?)
@@ -205,9 +213,9 @@ impl Binder<'_> {
             first = left;
         }
         let first = self.body(first)?;
-        let other = |body: &SetExpr| {
+        let other = |body: &'a SetExpr| {
             let frame = self.body(body)?.frame;
-            common_types(&[&first.frame, &frame]).map(|_| frame).map_err(|fault| fault.near(|| start_of(body)))
+            common_types(&[&first.frame, &frame]).map(|_| frame).map_err(|fault| fault.near(|| start_of_body(body)))
         };
         let others = others.into_iter().rev().map(other).collect::<Result<_>>()?;
         self.stacked(first, others, distinct)
@@ -324,15 +332,4 @@ fn common_types(frames: &[&Frame]) -> Result<Vec<DataType>> {
         Ok(values.map_err(|error| error.at(format_args!("column {}", position + 1)))?[0].data_type.clone())
     };
     (0..width).map(common).collect()
-}
-
-fn start_of(mut body: &SetExpr) -> sqlparser::tokenizer::Location {
-    loop {
-        match body {
-            SetExpr::Select(select) => return select.select_token.0.span.start,
-            SetExpr::Query(query) => body = &query.body,
-            SetExpr::SetOperation { left, .. } => body = left,
-            _ => return body.span().start,
-        }
-    }
 }

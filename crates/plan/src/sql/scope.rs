@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
-use sqlparser::ast::{self, Ident, ObjectName, ObjectNamePart};
+use sqlparser::ast::{Ident, ObjectName, ObjectNamePart};
 
 use super::{Binder, Fault, Result, unsupported};
 use crate::error::quoted;
@@ -50,7 +50,8 @@ pub struct Scope {
     by_folded_name: HashMap<String, Vec<usize>>,
     /// The select list, for the clauses that come after it. A column of any table goes first.
     pub outputs: Vec<(Name, Expr)>,
-    pub windows: Vec<ast::NamedWindowDefinition>,
+    /// What each table and name has meant further out, so that the enclosing queries are searched once for it.
+    found_outside: HashMap<(Option<Ident>, Ident), (u32, Column)>,
 }
 
 impl Scope {
@@ -65,7 +66,13 @@ impl Scope {
         for (position, column) in columns.iter().enumerate() {
             by_folded_name.entry(column.name.to_lowercase()).or_default().push(position);
         }
-        Ok(Self { columns, fields: Fields::new(fields)?, by_folded_name, outputs: Vec::new(), windows: Vec::new() })
+        Ok(Self {
+            columns,
+            fields: Fields::new(fields)?,
+            by_folded_name,
+            outputs: Vec::new(),
+            found_outside: HashMap::new(),
+        })
     }
 
     pub fn find(&self, table: Option<&Ident>, name: &Ident) -> Result<Option<&Column>> {
@@ -173,18 +180,10 @@ impl Binder<'_> {
         let mut readings = vec![(None, &path[0], &path[1..])];
         readings.splice(..0, path.get(1).map(|name| (Some(&path[0]), name, &path[2..])));
         for (table, name, fields) in readings {
-            for (levels_out, scope) in (0..).zip(self.scopes.iter().rev()) {
-                if let Some(column) = scope.find(table, name)? {
-                    let value = Expr::Column {
-                        name: column.field.clone(),
-                        outer: Some(levels_out).filter(|&levels| levels > 0),
-                    };
-                    let name = fields.last().map_or_else(|| column.name.clone(), |field| field.value.as_str().into());
-                    return Ok((fields.iter().fold(value, |value, field| self.field_of(value, field)), Some(name)));
-                }
-                if table.is_some_and(|table| scope.columns.iter().any(|column| column.is_of(table))) {
-                    break;
-                }
+            if let Some((levels_out, column)) = self.nearest(table, name)? {
+                let value = Expr::Column { name: column.field, outer: Some(levels_out).filter(|&levels| levels > 0) };
+                let name = fields.last().map_or(column.name, |field| field.value.as_str().into());
+                return Ok((fields.iter().fold(value, |value, field| self.field_of(value, field)), Some(name)));
             }
         }
         let outputs = self.scopes.last().into_iter().flat_map(|scope| &scope.outputs).filter(|_| path.len() == 1);
@@ -192,6 +191,31 @@ impl Binder<'_> {
             return self.copy(&output.clone()).map(|output| (output, None));
         }
         Err(self.not_found(path))
+    }
+
+    /// The column of the innermost query that has it, and how many queries out that is.
+    fn nearest(&mut self, table: Option<&Ident>, name: &Ident) -> Result<Option<(u32, Column)>> {
+        let Some((own, enclosing)) = self.scopes.split_last_mut() else { return Ok(None) };
+        let has_table = |scope: &Scope| table.is_some_and(|it| scope.columns.iter().any(|column| column.is_of(it)));
+        match own.find(table, name)? {
+            Some(column) => return Ok(Some((0, column.clone()))),
+            None if has_table(own) => return Ok(None),
+            None => {}
+        }
+        let key = (table.cloned(), name.clone());
+        if let Some(found) = own.found_outside.get(&key) {
+            return Ok(Some(found.clone()));
+        }
+        for (levels_out, scope) in (1..).zip(enclosing.iter().rev()) {
+            match scope.find(table, name)? {
+                Some(column) => {
+                    return Ok(Some(own.found_outside.entry(key).or_insert((levels_out, column.clone())).clone()));
+                }
+                None if has_table(scope) => break,
+                None => {}
+            }
+        }
+        Ok(None)
     }
 
     fn not_found(&self, path: &[Ident]) -> Fault {

@@ -6,7 +6,8 @@ use sqlparser::ast::{self, SelectItem, SelectItemQualifiedWildcardKind};
 use sqlparser::tokenizer::Location;
 
 use super::calls::order_key;
-use super::expr::{known_collation, start_of, unnested};
+use super::expr::{known_collation, unnested};
+use super::places::start_of;
 use super::predicates::{ignores_case, lowered_if, uncollated};
 use super::scope::{self, Column, Namer, Relation, Scope, best_matches, means};
 use super::{Binder, Fault, Result, refuse, unsupported};
@@ -43,27 +44,27 @@ struct Clauses {
     order: Vec<Expr>,
 }
 
-impl Binder<'_> {
-    pub(super) fn ending<'q>(
+impl<'a> Binder<'a> {
+    pub(super) fn ending(
         &mut self,
-        order: Option<&'q ast::OrderBy>,
-        limit: Option<&ast::LimitClause>,
-        fetch: Option<&ast::Fetch>,
-    ) -> Result<Ending<'q>> {
+        order: Option<&'a ast::OrderBy>,
+        limit: Option<&'a ast::LimitClause>,
+        fetch: Option<&'a ast::Fetch>,
+    ) -> Result<Ending<'a>> {
         let order = match order {
             None => &[][..],
             Some(ast::OrderBy { kind: ast::OrderByKind::Expressions(keys), interpolate: None }) => keys,
-            Some(other) => return Err(unsupported(other)),
+            Some(other) => return Err(unsupported(self.shown(other))),
         };
         let (count, offset) = match limit {
             None => (None, None),
             Some(ast::LimitClause::LimitOffset { limit, offset, limit_by }) if limit_by.is_empty() => {
                 (limit.as_ref(), offset.as_ref().map(|it| &it.value))
             }
-            Some(other) => return Err(unsupported(other.to_string().trim())),
+            Some(other) => return Err(unsupported(self.shown(other))),
         };
         let mut rows =
-            |sql: Option<&ast::Expr>| match (sql.map(|sql| self.fixed_number(sql)).transpose()?.flatten(), sql) {
+            |sql: Option<&'a ast::Expr>| match (sql.map(|sql| self.fixed_number(sql)).transpose()?.flatten(), sql) {
                 (Some(rows), Some(sql)) if rows < 0.0 || rows.fract() != 0.0 => {
                     Err(Fault::at(start_of(sql), Error::invalid("a count of rows is a whole number, 0 or more.")))
                 }
@@ -83,7 +84,7 @@ impl Binder<'_> {
     }
 
     /// Orders and limits the result of a set operation or VALUES.
-    pub(super) fn ended(&mut self, relation: Relation, ending: &Ending) -> Result<Relation> {
+    pub(super) fn ended(&mut self, relation: Relation, ending: &Ending<'a>) -> Result<Relation> {
         if ending.order.is_empty() && ending.count.is_none() && ending.offset == 0 {
             return Ok(relation);
         }
@@ -92,7 +93,7 @@ impl Binder<'_> {
         self.projected(relation.frame, Clauses { outputs, order, ..Clauses::default() }, ending)
     }
 
-    pub(super) fn select(&mut self, select: &ast::Select, ending: &Ending) -> Result<Relation> {
+    pub(super) fn select(&mut self, select: &'a ast::Select, ending: &Ending<'a>) -> Result<Relation> {
         let ast::Select {
             select_token: _,
             optimizer_hints: _,
@@ -134,13 +135,14 @@ impl Binder<'_> {
             ("FROM before SELECT", *flavor != ast::SelectFlavor::Standard),
         ])?;
         let input = self.filtered_input(from, selection.as_ref())?;
-        let mut scope = Scope::of([&input])?;
-        scope.windows.clone_from(named_window);
-        let clauses = self.in_scope(scope, |binder| binder.clauses(select, ending))?;
+        let clauses = self.in_scope(Scope::of([&input])?, |binder| {
+            *binder.windows.last_mut().expect("the query has a scope") = named_window;
+            binder.clauses(select, ending)
+        })?;
         self.projected(input.frame, clauses, ending)
     }
 
-    fn clauses(&mut self, select: &ast::Select, ending: &Ending) -> Result<Clauses> {
+    fn clauses(&mut self, select: &'a ast::Select, ending: &Ending<'a>) -> Result<Clauses> {
         let mut clauses = Clauses::default();
         // The outputs as DISTINCT and ORDER BY compare them.
         let mut compared = Vec::new();
@@ -156,7 +158,7 @@ impl Binder<'_> {
         self.scopes.last_mut().expect("the query has a scope").outputs.clone_from(&clauses.outputs);
         clauses.keys = match &select.group_by {
             ast::GroupByExpr::Expressions(_, modifiers) | ast::GroupByExpr::All(modifiers) if !modifiers.is_empty() => {
-                return Err(unsupported(&modifiers[0]));
+                return Err(unsupported(self.shown(&modifiers[0])));
             }
             ast::GroupByExpr::Expressions(keys, _) if keys.is_empty() => None,
             ast::GroupByExpr::Expressions(keys, _) => Some(self.group_keys(keys, outputs)?),
@@ -205,7 +207,7 @@ impl Binder<'_> {
         Ok(clauses)
     }
 
-    fn select_item(&mut self, item: &SelectItem) -> Result<(Vec<(Name, Expr)>, Location)> {
+    fn select_item(&mut self, item: &'a SelectItem) -> Result<(Vec<(Name, Expr)>, Location)> {
         let (table, options) = match item {
             SelectItem::UnnamedExpr(sql) => {
                 let (value, name) = match unnested(uncollated(sql)) {
@@ -225,7 +227,7 @@ impl Binder<'_> {
                     longer => return Err(self.no_such_table(&longer[0])),
                 }
             }
-            other => return Err(unsupported(other)),
+            other => return Err(unsupported(self.shown(other))),
         };
         let ast::WildcardAdditionalOptions {
             wildcard_token,
@@ -237,7 +239,7 @@ impl Binder<'_> {
             opt_alias: None,
         } = options
         else {
-            return Err(unsupported(options.to_string().trim()));
+            return Err(unsupported(self.shown(options)));
         };
         let scope = self.scopes.last().expect("the query has a scope");
         let mut columns: Vec<&Column> = scope
@@ -272,13 +274,13 @@ impl Binder<'_> {
         self.count(outputs.len()).map(|()| (outputs, wildcard_token.0.span.start))
     }
 
-    fn group_keys(&mut self, keys: &[ast::Expr], outputs: &[(Name, Expr)]) -> Result<Vec<Expr>> {
-        let mut key = |binder: &mut Self, sql: &ast::Expr| {
+    fn group_keys(&mut self, keys: &'a [ast::Expr], outputs: &[(Name, Expr)]) -> Result<Vec<Expr>> {
+        let mut key = |binder: &mut Self, sql: &'a ast::Expr| {
             let value =
                 binder.numbered_output(uncollated(sql), outputs)?.map_or_else(|| binder.expr(uncollated(sql)), Ok)?;
             Ok(lowered_if(ignores_case(sql), value))
         };
-        let read = |sql: &ast::Expr| match sql {
+        let read = |sql: &'a ast::Expr| match sql {
             ast::Expr::Tuple(parts) => {
                 let sets = vec![parts.iter().map(|part| key(self, part)).collect::<Result<_>>()?];
                 Ok(Expr::GroupingSet { value: GroupingSet { form: GroupingForm::GroupingSets, sets } })
@@ -288,12 +290,12 @@ impl Binder<'_> {
         keys.iter().map(read).collect()
     }
 
-    fn order(&mut self, keys: &[ast::OrderByExpr], outputs: &[(Name, Expr)]) -> Result<Vec<Expr>> {
+    fn order(&mut self, keys: &'a [ast::OrderByExpr], outputs: &[(Name, Expr)]) -> Result<Vec<Expr>> {
         keys.iter().map(|key| order_key(key, self.output_or_expr(&key.expr, outputs)?)).collect()
     }
 
     /// In ORDER BY and DISTINCT ON, a bare name is first that of an output.
-    fn output_or_expr(&mut self, sql: &ast::Expr, outputs: &[(Name, Expr)]) -> Result<Expr> {
+    fn output_or_expr(&mut self, sql: &'a ast::Expr, outputs: &[(Name, Expr)]) -> Result<Expr> {
         let sql = if let ast::Expr::Collate { expr, collation } = sql {
             known_collation(collation).map(|()| &**expr)?
         } else {
@@ -313,7 +315,7 @@ impl Binder<'_> {
         self.numbered_output(sql, outputs)?.map_or_else(|| self.expr(sql), Ok)
     }
 
-    fn numbered_output(&mut self, sql: &ast::Expr, outputs: &[(Name, Expr)]) -> Result<Option<Expr>> {
+    fn numbered_output(&mut self, sql: &'a ast::Expr, outputs: &[(Name, Expr)]) -> Result<Option<Expr>> {
         let ast::Expr::Value(ast::ValueWithSpan { value, span }) = unnested(sql) else { return Ok(None) };
         let digits = match value {
             ast::Value::Number(digits, _) => digits,

@@ -12,7 +12,7 @@ use crate::limits;
 /// The tokens, and where the text ends. sqlparser makes a large token of every space, so it gets the text in pieces.
 pub fn tokens(text: &str) -> Result<(Vec<TokenWithSpan>, Location)> {
     const PIECE: usize = 1 << 16;
-    let mut tokens = Tokens::default();
+    let (mut tokens, dialect) = (Tokens::default(), Pipeframe::default());
     let (mut rest, mut origin, mut length) = (text.trim_start_matches('\u{feff}'), Location::new(1, 1), PIECE);
     while !rest.is_empty() {
         let cut = rest
@@ -28,7 +28,7 @@ pub fn tokens(text: &str) -> Result<(Vec<TokenWithSpan>, Location)> {
                 if at.line == 1 { origin.column + at.column - 1 } else { at.column },
             )
         };
-        let found = Tokenizer::new(&Pipeframe, piece).tokenize_with_location();
+        let found = Tokenizer::new(&dialect, piece).tokenize_with_location();
         let ends_in_comment = |found: &Vec<TokenWithSpan>| {
             matches!(found.last().map(|it| &it.token), Some(Token::Whitespace(Whitespace::SingleLineComment { .. })))
         };
@@ -86,7 +86,6 @@ impl Tokens {
 
     fn push(&mut self, token: Token, span: Span) -> Result<()> {
         self.read_in_context(&token, span)?;
-        // sqlparser would take a NOT past its limit for a name.
         match &token {
             Token::Word(word) if word.keyword == Keyword::NOT => self.negations += 1,
             Token::Whitespace(_) => {}

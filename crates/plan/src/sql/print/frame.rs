@@ -157,12 +157,12 @@ impl Printer<'_> {
                 if let Verb::Bind { values } = &**verb {
                     self.bound.extend_from_slice(values);
                 }
-                let query = deep(|| self.query(input));
+                let query = frame.deep(|| self.query(input));
                 self.bound.truncate(count);
                 self.known = known;
                 query
             }
-            (None, Origin::Verb { verb, input, others }) => deep(|| {
+            (None, Origin::Verb { verb, input, others }) => frame.deep(|| {
                 let is_enclosing = !verb.subqueries().is_empty()
                     || !verb.other_inputs().is_empty()
                     || input.reach > 0
