@@ -75,13 +75,18 @@ export function bytesOf(value: unknown): Uint8Array | undefined {
   return isSharedArrayBuffer(value.buffer) ? new Uint8Array(value) : value;
 }
 
-type Stream = AsyncIterable<unknown> | ReadableStream<unknown>;
+/** The part of a ReadableStream that we use. The published typings cannot name that class. */
+interface WebStream {
+  getReader(): { read(): Promise<Step>; cancel(): Promise<unknown> };
+}
+
+type Stream = AsyncIterable<unknown> | WebStream;
 
 export const isStream = (value: unknown): value is Stream =>
   typeof value === "object" && value !== null && (Symbol.asyncIterator in value || isWebStream(value));
 
 /** The global ReadableStream may be missing or a polyfill, so a web stream is known by its method. */
-const isWebStream = (value: object): value is ReadableStream<unknown> =>
+const isWebStream = (value: object): value is WebStream =>
   "getReader" in value && typeof value.getReader === "function";
 
 /** Reads `stream` to its end, into one buffer. An abort or a failure closes the stream. */
