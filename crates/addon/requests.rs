@@ -4,15 +4,15 @@ use std::sync::Arc;
 
 use pipeframe_engine::host::SharedHost;
 use pipeframe_engine::{Table, constant_scalar, io, run, tuning, wire};
-use pipeframe_plan::bind::explain::explain;
 use pipeframe_plan::ast::expr::FrameId;
+use pipeframe_plan::bind::explain::explain;
 use pipeframe_plan::bind::frame::Frame;
-use pipeframe_plan::protocol::request::{Build, Job, Question};
 use pipeframe_plan::bind::simplify::simplify;
+use pipeframe_plan::bind::stored;
 use pipeframe_plan::bind::tree::Schema;
+use pipeframe_plan::protocol::request::{Build, Job, Question};
 use pipeframe_plan::types::{Name, TypeSpec, resolve_schema};
 use pipeframe_plan::{Error, Result, limits, sql};
-use pipeframe_plan::bind::stored;
 use pipeframe_spark::Remote;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
@@ -154,9 +154,9 @@ pub fn work(job: Job, bytes: Option<Vec<u8>>) -> Result<Work> {
             Ok((Output::Rows(table), rows))
         }),
         Job::Hold(frame) => on(frame, |frame, host| kept(run::hold(frame, host)?, Some(frame))),
-        Job::Stream(frame) => on(frame, |frame, host| {
-            run::stream(frame, host, |table| host.send(table)).map(|()| (Output::Nothing, 0))
-        }),
+        Job::Stream(frame) => {
+            on(frame, |frame, host| run::stream(frame, host, |table| host.send(table)).map(|()| (Output::Nothing, 0)))
+        }
         Job::Count(frame) => on(frame, |frame, host| Ok((Output::Nothing, run::count(frame, host)?))),
         Job::Profile(frame) => on(frame, |frame, host| {
             Ok((Output::Bytes(serde_json::to_vec(&run::profile(frame, host)?).map_err(Error::internal)?), 0))

@@ -60,4 +60,3 @@ impl Host for NoHost {
 
     fn progress(&self, _: u64, _: Option<u64>, _: Option<u64>) {}
 }
-

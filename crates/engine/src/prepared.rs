@@ -4,19 +4,19 @@ use std::collections::BTreeSet;
 
 use pipeframe_plan::bind::frame::{Frame, Origin};
 use pipeframe_plan::logical::needs::Needs;
-use pipeframe_plan::types::scalar::Scalar;
 use pipeframe_plan::logical::typed::{ColumnId, Typed};
-use pipeframe_plan::types::{DataType, Name};
+use pipeframe_plan::types::scalar::Scalar;
 use pipeframe_plan::types::value::Value;
+use pipeframe_plan::types::{DataType, Name};
 use polars::prelude as pl;
 
-use crate::functions::evaluator::{Program, predicate};
-use crate::fault::Outcome;
 use crate::columns::cells::truths;
-use crate::physical::{self, Operator};
-use crate::host::NoHost;
 use crate::columns::convert::column_of;
 use crate::columns::{Batch, Table};
+use crate::fault::Outcome;
+use crate::functions::evaluator::{Program, predicate};
+use crate::host::NoHost;
+use crate::physical::{self, Operator};
 
 /// Each kernel's input and output then stay in the processor's cache.
 const SLICE_ROWS: usize = 8192;
@@ -42,8 +42,7 @@ impl RowWise {
         let Origin::Source(wanted) = &placeholder.origin else { return None };
         let columns: Vec<Typed> = frame.shape.fields.iter().map(|field| field.column.clone()).collect();
         let plan = (frame.reach == 0).then(|| physical::plan(&frame.shape.plan, &Needs::reading(&columns, true)))?;
-        let compiled =
-            |value: &Typed| (!value.traits.calls_udf).then(|| Program::new(value));
+        let compiled = |value: &Typed| (!value.traits.calls_udf).then(|| Program::new(value));
         let (mut node, mut stages) = (&plan.root, Vec::new());
         loop {
             let stage = match &node.operator {

@@ -3,15 +3,15 @@
 use std::fmt::Write;
 use std::path::PathBuf;
 
-use pipeframe_plan::functions::{Aggregate, Function, Operator, Positional};
 use pipeframe_plan::ast::expr::{
     Expr, FrameId, FrameUnits, GroupingForm, GroupingSet, Key, Offset, Udf, WindowFrame, WindowFun,
 };
+use pipeframe_plan::ast::verb::{Direction, How, Join, JoinAsof, Keep, Verb};
+use pipeframe_plan::functions::{Aggregate, Function, Operator, Positional};
 use pipeframe_plan::protocol::files::{CsvReading, Format, Reading, Writing};
 use pipeframe_plan::protocol::request::{BadRow, Build, Event, Job, Question, SparkGoal, SqlSource, Tuning};
-use pipeframe_plan::types::{DataType, TypeSpec};
 use pipeframe_plan::types::value::{Tagged, Value};
-use pipeframe_plan::ast::verb::{Direction, How, Join, JoinAsof, Keep, Verb};
+use pipeframe_plan::types::{DataType, TypeSpec};
 use pipeframe_plan::{ErrorCode, limits};
 use ts_rs::{Config, TS};
 

@@ -1,10 +1,10 @@
 //! Times as text and back: ISO 8601, and strftime's formats. Spark's own patterns are stricter about digits, so both
 //! directions are put together from fields.
 
-use pipeframe_plan::types::calendar::Part;
-use pipeframe_plan::types::strftime::{self, Format, Fraction, Item, OffsetForm, Pad, Reader};
 use pipeframe_plan::logical::typed::CastMode;
 use pipeframe_plan::types::DataType;
+use pipeframe_plan::types::calendar::Part;
+use pipeframe_plan::types::strftime::{self, Format, Fraction, Item, OffsetForm, Pad, Reader};
 use pipeframe_plan::{Error, Result, append};
 
 use crate::expr::Call;

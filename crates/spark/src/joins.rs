@@ -1,11 +1,11 @@
 //! Joins.
 
 use pipeframe_plan::Result;
+use pipeframe_plan::ast::verb::Direction;
 use pipeframe_plan::logical::plan::{Join, JoinKey, JoinKind};
-use pipeframe_plan::types::scalar::Scalar;
 use pipeframe_plan::logical::typed::Typed;
 use pipeframe_plan::types::DataType;
-use pipeframe_plan::ast::verb::Direction;
+use pipeframe_plan::types::scalar::Scalar;
 
 use crate::expr::{balanced, value};
 use crate::sql::{Key, fresh_name, listed, name_of, over, select_list};

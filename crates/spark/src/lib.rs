@@ -20,14 +20,14 @@ mod windows;
 mod written;
 
 use pipeframe_plan::bind::frame::Frame;
-use pipeframe_plan::logical::plan::{Plan, Step};
-use pipeframe_plan::logical::source::TableSource;
-use pipeframe_plan::protocol::request::SparkGoal;
 use pipeframe_plan::logical::display;
 use pipeframe_plan::logical::needs::{Demand, Needs};
-use pipeframe_plan::optimizer::{Settings, optimize};
-use pipeframe_plan::types::scalar::Scalar;
+use pipeframe_plan::logical::plan::{Plan, Step};
+use pipeframe_plan::logical::source::TableSource;
 use pipeframe_plan::logical::typed::Typed;
+use pipeframe_plan::optimizer::{Settings, optimize};
+use pipeframe_plan::protocol::request::SparkGoal;
+use pipeframe_plan::types::scalar::Scalar;
 use pipeframe_plan::{Error, Result};
 
 use self::sql::{listed, name_of};

@@ -2,8 +2,8 @@
 
 use pipeframe_plan::Result;
 use pipeframe_plan::functions::{Function, Operator};
-use pipeframe_plan::types::scalar::Scalar;
 use pipeframe_plan::types::DataType;
+use pipeframe_plan::types::scalar::Scalar;
 
 use crate::casts::narrowed;
 use crate::expr::Call;

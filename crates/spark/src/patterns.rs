@@ -2,8 +2,8 @@
 
 use pipeframe_plan::functions::Operator;
 use pipeframe_plan::functions::pattern::{self, Piece, Regex};
-use pipeframe_plan::types::scalar::Scalar;
 use pipeframe_plan::types::DataType;
+use pipeframe_plan::types::scalar::Scalar;
 use pipeframe_plan::{Error, Result, append, limits};
 use regex_syntax::hir::{Class, Hir, HirKind, Look};
 

@@ -1,8 +1,8 @@
 //! Groups, and the reducers that groups and windows share.
 
 use pipeframe_plan::logical::plan::{Definitions, Reducer, Reduction};
-use pipeframe_plan::types::scalar::Scalar;
 use pipeframe_plan::types::DataType;
+use pipeframe_plan::types::scalar::Scalar;
 use pipeframe_plan::types::value::Float;
 use pipeframe_plan::{Error, Result};
 

@@ -2,12 +2,12 @@
 
 use std::collections::{HashMap, HashSet};
 
+use pipeframe_plan::ast::verb::Keep;
 use pipeframe_plan::limits::deep;
-use pipeframe_plan::logical::plan::{Definitions, Plan, SortKey, Step};
 use pipeframe_plan::logical::needs::Demand;
+use pipeframe_plan::logical::plan::{Definitions, Plan, SortKey, Step};
 use pipeframe_plan::logical::typed::{ColumnId, Typed};
 use pipeframe_plan::types::DataType;
-use pipeframe_plan::ast::verb::Keep;
 use pipeframe_plan::{Error, Result};
 
 use crate::expr::{balanced, value};

@@ -2,9 +2,9 @@
 //! The session's zone is UTC, so Spark's own functions of a timestamp read a clock as it is.
 
 use pipeframe_plan::Result;
-use pipeframe_plan::types::calendar::{MAX_DAYS, MICROS_PER_DAY, Part, Period, Unit, Zone};
 use pipeframe_plan::functions::Operator;
 use pipeframe_plan::types::DataType;
+use pipeframe_plan::types::calendar::{MAX_DAYS, MICROS_PER_DAY, Part, Period, Unit, Zone};
 
 use crate::expr::Call;
 use crate::sql::{floor_div, quoted, raised, with};

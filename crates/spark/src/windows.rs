@@ -1,13 +1,13 @@
 //! Window functions and their frames.
 
-use pipeframe_plan::types::calendar::{MICROS_PER_DAY, Unit};
-use pipeframe_plan::functions::{Function, Operator};
 use pipeframe_plan::ast::expr::FrameUnits;
+use pipeframe_plan::functions::{Function, Operator};
 use pipeframe_plan::logical::plan::{Bound, Definitions, SortKey, WindowCall};
-use pipeframe_plan::types::scalar::Scalar;
-use pipeframe_plan::types::text::{self, written};
 use pipeframe_plan::logical::typed::{Op, Typed};
 use pipeframe_plan::types::DataType;
+use pipeframe_plan::types::calendar::{MICROS_PER_DAY, Unit};
+use pipeframe_plan::types::scalar::Scalar;
+use pipeframe_plan::types::text::{self, written};
 use pipeframe_plan::types::value::Float;
 use pipeframe_plan::{Error, Result};
 

@@ -4,16 +4,16 @@
 //! values, and a struct's fields are named by position. So none of Polars' rules for its logical types applies by accident.
 
 use pipeframe_plan::error::{quoted, shortened};
+use pipeframe_plan::types::DataType;
 use pipeframe_plan::types::scalar::Scalar;
 use pipeframe_plan::types::text::{self, written};
-use pipeframe_plan::types::DataType;
 use pipeframe_plan::types::value::{Float, Tagged, Value};
 use polars::prelude as pl;
 use serde_json::Value as Json;
 
-use crate::fault::Outcome;
 use crate::columns::cells::{self, build, build_booleans};
 use crate::columns::nested::{self, Lists, offsets_of};
+use crate::fault::Outcome;
 
 pub fn physical_type(data_type: &DataType) -> pl::DataType {
     match data_type {

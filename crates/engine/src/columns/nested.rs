@@ -84,3 +84,7 @@ pub fn structs(fields: Vec<pl::Series>, rows: usize, validity: Option<Bitmap>) -
     Ok(pl::StructChunked::from_series(UNNAMED, rows, fields.iter())?.with_outer_validity(validity).into_series())
 }
 
+pub fn field(column: &pl::Series, position: usize) -> Outcome {
+    let field = column.struct_()?.fields_as_series().swap_remove(position);
+    column.rechunk_validity().map_or(Ok(field.clone()), |valid| cells::kept(&field, &valid))
+}

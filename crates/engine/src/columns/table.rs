@@ -32,4 +32,3 @@ impl Table {
         self.columns.iter().map(|column| footprint::bytes(column) + 256).sum()
     }
 }
-

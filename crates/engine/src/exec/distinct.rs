@@ -21,7 +21,8 @@ pub fn distinct(rows: Rows, keys: &[Typed], keep: Keep, ordered: bool, host: &Sh
     rows.then(|frame| match keep {
         Keep::First => {
             let ids: Vec<ColumnId> = keys.iter().map(|_| ColumnId::fresh()).collect();
-            let hashed: Vec<pl::Expr> = keys.iter().zip(&ids).map(|(key, id)| hashed(key).alias(name_of(*id))).collect();
+            let hashed: Vec<pl::Expr> =
+                keys.iter().zip(&ids).map(|(key, id)| hashed(key).alias(name_of(*id))).collect();
             let (frame, subset) = (frame.with_columns(hashed), Some(ids.into_iter().map(column).collect()));
             match ordered {
                 true => frame.unique_stable_generic(subset, pl::UniqueKeepStrategy::First),

@@ -29,7 +29,8 @@ pub fn lowered(value: &Typed, site: &Site, host: &SharedHost) -> pl::Expr {
         true => vec![site.0.columns.first().map_or(pl::Expr::Column(FILLER), |id| column(*id))],
         false => read.iter().copied().map(column).collect(),
     };
-    let (program, site, host, dtype) = (Program::new(value), site.clone(), host.clone(), physical_type(&value.data_type));
+    let (program, site, host, dtype) =
+        (Program::new(value), site.clone(), host.clone(), physical_type(&value.data_type));
     let run = move |columns: &mut [pl::Column]| {
         let rows = cells::rows(columns.iter().map(pl::Column::as_materialized_series));
         let series = columns.iter().map(|column| expanded(column.as_materialized_series().clone(), rows));

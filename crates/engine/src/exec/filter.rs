@@ -25,6 +25,8 @@ pub fn filter(rows: Rows, terms: &[Typed], needed: &BTreeSet<ColumnId>, host: &S
             let kept = truths(&kept, batch.rows);
             batch.filtered(kept).map(Rows::Held).map_err(Fault::into_error)
         }
-        Rows::Lazy(lazy) => Ok(Rows::Lazy(lazy.narrowed().then(|frame| frame.filter(column(mask)))).only(|id| *id != mask)),
+        Rows::Lazy(lazy) => {
+            Ok(Rows::Lazy(lazy.narrowed().then(|frame| frame.filter(column(mask)))).only(|id| *id != mask))
+        }
     }
 }

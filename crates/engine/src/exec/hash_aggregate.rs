@@ -53,7 +53,9 @@ fn without_duplicates(rows: Rows, keys: &Definitions, call: &mut Reduction, host
         .then(|frame| frame.with_column(together(&compared).is_first_distinct().alias(name_of(id))))
         .adding([id]);
     match call.reducer {
-        Reducer::List => call.filter = Some(Typed::all(call.filter.take().into_iter().chain([Typed::column(id, DataType::Boolean)]))),
+        Reducer::List => {
+            call.filter = Some(Typed::all(call.filter.take().into_iter().chain([Typed::column(id, DataType::Boolean)])))
+        }
         _ => call.args.iter_mut().for_each(|arg| *arg = arg.clone().only_where(Typed::column(id, DataType::Boolean))),
     }
     Rows::Lazy(lazy).computing(call.exprs_mut(), host)

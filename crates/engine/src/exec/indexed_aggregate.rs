@@ -30,7 +30,8 @@ pub fn aggregate(rows: Rows, grouping: &Grouping, host: &SharedHost) -> Result<R
     let fractions: Vec<_> = grouping.calls.iter_mut().map(|(_, call)| fraction(call)).collect();
     let batch = rows.computing(grouping.operands(), host)?.hold(host)?;
     let reduced = || {
-        let keys = Batch { columns: grouping.keys.iter().map(|(id, key)| (*id, batch.computed(key))).collect(), ..batch };
+        let keys =
+            Batch { columns: grouping.keys.iter().map(|(id, key)| (*id, batch.computed(key))).collect(), ..batch };
         let mut groups = Groups::new(&Vec::from_iter(keys.columns.values().cloned()), batch.rows)?;
         if grouping.keys.is_empty() {
             groups.firsts = vec![0];
@@ -51,14 +52,24 @@ fn reduce(batch: &Batch, groups: &Groups, call: &Reduction, fraction: Option<pl:
     let mut filter = call.filter.as_ref().map(|filter| batch.computed(filter).rechunk());
     if !call.distinct_on.is_empty() {
         let own = call.filter.iter().chain(&call.distinct_on).map(|value| batch.computed(value));
-        let firsts = Groups::new(&[numbers(groups.codes.clone(), None)].into_iter().chain(own).collect::<Vec<_>>(), batch.rows)?.firsts;
+        let firsts =
+            Groups::new(&[numbers(groups.codes.clone(), None)].into_iter().chain(own).collect::<Vec<_>>(), batch.rows)?
+                .firsts;
         let mut is_first = MutableBitmap::from_len_zeroed(batch.rows);
         firsts.into_iter().for_each(|row| is_first.set(row as usize, true));
         let is_first = is_first.freeze();
         match call.reducer {
-            Reducer::List => filter = Some(filter.map_or(Ok(cells::booleans(is_first.clone(), None)), |it| cells::kept(&it, &is_first))?),
+            Reducer::List => {
+                filter =
+                    Some(filter.map_or(Ok(cells::booleans(is_first.clone(), None)), |it| cells::kept(&it, &is_first))?)
+            }
             // Only the nulls matter to a count, so its values are not copied.
-            Reducer::Count => args[0] = cells::booleans(is_first.clone(), Some(cells::validity(&args, batch.rows).map_or(is_first.clone(), |valid| &valid & &is_first))),
+            Reducer::Count => {
+                args[0] = cells::booleans(
+                    is_first.clone(),
+                    Some(cells::validity(&args, batch.rows).map_or(is_first.clone(), |valid| &valid & &is_first)),
+                )
+            }
             _ => args = args.iter().map(|arg| cells::kept(arg, &is_first)).collect::<Outcome<_>>()?,
         }
     }

@@ -75,4 +75,3 @@ pub fn ordered_bytes(value: pl::Expr) -> pl::Expr {
     };
     value.map(encode, |_, field| Ok(pl::Field::new(field.name.clone(), pl::DataType::Binary)))
 }
-

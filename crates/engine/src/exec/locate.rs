@@ -57,7 +57,8 @@ fn first_failure(rows: Rows, values: &[Typed], like: &Fault, host: &SharedHost) 
     let (programs, mut before): (Vec<_>, _) = (values.iter().map(Program::new).collect(), 0);
     let tried = rows.only(|id| read.contains(id)).stream(host, |batch| {
         for program in &programs {
-            program.run(&batch, &**host).map_err(|fault| fault.with_row(|row| Some(before + row)).into_error())?;
+            let run = program.run(&batch, &**host).map(drop);
+            run.map_err(|fault| fault.with_row(|row| Some(before + row)).into_error())?;
         }
         before += batch.rows;
         Ok(())

@@ -118,7 +118,9 @@ impl<'a> Execution<'a> {
     fn cache(&mut self, node: &PhysicalNode, readers: usize, varies_by_round: bool) -> Result<Batch> {
         let mut cached = match self.cached.remove(&node.address()) {
             Some(cached) => cached,
-            None => Cached { rows: self.run(&node.inputs[0])?.hold(self.host)?, readers_left: readers, varies_by_round },
+            None => {
+                Cached { rows: self.run(&node.inputs[0])?.hold(self.host)?, readers_left: readers, varies_by_round }
+            }
         };
         let rows = cached.rows.clone();
         cached.readers_left -= 1;

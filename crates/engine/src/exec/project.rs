@@ -39,7 +39,8 @@ pub fn project(rows: Rows, columns: &[(ColumnId, Typed)], moved: &[MovedInput], 
     // A function of no column needs one to tell it the number of rows.
     let lazy = if lazy.columns.is_empty() { lazy.narrowed() } else { lazy };
     let site = Arc::new((lazy.clone(), moved.to_vec()));
-    let exprs: Vec<pl::Expr> = columns.iter().map(|(id, value)| lowered(value, &site, host).alias(name_of(*id))).collect();
+    let exprs: Vec<pl::Expr> =
+        columns.iter().map(|(id, value)| lowered(value, &site, host).alias(name_of(*id))).collect();
     Ok(Rows::Lazy(lazy.then_on_all_rows(|frame| frame.with_columns(exprs)).adding(columns.iter().map(|(id, _)| *id))))
 }
 
@@ -68,7 +69,11 @@ impl Rows {
     }
 
     /// Computes each of `exprs` that is no column yet, and puts that column in its place.
-    pub(super) fn computing<'a>(self, exprs: impl IntoIterator<Item = &'a mut Typed>, host: &SharedHost) -> Result<Self> {
+    pub(super) fn computing<'a>(
+        self,
+        exprs: impl IntoIterator<Item = &'a mut Typed>,
+        host: &SharedHost,
+    ) -> Result<Self> {
         let (mut columns, mut known) = (Vec::new(), HashMap::new());
         for expr in exprs {
             *expr = known.entry(expr.clone()).or_insert_with(|| as_column(&mut columns, expr.clone())).clone();
@@ -86,7 +91,8 @@ pub fn evaluate(batch: &Batch, value: &Typed, host: &SharedHost) -> Outcome {
     if batch.rows <= SLICE_ROWS {
         return program.run(batch, &**host);
     }
-    let read = Batch { columns: value.columns().map(|id| (id, batch.columns[&id].clone())).collect(), rows: batch.rows };
+    let read =
+        Batch { columns: value.columns().map(|id| (id, batch.columns[&id].clone())).collect(), rows: batch.rows };
     let mut result = pl::Series::new_empty(UNNAMED, &physical_type(&value.data_type));
     for start in (0..batch.rows).step_by(SLICE_ROWS) {
         let part = program.run(&read.slice(start, SLICE_ROWS), &**host);

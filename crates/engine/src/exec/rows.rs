@@ -122,7 +122,8 @@ impl Rows {
     pub(super) fn stoppable(self, host: &SharedHost) -> Self {
         let Self::Lazy(lazy) = self else { return self };
         let (host, memory) = (host.clone(), Watch::start());
-        let check = move |frame| check_cancelled(&*host).and_then(|()| memory.check()).map(|()| frame).map_err(into_polars);
+        let check =
+            move |frame| check_cancelled(&*host).and_then(|()| memory.check()).map(|()| frame).map_err(into_polars);
         Self::Lazy(lazy.then_on_all_rows(|frame| frame.map(check, pl::OptFlags::STREAMING, None, None)))
     }
 

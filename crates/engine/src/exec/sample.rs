@@ -22,4 +22,3 @@ pub fn sample(batch: &Batch, count: u64, seed: u64) -> Outcome<Batch> {
     }
     batch.take(&chosen)
 }
-

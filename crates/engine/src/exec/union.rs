@@ -45,7 +45,11 @@ impl Execution<'_> {
         let mut values = projections.iter().flatten().map(|(_, value)| value);
         let slices = batch.rows.div_ceil(SLICE_ROWS);
         let only_renames = values.clone().all(|value| value.as_column().is_some());
-        if Rows::Held(batch.clone()).is_few() || only_renames || slices * projections.len() > Morsels::MOST || values.any(|value| value.traits.calls_udf) {
+        if Rows::Held(batch.clone()).is_few()
+            || only_renames
+            || slices * projections.len() > Morsels::MOST
+            || values.any(|value| value.traits.calls_udf)
+        {
             let read = |columns: &Definitions| {
                 let ids = columns.iter().flat_map(|(_, value)| value.columns());
                 Batch { columns: ids.map(|id| (id, batch.columns[&id].clone())).collect(), rows: batch.rows }
@@ -53,14 +57,17 @@ impl Execution<'_> {
             return projections.iter().map(|columns| Rows::Held(read(columns)).select(columns, self.host)).collect();
         }
         let compiled = |columns: &Definitions| columns.iter().map(|(id, value)| (*id, Program::new(value))).collect();
-        let (programs, host): (Vec<Vec<(ColumnId, Program)>>, _) = (projections.iter().map(compiled).collect(), self.host.clone());
+        let (programs, host): (Vec<Vec<(ColumnId, Program)>>, _) =
+            (projections.iter().map(compiled).collect(), self.host.clone());
         let produce = move |morsel: usize| {
             let (programs, start) = (&programs[morsel / slices], morsel % slices * SLICE_ROWS);
             let ids = programs.iter().flat_map(|(_, program)| program.node.columns());
             let read = Batch { columns: ids.map(|id| (id, batch.columns[&id].clone())).collect(), rows: batch.rows };
             let slice = read.slice(start, SLICE_ROWS);
             let columns = programs.iter().map(|(id, program)| Ok((*id, program.run(&slice, &*host)?)));
-            let columns = columns.collect::<Outcome<_>>().map_err(|fault: Fault| fault.with_row(|row| Some(start + row)).into_error())?;
+            let columns = columns
+                .collect::<Outcome<_>>()
+                .map_err(|fault: Fault| fault.with_row(|row| Some(start + row)).into_error())?;
             Ok(Batch { columns, rows: slice.rows })
         };
         let parts = Morsels { count: slices * projections.len(), produce: Box::new(produce) };

@@ -125,7 +125,12 @@ fn long_sum(units: &pl::Series, sets: &impl RowSets) -> Outcome {
 }
 
 /// The least or greatest number. `ends` are the first and last value in the type's order.
-fn extreme<T: NumericNative + TotalOrd>(column: &pl::Series, is_min: bool, ends: [T; 2], sets: &impl RowSets) -> pl::Series {
+fn extreme<T: NumericNative + TotalOrd>(
+    column: &pl::Series,
+    is_min: bool,
+    ends: [T; 2],
+    sets: &impl RowSets,
+) -> pl::Series {
     column_of(match is_min {
         true => sets.fold_values(column, ends[1], |value: T| value, |a, b| if b.tot_lt(&a) { b } else { a }),
         false => sets.fold_values(column, ends[0], |value: T| value, |a, b| if b.tot_gt(&a) { b } else { a }),

@@ -1,14 +1,14 @@
 //! Arithmetic that never wraps, and gives null for a zero divisor.
 
+use pipeframe_plan::Error;
 use pipeframe_plan::functions::Operator;
 use pipeframe_plan::types::DataType;
-use pipeframe_plan::{Error};
 use pipeframe_plan::types::decimal;
 use polars::prelude::{self as pl, NumericNative};
 use polars_arrow::bitmap::Bitmap;
 
-use crate::columns::cells::{self, Numbers, build, map, try_zip, values, zip};
 use super::{Call, Outcome};
+use crate::columns::cells::{self, Numbers, build, map, try_zip, values, zip};
 use crate::columns::convert::shown_at;
 
 const NANOS_PER_DAY: i64 = 86_400_000_000_000;

@@ -1,20 +1,20 @@
 //! Casts. Each gives null for what does not fit; a strict one then looks for a null that was not there before.
 
-use pipeframe_plan::types::calendar::{self, MICROS_PER_DAY};
 use pipeframe_plan::logical::typed::CastMode;
 use pipeframe_plan::types::DataType;
-use pipeframe_plan::{Error, ErrorCode};
+use pipeframe_plan::types::calendar::{self, MICROS_PER_DAY};
 use pipeframe_plan::types::decimal;
 use pipeframe_plan::types::text;
+use pipeframe_plan::{Error, ErrorCode};
 use polars::prelude as pl;
 
 use super::arithmetic::overflow;
+use super::{Fault, Outcome};
 use crate::columns::cells::{
     self, Blobs, Flags, Numbers, Texts, UNNAMED, borrowed_texts, build, build_booleans, build_texts, map,
 };
-use crate::columns::nested::{self, Lists};
-use super::{Fault, Outcome};
 use crate::columns::convert::{json_of, physical_type, scalar_at, shown_at};
+use crate::columns::nested::{self, Lists};
 
 pub fn cast(column: &pl::Series, from: &DataType, to: &DataType, mode: CastMode) -> Outcome {
     let converted = match (from, to) {

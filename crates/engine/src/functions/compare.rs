@@ -4,15 +4,14 @@ use std::collections::HashSet;
 
 use pipeframe_plan::Error;
 use pipeframe_plan::functions::Operator;
-use pipeframe_plan::types::scalar::Scalar;
 use pipeframe_plan::logical::typed::CastMode;
-use polars::prelude::{self as pl, ChunkCompareEq, ChunkCompareIneq, IntoColumn, IntoSeries};
-use polars_core::chunked_array::ops::row_encode::_get_rows_encoded_ca;
+use pipeframe_plan::types::scalar::Scalar;
+use polars::prelude::{self as pl, ChunkCompareEq, ChunkCompareIneq, IntoSeries};
 
-use crate::columns::cells::{self, Blobs, Numbers, Texts, UNNAMED, build_booleans};
-use crate::columns::keys::{as_integers, ordered_bytes};
 use super::{Call, Outcome};
+use crate::columns::cells::{self, Blobs, Numbers, Texts, UNNAMED, build_booleans};
 use crate::columns::convert::column_of;
+use crate::columns::keys::{as_integers, ordered_bytes};
 
 pub fn compare(a: &pl::Series, op: Operator, b: &pl::Series) -> Outcome {
     if a.dtype().is_nested() {
@@ -114,4 +113,3 @@ impl Members {
         })
     }
 }
-

@@ -7,20 +7,20 @@ use std::sync::OnceLock;
 
 use pipeframe_plan::functions::{Function, Operator};
 use pipeframe_plan::limits::deep;
-use pipeframe_plan::types::scalar::Scalar;
 use pipeframe_plan::logical::typed::{Op, Typed};
 use pipeframe_plan::types::Name;
+use pipeframe_plan::types::scalar::Scalar;
 use pipeframe_plan::{Error, Result};
 use polars::prelude::{self as pl, IntoSeries};
 use polars_arrow::bitmap::{Bitmap, MutableBitmap};
 
 use crate::columns::cells::{self, UNNAMED, booleans, expanded, truths};
-use crate::functions::compare::{and, choose, compare, or};
-use crate::fault::{Fault, Outcome};
-use crate::functions::{Call, Memo, function};
-use crate::host::{NoHost, Host, check_cancelled};
 use crate::columns::convert::{column_of, physical_type, scalar_at};
 use crate::columns::{Batch, Table};
+use crate::fault::{Fault, Outcome};
+use crate::functions::compare::{and, choose, compare, or};
+use crate::functions::{Call, Memo, function};
+use crate::host::{Host, NoHost, check_cancelled};
 
 /// A tree with room for what its nodes work out once.
 pub struct Program {
@@ -188,7 +188,8 @@ impl Evaluator<'_> {
                 return Err(fault.error.into());
             }
             bad.iter().for_each(|&(_, &row)| failed.set(row as usize, true));
-            pending.extend(rest.chunks(rest.len().div_ceil(2).max(1)).map(|half| half.iter().map(|it| *it.1).collect()));
+            pending
+                .extend(rest.chunks(rest.len().div_ceil(2).max(1)).map(|half| half.iter().map(|it| *it.1).collect()));
         }
         let failed = failed.freeze();
         let value = Evaluator { is_careful: true, ..*self }.value_in(program, || !&failed)?;

@@ -1,14 +1,15 @@
 //! The kernel of each operator and catalog function.
 
+use pipeframe_plan::Error;
+use pipeframe_plan::functions::pattern;
 use pipeframe_plan::functions::{Function, Operator};
 use pipeframe_plan::logical::typed::Op;
-use pipeframe_plan::{Error};
-use pipeframe_plan::functions::pattern;
 use polars::prelude::IntoSeries;
 
-use crate::columns::cells::{self, Numbers, map, zip};
 use super::compare::{self, and, compare, or};
 use super::{Call, Fault, Outcome, arithmetic, cast, math, nested, patterns, text, time, views};
+use crate::columns::cells::{self, Numbers, map, zip};
+use crate::columns::nested::{field, structs};
 
 /// Applies a node whose arguments are all evaluated.
 pub fn apply(call: &Call) -> Outcome {
@@ -40,7 +41,7 @@ pub fn apply(call: &Call) -> Outcome {
         }
         Op::InSet(set) => compare::in_set(call, set),
         Op::Cast(mode) => cast::cast(&args[0], &node.args[0].data_type, &node.data_type, *mode),
-        Op::Field(position) => nested::field(&args[0], *position),
+        Op::Field(position) => field(&args[0], *position),
         Op::Call(function) => function_of(*function, call),
         Op::OnlyRow => {
             match (0..args[1].len()).find_map(|row| Numbers::<i64>::of(&args[1]).get(row).filter(|&count| count > 1)) {
@@ -145,7 +146,7 @@ fn function_of(function: Function, call: &Call) -> Outcome {
         Function::FromEpoch => time::from_epoch(call)?,
 
         Function::List => nested::list(call)?,
-        Function::Struct => crate::columns::nested::structs(args.to_vec(), call.rows(), None)?,
+        Function::Struct => structs(args.to_vec(), call.rows(), None)?,
         Function::ListGet => nested::get(call)?,
         Function::ListLength => nested::length(call)?,
         Function::ListContains | Function::ListAny => {

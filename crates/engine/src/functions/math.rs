@@ -1,13 +1,13 @@
 //! Functions of one number. Rounding is half to even.
 
 use pipeframe_plan::functions::Function;
-use pipeframe_plan::types::decimal;
 use pipeframe_plan::types::DataType;
+use pipeframe_plan::types::decimal;
 use polars::prelude as pl;
 
 use super::arithmetic::overflow;
-use crate::columns::cells::{Numbers, map, try_build, try_zip, zip};
 use super::{Call, Outcome};
+use crate::columns::cells::{Numbers, map, try_build, try_zip, zip};
 use crate::columns::convert::shown_at;
 
 pub fn abs(call: &Call) -> Outcome {

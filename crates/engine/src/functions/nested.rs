@@ -1,26 +1,16 @@
 //! Lists and structs.
 
-use std::ops::Range;
-
+use pipeframe_plan::Error;
 use pipeframe_plan::functions::Operator;
-use pipeframe_plan::{Error, Result};
-use polars::prelude::{self as pl, IntoSeries};
-use polars_arrow::array::ListArray;
-use polars_arrow::bitmap::Bitmap;
-use polars_arrow::offset::OffsetsBuffer;
+use polars::prelude::{self as pl};
 
+use super::compare::compare;
+use super::{Call, Outcome};
 use crate::columns::cells::{
     self, Flags, Numbers, Texts, UNNAMED, build, build_booleans, build_texts, expanded, gather, text_within_limit,
 };
-use super::compare::compare;
-use crate::columns::nested::{Lists, items_within_limit, offsets_of, structs};
-use super::{Call, Outcome};
-use crate::columns::convert::{field_name, physical_type};
-
-pub fn field(column: &pl::Series, position: usize) -> Outcome {
-    let field = column.struct_()?.fields_as_series().swap_remove(position);
-    column.rechunk_validity().map_or(Ok(field.clone()), |valid| cells::kept(&field, &valid))
-}
+use crate::columns::convert::physical_type;
+use crate::columns::nested::{Lists, items_within_limit, offsets_of};
 
 pub fn list(call: &Call) -> Outcome {
     let (rows, width) = (call.rows(), call.args.len());

@@ -8,9 +8,9 @@ use pipeframe_plan::types::scalar::Scalar;
 use pipeframe_plan::{Error, Result};
 use serde_json::value::RawValue;
 
+use super::{Call, Outcome};
 use crate::columns::cells::{Texts, build_texts, text_within_limit, try_build_booleans};
 use crate::columns::nested::Lists;
-use super::{Call, Outcome};
 
 /// The compiled form of each row's second argument.
 struct Patterns<'a, P, C> {

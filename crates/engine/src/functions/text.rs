@@ -5,11 +5,11 @@ use pipeframe_plan::Error;
 use polars::prelude::{self as pl, IntoSeries, StringNameSpaceImpl};
 use polars_arrow::array::MutableBinaryViewArray;
 
+use super::{Call, Fault, Outcome, views};
 use crate::columns::cells::{
     self, Numbers, Texts, batch_within_limit, borrowed_texts, build, build_booleans, build_texts, text_within_limit,
 };
-use super::nested::Lists;
-use super::{Call, Fault, Outcome, views};
+use crate::columns::nested::Lists;
 
 pub fn length(call: &Call) -> pl::Series {
     let texts = Texts::of(&call.args[0]);

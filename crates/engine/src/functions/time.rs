@@ -1,17 +1,17 @@
 //! Functions of dates and times. A column's own zone decides its calendar, never the host's.
 
+use pipeframe_plan::error::quoted;
+use pipeframe_plan::types::DataType;
 use pipeframe_plan::types::calendar::{
     self, MAX_DAYS, MICROS_PER_DAY, Part, Period, Unit, Zone, civil_from_days, days_from_civil, months_since_1970,
     moved, split, weekday,
 };
-use pipeframe_plan::error::quoted;
 use pipeframe_plan::types::strftime::{Format, Misfit, Reader};
-use pipeframe_plan::types::DataType;
 use pipeframe_plan::{Error, ErrorCode, Result};
 use polars::prelude as pl;
 
-use crate::columns::cells::{Numbers, Texts, build_texts, map, try_build};
 use super::{Call, Outcome, cast};
+use crate::columns::cells::{Numbers, Texts, build_texts, map, try_build};
 
 /// A column of any time type as instants: a Date at its midnight in UTC, and a Time on the first day of 1970.
 struct Instants {

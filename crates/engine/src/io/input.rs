@@ -85,7 +85,13 @@ impl Input {
         if size == 0 {
             return Err(empty(&self.name));
         }
-        Ok(Arc::new(Opened { name: self.name.clone(), size, content, bytes_read: AtomicU64::new(0), meter: self.meter.clone() }))
+        Ok(Arc::new(Opened {
+            name: self.name.clone(),
+            size,
+            content,
+            bytes_read: AtomicU64::new(0),
+            meter: self.meter.clone(),
+        }))
     }
 }
 

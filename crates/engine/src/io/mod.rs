@@ -5,35 +5,35 @@ mod arrow;
 mod csv;
 mod input;
 mod json;
+mod memory;
 mod output;
 mod parquet;
 mod parts;
+mod provider;
 mod replacement;
+mod row_stream;
 mod scan;
 mod selection;
-mod row_stream;
-mod provider;
-mod memory;
 mod text;
 
 use std::sync::Arc;
 
-use pipeframe_plan::protocol::files::{Format, Reading, Writing};
 use pipeframe_plan::bind::frame::Frame;
+use pipeframe_plan::protocol::files::{Format, Reading, Writing};
 use pipeframe_plan::{Error, ErrorCode, Result};
 
 pub use self::arrow::{numbered_stream, table_of_streams};
 use self::input::Input;
+pub use self::memory::memory_source;
 use self::output::Output;
 pub use self::parts::Request;
 use self::parts::{Reader, Sample};
+pub use self::provider::{Morsels, Scanned, TableProvider, provider_of};
+pub use self::row_stream::RowStream;
 use self::scan::FileScan;
 use self::selection::Selection;
-pub use self::row_stream::RowStream;
-pub use self::provider::{Morsels, Scanned, TableProvider, provider_of};
-pub use self::memory::memory_source;
-use crate::host::{NoHost, SharedHost, check_cancelled};
 use crate::columns::Table;
+use crate::host::{NoHost, SharedHost, check_cancelled};
 
 /// Reads only enough to know the schema.
 pub fn scan(reading: Reading) -> Result<Frame> {

@@ -50,7 +50,11 @@ fn lines<'a>(root: &'a PhysicalNode, results: &[Typed]) -> Vec<Line<'a>> {
         let is_repeat = caches.contains_key(&node.address());
         if let Operator::Cache { .. } = node.operator {
             let next = caches.len() + 1;
-            detail = format!("{}{}", caches.entry(node.address()).or_insert(next), if is_repeat { ", as above" } else { "" });
+            detail = format!(
+                "{}{}",
+                caches.entry(node.address()).or_insert(next),
+                if is_repeat { ", as above" } else { "" }
+            );
         }
         lines.push(Line { node, name, detail, depth, is_repeat });
         pending.extend(node.inputs.iter().rev().filter(|_| !is_repeat).map(|input| (&**input, depth + 1)));
@@ -109,7 +113,9 @@ fn described(operator: &Operator, printer: &mut Printer) -> (&'static str, Strin
         Operator::Window { partition, order, calls } => ("Window", printer.window(partition, order, calls)),
         Operator::Join(join) => joined(join, printer),
         Operator::Union(inputs) => ("Union", format!("of {} parts", inputs.iter().map(Vec::len).sum::<usize>())),
-        Operator::Recursion { distinct, .. } => ("Recursion", if *distinct { "of distinct rows" } else { "" }.to_owned()),
+        Operator::Recursion { distinct, .. } => {
+            ("Recursion", if *distinct { "of distinct rows" } else { "" }.to_owned())
+        }
         Operator::Cache { .. } => ("Cache", String::new()),
     }
 }
@@ -121,7 +127,11 @@ fn scanned(scan: &Scan, printer: &mut Printer) -> String {
         append!(&mut out, ", skipping by {}", printer.exprs(&scan.filter));
     }
     if !scan.key_filters.is_empty() {
-        append!(&mut out, ", skipping by joined {}", printer.list(&scan.key_filters, |printer, it| printer.column(it.column)));
+        append!(
+            &mut out,
+            ", skipping by joined {}",
+            printer.list(&scan.key_filters, |printer, it| printer.column(it.column))
+        );
     }
     out
 }

@@ -86,7 +86,9 @@ fn suits_polars(join: &Join, search: &Search) -> bool {
         && search.sorted.is_empty()
         && match join.kind {
             JoinKind::Inner => true,
-            JoinKind::Left | JoinKind::Right | JoinKind::Full | JoinKind::Semi | JoinKind::Anti => join.terms.is_empty(),
+            JoinKind::Left | JoinKind::Right | JoinKind::Full | JoinKind::Semi | JoinKind::Anti => {
+                join.terms.is_empty()
+            }
             JoinKind::Mark(_) | JoinKind::Single | JoinKind::Asof { .. } => false,
         }
 }
@@ -103,7 +105,9 @@ impl Search {
         };
         let inequalities = |term: &Typed| {
             let comparisons = match (&term.op, &term.args[..]) {
-                (&Op::Binary(op @ (Operator::Lt | Operator::LtEq | Operator::Gt | Operator::GtEq)), [a, b]) => vec![(a, op, b)],
+                (&Op::Binary(op @ (Operator::Lt | Operator::LtEq | Operator::Gt | Operator::GtEq)), [a, b]) => {
+                    vec![(a, op, b)]
+                }
                 (Op::Between, [value, low, high]) => vec![(value, Operator::GtEq, low), (value, Operator::LtEq, high)],
                 _ => Vec::new(),
             };
@@ -126,7 +130,9 @@ impl Search {
             ..Self::default()
         };
         for term in &join.terms {
-            let is_searched = |bound: &Option<Inequality>| search.sorted.iter().chain(&search.second).any(|it| Some(it) == bound.as_ref());
+            let is_searched = |bound: &Option<Inequality>| {
+                search.sorted.iter().chain(&search.second).any(|it| Some(it) == bound.as_ref())
+            };
             let bounds = inequalities(term.strict());
             match as_key(term.strict(), are_sides) {
                 Some(key) => search.keys.push(key),

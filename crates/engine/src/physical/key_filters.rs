@@ -27,9 +27,12 @@ pub fn below(step: &Step, position: usize, filters: &[KeyFilter]) -> Vec<KeyFilt
             Step::Union(columns) => stored_column(&columns.iter().find(|(id, _)| *id == column)?.1[position]),
             Step::Join(join) if position == 1 => by(&join.imports).filter(|_| join.kind == JoinKind::Inner),
             Step::Join(join) if join.kind.keeps_right() => None,
-            Step::Extend(_) | Step::Filter(_) | Step::RowId(_) | Step::Sort(_) | Step::Explode { .. } | Step::Join(_) => {
-                (!is_new).then_some(column)
-            }
+            Step::Extend(_)
+            | Step::Filter(_)
+            | Step::RowId(_)
+            | Step::Sort(_)
+            | Step::Explode { .. }
+            | Step::Join(_) => (!is_new).then_some(column),
             _ => None,
         }
     };

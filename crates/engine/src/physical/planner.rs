@@ -126,7 +126,8 @@ impl Planner {
             Step::Window { partition, order, calls } => over_input(Operator::Window { partition, order, calls }),
             Step::Extend(columns) => {
                 let is_part = |moved: &&MovedInput| {
-                    let holds = |value: &Typed| value.traits.can_refuse && moved.value.nodes().any(|part| part == value);
+                    let holds =
+                        |value: &Typed| value.traits.can_refuse && moved.value.nodes().any(|part| part == value);
                     columns.iter().any(|(id, value)| *id == moved.column || holds(value))
                 };
                 let moved = self.moved.iter().filter(is_part).cloned().collect();
@@ -138,10 +139,13 @@ impl Planner {
             }
             Step::Slice { offset, count } => {
                 let end = u64::try_from(offset).ok().map(|offset| offset.saturating_add(count));
-                let top = end.filter(|&end| end <= MOST_TOP_ROWS).and_then(|end| self.top_k(&node.inputs[0], end, &below[0]));
+                let top =
+                    end.filter(|&end| end <= MOST_TOP_ROWS).and_then(|end| self.top_k(&node.inputs[0], end, &below[0]));
                 (Operator::Limit { offset, count }, vec![top.unwrap_or_else(|| input(self, 0))])
             }
-            Step::Aggregate { keys, calls, .. } if keys.is_empty() && calls.is_empty() => (Operator::Rows(1), Vec::new()),
+            Step::Aggregate { keys, calls, .. } if keys.is_empty() && calls.is_empty() => {
+                (Operator::Rows(1), Vec::new())
+            }
             Step::Aggregate { keys, calls, ordered } => {
                 let rows = input(self, 0);
                 (self.aggregate(Grouping { keys, calls, ordered }, &node.inputs[0], &rows), vec![rows])
@@ -165,7 +169,8 @@ impl Planner {
     }
 
     fn sort_strategy(&mut self, node: &Plan, keys: &[SortKey]) -> SortStrategy {
-        let is_simple = matches!(keys, [only] if only.value.data_type.is_numeric() || only.value.data_type.is_temporal());
+        let is_simple =
+            matches!(keys, [only] if only.value.data_type.is_numeric() || only.value.data_type.is_temporal());
         let suits_polars = self.tuning.forces("polars-sort") || (is_simple && !self.is_few(node));
         if suits_polars && !self.tuning.forces("encoded-sort") { SortStrategy::Polars } else { SortStrategy::Encoded }
     }
@@ -216,13 +221,21 @@ impl Planner {
     }
 
     /// An input that comes several times in a row, as that of `unpivot` does, is read once.
-    fn union(&mut self, node: &Plan, columns: &Definitions<Vec<Typed>>, needs: Vec<Needs>, filters: &[KeyFilter]) -> Planned {
+    fn union(
+        &mut self,
+        node: &Plan,
+        columns: &Definitions<Vec<Typed>>,
+        needs: Vec<Needs>,
+        filters: &[KeyFilter],
+    ) -> Planned {
         let mut runs: Vec<(usize, Needs, Vec<Definitions>)> = Vec::new();
         for (position, needs) in needs.into_iter().enumerate() {
             let input = &node.inputs[position];
             let own = columns.iter().map(|(id, values)| (*id, values[position].clone())).collect();
             match runs.last_mut() {
-                Some((first, all, parts)) if node.inputs[*first].address() == input.address() && self.may_hold(node, input) => {
+                Some((first, all, parts))
+                    if node.inputs[*first].address() == input.address() && self.may_hold(node, input) =>
+                {
                     all.add(needs);
                     parts.push(own);
                 }
@@ -230,7 +243,8 @@ impl Planner {
             }
         }
         let mut input = |(position, needs, parts): &(usize, Needs, Vec<Definitions>)| {
-            let filters = if parts.len() == 1 { key_filters::below(&node.step, *position, filters) } else { Vec::new() };
+            let filters =
+                if parts.len() == 1 { key_filters::below(&node.step, *position, filters) } else { Vec::new() };
             self.input(node, *position, needs, &filters)
         };
         let inputs = runs.iter().map(&mut input).collect();
@@ -269,7 +283,9 @@ fn only_counted(plan: &Plan, wanted: &Needs) -> HashSet<ColumnId> {
     for (node, _) in &nodes {
         let Step::Aggregate { calls, .. } = &node.step else { continue };
         let counts = calls.iter().filter(|(_, call)| call.reducer == Reducer::Count && call.distinct_on.is_empty());
-        counts.filter_map(|(_, call)| call.args.first()?.as_column()).for_each(|id| *spare_reads.entry(id).or_default() += 1);
+        counts
+            .filter_map(|(_, call)| call.args.first()?.as_column())
+            .for_each(|id| *spare_reads.entry(id).or_default() += 1);
     }
     if !spare_reads.is_empty() {
         let exprs: Vec<Typed> = nodes.iter().flat_map(|(node, _)| node.step.exprs()).collect();

@@ -42,7 +42,9 @@ pub fn tune(tuning: Tuning) -> Result<()> {
     let known = choices();
     for (names, known) in [(&tuning.skip, &known.skip), (&tuning.force, &known.force)] {
         if let Some(name) = names.iter().find(|name| !known.contains(name)) {
-            return Err(Error::invalid(format!("there is no switch {name}.")).suggest(name, known.iter().map(|it| &**it)));
+            return Err(
+                Error::invalid(format!("there is no switch {name}.")).suggest(name, known.iter().map(|it| &**it))
+            );
         }
     }
     FEW.store(if tuning.forces("streaming") { 1 } else { FEW_ROWS }, Ordering::Relaxed);

@@ -1,7 +1,7 @@
 //! From JS's buffers to columns. JS code can call the addon with anything, so lengths and offsets are checked.
 
-use pipeframe_plan::types::calendar::MICROS_PER_DAY;
 use pipeframe_plan::error::quoted;
+use pipeframe_plan::types::calendar::MICROS_PER_DAY;
 use pipeframe_plan::types::scalar::Scalar;
 use pipeframe_plan::types::{DataType, Name};
 use pipeframe_plan::{Error, Result};
@@ -12,10 +12,10 @@ use polars_arrow::datatypes::ArrowDataType;
 use polars_arrow::offset::OffsetsBuffer;
 use polars_compute::cast::{binary_to_binview, utf8_to_utf8view};
 
+use crate::columns::Table;
 use crate::columns::cells::{self, Numbers, Texts, UNNAMED, booleans, numbers, try_build};
 use crate::columns::nested::{self, Lists};
 use crate::fault::{Fault, Outcome};
-use crate::columns::Table;
 
 /// `buffers` are the bytes of each typed array, and `None` for a null.
 pub fn decode(schema: Vec<(Name, DataType)>, rows: usize, buffers: &[Option<&[u8]>]) -> Result<Table> {

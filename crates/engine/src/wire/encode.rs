@@ -1,17 +1,17 @@
 //! From columns to JS's buffers.
 
-use pipeframe_plan::types::calendar::{MAX_DAYS, MICROS_PER_DAY};
 use pipeframe_plan::types::DataType;
+use pipeframe_plan::types::calendar::{MAX_DAYS, MICROS_PER_DAY};
 use pipeframe_plan::{Error, Result};
 use polars::prelude::{self as pl, NumericNative};
 use polars_arrow::array::{BinaryViewArray, BooleanArray, PrimitiveArray, Utf8ViewArray};
 use polars_arrow::bitmap::Bitmap;
 
-use crate::functions::cast::to_text;
+use crate::columns::Table;
 use crate::columns::cells::array;
 use crate::columns::nested::Lists;
 use crate::fault::{Fault, Outcome};
-use crate::columns::Table;
+use crate::functions::cast::to_text;
 
 /// The typed arrays of JS.
 #[derive(Clone, Copy)]

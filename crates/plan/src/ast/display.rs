@@ -2,13 +2,13 @@
 
 use std::fmt::{Display, Formatter, Result};
 
-use crate::types::calendar::Span;
-use crate::functions::{Function, Operator};
 use crate::ast::expr::{Expr, FrameUnits, GroupingForm, Key, Offset, WindowFrame, WindowFun};
+use crate::functions::{Function, Operator};
 use crate::limits::deep;
+use crate::types::calendar::Span;
 use crate::types::text::{write_float, written};
-use crate::types::{Name, TypeSpec};
 use crate::types::value::{Float, Tagged, Value};
+use crate::types::{Name, TypeSpec};
 
 impl Expr {
     /// The name of the column that the expression gives.

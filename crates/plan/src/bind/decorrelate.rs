@@ -5,8 +5,8 @@
 
 use std::collections::{HashMap, HashSet};
 
-use crate::functions::{Function, Operator};
 use crate::ast::expr::FrameUnits;
+use crate::functions::{Function, Operator};
 use crate::limits::{self, deep};
 use crate::logical::plan::{
     Bound, Definitions, Join, JoinKey, JoinKind, Plan, Reducer, Reduction, SortKey, Step, WindowCall, define,

@@ -6,9 +6,9 @@ use crate::append;
 use crate::ast::display::Listed;
 use crate::error::quoted;
 
+use crate::ast::verb::Verb;
 use crate::bind::frame::{Frame, Node, Origin};
 use crate::types::Name;
-use crate::ast::verb::Verb;
 
 pub fn explain(frame: &Frame) -> String {
     let mut out = String::new();

@@ -4,18 +4,18 @@ use std::collections::{BTreeMap, HashMap};
 use std::ops::Deref;
 use std::sync::{Arc, OnceLock};
 
-use crate::error::quoted;
 use crate::ast::expr::{Expr, FrameId};
+use crate::ast::verb::Verb;
+use crate::bind::steps;
+use crate::error::quoted;
 use crate::limits;
 use crate::logical::plan::{Plan, SortKey, Step};
 use crate::logical::source::TableSource;
-use crate::types::scalar::Scalar;
 use crate::logical::typed::{ColumnId, Op, Typed};
-use crate::types::{DataType, Name, distinct_names};
+use crate::types::scalar::Scalar;
 use crate::types::value::Value;
-use crate::ast::verb::Verb;
+use crate::types::{DataType, Name, distinct_names};
 use crate::{Error, Result};
-use crate::bind::steps;
 
 #[derive(Clone, Debug)]
 pub struct Frame(Arc<Node>);

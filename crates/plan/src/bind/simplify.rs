@@ -1,16 +1,16 @@
 //! Folds constants and applies algebra, without changing any result.
 
-use crate::functions::{Function, Operator};
-use crate::bind::check::coerce::as_written;
+use crate::Result;
 use crate::ast::expr::Expr;
-use crate::limits::deep;
-use crate::types::scalar::Scalar;
-use crate::bind::tree::Schema;
-use crate::logical::typed::Typed;
-use crate::types::{DataType, TypeSpec};
-use crate::types::value::Value;
-use crate::{Result};
 use crate::bind::check;
+use crate::bind::check::coerce::as_written;
+use crate::bind::tree::Schema;
+use crate::functions::{Function, Operator};
+use crate::limits::deep;
+use crate::logical::typed::Typed;
+use crate::types::scalar::Scalar;
+use crate::types::value::Value;
+use crate::types::{DataType, TypeSpec};
 
 /// Computes a constant as a query would.
 pub type Evaluate<'a> = &'a dyn Fn(&Typed) -> Result<Scalar>;

@@ -3,9 +3,9 @@
 use serde::Deserialize;
 use serde_json::{Value as Json, json};
 
+use crate::ast::expr::{Expr, Udf};
 use crate::bind::check::literal;
 use crate::error::{quoted, shortened};
-use crate::ast::expr::{Expr, Udf};
 use crate::limits;
 use crate::types::Name;
 use crate::{Error, Result};

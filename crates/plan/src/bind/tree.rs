@@ -3,11 +3,11 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
-use crate::bind::check::{self, Checker};
 use crate::ast::expr::{Expr, FrameId, Udf, WindowFun};
+use crate::bind::check::{self, Checker};
 use crate::bind::frame::{Context, Field, Fields, Frame, Frames};
-use crate::protocol::request::FieldSpec;
 use crate::logical::typed::{CastMode, ColumnId, Typed};
+use crate::protocol::request::FieldSpec;
 use crate::types::{Name, TypeSpec};
 use crate::{Error, Result};
 

@@ -33,7 +33,9 @@ impl Printer {
         for (node, _) in plan.nodes().into_iter().rev() {
             match &node.step {
                 Step::Source { columns, .. } => columns.iter().for_each(&mut learn),
-                Step::Extend(columns) | Step::Join(Join { imports: columns, .. }) | Step::Aggregate { keys: columns, .. } => {
+                Step::Extend(columns)
+                | Step::Join(Join { imports: columns, .. })
+                | Step::Aggregate { keys: columns, .. } => {
                     aliases.extend(columns.iter().filter_map(|(id, value)| Some((*id, value.as_column()?))));
                 }
                 _ => {}
@@ -115,7 +117,8 @@ impl Printer {
                 append!(&mut out, " and {} more", items.count() + 1);
                 break;
             }
-            append!(&mut out, "{}{}", if out.is_empty() { "" } else { ", " }, print(self, item));
+            out.push_str(if out.is_empty() { "" } else { ", " });
+            out.push_str(&print(self, item));
         }
         out
     }

@@ -224,7 +224,8 @@ impl Estimates {
                 Some(Spread { distinct: narrowed(spread.distinct), domain: narrowed(spread.domain), ..spread })
             }
             Step::Union(columns) => {
-                let spreads = find(columns, id)?.iter().zip(&node.inputs).map(|(value, input)| self.spread(input, value));
+                let spreads =
+                    find(columns, id)?.iter().zip(&node.inputs).map(|(value, input)| self.spread(input, value));
                 let widest = spreads.max_by(|a, b| a.distinct.total_cmp(&b.distinct))?;
                 Some(Spread { distinct: widest.distinct.max(node.inputs.len() as f64), range: None, ..widest })
             }

@@ -46,7 +46,8 @@ impl Needs {
         let order = match step {
             Step::Source { .. } | Step::Rows(_) => return Vec::new(),
             Step::Union(columns) | Step::Recursion { columns, .. } => {
-                let of_input = |input: usize| Self::reading(columns.iter().map(|(_, values)| &values[input]), self.order);
+                let of_input =
+                    |input: usize| Self::reading(columns.iter().map(|(_, values)| &values[input]), self.order);
                 return (0..inputs.len()).map(of_input).collect();
             }
             Step::Join(join) => {

@@ -7,11 +7,11 @@ use std::sync::Arc;
 
 use super::source::TableSource;
 use crate::ast::expr::FrameUnits;
+use crate::ast::verb::{Direction, Keep};
 use crate::limits::deep;
-use crate::types::scalar::Scalar;
 use crate::logical::typed::{ColumnId, Op, Typed};
 use crate::types::DataType;
-use crate::ast::verb::{Direction, Keep};
+use crate::types::scalar::Scalar;
 
 #[derive(Clone, Debug)]
 pub struct Plan(Arc<Node>);
@@ -376,7 +376,9 @@ impl Step {
 
     pub fn exprs_mut(&mut self) -> Vec<&mut Typed> {
         match self {
-            Self::Source { .. } | Self::Rows(_) | Self::RowId(_) | Self::Slice { .. } | Self::Sample { .. } => Vec::new(),
+            Self::Source { .. } | Self::Rows(_) | Self::RowId(_) | Self::Slice { .. } | Self::Sample { .. } => {
+                Vec::new()
+            }
             Self::Extend(columns) => values(columns).collect(),
             Self::Filter(exprs) | Self::Unique { keys: exprs, .. } => exprs.iter_mut().collect(),
             Self::Sort(keys) => sorted_values(keys).collect(),
@@ -436,7 +438,9 @@ impl Reducer {
     pub fn sees_order(self) -> bool {
         match self {
             Self::First | Self::Last | Self::List => true,
-            Self::Count | Self::Sum | Self::Min | Self::Max | Self::Variance | Self::Quantile | Self::Correlation => false,
+            Self::Count | Self::Sum | Self::Min | Self::Max | Self::Variance | Self::Quantile | Self::Correlation => {
+                false
+            }
         }
     }
 }

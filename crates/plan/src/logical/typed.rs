@@ -9,8 +9,8 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use crate::functions::{Function, Nulls, Operator};
 use crate::limits::deep;
 use crate::types::scalar::Scalar;
-use crate::types::{DataType, Name};
 use crate::types::value::Float;
+use crate::types::{DataType, Name};
 
 /// Tells a column from every other, whatever users call it. Polars sees these and never a user's name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]

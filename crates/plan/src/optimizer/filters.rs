@@ -107,7 +107,8 @@ fn push(node: &Plan, terms: Vec<Typed>, context: &mut Context) -> Pushed {
         Step::Window { partition: keys, .. } | Step::Unique { keys, .. } => through(node, terms, reads_only(keys)),
         Step::Aggregate { keys, .. } if !keys.is_empty() => {
             let plain: Definitions = keys.iter().filter(|(_, key)| !key.traits.can_fail).cloned().collect();
-            let on_keys = reads_only(&Vec::from_iter(plain.iter().map(|(id, key)| Typed::column(*id, key.data_type.clone()))));
+            let on_keys =
+                reads_only(&Vec::from_iter(plain.iter().map(|(id, key)| Typed::column(*id, key.data_type.clone()))));
             through(node, terms, |term| Some(on_keys(term)?.inlined(&plain)))
         }
         Step::Source { .. }
@@ -148,7 +149,8 @@ fn through_extend(node: &Plan, columns: &Definitions, terms: Vec<Typed>, context
     let definitions: HashMap<ColumnId, &Typed> = columns.iter().map(|(id, value)| (*id, value)).collect();
     // Computing a term twice pays only if it then drops rows before a step that costs more than a scan.
     let mut below = std::iter::successors(Some(node), |node| node.inputs.first());
-    let is_worth_copying = below.any(|node| !matches!(node.step, Step::Extend(_) | Step::Filter(_) | Step::Source { .. }));
+    let is_worth_copying =
+        below.any(|node| !matches!(node.step, Step::Extend(_) | Step::Filter(_) | Step::Source { .. }));
     let (mut moved, mut kept) = (Vec::new(), Vec::new());
     for term in terms {
         let is_plain = term.columns().all(|id| definitions.get(&id).is_none_or(|value| value.args.is_empty()));
@@ -161,8 +163,12 @@ fn through_extend(node: &Plan, columns: &Definitions, terms: Vec<Typed>, context
             continue;
         }
         let is_small = |value: &Typed| value.nodes().nth(MOST_COPIED).is_none();
-        if is_worth_copying && is_small(&term) && term.columns().all(|id| definitions.get(&id).is_none_or(|it| is_small(it))) {
-            moved.extend(Some(inlined()).filter(|it| is_small(it) && !it.traits.calls_udf).and_then(|it| it.tolerant()));
+        if is_worth_copying
+            && is_small(&term)
+            && term.columns().all(|id| definitions.get(&id).is_none_or(|it| is_small(it)))
+        {
+            moved
+                .extend(Some(inlined()).filter(|it| is_small(it) && !it.traits.calls_udf).and_then(|it| it.tolerant()));
         }
         kept.push(term);
     }
@@ -195,7 +201,8 @@ fn through_union(node: &Plan, columns: &Definitions<Vec<Typed>>, terms: Vec<Type
     let mut inputs: Vec<(Plan, Vec<Typed>)> = live.iter().map(|&it| (node.inputs[it].clone(), Vec::new())).collect();
     let mut kept = Vec::new();
     for term in terms {
-        let forms: Option<Vec<Typed>> = term.tolerant().map(|term| live.iter().map(|&it| in_input(&term, it)).collect());
+        let forms: Option<Vec<Typed>> =
+            term.tolerant().map(|term| live.iter().map(|&it| in_input(&term, it)).collect());
         let forms = forms.filter(|forms| !repeats || forms.iter().all(|form| *form == forms[0]));
         if term.traits.can_fail || forms.as_ref().is_none_or(|forms| forms.iter().any(|form| form.traits.can_fail)) {
             kept.push(term);
@@ -252,9 +259,11 @@ fn through_join(mut join: Join, inputs: &[Plan], mut terms: Vec<Typed>, settings
 
     // What holds for a key on one side holds for its match on the other.
     let across = |terms: &[Typed], from_left: bool| -> Vec<Typed> {
-        let keys = join.keys.iter().map(|key| if from_left { (&key.left, &key.right) } else { (&key.right, &key.left) });
+        let keys =
+            join.keys.iter().map(|key| if from_left { (&key.left, &key.right) } else { (&key.right, &key.left) });
         let keys = keys.filter_map(|(own, other)| Some((own.as_column()?, other.clone())));
-        let keys: Definitions = keys.filter(|(_, other)| other.traits.reads_columns && !other.traits.can_fail).collect();
+        let keys: Definitions =
+            keys.filter(|(_, other)| other.traits.reads_columns && !other.traits.can_fail).collect();
         let is_about_key = |term: &&Typed| keys.iter().any(|(id, _)| term.reads_only(*id)) && respects_equality(term);
         terms.iter().filter(is_about_key).map(|term| folded(&term.inlined(&keys), settings)).collect()
     };

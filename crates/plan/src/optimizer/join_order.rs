@@ -33,12 +33,14 @@ pub(super) fn order_joins(plan: &Plan, context: &mut Context) -> Plan {
     for (node, _) in &nodes {
         for input in node.inputs.iter().filter(|input| !shared.contains(input)) {
             let continues = |(own, below): (&Join, &Join)| {
-                (below.ordered || !own.ordered) && below.imports.iter().chain(&own.imports).all(|(_, it)| it.as_column().is_some())
+                (below.ordered || !own.ordered)
+                    && below.imports.iter().chain(&own.imports).all(|(_, it)| it.as_column().is_some())
             };
             if reorderable(node).zip(reorderable(input)).is_some_and(continues) {
                 inside.insert(input.address());
             }
-            let passes_limit = matches!(node.step, Step::Extend(_) | Step::Filter(_)) && limited.contains(&node.address());
+            let passes_limit =
+                matches!(node.step, Step::Extend(_) | Step::Filter(_)) && limited.contains(&node.address());
             if passes_limit || matches!(node.step, Step::Slice { offset: 0.., .. }) {
                 limited.insert(input.address());
             }
@@ -129,7 +131,8 @@ impl CostModel {
             };
             let mut spread = |side: &Typed| {
                 let owner = *graph.read_by(side).first().expect("a side reads a relation");
-                let column = side.nodes().find(|node| node.as_column().is_some() && graph.read_by(node).contains(&owner));
+                let column =
+                    side.nodes().find(|node| node.as_column().is_some() && graph.read_by(node).contains(&owner));
                 let value = column.filter(|_| graph.read_by(side).len() > 1).unwrap_or(side);
                 estimates.spread(&graph.relations[owner].plan, value)
             };
@@ -138,8 +141,11 @@ impl CostModel {
                 None => edges.push(Edge { relations, share: TERM_SHARE, has_key: false }),
             }
         }
-        let of_keys =
-            |(relations, keys): (_, Vec<_>)| Edge { relations, share: Estimates::key_selectivity(&keys), has_key: true };
+        let of_keys = |(relations, keys): (_, Vec<_>)| Edge {
+            relations,
+            share: Estimates::key_selectivity(&keys),
+            has_key: true,
+        };
         edges.extend(keys.into_iter().map(of_keys));
         let part = |(position, relation): (usize, &super::join_graph::Relation)| Part {
             tree: Tree::Relation(position),

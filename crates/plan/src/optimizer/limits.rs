@@ -41,7 +41,10 @@ fn shortened(node: &Plan, count: u64, shared: &Shared) -> Option<Plan> {
         Step::Extend(_) | Step::Union(_) => {
             // An input that comes several times stays one.
             let mut done = HashMap::new();
-            node.inputs.iter().map(|input| done.entry(input.address()).or_insert_with(|| first(input)).clone()).collect()
+            node.inputs
+                .iter()
+                .map(|input| done.entry(input.address()).or_insert_with(|| first(input)).clone())
+                .collect()
         }
         Step::Join(Join { kind: JoinKind::Inner, keys, terms, .. }) if keys.is_empty() && terms.is_empty() => {
             node.inputs.iter().map(first).collect()

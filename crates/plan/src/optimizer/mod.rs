@@ -13,8 +13,6 @@ mod reduce_joins;
 mod semi_joins;
 mod share_exprs;
 mod share_plans;
-#[cfg(test)]
-mod testing;
 
 use crate::Result;
 use crate::logical::estimate::Estimates;

@@ -56,7 +56,9 @@ fn below(node: &Plan, semi: &Join, right: &Plan, shared: &Shared) -> Option<Plan
         Step::Join(join @ Join { kind: JoinKind::Inner, .. }) => {
             inputs[1] = semi_joined(&inputs[1], &over(&join.imports)?, right, shared);
         }
-        Step::Aggregate { keys, .. } if !keys.is_empty() && keys.iter().all(|(_, key)| key.data_type.has_exact_equality()) => {
+        Step::Aggregate { keys, .. }
+            if !keys.is_empty() && keys.iter().all(|(_, key)| key.data_type.has_exact_equality()) =>
+        {
             inputs[0] = semi_joined(&inputs[0], &over(keys)?, right, shared);
         }
         _ => return None,

@@ -53,7 +53,8 @@ pub(super) fn share_plans(plan: &Plan, context: &mut Context) -> Plan {
         let renamed = demand.of(twin).columns.iter().filter(|id| ids[id] != **id);
         renamed.map(|id| (*id, Typed::column(ids[id], types[id].clone()))).collect()
     };
-    let replacement = |node: &Plan| twins.get(&node.address()).map(|(original, ids)| (original.clone(), aliases(node, ids)));
+    let replacement =
+        |node: &Plan| twins.get(&node.address()).map(|(original, ids)| (original.clone(), aliases(node, ids)));
     rebuilt(plan, &replacement, &mut HashMap::new())
 }
 
@@ -123,7 +124,8 @@ impl Renaming {
             definitions.iter_mut().for_each(|(id, _)| rename(id));
         }
         let rename = |id: &mut ColumnId| *id = self.ids.get(id).copied().unwrap_or(*id);
-        let mut step = step.replace(|node| Some(Typed::column(*self.ids.get(&node.as_column()?)?, node.data_type.clone())));
+        let mut step =
+            step.replace(|node| Some(Typed::column(*self.ids.get(&node.as_column()?)?, node.data_type.clone())));
         match &mut step {
             Step::Extend(columns) => each(columns, rename),
             Step::RowId(id) | Step::Explode { item: id, .. } => rename(id),

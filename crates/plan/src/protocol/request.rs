@@ -4,10 +4,10 @@ use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
 use crate::ast::expr::{Expr, FrameId, Udf};
-use crate::protocol::files::{Reading, Writing};
-use crate::types::{Name, TypeSpec};
-use crate::types::value::Value;
 use crate::ast::verb::Verb;
+use crate::protocol::files::{Reading, Writing};
+use crate::types::value::Value;
+use crate::types::{Name, TypeSpec};
 
 /// A way to make a frame without running a query.
 #[derive(Debug, Deserialize, TS)]

@@ -7,10 +7,10 @@ use super::parse::Item;
 use super::places::start_of;
 use super::predicates::{ignores_case, row};
 use super::{Binder, Fault, Result, refuse, scope, types, unsupported};
-use crate::functions::{Function, Operator};
-use crate::bind::check::Checker;
 use crate::ast::expr::{Expr, GroupingForm, GroupingSet, Key};
+use crate::bind::check::Checker;
 use crate::bind::frame::Context;
+use crate::functions::{Function, Operator};
 use crate::limits::{self, deep};
 use crate::types::value::Value;
 

@@ -9,15 +9,15 @@ use super::places::{start_of, start_of_table};
 use super::scope::{self, Column, Namer, Relation, Scope, best_matches};
 use super::{Binder, Fault, Result, refuse, unsupported};
 use crate::Error;
-use crate::functions::{Function, Operator, Positional};
-use crate::bind::check::conjuncts;
-use crate::error::quoted;
 use crate::ast::expr::{Expr, WindowFun};
-use crate::bind::frame::Frame;
-use crate::limits::deep;
-use crate::bind::decorrelate::outer_columns;
-use crate::types::Name;
 use crate::ast::verb::{How, Join, Verb};
+use crate::bind::check::conjuncts;
+use crate::bind::decorrelate::outer_columns;
+use crate::bind::frame::Frame;
+use crate::error::quoted;
+use crate::functions::{Function, Operator, Positional};
+use crate::limits::deep;
+use crate::types::Name;
 
 impl<'a> Binder<'a> {
     /// The rows of FROM that WHERE keeps.

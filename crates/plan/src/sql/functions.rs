@@ -5,9 +5,9 @@ use sqlparser::ast::{self, CeilFloorKind, TrimWhereField};
 use super::expr::cases;
 use super::{Binder, Result, unsupported};
 use crate::Error;
-use crate::functions::{Function, Operator};
-use crate::error::quoted;
 use crate::ast::expr::Expr;
+use crate::error::quoted;
+use crate::functions::{Function, Operator};
 use crate::types::DataType;
 use crate::types::value::Value;
 

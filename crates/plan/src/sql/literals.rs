@@ -3,16 +3,16 @@
 use sqlparser::ast::{self, DateTimeField};
 
 use super::{Binder, Result, unsupported};
-use crate::types::calendar::Span;
-use crate::functions::{Function, Operator};
-use crate::error::quoted;
 use crate::ast::expr::Expr;
-use crate::types::scalar::Scalar;
-use crate::types::{DataType, digit_count};
-use crate::types::value::{Tagged, Value};
-use crate::{Error, ErrorCode};
+use crate::error::quoted;
+use crate::functions::{Function, Operator};
+use crate::types::calendar::Span;
 use crate::types::decimal;
+use crate::types::scalar::Scalar;
 use crate::types::text;
+use crate::types::value::{Tagged, Value};
+use crate::types::{DataType, digit_count};
+use crate::{Error, ErrorCode};
 
 /// Moves the time that it is given.
 type Shift = Box<dyn FnOnce(Expr) -> Expr>;

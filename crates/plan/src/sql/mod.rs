@@ -5,13 +5,13 @@ mod dialect;
 mod expr;
 mod from;
 mod functions;
-mod product;
 mod literals;
 mod outline;
 mod parse;
 mod places;
 mod predicates;
 mod print;
+mod product;
 mod query;
 mod scope;
 mod select;
@@ -28,12 +28,12 @@ use sqlparser::tokenizer::Location;
 
 pub use self::print::{print_expr, print_frame};
 use self::scope::{Relation, Scope};
-use crate::error::shortened;
 use crate::ast::expr::{Expr, FrameId};
+use crate::ast::verb::Verb;
 use crate::bind::frame::{Fields, Frame, Frames};
+use crate::error::shortened;
 use crate::protocol::request::SqlSource;
 use crate::types::Name;
-use crate::ast::verb::Verb;
 use crate::{Error, limits};
 
 /// The frame of a query, which can read only `tables`.

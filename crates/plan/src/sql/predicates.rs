@@ -5,14 +5,14 @@ use sqlparser::ast::{self, InTarget, SearchModifier};
 use super::expr::{cases, matches, not, not_if, or_else, unnested};
 use super::scope::{self, Relation, Scope};
 use super::{Binder, Result, unsupported};
-use crate::functions::{Aggregate, Function, Operator};
+use crate::Error;
 use crate::ast::expr::Expr;
+use crate::ast::verb::Verb;
 use crate::bind::frame::Frame;
+use crate::functions::pattern;
+use crate::functions::{Aggregate, Function, Operator};
 use crate::limits::deep;
 use crate::types::value::Value;
-use crate::ast::verb::Verb;
-use crate::{Error};
-use crate::functions::pattern;
 
 /// Whether an operand asks for its comparison, or its order, to be in lower case.
 pub fn ignores_case(sql: &ast::Expr) -> bool {

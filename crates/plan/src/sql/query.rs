@@ -9,14 +9,14 @@ use super::scope::{Namer, Relation};
 use super::select::Ending;
 use super::{Binder, Cte, Fault, Result, refuse, unsupported};
 use crate::Error;
-use crate::functions::{Function, Operator, Positional};
-use crate::bind::check::coerce::unify;
 use crate::ast::expr::{Expr, WindowFun};
+use crate::ast::verb::{How, Keep, Verb};
+use crate::bind::check::coerce::unify;
 use crate::bind::frame::{Field, Frame};
+use crate::functions::{Function, Operator, Positional};
 use crate::limits::{self, deep};
 use crate::logical::plan::Step;
 use crate::types::{DataType, Name};
-use crate::ast::verb::{How, Keep, Verb};
 
 impl<'a> Binder<'a> {
     pub(super) fn query(&mut self, query: &'a ast::Query) -> Result<Relation> {

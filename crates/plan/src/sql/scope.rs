@@ -6,9 +6,9 @@ use std::sync::Arc;
 use sqlparser::ast::{Ident, ObjectName, ObjectNamePart};
 
 use super::{Binder, Fault, Result, unsupported};
-use crate::error::quoted;
 use crate::ast::expr::{Expr, Key};
 use crate::bind::frame::{Field, Fields, Frame};
+use crate::error::quoted;
 use crate::types::{DataType, Name};
 use crate::{Error, ErrorCode};
 

@@ -4,8 +4,9 @@ use super::{print_frame, query};
 use crate::ErrorCode::{self, ColumnNotFound, LimitExceeded, SqlSyntax, TypeMismatch, Unsupported};
 use crate::bind::explain::explain;
 use crate::bind::frame::Frame;
+use crate::logical::needs::Needs;
+use crate::optimizer::{Settings, optimize};
 use crate::protocol::request::SqlSource;
-use crate::rewrite::push_filters;
 use crate::types::DataType;
 
 /// A text whose `$` stands for a nest, one level of that nest, and what is at its bottom. `#` numbers the levels.
@@ -96,7 +97,9 @@ fn outcome(text: &str) -> Result<(), ErrorCode> {
         let source = SqlSource { text: text.to_owned(), params: Vec::new(), functions: Vec::new() };
         let frame = query(&source, &tables)?;
         explain(&frame);
-        push_filters(&frame.shape.plan);
+        let evaluate = |_: &_| Err(crate::Error::internal("there are no kernels here"));
+        let settings = Settings { evaluate: &evaluate, is_remote: false, skip: &[], force: &[] };
+        optimize(&frame.shape.plan, &Needs::reading(&frame.columns_to_hold(), true), &settings);
         print_frame(&frame, &tables).map(drop)
     };
     let thread = std::thread::Builder::new().stack_size(256 << 10);

@@ -15,8 +15,8 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
-use crate::types::calendar::Zone;
 use crate::error::quoted;
+use crate::types::calendar::Zone;
 use crate::types::zone::TimeZone;
 use crate::{Error, Result, limits};
 

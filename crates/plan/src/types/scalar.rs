@@ -2,13 +2,13 @@
 
 use std::sync::Arc;
 
-use crate::types::calendar::{self, MICROS_PER_DAY};
 use crate::error::{quoted, shortened};
-use crate::types::text::{self, written};
-use crate::types::{DataType, Name, distinct_names};
-use crate::types::value::{Float, Tagged, Value};
-use crate::{Error, ErrorCode, Result, limits};
+use crate::types::calendar::{self, MICROS_PER_DAY};
 use crate::types::decimal;
+use crate::types::text::{self, written};
+use crate::types::value::{Float, Tagged, Value};
+use crate::types::{DataType, Name, distinct_names};
+use crate::{Error, ErrorCode, Result, limits};
 
 const MAX_SAFE_INTEGER: i128 = (1 << 53) - 1;
 

@@ -52,4 +52,3 @@ pub fn as_integers(column: &pl::Series) -> Outcome {
         if value < 0.0 { -magnitude } else { magnitude }
     }))
 }
-

@@ -5,8 +5,8 @@ use polars_core::runtime::RAYON;
 use rayon::prelude::*;
 
 use super::index::{number, paired};
-use crate::fault::Outcome;
 use crate::columns::cells::UNNAMED;
+use crate::fault::Outcome;
 
 /// A thread is worth having for this many rows.
 const PART_ROWS: usize = 1 << 16;
@@ -67,4 +67,3 @@ impl Groups {
         (rows, starts)
     }
 }
-

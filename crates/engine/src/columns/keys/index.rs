@@ -6,10 +6,10 @@ use polars::prelude::{self as pl, IdxSize};
 use polars_arrow::array::{BinaryViewArray, View};
 use polars_utils::idx_map::bytes_idx_map::{BytesIndexMap, Entry};
 
-use crate::fault::Outcome;
-use crate::columns::cells::{self, hashed_bits};
 use super::Groups;
 use super::encoding::{hashable, ordered_bytes};
+use crate::columns::cells::{self, hashed_bits};
+use crate::fault::Outcome;
 
 /// The number of a value that has none.
 pub const NONE: IdxSize = IdxSize::MAX;

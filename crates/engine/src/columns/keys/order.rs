@@ -30,7 +30,8 @@ impl SortKeys {
     /// Each key is a column of `batch`.
     pub fn of(batch: &Batch, keys: &[SortKey]) -> Outcome<Self> {
         let columns: Vec<_> = keys.iter().map(|key| batch.computed(&key.value)).collect();
-        let (descending, nulls_last): (Vec<_>, Vec<_>) = keys.iter().map(|key| (key.descending, !key.nulls_first)).unzip();
+        let (descending, nulls_last): (Vec<_>, Vec<_>) =
+            keys.iter().map(|key| (key.descending, !key.nulls_first)).unzip();
         Self::new(&columns, &descending, &nulls_last)
     }
 
@@ -41,8 +42,10 @@ impl SortKeys {
     fn new(columns: &[pl::Series], descending: &[bool], nulls_last: &[bool]) -> Outcome<Self> {
         let mut prefixes = vec![[0; 2]; columns[0].len()];
         let encode = |(part, prefixes): (usize, &mut [[u64; 2]])| {
-            let own = |column: &pl::Series| orderable(&column.slice((part * PART_ROWS) as i64, prefixes.len()).rechunk());
-            let columns = columns.iter().map(|column| own(column).map(pl::Column::from)).collect::<Outcome<Vec<_>>>()?;
+            let own =
+                |column: &pl::Series| orderable(&column.slice((part * PART_ROWS) as i64, prefixes.len()).rechunk());
+            let columns =
+                columns.iter().map(|column| own(column).map(pl::Column::from)).collect::<Outcome<Vec<_>>>()?;
             let encoded = _get_rows_encoded_ca(UNNAMED, &columns, descending, nulls_last, false)?;
             let (encoded, mut is_long) = (encoded.downcast_as_array(), false);
             for (prefix, bytes) in prefixes.iter_mut().zip(encoded.values_iter()) {
@@ -67,7 +70,10 @@ impl SortKeys {
 
     /// The bytes after the prefix.
     fn rest(&self, row: usize) -> &[u8] {
-        self.long[row / PART_ROWS].as_ref().and_then(|part| part.value(row % PART_ROWS).get(PREFIX_BYTES..)).unwrap_or(&[])
+        self.long[row / PART_ROWS]
+            .as_ref()
+            .and_then(|part| part.value(row % PART_ROWS).get(PREFIX_BYTES..))
+            .unwrap_or(&[])
     }
 
     /// All rows in order. Equal ones keep theirs.
@@ -81,10 +87,18 @@ impl SortKeys {
     pub fn sort(&self, rows: &mut [IdxSize]) {
         fn by<K: Ord + Send>(rows: &mut [IdxSize], key: impl Fn(usize) -> K) {
             let mut pairs: Vec<(K, IdxSize)> = rows.iter().map(|&row| (key(row as usize), row)).collect();
-            if pairs.len() > PART_ROWS { RAYON.install(|| pairs.par_sort_unstable()) } else { pairs.sort_unstable() }
+            if pairs.len() > PART_ROWS {
+                RAYON.install(|| pairs.par_sort_unstable())
+            } else {
+                pairs.sort_unstable()
+            }
             rows.iter_mut().zip(pairs).for_each(|(row, (_, sorted))| *row = sorted);
         }
         let prefix = |row: usize| (self.prefixes[row][0], self.prefixes[row][1]);
-        if self.long.iter().all(Option::is_none) { by(rows, prefix) } else { by(rows, |row| (prefix(row), self.rest(row))) }
+        if self.long.iter().all(Option::is_none) {
+            by(rows, prefix)
+        } else {
+            by(rows, |row| (prefix(row), self.rest(row)))
+        }
     }
 }

@@ -32,8 +32,10 @@ pub fn nearest(
     let side = |op: Operator| {
         let sorted = vec![Inequality { build: right.clone(), op, probe: left.clone() }];
         let spans = matcher.candidates(probe, &Operands { sorted, ..operands.clone() })?.spans;
-        let end = |mut span: std::ops::Range<IdxSize>| if op == Operator::LtEq { span.next_back() } else { span.next() };
-        let rows: Vec<IdxSize> = spans.into_iter().map(|span| end(span).map_or(NONE, |at| matcher.row_at(at as usize))).collect();
+        let end =
+            |mut span: std::ops::Range<IdxSize>| if op == Operator::LtEq { span.next_back() } else { span.next() };
+        let rows: Vec<IdxSize> =
+            spans.into_iter().map(|span| end(span).map_or(NONE, |at| matcher.row_at(at as usize))).collect();
         let is_measured = tolerance.is_some() || direction == Direction::Nearest;
         let gaps = match is_measured {
             true => {
@@ -42,9 +44,15 @@ pub fn nearest(
             }
             false => vec![0; rows.len()],
         };
-        Outcome::Ok(rows.into_iter().zip(gaps).map(|(row, gap)| (row != NONE && gap <= limit).then_some((gap, row))).collect::<Vec<_>>())
+        Outcome::Ok(
+            rows.into_iter()
+                .zip(gaps)
+                .map(|(row, gap)| (row != NONE && gap <= limit).then_some((gap, row)))
+                .collect::<Vec<_>>(),
+        )
     };
-    let nearer = |(before, after): (Option<(u128, IdxSize)>, _)| before.into_iter().chain(after).min_by_key(|(gap, _)| *gap);
+    let nearer =
+        |(before, after): (Option<(u128, IdxSize)>, _)| before.into_iter().chain(after).min_by_key(|(gap, _)| *gap);
     let found = match direction {
         Direction::Backward => side(Operator::LtEq)?,
         Direction::Forward => side(Operator::GtEq)?,
@@ -57,7 +65,8 @@ pub fn nearest(
 fn distances(a: &pl::Series, b: &pl::Series) -> Outcome<Vec<u128>> {
     let (a, b) = (a.rechunk(), b.rechunk());
     let places = [as_integers(&a)?, as_integers(&b)?];
-    let exact = cells::values::<i128>(&places[0]).iter().zip(cells::values::<i128>(&places[1])).map(|(a, b)| a.abs_diff(*b));
+    let exact =
+        cells::values::<i128>(&places[0]).iter().zip(cells::values::<i128>(&places[1])).map(|(a, b)| a.abs_diff(*b));
     if !a.dtype().is_float() {
         return Ok(exact.collect());
     }

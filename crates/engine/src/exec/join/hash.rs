@@ -25,7 +25,11 @@ pub fn join(probe: Rows, build: Batch, join: &Join, needed: &BTreeSet<ColumnId>,
         let mut lazy = lazy.then(|frame| frame.with_columns(exprs));
         lazy.columns.retain(|id| read.contains(id));
         let payload = lazy.columns.clone();
-        Ok::<_, pipeframe_plan::Error>((lazy.adding(ids.iter().copied()), payload, ids.into_iter().map(column).collect::<Vec<_>>()))
+        Ok::<_, pipeframe_plan::Error>((
+            lazy.adding(ids.iter().copied()),
+            payload,
+            ids.into_iter().map(column).collect::<Vec<_>>(),
+        ))
     };
     let is_large = build.rows > 4_000_000;
     let (left, mut columns, left_keys) = keyed(probe, join.keys.iter().map(|key| &key.left).collect())?;

@@ -56,15 +56,24 @@ struct Pairs {
 }
 
 impl IndexJoin {
-    pub fn new(build: Batch, join: Join, search: &Search, needed: &BTreeSet<ColumnId>, host: &SharedHost) -> Outcome<Self> {
-        let mut operands = Operands { keys: search.keys.clone(), sorted: search.sorted.clone(), second: search.second.clone() };
+    pub fn new(
+        build: Batch,
+        join: Join,
+        search: &Search,
+        needed: &BTreeSet<ColumnId>,
+        host: &SharedHost,
+    ) -> Outcome<Self> {
+        let mut operands =
+            Operands { keys: search.keys.clone(), sorted: search.sorted.clone(), second: search.second.clone() };
         let (mut of_probe, mut of_build) = (Vec::new(), Vec::new());
         let keys = operands.keys.iter_mut().map(|key| (&mut key.left, &mut key.right));
         let bounds = operands.sorted.iter_mut().chain(&mut operands.second).map(|it| (&mut it.probe, &mut it.build));
         for (probe, build) in keys.chain(bounds) {
             (*probe, *build) = (as_column(&mut of_probe, probe.clone()), as_column(&mut of_build, build.clone()));
         }
-        let compiled = |columns: Vec<(ColumnId, Typed)>| Vec::from_iter(columns.iter().map(|(id, value)| (*id, Program::new(value))));
+        let compiled = |columns: Vec<(ColumnId, Typed)>| {
+            Vec::from_iter(columns.iter().map(|(id, value)| (*id, Program::new(value))))
+        };
         let mut build = build.rechunked();
         let suspects = add_operands(&mut build, &compiled(of_build), host)?;
         let condition = |terms: &[Typed]| (!terms.is_empty()).then(|| Program::new(&predicate(terms)));
@@ -165,7 +174,8 @@ impl IndexJoin {
 
     /// The build rows that are not `matched`, beside nulls for the columns of `probe`.
     pub fn unmatched(&self, probe: &Batch, matched: &[AtomicBool]) -> Outcome<Batch> {
-        let rows: Vec<IdxSize> = (0..).zip(matched).filter(|(_, it)| !it.load(Ordering::Relaxed)).map(|(row, _)| row).collect();
+        let rows: Vec<IdxSize> =
+            (0..).zip(matched).filter(|(_, it)| !it.load(Ordering::Relaxed)).map(|(row, _)| row).collect();
         self.joined(probe.slice(0, 0).only(|id| self.needed.contains(id)).take(&vec![NONE; rows.len()])?, &rows)
     }
 
@@ -199,14 +209,16 @@ impl IndexJoin {
         both.columns.extend(side(&self.build, &pairs.build)?.columns);
         // The place of a pair among those that were tried would tell the user nothing.
         let holds = condition.run(&both, &*self.host).map_err(|fault| fault.with_row(|_| None))?;
-        let (probe, build) = truths(&holds.rechunk(), both.rows).true_idx_iter().map(|at| (pairs.probe[at], pairs.build[at])).unzip();
+        let (probe, build) =
+            truths(&holds.rechunk(), both.rows).true_idx_iter().map(|at| (pairs.probe[at], pairs.build[at])).unzip();
         Ok(Pairs { probe, build })
     }
 
     /// `rows`, with `NONE` where the one candidate of a probe row does not meet the residual terms.
     fn tried(&self, probe: &Batch, mut rows: Vec<IdxSize>) -> Outcome<Vec<IdxSize>> {
         if self.residual.is_some() {
-            let (own, build) = (0..).zip(&rows).filter(|(_, other)| **other != NONE).map(|(row, other)| (row, *other)).unzip();
+            let (own, build) =
+                (0..).zip(&rows).filter(|(_, other)| **other != NONE).map(|(row, other)| (row, *other)).unzip();
             let met = self.meeting(probe, Pairs { probe: own, build }, &self.residual)?;
             rows.fill(NONE);
             met.probe.iter().zip(met.build).for_each(|(&row, other)| rows[row as usize] = other);
@@ -248,7 +260,8 @@ impl IndexJoin {
 impl Pairs {
     /// By probe row, and then by build row.
     fn sort(&mut self) {
-        let mut packed: Vec<u64> = self.probe.iter().zip(&self.build).map(|(&a, &b)| u64::from(a) << 32 | u64::from(b)).collect();
+        let mut packed: Vec<u64> =
+            self.probe.iter().zip(&self.build).map(|(&a, &b)| u64::from(a) << 32 | u64::from(b)).collect();
         packed.sort();
         (self.probe, self.build) = packed.into_iter().map(|pair| ((pair >> 32) as IdxSize, pair as IdxSize)).unzip();
     }

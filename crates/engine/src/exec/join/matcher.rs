@@ -86,7 +86,8 @@ impl Matcher {
             Outcome::Ok((ranking, MaxTree::new(order.iter().map(|&row| number(ranks[row as usize])))))
         });
         let second = second.transpose()?;
-        let usable: Option<Vec<IdxSize>> = usable.map(|usable| usable.true_idx_iter().map(|row| row as IdxSize).collect());
+        let usable: Option<Vec<IdxSize>> =
+            usable.map(|usable| usable.true_idx_iter().map(|row| row as IdxSize).collect());
         let rows = match (order, usable) {
             (Some(order), Some(usable)) => Some(order.into_iter().map(|row| usable[row as usize]).collect()),
             (order, usable) => order.or(usable),
@@ -128,7 +129,8 @@ impl Matcher {
             None => group..group + 1,
         };
         let mut spans: Vec<Range<IdxSize>> = self.groups(probe, operands)?.into_iter().map(span).collect();
-        let values: Vec<_> = operands.sorted.iter().chain(&operands.second).map(|it| probe.computed(&it.probe)).collect();
+        let values: Vec<_> =
+            operands.sorted.iter().chain(&operands.second).map(|it| probe.computed(&it.probe)).collect();
         if let Some(valid) = cells::validity(&values, probe.rows) {
             spans.iter_mut().zip(&valid).filter(|(_, is_valid)| !is_valid).for_each(|(span, _)| *span = 0..0);
         }

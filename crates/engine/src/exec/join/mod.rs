@@ -34,7 +34,8 @@ impl Execution<'_> {
             Ok(build) => build,
             Err(error) => {
                 let first = |rows: Rows| limit(rows.only(|_| false), 0, 1).hold(host);
-                let is_needless = !join.kind.keeps_right() && self.run(&node.inputs[0]).and_then(first).is_ok_and(|it| it.rows == 0);
+                let is_needless =
+                    !join.kind.keeps_right() && self.run(&node.inputs[0]).and_then(first).is_ok_and(|it| it.rows == 0);
                 return if is_needless { Ok(Rows::Held(self.no_rows(node))) } else { Err(error) };
             }
         };
@@ -73,7 +74,8 @@ impl Execution<'_> {
         // A cached input may have a column under an id that the join gives to one of the right side.
         let imported = join.imported();
         let rows = self.run(&node.inputs[0])?.only(|id| !imported.contains(id));
-        let as_of: Option<&mut Typed> = if let JoinKind::Asof { left, .. } = &mut join.kind { Some(left) } else { None };
+        let as_of: Option<&mut Typed> =
+            if let JoinKind::Asof { left, .. } = &mut join.kind { Some(left) } else { None };
         rows.computing(join.keys.iter_mut().map(|key| &mut key.left).chain(as_of), self.host)
     }
 

@@ -58,11 +58,14 @@ struct Pieces {
 
 impl Pieces {
     fn new(probe: Batch, index: Arc<IndexJoin>, join: Join) -> Outcome<Self> {
-        let sample: Vec<IdxSize> = (0..probe.rows as IdxSize).step_by(probe.rows.div_ceil(SAMPLE_ROWS).max(1)).collect();
+        let sample: Vec<IdxSize> =
+            (0..probe.rows as IdxSize).step_by(probe.rows.div_ceil(SAMPLE_ROWS).max(1)).collect();
         let each = if index.has_few_matches() { 1.0 } else { index.pairs_per_row(probe.take(&sample)?, &join)? };
         let rows_each = ((MORSEL_PAIRS / each) as usize).max(probe.rows.div_ceil(Morsels::MOST - 1)).max(1);
         let count = probe.rows.div_ceil(rows_each);
-        let flags = |count: usize| (0..if join.kind.keeps_right() { count } else { 0 }).map(|_| AtomicBool::new(false)).collect();
+        let flags = |count: usize| {
+            (0..if join.kind.keeps_right() { count } else { 0 }).map(|_| AtomicBool::new(false)).collect()
+        };
         let (matched, done) = (flags(index.build.rows), flags(count));
         Ok(Self { pairs: each * probe.rows as f64, probe, index, rows_each, count, matched, done, join })
     }
@@ -76,7 +79,8 @@ impl Pieces {
             }
             return self.index.unmatched(&self.probe, &self.matched);
         }
-        let rows = self.index.apply(self.probe.slice(piece * self.rows_each, self.rows_each), &self.join, &self.matched)?;
+        let rows =
+            self.index.apply(self.probe.slice(piece * self.rows_each, self.rows_each), &self.join, &self.matched)?;
         self.done.get(piece).inspect(|done| done.store(true, Ordering::Release));
         Ok(rows)
     }

@@ -32,7 +32,8 @@ impl Ranking {
     /// For each of `probes`, the rank at which `build op probe` changes: the first for which it holds if it is a lower
     /// bound, and the first for which it does not if it is an upper one.
     pub fn thresholds(&self, op: Operator, probes: &pl::Series) -> Outcome<Vec<IdxSize>> {
-        let side = if matches!(op, Operator::Gt | Operator::LtEq) { SearchSortedSide::Right } else { SearchSortedSide::Left };
+        let side =
+            if matches!(op, Operator::Gt | Operator::LtEq) { SearchSortedSide::Right } else { SearchSortedSide::Left };
         Ok(pl::search_sorted(&self.sorted, &searchable(probes)?, side, false)?.into_no_null_iter().collect())
     }
 }

@@ -64,7 +64,8 @@ impl RowSets for Framed<'_> {
         let (counts, mut rows, mut offsets) = (among(counted), Vec::new(), vec![0]);
         let members = |frame: Range<usize>| {
             let mut seen = std::collections::HashSet::new();
-            let is_new = move |&position: &usize| self.distinct.as_ref().is_none_or(|it| seen.insert(it.codes[position]));
+            let is_new =
+                move |&position: &usize| self.distinct.as_ref().is_none_or(|it| seen.insert(it.codes[position]));
             frame.filter(|&position| counts(position)).filter(is_new)
         };
         for frame in self.frames.iter() {

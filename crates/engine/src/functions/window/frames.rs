@@ -7,9 +7,9 @@ use pipeframe_plan::logical::plan::Bound;
 use polars::prelude as pl;
 
 use super::partitions::Partitions;
-use crate::fault::Outcome;
 use crate::columns::cells::Numbers;
 use crate::columns::keys::as_integers;
+use crate::fault::Outcome;
 
 pub struct WindowFrames {
     starts: Vec<pl::IdxSize>,

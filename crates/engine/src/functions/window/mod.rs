@@ -1,9 +1,9 @@
 //! Window functions. The rows are laid out by partition and order, each function runs over those positions in
 //! O(n log n) or better, and the results go back to their rows.
 
+mod aggregates;
 mod frames;
 mod partitions;
-mod aggregates;
 mod sliding;
 
 use pipeframe_plan::Error;
@@ -13,12 +13,12 @@ use polars::prelude as pl;
 use polars_arrow::bitmap::Bitmap;
 
 use self::partitions::Partitions;
-use crate::fault::Outcome;
-use crate::columns::cells::{self, Numbers, gather, numbers, try_build};
-use crate::functions::compare::choose;
-use crate::columns::keys::NONE;
-use crate::host::{Host, check_cancelled};
 use crate::columns::Batch;
+use crate::columns::cells::{self, Numbers, gather, numbers, try_build};
+use crate::columns::keys::NONE;
+use crate::fault::Outcome;
+use crate::functions::compare::choose;
+use crate::host::{Host, check_cancelled};
 
 /// The expressions of a window step that `compute` needs as columns. A shift's literals are read as they are.
 pub fn operands<'a>(

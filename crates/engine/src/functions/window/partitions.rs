@@ -9,11 +9,11 @@ use polars::prelude::{self as pl};
 use polars_core::runtime::RAYON;
 use rayon::prelude::*;
 
-use crate::fault::Outcome;
-use crate::columns::cells::UNNAMED;
-use crate::columns::keys::{Groups, SortKeys};
-use crate::columns::convert::column_of;
 use crate::columns::Batch;
+use crate::columns::cells::UNNAMED;
+use crate::columns::convert::column_of;
+use crate::columns::keys::{Groups, SortKeys};
+use crate::fault::Outcome;
 
 pub struct Partitions<'a> {
     batch: &'a Batch,
@@ -128,4 +128,3 @@ impl<'a> Partitions<'a> {
         values
     }
 }
-

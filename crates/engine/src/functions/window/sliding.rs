@@ -6,9 +6,9 @@ use std::ops::Range;
 use polars::prelude as pl;
 
 use super::frames::WindowFrames;
+use crate::columns::cells::{self, build};
 use crate::columns::keys::SortKeys;
 use crate::fault::Outcome;
-use crate::columns::cells::{self, build};
 
 /// A number for each position, equal for equal values and in their order.
 pub struct Distinct {

@@ -11,11 +11,11 @@ use polars_arrow::array::Array;
 use polars_arrow::datatypes::{ArrowSchema, Field};
 
 use super::import::{imported, imported_type};
+use crate::fault::wrapped;
+use crate::fault::{Fault, Outcome};
+use crate::functions::cast::cast;
 use crate::io::parts::Request;
 use crate::io::selection::Selection;
-use crate::functions::cast::cast;
-use crate::fault::{Fault, Outcome};
-use crate::fault::wrapped;
 
 /// The key in a file's metadata for the types that Arrow cannot tell apart, such as BigInt and Int64.
 pub const TYPES_KEY: &str = "pipeframe:types";

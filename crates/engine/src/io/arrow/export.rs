@@ -8,10 +8,10 @@ use polars_arrow::datatypes::{ArrowDataType as Arrow, ArrowSchema, Field, TimeUn
 use polars_arrow::offset::OffsetsBuffer;
 use polars_compute::cast::utf8view_to_utf8;
 
-use crate::fault::Outcome;
 use crate::columns::cells;
-use crate::columns::nested::{self, Lists};
 use crate::columns::convert::physical_type;
+use crate::columns::nested::{self, Lists};
+use crate::fault::Outcome;
 
 /// How texts and lists are laid out.
 #[derive(Clone, Copy, PartialEq)]

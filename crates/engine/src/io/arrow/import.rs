@@ -10,10 +10,10 @@ use polars_arrow::array::{
 use polars_arrow::datatypes::{ArrowDataType as Arrow, Field, TimeUnit};
 use polars_arrow::match_integer_type;
 
-use crate::fault::Outcome;
 use crate::columns::cells::{self, Numbers, UNNAMED};
-use crate::columns::nested::{self, Lists, offsets_of};
 use crate::columns::convert::physical_type;
+use crate::columns::nested::{self, Lists, offsets_of};
+use crate::fault::Outcome;
 
 pub fn imported_type(arrow: &Arrow, depth: usize) -> Result<DataType> {
     limits::within(depth, limits::TYPE_DEPTH, "levels of lists and structs")?;

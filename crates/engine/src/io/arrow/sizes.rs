@@ -6,8 +6,8 @@ use arrow_format::ipc::{Block, CompressionType, MessageHeaderRef, MessageRef};
 use polars::prelude::{self as pl, polars_ensure};
 use polars_buffer::Buffer;
 
-use crate::io::input::Opened;
 use crate::fault::into_polars;
+use crate::io::input::Opened;
 
 pub fn check_blocks<'a>(opened: &Opened, blocks: impl IntoIterator<Item = &'a Block>) -> pl::PolarsResult<()> {
     for block in blocks {

@@ -11,10 +11,10 @@ use polars_arrow::record_batch::RecordBatch;
 
 use super::export::{Layout, exported, exported_schema};
 use super::import::imported;
-use crate::columns::cells::{UNNAMED, numbers};
-use crate::fault::{Fault, Outcome};
-use crate::columns::convert::physical_type;
 use crate::columns::Table;
+use crate::columns::cells::{UNNAMED, numbers};
+use crate::columns::convert::physical_type;
+use crate::fault::{Fault, Outcome};
 
 const BATCH_ROWS: usize = 16 << 10;
 

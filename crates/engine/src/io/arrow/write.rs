@@ -9,10 +9,10 @@ use polars_arrow::record_batch::RecordBatch;
 
 use super::columns::{TYPES_KEY, stored_types};
 use super::export::{Layout, exported, exported_schema};
+use crate::fault::from_polars;
+use crate::fault::{Fault, Outcome};
 use crate::io::output::{Output, compression};
 use crate::io::row_stream::RowStream;
-use crate::fault::{Fault, Outcome};
-use crate::fault::from_polars;
 
 const BATCH_ROWS: usize = 128 << 10;
 

@@ -2,8 +2,8 @@
 
 use std::borrow::Cow;
 
-use pipeframe_plan::types::scalar::Scalar;
 use pipeframe_plan::types::DataType;
+use pipeframe_plan::types::scalar::Scalar;
 use polars::prelude::{self as pl, IntoSeries};
 use polars_arrow::array::{Utf8ViewArray, View};
 use polars_arrow::bitmap::BitmapBuilder;
@@ -12,11 +12,11 @@ use polars_arrow::datatypes::ArrowDataType;
 use super::forms::{Form, Numerals, boolean, found_float, is_null_word};
 use super::options::Options;
 use super::records::{Cell, Span, unescaped};
-use crate::io::json;
-use crate::io::text::{iso_date, iso_instant, safe_integer};
-use crate::fault::Outcome;
 use crate::columns::cells::{UNNAMED, build, build_booleans};
 use crate::columns::convert::column_of;
+use crate::fault::Outcome;
+use crate::io::json;
+use crate::io::text::{iso_date, iso_instant, safe_integer};
 
 pub struct Column<'a> {
     pub text: &'a str,

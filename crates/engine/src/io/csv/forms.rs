@@ -3,14 +3,14 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use pipeframe_plan::types::calendar::{self, MAX_DAYS, MICROS_PER_DAY, Zone};
 use pipeframe_plan::error::quoted;
+use pipeframe_plan::types::DataType;
+use pipeframe_plan::types::calendar::{self, MAX_DAYS, MICROS_PER_DAY, Zone};
 use pipeframe_plan::types::scalar::Scalar;
 use pipeframe_plan::types::strftime::{Format, Reader};
-use pipeframe_plan::types::DataType;
+use pipeframe_plan::types::text;
 use pipeframe_plan::types::value::Float;
 use pipeframe_plan::{Error, Result};
-use pipeframe_plan::types::text;
 
 use crate::io::text::{exact, float, is_lossless_float, safe_integer};
 

@@ -7,8 +7,8 @@ use pipeframe_plan::types::{DataType, Name};
 use pipeframe_plan::{Error, Result};
 
 use super::ENCODING_HINT;
-use super::candidates::kind_of;
 use super::ambiguities::{self, Doubt};
+use super::candidates::kind_of;
 use super::header::{Line, are_units, fitness, is_header, lines_above, width_of};
 use super::options::{self, Options};
 use super::records::{Cell, Records, unescaped};

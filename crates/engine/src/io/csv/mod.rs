@@ -3,9 +3,9 @@
 //! Polars' reader fills a short row with nulls, drops leading zeros and cannot tell a line, so the cells are found and
 //! parsed here. `layout` finds the table in a file, `survey` the form of each column, and `rows` reads them.
 
+mod ambiguities;
 mod candidates;
 mod columns;
-mod ambiguities;
 mod forms;
 mod header;
 mod layout;

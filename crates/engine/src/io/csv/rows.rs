@@ -17,11 +17,11 @@ use super::layout::Layout;
 use super::options::Options;
 use super::records::{Cell, Flaw, Records, Span};
 use super::summaries::label_of_totals;
-use crate::io::parts::Decoded;
-use crate::io::text::Piece;
 use crate::columns::cells;
 use crate::fault::Fault;
 use crate::fault::from_polars;
+use crate::io::parts::Decoded;
+use crate::io::text::Piece;
 
 pub struct Grid<'a> {
     piece: &'a Piece,

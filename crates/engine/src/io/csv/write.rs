@@ -9,13 +9,13 @@ use super::candidates::kind_of;
 use super::layout::SEPARATORS;
 use super::options::separator;
 use super::records::is_formula;
+use crate::columns::Table;
+use crate::columns::cells::{Texts, build_texts};
+use crate::fault::Outcome;
 use crate::io::json::json_writer;
 use crate::io::output::Output;
 use crate::io::row_stream::RowStream;
 use crate::io::text::{CellWriter, plain_writer, write_lines};
-use crate::fault::Outcome;
-use crate::columns::cells::{Texts, build_texts};
-use crate::columns::Table;
 
 #[derive(Clone, Copy)]
 struct Style {

@@ -4,19 +4,19 @@ use std::collections::HashMap;
 
 use pipeframe_plan::error::{quoted, shortened};
 use pipeframe_plan::types::scalar::Scalar;
-use pipeframe_plan::types::{DataType, Name};
-use pipeframe_plan::types::value::Float;
-use pipeframe_plan::{Error, limits};
 use pipeframe_plan::types::text;
+use pipeframe_plan::types::value::Float;
+use pipeframe_plan::types::{DataType, Name};
+use pipeframe_plan::{Error, limits};
 use polars::prelude as pl;
 use polars_arrow::array::MutableBinaryViewArray;
 
 use super::tape::{Id, Kind, Tape};
-use crate::io::text::{exact, float, is_lossless_float, iso_instant, safe_integer};
-use crate::columns::nested::{self, Lists};
 use crate::columns::cells;
-use crate::fault::Fault;
 use crate::columns::convert::{column_of, scalar_at};
+use crate::columns::nested::{self, Lists};
+use crate::fault::Fault;
+use crate::io::text::{exact, float, is_lossless_float, iso_instant, safe_integer};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Strictness {

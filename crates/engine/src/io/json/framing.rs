@@ -1,8 +1,8 @@
 //! Finding the records of a JSON file. The text, and not the reader's name, tells whether they are in an array.
 
 use pipeframe_plan::error::{quoted, shortened};
-use pipeframe_plan::protocol::files::Format;
 use pipeframe_plan::limits::TYPE_DEPTH;
+use pipeframe_plan::protocol::files::Format;
 use pipeframe_plan::{Error, Result};
 
 use super::columns::Misfit;

@@ -5,13 +5,13 @@ use pipeframe_plan::types::{DataType, Name};
 use pipeframe_plan::{Result, append};
 use polars::prelude as pl;
 
+use crate::columns::Table;
+use crate::columns::cells::Texts;
+use crate::columns::nested::Lists;
+use crate::fault::Outcome;
 use crate::io::output::Output;
 use crate::io::row_stream::RowStream;
 use crate::io::text::{CellWriter, plain_writer, write_lines};
-use crate::fault::Outcome;
-use crate::columns::cells::Texts;
-use crate::columns::nested::Lists;
-use crate::columns::Table;
 
 pub fn write(source: &RowStream, writing: &Writing, output: &mut Output) -> Result<()> {
     let lines = |table: &Table| {

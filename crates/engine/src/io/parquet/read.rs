@@ -17,13 +17,13 @@ use polars_parquet::write::CompressedPage;
 use rayon::prelude::*;
 
 use super::statistics::{is_full, may_match, of_file};
+use crate::columns::cells::numbers;
+use crate::columns::convert::physical_type;
+use crate::fault::into_polars;
 use crate::io::arrow::{Columns, Found, TYPES_KEY, guarded};
 use crate::io::input::{Input, Opened};
 use crate::io::parts::{Decoded, Part, Parts, Reader, Request};
 use crate::io::selection::Selection;
-use crate::columns::cells::numbers;
-use crate::fault::into_polars;
-use crate::columns::convert::physical_type;
 
 const FORMAT: &str = "Parquet";
 
@@ -37,7 +37,8 @@ impl Parquet {
     pub fn open(input: &Input, selection: &Selection) -> Result<Self> {
         let file = File::open(input)?;
         let stored = file.metadata.key_value_metadata().iter().flatten().find(|pair| pair.key == TYPES_KEY);
-        let columns = Columns::new(&file.fields, stored.and_then(|pair| pair.value.as_deref()), selection, &input.name)?;
+        let columns =
+            Columns::new(&file.fields, stored.and_then(|pair| pair.value.as_deref()), selection, &input.name)?;
         Ok(Self { columns, first: (input.name.clone(), file.metadata, file.fields) })
     }
 }

@@ -7,17 +7,17 @@ use std::cmp::Ordering;
 
 use pipeframe_plan::logical::source::{ColumnStatistics, may_hold};
 use pipeframe_plan::logical::typed::ColumnId;
-use pipeframe_plan::types::scalar::Scalar;
 use pipeframe_plan::types::DataType;
+use pipeframe_plan::types::scalar::Scalar;
 use polars::prelude::{self as pl, ChunkAgg};
 use polars_arrow::array::Array;
 use polars_parquet::read::statistics::{Statistics, deserialize};
 use polars_parquet::read::{FileMetadata, PhysicalType, RowGroupMetadata};
 use polars_parquet::write::StatisticsOptions;
 
+use crate::columns::convert::scalar_at;
 use crate::io::arrow::{Found, TYPES_KEY};
 use crate::io::parts::Request;
-use crate::columns::convert::scalar_at;
 
 /// From this many digits on, a Decimal is stored as bytes.
 const WIDE_DIGITS: u8 = 19;
@@ -62,7 +62,8 @@ pub fn is_full(group: &RowGroupMetadata, file: &FileMetadata, column: &Found) ->
 
 /// The statistics of all groups together.
 pub fn of_file(file: &FileMetadata, column: &Found) -> ColumnStatistics {
-    let groups: Vec<_> = file.row_groups.iter().map(|group| recorded(group, file, column).unwrap_or_default()).collect();
+    let groups: Vec<_> =
+        file.row_groups.iter().map(|group| recorded(group, file, column).unwrap_or_default()).collect();
     let ranges: Option<Vec<_>> = groups.iter().map(|group| group.range.clone()).collect();
     let widened = |[least, greatest]: [Scalar; 2], [low, high]: [Scalar; 2]| {
         let is_less = |a: &Scalar, b: &Scalar| a.compare(b).is_some_and(Ordering::is_lt);

@@ -15,11 +15,11 @@ use polars_parquet::write::{
 use rayon::prelude::*;
 
 use super::statistics::recordable;
+use crate::fault::from_polars;
+use crate::fault::{Fault, Outcome};
 use crate::io::arrow::{Layout, TYPES_KEY, exported, exported_schema, stored_types};
 use crate::io::output::{Output, compression};
 use crate::io::row_stream::RowStream;
-use crate::fault::{Fault, Outcome};
-use crate::fault::from_polars;
 
 const GROUP_ROWS: usize = 256 << 10;
 

@@ -1,9 +1,9 @@
 //! Values from the text of a file. Nothing is rounded but the digits of a float.
 
+use pipeframe_plan::types::DataType;
 use pipeframe_plan::types::calendar::{days_from_civil, days_in_month};
 use pipeframe_plan::types::scalar::Scalar;
 use pipeframe_plan::types::text;
-use pipeframe_plan::types::DataType;
 
 /// Digits without a leading zero, after an optional minus, that a JS number holds exactly.
 #[inline]

@@ -5,17 +5,17 @@ use std::path::Path;
 
 use pipeframe_plan::protocol::files::Writing;
 use pipeframe_plan::types::DataType;
-use pipeframe_plan::{Error, Result};
 use pipeframe_plan::types::text;
+use pipeframe_plan::{Error, Result};
 use polars::prelude as pl;
 use polars_core::runtime::RAYON;
 use rayon::prelude::*;
 
-use crate::io::output::Output;
-use crate::io::row_stream::RowStream;
+use crate::columns::Table;
 use crate::columns::cells::{Blobs, Flags, Numbers, Texts};
 use crate::fault::{Fault, Outcome};
-use crate::columns::Table;
+use crate::io::output::Output;
+use crate::io::row_stream::RowStream;
 
 /// Writes `start`, and then what `lines` makes of the rows, whose columns are in one chunk. Each line ends with
 /// `\n`, but the last loses that if `is_left_open` says so. A path that ends in `.gz` or `.zst` is compressed.

@@ -1,14 +1,14 @@
 //! Bringing operands to one type. Columns decide it; a literal beside them takes their type where it can.
 
-use crate::functions::Operator;
 use crate::error::quoted;
+use crate::functions::Operator;
 use crate::limits::deep;
-use crate::types::scalar::Scalar;
 use crate::logical::typed::{CastMode, Op, Typed};
-use crate::types::{DataType, digit_count};
-use crate::types::value::Float;
-use crate::{Error, ErrorCode, Result};
 use crate::types::decimal;
+use crate::types::scalar::Scalar;
+use crate::types::value::Float;
+use crate::types::{DataType, digit_count};
+use crate::{Error, ErrorCode, Result};
 
 /// Converts values that may each become the result to the type that they meet in.
 pub fn unify(args: Vec<Typed>) -> Result<Vec<Typed>> {

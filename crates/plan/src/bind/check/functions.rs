@@ -3,15 +3,15 @@
 use super::coerce::{comparable_pair, time_literal, unify};
 use super::nested;
 use super::operators::{add_span, binary, number_pair, of_numbers, widened};
-use crate::types::calendar::{self, Part, Period, Span, Unit};
-use crate::functions::{Accepts, Function, Operator, Returns, Signature};
 use crate::error::quoted;
+use crate::functions::pattern;
+use crate::functions::{Accepts, Function, Operator, Returns, Signature};
+use crate::logical::typed::{Op, Typed};
+use crate::types::calendar::{self, Part, Period, Span, Unit};
 use crate::types::scalar::Scalar;
 use crate::types::strftime::{Format, Reader};
-use crate::logical::typed::{Op, Typed};
 use crate::types::{DataType, MAX_PRECISION, distinct_names};
 use crate::{Error, Result};
-use crate::functions::pattern;
 
 pub fn call(function: Function, args: Vec<Typed>) -> Result<Typed> {
     let signature = function.signature();

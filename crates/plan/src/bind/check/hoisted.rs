@@ -3,8 +3,8 @@
 use std::collections::HashMap;
 
 use crate::Result;
-use crate::logical::plan::{Definitions, Join, JoinKind, Plan, Reduction, SortKey, Step, WindowCall, as_column};
 use crate::bind::decorrelate;
+use crate::logical::plan::{Definitions, Join, JoinKind, Plan, Reduction, SortKey, Step, WindowCall, as_column};
 use crate::logical::typed::{ColumnId, Typed};
 
 #[derive(Default)]

@@ -1,9 +1,9 @@
 //! The types of comparisons and arithmetic.
 
 use super::coerce::{beside, comparable, mismatch, unify};
-use crate::types::calendar::Span;
 use crate::functions::{Function, Operator};
 use crate::logical::typed::{CastMode, Op, Typed};
+use crate::types::calendar::Span;
 use crate::types::{DataType, MAX_PRECISION};
 use crate::{Error, Result};
 

@@ -2,14 +2,14 @@
 
 use super::coerce::comparable_pair;
 use super::{Checker, Place};
-use crate::functions::Operator;
 use crate::ast::expr::{Expr, FrameId};
-use crate::bind::frame::Frame;
-use crate::logical::plan::{Join, JoinKey, JoinKind, Plan, Reducer, Reduction, Step};
+use crate::ast::verb::Keep;
 use crate::bind::decorrelate::outer_columns;
+use crate::bind::frame::Frame;
+use crate::functions::Operator;
+use crate::logical::plan::{Join, JoinKey, JoinKind, Plan, Reducer, Reduction, Step};
 use crate::logical::typed::{ColumnId, Op, Typed};
 use crate::types::DataType;
-use crate::ast::verb::Keep;
 use crate::{Error, Result};
 
 impl Checker<'_> {

@@ -2,18 +2,18 @@
 
 use std::collections::HashSet;
 
+use crate::ast::expr::{Expr, Offset};
+use crate::ast::verb::{self, How};
 use crate::bind::check::coerce::{comparable_pair, unify};
 use crate::bind::check::{Checker, shown, span};
-use crate::error::quoted;
-use crate::ast::expr::{Expr, Offset};
-use crate::bind::frame::{Context, Field, Fields, Frame, Shape};
-use crate::logical::plan::{Join, JoinKey, JoinKind, Plan, Step, WindowCall, define};
 use crate::bind::decorrelate::attach;
-use crate::types::scalar::Scalar;
+use crate::bind::frame::{Context, Field, Fields, Frame, Shape};
+use crate::error::quoted;
+use crate::logical::plan::{Join, JoinKey, JoinKind, Plan, Step, WindowCall, define};
 use crate::logical::typed::{ColumnId, Typed};
-use crate::types::{DataType, Name};
+use crate::types::scalar::Scalar;
 use crate::types::value::Float;
-use crate::ast::verb::{self, How};
+use crate::types::{DataType, Name};
 use crate::{Error, Result};
 
 pub fn join(left: &Shape, right: &Shape, options: &verb::Join, context: Context) -> Result<Shape> {

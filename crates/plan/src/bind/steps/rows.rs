@@ -1,13 +1,13 @@
 //! The verbs that choose and order rows.
 
 use super::expanded;
-use crate::bind::check::{Checker, conjuncts};
 use crate::ast::expr::Expr;
+use crate::ast::verb::Keep;
+use crate::bind::check::{Checker, conjuncts};
 use crate::bind::frame::{Context, Shape};
 use crate::logical::plan::{SortKey, Step, as_column};
 use crate::logical::typed::Typed;
 use crate::types::Name;
-use crate::ast::verb::Keep;
 use crate::{Error, Result};
 
 pub fn filter(input: &Shape, predicate: &Expr, context: Context) -> Result<Shape> {

@@ -10,7 +10,6 @@ use crate::ast::expr::{Expr, FrameId, Offset};
 use crate::ast::verb::{Direction, How, Join, JoinAsof, Keep, Verb};
 use crate::bind::frame::{Field, Frame, Frames, Node, Origin};
 use crate::bind::steps::{STATISTICS, are_aggregates, expanded, pivot_columns, statistics};
-use crate::limits::deep;
 use crate::types::value::{Float, Value};
 use crate::types::{DataType, Name};
 use crate::{Error, Result};

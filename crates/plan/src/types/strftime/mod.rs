@@ -6,8 +6,8 @@ mod tests;
 mod write;
 
 pub use self::read::{Misfit, Reader};
-use crate::types::calendar::{civil_from_days, days_from_civil, weekday};
 use crate::error::quoted;
+use crate::types::calendar::{civil_from_days, days_from_civil, weekday};
 use crate::{Error, Result};
 
 #[derive(Clone, Debug)]

@@ -1,8 +1,8 @@
 //! Reading a time by a format. Each field either decides the result or must agree with it, so none is passed over.
 
 use super::{Field, Format, Fraction, Item, MONTHS, Moment, OffsetForm, Pad, WEEKDAYS};
-use crate::types::calendar::{self, MICROS_PER_DAY, Zone, days_from_civil, days_in_month, split, weekday};
 use crate::error::quoted;
+use crate::types::calendar::{self, MICROS_PER_DAY, Zone, days_from_civil, days_in_month, split, weekday};
 use crate::types::zone::{TimeZone, offset_of_abbreviation};
 use crate::{Error, Result};
 
