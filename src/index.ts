@@ -88,6 +88,7 @@ export type { WindowOptions } from "./expr/windows";
 export type { ByteStream, Path } from "./frame/io";
 export type { JoinAsofOptions, JoinOptions } from "./frame/joins";
 export type { Outputs, Prepared, PreparedInput, RunArguments, RunOptions } from "./frame/prepare";
+export type { OperatorProfile, Profile } from "./frame/profile";
 export type { Bytes, Paths } from "./frame/readers";
 export type { BadRow, CsvOptions, FileOptions, FileSchema, JsonOptions } from "./frame/reader-options";
 export type { PivotOptions, UnpivotOptions } from "./frame/reshape";

@@ -31,7 +31,8 @@ export const columns = (frame: DataFrame<unknown>): string[] =>
   askSchema(handleOf(frame, "columns")).map(([name]) => name);
 
 /**
- * The plan that a terminal would run, as text for people to read. Its wording may change from version to version.
+ * The verbs of a frame, and below them the optimized plan that a terminal would run: its operators, their estimated rows,
+ * and the columns and filters of each scan. The text is for people to read, and may change from version to version.
  *
  * @example
  * const cheap = pipe(DataFrame.fromColumns({ price: [4, 12] }), DataFrame.filterExpr(pipe(col("price"), Expr.lt(10))));

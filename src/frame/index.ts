@@ -5,6 +5,7 @@ export { batches } from "./batches";
 export { aggExprs, describe, groupBy } from "./groups";
 export { join, joinAsof } from "./joins";
 export { prepare } from "./prepare";
+export { profile, profileSync } from "./profile";
 export { drop, rename, select, withColumns } from "./projection";
 export {
   readArrow,

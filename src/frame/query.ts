@@ -33,6 +33,17 @@ function abortSignal(value: unknown, what: string): AbortSignal {
   throw mustBe(what, "an AbortSignal", value);
 }
 
+/** The task of a terminal that takes a frame and the usual options. */
+export function taskOf(caller: string, frame: unknown, options: unknown, jobOf: (frame: FrameId) => Job): Task {
+  const { id, functions, cluster } = handleOf(frame, caller);
+  return {
+    job: jobOf(id),
+    functions,
+    cluster,
+    options: queryOptions(optionsOf(options, caller, QUERY_OPTIONS), caller),
+  };
+}
+
 export async function run<Result>(task: Task, finish: Finish<Result>): Promise<Result> {
   if (task.cluster) return task.cluster.run(task, finish);
   const query = new Query(task);

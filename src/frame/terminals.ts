@@ -23,6 +23,7 @@ import {
   run,
   runSync,
   type Task,
+  taskOf,
 } from "./query";
 import type { Columns, TypedArrays } from "./result-types";
 import { CSV_WRITING, csvWriting, type WriteCsvOptions } from "./writers";
@@ -182,16 +183,6 @@ const collectJob = (frame: FrameId): Job => ({ Collect: frame });
 const holdJob = (frame: FrameId): Job => ({ Hold: frame });
 const countJob = (frame: FrameId): Job => ({ Count: frame });
 const arrowJob = (frame: FrameId): Job => ({ Write: [frame, { format: "Arrow" }] });
-
-function taskOf(caller: string, frame: unknown, options: unknown, jobOf: (frame: FrameId) => Job): Task {
-  const { id, functions, cluster } = handleOf(frame, caller);
-  return {
-    job: jobOf(id),
-    functions,
-    cluster,
-    options: queryOptions(optionsOf(options, caller, QUERY_OPTIONS), caller),
-  };
-}
 
 function csvTask(caller: string, frame: unknown, options: unknown): Task {
   const { id, functions, cluster } = handleOf(frame, caller);
