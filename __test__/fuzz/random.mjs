@@ -17,5 +17,20 @@ export function randomOf(seed, index) {
     either: (...makers) => pick(makers)(),
     /** Up to `most` results of `make`. */
     some: (most, make) => Array.from({ length: below(most + 1) }, (_, position) => make(position)),
+    /** From one to `most` results of `make`. */
+    several: (most, make) => Array.from({ length: 1 + below(most) }, (_, position) => make(position)),
+    /** From one to `most` of the choices, none twice, in any order. */
+    subset(most, choices) {
+      const rest = [...choices];
+      return Array.from(
+        { length: Math.min(1 + below(most), rest.length) },
+        () => rest.splice(below(rest.length), 1)[0],
+      );
+    },
+    /** One choice of the pairs `[weight, choice]`. The weights are whole numbers, and `false` counts as 0. */
+    weighted(...pairs) {
+      let rest = below(pairs.reduce((total, [weight]) => total + weight, 0));
+      return pairs.find(([weight]) => (rest -= weight) < 0)[1];
+    },
   };
 }

@@ -1,4 +1,4 @@
-// Runs cases until a deadline. It notes each case's number in a file first, so that a crash or a hang can be traced.
+// Runs cases until a deadline, or up to the number `end`. It notes each case's number in a file first, so that a crash or a hang can be traced.
 
 import { openSync, writeSync } from "node:fs";
 import { inspect } from "node:util";
@@ -7,10 +7,10 @@ import { TARGETS, accepts } from "./targets.mjs";
 
 const SLOW_MILLISECONDS = 2000;
 
-const { name, seed, first, deadline, progress, counts } = JSON.parse(process.argv[2]);
+const { name, seed, first, end, deadline, progress, counts } = JSON.parse(process.argv[2]);
 const [target, file, seen] = [TARGETS[name], openSync(progress, "w"), new Set()];
 
-for (let index = first; index === first || Date.now() < deadline; index++) {
+for (let index = first; index === first || (index < end && Date.now() < deadline); index++) {
   writeSync(file, JSON.stringify({ index, counts }).padEnd(200), 0);
   const input = target.make(randomOf(seed, index));
   if (deadline === 0) console.log(inspect(input, { depth: null, maxStringLength: null }));

@@ -1,0 +1,60 @@
+// Has cases judged in another process, which is started again after a crash or a hang.
+
+import { fork } from "node:child_process";
+import { once } from "node:events";
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+
+export class Judge {
+  #worker;
+
+  /** The verdict of a case. An engine that takes longer than `milliseconds` is stopped. */
+  async verdictOf(trial, milliseconds) {
+    const { child, ended } = (this.#worker ??= await started());
+    let [engine, timer, isLate] = ["DuckDB", undefined, false];
+    const answered = new Promise((resolve) => {
+      child.removeAllListeners("message").on("message", (message) => {
+        clearTimeout(timer);
+        if (message.verdict) return resolve(message.verdict);
+        engine = message.engine;
+        timer = setTimeout(() => (isLate = child.kill("SIGKILL")), milliseconds);
+      });
+    });
+    child.send(trial);
+    const verdict = await Promise.race([answered, ended]);
+    clearTimeout(timer);
+    if (verdict.outcome && !isLate) return verdict;
+
+    await this.stop();
+    const detail = isLate
+      ? `${engine} took over ${milliseconds} ms.`
+      : `The process ended with ${verdict.ending} in ${engine}.`;
+    if (engine === "DuckDB") return { outcome: "unanswered", detail };
+    return isLate ? { outcome: "timeout", detail } : { outcome: "finding", summary: "crash", detail };
+  }
+
+  /** Ends the process, which frees its tables and files. The next case starts another. */
+  async stop() {
+    if (!this.#worker) return;
+    const { child, ended, folder } = this.#worker;
+    this.#worker = undefined;
+    child.kill("SIGKILL");
+    await ended;
+    rmSync(folder, { recursive: true, force: true });
+  }
+}
+
+async function started() {
+  const folder = mkdtempSync(join(tmpdir(), "pipeframe-differential-"));
+  // The advanced form keeps NaN, bigints and Dates, and a step that is read twice stays one object.
+  const child = fork(fileURLToPath(new URL("worker.mjs", import.meta.url)), [folder], {
+    serialization: "advanced",
+    execArgv: [],
+  });
+  const ended = once(child, "exit").then(([status, signal]) => ({ ending: signal ?? status }));
+  const { ending } = await Promise.race([once(child, "message"), ended]);
+  if (ending !== undefined) throw new Error(`The worker ended with ${ending} as it started.`);
+  return { child, ended, folder };
+}
