@@ -1,6 +1,8 @@
 // The tables of cases and the properties once more, with frames of two rows and more on the engine for large ones.
 
-process.env.PIPEFRAME_TEST_FEW_ROWS = "1";
+import { forceStreaming } from "./support/tuning.mjs";
+
+forceStreaming();
 process.env.RUNS ??= "50";
 
 // This one awaits as it loads, which no module may do once a test has been declared.

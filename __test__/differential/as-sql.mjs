@@ -4,7 +4,6 @@
 import { clause, filterOf, groupByOf, limitOf, listOf, overOf, recursionOf, sortKeyOf } from "./clauses.mjs";
 import { spell } from "./functions.mjs";
 import {
-  call,
   canFail,
   conditionsOf,
   hasSubquery,
@@ -15,7 +14,7 @@ import {
   select,
   sideOf,
 } from "./tree.mjs";
-import { sqlLiteral } from "./types.mjs";
+import { TYPES, sqlLiteral } from "./types.mjs";
 
 /** How far a SELECT has been written. While it is `OPEN`, its columns are those of its tables. */
 const [OPEN, GROUPED, SELECTED, SORTED, LIMITED] = [0, 1, 2, 3, 4];
@@ -69,8 +68,9 @@ function projected(writer, { input, outputs }, keepsInput) {
 
 const joined = (left, text, columns) => ({ ...left, tables: [`${left.tables[0]} ${text}`], columns, isJoined: true });
 
-/** A bare number would be taken for the place of a column. */
-const asKey = (value) => (value.op === "literal" && value.type === "int" ? call("toInt", "int", value) : value);
+/** As a key, a bare number is the place of a column, and any other bare literal is refused. */
+const keyOf = (value, print) =>
+  value.op === "literal" ? `CAST(${print(value)} AS ${TYPES[value.type].sql})` : print(value);
 
 const STEPS = {
   scan: (writer, step) => reading(writer, step.table.name, renamings(step)),
@@ -109,7 +109,7 @@ const STEPS = {
   group(writer, step) {
     const block = inputOf(writer, step.input);
     const print = printer(writer, block.columns);
-    const keys = step.keys.map(({ name, value }) => [name, print(asKey(value))]);
+    const keys = step.keys.map(({ name, value }) => [name, keyOf(value, print)]);
     const columns = new Map([...keys, ...step.outputs.map(({ name, value }) => [name, print(value)])]);
     return {
       ...block,
@@ -137,7 +137,7 @@ const STEPS = {
     const fits = ({ stage, distinct }) => stage === OPEN || (byName && stage <= SELECTED && !distinct?.includes("ON"));
     const block = inputOf(writer, input, fits);
     const print = printer(writer, block.stage === OPEN ? block.columns : new Map(unchanged(namesOf(input))));
-    const keys = listOf(order, (key) => sortKeyOf(key, (value) => print(asKey(value))));
+    const keys = listOf(order, (key) => sortKeyOf(key, (value) => keyOf(value, print)));
     return { ...block, stage: SORTED, tail: block.tail + clause("ORDER BY", keys) };
   },
 

@@ -30,7 +30,7 @@ export class Judge {
     await this.stop();
     const detail = isLate
       ? `${engine} took over ${milliseconds} ms.`
-      : `The process ended with ${verdict.ending} in ${engine}.`;
+      : `${engine} ended the process with ${verdict.ending}`;
     if (engine === "DuckDB") return { outcome: "unanswered", detail };
     return isLate ? { outcome: "timeout", detail } : { outcome: "finding", summary: "crash", detail };
   }
@@ -52,9 +52,15 @@ async function started() {
   const child = fork(fileURLToPath(new URL("worker.mjs", import.meta.url)), [folder], {
     serialization: "advanced",
     execArgv: [],
+    // A panic prints much, and comes again in every step of shrinking. The program in a report shows it once.
+    stdio: ["ignore", "inherit", "pipe", "ipc"],
   });
-  const ended = once(child, "exit").then(([status, signal]) => ({ ending: signal ?? status }));
+  let lastWords = "";
+  child.stderr.setEncoding("utf8").on("data", (text) => (lastWords = (lastWords + text).slice(-1000)));
+  const ended = once(child, "close").then(([status, signal]) => ({
+    ending: `${signal ?? status}\n${lastWords}`.trim(),
+  }));
   const { ending } = await Promise.race([once(child, "message"), ended]);
-  if (ending !== undefined) throw new Error(`The worker ended with ${ending} as it started.`);
+  if (ending !== undefined) throw new Error(`As it started, the worker ended with ${ending}`);
   return { child, ended, folder };
 }

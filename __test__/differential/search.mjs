@@ -10,8 +10,8 @@ import { tablesIn } from "./tree.mjs";
 const CASE_MILLISECONDS = 5000;
 const SHRINK_MILLISECONDS = 30_000;
 
-/** One fault may show in hundreds of cases, so only this many with one summary are shrunk and shown in full. */
-const MOST_SHOWN = 5;
+/** One fault may show in hundreds of cases, so only some are shrunk. A message tells faults apart; "wrong rows" does not. */
+const mostShown = (summary) => (summary.startsWith("wrong") ? 40 : 3);
 
 /** Runs `cases` cases from number `first` on, or as many as begin before `deadline`. `log` gets each report. */
 export async function search({ seed, first = 0, cases = Infinity, deadline = Infinity, log }) {
@@ -32,7 +32,7 @@ export async function search({ seed, first = 0, cases = Infinity, deadline = Inf
       log(
         `${outcome}: ${summary ?? detail ?? "no fault"}\n  npm run fuzz -- differential --seed ${seed} --case ${index}`,
       );
-      if (outcome === "finding" && shown.get(summary) <= MOST_SHOWN)
+      if (outcome === "finding" && shown.get(summary) <= mostShown(summary))
         log(`\n${await smallestReport(judge, trial, verdict)}\n`);
       else if (cases === 1) log(`\n${reportOf(trial, { summary: outcome, detail: detail ?? "" })}\n`);
     }

@@ -1,10 +1,30 @@
 // The tests whose small frames streaming.test.mjs runs again. One import declares them all before ava starts.
 
+import "../crossing.test.mjs";
+import "../errors.test.mjs";
 import "../expressions.test.mjs";
+import "../fields.test.mjs";
+import "../groups.test.mjs";
 import "../joins.test.mjs";
+import "../joins-asof.test.mjs";
+import "../prepare.test.mjs";
 import "../properties/groups.test.mjs";
 import "../properties/joins.test.mjs";
+import "../properties/prepared.test.mjs";
 import "../properties/scalars.test.mjs";
+import "../properties/sql-expressions.test.mjs";
+import "../properties/sql-frames.test.mjs";
 import "../properties/subqueries.test.mjs";
+import "../properties/texts.test.mjs";
 import "../properties/windows.test.mjs";
 import "../reshape.test.mjs";
+import "../sources.test.mjs";
+import "../sql/corners.test.mjs";
+import "../sql/errors.test.mjs";
+import "../sql/joins.test.mjs";
+import "../sql/page.test.mjs";
+import "../sql/params.test.mjs";
+import "../sql/queries.test.mjs";
+import "../terminals.test.mjs";
+import "../user-functions.test.mjs";
+import "../verbs.test.mjs";
