@@ -1,12 +1,16 @@
 // The tests whose small frames streaming.test.mjs runs again. One import declares them all before ava starts.
 
 import "../crossing.test.mjs";
+import "../csv.test.mjs";
 import "../errors.test.mjs";
 import "../expressions.test.mjs";
 import "../fields.test.mjs";
+import "../file-types.test.mjs";
+import "../files.test.mjs";
 import "../groups.test.mjs";
-import "../joins.test.mjs";
 import "../joins-asof.test.mjs";
+import "../joins.test.mjs";
+import "../json-files.test.mjs";
 import "../prepare.test.mjs";
 import "../properties/groups.test.mjs";
 import "../properties/joins.test.mjs";
@@ -25,6 +29,7 @@ import "../sql/joins.test.mjs";
 import "../sql/page.test.mjs";
 import "../sql/params.test.mjs";
 import "../sql/queries.test.mjs";
+import "../stored.test.mjs";
 import "../terminals.test.mjs";
 import "../user-functions.test.mjs";
 import "../verbs.test.mjs";
