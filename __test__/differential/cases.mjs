@@ -10,7 +10,7 @@ import { tablesOf } from "./tables.mjs";
 import { tablesIn } from "./tree.mjs";
 
 /** This many cases in a row read the same tables, since making a large one costs as much as dozens of queries. */
-export const CASES_PER_TABLES = 400;
+export const CASES_PER_TABLES = 500;
 
 /** With more pairs of rows than this, a query needs its optimizer to end in time. */
 const MOST_UNOPTIMIZED_PAIRS = 2_000_000;

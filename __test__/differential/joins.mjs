@@ -10,7 +10,7 @@ import {
   expression,
   operand,
 } from "./expressions.mjs";
-import { pairsOf, repeatsOf, rowsOf } from "./sizes.mjs";
+import { keysOf, pairsOf, repeatsOf, rowsOf } from "./sizes.mjs";
 import { limited, named, scan, scopeOf, settled, sorted } from "./steps.mjs";
 import { allOf, call, column, columnsOf, conditionsOf, filter, literal, passedOn, select, test } from "./tree.mjs";
 
@@ -120,7 +120,7 @@ function fitted(context, tie) {
   const by = pairs.find((pair) => pair.right.name)?.right;
   if (by && context.random.oneIn(2))
     return { ...tie, right: { kind: "unique", input: settled(context, right), by: [by], keep: "first" } };
-  const partners = Math.min(rowsOf(left), ...pairs.map((pair) => repeatsOf(left, pair.left.name)));
+  const partners = Math.min(rowsOf(left), ...keysOf(tie).map((pair) => repeatsOf(left, pair.left.name)));
   return { ...tie, right: limited(context, right, Math.max(Math.floor(most / partners), 1)) };
 }
 

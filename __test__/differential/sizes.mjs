@@ -30,12 +30,15 @@ export function rowsOf(step) {
   }
 }
 
+/** The equalities that tie both inputs. One with a constant may leave every pair of rows to be tried. */
+export const keysOf = ({ pairs }) => pairs.filter(({ left, right }) => left.op !== "literal" && right.op !== "literal");
+
 /** How many pairs of rows the equalities of a join let through. */
 export function pairsOf({ left, right, pairs }) {
   const [lefts, rights] = [rowsOf(left), rowsOf(right)];
   const matches = (pair) =>
     Math.min(lefts * repeatsOf(right, pair.right.name), rights * repeatsOf(left, pair.left.name));
-  return Math.min(lefts * rights, ...pairs.map(matches));
+  return Math.min(lefts * rights, ...keysOf({ pairs }).map(matches));
 }
 
 /** How often one value may occur in a column. For an expression, which has no name, that is in every row. */
