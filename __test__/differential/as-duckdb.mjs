@@ -33,7 +33,7 @@ export function asDuckdb(query) {
 }
 
 /** A query that fails if `value` does on some row of `input`. */
-export const asProbe = (input, value) => `SELECT count(${expr(value, true)}) FROM ${from(input)}`;
+export const asProbe = (input, value) => `SELECT max(${expr(value, true)}) FROM ${from(input)}`;
 
 export const duckTable = ({ seed, size }) => `table_${seed}_${size}`;
 

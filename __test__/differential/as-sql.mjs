@@ -107,7 +107,9 @@ const STEPS = {
   },
 
   group(writer, step) {
-    const block = inputOf(writer, step.input);
+    // Two names for one column would be one key of the grouping sets.
+    const hasAliases = ({ columns }) => new Set(columns.values()).size < columns.size;
+    const block = inputOf(writer, step.input, (it) => it.stage === OPEN && !(step.sets && hasAliases(it)));
     const print = printer(writer, block.columns);
     const keys = step.keys.map(({ name, value }) => [name, keyOf(value, print)]);
     const columns = new Map([...keys, ...step.outputs.map(({ name, value }) => [name, print(value)])]);

@@ -2,6 +2,7 @@
 
 import { asProbe } from "./as-duckdb.mjs";
 import { ask } from "./duckdb.mjs";
+import { FALLIBLE } from "./functions.mjs";
 import { canFail, filter, hasSubquery, hasWindow, partsOf, stepsOf } from "./tree.mjs";
 
 export const blamesValue = ({ code }) => code === "CAST_FAILED" || code === "OVERFLOW";
@@ -17,10 +18,14 @@ export async function failingSteps({ query, tuning }) {
     const guard = !tuning.skip && steps.find((it) => it.input === step && it.kind === "filter" && movesBelow(it, step));
     const input = guard ? filter(step.input, guard.condition) : step.input;
     const values = step.outputs?.map(({ value }) => value) ?? [step.condition];
-    for (const value of values.filter(canFail)) await ask(asProbe(input, value)).catch(() => failing.push(step));
+    for (const value of values.filter(canFail))
+      await ask(asProbe(input, riskOf(value))).catch(() => failing.push(step));
   }
   return failing;
 }
+
+/** The part that may fail, with its branch. DuckDB would rewrite a comparison around it so that it cannot. */
+const riskOf = (value) => partsOf(value).find(({ op }) => op === "when" || op in FALLIBLE);
 
 const movesBelow = (above, { kind, outputs }) =>
   kind === "extend" &&

@@ -7,7 +7,7 @@ import { js } from "./types.mjs";
 
 const MOST_SHOWN_ROWS = 20;
 
-export function reportOf(trial, { summary, detail }) {
+export function reportOf(trial, { summary, detail = "No fault was found." }) {
   const { query, tuning } = trial;
   const tables = tablesIn(query).map((table) => `const ${table.name} = ${tableOf(trial, table)};`);
   const isTuned = Boolean(tuning.skip ?? tuning.force);

@@ -34,7 +34,7 @@ export async function search({ seed, first = 0, cases = Infinity, deadline = Inf
       );
       if (outcome === "finding" && shown.get(summary) <= mostShown(summary))
         log(`\n${await smallestReport(judge, trial, verdict)}\n`);
-      else if (cases === 1) log(`\n${reportOf(trial, { summary: outcome, detail: detail ?? "" })}\n`);
+      else if (cases === 1) log(`\n${reportOf(trial, { summary: outcome, detail })}\n`);
     }
   } finally {
     await judge.stop();
