@@ -18,10 +18,19 @@ export async function failingSteps({ query, tuning }) {
     const guard = !tuning.skip && steps.find((it) => it.input === step && it.kind === "filter" && movesBelow(it, step));
     const input = guard ? filter(step.input, guard.condition) : step.input;
     const values = step.outputs?.map(({ value }) => value) ?? [step.condition];
-    for (const value of values.filter(canFail))
-      await ask(asProbe(input, riskOf(value))).catch(() => failing.push(step));
+    for (const value of values.filter(canFail)) if (await meetsBadValue(input, value)) failing.push(step);
   }
   return failing;
+}
+
+async function meetsBadValue(input, value) {
+  try {
+    await ask(asProbe(input, riskOf(value)));
+    return false;
+  } catch (error) {
+    if (/^(Conversion|Out of Range) Error/.test(error.message)) return true;
+    throw error;
+  }
 }
 
 /** The part that may fail, with its branch. DuckDB would rewrite a comparison around it so that it cannot. */

@@ -25,6 +25,8 @@ export class Judge {
     child.send(trial);
     const verdict = await Promise.race([answered, ended]);
     clearTimeout(timer);
+    // After a fault of its own, DuckDB may refuse every later query.
+    if (verdict.outcome === "unanswered" && /^(INTERNAL|FATAL)/.test(verdict.detail)) await this.stop();
     if (verdict.outcome && !isLate) return verdict;
 
     await this.stop();

@@ -65,6 +65,7 @@ function nextStep({ random, language, depth }, input) {
     [mayGrow && 20, join],
     [mayGrow && 10, withSubquery],
     [mayGrow && 6, combined],
+    [mayGrow && 5, withHiddenOrder],
     [mayGrow && 3, readTwice],
     [mayGrow && 2, exploded],
     [mayGrow && inPipe && 2, unpivoted],
@@ -187,6 +188,17 @@ function sliced(context, input) {
 }
 
 const topRows = (context, input) => sliced(context, sorted(context, input));
+
+/** An order that only a step in the middle reads, and that an optimizer may think nothing needs. */
+function withHiddenOrder(context, input) {
+  const { pick } = context.random;
+  const steps = [
+    pick([join, join, combined, grouped, sorted]),
+    pick([sliced, sliced, deduplicated, windowed]),
+    pick([grouped, grouped, join]),
+  ];
+  return steps.reduce((query, step) => step(context, query), input);
+}
 
 function withSubquery(context, input) {
   const { random } = context;

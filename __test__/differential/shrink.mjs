@@ -37,10 +37,10 @@ function isWellFormed(query) {
 
 function plainerWays(trial) {
   const { terminal, tuning, sources } = trial;
-  const without = (list, name) => ({
-    ...tuning,
-    [list]: tuning[list].length > 1 ? tuning[list].filter((it) => it !== name) : undefined,
-  });
+  const without = (list, name) => {
+    const { [list]: names, ...others } = tuning;
+    return names.length > 1 ? { ...others, [list]: names.filter((it) => it !== name) } : others;
+  };
   return [
     ...["skip", "force"].flatMap((list) => (tuning[list] ?? []).map((name) => ({ tuning: without(list, name) }))),
     ...(terminal === "toColumns" ? [] : [{ terminal: "toColumns" }]),
