@@ -508,7 +508,10 @@ export type Question =
   | { Simplify: { expr: Expr; schema: Array<[string, TypeSpec, boolean]> | null } }
   | { ToJson: Expr }
   | { FromJson: { json: unknown; functions: Array<[string, Udf, boolean]> } }
-  | { CheckTypes: Array<TypeSpec> };
+  | { CheckTypes: Array<TypeSpec> }
+  | { Tune: Tuning | null };
+
+export type Tuning = { skip: Array<string>; force: Array<string> };
 
 /**
  * The work of a query.
@@ -518,6 +521,7 @@ export type Job =
   | { Hold: FrameId }
   | { Stream: FrameId }
   | { Count: FrameId }
+  | { Profile: FrameId }
   | { Read: Reading }
   | { Write: [FrameId, Writing] }
   | { ToSpark: [FrameId, SparkGoal] }

@@ -46,6 +46,10 @@ fn lines<'a>(root: &'a PhysicalNode, results: &[Typed]) -> Vec<Line<'a>> {
     let mut printer = Printer::new(&root.step, results);
     let (mut lines, mut caches, mut pending) = (Vec::new(), HashMap::new(), vec![(root, 0)]);
     while let Some((node, depth)) = pending.pop() {
+        if depth > 0 && matches!(&node.operator, Operator::Project { columns, .. } if printer.only_passes_on(columns)) {
+            pending.push((&node.inputs[0], depth));
+            continue;
+        }
         let (name, mut detail) = described(&node.operator, &mut printer);
         let is_repeat = caches.contains_key(&node.address());
         if let Operator::Cache { .. } = node.operator {

@@ -1,8 +1,8 @@
 //! Plans and typed expressions as text, for `explain` and for tests.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 
-use super::plan::{Definitions, Join, JoinKind, Plan, Reduction, SortKey, Step, WindowCall};
+use super::plan::{Definitions, Join, JoinKey, JoinKind, Plan, Reduction, SortKey, Step, WindowCall};
 use super::typed::{CastMode, ColumnId, Op, Typed};
 use crate::append;
 use crate::error::shortened;
@@ -30,26 +30,37 @@ impl Printer {
                 labels.entry(id).or_insert(label);
             }
         };
-        for (node, _) in plan.nodes().into_iter().rev() {
+        let nodes = plan.nodes();
+        for (node, _) in nodes.iter().rev() {
             match &node.step {
                 Step::Source { columns, .. } => columns.iter().for_each(&mut learn),
                 Step::Extend(columns)
                 | Step::Join(Join { imports: columns, .. })
                 | Step::Aggregate { keys: columns, .. } => {
-                    aliases.extend(columns.iter().filter_map(|(id, value)| Some((*id, value.as_column()?))));
+                    let pairs = columns.iter().filter_map(|(id, value)| Some((*id, value.as_column()?)));
+                    aliases.extend(pairs.filter(|(id, other)| id != other));
                 }
                 _ => {}
             }
             node.step.exprs().iter().for_each(&mut learn);
         }
         results.iter().for_each(learn);
-        Self { labels, aliases, names: HashMap::new(), uses: HashMap::new() }
+        let mut printer = Self { labels, aliases, names: HashMap::new(), uses: HashMap::new() };
+        // Of columns with one name, that nearest the sources goes without a number.
+        for (node, _) in nodes.iter().rev() {
+            node.step.exprs().iter().flat_map(Typed::columns).for_each(|id| drop(printer.column(id)));
+        }
+        printer
     }
 
     /// A line for each step, with its inputs indented below it. A step that was printed before is named by its line.
     pub fn plan(&mut self, plan: &Plan) -> String {
         let (mut out, mut lines, mut pending) = (Vec::new(), HashMap::new(), vec![(plan, 0)]);
         while let Some((node, depth)) = pending.pop() {
+            if matches!(&node.step, Step::Extend(columns) if self.only_passes_on(columns)) {
+                pending.push((&node.inputs[0], depth));
+                continue;
+            }
             let first_line = *lines.entry(node.address()).or_insert(out.len() + 1);
             let text = if first_line <= out.len() && !node.inputs.is_empty() {
                 format!("the rows of line {first_line}")
@@ -88,26 +99,21 @@ impl Printer {
         if let Some(name) = self.names.get(&id) {
             return name.clone();
         }
-        let (mut origin, mut seen) = (id, HashSet::new());
-        let mut label = self.labels.get(&id);
-        while let Some(&below) = self.aliases.get(&origin).filter(|_| seen.insert(origin)) {
-            origin = below;
-            label = label.or(self.labels.get(&origin));
-        }
-        let label = label.cloned().unwrap_or_default();
-        let name = match self.names.get(&origin) {
-            Some(name) if self.labels.get(&origin).is_none_or(|own| *own == label) => name.clone(),
-            _ => {
-                let uses = self.uses.entry(label.clone()).and_modify(|uses| *uses += 1).or_insert(1);
-                let shown = shortened(&label).escape_debug().to_string();
-                if *uses == 1 && !label.is_empty() { shown } else { format!("{shown}#{uses}") }
-            }
-        };
-        if self.labels.get(&origin).is_none_or(|own| *own == label) {
-            self.names.entry(origin).or_insert_with(|| name.clone());
-        }
+        let label = self.labels.get(&id).cloned();
+        let same = self.aliases.get(&id).filter(|other| label.is_none() || self.labels.get(other) == label.as_ref());
+        let name = same.and_then(|other| self.names.get(other)).cloned().unwrap_or_else(|| {
+            let label = label.unwrap_or_default();
+            let uses = self.uses.entry(label.clone()).and_modify(|uses| *uses += 1).or_insert(1);
+            let shown = shortened(&label).escape_debug().to_string();
+            if *uses == 1 && !label.is_empty() { shown } else { format!("{shown}#{uses}") }
+        });
         self.names.insert(id, name.clone());
         name
+    }
+
+    /// Whether these definitions only pass columns on under the names that they have, and so are not worth a line.
+    pub fn only_passes_on(&mut self, columns: &[(ColumnId, Typed)]) -> bool {
+        columns.iter().all(|(id, value)| value.as_column().is_some_and(|other| self.column(other) == self.column(*id)))
     }
 
     pub fn list<T>(&mut self, items: impl IntoIterator<Item = T>, print: impl Fn(&mut Self, T) -> String) -> String {
@@ -187,12 +193,17 @@ impl Printer {
             kind => word(kind),
         };
         if !join.keys.is_empty() {
-            append!(&mut out, " on {}", self.list(&join.keys, |this, key| this.expr(&key.as_term())));
+            append!(&mut out, " on {}", self.list(&join.keys, Self::key));
         }
         if !join.terms.is_empty() {
             append!(&mut out, " where {}", self.exprs(&join.terms));
         }
         out + unordered(join.ordered)
+    }
+
+    fn key(&mut self, key: &JoinKey) -> String {
+        let equals = if key.nulls_match { "IS NOT DISTINCT FROM" } else { "=" };
+        format!("{} {equals} {}", self.expr(&key.left), self.expr(&key.right))
     }
 
     pub fn expr(&mut self, expr: &Typed) -> String {
