@@ -37,7 +37,7 @@ export function join(context, left, other = context.relation()) {
 }
 
 /** One row of aggregates. */
-function totalOf(context, input) {
+export function totalOf(context, input) {
   const scope = scopeOf(context, input);
   const outputs = [call("max", "int", operand(scope, "int")), aggregate(scope)].map((value) => named(context, value));
   return { kind: "group", input, keys: [], outputs };

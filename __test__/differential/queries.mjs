@@ -13,7 +13,7 @@ import {
   window,
 } from "./expressions.mjs";
 import { failing } from "./failing.mjs";
-import { asof, commaJoin, join, lateral, subquery, walk } from "./joins.mjs";
+import { asof, commaJoin, join, lateral, subquery, totalOf, walk } from "./joins.mjs";
 import { rowsOf } from "./sizes.mjs";
 import { limited, named, scan, scopeOf, settled, sorted, withExactColumns } from "./steps.mjs";
 import { THRESHOLDS } from "./tables.mjs";
@@ -193,9 +193,9 @@ const topRows = (context, input) => sliced(context, sorted(context, input));
 function withHiddenOrder(context, input) {
   const { pick } = context.random;
   const steps = [
-    pick([join, join, combined, grouped, sorted]),
-    pick([sliced, sliced, deduplicated, windowed]),
-    pick([grouped, grouped, join]),
+    pick([join, join, join, join, combined, grouped, sorted]),
+    pick([sliced, sliced, sliced, deduplicated, windowed]),
+    pick([totalOf, totalOf, totalOf, grouped, join]),
   ];
   return steps.reduce((query, step) => step(context, query), input);
 }
