@@ -71,7 +71,7 @@ fn constants() -> Result<String, Box<dyn std::error::Error>> {
     for (name, all) in [
         ("SIMPLE_TYPES", serde_json::to_string(&DataType::SIMPLE.map(|(name, _)| name))?),
         ("OPERATORS", serde_json::to_string(Operator::ALL)?),
-        ("FUNCTIONS", serde_json::to_string(Function::ALL)?),
+        ("FUNCTIONS", serde_json::to_string(&Function::all().collect::<Vec<_>>())?),
         ("AGGREGATES", serde_json::to_string(Aggregate::ALL)?),
         ("POSITIONALS", serde_json::to_string(Positional::ALL)?),
     ] {

@@ -38,8 +38,10 @@ impl Call<'_> {
 }
 
 pub fn value(node: &Typed) -> Result<String> {
-    if node.op == Op::Tolerant {
-        return Ok("true".to_owned());
+    match node.op {
+        Op::Tolerant => return Ok("true".to_owned()),
+        Op::Lambda(combine) => return deep(|| nested::lambda(combine, node)),
+        _ => {}
     }
     let args = deep(|| node.args.iter().map(value).collect::<Result<Vec<_>>>())?;
     Ok(match &node.op {
@@ -130,6 +132,8 @@ fn applied(call: &Call) -> Result<String> {
         | Op::Outer { .. }
         | Op::Literal(_)
         | Op::Parameter(_)
+        | Op::Variable { .. }
+        | Op::Lambda(_)
         | Op::And
         | Op::Or
         | Op::Case { .. }
@@ -229,11 +233,8 @@ fn function_of(function: Function, call: &Call) -> Result<String> {
         F::ListLength => call.strict(&count(call.named("size"))),
         F::ListGet => nested::get(args[0], args[1]),
         F::ListSlice => nested::slice(call),
-        F::ListContains | F::ListAny => nested::any_item(call),
         F::ListJoin => nested::join(call)?,
 
-        F::Coalesce | F::AllOf | F::AnyOf | F::AddAll | F::DtShift | F::DtInZone | F::Grouping => {
-            return Err(Error::internal(format_args!("{function:?} is no call")));
-        }
+        _ => return Err(unsupported(function.signature().name, "it has no spelling there. Collect the frame first.")),
     })
 }

@@ -1,11 +1,11 @@
 //! Functions of lists.
 
-use pipeframe_plan::functions::Operator;
+use pipeframe_plan::logical::typed::{ColumnId, Combine, Typed};
 use pipeframe_plan::types::DataType;
 use pipeframe_plan::{Error, Result};
 
 use crate::casts::to_text;
-use crate::expr::{Call, compared};
+use crate::expr::{Call, value};
 use crate::sql::fresh_name;
 use crate::text::counted;
 use crate::types::each_item;
@@ -21,10 +21,16 @@ pub fn slice(call: &Call) -> String {
     call.strict(&format!("filter({list}, ({item}, {at}) -> {at} + 1 >= {first} AND {at} < {last})"))
 }
 
-/// Spark's `exists` has SQL's three values.
-pub fn any_item(call: &Call) -> String {
-    let (item, op) = (fresh_name(), Operator::comparison(call.word(2)).unwrap_or(Operator::Eq));
-    format!("exists({}, {item} -> {})", call.args[0], compared(call.args[1], op, &item, call.type_of(1)))
+pub fn lambda(combine: Combine, node: &Typed) -> Result<String> {
+    let (list, values) = (&node.args[0], &node.args[1..node.args.len() - 1]);
+    let DataType::List(item) = &list.data_type else { return Err(Error::internal("not a list")) };
+    let item = Typed::column(ColumnId::fresh(), (**item).clone());
+    let body = node.body_over(&[std::slice::from_ref(&item), values].concat());
+    let name = match combine {
+        // Spark's `exists` has SQL's three values.
+        Combine::Any => "exists",
+    };
+    Ok(format!("{name}({}, {} -> {})", value(list)?, value(&item)?, value(&body)?))
 }
 
 pub fn join(call: &Call) -> Result<String> {

@@ -4,12 +4,11 @@ use std::collections::HashSet;
 
 use pipeframe_plan::Error;
 use pipeframe_plan::functions::Operator;
-use pipeframe_plan::logical::typed::CastMode;
 use pipeframe_plan::types::scalar::Scalar;
 use polars::prelude::{self as pl, ChunkCompareEq, ChunkCompareIneq, IntoSeries};
 
 use super::{Call, Outcome};
-use crate::columns::cells::{self, Blobs, Numbers, Texts, UNNAMED, build_booleans};
+use crate::columns::cells::{self, Blobs, Numbers, Texts, build_booleans};
 use crate::columns::convert::column_of;
 use crate::columns::keys::{as_integers, ordered_bytes};
 
@@ -60,13 +59,6 @@ pub fn extreme(args: &[pl::Series], op: Operator) -> Outcome {
 pub fn clip(args: &[pl::Series]) -> Outcome {
     let clipped = extreme(&[extreme(&args[..2], Operator::Gt)?, args[2].clone()], Operator::Lt)?;
     cells::validity(args, cells::rows(args)).map_or(Ok(clipped.clone()), |valid| cells::kept(&clipped, &valid))
-}
-
-/// The second argument has the type in which the two are compared.
-pub fn null_if(call: &Call) -> Outcome {
-    let (value, types) = (&call.args[0], [0, 1].map(|position| &call.node.args[position].data_type));
-    let compared = super::cast::cast(value, types[0], types[1], CastMode::Implicit)?;
-    choose(&compare(&compared, Operator::Eq, &call.args[1])?, &pl::Series::full_null(UNNAMED, 1, value.dtype()), value)
 }
 
 pub fn in_set(call: &Call, set: &[Scalar]) -> Outcome {

@@ -3,37 +3,53 @@
 //! Polars computes both sides of a condition, so a branch that a row does not take could fail on it. Here a tree first
 //! runs that way too, which is fastest, and only if that fails runs again with each branch on its own rows.
 
+use std::collections::BTreeMap;
 use std::sync::OnceLock;
 
 use pipeframe_plan::functions::{Function, Operator};
 use pipeframe_plan::limits::deep;
-use pipeframe_plan::logical::typed::{Op, Typed};
-use pipeframe_plan::types::Name;
+use pipeframe_plan::logical::typed::{ColumnId, Combine, Op, Typed};
 use pipeframe_plan::types::scalar::Scalar;
+use pipeframe_plan::types::{DataType, Name};
 use pipeframe_plan::{Error, Result};
 use polars::prelude::{self as pl, IntoSeries};
 use polars_arrow::bitmap::{Bitmap, MutableBitmap};
 
 use crate::columns::cells::{self, UNNAMED, booleans, expanded, truths};
 use crate::columns::convert::{column_of, physical_type, scalar_at};
+use crate::columns::nested::Lists;
 use crate::columns::{Batch, Table};
 use crate::fault::{Fault, Outcome};
 use crate::functions::compare::{and, choose, compare, or};
-use crate::functions::{Call, Memo, function};
+use crate::functions::{Call, Memo, dispatch, nested};
 use crate::host::{Host, NoHost, check_cancelled};
 
 /// A tree with room for what its nodes work out once.
 pub struct Program {
     pub node: Typed,
     args: Vec<Program>,
+    /// For a lambda, the column that its body reads for each variable. A constant value has none, and is part of the body.
+    variables: Vec<Option<ColumnId>>,
     memo: Memo,
     constant: OnceLock<pl::Series>,
 }
 
 impl Program {
     pub fn new(node: &Typed) -> Self {
-        let args = deep(|| node.args.iter().map(Self::new).collect());
-        Self { node: node.clone(), args, memo: Memo::new(), constant: OnceLock::new() }
+        let (args, variables) = deep(|| match (&node.op, &node.args[..]) {
+            (Op::Lambda(_), [list, values @ .., _]) => {
+                let DataType::List(item) = &list.data_type else { unreachable!("the subject of a lambda is a list") };
+                let column = |data_type: &DataType| Typed::column(ColumnId::fresh(), data_type.clone());
+                let stand_in =
+                    |value: &Typed| if value.is_constant() { value.clone() } else { column(&value.data_type) };
+                let variables: Vec<Typed> = [column(item)].into_iter().chain(values.iter().map(stand_in)).collect();
+                let body = node.body_over(&variables);
+                let args = [list].into_iter().chain(values).chain([&body]).map(Self::new).collect();
+                (args, variables.iter().map(Typed::as_column).collect())
+            }
+            (_, args) => (args.iter().map(Self::new).collect(), Vec::new()),
+        });
+        Self { node: node.clone(), args, variables, memo: Memo::new(), constant: OnceLock::new() }
     }
 
     /// A value for each row of `batch`.
@@ -124,6 +140,7 @@ impl Evaluator<'_> {
             Op::And | Op::Or => self.connective(args, node.op == Op::And),
             Op::Case { subject } => self.case(args, *subject),
             Op::Call(Function::Coalesce) => self.coalesce(args),
+            Op::Lambda(combine) => self.lambda(*combine, program),
             Op::Tolerant => match self.leniently(&args[0])? {
                 (value, Some(failed)) => or(&value, &booleans(failed, None)),
                 (value, None) => Ok(value),
@@ -132,7 +149,7 @@ impl Evaluator<'_> {
                 let args = args.iter().map(|arg| self.value(arg)).collect::<Outcome<Vec<_>>>()?;
                 match op {
                     Op::Udf(id) => self.udf(*id, node, args),
-                    _ => function::apply(&Call { node, args: &args, memo }).map_err(|fault| placed(fault, node)),
+                    _ => dispatch::apply(&Call { node, args: &args, memo }).map_err(|fault| placed(fault, node)),
                 }
             }
         }
@@ -237,6 +254,34 @@ impl Evaluator<'_> {
                 None => Ok(so_far),
             }
         })
+    }
+
+    /// Runs the body once, on a batch with a row for each item, in which the values and the row's columns are repeated.
+    fn lambda(&self, combine: Combine, program: &Program) -> Outcome {
+        let (body, operands) = program.args.split_last().expect("a lambda has a body");
+        let operands = operands.iter().map(|operand| self.value(operand)).collect::<Outcome<Vec<_>>>()?;
+        let of_row = body.node.columns().filter_map(|id| Some((id, self.batch.columns.get(&id)?)));
+        let values = program.variables.iter().zip(&operands).skip(1).filter_map(|(id, value)| Some(((*id)?, value)));
+        let repeated: BTreeMap<ColumnId, &pl::Series> = of_row.chain(values).collect();
+        let rows = if repeated.is_empty() && !body.node.traits.calls_udf { operands[0].len() } else { self.batch.rows };
+
+        let lists = Lists::of(&expanded(operands[0].clone(), rows))?;
+        if lists.items.is_empty() {
+            let results = pl::Series::full_null(UNNAMED, 1, &physical_type(&body.node.data_type));
+            return Ok(nested::combined(combine, &lists, &results));
+        }
+        let mut items = Batch::without_columns(lists.items.len());
+        items.columns.extend(program.variables[0].map(|id| (id, lists.items.clone())));
+        for (id, column) in repeated {
+            let owners = (0..rows).flat_map(|row| lists.get(row).unwrap_or_default().map(move |_| Some(row)));
+            items.columns.insert(id, cells::gather(&expanded(column.rechunk(), rows), owners)?);
+        }
+        let results = Evaluator { batch: &items, ..*self }.value(body).map_err(|fault| {
+            // A body that fails for no item in particular still spares the rows that have none.
+            let row = lists.row_of(fault.row.unwrap_or(0));
+            placed(Fault { row: Some(row), all_rows: None, ..fault }, &program.node)
+        })?;
+        Ok(nested::combined(combine, &lists, &results))
     }
 
     fn udf(&self, id: u64, node: &Typed, args: Vec<pl::Series>) -> Outcome {

@@ -1,16 +1,48 @@
-//! Functions of one number. Rounding is half to even.
+//! Functions of numbers. Rounding is half to even.
 
-use pipeframe_plan::functions::Function;
+use pipeframe_plan::functions::MathFunction;
 use pipeframe_plan::types::DataType;
 use pipeframe_plan::types::decimal;
-use polars::prelude as pl;
+use polars::prelude::{self as pl, IntoSeries};
 
-use super::arithmetic::overflow;
-use super::{Call, Outcome};
-use crate::columns::cells::{Numbers, map, try_build, try_zip, zip};
+use super::arithmetic::{self, overflow};
+use super::{Call, Outcome, compare, no_kernel};
+use crate::columns::cells::{self, Numbers, map, try_build, try_zip, zip};
 use crate::columns::convert::shown_at;
 
-pub fn abs(call: &Call) -> Outcome {
+/// Runs the kernel of a function of numbers.
+pub fn apply(function: MathFunction, call: &Call) -> Outcome {
+    use MathFunction as F;
+    let args = call.args;
+    Ok(match function {
+        F::Abs => abs(call)?,
+        F::Sign => sign(call),
+        F::Pow if cells::values::<f64>(&args[1]) == [2.0] => zip(&args[0], &args[1], |base: f64, _: f64| base * base),
+        F::Pow => zip(&args[0], &args[1], f64::powf),
+        F::Sqrt => map(&args[0], f64::sqrt),
+        F::Exp => map(&args[0], f64::exp),
+        F::Ln => map(&args[0], f64::ln),
+        F::Log10 => map(&args[0], f64::log10),
+        F::Log2 => map(&args[0], f64::log2),
+        F::Sin => map(&args[0], f64::sin),
+        F::Cos => map(&args[0], f64::cos),
+        F::Tan => map(&args[0], f64::tan),
+        F::Asin => map(&args[0], f64::asin),
+        F::Acos => map(&args[0], f64::acos),
+        F::Atan => map(&args[0], f64::atan),
+        F::Atan2 => zip(&args[0], &args[1], f64::atan2),
+        F::Cbrt => map(&args[0], f64::cbrt),
+        F::Floor | F::Ceil | F::Trunc => whole(function, call),
+        F::Round => round(call)?,
+        F::Clip => compare::clip(args)?,
+        F::IntDiv => arithmetic::int_div(call)?,
+        F::IsNan => args[0].is_nan()?.into_series(),
+        // The checker rewrites this as additions.
+        F::AddAll => return Err(no_kernel(call)),
+    })
+}
+
+fn abs(call: &Call) -> Outcome {
     let (value, own) = (&call.args[0], &call.node.data_type);
     let too_large = |row| overflow(format!("abs({})", shown_at(value, row, own)), own);
     macro_rules! signed {
@@ -30,7 +62,7 @@ pub fn abs(call: &Call) -> Outcome {
     }
 }
 
-pub fn sign(call: &Call) -> pl::Series {
+fn sign(call: &Call) -> pl::Series {
     let value = &call.args[0];
     match call.node.data_type {
         DataType::Float64 => map(value, |it: f64| if it == 0.0 { 0.0 } else { it.signum() }),
@@ -42,20 +74,20 @@ pub fn sign(call: &Call) -> pl::Series {
 }
 
 /// `floor`, `ceil` or `trunc`.
-pub fn whole(function: Function, call: &Call) -> pl::Series {
+fn whole(function: MathFunction, call: &Call) -> pl::Series {
     let value = &call.args[0];
     let one = call.node.args[0].data_type.digits().and_then(|(_, scale)| decimal::power(scale));
     match (function, one) {
-        (Function::Floor, None) => map(value, f64::floor),
-        (Function::Ceil, None) => map(value, f64::ceil),
+        (MathFunction::Floor, None) => map(value, f64::floor),
+        (MathFunction::Ceil, None) => map(value, f64::ceil),
         (_, None) => map(value, f64::trunc),
-        (Function::Floor, Some(one)) => map(value, |it: i128| it.div_euclid(one)),
-        (Function::Ceil, Some(one)) => map(value, |it: i128| it.wrapping_neg().div_euclid(one).wrapping_neg()),
+        (MathFunction::Floor, Some(one)) => map(value, |it: i128| it.div_euclid(one)),
+        (MathFunction::Ceil, Some(one)) => map(value, |it: i128| it.wrapping_neg().div_euclid(one).wrapping_neg()),
         (_, Some(one)) => map(value, |it: i128| it / one),
     }
 }
 
-pub fn round(call: &Call) -> Outcome {
+fn round(call: &Call) -> Outcome {
     let (value, own, result) = (&call.args[0], &call.node.args[0].data_type, &call.node.data_type);
     let (Some((_, scale)), Some((_, result_scale))) = (own.digits(), result.digits()) else {
         return Ok(zip(value, &call.args[1], round_float));

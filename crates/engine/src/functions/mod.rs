@@ -4,9 +4,10 @@
 pub mod aggregates;
 pub mod arithmetic;
 pub mod cast;
+pub mod choice;
 pub mod compare;
+pub mod dispatch;
 pub mod evaluator;
-pub mod function;
 pub mod math;
 pub mod nested;
 pub mod patterns;
@@ -18,6 +19,7 @@ pub mod window;
 use std::any::Any;
 use std::sync::OnceLock;
 
+use pipeframe_plan::Error;
 use pipeframe_plan::logical::typed::Typed;
 use polars::prelude as pl;
 
@@ -51,4 +53,9 @@ impl Call<'_> {
         }
         Ok(self.memo.get().and_then(|it| it.downcast_ref()).expect("a node remembers one kind of thing"))
     }
+}
+
+/// The error for a node that the checker or the evaluator should have dealt with.
+fn no_kernel(call: &Call) -> Fault {
+    Error::internal(format_args!("{:?} has no kernel", call.node.op)).into()
 }

@@ -1,18 +1,33 @@
 //! Lists and structs.
 
 use pipeframe_plan::Error;
-use pipeframe_plan::functions::Operator;
+use pipeframe_plan::functions::NestedFunction;
+use pipeframe_plan::logical::typed::Combine;
 use polars::prelude::{self as pl};
 
-use super::compare::compare;
-use super::{Call, Outcome};
+use super::{Call, Outcome, no_kernel};
 use crate::columns::cells::{
-    self, Flags, Numbers, Texts, UNNAMED, build, build_booleans, build_texts, expanded, gather, text_within_limit,
+    Flags, Numbers, Texts, UNNAMED, build, build_booleans, build_texts, expanded, gather, text_within_limit,
 };
 use crate::columns::convert::physical_type;
-use crate::columns::nested::{Lists, items_within_limit, offsets_of};
+use crate::columns::nested::{Lists, items_within_limit, offsets_of, structs};
 
-pub fn list(call: &Call) -> Outcome {
+/// Runs the kernel of a function of lists or structs.
+pub fn apply(function: NestedFunction, call: &Call) -> Outcome {
+    use NestedFunction as F;
+    Ok(match function {
+        F::List => list(call)?,
+        F::Struct => structs(call.args.to_vec(), call.rows(), None)?,
+        F::ListGet => get(call)?,
+        F::ListLength => length(call)?,
+        F::ListSlice => slice(call)?,
+        F::ListJoin => join(call)?,
+        // The checker rewrites these as lambdas.
+        F::ListContains | F::ListAny => return Err(no_kernel(call)),
+    })
+}
+
+fn list(call: &Call) -> Outcome {
     let (rows, width) = (call.rows(), call.args.len());
     items_within_limit(rows * width)?;
     let pl::DataType::List(item) = physical_type(&call.node.data_type) else {
@@ -26,7 +41,7 @@ pub fn list(call: &Call) -> Outcome {
     Lists { offsets: offsets_of(std::iter::repeat_n(width, rows)), items, validity: None }.into_column()
 }
 
-pub fn get(call: &Call) -> Outcome {
+fn get(call: &Call) -> Outcome {
     let (lists, positions) = (Lists::of(&call.args[0])?, Numbers::<i64>::of(&call.args[1]));
     gather(
         &lists.items,
@@ -34,12 +49,12 @@ pub fn get(call: &Call) -> Outcome {
     )
 }
 
-pub fn length(call: &Call) -> Outcome {
+fn length(call: &Call) -> Outcome {
     let lists = Lists::of(&call.args[0])?;
     Ok(build(call.rows(), |row| Some(lists.get(row)?.len() as i64)))
 }
 
-pub fn slice(call: &Call) -> Outcome {
+fn slice(call: &Call) -> Outcome {
     let (lists, firsts, lasts) =
         (Lists::of(&call.args[0])?, Numbers::<i64>::of(&call.args[1]), Numbers::<i64>::of(&call.args[2]));
     let count = |position: i64| usize::try_from(position).unwrap_or(0);
@@ -72,23 +87,20 @@ fn regrouped<I: Iterator<Item = usize>>(
     Lists { items: gather(items, (0..rows).filter_map(&members).flatten().map(Some))?, offsets, validity }.into_column()
 }
 
-/// Whether `value op item` holds for some item: null if it does for none, but is null for one.
-pub fn any_item(value: &pl::Series, op: Operator, lists: &pl::Series) -> Outcome {
-    let rows = cells::rows([value, lists]);
-    let lists = Lists::of(&expanded(lists.clone(), rows))?;
-    let beside_items = match value.len() {
-        1 => value.clone(),
-        _ => gather(value, (0..rows).flat_map(|row| lists.get(row).unwrap_or_default().map(move |_| Some(row))))?,
-    };
-    let tests = compare(&beside_items, op, &lists.items)?.rechunk();
-    let tests = Flags::of(&tests);
-    Ok(build_booleans(rows, |row| {
-        let has = |wanted| lists.get(row).map(|mut items| items.any(|item| tests.get(item) == wanted));
-        if has(Some(true))? { Some(true) } else { (!has(None)?).then_some(false) }
-    }))
+/// The value of a lambda for each list, from the `results` of its body for each item.
+pub fn combined(combine: Combine, lists: &Lists, results: &pl::Series) -> pl::Series {
+    match combine {
+        Combine::Any => {
+            let tests = Flags::of(results);
+            build_booleans(lists.offsets.len() - 1, |row| {
+                let has = |wanted| lists.get(row).map(|mut items| items.any(|item| tests.get(item) == wanted));
+                if has(Some(true))? { Some(true) } else { (!has(None)?).then_some(false) }
+            })
+        }
+    }
 }
 
-pub fn join(call: &Call) -> Outcome {
+fn join(call: &Call) -> Outcome {
     let (lists, separators) = (Lists::of(&call.args[0])?, Texts::of(&call.args[1]));
     let pipeframe_plan::types::DataType::List(item) = &call.node.args[0].data_type else {
         return Err(Error::internal("not a list").into());

@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 use pipeframe_plan::error::quoted;
+use pipeframe_plan::functions::PatternFunction;
 use pipeframe_plan::functions::pattern::{self, Like, Regex};
 use pipeframe_plan::types::scalar::Scalar;
 use pipeframe_plan::{Error, Result};
@@ -11,6 +12,20 @@ use serde_json::value::RawValue;
 use super::{Call, Outcome};
 use crate::columns::cells::{Texts, build_texts, text_within_limit, try_build_booleans};
 use crate::columns::nested::Lists;
+
+/// Runs the kernel of a function that takes a pattern.
+pub fn apply(function: PatternFunction, call: &Call) -> Outcome {
+    use PatternFunction as F;
+    Ok(match function {
+        F::LikePattern => translated(call, pattern::like_with_backslashes)?,
+        F::SimilarPattern => translated(call, pattern::similar_as_regex)?,
+        F::StrMatches => matches(call)?,
+        F::StrExtract => extract(call)?,
+        F::StrReplaceRegex => replace(call)?,
+        F::JsonGet => json_get(call)?,
+        F::JsonChild => json_child(call)?,
+    })
+}
 
 /// The compiled form of each row's second argument.
 struct Patterns<'a, P, C> {
@@ -67,7 +82,7 @@ fn regexes<'a>(call: &'a Call, flags: usize) -> Patterns<'a, Regex, impl Fn(&str
     regexes
 }
 
-pub fn matches(call: &Call) -> Outcome {
+fn matches(call: &Call) -> Outcome {
     let (texts, mut regexes) = (Texts::of(&call.args[0]), regexes(call, 2));
     try_build_booleans(call.rows(), |row| {
         let text = texts.get(row)?;
@@ -76,7 +91,7 @@ pub fn matches(call: &Call) -> Outcome {
 }
 
 /// Without a group, the first one if the regex has any, and otherwise the whole match.
-pub fn extract(call: &Call) -> Outcome {
+fn extract(call: &Call) -> Outcome {
     let (texts, mut regexes) = (Texts::of(&call.args[0]), regexes(call, 3));
     let group = call.node.args.get(2).and_then(|group| group.as_literal());
     let number_in = |regex: &Regex| match group {
@@ -93,7 +108,7 @@ pub fn extract(call: &Call) -> Outcome {
     })
 }
 
-pub fn replace(call: &Call) -> Outcome {
+fn replace(call: &Call) -> Outcome {
     let (texts, templates, mut regexes) = (Texts::of(&call.args[0]), Texts::of(&call.args[2]), regexes(call, 3));
     let most = if call.word(3).is_some_and(|flags| flags.contains('g')) { usize::MAX } else { 1 };
     build_texts(call.rows(), |row, out| {
@@ -109,7 +124,7 @@ pub fn replace(call: &Call) -> Outcome {
 }
 
 /// A string's own text, other values as they are written, and null for JSON's null or a missing key.
-pub fn json_get(call: &Call) -> Outcome {
+fn json_get(call: &Call) -> Outcome {
     let (texts, mut paths) = (Texts::of(&call.args[0]), Patterns::new(call, pattern::json_path));
     build_texts(call.rows(), |row, out| {
         let text = texts.get(row)?;
@@ -118,7 +133,7 @@ pub fn json_get(call: &Call) -> Outcome {
     })
 }
 
-pub fn json_child(call: &Call) -> Outcome {
+fn json_child(call: &Call) -> Outcome {
     let (texts, paths) = (Texts::of(&call.args[0]), Lists::of(&call.args[1])?);
     let keys = Texts::of(&paths.items);
     build_texts(call.rows(), |row, out| {
@@ -128,7 +143,7 @@ pub fn json_child(call: &Call) -> Outcome {
 }
 
 /// Each pattern, with its escape character, in another syntax.
-pub fn translated(call: &Call, translate: fn(&str, &str) -> Result<String>) -> Outcome {
+fn translated(call: &Call, translate: fn(&str, &str) -> Result<String>) -> Outcome {
     let (patterns, escapes) = (Texts::of(&call.args[0]), Texts::of(&call.args[1]));
     build_texts(call.rows(), |row, out| {
         Some(translate(patterns.get(row)?, escapes.get(row)?).map(|pattern| out.push_str(&pattern)))

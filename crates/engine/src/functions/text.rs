@@ -2,6 +2,7 @@
 
 use memchr::memmem::Finder;
 use pipeframe_plan::Error;
+use pipeframe_plan::functions::TextFunction;
 use polars::prelude::{self as pl, IntoSeries, StringNameSpaceImpl};
 use polars_arrow::array::MutableBinaryViewArray;
 
@@ -11,34 +12,70 @@ use crate::columns::cells::{
 };
 use crate::columns::nested::Lists;
 
-pub fn length(call: &Call) -> pl::Series {
+/// Runs the kernel of a function of text.
+pub fn apply(function: TextFunction, call: &Call) -> Outcome {
+    use TextFunction as F;
+    let args = call.args;
+    Ok(match function {
+        F::StrLength => length(call),
+        F::StrUpper => upper(call)?,
+        F::StrLower => lower(call)?,
+        F::StrTrim => views::trimmed(&args[0]),
+        F::StrContains => contains(call)?,
+        F::StrStartsWith => test(call, |text, prefix| text.starts_with(prefix)),
+        F::StrEndsWith => test(call, |text, suffix| text.ends_with(suffix)),
+        F::StrReplace => replace(call, 1)?,
+        F::StrReplaceAll => replace(call, usize::MAX)?,
+        F::Concat => concat(call)?,
+        F::StrSlice => slice(call)?,
+        F::StrSplit => split(call)?,
+        F::StrPadStart => pad(call, true)?,
+        F::StrPadEnd => pad(call, false)?,
+        F::StrPosition => position(call),
+        F::StrLeft => end(call, true),
+        F::StrRight => end(call, false),
+        F::StrReverse => rewritten(call, |text, out| out.extend(text.chars().rev()))?,
+        F::StrRepeat => repeat(call)?,
+        F::StrTrimStart => trim_of(call, true, false),
+        F::StrTrimEnd => trim_of(call, false, true),
+        F::StrTrimBoth => trim_of(call, true, true),
+        F::StrPart => part(call)?,
+        F::StrTranslate => translate(call)?,
+        F::StrCapitalize => rewritten(call, capitalize)?,
+        F::StrCodePoint => code_point(call),
+        F::StrOfCodePoint => of_code_point(call)?,
+        F::ByteLength => byte_length(call),
+    })
+}
+
+fn length(call: &Call) -> pl::Series {
     let texts = Texts::of(&call.args[0]);
     build(call.rows(), |row| Some(texts.get(row)?.chars().count() as i64))
 }
 
-pub fn upper(call: &Call) -> Outcome {
+fn upper(call: &Call) -> Outcome {
     let general = || Ok(call.args[0].str()?.to_uppercase().into_series());
     views::ascii_mapped(&call.args[0], u8::to_ascii_uppercase).map_or_else(general, Ok)
 }
 
-pub fn lower(call: &Call) -> Outcome {
+fn lower(call: &Call) -> Outcome {
     let general = || Ok(call.args[0].str()?.to_lowercase().into_series());
     views::ascii_mapped(&call.args[0], u8::to_ascii_lowercase).map_or_else(general, Ok)
 }
 
-pub fn test(call: &Call, holds: impl Fn(&str, &str) -> bool) -> pl::Series {
+fn test(call: &Call, holds: impl Fn(&str, &str) -> bool) -> pl::Series {
     let (texts, parts) = (Texts::of(&call.args[0]), Texts::of(&call.args[1]));
     build_booleans(call.rows(), |row| Some(holds(texts.get(row)?, parts.get(row)?)))
 }
 
-pub fn contains(call: &Call) -> Outcome {
+fn contains(call: &Call) -> Outcome {
     let Some(part) = call.word(1) else { return Ok(test(call, |text, part| text.contains(part))) };
     let finder = call.once(|| Ok(Finder::new(part).into_owned()))?;
     Ok(views::containing(&call.args[0], finder))
 }
 
 /// Replaces the first `most` occurrences. As in PostgreSQL, an empty text occurs nowhere.
-pub fn replace(call: &Call, most: usize) -> Outcome {
+fn replace(call: &Call, most: usize) -> Outcome {
     let [texts, olds, news] = [0, 1, 2].map(|position| Texts::of(&call.args[position]));
     build_texts(call.rows(), |row, out| {
         let (text, old, new) = (texts.get(row)?, olds.get(row)?, news.get(row)?);
@@ -78,7 +115,7 @@ fn first(text: &str, count: i64) -> &str {
 }
 
 /// As in PostgreSQL, positions before 1 count towards the length.
-pub fn slice(call: &Call) -> Outcome {
+fn slice(call: &Call) -> Outcome {
     let (texts, starts, lengths) =
         (Texts::of(&call.args[0]), Numbers::<i64>::of(&call.args[1]), call.args.get(2).map(Numbers::<i64>::of));
     build_texts(call.rows(), |row, out| {
@@ -96,7 +133,7 @@ pub fn slice(call: &Call) -> Outcome {
 }
 
 /// As in JS, an empty separator splits between characters, and an empty text is one empty part.
-pub fn split(call: &Call) -> Outcome {
+fn split(call: &Call) -> Outcome {
     let (texts, separators, rows) = (Texts::of(&call.args[0]), Texts::of(&call.args[1]), call.rows());
     let (mut items, mut offsets) = (MutableBinaryViewArray::<str>::new(), vec![0]);
     for row in 0..rows {
@@ -111,7 +148,7 @@ pub fn split(call: &Call) -> Outcome {
 }
 
 /// As in JS, a text that is long enough stays whole.
-pub fn pad(call: &Call, at_start: bool) -> Outcome {
+fn pad(call: &Call, at_start: bool) -> Outcome {
     let (texts, lengths, fills) =
         (Texts::of(&call.args[0]), Numbers::<i64>::of(&call.args[1]), call.args.get(2).map(Texts::of));
     let padding = |row: usize| {
@@ -136,7 +173,7 @@ pub fn pad(call: &Call, at_start: bool) -> Outcome {
 }
 
 /// Where a text first occurs, counted from 1, or 0.
-pub fn position(call: &Call) -> pl::Series {
+fn position(call: &Call) -> pl::Series {
     let (texts, parts) = (Texts::of(&call.args[0]), Texts::of(&call.args[1]));
     build(call.rows(), |row| {
         Some(texts.get(row)?.split_once(parts.get(row)?).map_or(0, |(before, _)| before.chars().count() as i64 + 1))
@@ -144,7 +181,7 @@ pub fn position(call: &Call) -> pl::Series {
 }
 
 /// `left` or `right`. A negative count takes all but that many.
-pub fn end(call: &Call, is_left: bool) -> pl::Series {
+fn end(call: &Call, is_left: bool) -> pl::Series {
     let (texts, counts) = (Texts::of(&call.args[0]), Numbers::<i64>::of(&call.args[1]));
     borrowed_texts(call.rows(), |row| {
         let (text, count) = (texts.get(row)?, counts.get(row)?);
@@ -158,12 +195,12 @@ pub fn end(call: &Call, is_left: bool) -> pl::Series {
     })
 }
 
-pub fn rewritten(call: &Call, write: impl Fn(&str, &mut String)) -> Outcome {
+fn rewritten(call: &Call, write: impl Fn(&str, &mut String)) -> Outcome {
     let texts = Texts::of(&call.args[0]);
     build_texts(call.rows(), |row, out| texts.get(row).map(|text| write(text, out)).map(Ok))
 }
 
-pub fn capitalize(text: &str, out: &mut String) {
+fn capitalize(text: &str, out: &mut String) {
     let mut in_word = false;
     for next in text.chars() {
         if in_word {
@@ -175,7 +212,7 @@ pub fn capitalize(text: &str, out: &mut String) {
     }
 }
 
-pub fn repeat(call: &Call) -> Outcome {
+fn repeat(call: &Call) -> Outcome {
     let (texts, counts) = (Texts::of(&call.args[0]), Numbers::<i64>::of(&call.args[1]));
     let repeated = |row: usize| Some((texts.get(row)?, usize::try_from(counts.get(row)?).unwrap_or(0)));
     foreseen(call.rows(), repeated)?;
@@ -192,7 +229,7 @@ fn foreseen<'a>(rows: usize, repeated: impl Fn(usize) -> Option<(&'a str, usize)
     })
 }
 
-pub fn trim_of(call: &Call, start: bool, end: bool) -> pl::Series {
+fn trim_of(call: &Call, start: bool, end: bool) -> pl::Series {
     let (texts, sets) = (Texts::of(&call.args[0]), call.args.get(1).map(Texts::of));
     borrowed_texts(call.rows(), |row| {
         let set = sets.as_ref().map_or(Some(" "), |sets| sets.get(row))?;
@@ -206,7 +243,7 @@ pub fn trim_of(call: &Call, start: bool, end: bool) -> pl::Series {
 }
 
 /// The part at a position from 1, or from the end if that is negative.
-pub fn part(call: &Call) -> Outcome {
+fn part(call: &Call) -> Outcome {
     let (texts, separators, positions) =
         (Texts::of(&call.args[0]), Texts::of(&call.args[1]), Numbers::<i64>::of(&call.args[2]));
     build_texts(call.rows(), |row, out| {
@@ -223,7 +260,7 @@ pub fn part(call: &Call) -> Outcome {
 }
 
 /// Replaces each character of the second text with the one at its place in the third, or with nothing.
-pub fn translate(call: &Call) -> Outcome {
+fn translate(call: &Call) -> Outcome {
     let [texts, olds, news] = [0, 1, 2].map(|position| Texts::of(&call.args[position]));
     build_texts(call.rows(), |row, out| {
         let (text, old, new) = (texts.get(row)?, olds.get(row)?, news.get(row)?);
@@ -234,12 +271,12 @@ pub fn translate(call: &Call) -> Outcome {
     })
 }
 
-pub fn code_point(call: &Call) -> pl::Series {
+fn code_point(call: &Call) -> pl::Series {
     let texts = Texts::of(&call.args[0]);
     build(call.rows(), |row| Some(texts.get(row)?.chars().next().map_or(0, |first| first as i64)))
 }
 
-pub fn of_code_point(call: &Call) -> Outcome {
+fn of_code_point(call: &Call) -> Outcome {
     let codes = Numbers::<i64>::of(&call.args[0]);
     build_texts(call.rows(), |row, out| {
         let code = codes.get(row)?;
@@ -252,7 +289,7 @@ pub fn of_code_point(call: &Call) -> Outcome {
     })
 }
 
-pub fn byte_length(call: &Call) -> pl::Series {
+fn byte_length(call: &Call) -> pl::Series {
     let blobs = cells::Blobs::of(&call.args[0]);
     build(call.rows(), |row| Some(blobs.get(row)?.len() as i64))
 }

@@ -1,6 +1,7 @@
 //! Functions of dates and times. A column's own zone decides its calendar, never the host's.
 
 use pipeframe_plan::error::quoted;
+use pipeframe_plan::functions::TimeFunction;
 use pipeframe_plan::types::DataType;
 use pipeframe_plan::types::calendar::{
     self, MAX_DAYS, MICROS_PER_DAY, Part, Period, Unit, Zone, civil_from_days, days_from_civil, months_since_1970,
@@ -10,8 +11,25 @@ use pipeframe_plan::types::strftime::{Format, Misfit, Reader};
 use pipeframe_plan::{Error, ErrorCode, Result};
 use polars::prelude as pl;
 
-use super::{Call, Outcome, cast};
+use super::{Call, Outcome, cast, no_kernel};
 use crate::columns::cells::{Numbers, Texts, build_texts, map, try_build};
+
+/// Runs the kernel of a function of dates and times.
+pub fn apply(function: TimeFunction, call: &Call) -> Outcome {
+    use TimeFunction as F;
+    Ok(match function {
+        F::StrToDate | F::StrToDatetime => parse(call)?,
+        F::DtFormat => format(call)?,
+        F::DtPart => part(call)?,
+        F::DtTruncate => truncate(call)?,
+        F::DtAdd => add(call)?,
+        F::DtDiff => diff(call)?,
+        F::DtEpoch => epoch(call)?,
+        F::FromEpoch => from_epoch(call)?,
+        // The checker rewrites these as additions and as a cast.
+        F::DtShift | F::DtInZone => return Err(no_kernel(call)),
+    })
+}
 
 /// A column of any time type as instants: a Date at its midnight in UTC, and a Time on the first day of 1970.
 struct Instants {
@@ -56,7 +74,7 @@ fn dated(call: &Call, mut instant: impl FnMut(usize) -> Option<Option<i64>>) -> 
     })
 }
 
-pub fn part(call: &Call) -> Outcome {
+fn part(call: &Call) -> Outcome {
     let (Instants { micros, zone }, part) = (Instants::of(call, 0), Part::named(call.word(1).unwrap_or_default())?);
     let day_of_year = |days: i64| days - days_from_civil(civil_from_days(days).0, 1, 1);
     let field = |(days, time): (i64, i64)| match part {
@@ -90,20 +108,20 @@ pub fn part(call: &Call) -> Outcome {
     })
 }
 
-pub fn truncate(call: &Call) -> Outcome {
+fn truncate(call: &Call) -> Outcome {
     let (Instants { micros, zone }, period) = (Instants::of(call, 0), Period::named(call.word(1).unwrap_or_default())?);
     let micros = Numbers::of(&micros);
     dated(call, |row| Some(period.start(micros.get(row)?, zone)))
 }
 
-pub fn add(call: &Call) -> Outcome {
+fn add(call: &Call) -> Outcome {
     let (Instants { micros, zone }, unit) = (Instants::of(call, 0), unit(call, 2)?);
     let (micros, amounts) = (Numbers::of(&micros), Numbers::of(&call.args[1]));
     dated(call, |row| Some(moved(micros.get(row)?, amounts.get(row)?, unit, zone)))
 }
 
 /// The whole units that have passed, toward zero. A month is whole once the same day and time have come again.
-pub fn diff(call: &Call) -> Outcome {
+fn diff(call: &Call) -> Outcome {
     let (ends, starts, unit) = (Numbers::<i64>::of(&call.args[0]), Numbers::<i64>::of(&call.args[1]), unit(call, 2)?);
     let zone = call.node.args[0].data_type.zone();
     let passed = |end: i64, start: i64| {
@@ -130,7 +148,7 @@ pub fn diff(call: &Call) -> Outcome {
     try_build(call.rows(), |row| Some(in_range(passed(ends.get(row)?, starts.get(row)?))))
 }
 
-pub fn epoch(call: &Call) -> Outcome {
+fn epoch(call: &Call) -> Outcome {
     let micros = Instants::of(call, 0).micros;
     Ok(match unit(call, 1)? {
         Unit::Months(size) => map(&micros, |micros| months_since_1970(split(micros).0).div_euclid(size)),
@@ -139,7 +157,7 @@ pub fn epoch(call: &Call) -> Outcome {
     })
 }
 
-pub fn from_epoch(call: &Call) -> Outcome {
+fn from_epoch(call: &Call) -> Outcome {
     let size = unit(call, 1)?.fixed_micros().ok_or_else(|| Error::internal("months have no length"))?;
     if call.args[0].dtype().is_float() {
         let amounts = Numbers::<f64>::of(&call.args[0]);
@@ -155,14 +173,14 @@ pub fn from_epoch(call: &Call) -> Outcome {
     dated(call, |row| Some(amounts.get(row)?.checked_mul(size)))
 }
 
-pub fn format(call: &Call) -> Outcome {
+fn format(call: &Call) -> Outcome {
     let Instants { micros, zone } = Instants::of(call, 0);
     let (micros, format) = (Numbers::of(&micros), call.once(|| Ok(Format::new(call.word(1).unwrap_or_default())?))?);
     build_texts(call.rows(), |row, out| Some(in_range(format.write(out, micros.get(row)?, zone))))
 }
 
 /// `strToDate` and `strToDatetime`.
-pub fn parse(call: &Call) -> Outcome {
+fn parse(call: &Call) -> Outcome {
     let (texts, to) = (Texts::of(&call.args[0]), &call.node.data_type);
     let Some(format) = call.word(1) else {
         return cast::cast(&call.args[0], &DataType::String, to, pipeframe_plan::logical::typed::CastMode::Strict);

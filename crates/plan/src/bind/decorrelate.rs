@@ -288,7 +288,7 @@ impl Flattener {
         }
         let filled = |(id, call): &(ColumnId, Reduction)| {
             let value = join.import(Typed::column(*id, call.data_type()));
-            (*id, if call.reducer == Reducer::Count { value.or_else(Typed::integer(0)) } else { value })
+            (*id, call.reducer.definition().empty.map(Typed::integer).into_iter().fold(value, Typed::or_else))
         };
         let filled = calls.iter().map(filled).collect();
         Domain {

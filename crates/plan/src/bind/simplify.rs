@@ -3,8 +3,8 @@
 use crate::Result;
 use crate::ast::expr::Expr;
 use crate::bind::check;
-use crate::bind::check::coerce::as_written;
 use crate::bind::tree::Schema;
+use crate::functions::coerce::as_written;
 use crate::functions::{Function, Operator};
 use crate::limits::deep;
 use crate::logical::typed::Typed;

@@ -104,7 +104,7 @@ fn gives_null(value: &Typed, is_null: &dyn Fn(ColumnId) -> bool) -> bool {
         Op::Binary(Operator::IsDistinctFrom | Operator::StringConcat) => &[][..],
         Op::Binary(_) | Op::Not | Op::Negative | Op::Cast(_) | Op::Field(_) => &value.args,
         Op::Between | Op::InList | Op::InSet(_) => &value.args[..1],
-        Op::Call(function) if function.signature().nulls == Nulls::IfAnyIs => &value.args[..1],
+        Op::Call(function) if function.definition().nulls == Nulls::IfAnyIs => &value.args[..1],
         _ => &[],
     };
     deep(|| passed_on.iter().any(|arg| gives_null(arg, is_null)))

@@ -221,6 +221,10 @@ impl Printer {
             Op::Column(id) | Op::Outer { column: id, .. } => return out.push_str(&self.column(*id)),
             Op::Literal(value) => return out.push_str(&literal(value, &node.data_type)),
             Op::Parameter(name) => return append!(out, "@{name}"),
+            Op::Variable { depth, position } => {
+                return append!(out, "{}{}", "outer.".repeat((*depth).into()), variable(*position));
+            }
+            Op::Lambda(combine) => (format!("{}_item(", word(combine)), ", ".to_owned(), ")".to_owned()),
             Op::Binary(op) => (String::new(), format!(" {} ", op.symbol()), String::new()),
             Op::And => (String::new(), " AND ".to_owned(), String::new()),
             Op::Or => (String::new(), " OR ".to_owned(), String::new()),
@@ -242,6 +246,9 @@ impl Printer {
         out.push_str(&before);
         for (position, arg) in node.args.iter().enumerate() {
             out.push_str(if position > 0 { &between } else { "" });
+            if matches!(node.op, Op::Lambda(_)) && position + 1 == node.args.len() {
+                append!(out, "({}) -> ", (0..position).map(variable).collect::<Vec<_>>().join(", "));
+            }
             let is_enclosed = !before.ends_with('(') && binding(arg) <= binding(node);
             out.push_str(if is_enclosed { "(" } else { "" });
             self.write(out, arg, depth + 1);
@@ -252,6 +259,11 @@ impl Printer {
         }
         out.push_str(&after);
     }
+}
+
+/// The name of a lambda's variable.
+fn variable(position: usize) -> String {
+    if position == 0 { "item".to_owned() } else { format!("value{position}") }
 }
 
 /// How tightly a node's text holds together.

@@ -7,4 +7,5 @@ pub mod needs;
 pub mod plan;
 mod selectivity;
 pub mod source;
-pub mod typed;
+
+pub use crate::functions::typed;

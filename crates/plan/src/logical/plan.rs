@@ -8,6 +8,7 @@ use std::sync::Arc;
 use super::source::TableSource;
 use crate::ast::expr::FrameUnits;
 use crate::ast::verb::{Direction, Keep};
+pub use crate::functions::aggregates::Reducer;
 use crate::limits::deep;
 use crate::logical::typed::{ColumnId, Op, Typed};
 use crate::types::DataType;
@@ -103,23 +104,6 @@ pub struct Reduction {
     /// Of the rows with equal values here, only the first counts.
     pub distinct_on: Vec<Typed>,
     pub order: Vec<SortKey>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Reducer {
-    /// Of rows, or of an argument's values.
-    Count,
-    /// Of Float64, or exact: of an integer type or Decimal, as a Decimal of 38 digits.
-    Sum,
-    Min,
-    Max,
-    First,
-    Last,
-    Variance,
-    /// The second argument is constant.
-    Quantile,
-    Correlation,
-    List,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -430,18 +414,6 @@ pub fn as_column(definitions: &mut Definitions, value: Typed) -> Typed {
 impl SortKey {
     pub fn ascending(value: Typed) -> Self {
         Self { value, descending: false, nulls_first: false }
-    }
-}
-
-impl Reducer {
-    /// Whether the result depends on the order of a group's rows.
-    pub fn sees_order(self) -> bool {
-        match self {
-            Self::First | Self::Last | Self::List => true,
-            Self::Count | Self::Sum | Self::Min | Self::Max | Self::Variance | Self::Quantile | Self::Correlation => {
-                false
-            }
-        }
     }
 }
 

@@ -49,6 +49,8 @@ fn uses(mut pending: Vec<Typed>) -> HashMap<Typed, usize> {
         }
         let for_every_row = match node.op {
             Op::And | Op::Or | Op::Case { .. } | Op::Call(Function::Coalesce) => &node.args[..1],
+            // The body runs for each item, and so for no row whose list is empty.
+            Op::Lambda(_) => &node.args[..node.args.len() - 1],
             Op::Tolerant => &[],
             _ => &node.args,
         };

@@ -12,30 +12,24 @@ use super::{Binder, Fault, Result, functions, refuse, unsupported};
 use crate::Error;
 use crate::ast::expr::{Expr, FrameUnits, Offset, WindowFrame, WindowFun};
 use crate::ast::verb::Verb;
-use crate::bind::check;
 use crate::error::quoted;
 use crate::functions::{Aggregate, Function, Operator, Positional};
 use crate::types::DataType;
 use crate::types::scalar::Scalar;
 use crate::types::value::{Float, Value};
 
-/// Other usual names for aggregates of the catalog.
-const SYNONYMS: [(&str, Aggregate); 11] = [
-    ("mean", Aggregate::Mean),
-    ("stddev_samp", Aggregate::Std),
-    ("var_samp", Aggregate::Var),
-    ("every", Aggregate::Every),
-    ("any_value", Aggregate::First),
-    ("list", Aggregate::ToList),
-    ("listagg", Aggregate::StrJoin),
-    ("group_concat", Aggregate::StrJoin),
-    ("quantile_cont", Aggregate::Quantile),
-    ("percentile_cont", Aggregate::Quantile),
-    ("percentile_disc", Aggregate::Quantile),
-];
-
 /// The aggregates that `Binder::aggregate` makes of others.
 const COMPOSED: [&str; 3] = ["var_pop", "stddev_pop", "count_if"];
+
+/// Every name by which SQL calls a built-in function.
+pub fn function_names() -> impl Iterator<Item = &'static str> {
+    let aggregates = || Aggregate::ALL.iter().map(|it| it.signature());
+    functions::names()
+        .chain(aggregates().map(|it| it.name))
+        .chain(aggregates().flat_map(|it| it.aliases).copied())
+        .chain(COMPOSED)
+        .chain(Positional::ALL.iter().map(|it| it.signature().name))
+}
 
 /// What a call has besides its name.
 #[derive(Clone, Default)]
@@ -76,8 +70,7 @@ impl<'a> Binder<'a> {
         if let Some((_, udf, true)) = own {
             return call.noting_outer().of(WindowFun::Udf(udf.clone()));
         }
-        let aggregates = || Aggregate::ALL.iter().map(|&it| (it.signature().name, it)).chain(SYNONYMS);
-        let aggregate = aggregates().find(|(known, _)| *known == name).map(|(_, aggregate)| aggregate);
+        let aggregate = Aggregate::ALL.iter().copied().find(|it| it.signature().is_called(&name));
         let positional = Positional::ALL.iter().find(|it| it.signature().name == name);
         match (own, positional) {
             (None, Some(&positional)) => return call.positional(positional),
@@ -108,16 +101,12 @@ impl<'a> Binder<'a> {
             ))
             .into()),
             None => {
-                let built_in = functions::names()
-                    .chain(aggregates().map(|(name, _)| name))
-                    .chain(COMPOSED)
-                    .chain(Positional::ALL.iter().map(|it| it.signature().name));
                 let known: Vec<&str> = self
                     .source
                     .functions
                     .iter()
                     .map(|(name, ..)| &**name)
-                    .chain(built_in.map(|name| name as &str))
+                    .chain(function_names().map(|name| name as &str))
                     .collect();
                 let near = crate::error::nearest(&name, &known)
                     .filter(|near| strsim::osa_distance(near, &name) <= name.len() / 4 + 1)
@@ -366,7 +355,7 @@ impl<'a> Binder<'a> {
             (Some(Scalar::Null), _) => Some(None),
             (Some(Scalar::Float(Float(number))), _) => Some(Some(*number)),
             (Some(Scalar::Int(units)), Some((_, scale))) => Some(Some(crate::types::decimal::to_float(*units, scale))),
-            _ => check::coerce::as_written(typed)
+            _ => crate::functions::coerce::as_written(typed)
                 .map(|(units, scale)| Some(crate::types::decimal::to_float(units, scale))),
         });
         number.ok_or_else(|| Fault::at(super::places::start_of(sql), Error::invalid("this must be a fixed number.")))

@@ -1,4 +1,4 @@
-//! SQL's scalar functions: other names for the catalog's, and those that are made of the catalog's.
+//! SQL's scalar functions: the built-in ones by any of their names, and those that SQL composes of several.
 
 use sqlparser::ast::{self, CeilFloorKind, TrimWhereField};
 
@@ -10,28 +10,6 @@ use crate::error::quoted;
 use crate::functions::{Function, Operator};
 use crate::types::DataType;
 use crate::types::value::Value;
-
-/// PostgreSQL's and other usual names for functions of the catalog.
-const SYNONYMS: [(&str, Function); 18] = [
-    ("ceiling", Function::Ceil),
-    ("pow", Function::Pow),
-    ("truncate", Function::Trunc),
-    ("ifnull", Function::Coalesce),
-    ("nvl", Function::Coalesce),
-    ("char_length", Function::StrLength),
-    ("character_length", Function::StrLength),
-    ("ucase", Function::StrUpper),
-    ("lcase", Function::StrLower),
-    ("instr", Function::StrPosition),
-    ("substring", Function::StrSlice),
-    ("regexp_substr", Function::StrExtract),
-    ("trim_whitespace", Function::StrTrim),
-    ("string_split", Function::StrSplit),
-    ("array_has", Function::ListContains),
-    ("list_contains", Function::ListContains),
-    ("is_nan", Function::IsNan),
-    ("strptime", Function::StrToDatetime),
-];
 
 /// The functions that `composed` knows.
 const COMPOSED: [&str; 29] = [
@@ -67,7 +45,8 @@ const COMPOSED: [&str; 29] = [
 ];
 
 pub fn names() -> impl Iterator<Item = &'static str> {
-    Function::ALL.iter().map(|function| function.signature().name).chain(SYNONYMS.map(|(name, _)| name)).chain(COMPOSED)
+    let signatures = || Function::all().map(Function::signature);
+    signatures().map(|it| it.name).chain(signatures().flat_map(|it| it.aliases).copied()).chain(COMPOSED)
 }
 
 /// Refuses, by name and with the way out, what PostgreSQL has and we lack.
@@ -147,15 +126,9 @@ impl<'a> Binder<'a> {
         if COMPOSED.contains(&name) {
             return self.made_of(args, |args| Self::composed(name, args)).map(Some);
         }
-        let known = Function::ALL
-            .iter()
-            .map(|&function| (function.signature().name, function))
-            .chain(SYNONYMS)
-            .find(|(known, _)| *known == name);
+        let known = Function::all().find(|function| function.signature().is_called(name));
         known
-            .map(|(_, function)| {
-                Ok(function.signature().check_count(args.len()).map(|()| Expr::call(function, args))?)
-            })
+            .map(|function| Ok(function.signature().check_count(args.len()).map(|()| Expr::call(function, args))?))
             .transpose()
     }
 

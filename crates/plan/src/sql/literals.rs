@@ -51,7 +51,7 @@ impl<'a> Binder<'a> {
                 format: None,
             } if matches!(**expr, ast::Expr::Value(_)) => {
                 let Expr::Literal { value: Value::Text(text), .. } = self.expr(expr)? else { return Ok(None) };
-                (crate::bind::check::span(&text)?, None)
+                (crate::functions::span(&text)?, None)
             }
             ast::Expr::BinaryOp { left, op: ast::BinaryOperator::Multiply, right } => match (&**left, &**right) {
                 (ast::Expr::Interval(interval), factor) | (factor, ast::Expr::Interval(interval)) => {
@@ -113,7 +113,7 @@ impl<'a> Binder<'a> {
             (None, ..) if amount.parse::<f64>().is_ok() => format!("{amount} seconds"),
             _ => amount.to_owned(),
         };
-        let mut span = crate::bind::check::span(&words)?;
+        let mut span = crate::functions::span(&words)?;
         // What is finer than the last field is dropped, as in PostgreSQL.
         span.micros -= match last_field {
             Some(DateTimeField::Hour) => span.micros % 3_600_000_000,

@@ -26,6 +26,7 @@ use std::sync::Arc;
 use sqlparser::ast::{Ident, NamedWindowDefinition};
 use sqlparser::tokenizer::Location;
 
+pub use self::calls::function_names;
 pub use self::print::{print_expr, print_frame};
 use self::scope::{Relation, Scope};
 use crate::ast::expr::{Expr, FrameId};

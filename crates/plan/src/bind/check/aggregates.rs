@@ -1,15 +1,13 @@
-//! Brings every aggregate down to the engine's few reducers and a function of their results.
+//! Checks a call of an aggregate, and puts the reductions that its rule asks for in the right step of the plan.
 
-use super::functions::{accepted, call};
-use super::operators::{of_numbers, widened};
-use super::{Checker, Place, nested, shown, udf_args, udf_call};
+use super::{Checker, Place, shown, udf_args, udf_call};
 use crate::ast::expr::{Expr, WindowFun};
-use crate::functions::{Aggregate, Function, Operator};
+use crate::functions::aggregates::{self, Reduce, ReducerDefinition};
+use crate::functions::{Aggregate, Operator};
 use crate::logical::plan::{Reducer, Reduction, SortKey};
-use crate::logical::typed::{CastMode, Op, Typed};
+use crate::logical::typed::Typed;
 use crate::types::DataType;
 use crate::types::scalar::Scalar;
-use crate::types::value::Float;
 use crate::{Error, Result};
 
 /// An aggregate's checked operands.
@@ -93,7 +91,7 @@ impl Checker<'_> {
 pub fn reduce(fun: &WindowFun, mut operands: Operands, emit: Emit) -> Result<Typed> {
     match fun {
         WindowFun::Aggregate(aggregate) => {
-            operands.args = accepted(&aggregate.signature(), operands.args)?;
+            operands.args = aggregate.signature().accepted(operands.args)?;
             Reducing { operands, emit }.built_in(*aggregate)
         }
         WindowFun::Udf(udf) => {
@@ -102,7 +100,7 @@ pub fn reduce(fun: &WindowFun, mut operands: Operands, emit: Emit) -> Result<Typ
             let mut reducing = Reducing { operands, emit };
             let list = |arg: Typed| {
                 let empty = Typed::literal(Scalar::List([].into()), DataType::list(arg.data_type.clone()));
-                Ok(reducing.list(arg)?.or_else(empty))
+                Ok(aggregates::list(&mut reducing, arg)?.or_else(empty))
             };
             udf_call(udf, args.into_iter().map(list).collect::<Result<_>>()?)
         }
@@ -118,83 +116,21 @@ struct Reducing<'e> {
 impl Reducing<'_> {
     fn built_in(&mut self, aggregate: Aggregate) -> Result<Typed> {
         let args = self.operands.args.clone();
-        let Some(subject) = args.first().cloned() else {
-            if self.operands.distinct {
-                return Err(Error::invalid("distinct needs a value to compare."));
-            }
-            let counted = self.operands.filter.iter().map(|_| Typed::boolean(true)).collect();
-            return self.reduced(Reducer::Count, counted);
-        };
-        match aggregate {
-            Aggregate::Count => self.reduced(Reducer::Count, args),
-            Aggregate::Min | Aggregate::Every => self.reduced(Reducer::Min, args),
-            Aggregate::Max | Aggregate::Any => self.reduced(Reducer::Max, args),
-            Aggregate::First => self.reduced(Reducer::First, args),
-            Aggregate::Last => self.reduced(Reducer::Last, args),
-            Aggregate::Sum => self.sum(subject),
-            Aggregate::Mean => self.mean(subject),
-            Aggregate::Var => self.reduced(Reducer::Variance, args),
-            Aggregate::Std => call(Function::Sqrt, vec![self.reduced(Reducer::Variance, args)?]),
-            Aggregate::Median => self.reduced(Reducer::Quantile, vec![subject, Typed::float(0.5)]),
-            Aggregate::Quantile => match args[1].as_literal() {
-                Some(Scalar::Float(Float(0.0..=1.0))) => self.reduced(Reducer::Quantile, args),
-                None if args[1].is_constant() => self.reduced(Reducer::Quantile, args),
-                _ => Err(Error::invalid("a quantile is one number from 0 to 1, the same for all rows.")),
-            },
-            Aggregate::Corr => {
-                let paired = |value: &Typed, other: &Typed| value.clone().only_where(other.clone().is_null().negated());
-                self.reduced(Reducer::Correlation, vec![paired(&args[0], &args[1]), paired(&args[1], &args[0])])
-            }
-            Aggregate::ToList => self.list(subject),
-            Aggregate::StrJoin => {
-                let filter = self.operands.filter.take().into_iter().chain([subject.clone().is_null().negated()]);
-                self.operands.filter = Some(Typed::all(filter));
-                call(Function::ListJoin, vec![self.list(subject)?, args[1].clone()])
-            }
+        if !args.is_empty() {
+            return (aggregate.definition().rule)(self, args);
         }
-    }
-
-    /// Integers are summed exactly and narrowed afterwards, so that only the total can overflow.
-    fn sum(&mut self, subject: Typed) -> Result<Typed> {
-        let own = subject.data_type.clone();
-        let (operand, result) = match &own {
-            DataType::Boolean | DataType::Null => (recast(subject, DataType::Int64), DataType::Int64),
-            DataType::Float32 | DataType::Float64 => (subject.converted(&DataType::Float64), DataType::Float64),
-            DataType::Decimal { scale, .. } => (subject, DataType::decimal(u8::MAX, *scale)),
-            DataType::Duration => (recast(subject, EXACT_MILLISECONDS), DataType::Duration),
-            _ if own.is_integer() => (subject, widened(&own)),
-            _ => {
-                return Err(Error::type_mismatch(format!(
-                    "only numbers, Booleans and Durations add up, but this is {own}."
-                )));
-            }
-        };
-        Ok(self.reduced(Reducer::Sum, vec![operand])?.converted(&result))
-    }
-
-    fn mean(&mut self, subject: Typed) -> Result<Typed> {
-        let own = subject.data_type.clone();
-        let operand = if (own.is_integer() && widened(&own) == DataType::Int64) || own == DataType::Boolean {
-            recast(subject.clone(), DataType::Float64)
-        } else {
-            subject.clone()
-        };
-        let sum = if operand.data_type.is_integer() {
-            self.reduced(Reducer::Sum, vec![operand])?
-        } else {
-            self.sum(operand)?
-        };
-        let count = self.reduced(Reducer::Count, vec![subject])?;
-        if own == DataType::Duration {
-            super::operators::binary(sum, Operator::Divide, count)
-        } else {
-            of_numbers(sum, Operator::Divide, count)
+        if self.operands.distinct {
+            return Err(Error::invalid("distinct needs a value to compare."));
         }
+        // Only `count` takes no argument.
+        let counted = self.operands.filter.iter().map(|_| Typed::boolean(true)).collect();
+        self.reduced(Reducer::Count, counted)
     }
+}
 
-    fn list(&mut self, item: Typed) -> Result<Typed> {
-        nested(DataType::list(item.data_type.clone()))?;
-        self.reduced(Reducer::List, vec![item])
+impl Reduce for Reducing<'_> {
+    fn keep_only(&mut self, condition: Typed) {
+        self.operands.filter = Some(Typed::all(self.operands.filter.take().into_iter().chain([condition])));
     }
 
     fn reduced(&mut self, reducer: Reducer, args: Vec<Typed>) -> Result<Typed> {
@@ -202,7 +138,7 @@ impl Reducing<'_> {
         let masked =
             |value: &Typed| filter.clone().map_or_else(|| value.clone(), |filter| value.clone().only_where(filter));
         let is_row_value = |position: usize| reducer != Reducer::Quantile || position == 0;
-        let counts_twins = !matches!(reducer, Reducer::Min | Reducer::Max | Reducer::First | Reducer::Last);
+        let ReducerDefinition { empty, order_matters, duplicates_matter } = reducer.definition();
         let reduction = Reduction {
             reducer,
             args: args
@@ -214,22 +150,11 @@ impl Reducing<'_> {
             distinct_on: given
                 .iter()
                 .enumerate()
-                .filter(|(position, arg)| *distinct && counts_twins && (*position == 0 || !arg.is_constant()))
+                .filter(|(position, arg)| *distinct && duplicates_matter && (*position == 0 || !arg.is_constant()))
                 .map(|(_, arg)| masked(arg))
                 .collect(),
-            order: if matches!(reducer, Reducer::First | Reducer::Last | Reducer::List) {
-                order.clone()
-            } else {
-                Vec::new()
-            },
+            order: if order_matters { order.clone() } else { Vec::new() },
         };
-        Ok((self.emit)(reduction)?.with_nullable(reducer != Reducer::Count))
+        Ok((self.emit)(reduction)?.with_nullable(empty.is_none()))
     }
-}
-
-/// Holds every Duration.
-const EXACT_MILLISECONDS: DataType = DataType::Decimal { precision: 19, scale: 3 };
-
-fn recast(value: Typed, to: DataType) -> Typed {
-    Typed::new(Op::Cast(CastMode::Implicit), vec![value], to)
 }

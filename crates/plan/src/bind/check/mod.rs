@@ -1,25 +1,21 @@
 //! From `Expr` to `Typed`: the one place where names and types are checked.
 
 mod aggregates;
-pub mod coerce;
-mod functions;
 mod groups;
 mod hoisted;
-mod operators;
 mod subqueries;
 mod windows;
 
 use std::sync::Arc;
 
-use self::coerce::{comparable, unify};
 pub use self::groups::Groups;
 use self::hoisted::Hoisted;
-pub use self::windows::span;
 use crate::ast::expr::{Expr, Key, Udf};
 use crate::bind::frame::{Context, Fields, Shape};
 use crate::error::{quoted, shortened};
-use crate::functions::{Function, Operator};
-use crate::limits::{self, deep};
+use crate::functions::coerce::{comparable, unify};
+use crate::functions::{self, Function, Operator, coerce, operators};
+use crate::limits::deep;
 use crate::logical::plan::{Plan, SortKey};
 use crate::logical::typed::{CastMode, Op, Typed};
 use crate::types::scalar::Scalar;
@@ -386,9 +382,4 @@ fn udf_args(udf: &Udf, args: Vec<Typed>) -> Result<Vec<Typed>> {
 fn udf_call(udf: &Udf, args: Vec<Typed>) -> Result<Typed> {
     let missing = || Error::invalid(format!("the function {} was not given.", quoted(&udf.name)));
     Ok(Typed::new(Op::Udf(udf.id.ok_or_else(missing)?), args, udf.returns.resolve()?))
-}
-
-/// `data_type`, if it is not nested too deeply.
-fn nested(data_type: DataType) -> Result<DataType> {
-    limits::within(data_type.depth(), limits::TYPE_DEPTH, "levels of lists and structs").map(|()| data_type)
 }

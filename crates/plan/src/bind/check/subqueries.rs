@@ -1,12 +1,12 @@
 //! Checking the three kinds of subquery. Each becomes a join, and a function of the columns that it adds.
 
-use super::coerce::comparable_pair;
 use super::{Checker, Place};
 use crate::ast::expr::{Expr, FrameId};
 use crate::ast::verb::Keep;
 use crate::bind::decorrelate::outer_columns;
 use crate::bind::frame::Frame;
 use crate::functions::Operator;
+use crate::functions::coerce::comparable_pair;
 use crate::logical::plan::{Join, JoinKey, JoinKind, Plan, Reducer, Reduction, Step};
 use crate::logical::typed::{ColumnId, Op, Typed};
 use crate::types::DataType;

@@ -1,14 +1,14 @@
 //! Checking window functions and their frames.
 
 use super::aggregates::{Operands, reduce};
-use super::coerce::{comparable_pair, unify};
-use super::functions::accepted;
 use super::groups::BEFORE_GROUPS;
-use super::operators::{add_span, binary};
 use super::{Checker, Place, literal, shown};
 use crate::ast::expr::{Expr, FrameUnits, Offset, WindowFrame, WindowFun};
 use crate::error::quoted;
-use crate::functions::{Aggregate, Operator, Positional};
+use crate::functions::coerce::{comparable_pair, unify};
+use crate::functions::operators::{add_span, binary};
+use crate::functions::window::Reads;
+use crate::functions::{Operator, Positional, span};
 use crate::logical::plan::{Bound, SortKey, WindowCall};
 use crate::logical::typed::Typed;
 use crate::types::DataType;
@@ -87,18 +87,14 @@ impl Checker<'_> {
         mut window: Window,
         frame: Option<Frame>,
     ) -> Result<Typed> {
-        operands.args = accepted(&positional.signature(), operands.args)?;
-        let so_far = (FrameUnits::Rows, Bound::Unbounded, Bound::Steps(0));
-        let (aggregate, usual) = match positional {
-            Positional::CumSum => (Aggregate::Sum, so_far),
-            Positional::CumMin => (Aggregate::Min, so_far),
-            Positional::CumMax => (Aggregate::Max, so_far),
-            Positional::FillForward => (Aggregate::Last, so_far),
-            Positional::FillBackward => (Aggregate::First, (FrameUnits::Rows, Bound::Steps(0), Bound::Unbounded)),
+        operands.args = positional.signature().accepted(operands.args)?;
+        let (aggregate, usual) = match positional.definition().reads {
+            Reads::RowsSoFar(aggregate) => (aggregate, (FrameUnits::Rows, Bound::Unbounded, Bound::Steps(0))),
+            Reads::RowsToCome(aggregate) => (aggregate, (FrameUnits::Rows, Bound::Steps(0), Bound::Unbounded)),
             _ if operands.distinct || operands.filter.is_some() => {
                 return Err(Error::invalid("distinct and where need an aggregate."));
             }
-            Positional::FirstValue | Positional::LastValue | Positional::NthValue => {
+            Reads::RowOfFrame => {
                 let (value, nth) =
                     (operands.args[0].clone(), operands.args.get(1).cloned().unwrap_or_else(|| Typed::integer(1)));
                 if matches!(nth.as_literal(), Some(Scalar::Int(..=0))) {
@@ -109,7 +105,7 @@ impl Checker<'_> {
                     WindowCall::Nth { value, nth, from_end: positional == Positional::LastValue, units, start, end };
                 return Ok(self.hoisted.window(&window.partition, &window.order, call));
             }
-            _ => {
+            Reads::Position | Reads::Peers => {
                 let call = by_position(positional, operands.args)?;
                 if window.order.is_empty() && positional.needs_order() {
                     window.order = self.last_sort()?;
@@ -221,9 +217,4 @@ fn value_bound(key: &SortKey, offset: &Offset) -> Result<Bound> {
     }
     let descending = key.descending;
     comparable_pair(value, limit).map(|(key, limit)| Bound::Value { key, limit, descending })
-}
-
-pub fn span(text: &str) -> Result<Span> {
-    Span::parse(text)
-        .ok_or_else(|| Error::invalid(format!("{} is not a span of time. Write one like \"7 days\".", quoted(text))))
 }

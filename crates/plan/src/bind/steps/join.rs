@@ -4,11 +4,12 @@ use std::collections::HashSet;
 
 use crate::ast::expr::{Expr, Offset};
 use crate::ast::verb::{self, How};
-use crate::bind::check::coerce::{comparable_pair, unify};
-use crate::bind::check::{Checker, shown, span};
+use crate::bind::check::{Checker, shown};
 use crate::bind::decorrelate::attach;
 use crate::bind::frame::{Context, Field, Fields, Frame, Shape};
 use crate::error::quoted;
+use crate::functions::coerce::{comparable_pair, unify};
+use crate::functions::span;
 use crate::logical::plan::{Join, JoinKey, JoinKind, Plan, Step, WindowCall, define};
 use crate::logical::typed::{ColumnId, Typed};
 use crate::types::scalar::Scalar;

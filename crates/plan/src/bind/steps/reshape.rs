@@ -4,10 +4,10 @@ use std::collections::HashSet;
 
 use crate::ast::expr::Expr;
 use crate::bind::check::Checker;
-use crate::bind::check::coerce::unify;
 use crate::bind::decorrelate::unite;
 use crate::bind::frame::{Context, Field, Frame, Origin, Shape};
 use crate::error::quoted;
+use crate::functions::coerce::unify;
 use crate::logical::plan::{Plan, Step, define};
 use crate::logical::typed::{ColumnId, Op, Typed};
 use crate::types::{DataType, Name};

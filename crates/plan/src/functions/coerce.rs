@@ -1,9 +1,9 @@
 //! Bringing operands to one type. Columns decide it; a literal beside them takes their type where it can.
 
+use super::Operator;
+use super::typed::{CastMode, Op, Typed};
 use crate::error::quoted;
-use crate::functions::Operator;
 use crate::limits::deep;
-use crate::logical::typed::{CastMode, Op, Typed};
 use crate::types::decimal;
 use crate::types::scalar::Scalar;
 use crate::types::value::Float;

@@ -1,11 +1,100 @@
-//! The types of comparisons and arithmetic.
+//! The operators: their symbols, their type rules, and when they are null or fail.
 
 use super::coerce::{beside, comparable, mismatch, unify};
-use crate::functions::{Function, Operator};
-use crate::logical::typed::{CastMode, Op, Typed};
+use super::typed::{CastMode, Op, Typed};
+use super::{Fails, Function, Nulls, call};
 use crate::types::calendar::Span;
 use crate::types::{DataType, MAX_PRECISION};
 use crate::{Error, Result};
+
+catalog! {
+    /// The operator of a `BinaryExpr`.
+    Operator, symbol: &'static str {
+        Eq => "=",
+        NotEq => "!=",
+        Lt => "<",
+        LtEq => "<=",
+        Gt => ">",
+        GtEq => ">=",
+        Plus => "+",
+        Minus => "-",
+        Multiply => "*",
+        Divide => "/",
+        Modulo => "%",
+        And => "AND",
+        Or => "OR",
+        Like => "LIKE",
+        NotLike => "NOT LIKE",
+        ILike => "ILIKE",
+        IsDistinctFrom => "IS DISTINCT FROM",
+        StringConcat => "||",
+        BitwiseAnd => "&",
+        BitwiseOr => "|",
+        BitwiseXor => "#",
+        BitwiseShiftLeft => "<<",
+        BitwiseShiftRight => ">>",
+    }
+}
+
+impl Operator {
+    pub fn fails(self) -> Fails {
+        match self {
+            Self::Plus | Self::Minus | Self::Multiply => Fails::UNLESS_FLOAT,
+            Self::Like | Self::NotLike | Self::ILike => Fails::UNLESS_PATTERN_IS_LITERAL,
+            Self::BitwiseShiftLeft | Self::BitwiseShiftRight => Fails::ByRefusing,
+            Self::Eq
+            | Self::NotEq
+            | Self::Lt
+            | Self::LtEq
+            | Self::Gt
+            | Self::GtEq
+            | Self::IsDistinctFrom
+            | Self::Divide
+            | Self::Modulo
+            | Self::And
+            | Self::Or
+            | Self::StringConcat
+            | Self::BitwiseAnd
+            | Self::BitwiseOr
+            | Self::BitwiseXor => Fails::Never,
+        }
+    }
+
+    pub fn nulls(self) -> Nulls {
+        match self {
+            Self::IsDistinctFrom => Nulls::Never,
+            Self::Divide | Self::Modulo => Nulls::Maybe,
+            _ => Nulls::IfAnyIs,
+        }
+    }
+
+    pub fn comparison(symbol: &str) -> Option<Self> {
+        Self::ALL.iter().copied().find(|op| op.mirrored().is_some() && op.symbol() == symbol)
+    }
+
+    /// The operator that gives the other truth value. Comparisons have one because NaN has a place in the order.
+    pub fn opposite(self) -> Option<Self> {
+        let pairs =
+            [(Self::Eq, Self::NotEq), (Self::Lt, Self::GtEq), (Self::Gt, Self::LtEq), (Self::Like, Self::NotLike)];
+        pairs
+            .into_iter()
+            .flat_map(|(a, b)| [(a, b), (b, a)])
+            .find(|(own, _)| *own == self)
+            .map(|(_, opposite)| opposite)
+    }
+
+    /// For a comparison, the one that gives the same with its operands swapped.
+    pub fn mirrored(self) -> Option<Self> {
+        match self {
+            Self::Eq | Self::NotEq => Some(self),
+            Self::Lt => Some(Self::Gt),
+            Self::LtEq => Some(Self::GtEq),
+            Self::Gt => Some(Self::Lt),
+            Self::GtEq => Some(Self::LtEq),
+            _ => None,
+        }
+    }
+}
 
 pub fn binary(left: Typed, op: Operator, right: Typed) -> Result<Typed> {
     match op {
@@ -66,7 +155,7 @@ fn joined(left: Typed, right: Typed) -> Result<Typed> {
     let operand = |value: Typed| match &value.data_type {
         DataType::Null if !has_list => Ok(value.converted(&DataType::String)),
         DataType::Null | DataType::List(_) => Ok(value),
-        _ if has_list => super::functions::call(Function::List, vec![value]),
+        _ if has_list => call(Function::List, vec![value]),
         DataType::String => Ok(value),
         found => Err(Error::type_mismatch(format!("|| joins texts or lists, but got {found}. Cast it to text first."))),
     };
@@ -233,6 +322,6 @@ pub fn add_span(time: Typed, span: Span, back: bool) -> Result<Typed> {
         );
     }
     span.parts().try_fold(time, |time, (amount, unit)| {
-        super::functions::call(Function::DtAdd, vec![time, Typed::integer(amount), Typed::text(unit)])
+        call(Function::DtAdd, vec![time, Typed::integer(amount), Typed::text(unit)])
     })
 }

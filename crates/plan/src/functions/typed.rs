@@ -6,7 +6,7 @@ use std::ops::Deref;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use crate::functions::{Function, Nulls, Operator};
+use super::{Fails, Function, Nulls, Operator};
 use crate::limits::deep;
 use crate::types::scalar::Scalar;
 use crate::types::value::Float;
@@ -49,6 +49,8 @@ pub struct Traits {
     pub can_fail: bool,
     /// Some row may be an error other than an overflow, such as a text that is no number.
     pub can_refuse: bool,
+    /// How many lambdas must enclose the tree for all its variables to be bound. Above 0, it cannot leave its place.
+    pub lambdas_needed: u16,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -61,6 +63,12 @@ pub enum Op {
     },
     Literal(Scalar),
     Parameter(Name),
+    /// A variable of the lambda that is `depth` lambdas out from the innermost. Position 0 is the item, and the values follow.
+    /// Variables have no names, so lambdas that mean the same are equal.
+    Variable {
+        depth: u16,
+        position: usize,
+    },
     /// Never `And` or `Or`. Compared operands have one type.
     Binary(Operator),
     And,
@@ -82,12 +90,22 @@ pub enum Op {
     /// The field of a struct at this position.
     Field(usize),
     Call(Function),
+    /// A list, any number of values, and a body. The list and the values are computed once for each row. The body is
+    /// computed for each item, and may also read the row's columns. A null list has no items, and gives null.
+    Lambda(Combine),
     Udf(u64),
     /// The first argument, if the second, a subquery's count of rows, is at most 1.
     OnlyRow,
     /// A condition, or true for a row on which it fails. It can drop rows early, where the condition itself must wait
     /// for the rows that survive. The condition always follows, so a back end may also take this for true.
     Tolerant,
+}
+
+/// How the results of a lambda's body for the items of a list become one value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Combine {
+    /// Their `OR`, which is false for an empty list.
+    Any,
 }
 
 /// What becomes of a value that the new type cannot hold.
@@ -103,18 +121,21 @@ pub enum CastMode {
 
 impl Typed {
     pub fn new(op: Op, args: Vec<Typed>, data_type: DataType) -> Self {
-        let can_fail = op.can_fail(&args, &data_type);
+        let fails = op.fails(&args, &data_type);
         let mut traits = Traits {
             reads_columns: matches!(op, Op::Column(_)),
             reads_outer: matches!(op, Op::Outer { .. }),
             reads_parameters: matches!(op, Op::Parameter(_)),
             calls_udf: matches!(op, Op::Udf(_)),
-            can_fail,
-            can_refuse: can_fail && !op.only_overflows(),
+            can_fail: !matches!(fails, Fails::Never),
+            can_refuse: matches!(fails, Fails::ByRefusing),
+            lambdas_needed: if let Op::Variable { depth, .. } = op { depth + 1 } else { 0 },
         };
         let mut hasher = DefaultHasher::new();
         op.hash(&mut hasher);
-        for arg in &args {
+        for (position, arg) in args.iter().enumerate() {
+            let is_body = matches!(op, Op::Lambda(_)) && position + 1 == args.len();
+            traits.lambdas_needed = traits.lambdas_needed.max(arg.traits.lambdas_needed.saturating_sub(is_body.into()));
             hasher.write_u64(arg.hash);
             traits.reads_columns |= arg.traits.reads_columns;
             traits.reads_outer |= arg.traits.reads_outer;
@@ -160,6 +181,37 @@ impl Typed {
 
     pub fn call(function: Function, args: Vec<Typed>, data_type: DataType) -> Self {
         Self::new(Op::Call(function), args, data_type)
+    }
+
+    /// A variable of the innermost lambda.
+    pub fn variable(position: usize, data_type: DataType) -> Self {
+        Self::new(Op::Variable { depth: 0, position }, Vec::new(), data_type)
+    }
+
+    pub fn lambda(combine: Combine, list: Self, values: impl IntoIterator<Item = Self>, body: Self) -> Self {
+        let data_type = match combine {
+            Combine::Any => DataType::Boolean,
+        };
+        Self::new(Op::Lambda(combine), [list].into_iter().chain(values).chain([body]).collect(), data_type)
+    }
+
+    /// The body of this lambda with `variables` in place of its own. Back ends open lambdas from the outermost inward, so
+    /// neither this tree nor `variables` may read a variable of an enclosing lambda.
+    pub fn body_over(&self, variables: &[Self]) -> Self {
+        self.args.last().expect("a lambda has a body").substituted(0, variables)
+    }
+
+    fn substituted(&self, depth: u16, variables: &[Self]) -> Self {
+        match self.op {
+            _ if self.traits.lambdas_needed <= depth => self.clone(),
+            Op::Variable { position, .. } => variables[position].clone(),
+            _ => {
+                let is_body = |position: usize| matches!(self.op, Op::Lambda(_)) && position + 1 == self.args.len();
+                let inner =
+                    |(position, arg): (usize, &Self)| arg.substituted(depth + u16::from(is_body(position)), variables);
+                self.with_args(deep(|| self.args.iter().enumerate().map(inner).collect()))
+            }
+        }
     }
 
     /// `op` is a comparison, and both sides have one type.
@@ -261,9 +313,10 @@ impl Typed {
         if let Op::Column(id) = self.op { Some(id) } else { None }
     }
 
-    /// Whether every row has the same value, once parameters are bound.
+    /// Whether every row and every item has the same value, once parameters are bound.
     pub fn is_constant(&self) -> bool {
         !(self.traits.reads_columns || self.traits.reads_outer || self.traits.calls_udf)
+            && self.traits.lambdas_needed == 0
     }
 
     /// Every node, parents before their children.
@@ -316,32 +369,33 @@ impl Typed {
 }
 
 impl Op {
-    fn can_fail(&self, args: &[Typed], result: &DataType) -> bool {
-        match self {
-            Self::Binary(Operator::Plus | Operator::Minus | Operator::Multiply) | Self::Negative => !result.is_float(),
-            Self::Binary(Operator::Like | Operator::ILike) => args[1].as_literal().is_none(),
-            Self::Binary(Operator::BitwiseShiftLeft | Operator::BitwiseShiftRight) => true,
-            Self::Cast(CastMode::Strict | CastMode::Implicit) => !args[0].data_type.always_fits(result),
-            Self::Call(Function::StrMatches | Function::StrExtract) => args[1].as_literal().is_none(),
-            Self::Call(Function::StrSlice) => {
-                args.get(2).is_some_and(|length| !matches!(length.as_literal(), Some(Scalar::Int(0..))))
-            }
-            Self::Call(Function::Abs | Function::Round) => !result.is_float(),
-            Self::Call(function) => function.signature().can_fail,
-            Self::Udf(_) | Self::OnlyRow => true,
-            _ => false,
-        }
-    }
-
-    fn only_overflows(&self) -> bool {
-        use Function::{Abs, DtAdd, DtDiff, DtEpoch, DtPart, DtTruncate, IntDiv, Round};
-        matches!(
-            self,
-            Self::Binary(Operator::Plus | Operator::Minus | Operator::Multiply)
-                | Self::Negative
-                | Self::Cast(CastMode::Implicit)
-                | Self::Call(Abs | Round | IntDiv | DtAdd | DtDiff | DtEpoch | DtPart | DtTruncate)
-        )
+    fn fails(&self, args: &[Typed], result: &DataType) -> Fails {
+        let fails = match self {
+            Self::Binary(op) => op.fails(),
+            Self::Call(function) => function.definition().fails,
+            Self::Negative => Fails::UNLESS_FLOAT,
+            Self::Cast(CastMode::Strict | CastMode::Implicit) if args[0].data_type.always_fits(result) => Fails::Never,
+            Self::Cast(CastMode::Implicit) => Fails::ByOverflow,
+            Self::Cast(CastMode::Strict) | Self::Udf(_) | Self::OnlyRow => Fails::ByRefusing,
+            Self::Column(_)
+            | Self::Outer { .. }
+            | Self::Literal(_)
+            | Self::Parameter(_)
+            | Self::Variable { .. }
+            | Self::And
+            | Self::Or
+            | Self::Not
+            | Self::IsNull
+            | Self::Between
+            | Self::Case { .. }
+            | Self::InList
+            | Self::InSet(_)
+            | Self::Cast(CastMode::Lenient)
+            | Self::Field(_)
+            | Self::Lambda(_)
+            | Self::Tolerant => Fails::Never,
+        };
+        fails.given(args, result)
     }
 
     fn nullable(&self, args: &[Typed]) -> bool {
@@ -351,12 +405,14 @@ impl Op {
             Self::Case { subject } => {
                 return args[usize::from(*subject)..].chunks(2).any(|branch| branch[branch.len() - 1].nullable);
             }
-            Self::IsNull | Self::Binary(Operator::IsDistinctFrom) => Nulls::Never,
-            Self::Call(function) => function.signature().nulls,
+            Self::IsNull => Nulls::Never,
+            Self::Binary(op) => op.nulls(),
+            Self::Call(function) => function.definition().nulls,
             Self::Column(_)
             | Self::Outer { .. }
             | Self::Parameter(_)
-            | Self::Binary(Operator::Divide | Operator::Modulo)
+            | Self::Variable { .. }
+            | Self::Lambda(_)
             | Self::Cast(CastMode::Lenient)
             | Self::Field(_)
             | Self::Udf(_)

@@ -1,0 +1,28 @@
+//! Functions that choose among their arguments.
+
+use pipeframe_plan::functions::{ChoiceFunction, Operator};
+use pipeframe_plan::logical::typed::CastMode;
+use polars::prelude as pl;
+
+use super::compare::{choose, compare, extreme};
+use super::{Call, Outcome, no_kernel};
+use crate::columns::cells::UNNAMED;
+
+/// Runs the kernel of a function that chooses.
+pub fn apply(function: ChoiceFunction, call: &Call) -> Outcome {
+    use ChoiceFunction as F;
+    match function {
+        F::NullIf => null_if(call),
+        F::Greatest => extreme(call.args, Operator::Gt),
+        F::Least => extreme(call.args, Operator::Lt),
+        // The evaluator runs `coalesce`, whose arguments are lazy. The checker rewrites the others as `AND` and `OR`.
+        F::Coalesce | F::AllOf | F::AnyOf => Err(no_kernel(call)),
+    }
+}
+
+/// The second argument has the type in which the two are compared.
+fn null_if(call: &Call) -> Outcome {
+    let (value, types) = (&call.args[0], [0, 1].map(|position| &call.node.args[position].data_type));
+    let compared = super::cast::cast(value, types[0], types[1], CastMode::Implicit)?;
+    choose(&compare(&compared, Operator::Eq, &call.args[1])?, &pl::Series::full_null(UNNAMED, 1, value.dtype()), value)
+}
