@@ -1,6 +1,7 @@
 //! Runs checked plans on Polars. This is the only crate that knows Polars, and it knows nothing of Node.
 //!
-//! Each folder uses only those before it in this order: `columns`, `functions`, `io`, `physical`, `exec`.
+//! Each module uses only those before it in this order: `fault`, `memory`, `columns`, `host`, `functions`, `wire`, `io`,
+//! `physical`, `exec`, `prepared`, `run`.
 
 mod columns;
 mod exec;
