@@ -47,6 +47,7 @@ const COPIES = {
   stored: (expr) => Expr.fromJSON(JSON.parse(JSON.stringify(Expr.toJSON(expr))), { functions }),
   rewritten: Expr.rewrite({ mutate: (node) => ({ ...node }) }),
   simplified: Expr.simplify(),
+  printed: (expr) => Expr.sql(Expr.toSql(expr), { functions }),
 };
 
 for (const [title, verbs, expr, expected] of CASES) {
@@ -72,8 +73,10 @@ test(
   { "max(sum(x)) OVER (PARTITION BY g)": [8, 8, 8, 8] },
 );
 
-test("Expr.toSql refuses an inner aggregate with keys, whose text depends on the verb", (t) => {
-  throws(t, () => Expr.toSql(runningTotal), failure("UNSUPPORTED", "`sum(x)`", "DataFrame.toSql"));
+test("Expr.toSql writes the keys of an inner aggregate, and Expr.sql reads them back", (t) => {
+  t.is(Expr.toSql(runningTotal), "cum_sum(over_keys(sum(x), g)) OVER (PARTITION BY g)");
+  t.is(Expr.compare(runningTotal, Expr.sql(Expr.toSql(runningTotal))), 0);
+  throws(t, () => Expr.sql("over_keys(x, g)"), failure("INVALID_ARGUMENT", "over_keys takes an aggregate"));
   t.is(Expr.toSql(pipe(x, Expr.sum, Expr.max, Expr.over([]))), "max(sum(x)) OVER ()");
   t.is(Expr.toSql(Expr.sum(aboveLeast)), "sum(x - min(x))");
 });

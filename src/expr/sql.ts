@@ -49,8 +49,8 @@ export function sql(
 }
 
 /**
- * SQL text that `Expr.sql` reads back with the same values and types. A subquery has none, and neither has an aggregate
- * that gets the keys of `over` inside another aggregate or a window function: use `DataFrame.toSql`.
+ * SQL text that `Expr.sql` reads back with the same values and types. A subquery has none: use `DataFrame.toSql`.
+ * An inner aggregate that has its keys from `over` is written as `over_keys(sum(x), k)`.
  *
  * @example
  * Expr.toSql(pipe(col("unit price"), Expr.gt(1.5))); // '"unit price" > 1.5'

@@ -511,6 +511,9 @@ export type Question =
   | { CheckTypes: Array<TypeSpec> }
   | { Tune: Tuning | null };
 
+/**
+ * How a test makes queries run: the passes to leave out, and the strategies to use wherever they can be.
+ */
 export type Tuning = { skip: Array<string>; force: Array<string> };
 
 /**

@@ -166,10 +166,32 @@ fn a_sql_query_refuses_it() {
 }
 
 #[test]
-fn its_keys_are_stored_but_have_no_sql_of_their_own() {
+fn its_keys_are_stored() {
     let share = keyed("sum(x / sum(x)) OVER (PARTITION BY g)");
     assert_eq!(stored::from_json(&stored::to_json(share.clone()).unwrap(), &[]).unwrap(), share);
-    assert_eq!(sql::print_expr(&share).unwrap_err().code, ErrorCode::Unsupported);
+}
+
+#[test]
+fn on_its_own_it_has_sql_that_reads_back_with_its_keys() {
+    assert_eq!(expr("max(over_keys(sum(x), g)) OVER (PARTITION BY g)"), keyed("max(sum(x)) OVER (PARTITION BY g)"));
+    for text in [
+        "cum_sum(over_keys(sum(x), g, k % 2)) OVER (PARTITION BY g, k % 2)",
+        "max(over_keys(count(*) FILTER (WHERE x > over_keys(min(x), g)), g)) OVER (PARTITION BY g)",
+        "max(over_keys(first(DISTINCT x ORDER BY k DESC NULLS FIRST), g)) OVER (PARTITION BY g)",
+    ] {
+        assert_eq!(sql::print_expr(&expr(text)).unwrap(), text);
+    }
+}
+
+#[test]
+fn over_keys_needs_an_aggregate_outside_a_query() {
+    for text in ["over_keys()", "over_keys(x, g)", "over_keys(sum(x) OVER (), g)", "over_keys(over_keys(sum(x), g), k)"]
+    {
+        let error = sql::expression(&source(text)).unwrap_err();
+        assert!(error.message.contains("over_keys takes an aggregate without OVER"), "{text}");
+    }
+    let error = sql::query(&source("SELECT over_keys(sum(x), g) FROM t"), &[("t".into(), table())]).err().unwrap();
+    assert!(error.message.contains("there is no function \"over_keys\"."));
 }
 
 #[test]

@@ -21,6 +21,9 @@ use crate::types::value::{Float, Value};
 /// The aggregates that `Binder::aggregate` makes of others.
 const COMPOSED: [&str; 3] = ["var_pop", "stddev_pop", "count_if"];
 
+/// Our spelling of an aggregate with the keys that it has from `over`. A query has no need of it, and does not know it.
+pub const OVER_KEYS: &str = "over_keys";
+
 /// Every name by which SQL calls a built-in function.
 pub fn function_names() -> impl Iterator<Item = &'static str> {
     let aggregates = || Aggregate::ALL.iter().map(|it| it.signature());
@@ -87,6 +90,7 @@ impl<'a> Binder<'a> {
         let scalar = match own {
             Some((_, udf, _)) => Some(Expr::ScalarUDF { fun: udf.clone(), args: call.args }),
 
+            None if name == OVER_KEYS && self.tables.is_none() => Some(with_inherited_keys(call.args)?),
             None if name == "row" => {
                 let fields =
                     (1..).zip(call.args).flat_map(|(number, value)| [Expr::literal(&*format!("f{number}")), value]);
@@ -360,6 +364,22 @@ impl<'a> Binder<'a> {
         });
         number.ok_or_else(|| Fault::at(super::places::start_of(sql), Error::invalid("this must be a fixed number.")))
     }
+}
+
+/// The first of `args`, an aggregate, with the others as the keys that it has from `over`.
+fn with_inherited_keys(args: Vec<Expr>) -> Result<Expr> {
+    let mut args = args.into_iter();
+    if let Some(mut aggregate) = args.next()
+        && let Expr::AggregateFunction { partition_by: keys @ None, .. }
+        | Expr::AggregateUDF { partition_by: keys @ None, .. } = &mut aggregate
+    {
+        *keys = Some(args.collect());
+        return Ok(aggregate);
+    }
+    Err(Error::invalid(format!(
+        "{OVER_KEYS} takes an aggregate without OVER and then its keys, as in `{OVER_KEYS}(sum(x), k)`."
+    ))
+    .into())
 }
 
 /// `value` in the direction of `key`.

@@ -6,8 +6,9 @@ use std::fmt::{self, Display, Formatter};
 use super::{identifier, quoted_identifier, text};
 use crate::ast::display::{ATOM, COMPARISON, Listed, Spelled, write_call, write_expr};
 use crate::ast::expr::{Expr, FrameId, FrameUnits, Key, WindowFrame, WindowFun};
-use crate::bind::check::{literal, shown};
+use crate::bind::check::literal;
 use crate::functions::Function;
+use crate::sql::calls::OVER_KEYS;
 use crate::sql::types;
 use crate::types::scalar::Scalar;
 use crate::types::text::{self as plain, written};
@@ -19,19 +20,11 @@ pub fn print_expr(expr: &Expr) -> Result<String> {
     if expr.nodes().any(|node| node.subquery().is_some() || matches!(node, Expr::Column { outer: Some(_), .. })) {
         return Err(Error::unsupported("a subquery has SQL only inside its frame's. Use DataFrame.toSql."));
     }
-    // In SQL, an aggregate without OVER takes the whole frame in withColumns, and one with OVER never takes a group.
-    if let Some(inner) = expr.nodes().find(|node| !node.inherited_keys().is_empty()) {
-        return Err(Error::unsupported(format!(
-            "{} takes the partition of `over` in withColumns and the group in aggExprs, and no SQL text means both.",
-            shown(inner)
-        ))
-        .hint("Use DataFrame.toSql, or give that aggregate an `over` of its own."));
-    }
     let names = Names {
         column: &|name, _| identifier(name),
         subqueries: &HashMap::new(),
         bound: &[],
-        aggregates_are_windows: false,
+        aggregates: AggregatesAs::Open,
         last_sort: &[],
     };
     names.print(expr)
@@ -45,9 +38,20 @@ pub struct Names<'a> {
     pub subqueries: &'a HashMap<FrameId, String>,
     /// The values of parameters; the last of a name counts.
     pub bound: &'a [(Name, Value)],
-    pub aggregates_are_windows: bool,
+    pub aggregates: AggregatesAs,
     /// The keys that a rank without an order goes by.
     pub last_sort: &'a [Expr],
+}
+
+/// What an aggregate without a window of its own is written as. That depends on the verb which it stands in.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum AggregatesAs {
+    /// The verb reduces groups, so the aggregate stays plain.
+    Plain,
+    /// The verb keeps its rows, so the aggregate is a window over the keys that it has from `over`.
+    Windows,
+    /// The verb is not known. Standard SQL has no text that means both, so `over_keys` carries the keys.
+    Open,
 }
 
 impl Names<'_> {
@@ -152,13 +156,23 @@ impl Names<'_> {
             Expr::WindowFunction { fun: WindowFun::Udf(fun), .. } => {
                 f.write_str(&identifier(&fun.name)).and_then(|()| write_call(f, node, &spelling))
             }
+            _ if self.aggregates == AggregatesAs::Open && !node.inherited_keys().is_empty() => {
+                let mut plain = node.clone();
+                if let Expr::AggregateFunction { partition_by, .. } | Expr::AggregateUDF { partition_by, .. } =
+                    &mut plain
+                {
+                    *partition_by = None;
+                }
+                let keys = Listed(node.inherited_keys().iter().map(|key| operand(key, 0)));
+                write!(f, "{OVER_KEYS}({}, {keys})", Spelled { expr: &plain, least: 0, spelling: &spelling })
+            }
             Expr::AggregateUDF { fun, .. } => f
                 .write_str(&identifier(&fun.name))
                 .and_then(|()| write_call(f, node, &spelling))
                 .and_then(|()| self.over_partition(f, node)),
             // A window function has no ORDER BY among its arguments, so the order goes into the window.
             Expr::AggregateFunction { fun, args, distinct, filter, order_by, .. }
-                if self.aggregates_are_windows && !order_by.is_empty() =>
+                if self.aggregates == AggregatesAs::Windows && !order_by.is_empty() =>
             {
                 let window = Expr::WindowFunction {
                     fun: WindowFun::Aggregate(*fun),
@@ -189,7 +203,7 @@ impl Names<'_> {
     fn over_partition(&self, f: &mut Formatter, aggregate: &Expr) -> fmt::Result {
         let spelling = |f: &mut Formatter, node: &Expr| self.spell(f, node);
         match aggregate.inherited_keys() {
-            _ if !self.aggregates_are_windows => Ok(()),
+            _ if self.aggregates != AggregatesAs::Windows => Ok(()),
             [] => f.write_str(" OVER ()"),
             keys => {
                 let keys = keys.iter().map(|expr| Spelled { expr, least: 0, spelling: &spelling });

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::collections::HashMap;
 
-use super::expr::Names;
+use super::expr::{AggregatesAs, Names};
 use super::identifier;
 use crate::ast::display::Listed;
 use crate::ast::expr::{Expr, FrameId, Offset};
@@ -206,7 +206,7 @@ impl Printer<'_> {
             column: &column,
             subqueries: &subqueries,
             bound: &self.bound,
-            aggregates_are_windows: !in_groups,
+            aggregates: if in_groups { AggregatesAs::Plain } else { AggregatesAs::Windows },
             last_sort: &last_sort(step.input),
         };
         let values = exprs.into_iter().map(|expr| names.value(expr)).collect();
