@@ -128,6 +128,7 @@ test("explain shows what was guessed", async (t) => {
     'decimal ","',
     'nullValues "n/a"',
   ].join("; ");
-  t.is(DataFrame.explain(DataFrame.scanCsv(path)), `scanCsv ${path} (found: ${found})`);
-  t.is(DataFrame.explain(await DataFrame.readCsv(path)), `2 rows in memory, from readCsv ${path} (found: ${found})`);
+  const source = (frame) => DataFrame.explain(frame).split("\n")[0];
+  t.is(source(DataFrame.scanCsv(path)), `scanCsv ${path} (found: ${found})`);
+  t.is(source(await DataFrame.readCsv(path)), `2 rows in memory, from readCsv ${path} (found: ${found})`);
 });

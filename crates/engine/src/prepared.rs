@@ -49,7 +49,7 @@ impl RowWise {
                 Operator::Project { columns, .. } => Stage::Extend(
                     columns.iter().map(|(id, value)| Some((*id, compiled(value)?))).collect::<Option<_>>()?,
                 ),
-                Operator::Filter(terms) => Stage::Filter(compiled(&predicate(terms))?),
+                Operator::Filter { terms, .. } => Stage::Filter(compiled(&predicate(terms))?),
                 Operator::Scan(scan) if scan.table.address() == wanted.address() => break,
                 _ => return None,
             };

@@ -91,7 +91,7 @@ impl<'a> Execution<'a> {
             Operator::Scan(scan) => self.scan(scan, node),
             Operator::Project { columns, moved } => project::project(input()?, columns, moved, host),
             Operator::RowId(id) => project::row_ids(input()?, *id),
-            Operator::Filter(terms) => filter::filter(input()?, terms, &node.columns, host),
+            Operator::Filter { terms, moved } => filter::filter(input()?, terms, moved, &node.columns, host),
             Operator::Sort(keys, strategy) => sort::sort(input()?, keys, *strategy, &node.columns, host),
             Operator::TopK(keys, count) => sort::top_k(input()?, keys, *count, host),
             Operator::Limit { offset, count } => Ok(limit::limit(input()?, *offset, *count)),

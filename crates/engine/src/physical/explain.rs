@@ -75,7 +75,7 @@ impl Operator {
             | Self::Scan(_)
             | Self::Project { .. }
             | Self::RowId(_)
-            | Self::Filter(_)
+            | Self::Filter { .. }
             | Self::Limit { .. }
             | Self::Explode { .. }
             | Self::Union(_) => false,
@@ -103,7 +103,7 @@ fn described(operator: &Operator, printer: &mut Printer) -> (&'static str, Strin
         Operator::Scan(scan) => ("Scan", scanned(scan, printer)),
         Operator::Project { columns, .. } => ("Project", printer.definitions(columns)),
         Operator::RowId(id) => ("RowId", printer.column(*id)),
-        Operator::Filter(terms) => ("Filter", printer.exprs(terms)),
+        Operator::Filter { terms, .. } => ("Filter", printer.exprs(terms)),
         Operator::Sort(keys, SortStrategy::Polars) => ("Sort", printer.sort_keys(keys)),
         Operator::Sort(keys, SortStrategy::Encoded) => ("EncodedSort", printer.sort_keys(keys)),
         Operator::TopK(keys, count) => ("TopK", format!("{count} by {}", printer.sort_keys(keys))),

@@ -86,9 +86,9 @@ fn suits_polars(join: &Join, search: &Search) -> bool {
         && search.sorted.is_empty()
         && match join.kind {
             JoinKind::Inner => true,
-            JoinKind::Left | JoinKind::Right | JoinKind::Full | JoinKind::Semi | JoinKind::Anti => {
-                join.terms.is_empty()
-            }
+            JoinKind::Left | JoinKind::Semi | JoinKind::Anti => join.terms.is_empty(),
+            // It does not keep the order of the right rows that have no match.
+            JoinKind::Right | JoinKind::Full => join.terms.is_empty() && !join.ordered,
             JoinKind::Mark(_) | JoinKind::Single | JoinKind::Asof { .. } => false,
         }
 }

@@ -50,7 +50,11 @@ pub enum Operator {
         moved: Vec<MovedInput>,
     },
     RowId(ColumnId),
-    Filter(Vec<Typed>),
+    /// `moved` is as in `Project`.
+    Filter {
+        terms: Vec<Typed>,
+        moved: Vec<MovedInput>,
+    },
     Sort(Vec<SortKey>, SortStrategy),
     /// The first rows of a sort.
     TopK(Vec<SortKey>, u32),

@@ -116,9 +116,9 @@ impl Planner {
                 let (step, columns) = (node.inputs[0].clone(), below[0].columns.clone());
                 let safe = terms.iter().filter(|term| !term.traits.can_fail).cloned().collect();
                 let operator = self.scan(&step, &below[0], safe, &key_filters::below(&node.step, 0, filters));
-                (Operator::Filter(terms), vec![Arc::new(PhysicalNode { operator, inputs: Vec::new(), columns, step })])
+                (self.filter(terms), vec![Arc::new(PhysicalNode { operator, inputs: Vec::new(), columns, step })])
             }
-            Step::Filter(terms) => over_input(Operator::Filter(terms)),
+            Step::Filter(terms) => (self.filter(terms), vec![input(self, 0)]),
             Step::RowId(id) => over_input(Operator::RowId(id)),
             Step::Sample { count, seed } => over_input(Operator::Sample { count, seed }),
             Step::Unique { keys, keep, ordered } => over_input(Operator::Distinct { keys, keep, ordered }),
@@ -126,9 +126,7 @@ impl Planner {
             Step::Window { partition, order, calls } => over_input(Operator::Window { partition, order, calls }),
             Step::Extend(columns) => {
                 let is_part = |moved: &&MovedInput| {
-                    let holds =
-                        |value: &Typed| value.traits.can_refuse && moved.value.nodes().any(|part| part == value);
-                    columns.iter().any(|(id, value)| *id == moved.column || holds(value))
+                    columns.iter().any(|(id, value)| moved.column == Some(*id) || moved.fails_in(value))
                 };
                 let moved = self.moved.iter().filter(is_part).cloned().collect();
                 (Operator::Project { columns, moved }, vec![input(self, 0)])
@@ -156,6 +154,11 @@ impl Planner {
                 (Operator::Recursion { columns, working, distinct }, vec![input(self, 0), input(self, 1)])
             }
         }
+    }
+
+    fn filter(&self, terms: Vec<Typed>) -> Operator {
+        let is_part = |moved: &&MovedInput| moved.column.is_none() && terms.iter().any(|term| moved.fails_in(term));
+        Operator::Filter { moved: self.moved.iter().filter(is_part).cloned().collect(), terms }
     }
 
     fn scan(&mut self, node: &Plan, needs: &Needs, filter: Vec<Typed>, key_filters: &[KeyFilter]) -> Operator {

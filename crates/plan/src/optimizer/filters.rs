@@ -94,7 +94,16 @@ fn push(node: &Plan, terms: Vec<Typed>, context: &mut Context) -> Pushed {
     };
     match &node.step {
         Step::Filter(own) if terms.len() <= MOST_MOVING => {
-            let terms = own.iter().flat_map(factored).chain(terms).collect();
+            let terms: Vec<Typed> = own.iter().flat_map(factored).chain(terms).collect();
+            if own.iter().any(|term| term.traits.can_refuse) && is_worth_copying(node) {
+                let (failing, terms): (Vec<_>, _) = terms.iter().cloned().partition(|term| term.traits.can_fail);
+                context.moved.push(MovedInput {
+                    column: None,
+                    value: Typed::all(failing),
+                    input: node.inputs[0].clone(),
+                    terms,
+                });
+            }
             Pushed { step: None, ..Pushed::over(node, terms, Vec::new()) }
         }
         Step::Join(join) => through_join(join.clone(), &node.inputs, terms, context.settings),
@@ -142,15 +151,21 @@ fn through(node: &Plan, terms: Vec<Typed>, below: impl Fn(&Typed) -> Option<Type
     Pushed::over(node, moved, kept)
 }
 
+/// Computing a term twice pays only if it then drops rows before a step that costs more than a scan.
+fn is_worth_copying(node: &Plan) -> bool {
+    std::iter::successors(Some(node), |node| node.inputs.first()).any(|node| match node.step {
+        Step::Extend(_) | Step::Filter(_) | Step::Source { .. } => false,
+        Step::Union(_) => node.inputs.len() > 1,
+        _ => true,
+    })
+}
+
 fn through_extend(node: &Plan, columns: &Definitions, terms: Vec<Typed>, context: &mut Context) -> Pushed {
     if terms.is_empty() {
         return Pushed::over(node, Vec::new(), terms);
     }
     let definitions: HashMap<ColumnId, &Typed> = columns.iter().map(|(id, value)| (*id, value)).collect();
-    // Computing a term twice pays only if it then drops rows before a step that costs more than a scan.
-    let mut below = std::iter::successors(Some(node), |node| node.inputs.first());
-    let is_worth_copying =
-        below.any(|node| !matches!(node.step, Step::Extend(_) | Step::Filter(_) | Step::Source { .. }));
+    let is_worth_copying = is_worth_copying(node);
     let (mut moved, mut kept) = (Vec::new(), Vec::new());
     for term in terms {
         let is_plain = term.columns().all(|id| definitions.get(&id).is_none_or(|value| value.args.is_empty()));
@@ -174,7 +189,7 @@ fn through_extend(node: &Plan, columns: &Definitions, terms: Vec<Typed>, context
     }
     let can_refuse = columns.iter().filter(|(_, value)| value.traits.can_refuse && !moved.is_empty());
     context.moved.extend(can_refuse.map(|(column, value)| MovedInput {
-        column: *column,
+        column: Some(*column),
         value: value.clone(),
         input: node.inputs[0].clone(),
         terms: moved.clone(),
@@ -201,8 +216,8 @@ fn through_union(node: &Plan, columns: &Definitions<Vec<Typed>>, terms: Vec<Type
     let mut inputs: Vec<(Plan, Vec<Typed>)> = live.iter().map(|&it| (node.inputs[it].clone(), Vec::new())).collect();
     let mut kept = Vec::new();
     for term in terms {
-        let forms: Option<Vec<Typed>> =
-            term.tolerant().map(|term| live.iter().map(|&it| in_input(&term, it)).collect());
+        let early = term.tolerant().filter(|_| !term.traits.can_fail || is_worth_copying(node));
+        let forms: Option<Vec<Typed>> = early.map(|term| live.iter().map(|&it| in_input(&term, it)).collect());
         let forms = forms.filter(|forms| !repeats || forms.iter().all(|form| *form == forms[0]));
         if term.traits.can_fail || forms.as_ref().is_none_or(|forms| forms.iter().any(|form| form.traits.can_fail)) {
             kept.push(term);

@@ -59,14 +59,22 @@ pub struct Optimized {
     pub moved: Vec<MovedInput>,
 }
 
-/// A column that can fail, below which filters have moved. An error counts the rows of its verb's input, which is this one.
+/// A value that can fail, below which filters have moved. An error counts the rows of its verb's input, which is this one.
 #[derive(Clone, Debug)]
 pub struct MovedInput {
-    pub column: ColumnId,
+    /// The column that it defines, or `None` for the terms of a filter.
+    pub column: Option<ColumnId>,
     pub value: Typed,
     pub input: Plan,
     /// The filters that moved.
     pub terms: Vec<Typed>,
+}
+
+impl MovedInput {
+    /// Whether `part` is a part of the value that can fail.
+    pub fn fails_in(&self, part: &Typed) -> bool {
+        part.traits.can_refuse && self.value.nodes().any(|node| node == part)
+    }
 }
 
 /// What a pass is given besides the plan.

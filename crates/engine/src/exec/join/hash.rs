@@ -53,5 +53,5 @@ pub fn join(probe: Rows, build: Batch, join: &Join, needed: &BTreeSet<ColumnId>,
     columns.extend(imported.into_iter().filter(|_| !join.kind.only_tests()));
     let frame = left.selected().join(right.selected(), left_keys, right_keys, args);
     let joined = Rows::Lazy(Lazy { frame, columns, least_rows: 0, depth: left.depth + 4 });
-    filter(if join.kind.only_tests() { joined } else { joined.stoppable(host) }, &join.terms, needed, host)
+    filter(if join.kind.only_tests() { joined } else { joined.stoppable(host) }, &join.terms, &[], needed, host)
 }
