@@ -17,7 +17,7 @@ use pipeframe_plan::types::DataType;
 use pipeframe_plan::{Error, Result};
 
 use crate::frames::Memory;
-use crate::requests::{Output, Work};
+use crate::requests::{QueryResult, Work};
 use crate::{caught, checked, pool, thrown};
 
 pub struct Query {
@@ -34,7 +34,7 @@ struct State {
     last_progress: Instant,
     turn: Turn,
     promise: Option<Promise>,
-    output: Output,
+    output: QueryResult,
     /// How many rows of the output JS has read, and how many of a stream came before it.
     rows_read: usize,
     rows_before: usize,
@@ -76,7 +76,7 @@ pub fn start(env: &Env, work: Work) -> Result<i64> {
         last_progress: Instant::now(),
         turn: Turn::Query,
         promise: None,
-        output: Output::Nothing,
+        output: QueryResult::Nothing,
         rows_read: 0,
         rows_before: 0,
         expected: None,
@@ -188,7 +188,9 @@ impl Query {
     /// The next rows of the output, and their place in the whole result.
     pub fn take_rows(&self, most: usize) -> Result<(Table, usize)> {
         let mut state = self.state();
-        let Output::Rows(table) = &state.output else { return Err(Error::internal("the query has no rows to read")) };
+        let QueryResult::Rows(table) = &state.output else {
+            return Err(Error::internal("the query has no rows to read"));
+        };
         let (rows, first_row) =
             (wire::rows_within(table.slice(state.rows_read, most)), state.rows_before + state.rows_read);
         state.rows_read += rows.rows;
@@ -196,14 +198,15 @@ impl Query {
     }
 
     pub fn take_frame(&self) -> Result<(Frame, Memory)> {
-        let Output::Frame(frame, memory) = std::mem::replace(&mut self.state().output, Output::Nothing) else {
+        let QueryResult::Frame(frame, memory) = std::mem::replace(&mut self.state().output, QueryResult::Nothing)
+        else {
             return Err(Error::internal("the query made no frame"));
         };
         Ok((frame, memory))
     }
 
     pub fn take_bytes(&self) -> Result<Vec<u8>> {
-        let Output::Bytes(bytes) = std::mem::replace(&mut self.state().output, Output::Nothing) else {
+        let QueryResult::Bytes(bytes) = std::mem::replace(&mut self.state().output, QueryResult::Nothing) else {
             return Err(Error::internal("the query made no bytes"));
         };
         Ok(bytes)
@@ -249,7 +252,7 @@ impl Query {
             (state.event, state.turn, state.rows_read) = (Some(Ok(event)), Turn::Told, 0);
             self.announce(&mut state);
             let waits = |state: &mut State| state.turn != Turn::Query && !self.is_cancelled();
-            self.changed.wait_while(state, waits).unwrap_or_else(PoisonError::into_inner).output = Output::Nothing;
+            self.changed.wait_while(state, waits).unwrap_or_else(PoisonError::into_inner).output = QueryResult::Nothing;
         });
         pipeframe_engine::host::check_cancelled(self)
     }
@@ -263,14 +266,14 @@ impl Host for Query {
     fn call(&self, id: u64, args: Table, returns: &DataType) -> Result<Table> {
         let rows = args.rows;
         self.tell(Event::Call { id, rows }, |state| {
-            (state.output, state.expected) = (Output::Rows(args), Some((returns.clone(), rows)))
+            (state.output, state.expected) = (QueryResult::Rows(args), Some((returns.clone(), rows)))
         })?;
         self.state().reply.take().ok_or_else(|| Error::internal("a udf's call got no reply"))
     }
 
     fn send(&self, table: Table) -> Result<()> {
         let rows = table.rows;
-        self.tell(Event::Table { rows }, |state| state.output = Output::Rows(table))?;
+        self.tell(Event::Table { rows }, |state| state.output = QueryResult::Rows(table))?;
         self.state().rows_before += rows;
         Ok(())
     }

@@ -124,7 +124,7 @@ fn explained(frame: &Frame) -> String {
 }
 
 /// What a query leaves for JS to take.
-pub enum Output {
+pub enum QueryResult {
     Rows(Table),
     Frame(Frame, Memory),
     Bytes(Vec<u8>),
@@ -132,17 +132,17 @@ pub enum Output {
 }
 
 /// Gives the output and the number of rows.
-pub type Work = Box<dyn FnOnce(&SharedHost) -> Result<(Output, usize)> + Send>;
+pub type Work = Box<dyn FnOnce(&SharedHost) -> Result<(QueryResult, usize)> + Send>;
 
 /// The frames are found now, so that disposing of them later does not disturb the query.
 pub fn work(job: Job, bytes: Option<Vec<u8>>) -> Result<Work> {
-    fn kept(table: Table, like: Option<&Frame>) -> Result<(Output, usize)> {
+    fn kept(table: Table, like: Option<&Frame>) -> Result<(QueryResult, usize)> {
         let rows = table.rows;
-        held(table, like).map(|(frame, memory)| (Output::Frame(frame, memory), rows))
+        held(table, like).map(|(frame, memory)| (QueryResult::Frame(frame, memory), rows))
     }
     fn on(
         frame: FrameId,
-        work: impl FnOnce(&Frame, &SharedHost) -> Result<(Output, usize)> + Send + 'static,
+        work: impl FnOnce(&Frame, &SharedHost) -> Result<(QueryResult, usize)> + Send + 'static,
     ) -> Result<Work> {
         let frame = find(frame)?;
         Ok(Box::new(move |host| work(&frame, host)))
@@ -151,22 +151,22 @@ pub fn work(job: Job, bytes: Option<Vec<u8>>) -> Result<Work> {
         Job::Collect(frame) => on(frame, |frame, host| {
             let table = run::collect(frame, host)?;
             let rows = table.rows;
-            Ok((Output::Rows(table), rows))
+            Ok((QueryResult::Rows(table), rows))
         }),
         Job::Hold(frame) => on(frame, |frame, host| kept(run::hold(frame, host)?, Some(frame))),
-        Job::Stream(frame) => {
-            on(frame, |frame, host| run::stream(frame, host, |table| host.send(table)).map(|()| (Output::Nothing, 0)))
-        }
-        Job::Count(frame) => on(frame, |frame, host| Ok((Output::Nothing, run::count(frame, host)?))),
+        Job::Stream(frame) => on(frame, |frame, host| {
+            run::stream(frame, host, |table| host.send(table)).map(|()| (QueryResult::Nothing, 0))
+        }),
+        Job::Count(frame) => on(frame, |frame, host| Ok((QueryResult::Nothing, run::count(frame, host)?))),
         Job::Profile(frame) => on(frame, |frame, host| {
-            Ok((Output::Bytes(serde_json::to_vec(&run::profile(frame, host)?).map_err(Error::internal)?), 0))
+            Ok((QueryResult::Bytes(serde_json::to_vec(&run::profile(frame, host)?).map_err(Error::internal)?), 0))
         }),
         Job::Write(frame, writing) => on(frame, move |frame, host| {
-            Ok((run::write(frame, &writing, host)?.map_or(Output::Nothing, Output::Bytes), 0))
+            Ok((run::write(frame, &writing, host)?.map_or(QueryResult::Nothing, QueryResult::Bytes), 0))
         }),
         Job::Read(reading) => Ok(Box::new(move |host| kept(io::read(reading, bytes, host)?, None))),
         Job::ToSpark(frame, goal) => {
-            on(frame, move |frame, host| Ok((Output::Bytes(spark::request(frame, goal, host)?), 0)))
+            on(frame, move |frame, host| Ok((QueryResult::Bytes(spark::request(frame, goal, host)?), 0)))
         }
         Job::FromSpark(frame, lengths) => {
             on(frame, move |frame, _| kept(spark::received(frame, &bytes.unwrap_or_default(), &lengths)?, Some(frame)))

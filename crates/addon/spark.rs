@@ -6,7 +6,7 @@ use pipeframe_plan::Result;
 use pipeframe_plan::bind::frame::Frame;
 use pipeframe_plan::protocol::request::SparkGoal;
 use pipeframe_plan::types::Name;
-use pipeframe_spark::{Source, carried, statement};
+use pipeframe_spark::{StatementInput, carried, statement};
 
 /// A line of JSON with the SQL and its sources, then the Arrow stream of each source that is a number of bytes.
 pub fn request(frame: &Frame, goal: SparkGoal, host: &SharedHost) -> Result<Vec<u8>> {
@@ -14,8 +14,8 @@ pub fn request(frame: &Frame, goal: SparkGoal, host: &SharedHost) -> Result<Vec<
     let (mut sources, mut streams) = (Vec::new(), Vec::new());
     for (name, source) in printed.sources {
         sources.push(match source {
-            Source::Relation(encoded) => serde_json::json!([name, encoded]),
-            Source::Local { plan, columns } => {
+            StatementInput::Relation(encoded) => serde_json::json!([name, encoded]),
+            StatementInput::Local { plan, columns } => {
                 let stream = io::numbered_stream(&run::columns_of(&plan, &columns, host)?, carried)?;
                 streams.extend_from_slice(&stream);
                 serde_json::json!([name, stream.len()])

@@ -5,8 +5,8 @@ use std::collections::BTreeSet;
 use pipeframe_plan::bind::frame::{Frame, Origin};
 use pipeframe_plan::logical::needs::Needs;
 use pipeframe_plan::logical::typed::{ColumnId, Typed};
+use pipeframe_plan::types::js_value::Value;
 use pipeframe_plan::types::scalar::Scalar;
-use pipeframe_plan::types::value::Value;
 use pipeframe_plan::types::{DataType, Name};
 use polars::prelude as pl;
 

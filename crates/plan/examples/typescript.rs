@@ -10,7 +10,7 @@ use pipeframe_plan::ast::verb::{Direction, How, Join, JoinAsof, Keep, Verb};
 use pipeframe_plan::functions::{Aggregate, Function, Operator, Positional};
 use pipeframe_plan::protocol::files::{CsvReading, Format, Reading, Writing};
 use pipeframe_plan::protocol::request::{BadRow, Build, Event, Job, Question, SparkGoal, SqlSource, Tuning};
-use pipeframe_plan::types::value::{Tagged, Value};
+use pipeframe_plan::types::js_value::{Tagged, Value};
 use pipeframe_plan::types::{DataType, TypeSpec};
 use pipeframe_plan::{ErrorCode, limits};
 use ts_rs::{Config, TS};

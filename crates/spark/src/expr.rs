@@ -11,12 +11,12 @@ use crate::types::{literal, orderable, typed};
 use crate::{casts, formats, nested, numbers, patterns, text, time, unsupported};
 
 /// A node, and the text of each of its arguments.
-pub struct Call<'a> {
+pub struct SqlCall<'a> {
     pub node: &'a Typed,
     pub args: &'a [&'a str],
 }
 
-impl Call<'_> {
+impl SqlCall<'_> {
     pub fn type_of(&self, position: usize) -> &DataType {
         &self.node.args[position].data_type
     }
@@ -63,10 +63,10 @@ pub fn value(node: &Typed) -> Result<String> {
             format!("({} IN ({}))", args[0], listed(set.iter().map(|it| literal(it, &node.args[0].data_type))))
         }
         Op::Call(Function::Coalesce) => format!("coalesce({})", args.join(", ")),
-        _ if args.len() > 4 => applied(&Call { node, args: &args.iter().map(String::as_str).collect::<Vec<_>>() })?,
+        _ if args.len() > 4 => applied(&SqlCall { node, args: &args.iter().map(String::as_str).collect::<Vec<_>>() })?,
         _ => {
             let slots: Vec<Slot> = args.iter().map(|_| Slot::new()).collect();
-            let body = applied(&Call { node, args: &slots.iter().map(|slot| &*slot.0).collect::<Vec<_>>() })?;
+            let body = applied(&SqlCall { node, args: &slots.iter().map(|slot| &*slot.0).collect::<Vec<_>>() })?;
             slots.iter().zip(&args).fold(body, |body, (slot, arg)| slot.filled(arg, &body))
         }
     })
@@ -91,11 +91,11 @@ pub fn compared(left: &str, op: Operator, right: &str, data_type: &DataType) -> 
     }
 }
 
-fn applied(call: &Call) -> Result<String> {
+fn applied(call: &SqlCall) -> Result<String> {
     use Operator::{
         BitwiseAnd, BitwiseOr, BitwiseShiftLeft, BitwiseShiftRight, BitwiseXor, Divide, Minus, Modulo, Multiply, Plus,
     };
-    let Call { node, args } = *call;
+    let SqlCall { node, args } = *call;
     let compare = |op, position: usize| compared(args[0], op, args[position], call.type_of(0));
     Ok(match &node.op {
         Op::Binary(op @ (Plus | Minus)) if call.type_of(0).is_temporal() => time::arithmetic(*op, call),
@@ -144,7 +144,7 @@ fn applied(call: &Call) -> Result<String> {
 }
 
 /// The greatest or least of the values that are not null.
-fn extreme(name: &str, call: &Call) -> String {
+fn extreme(name: &str, call: &SqlCall) -> String {
     if let [only] = call.args {
         return (*only).to_owned();
     }
@@ -159,7 +159,7 @@ fn extreme(name: &str, call: &Call) -> String {
     format!("{name}({}).f1", listed(call.args.iter().map(pair)))
 }
 
-fn function_of(function: Function, call: &Call) -> Result<String> {
+fn function_of(function: Function, call: &SqlCall) -> Result<String> {
     use Function as F;
     let (args, own) = (call.args, &call.node.data_type);
     let count = |value: String| typed(&value, &DataType::Int64);
@@ -175,8 +175,8 @@ fn function_of(function: Function, call: &Call) -> Result<String> {
         F::IntDiv => numbers::int_div(call),
         F::IsNan => call.strict(&call.named("isnan")),
         F::Clip => {
-            let raised = extreme("greatest", &Call { args: &args[..2], ..*call });
-            call.strict(&extreme("least", &Call { args: &[&raised, args[2]], ..*call }))
+            let raised = extreme("greatest", &SqlCall { args: &args[..2], ..*call });
+            call.strict(&extreme("least", &SqlCall { args: &[&raised, args[2]], ..*call }))
         }
         F::Greatest | F::Least => extreme(function.signature().name, call),
         F::NullIf => {

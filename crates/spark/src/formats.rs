@@ -3,11 +3,11 @@
 
 use pipeframe_plan::logical::typed::CastMode;
 use pipeframe_plan::types::DataType;
-use pipeframe_plan::types::calendar::Part;
-use pipeframe_plan::types::strftime::{self, Format, Fraction, Item, OffsetForm, Pad, Reader};
+use pipeframe_plan::types::calendar::DatePart;
+use pipeframe_plan::types::strftime::{self, FormatItem, Fraction, OffsetForm, Pad, TimeFormat, TimeParser};
 use pipeframe_plan::{Error, Result, append};
 
-use crate::expr::Call;
+use crate::expr::SqlCall;
 use crate::patterns::literally;
 use crate::sql::{floor_div, listed, quoted, raised, unless_null, with};
 use crate::text::trimmed;
@@ -79,35 +79,35 @@ pub fn iso_text(value: &str, own: &DataType) -> String {
     unless_null(&[value], &text)
 }
 
-pub fn format(call: &Call) -> Result<String> {
-    use strftime::Field as F;
+pub fn format(call: &SqlCall) -> Result<String> {
+    use strftime::TimeField as F;
     let (value, own, format) = (call.args[0], call.type_of(0), call.word(1));
-    let (parsed, instant) = (Format::new(format)?, time::micros(value, own));
+    let (parsed, instant) = (TimeFormat::new(format)?, time::micros(value, own));
     let mut failure = None;
     let text = with(&clock_of(value, own), |clock| {
         let (day, time) = (day_of(clock), time_of(clock));
         let named = |pattern: &str| format!("date_format(timestamp_micros({clock}), '{pattern}')");
         let of = |part| field(part, &day, &time);
-        let piece = |item: &Item| {
+        let piece = |item: &FormatItem| {
             Ok(match *item {
-                Item::Literal(ref text) | Item::Space(ref text) => quoted(text),
-                Item::TimeMark => quoted("T"),
-                Item::Number(shown, pad) => {
+                FormatItem::Literal(ref text) | FormatItem::Space(ref text) => quoted(text),
+                FormatItem::TimeMark => quoted("T"),
+                FormatItem::Number(shown, pad) => {
                     let number = match shown {
-                        F::Year => of(Part::Year),
-                        F::IsoYear => of(Part::IsoYear),
-                        F::ShortYear => format!("pmod({}, 100)", of(Part::Year)),
-                        F::Quarter => of(Part::Quarter),
-                        F::Month => of(Part::Month),
-                        F::IsoWeek => of(Part::Week),
-                        F::Day => of(Part::Day),
-                        F::Weekday => of(Part::Weekday),
-                        F::DaysFromSunday => format!("{} % 7", of(Part::Weekday)),
-                        F::DayOfYear => of(Part::DayOfYear),
-                        F::Hour => of(Part::Hour),
-                        F::Hour12 => format!("({} + 11) % 12 + 1", of(Part::Hour)),
-                        F::Minute => of(Part::Minute),
-                        F::Second => of(Part::Second),
+                        F::Year => of(DatePart::Year),
+                        F::IsoYear => of(DatePart::IsoYear),
+                        F::ShortYear => format!("pmod({}, 100)", of(DatePart::Year)),
+                        F::Quarter => of(DatePart::Quarter),
+                        F::Month => of(DatePart::Month),
+                        F::IsoWeek => of(DatePart::Week),
+                        F::Day => of(DatePart::Day),
+                        F::Weekday => of(DatePart::Weekday),
+                        F::DaysFromSunday => format!("{} % 7", of(DatePart::Weekday)),
+                        F::DayOfYear => of(DatePart::DayOfYear),
+                        F::Hour => of(DatePart::Hour),
+                        F::Hour12 => format!("({} + 11) % 12 + 1", of(DatePart::Hour)),
+                        F::Minute => of(DatePart::Minute),
+                        F::Second => of(DatePart::Second),
                         F::Century | F::ShortIsoYear | F::WeekFromSunday | F::WeekFromMonday | F::Half => {
                             return Err(unknown(format));
                         }
@@ -121,20 +121,22 @@ pub fn format(call: &Call) -> Result<String> {
                         padded(&number, "", shown.width(), pad)
                     }
                 }
-                Item::MonthName { is_long } => named(if is_long { "MMMM" } else { "MMM" }),
-                Item::WeekdayName { is_long } => named(if is_long { "EEEE" } else { "EEE" }),
-                Item::Half { is_upper: true } => named("a"),
-                Item::Half { is_upper: false } => format!("lower({})", named("a")),
-                Item::Fraction(form) if form.is_of_epoch => fraction_text(&format!("abs({instant})"), form),
-                Item::Fraction(form) => fraction_text(&time, form),
-                Item::Nanoseconds(pad) => padded(&format!("{} * 1000", of(Part::Microsecond)), "", 9, pad),
-                Item::Epoch { pad, is_decimal: false } => padded(&floor_div(&instant, 1_000_000), "", 9, pad),
-                Item::Epoch { pad: Pad::None, is_decimal: true } => {
+                FormatItem::MonthName { is_long } => named(if is_long { "MMMM" } else { "MMM" }),
+                FormatItem::WeekdayName { is_long } => named(if is_long { "EEEE" } else { "EEE" }),
+                FormatItem::Half { is_upper: true } => named("a"),
+                FormatItem::Half { is_upper: false } => format!("lower({})", named("a")),
+                FormatItem::Fraction(form) if form.is_of_epoch => fraction_text(&format!("abs({instant})"), form),
+                FormatItem::Fraction(form) => fraction_text(&time, form),
+                FormatItem::Nanoseconds(pad) => padded(&format!("{} * 1000", of(DatePart::Microsecond)), "", 9, pad),
+                FormatItem::Epoch { pad, is_decimal: false } => padded(&floor_div(&instant, 1_000_000), "", 9, pad),
+                FormatItem::Epoch { pad: Pad::None, is_decimal: true } => {
                     format!("concat(IF({instant} < 0, '-', ''), CAST(abs({instant}) DIV 1000000 AS STRING))")
                 }
-                Item::Offset(OffsetForm::Plain) => offset_text(value, own, "", 30_000_000),
-                Item::Offset(OffsetForm::Colon) => offset_text(value, own, ":", 30_000_000),
-                Item::Epoch { .. } | Item::Offset(OffsetForm::Seconds | OffsetForm::Shortest) | Item::ZoneName => {
+                FormatItem::Offset(OffsetForm::Plain) => offset_text(value, own, "", 30_000_000),
+                FormatItem::Offset(OffsetForm::Colon) => offset_text(value, own, ":", 30_000_000),
+                FormatItem::Epoch { .. }
+                | FormatItem::Offset(OffsetForm::Seconds | OffsetForm::Shortest)
+                | FormatItem::ZoneName => {
                     return Err(unknown(format));
                 }
             })
@@ -166,15 +168,15 @@ fn fraction_text(micros: &str, Fraction { has_point, digits, .. }: Fraction) -> 
 
 /// A regex whose groups, in order, are these fields.
 #[derive(Default)]
-struct Layout {
+struct TimeRegex {
     regex: String,
-    fields: Vec<Field>,
+    fields: Vec<CapturedField>,
     /// Whether second 60 is read, as the first of the next minute.
     takes_leap_second: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Field {
+enum CapturedField {
     Year,
     ShortYear,
     Month,
@@ -191,27 +193,27 @@ enum Field {
 
 const OFFSET: &str = r"[Zz]|UTC|[+-](?:[01][0-9]|2[0-3])(?::?[0-5][0-9])?";
 
-impl Layout {
-    fn add(&mut self, field: Field, regex: &str) {
+impl TimeRegex {
+    fn add(&mut self, field: CapturedField, regex: &str) {
         append!(&mut self.regex, "({regex})");
         self.fields.push(field);
     }
 
     fn add_time(&mut self) {
-        self.add(Field::Hour, "[0-9]{1,2}");
+        self.add(CapturedField::Hour, "[0-9]{1,2}");
         self.regex.push(':');
-        self.add(Field::Minute, "[0-9]{2}");
+        self.add(CapturedField::Minute, "[0-9]{2}");
         self.regex.push_str("(?::");
-        self.add(Field::Second, "[0-9]{2}");
+        self.add(CapturedField::Second, "[0-9]{2}");
         self.regex.push_str(r")?(?:\.");
-        self.add(Field::Fraction, "[0-9]+");
+        self.add(CapturedField::Fraction, "[0-9]+");
         self.regex.push_str(")?");
     }
 
     /// The value that `text` spells, or null. What is left out is the first month, day or minute.
     fn read(&self, text: &str, to: &DataType) -> String {
         let regex = quoted(&format!(r"\A{}\z", self.regex));
-        let groups = |wanted: Field| {
+        let groups = |wanted: CapturedField| {
             let positions = self.fields.iter().zip(1..).filter(|(field, _)| **field == wanted);
             positions.map(|(_, position)| format!("regexp_extract({text}, {regex}, {position})")).collect::<Vec<_>>()
         };
@@ -221,31 +223,43 @@ impl Layout {
         };
         let or = |value: Option<String>, otherwise: &str| value.unwrap_or_else(|| otherwise.to_owned());
         let first = |wanted| numbers(wanted).into_iter().next();
-        let short_year = first(Field::ShortYear).map(|year| format!("(({year} + 30) % 100 + 1970)"));
+        let short_year = first(CapturedField::ShortYear).map(|year| format!("(({year} + 30) % 100 + 1970)"));
         let names = quoted(&MONTHS.map(|name| &name[..3]).join(","));
-        let by_name =
-            groups(Field::MonthName).into_iter().map(|name| format!("find_in_set(lower(left({name}, 3)), {names})"));
-        let months: Vec<String> = numbers(Field::Month).into_iter().chain(by_name).collect();
+        let by_name = groups(CapturedField::MonthName)
+            .into_iter()
+            .map(|name| format!("find_in_set(lower(left({name}, 3)), {names})"));
+        let months: Vec<String> = numbers(CapturedField::Month).into_iter().chain(by_name).collect();
         let halves: Vec<String> =
-            groups(Field::Half).iter().map(|half| format!("IF(lower({half}) = 'pm', 12, 0)")).collect();
-        let hour12 = first(Field::Hour12)
+            groups(CapturedField::Half).iter().map(|half| format!("IF(lower({half}) = 'pm', 12, 0)")).collect();
+        let hour12 = first(CapturedField::Hour12)
             .zip(halves.first())
             .map(|(hour, half)| format!("IF({hour} BETWEEN 1 AND 12, {hour} % 12 + {half}, 99)"));
-        let (year, hour) = (or(first(Field::Year).or(short_year), "1970"), or(first(Field::Hour).or(hour12), "0"));
+        let (year, hour) =
+            (or(first(CapturedField::Year).or(short_year), "1970"), or(first(CapturedField::Hour).or(hour12), "0"));
         // What a text says twice must be the same both times.
         let beside = |known: Option<String>, others: Vec<String>| known.into_iter().chain(others).collect::<Vec<_>>();
-        let hours = first(Field::Hour);
+        let hours = first(CapturedField::Hour);
         let alike = [
-            beside(first(Field::Year).map(|year| format!("pmod({year}, 100)")), numbers(Field::ShortYear)),
-            beside(hours.as_ref().map(|hour| format!("(({hour} + 11) % 12 + 1)")), numbers(Field::Hour12)),
+            beside(
+                first(CapturedField::Year).map(|year| format!("pmod({year}, 100)")),
+                numbers(CapturedField::ShortYear),
+            ),
+            beside(hours.as_ref().map(|hour| format!("(({hour} + 11) % 12 + 1)")), numbers(CapturedField::Hour12)),
             beside(hours.as_ref().map(|hour| format!("({hour} DIV 12 * 12)")), halves),
             months.clone(),
         ];
-        let plain = [Field::Year, Field::Day, Field::Hour, Field::Minute, Field::Second].map(numbers);
+        let plain = [
+            CapturedField::Year,
+            CapturedField::Day,
+            CapturedField::Hour,
+            CapturedField::Minute,
+            CapturedField::Second,
+        ]
+        .map(numbers);
         let pairs = alike.iter().chain(&plain).flat_map(|values| values.windows(2));
         let agreement = pairs.map(|pair| format!(" AND {} = {}", pair[0], pair[1])).collect::<Vec<_>>().concat();
         // Spark's own second 60 would move a Date to the next day.
-        let (second, leap) = match first(Field::Second) {
+        let (second, leap) = match first(CapturedField::Second) {
             Some(second) if self.takes_leap_second => {
                 (format!("IF({second} = 60, 59, {second})"), format!(" + IF({second} = 60, 1000000L, 0L)"))
             }
@@ -254,15 +268,16 @@ impl Layout {
         let fields = [
             year,
             or(months.into_iter().next(), "1"),
-            or(first(Field::Day), "1"),
+            or(first(CapturedField::Day), "1"),
             hour,
-            or(first(Field::Minute), "0"),
+            or(first(CapturedField::Minute), "0"),
             second,
         ];
         let whole = format!("unix_micros(try_make_timestamp({}))", listed(fields));
-        let nanos = or(group(Field::Fraction).map(|digits| format!("CAST(rpad({digits}, 9, '0') AS BIGINT)")), "0L");
+        let nanos =
+            or(group(CapturedField::Fraction).map(|digits| format!("CAST(rpad({digits}, 9, '0') AS BIGINT)")), "0L");
         let clock = format!("({whole} + {nanos} DIV 1000{leap})");
-        let value = match (to, group(Field::Offset)) {
+        let value = match (to, group(CapturedField::Offset)) {
             (DataType::Time, _) => format!("({whole} * 1000 + {nanos})"),
             (DataType::Date, _) => day_of(&whole),
             (_, None) => format!("timestamp_micros({})", time::instant(&clock, to.zone())),
@@ -282,31 +297,31 @@ impl Layout {
 
 /// What a cast from a trimmed text gives, or null.
 pub fn from_iso(text: &str, to: &DataType) -> String {
-    let mut layout = Layout::default();
+    let mut layout = TimeRegex::default();
     if *to == DataType::Time {
         layout.add_time();
         return layout.read(text, to);
     }
-    layout.add(Field::Year, "[+-][0-9]{4,6}|[0-9]{4}");
-    for field in [Field::Month, Field::Day] {
+    layout.add(CapturedField::Year, "[+-][0-9]{4,6}|[0-9]{4}");
+    for field in [CapturedField::Month, CapturedField::Day] {
         layout.regex.push('-');
         layout.add(field, "[0-9]{2}");
     }
     layout.regex.push_str("(?:[Tt ]");
     layout.add_time();
     layout.regex.push_str(" ?");
-    layout.add(Field::Offset, OFFSET);
+    layout.add(CapturedField::Offset, OFFSET);
     layout.regex.push_str("?)?");
     layout.read(text, to)
 }
 
 /// `strToDate` and `strToDatetime`.
-pub fn parse(call: &Call) -> Result<String> {
+pub fn parse(call: &SqlCall) -> Result<String> {
     let (text, format, to) = (call.args[0], call.word(1), &call.node.data_type);
     if format.is_empty() {
         return casts::cast(text, &DataType::String, to, CastMode::Strict);
     }
-    let layout = layout_of(Reader::new(format)?.items(), to).ok_or_else(|| unknown(format))?;
+    let layout = layout_of(TimeParser::new(format)?.items(), to).ok_or_else(|| unknown(format))?;
     let problem =
         format!("\"{{}}\" is not {} in the format {}.", to.with_article(), pipeframe_plan::error::quoted(format));
     let read = with(&trimmed(text), |text| layout.read(text, to));
@@ -314,66 +329,67 @@ pub fn parse(call: &Call) -> Result<String> {
 }
 
 /// The layout that reads what these items do, if they can all be translated.
-fn layout_of(items: &[Item], to: &DataType) -> Option<Layout> {
-    use strftime::Field as F;
-    let mut layout = Layout { takes_leap_second: true, ..Layout::default() };
+fn layout_of(items: &[FormatItem], to: &DataType) -> Option<TimeRegex> {
+    use strftime::TimeField as F;
+    let mut layout = TimeRegex { takes_leap_second: true, ..TimeRegex::default() };
     for (at, item) in items.iter().enumerate() {
         match *item {
-            Item::Literal(ref text) => layout.regex.push_str(&literally(text)),
-            Item::Space(_) => layout.regex.push_str(r"\s*+"),
-            Item::TimeMark => layout.regex.push_str("[Tt ]"),
-            Item::Number(F::Year, pad) => {
+            FormatItem::Literal(ref text) => layout.regex.push_str(&literally(text)),
+            FormatItem::Space(_) => layout.regex.push_str(r"\s*+"),
+            FormatItem::TimeMark => layout.regex.push_str("[Tt ]"),
+            FormatItem::Number(F::Year, pad) => {
                 let least = if pad == Pad::Zero { 4 } else { 1 };
                 layout.regex.push_str(r"\s*+");
-                layout.add(Field::Year, &format!("[+-][0-9]{{{least},6}}+|[0-9]{{{least},4}}+"));
+                layout.add(CapturedField::Year, &format!("[+-][0-9]{{{least},6}}+|[0-9]{{{least},4}}+"));
             }
-            Item::Number(shown, _) => {
+            FormatItem::Number(shown, _) => {
                 let field = match shown {
-                    F::ShortYear => Field::ShortYear,
-                    F::Month => Field::Month,
-                    F::Day => Field::Day,
-                    F::Hour => Field::Hour,
-                    F::Hour12 => Field::Hour12,
-                    F::Minute => Field::Minute,
-                    F::Second => Field::Second,
+                    F::ShortYear => CapturedField::ShortYear,
+                    F::Month => CapturedField::Month,
+                    F::Day => CapturedField::Day,
+                    F::Hour => CapturedField::Hour,
+                    F::Hour12 => CapturedField::Hour12,
+                    F::Minute => CapturedField::Minute,
+                    F::Second => CapturedField::Second,
                     _ => return None,
                 };
                 let is_crowded = at > 0 && item.is_crowded_by(&items[at - 1]);
                 layout.regex.push_str(if is_crowded { r"(?=\s|[0-9]{2})\s*+" } else { r"\s*+" });
                 layout.add(field, "[0-9]{1,2}+");
             }
-            Item::MonthName { is_long: false } => {
-                layout.add(Field::MonthName, &format!("(?i:{})", MONTHS.map(|name| &name[..3]).join("|")));
+            FormatItem::MonthName { is_long: false } => {
+                layout.add(CapturedField::MonthName, &format!("(?i:{})", MONTHS.map(|name| &name[..3]).join("|")));
             }
-            Item::MonthName { is_long: true } => {
+            FormatItem::MonthName { is_long: true } => {
                 let names = MONTHS.map(|name| format!("{}(?:{})?", &name[..3], &name[3..]));
-                layout.add(Field::MonthName, &format!("(?i:{})", names.join("|")));
+                layout.add(CapturedField::MonthName, &format!("(?i:{})", names.join("|")));
             }
-            Item::Half { .. } => layout.add(Field::Half, "(?i:[ap]m)"),
-            Item::Offset(OffsetForm::Plain | OffsetForm::Colon) => {
+            FormatItem::Half { .. } => layout.add(CapturedField::Half, "(?i:[ap]m)"),
+            FormatItem::Offset(OffsetForm::Plain | OffsetForm::Colon) => {
                 let seconds = if at + 1 == items.len() { "(?::[0-5][0-9])?+" } else { "" };
                 let minutes = format!(r"(?:(?::?[0-5][0-9]|[:\s]++[0-5][0-9](?![0-9])){seconds})?+");
                 layout.regex.push_str(r"\s*+");
-                layout.add(Field::Offset, &format!(r"(?i:Z|UTC)|[-+\x{{2212}}](?:[01][0-9]|2[0-3]){minutes}"));
+                layout.add(CapturedField::Offset, &format!(r"(?i:Z|UTC)|[-+\x{{2212}}](?:[01][0-9]|2[0-3]){minutes}"));
             }
-            Item::Fraction(Fraction { has_point, digits, .. }) => {
+            FormatItem::Fraction(Fraction { has_point, digits, .. }) => {
                 let any = if has_point { "[0-9]++" } else { "[0-9]{1,9}+" };
                 let digits = digits.map_or(any.to_owned(), |digits| format!("[0-9]{{{digits}}}"));
                 layout.regex.push_str(if has_point { r"(?:\." } else { "" });
-                layout.add(Field::Fraction, &digits);
+                layout.add(CapturedField::Fraction, &digits);
                 layout.regex.push_str(if has_point { r"|(?!\.))" } else { "" });
             }
-            Item::WeekdayName { .. }
-            | Item::Nanoseconds(_)
-            | Item::Epoch { .. }
-            | Item::Offset(OffsetForm::Seconds | OffsetForm::Shortest)
-            | Item::ZoneName => return None,
+            FormatItem::WeekdayName { .. }
+            | FormatItem::Nanoseconds(_)
+            | FormatItem::Epoch { .. }
+            | FormatItem::Offset(OffsetForm::Seconds | OffsetForm::Shortest)
+            | FormatItem::ZoneName => return None,
         }
     }
     let count = |field| layout.fields.iter().filter(|it| **it == field).count();
-    let lacks_hour = count(Field::Hour) + count(Field::Hour12) == 0 && count(Field::Second) + count(Field::Half) > 0;
-    let is_incomplete = lacks_hour || (count(Field::Fraction) > 0 && count(Field::Second) == 0);
-    let repeats = count(Field::Fraction) > 1 || count(Field::Offset) > 1;
+    let lacks_hour = count(CapturedField::Hour) + count(CapturedField::Hour12) == 0
+        && count(CapturedField::Second) + count(CapturedField::Half) > 0;
+    let is_incomplete = lacks_hour || (count(CapturedField::Fraction) > 0 && count(CapturedField::Second) == 0);
+    let repeats = count(CapturedField::Fraction) > 1 || count(CapturedField::Offset) > 1;
     (!repeats && (!is_incomplete || *to == DataType::Date)).then_some(layout)
 }
 
@@ -382,7 +398,7 @@ mod tests {
     use super::*;
 
     fn regex_of(format: &str) -> Option<String> {
-        layout_of(Reader::new(format).unwrap().items(), &DataType::Datetime(None)).map(|layout| layout.regex)
+        layout_of(TimeParser::new(format).unwrap().items(), &DataType::Datetime(None)).map(|layout| layout.regex)
     }
 
     #[test]

@@ -8,13 +8,13 @@ use pipeframe_plan::types::DataType;
 use pipeframe_plan::types::scalar::Scalar;
 
 use crate::expr::{balanced, value};
-use crate::sql::{Key, fresh_name, listed, name_of, over, select_list};
-use crate::steps::{Printer, Relation, guarded};
+use crate::sql::{OrderKey, fresh_name, listed, name_of, over, select_list};
+use crate::steps::{SparkPrinter, SparkRelation, guarded};
 use crate::time;
 use crate::types::{literal, structure, typed};
 
-impl Printer<'_> {
-    pub fn join(&mut self, mut left: Relation, right: Relation, join: &Join) -> Result<Relation> {
+impl SparkPrinter<'_> {
+    pub fn join(&mut self, mut left: SparkRelation, right: SparkRelation, join: &Join) -> Result<SparkRelation> {
         let mut right = self.imported(&right, join)?;
         let equal = |key: &JoinKey| {
             Ok(format!("({} {} {})", value(&key.left)?, if key.nulls_match { "<=>" } else { "=" }, value(&key.right)?))
@@ -47,37 +47,37 @@ impl Printer<'_> {
         if let Some(order) = order.as_mut().filter(|_| gives_pairs) {
             // Right rows without a match come last.
             if matches!(join.kind, JoinKind::Right | JoinKind::Full) {
-                order.insert(0, Key::ascending(self.add_one(&mut left, "true".to_owned())));
+                order.insert(0, OrderKey::ascending(self.add_one(&mut left, "true".to_owned())));
             }
             order.extend(right.order.into_iter().flatten());
         }
         let joined = self.select(&left, "*", &format!(" {word} JOIN {} ON {condition}", right.name));
-        Ok(Relation { order, is_joined: true, ..joined })
+        Ok(SparkRelation { order, is_joined: true, ..joined })
     }
 
     /// The right rows under names that the left ones cannot have.
-    fn imported(&mut self, right: &Relation, join: &Join) -> Result<Relation> {
+    fn imported(&mut self, right: &SparkRelation, join: &Join) -> Result<SparkRelation> {
         let column = |(id, node): &(_, Typed)| Ok(format!("{} AS {}", value(node)?, name_of(*id)));
         let mut columns = join.imports.iter().map(column).collect::<Result<Vec<_>>>()?;
-        let mut renamed = |key: &Key| {
+        let mut renamed = |key: &OrderKey| {
             let name = fresh_name();
             columns.push(format!("{} AS {name}", key.name));
-            Key { name, ..key.clone() }
+            OrderKey { name, ..key.clone() }
         };
         let order = right.order.as_ref().map(|order| order.iter().map(&mut renamed).collect());
-        Ok(Relation { order, ..self.select(right, &select_list(columns), "") })
+        Ok(SparkRelation { order, ..self.select(right, &select_list(columns), "") })
     }
 
     /// The rows of both sides are sorted together, and each left row takes the last right row before it, or the first after.
     fn asof(
         &mut self,
-        mut left: Relation,
-        mut right: Relation,
+        mut left: SparkRelation,
+        mut right: SparkRelation,
         join: &Join,
         [at, other]: [&Typed; 2],
         direction: Direction,
         tolerance: Option<&Scalar>,
-    ) -> Result<Relation> {
+    ) -> Result<SparkRelation> {
         let own = &at.data_type;
         let (unit, number): (DataType, fn(&str, &DataType) -> String) = match own.digits() {
             Some((whole, scale)) => (DataType::decimal(whole + 1, scale), |value, _| value.to_owned()),
@@ -87,7 +87,7 @@ impl Printer<'_> {
             None => (DataType::Int64, |value, _| value.to_owned()),
         };
         let place = |node: &Typed| Ok::<_, pipeframe_plan::Error>(typed(&number(&value(node)?, own), &unit));
-        let mut side = |rows: &mut Relation, keys: Vec<&Typed>, node: &Typed| {
+        let mut side = |rows: &mut SparkRelation, keys: Vec<&Typed>, node: &Typed| {
             let by = self.add_values(rows, keys)?;
             Ok::<_, pipeframe_plan::Error>((by, self.add_one(rows, place(node)?)))
         };
@@ -119,14 +119,14 @@ impl Printer<'_> {
             right.name,
             balanced(&known, "AND"),
         ));
-        let mut both = Relation { name, is_joined: true, ..left };
+        let mut both = SparkRelation { name, is_joined: true, ..left };
 
         // Among equal places the right rows come first, whichever way the rows are read.
         let is_left = self.add_one(&mut both, format!("({whole} IS NOT NULL)"));
         let nearest = |is_forward: bool| {
-            let turned = |key: Key| if is_forward { key.reversed() } else { key };
-            let first = [turned(Key::ascending(shared_place.clone())), Key::ascending(is_left.clone())];
-            let order: Vec<Key> = first.into_iter().chain(ties.iter().cloned().map(turned)).collect();
+            let turned = |key: OrderKey| if is_forward { key.reversed() } else { key };
+            let first = [turned(OrderKey::ascending(shared_place.clone())), OrderKey::ascending(is_left.clone())];
+            let order: Vec<OrderKey> = first.into_iter().chain(ties.iter().cloned().map(turned)).collect();
             format!("last({found}, true){}", over(&shared, &order, " ROWS BETWEEN UNBOUNDED PRECEDING AND CURRENT ROW"))
         };
         let sides = match direction {

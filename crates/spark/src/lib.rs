@@ -31,7 +31,7 @@ use pipeframe_plan::types::scalar::Scalar;
 use pipeframe_plan::{Error, Result};
 
 use self::sql::{listed, name_of};
-use self::steps::Printer;
+use self::steps::SparkPrinter;
 pub use self::types::carried;
 
 /// A source whose steps run on the cluster.
@@ -59,10 +59,10 @@ impl TableSource for Remote {
 pub struct Statement {
     pub sql: String,
     /// Each with its name in the text.
-    pub sources: Vec<(String, Source)>,
+    pub sources: Vec<(String, StatementInput)>,
 }
 
-pub enum Source {
+pub enum StatementInput {
     Relation(String),
     /// These columns of a local plan, each as its `carried` type, and then the rows' numbers.
     Local {
@@ -82,7 +82,7 @@ pub fn statement(frame: &Frame, goal: SparkGoal, fold: &dyn Fn(&Typed) -> Result
     let plan = optimized(frame.runnable()?, &wanted, fold);
     let demand = Demand::new(&plan, &wanted);
 
-    let mut printer = Printer::new(&plan, &demand);
+    let mut printer = SparkPrinter::new(&plan, &demand);
     let last = printer.relation(&plan)?;
     let result = |(position, column): (usize, &Typed)| {
         let (value, own) = (name_of(column.as_column().expect("a field is a column")), &column.data_type);

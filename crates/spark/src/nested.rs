@@ -5,7 +5,7 @@ use pipeframe_plan::types::DataType;
 use pipeframe_plan::{Error, Result};
 
 use crate::casts::to_text;
-use crate::expr::{Call, value};
+use crate::expr::{SqlCall, value};
 use crate::sql::fresh_name;
 use crate::text::counted;
 use crate::types::each_item;
@@ -15,7 +15,7 @@ pub fn get(list: &str, position: &str) -> String {
     format!("get({list}, {} - 1)", counted(position))
 }
 
-pub fn slice(call: &Call) -> String {
+pub fn slice(call: &SqlCall) -> String {
     let [list, first, last] = [0, 1, 2].map(|position| call.args[position]);
     let (item, at) = (fresh_name(), fresh_name());
     call.strict(&format!("filter({list}, ({item}, {at}) -> {at} + 1 >= {first} AND {at} < {last})"))
@@ -33,7 +33,7 @@ pub fn lambda(combine: Combine, node: &Typed) -> Result<String> {
     Ok(format!("{name}({}, {} -> {})", value(list)?, value(&item)?, value(&body)?))
 }
 
-pub fn join(call: &Call) -> Result<String> {
+pub fn join(call: &SqlCall) -> Result<String> {
     let DataType::List(item) = call.type_of(0) else { return Err(Error::internal("not a list")) };
     Ok(format!("array_join({}, {})", each_item(call.args[0], |value| to_text(value, item))?, call.args[1]))
 }

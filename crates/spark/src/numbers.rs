@@ -6,13 +6,13 @@ use pipeframe_plan::types::DataType;
 use pipeframe_plan::types::scalar::Scalar;
 
 use crate::casts::narrowed;
-use crate::expr::Call;
+use crate::expr::SqlCall;
 use crate::sql::{raised, with};
 use crate::types::typed;
 use crate::unsupported;
 
 /// `value` in the call's own type, which Spark may have widened.
-fn result(call: &Call, value: &str) -> String {
+fn result(call: &SqlCall, value: &str) -> String {
     match &call.node.data_type {
         own @ DataType::UInt64 => with(value, |value| {
             let too_large = raised("OVERFLOW", "{} does not fit a UInt64.", value);
@@ -22,7 +22,7 @@ fn result(call: &Call, value: &str) -> String {
     }
 }
 
-pub fn arithmetic(op: Operator, call: &Call) -> String {
+pub fn arithmetic(op: Operator, call: &SqlCall) -> String {
     let (a, b) = (call.args[0], call.args[1]);
     let value = match (op, call.type_of(0).digits().zip(call.type_of(1).digits())) {
         // Whole numbers of the same unit divide exactly where the nearest floats of 0.3 and 0.1 would not.
@@ -37,7 +37,7 @@ pub fn arithmetic(op: Operator, call: &Call) -> String {
     result(call, &value)
 }
 
-pub fn int_div(call: &Call) -> String {
+pub fn int_div(call: &SqlCall) -> String {
     let (a, b) = (call.args[0], call.args[1]);
     // `DIV` gives a BIGINT, which a quotient of Decimals may not fit.
     let is_wide = call.type_of(0).digits().is_some_and(|(whole, scale)| whole + scale > 18);
@@ -48,7 +48,7 @@ pub fn int_div(call: &Call) -> String {
     result(call, &format!("CASE WHEN {b} != 0 THEN {quotient} END"))
 }
 
-pub fn bitwise(op: Operator, call: &Call) -> String {
+pub fn bitwise(op: Operator, call: &SqlCall) -> String {
     let (a, b) = (call.args[0], call.args[1]);
     let shifted = |name: &str, value: &str| format!("{name}({value}, CAST({b} AS INT))");
     let (value, is_whole) = match op {
@@ -64,7 +64,7 @@ pub fn bitwise(op: Operator, call: &Call) -> String {
 }
 
 /// Spark gives null outside the domain.
-pub fn logarithm(function: Function, call: &Call) -> String {
+pub fn logarithm(function: Function, call: &SqlCall) -> String {
     let (value, usual) = (call.args[0], call.named(function.signature().name));
     // Spark divides two logarithms for log2, which misses some powers of two.
     let usual = match function {
@@ -74,19 +74,19 @@ pub fn logarithm(function: Function, call: &Call) -> String {
     format!("CASE WHEN {value} = 0 THEN double('-Infinity') WHEN {value} < 0 THEN double('NaN') ELSE {usual} END")
 }
 
-pub fn sign(call: &Call) -> String {
+pub fn sign(call: &SqlCall) -> String {
     result(call, &format!("({} + 0D)", call.named("signum")))
 }
 
 /// Java gives NaN where IEEE 754 gives 1.
-pub fn power(call: &Call) -> String {
+pub fn power(call: &SqlCall) -> String {
     let (base, exponent) = (call.args[0], call.args[1]);
     let is_one = format!("{base} = 1 OR ({base} = -1 AND abs({exponent}) = double('Infinity'))");
     call.strict(&format!("IF({is_one}, 1D, {})", call.named("pow")))
 }
 
 /// `floor`, `ceil` or `trunc`. Of a float, Spark's give a BIGINT.
-pub fn whole(function: Function, call: &Call) -> String {
+pub fn whole(function: Function, call: &SqlCall) -> String {
     let value = call.args[0];
     let rounded = match function {
         Function::Trunc => format!("IF({value} < 0, ceil({value}), floor({value}))"),
@@ -98,7 +98,7 @@ pub fn whole(function: Function, call: &Call) -> String {
     }
 }
 
-pub fn round(call: &Call) -> Result<String> {
+pub fn round(call: &SqlCall) -> Result<String> {
     let (value, own) = (call.args[0], call.type_of(0));
     let places = match call.node.args[1].as_literal() {
         Some(Scalar::Int(places)) => *places,

@@ -1,13 +1,13 @@
 //! LIKE and regexes. A regex is parsed as the engine parses it, and written for Java with every class spelled out.
 
 use pipeframe_plan::functions::Operator;
-use pipeframe_plan::functions::pattern::{self, Piece, Regex};
+use pipeframe_plan::functions::pattern::{self, Regex, ReplacementPart};
 use pipeframe_plan::types::DataType;
 use pipeframe_plan::types::scalar::Scalar;
 use pipeframe_plan::{Error, Result, append, limits};
 use regex_syntax::hir::{Class, Hir, HirKind, Look};
 
-use crate::expr::Call;
+use crate::expr::SqlCall;
 use crate::sql::quoted;
 use crate::types::typed;
 use crate::unsupported;
@@ -17,7 +17,7 @@ pub fn not_fixed() -> Error {
 }
 
 /// Spark refuses a backslash before any character that does not need one.
-pub fn like(op: Operator, call: &Call) -> String {
+pub fn like(op: Operator, call: &SqlCall) -> String {
     let pattern = format!("regexp_replace({}, {}, {})", call.args[1], quoted(r"(?s)(\\[\\%_])|\\(?=.)"), quoted("$1"));
     // Java gives a sigma at the end of a word another lower case.
     let folded = |text: &str| match op {
@@ -28,7 +28,7 @@ pub fn like(op: Operator, call: &Call) -> String {
 }
 
 /// The fixed text at `position`, or `None` for null.
-fn fixed<'a>(call: &'a Call, position: usize) -> Result<Option<&'a str>> {
+fn fixed<'a>(call: &'a SqlCall, position: usize) -> Result<Option<&'a str>> {
     let arg = &call.node.args[position];
     arg.as_literal().map(|_| arg.as_text()).ok_or_else(not_fixed)
 }
@@ -44,12 +44,12 @@ fn check_captures(regex: &Regex, groups: impl IntoIterator<Item = usize>) -> Res
     ))
 }
 
-pub fn matches(call: &Call) -> Result<String> {
+pub fn matches(call: &SqlCall) -> Result<String> {
     let Some(source) = fixed(call, 1)? else { return Ok(typed("NULL", &DataType::Boolean)) };
     Ok(format!("({} RLIKE {})", call.args[0], quoted(&in_java(&pattern::regex(source, call.word(2))?.hir())?)))
 }
 
-pub fn extract(call: &Call) -> Result<String> {
+pub fn extract(call: &SqlCall) -> Result<String> {
     let Some(source) = fixed(call, 1)? else { return Ok(typed("NULL", &DataType::String)) };
     let regex = pattern::regex(source, call.word(3))?;
     let group = match call.node.args.get(2).and_then(|group| group.as_literal()) {
@@ -69,16 +69,16 @@ pub fn extract(call: &Call) -> Result<String> {
     ))
 }
 
-pub fn replace(call: &Call) -> Result<String> {
+pub fn replace(call: &SqlCall) -> Result<String> {
     let (Some(source), Some(template)) = (fixed(call, 1)?, fixed(call, 2)?) else {
         return Ok(typed("NULL", &DataType::String));
     };
     let flags = call.word(3);
     let regex = pattern::regex(source, flags)?;
-    let piece = |piece: &Piece| match piece {
-        Piece::Text(text) => Ok(text.replace('\\', r"\\").replace('$', r"\$")),
-        Piece::Group(group) => Ok(format!("${{g{group}}}")),
-        Piece::Before | Piece::After => {
+    let piece = |piece: &ReplacementPart| match piece {
+        ReplacementPart::Text(text) => Ok(text.replace('\\', r"\\").replace('$', r"\$")),
+        ReplacementPart::Group(group) => Ok(format!("${{g{group}}}")),
+        ReplacementPart::Before | ReplacementPart::After => {
             Err(unsupported("the text before or after a match", "Java has no $` or $'. Capture it in a group."))
         }
     };
@@ -87,7 +87,7 @@ pub fn replace(call: &Call) -> Result<String> {
     if flags.contains('g') && regex.can_match_empty() {
         return Err(unsupported("replacing every empty match", "Java finds one inside an emoji. Write + for *."));
     }
-    check_captures(&regex, pieces.iter().filter_map(Piece::group).chain([0]))?;
+    check_captures(&regex, pieces.iter().filter_map(ReplacementPart::group).chain([0]))?;
     let (skip, skipped) = if flags.contains('g') { ("", "") } else { (r"\A(?<before>(?s:.*?))", "${before}") };
     let java = format!("{skip}(?<g0>{})", in_java(&regex.hir())?);
     Ok(format!("regexp_replace({}, {}, {})", call.args[0], quoted(&java), quoted(&format!("{skipped}{replacement}"))))

@@ -2,16 +2,16 @@
 
 use pipeframe_plan::logical::plan::{Definitions, Reducer, Reduction};
 use pipeframe_plan::types::DataType;
+use pipeframe_plan::types::float::Float;
 use pipeframe_plan::types::scalar::Scalar;
-use pipeframe_plan::types::value::Float;
 use pipeframe_plan::{Error, Result};
 
-use crate::sql::{Key, fresh_name, name_of, over, select_list};
-use crate::steps::{Printer, Relation};
+use crate::sql::{OrderKey, fresh_name, name_of, over, select_list};
+use crate::steps::{SparkPrinter, SparkRelation};
 use crate::types::{orderable, structure, typed};
 
 /// The columns that a reduction reads.
-pub struct Operands {
+pub struct ReducedColumns {
     pub args: Vec<String>,
     /// Whether the row counts.
     pub filter: Option<String>,
@@ -19,14 +19,14 @@ pub struct Operands {
     pub position: Option<String>,
 }
 
-impl Printer<'_> {
+impl SparkPrinter<'_> {
     pub fn aggregate(
         &mut self,
-        mut rows: Relation,
+        mut rows: SparkRelation,
         keys: &Definitions,
         calls: &Definitions<Reduction>,
         ordered: bool,
-    ) -> Result<Relation> {
+    ) -> Result<SparkRelation> {
         let by = self.add_values(&mut rows, keys.iter().map(|(_, key)| key))?;
         let mut results: Vec<String> =
             by.iter().zip(keys).map(|(key, (id, _))| format!("{key} AS {}", name_of(*id))).collect();
@@ -46,7 +46,7 @@ impl Printer<'_> {
             results.push(format!("{result} AS {}", name_of(*id)));
         }
         if by.is_empty() {
-            return Ok(Relation {
+            return Ok(SparkRelation {
                 order: Some(Vec::new()),
                 ..self.select(&rows, &[results, vec!["count(*)".into()]].concat().join(", "), "")
             });
@@ -54,31 +54,34 @@ impl Printer<'_> {
         // A group comes where its first row did.
         let order = rows.order.clone().filter(|_| ordered).map(|order| {
             let position = self.add_one(&mut rows, format!("row_number(){}", over(&by, &order, "")));
-            let first = |key: Key| {
+            let first = |key: OrderKey| {
                 let name = fresh_name();
                 results.push(format!("min_by({}, {position}) AS {name}", key.name));
-                Key { name, ..key }
+                OrderKey { name, ..key }
             };
             order.into_iter().map(first).collect()
         });
-        Ok(Relation { order, ..self.select(&rows, &select_list(results), &format!(" GROUP BY {}", by.join(", "))) })
+        Ok(SparkRelation {
+            order,
+            ..self.select(&rows, &select_list(results), &format!(" GROUP BY {}", by.join(", ")))
+        })
     }
 
     /// `order` comes before that of the rows.
     pub fn operands(
         &mut self,
-        rows: &mut Relation,
+        rows: &mut SparkRelation,
         call: &Reduction,
         by: &[String],
-        order: &[Key],
-    ) -> Result<Operands> {
+        order: &[OrderKey],
+    ) -> Result<ReducedColumns> {
         let what = match call.reducer {
             Reducer::First => Some("first"),
             Reducer::Last => Some("last"),
             Reducer::List => Some("gathering values in a list or text"),
             _ => None,
         };
-        Ok(Operands {
+        Ok(ReducedColumns {
             args: self.add_values(rows, &call.args)?,
             filter: self.add_values(rows, &call.filter)?.pop(),
             position: what.map(|what| self.add_position(rows, by, order, what)).transpose()?,
@@ -86,7 +89,13 @@ impl Printer<'_> {
     }
 
     /// Adds the number of each row among those with its keys `by`.
-    pub fn add_position(&mut self, rows: &mut Relation, by: &[String], order: &[Key], what: &str) -> Result<String> {
+    pub fn add_position(
+        &mut self,
+        rows: &mut SparkRelation,
+        by: &[String],
+        order: &[OrderKey],
+        what: &str,
+    ) -> Result<String> {
         let order = with_ties_broken(order, rows, what)?;
         Ok(self.add_one(rows, format!("row_number(){}", over(by, &order, ""))))
     }
@@ -94,13 +103,14 @@ impl Printer<'_> {
     /// Makes the call see only the first of each group's equal rows.
     fn without_twins(
         &mut self,
-        rows: &mut Relation,
+        rows: &mut SparkRelation,
         call: &Reduction,
         by: &[String],
-        operands: &mut Operands,
+        operands: &mut ReducedColumns,
     ) -> Result<()> {
         let same = [by.to_vec(), self.add_values(rows, call.distinct_on.iter().chain(&call.filter))?].concat();
-        let order = rows.order.clone().or(operands.position.clone().map(|position| vec![Key::ascending(position)]));
+        let order =
+            rows.order.clone().or(operands.position.clone().map(|position| vec![OrderKey::ascending(position)]));
         let is_first = self.add_one(rows, format!("(row_number(){} = 1)", over(&same, &order.unwrap_or_default(), "")));
         match (call.reducer, &operands.filter) {
             (Reducer::List, Some(filter)) => operands.filter = Some(format!("({filter} AND {is_first})")),
@@ -112,7 +122,7 @@ impl Printer<'_> {
 }
 
 /// `order`, then that of the rows. With neither, `what` cannot run.
-pub fn with_ties_broken(order: &[Key], rows: &Relation, what: &str) -> Result<Vec<Key>> {
+pub fn with_ties_broken(order: &[OrderKey], rows: &SparkRelation, what: &str) -> Result<Vec<OrderKey>> {
     let own = if order.is_empty() { rows.order_for(what)? } else { rows.order.as_deref().unwrap_or_default() };
     Ok([order, own].concat())
 }
@@ -124,7 +134,7 @@ pub fn gathered(value: &str, position: &str, filter: &str, window: &str) -> Stri
 }
 
 /// `window` is empty, or an `OVER` clause.
-pub fn reduced(call: &Reduction, operands: &Operands, window: &str) -> Result<String> {
+pub fn reduced(call: &Reduction, operands: &ReducedColumns, window: &str) -> Result<String> {
     let Some(value) = operands.args.first() else { return Ok(format!("count(*){window}")) };
     let (own, position) = (&call.args[0].data_type, operands.position.as_deref().unwrap_or_default());
     let of = |name: &str, args: &str| format!("{name}({args}){window}");

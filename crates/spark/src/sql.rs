@@ -80,13 +80,13 @@ impl Slot {
 
 /// A column that rows are ordered by.
 #[derive(Clone)]
-pub struct Key {
+pub struct OrderKey {
     pub name: String,
     pub descending: bool,
     pub nulls_first: bool,
 }
 
-impl Key {
+impl OrderKey {
     pub fn ascending(name: String) -> Self {
         Self { name, descending: false, nulls_first: false }
     }
@@ -101,13 +101,13 @@ impl Key {
     }
 }
 
-pub fn order_clause(keys: Option<&[Key]>) -> String {
+pub fn order_clause(keys: Option<&[OrderKey]>) -> String {
     keys.filter(|keys| !keys.is_empty())
-        .map_or_else(String::new, |keys| format!(" ORDER BY {}", listed(keys.iter().map(Key::written))))
+        .map_or_else(String::new, |keys| format!(" ORDER BY {}", listed(keys.iter().map(OrderKey::written))))
 }
 
 /// `frame` is empty, or begins with a space.
-pub fn over(partition: &[String], order: &[Key], frame: &str) -> String {
+pub fn over(partition: &[String], order: &[OrderKey], frame: &str) -> String {
     let by = if partition.is_empty() { String::new() } else { format!("PARTITION BY {}", partition.join(", ")) };
     // Spark ranks rows only under some order.
     let order = if order.is_empty() { " ORDER BY true".to_owned() } else { order_clause(Some(order)) };

@@ -11,35 +11,35 @@ use pipeframe_plan::types::DataType;
 use pipeframe_plan::{Error, Result};
 
 use crate::expr::{balanced, value};
-use crate::sql::{Key, fresh_name, listed, name_of, order_clause, over, select_list};
+use crate::sql::{OrderKey, fresh_name, listed, name_of, order_clause, over, select_list};
 use crate::types::{orderable, typed};
-use crate::{Remote, Source, remote_table, unsupported};
+use crate::{Remote, StatementInput, remote_table, unsupported};
 
-pub struct Printer<'a> {
+pub struct SparkPrinter<'a> {
     demand: &'a Demand,
     /// The steps that read a source on the cluster. The others run here, and their result is uploaded.
     remote: HashSet<usize>,
     /// The steps that more than one path reads, and that Spark may therefore run more than once.
     shared: HashSet<usize>,
     types: HashMap<ColumnId, DataType>,
-    done: HashMap<usize, Relation>,
+    done: HashMap<usize, SparkRelation>,
     /// What the text calls `q0`, `q1` and so on.
     pub queries: Vec<String>,
-    pub sources: Vec<(String, Source)>,
+    pub sources: Vec<(String, StatementInput)>,
 }
 
 #[derive(Clone)]
-pub struct Relation {
+pub struct SparkRelation {
     pub name: String,
     /// `None` where no order was ever given.
-    pub order: Option<Vec<Key>>,
+    pub order: Option<Vec<OrderKey>>,
     /// Whether a join lies below, past which Spark would move a filter.
     pub is_joined: bool,
 }
 
-impl Relation {
+impl SparkRelation {
     /// The order, for `what` needs one.
-    pub fn order_for(&self, what: &str) -> Result<&[Key]> {
+    pub fn order_for(&self, what: &str) -> Result<&[OrderKey]> {
         self.order.as_deref().ok_or_else(|| {
             unsupported(format_args!("{what} without an order"), "rows there have none. Sort the frame first.")
         })
@@ -56,7 +56,7 @@ impl Relation {
     }
 }
 
-impl<'a> Printer<'a> {
+impl<'a> SparkPrinter<'a> {
     pub fn new(plan: &Plan, demand: &'a Demand) -> Self {
         let mut remote = HashSet::new();
         for (node, _) in plan.nodes().into_iter().rev() {
@@ -75,7 +75,7 @@ impl<'a> Printer<'a> {
     }
 
     /// Has the columns that the step's readers need, and those of its order.
-    pub fn relation(&mut self, node: &Plan) -> Result<Relation> {
+    pub fn relation(&mut self, node: &Plan) -> Result<SparkRelation> {
         if let Some(known) = self.done.get(&node.address()) {
             return Ok(known.clone());
         }
@@ -94,12 +94,12 @@ impl<'a> Printer<'a> {
     }
 
     /// `rest` is empty, or begins with a space.
-    pub fn select(&mut self, from: &Relation, list: &str, rest: &str) -> Relation {
-        Relation { name: self.query(format!("SELECT {list} FROM {}{rest}", from.name)), ..from.clone() }
+    pub fn select(&mut self, from: &SparkRelation, list: &str, rest: &str) -> SparkRelation {
+        SparkRelation { name: self.query(format!("SELECT {list} FROM {}{rest}", from.name)), ..from.clone() }
     }
 
     /// Adds a column to `rows` for each of `values`, and gives their names.
-    pub fn add(&mut self, rows: &mut Relation, values: Vec<String>) -> Vec<String> {
+    pub fn add(&mut self, rows: &mut SparkRelation, values: Vec<String>) -> Vec<String> {
         let names: Vec<String> = values.iter().map(|_| fresh_name()).collect();
         if !names.is_empty() {
             let added = listed(values.iter().zip(&names).map(|(value, name)| format!("{value} AS {name}")));
@@ -108,24 +108,27 @@ impl<'a> Printer<'a> {
         names
     }
 
-    pub fn add_one(&mut self, rows: &mut Relation, value: String) -> String {
+    pub fn add_one(&mut self, rows: &mut SparkRelation, value: String) -> String {
         self.add(rows, vec![value]).swap_remove(0)
     }
 
     pub fn add_values<'t>(
         &mut self,
-        rows: &mut Relation,
+        rows: &mut SparkRelation,
         nodes: impl IntoIterator<Item = &'t Typed>,
     ) -> Result<Vec<String>> {
         let values = nodes.into_iter().map(|node| rows.pinned(node)).collect::<Result<_>>()?;
         Ok(self.add(rows, values))
     }
 
-    pub fn add_keys(&mut self, rows: &mut Relation, keys: &[SortKey]) -> Result<Vec<Key>> {
+    pub fn add_keys(&mut self, rows: &mut SparkRelation, keys: &[SortKey]) -> Result<Vec<OrderKey>> {
         let values = keys.iter().map(|key| Ok(orderable(&value(&key.value)?, &key.value.data_type)));
         let names = self.add(rows, values.collect::<Result<_>>()?);
-        let key =
-            |(name, key): (String, &SortKey)| Key { name, descending: key.descending, nulls_first: key.nulls_first };
+        let key = |(name, key): (String, &SortKey)| OrderKey {
+            name,
+            descending: key.descending,
+            nulls_first: key.nulls_first,
+        };
         Ok(names.into_iter().zip(keys).map(key).collect())
     }
 
@@ -135,7 +138,7 @@ impl<'a> Printer<'a> {
         self.demand.of(node).columns.iter().all(|id| keys.contains(id))
     }
 
-    fn step(&mut self, node: &Plan) -> Result<Relation> {
+    fn step(&mut self, node: &Plan) -> Result<SparkRelation> {
         let needs = self.demand.of(node);
         if !self.remote.contains(&node.address()) {
             let columns = needs.columns.iter().map(|id| Typed::column(*id, self.types[id].clone())).collect();
@@ -158,14 +161,14 @@ impl<'a> Printer<'a> {
             }
             Step::Sort(keys) => {
                 let keys = self.add_keys(&mut rows, keys)?;
-                Ok(Relation { order: Some([keys, rows.order.unwrap_or_default()].concat()), ..rows })
+                Ok(SparkRelation { order: Some([keys, rows.order.unwrap_or_default()].concat()), ..rows })
             }
             Step::Slice { offset, count } => self.slice(node, rows, *offset, *count),
             Step::Unique { keys, keep, .. } => self.unique(node, rows, keys, *keep),
             Step::Explode { list, item } => {
                 let position = fresh_name();
                 let items = format!("*, posexplode({}) AS ({position}, {})", value(list)?, name_of(*item));
-                rows.order.iter_mut().for_each(|order| order.push(Key::ascending(position.clone())));
+                rows.order.iter_mut().for_each(|order| order.push(OrderKey::ascending(position.clone())));
                 Ok(self.select(&rows, &items, ""))
             }
             Step::Aggregate { keys, calls, ordered } => self.aggregate(rows, keys, calls, *ordered),
@@ -188,7 +191,7 @@ impl<'a> Printer<'a> {
     }
 
     /// The server makes each source a view of the whole session, so no two queries may give one the same name.
-    fn reading(&mut self, list: &str, source: Source) -> String {
+    fn reading(&mut self, list: &str, source: StatementInput) -> String {
         let view = format!("pipeframe_{}", fresh_name());
         let name = self.query(format!("SELECT {list} FROM {view}"));
         self.sources.push((view, source));
@@ -196,14 +199,14 @@ impl<'a> Printer<'a> {
     }
 
     /// The `columns` of a local plan, under `ids`.
-    fn uploaded(&mut self, plan: Plan, columns: Vec<Typed>, ids: impl Iterator<Item = ColumnId>) -> Relation {
+    fn uploaded(&mut self, plan: Plan, columns: Vec<Typed>, ids: impl Iterator<Item = ColumnId>) -> SparkRelation {
         let number = fresh_name();
         let names = ids.map(name_of).chain([number.clone()]).enumerate().map(|(at, name)| format!("s{at} AS {name}"));
-        let name = self.reading(&listed(names), Source::Local { plan, columns });
-        Relation { name, order: Some(vec![Key::ascending(number)]), is_joined: false }
+        let name = self.reading(&listed(names), StatementInput::Local { plan, columns });
+        SparkRelation { name, order: Some(vec![OrderKey::ascending(number)]), is_joined: false }
     }
 
-    fn source(&mut self, node: &Plan, columns: &[(ColumnId, DataType)]) -> Result<Relation> {
+    fn source(&mut self, node: &Plan, columns: &[(ColumnId, DataType)]) -> Result<SparkRelation> {
         let needed = &self.demand.of(node).columns;
         let wanted = || columns.iter().enumerate().filter(|(_, (id, _))| needed.contains(id));
         match remote_table(&node.step).ok_or_else(|| Error::internal("the source is not remote"))? {
@@ -221,23 +224,23 @@ impl<'a> Printer<'a> {
                     };
                     format!("{} AS {}", typed(&stored, own), name_of(*id))
                 };
-                let name = self.reading(&select_list(wanted().map(column)), Source::Relation(encoded.clone()));
-                Ok(Relation { name, order: None, is_joined: false })
+                let name = self.reading(&select_list(wanted().map(column)), StatementInput::Relation(encoded.clone()));
+                Ok(SparkRelation { name, order: None, is_joined: false })
             }
         }
     }
 
     /// Without an order, the first rows are any rows, but the same for all that read them.
-    fn slice(&mut self, node: &Plan, mut rows: Relation, offset: i64, count: u64) -> Result<Relation> {
+    fn slice(&mut self, node: &Plan, mut rows: SparkRelation, offset: i64, count: u64) -> Result<SparkRelation> {
         const MOST: u64 = i32::MAX as u64;
         let (mut order, skipped) = match offset {
             0 => (rows.order.clone().unwrap_or_default(), 0),
             1.. => (rows.order_for("skipping rows")?.to_vec(), offset.unsigned_abs()),
-            ..0 => (rows.order_for("tail")?.iter().map(Key::reversed).collect(), 0),
+            ..0 => (rows.order_for("tail")?.iter().map(OrderKey::reversed).collect(), 0),
         };
         if self.shared.contains(&node.address()) {
             let cells = self.demand.of(node).columns.iter().map(|id| orderable(&name_of(*id), &self.types[id]));
-            order.extend(self.add(&mut rows, cells.collect()).into_iter().map(Key::ascending));
+            order.extend(self.add(&mut rows, cells.collect()).into_iter().map(OrderKey::ascending));
         }
         let limit = match count.saturating_add(skipped) {
             ..MOST => format!(" LIMIT {count}"),
@@ -249,12 +252,12 @@ impl<'a> Printer<'a> {
         Ok(self.select(&rows, "*", &format!("{}{limit}{offset}", order_clause(Some(&order)))))
     }
 
-    fn unique(&mut self, node: &Plan, mut rows: Relation, keys: &[Typed], keep: Keep) -> Result<Relation> {
+    fn unique(&mut self, node: &Plan, mut rows: SparkRelation, keys: &[Typed], keep: Keep) -> Result<SparkRelation> {
         let order = match keep {
             Keep::None => Vec::new(),
             _ if rows.order.is_none() && self.are_alike(node, keys) => Vec::new(),
             Keep::First => rows.order_for("keeping the first row of each key")?.to_vec(),
-            Keep::Last => rows.order_for("keeping the last row of each key")?.iter().map(Key::reversed).collect(),
+            Keep::Last => rows.order_for("keeping the last row of each key")?.iter().map(OrderKey::reversed).collect(),
         };
         let keys = self.add_values(&mut rows, keys)?;
         let function = if keep == Keep::None { "count(*)" } else { "row_number()" };
@@ -263,13 +266,13 @@ impl<'a> Printer<'a> {
     }
 
     /// The order is that of the inputs, then each one's own, in columns that are null for the others.
-    fn union(&mut self, columns: &Definitions<Vec<Typed>>, inputs: &[Plan]) -> Result<Relation> {
+    fn union(&mut self, columns: &Definitions<Vec<Typed>>, inputs: &[Plan]) -> Result<SparkRelation> {
         let parts = inputs.iter().map(|input| self.relation(input)).collect::<Result<Vec<_>>>()?;
         let orders = parts.iter().map(|part| part.order.as_ref()).collect::<Option<Vec<_>>>();
         let own_keys =
             orders.iter().flatten().enumerate().flat_map(|(part, keys)| keys.iter().map(move |key| (part, key)));
         let (number, keys) = (fresh_name(), own_keys.map(|(part, key)| (part, key, fresh_name())).collect::<Vec<_>>());
-        let select = |(at, part): (usize, &Relation)| {
+        let select = |(at, part): (usize, &SparkRelation)| {
             let values =
                 columns.iter().map(|(id, values)| Ok(format!(", {} AS {}", value(&values[at])?, name_of(*id))));
             let places = keys
@@ -279,10 +282,10 @@ impl<'a> Printer<'a> {
             Ok(format!("SELECT {at} AS {number}{values}{places} FROM {}", part.name))
         };
         let name = self.query(parts.iter().enumerate().map(select).collect::<Result<Vec<_>>>()?.join(" UNION ALL "));
-        let order = keys.into_iter().map(|(_, key, name)| Key { name, ..key.clone() });
-        Ok(Relation {
+        let order = keys.into_iter().map(|(_, key, name)| OrderKey { name, ..key.clone() });
+        Ok(SparkRelation {
             name,
-            order: orders.is_some().then(|| [Key::ascending(number)].into_iter().chain(order).collect()),
+            order: orders.is_some().then(|| [OrderKey::ascending(number)].into_iter().chain(order).collect()),
             is_joined: parts.iter().any(|part| part.is_joined),
         })
     }

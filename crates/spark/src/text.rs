@@ -2,7 +2,7 @@
 
 use pipeframe_plan::limits::TEXT_BYTES;
 
-use crate::expr::Call;
+use crate::expr::SqlCall;
 use crate::sql::{fresh_name, quoted, raised, unless_null, with};
 
 /// Spark's own `trim` takes only spaces.
@@ -11,7 +11,7 @@ pub fn trimmed(text: &str) -> String {
     format!("btrim({text}, {})", quoted(&white))
 }
 
-pub fn trim_of(side: &str, call: &Call) -> String {
+pub fn trim_of(side: &str, call: &SqlCall) -> String {
     format!("trim({side} {} FROM {})", call.args.get(1).unwrap_or(&"' '"), call.args[0])
 }
 
@@ -20,14 +20,14 @@ pub fn counted(value: &str) -> String {
     format!("CAST(least(greatest({value}, 0), 2147483646) AS INT)")
 }
 
-pub fn replace_first(call: &Call) -> String {
+pub fn replace_first(call: &SqlCall) -> String {
     let [text, old, new] = [0, 1, 2].map(|position| call.args[position]);
     let replaced = format!("overlay({text}, {new}, instr({text}, {old}), char_length({old}))");
     call.strict(&format!("IF({old} = '' OR instr({text}, {old}) = 0, {text}, {replaced})"))
 }
 
 /// Positions before 1 count towards the length.
-pub fn slice(call: &Call) -> String {
+pub fn slice(call: &SqlCall) -> String {
     let (text, start) = (call.args[0], call.args[1]);
     let rest = |text: &str| format!("substr({text}, greatest({}, 1))", counted(start));
     let Some(length) = call.args.get(2) else { return call.strict(&rest(text)) };
@@ -36,7 +36,7 @@ pub fn slice(call: &Call) -> String {
     call.strict(&format!("IF({length} < 0, {negative}, {})", rest(&format!("left({text}, {end})"))))
 }
 
-pub fn split(call: &Call) -> String {
+pub fn split(call: &SqlCall) -> String {
     let (text, separator) = (call.args[0], call.args[1]);
     let literally = format!("regexp_replace({separator}, {}, {})", quoted(r"[\p{Punct}]"), quoted(r"\\$0"));
     format!("IF({text} = '' AND {separator} = '', array(), split({text}, {literally}, -1))")
@@ -48,13 +48,13 @@ fn within_limit(bytes: &str, value: &str) -> String {
 }
 
 /// Spark would cut a text that is longer.
-pub fn pad(name: &str, call: &Call) -> String {
+pub fn pad(name: &str, call: &SqlCall) -> String {
     let (text, length, fill) = (call.args[0], call.args[1], call.args.get(2).unwrap_or(&"' '"));
     let padded = within_limit(length, &format!("{name}({text}, {}, {fill})", counted(length)));
     call.strict(&format!("IF(char_length({text}) >= {length} OR {fill} = '', {text}, {padded})"))
 }
 
-pub fn repeat(call: &Call) -> String {
+pub fn repeat(call: &SqlCall) -> String {
     let (text, times) = (call.args[0], counted(call.args[1]));
     call.strict(&within_limit(
         &format!("(octet_length({text}) * CAST({times} AS BIGINT))"),
@@ -63,7 +63,7 @@ pub fn repeat(call: &Call) -> String {
 }
 
 /// `left` or `right`. A negative count takes all but that many.
-pub fn end(name: &str, call: &Call) -> String {
+pub fn end(name: &str, call: &SqlCall) -> String {
     let (text, count) = (call.args[0], call.args[1]);
     call.strict(&format!(
         "{name}({text}, {})",
@@ -71,7 +71,7 @@ pub fn end(name: &str, call: &Call) -> String {
     ))
 }
 
-pub fn part(call: &Call) -> String {
+pub fn part(call: &SqlCall) -> String {
     let [text, separator, position] = [0, 1, 2].map(|position| call.args[position]);
     let part =
         format!("split_part({text}, {separator}, CAST(least(greatest({position}, -2147483647), 2147483647) AS INT))");

@@ -4,9 +4,9 @@
 use pipeframe_plan::Result;
 use pipeframe_plan::functions::Operator;
 use pipeframe_plan::types::DataType;
-use pipeframe_plan::types::calendar::{MAX_DAYS, MICROS_PER_DAY, Part, Period, Unit, Zone};
+use pipeframe_plan::types::calendar::{DatePart, MAX_DAYS, MICROS_PER_DAY, Period, Unit, Zone};
 
-use crate::expr::Call;
+use crate::expr::SqlCall;
 use crate::sql::{floor_div, quoted, raised, with};
 use crate::unsupported;
 
@@ -76,7 +76,7 @@ pub fn converted(value: &str, from: &DataType, to: &DataType) -> String {
 }
 
 /// `+` or `-`.
-pub fn arithmetic(op: Operator, call: &Call) -> String {
+pub fn arithmetic(op: Operator, call: &SqlCall) -> String {
     let ([a, b], sign) = ([0, 1].map(|at| micros(call.args[at], call.type_of(at))), op.symbol());
     match (call.type_of(0), &call.node.data_type) {
         (DataType::Date, _) => format!("CAST({} AS BIGINT)", call.named("datediff")),
@@ -89,38 +89,38 @@ pub fn arithmetic(op: Operator, call: &Call) -> String {
 }
 
 /// A field of the calendar's `day`, or of the microseconds since midnight.
-pub fn field(part: Part, day: &str, time: &str) -> String {
+pub fn field(part: DatePart, day: &str, time: &str) -> String {
     let value = match part {
-        Part::Year => format!("year({day})"),
-        Part::IsoYear => format!("extract(YEAROFWEEK FROM {day})"),
-        Part::Quarter => format!("quarter({day})"),
-        Part::Month => format!("month({day})"),
-        Part::Week => format!("weekofyear({day})"),
-        Part::Day => format!("day({day})"),
-        Part::Weekday => format!("weekday({day}) + 1"),
-        Part::DayOfYear => format!("dayofyear({day})"),
-        Part::Hour => format!("{time} DIV 3600000000L"),
-        Part::Minute => format!("({time} DIV 60000000L) % 60"),
-        Part::Second => format!("({time} DIV 1000000L) % 60"),
-        Part::Millisecond => format!("({time} DIV 1000L) % 1000"),
-        Part::Microsecond => format!("{time} % 1000000L"),
-        Part::MicrosecondOfMinute => format!("{time} % 60000000L"),
+        DatePart::Year => format!("year({day})"),
+        DatePart::IsoYear => format!("extract(YEAROFWEEK FROM {day})"),
+        DatePart::Quarter => format!("quarter({day})"),
+        DatePart::Month => format!("month({day})"),
+        DatePart::Week => format!("weekofyear({day})"),
+        DatePart::Day => format!("day({day})"),
+        DatePart::Weekday => format!("weekday({day}) + 1"),
+        DatePart::DayOfYear => format!("dayofyear({day})"),
+        DatePart::Hour => format!("{time} DIV 3600000000L"),
+        DatePart::Minute => format!("({time} DIV 60000000L) % 60"),
+        DatePart::Second => format!("({time} DIV 1000000L) % 60"),
+        DatePart::Millisecond => format!("({time} DIV 1000L) % 1000"),
+        DatePart::Microsecond => format!("{time} % 1000000L"),
+        DatePart::MicrosecondOfMinute => format!("{time} % 60000000L"),
     };
     format!("CAST({value} AS BIGINT)")
 }
 
-pub fn part(call: &Call) -> Result<String> {
-    let (value, part) = (call.args[0], Part::named(call.word(1))?);
+pub fn part(call: &SqlCall) -> Result<String> {
+    let (value, part) = (call.args[0], DatePart::named(call.word(1))?);
     let clock = clock_of(value, call.type_of(0));
     Ok(match call.type_of(0) {
-        DataType::Duration if part == Part::Day => format!("({value} DIV {MICROS_PER_DAY}L)"),
+        DataType::Duration if part == DatePart::Day => format!("({value} DIV {MICROS_PER_DAY}L)"),
         DataType::Duration => field(part, "", &format!("({value} % {MICROS_PER_DAY}L)")),
         DataType::Date => field(part, value, &time_of(&clock)),
         _ => field(part, &day_of(&clock), &time_of(&clock)),
     })
 }
 
-pub fn truncate(call: &Call) -> Result<String> {
+pub fn truncate(call: &SqlCall) -> Result<String> {
     let (own, period) = (call.type_of(0), Period::named(call.word(1))?);
     if matches!(period.length, Unit::Micros(_)) && !period.divides_an_hour() && own.zone().is_some() {
         return Err(unsupported(
@@ -154,7 +154,7 @@ pub fn truncate(call: &Call) -> Result<String> {
 }
 
 /// Days and months keep the time on the clock; shorter units are elapsed time.
-pub fn add(call: &Call) -> Result<String> {
+pub fn add(call: &SqlCall) -> Result<String> {
     let (own, amount) = (call.type_of(0), call.args[1]);
     let at = micros(call.args[0], own);
     let on_clock = |moved: &dyn Fn(&str) -> String| {
@@ -176,7 +176,7 @@ fn months_since_1970(day: &str) -> String {
 }
 
 /// The whole units that have passed, toward zero. A month is whole once the same day and time have come again.
-pub fn diff(call: &Call) -> Result<String> {
+pub fn diff(call: &SqlCall) -> Result<String> {
     let [end, start] = [0, 1].map(|at| clock_of(call.args[at], call.type_of(0)));
     Ok(match Unit::named(call.word(2))? {
         Unit::Micros(size) => format!("((unix_micros({}) - unix_micros({})) DIV {size}L)", call.args[0], call.args[1]),
@@ -194,7 +194,7 @@ pub fn diff(call: &Call) -> Result<String> {
     })
 }
 
-pub fn epoch(call: &Call) -> Result<String> {
+pub fn epoch(call: &SqlCall) -> Result<String> {
     let at = micros(call.args[0], call.type_of(0));
     Ok(match Unit::named(call.word(1))? {
         Unit::Months(size) => floor_div(&months_since_1970(&day_of(&at)), size),
@@ -203,7 +203,7 @@ pub fn epoch(call: &Call) -> Result<String> {
     })
 }
 
-pub fn from_epoch(call: &Call) -> Result<String> {
+pub fn from_epoch(call: &SqlCall) -> Result<String> {
     let (amount, size) = (call.args[0], Unit::named(call.word(1))?.fixed_micros().unwrap_or(0));
     let at = match call.type_of(0) {
         DataType::Float64 => format!("CAST(rint({amount} * {size}D) AS BIGINT)"),

@@ -1,9 +1,9 @@
 //! How our types and values look on Spark.
 
 use pipeframe_plan::types::DataType;
+use pipeframe_plan::types::float::Float;
 use pipeframe_plan::types::scalar::Scalar;
 use pipeframe_plan::types::text::{self, written};
-use pipeframe_plan::types::value::Float;
 
 use crate::sql::{fresh_name, listed, quoted, unless_null, with};
 

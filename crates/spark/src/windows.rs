@@ -6,49 +6,50 @@ use pipeframe_plan::logical::plan::{Bound, Definitions, SortKey, WindowCall};
 use pipeframe_plan::logical::typed::{Op, Typed};
 use pipeframe_plan::types::DataType;
 use pipeframe_plan::types::calendar::{MICROS_PER_DAY, Unit};
+use pipeframe_plan::types::float::Float;
 use pipeframe_plan::types::scalar::Scalar;
 use pipeframe_plan::types::text::{self, written};
-use pipeframe_plan::types::value::Float;
 use pipeframe_plan::{Error, Result};
 
 use crate::expr::value;
 use crate::reductions::{gathered, reduced, with_ties_broken};
-use crate::sql::{Key, name_of, over};
-use crate::steps::{Printer, Relation};
+use crate::sql::{OrderKey, name_of, over};
+use crate::steps::{SparkPrinter, SparkRelation};
 use crate::types::typed;
 use crate::{nested, time, unsupported};
 
-struct Window<'a> {
+struct SparkWindow<'a> {
     by: Vec<String>,
-    order: Vec<Key>,
+    order: Vec<OrderKey>,
     keys: &'a [SortKey],
 }
 
-impl Printer<'_> {
+impl SparkPrinter<'_> {
     /// `are_alike` tells that the rows of a partition cannot be told apart, so that any order will do.
     pub fn window(
         &mut self,
-        mut rows: Relation,
+        mut rows: SparkRelation,
         partition: &[Typed],
         keys: &[SortKey],
         calls: &Definitions<WindowCall>,
         are_alike: bool,
-    ) -> Result<Relation> {
+    ) -> Result<SparkRelation> {
         let window =
-            Window { by: self.add_values(&mut rows, partition)?, order: self.add_keys(&mut rows, keys)?, keys };
+            SparkWindow { by: self.add_values(&mut rows, partition)?, order: self.add_keys(&mut rows, keys)?, keys };
         let order = rows.order.clone();
         rows.order = rows.order.or(are_alike.then(Vec::new));
         let mut results = String::from("*");
         for (id, call) in calls {
             results += &format!(", {} AS {}", self.call(&mut rows, &window, call)?, name_of(*id));
         }
-        Ok(Relation { order, ..self.select(&rows, &results, "") })
+        Ok(SparkRelation { order, ..self.select(&rows, &results, "") })
     }
 
-    fn call(&mut self, rows: &mut Relation, window: &Window, call: &WindowCall) -> Result<String> {
-        let Window { by, order, .. } = window;
+    fn call(&mut self, rows: &mut SparkRelation, window: &SparkWindow, call: &WindowCall) -> Result<String> {
+        let SparkWindow { by, order, .. } = window;
         let ranked = |name: &str| typed(&format!("{name}(){}", over(by, order, "")), &call.data_type());
-        let in_turn = |rows: &Relation, what: &str| Ok::<_, Error>(over(by, &with_ties_broken(order, rows, what)?, ""));
+        let in_turn =
+            |rows: &SparkRelation, what: &str| Ok::<_, Error>(over(by, &with_ties_broken(order, rows, what)?, ""));
         let null = || typed("NULL", &call.data_type());
         Ok(match call {
             WindowCall::Rank => ranked("rank"),
@@ -92,13 +93,13 @@ impl Printer<'_> {
     /// The `OVER` clause.
     fn frame(
         &mut self,
-        rows: &mut Relation,
-        window: &Window,
+        rows: &mut SparkRelation,
+        window: &SparkWindow,
         units: FrameUnits,
         start: &Bound,
         end: &Bound,
     ) -> Result<String> {
-        let Window { by, order, keys } = window;
+        let SparkWindow { by, order, keys } = window;
         let has = |test: fn(&Bound) -> bool| test(start) || test(end);
         let (word, order) = match units {
             FrameUnits::Rows => ("ROWS", with_ties_broken(order, rows, "a running or sliding window")?),
@@ -109,10 +110,10 @@ impl Printer<'_> {
                     None if own.is_float() => typed(&order[0].name, &DataType::Float64),
                     None => time::micros(&order[0].name, own),
                 };
-                ("RANGE", vec![Key { name: self.add_one(rows, number), ..order[0].clone() }])
+                ("RANGE", vec![OrderKey { name: self.add_one(rows, number), ..order[0].clone() }])
             }
             _ if has(|bound| matches!(bound, Bound::Steps(steps) if *steps != 0)) => {
-                ("RANGE", vec![Key::ascending(self.add_one(rows, format!("dense_rank(){}", over(by, order, ""))))])
+                ("RANGE", vec![OrderKey::ascending(self.add_one(rows, format!("dense_rank(){}", over(by, order, ""))))])
             }
             _ => ("RANGE", order.clone()),
         };

@@ -5,9 +5,10 @@
 
 use pipeframe_plan::error::{quoted, shortened};
 use pipeframe_plan::types::DataType;
+use pipeframe_plan::types::float::Float;
+use pipeframe_plan::types::js_value::{Tagged, Value};
 use pipeframe_plan::types::scalar::Scalar;
 use pipeframe_plan::types::text::{self, written};
-use pipeframe_plan::types::value::{Float, Tagged, Value};
 use polars::prelude as pl;
 use serde_json::Value as Json;
 

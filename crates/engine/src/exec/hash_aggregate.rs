@@ -5,8 +5,8 @@ use pipeframe_plan::functions::{Function, Operator};
 use pipeframe_plan::logical::plan::{Definitions, Reducer, Reduction};
 use pipeframe_plan::logical::typed::{CastMode, ColumnId, Op, Typed};
 use pipeframe_plan::types::DataType;
+use pipeframe_plan::types::float::Float;
 use pipeframe_plan::types::scalar::Scalar;
-use pipeframe_plan::types::value::Float;
 use polars::prelude as pl;
 
 use super::keys::{computed, hashed, ordered_bytes, sorting, together};

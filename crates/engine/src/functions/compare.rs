@@ -71,18 +71,18 @@ pub fn in_set(call: &Call, set: &[Scalar]) -> Outcome {
             or(&any, &compare(value, Operator::Eq, item)?)
         });
     }
-    let (keys, has_null) = call.once(|| Ok((Members::of(&column_of(set, own)?)?, set.contains(&Scalar::Null))))?;
+    let (keys, has_null) = call.once(|| Ok((ValueSet::of(&column_of(set, own)?)?, set.contains(&Scalar::Null))))?;
     let answer = |is_member: bool| (is_member || !has_null).then_some(is_member);
     Ok(match keys {
-        Members::Bytes(set) if value.dtype().is_string() => {
+        ValueSet::Bytes(set) if value.dtype().is_string() => {
             let texts = Texts::of(value);
             build_booleans(value.len(), |row| answer(set.contains(texts.get(row)?.as_bytes())))
         }
-        Members::Bytes(set) => {
+        ValueSet::Bytes(set) => {
             let blobs = Blobs::of(value);
             build_booleans(value.len(), |row| answer(set.contains(blobs.get(row)?)))
         }
-        Members::Numbers(set) => {
+        ValueSet::Numbers(set) => {
             let numbers = as_integers(value)?;
             let numbers = Numbers::of(&numbers);
             build_booleans(value.len(), |row| answer(set.contains(&numbers.get(row)?)))
@@ -90,12 +90,12 @@ pub fn in_set(call: &Call, set: &[Scalar]) -> Outcome {
     })
 }
 
-enum Members {
+enum ValueSet {
     Bytes(HashSet<Box<[u8]>, pl::PlRandomState>),
     Numbers(HashSet<i128, pl::PlRandomState>),
 }
 
-impl Members {
+impl ValueSet {
     fn of(items: &pl::Series) -> Outcome<Self> {
         Ok(match items.dtype() {
             pl::DataType::String | pl::DataType::Binary => {

@@ -4,10 +4,10 @@ use pipeframe_plan::error::quoted;
 use pipeframe_plan::functions::TimeFunction;
 use pipeframe_plan::types::DataType;
 use pipeframe_plan::types::calendar::{
-    self, MAX_DAYS, MICROS_PER_DAY, Part, Period, Unit, Zone, civil_from_days, days_from_civil, months_since_1970,
+    self, DatePart, MAX_DAYS, MICROS_PER_DAY, Period, Unit, Zone, civil_from_days, days_from_civil, months_since_1970,
     moved, split, weekday,
 };
-use pipeframe_plan::types::strftime::{Format, Misfit, Reader};
+use pipeframe_plan::types::strftime::{Misfit, TimeFormat, TimeParser};
 use pipeframe_plan::{Error, ErrorCode, Result};
 use polars::prelude as pl;
 
@@ -75,28 +75,28 @@ fn dated(call: &Call, mut instant: impl FnMut(usize) -> Option<Option<i64>>) -> 
 }
 
 fn part(call: &Call) -> Outcome {
-    let (Instants { micros, zone }, part) = (Instants::of(call, 0), Part::named(call.word(1).unwrap_or_default())?);
+    let (Instants { micros, zone }, part) = (Instants::of(call, 0), DatePart::named(call.word(1).unwrap_or_default())?);
     let day_of_year = |days: i64| days - days_from_civil(civil_from_days(days).0, 1, 1);
     let field = |(days, time): (i64, i64)| match part {
-        Part::Year => civil_from_days(days).0,
-        Part::IsoYear => civil_from_days(days - weekday(days) + 3).0,
-        Part::Quarter => (civil_from_days(days).1 + 2) / 3,
-        Part::Month => civil_from_days(days).1,
+        DatePart::Year => civil_from_days(days).0,
+        DatePart::IsoYear => civil_from_days(days - weekday(days) + 3).0,
+        DatePart::Quarter => (civil_from_days(days).1 + 2) / 3,
+        DatePart::Month => civil_from_days(days).1,
         // An ISO week belongs to the year of its Thursday.
-        Part::Week => day_of_year(days - weekday(days) + 3) / 7 + 1,
-        Part::Day => civil_from_days(days).2,
-        Part::Weekday => weekday(days) + 1,
-        Part::DayOfYear => day_of_year(days) + 1,
-        Part::Hour => time / 3_600_000_000,
-        Part::Minute => time / 60_000_000 % 60,
-        Part::Second => time / 1_000_000 % 60,
-        Part::Millisecond => time / 1000 % 1000,
-        Part::Microsecond => time % 1_000_000,
-        Part::MicrosecondOfMinute => time % 60_000_000,
+        DatePart::Week => day_of_year(days - weekday(days) + 3) / 7 + 1,
+        DatePart::Day => civil_from_days(days).2,
+        DatePart::Weekday => weekday(days) + 1,
+        DatePart::DayOfYear => day_of_year(days) + 1,
+        DatePart::Hour => time / 3_600_000_000,
+        DatePart::Minute => time / 60_000_000 % 60,
+        DatePart::Second => time / 1_000_000 % 60,
+        DatePart::Millisecond => time / 1000 % 1000,
+        DatePart::Microsecond => time % 1_000_000,
+        DatePart::MicrosecondOfMinute => time % 60_000_000,
     };
     if call.node.args[0].data_type == DataType::Duration {
         return Ok(map(&micros, |micros: i64| {
-            if part == Part::Day { micros / MICROS_PER_DAY } else { field((0, micros % MICROS_PER_DAY)) }
+            if part == DatePart::Day { micros / MICROS_PER_DAY } else { field((0, micros % MICROS_PER_DAY)) }
         }));
     }
     if zone.is_none() {
@@ -175,7 +175,8 @@ fn from_epoch(call: &Call) -> Outcome {
 
 fn format(call: &Call) -> Outcome {
     let Instants { micros, zone } = Instants::of(call, 0);
-    let (micros, format) = (Numbers::of(&micros), call.once(|| Ok(Format::new(call.word(1).unwrap_or_default())?))?);
+    let (micros, format) =
+        (Numbers::of(&micros), call.once(|| Ok(TimeFormat::new(call.word(1).unwrap_or_default())?))?);
     build_texts(call.rows(), |row, out| Some(in_range(format.write(out, micros.get(row)?, zone))))
 }
 
@@ -185,7 +186,7 @@ fn parse(call: &Call) -> Outcome {
     let Some(format) = call.word(1) else {
         return cast::cast(&call.args[0], &DataType::String, to, pipeframe_plan::logical::typed::CastMode::Strict);
     };
-    let (reader, zone, is_date) = (call.once(|| Ok(Reader::new(format)?))?, to.zone(), *to == DataType::Date);
+    let (reader, zone, is_date) = (call.once(|| Ok(TimeParser::new(format)?))?, to.zone(), *to == DataType::Date);
     let instant = |text: &str| {
         if is_date {
             reader.day(text).map(|day| day.saturating_mul(MICROS_PER_DAY))

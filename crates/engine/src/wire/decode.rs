@@ -19,7 +19,7 @@ use crate::fault::{Fault, Outcome};
 
 /// `buffers` are the bytes of each typed array, and `None` for a null.
 pub fn decode(schema: Vec<(Name, DataType)>, rows: usize, buffers: &[Option<&[u8]>]) -> Result<Table> {
-    read(schema, rows, Reader { buffers: buffers.iter(), borrows: false })
+    read(schema, rows, BufferReader { buffers: buffers.iter(), borrows: false })
 }
 
 /// Like `decode`, but columns of plain numbers are not copied.
@@ -27,10 +27,10 @@ pub fn decode(schema: Vec<(Name, DataType)>, rows: usize, buffers: &[Option<&[u8
 /// # Safety
 /// The table, and every column that is computed from it, must be dropped before `buffers` are.
 pub unsafe fn decode_borrowed(schema: Vec<(Name, DataType)>, rows: usize, buffers: &[Option<&[u8]>]) -> Result<Table> {
-    read(schema, rows, Reader { buffers: buffers.iter(), borrows: true })
+    read(schema, rows, BufferReader { buffers: buffers.iter(), borrows: true })
 }
 
-fn read(schema: Vec<(Name, DataType)>, rows: usize, mut reader: Reader) -> Result<Table> {
+fn read(schema: Vec<(Name, DataType)>, rows: usize, mut reader: BufferReader) -> Result<Table> {
     let column = |(name, data_type): &(Name, DataType)| {
         reader.column(data_type, rows).map_err(|fault| Fault { column: Some(name.clone()), ..fault }.into_error())
     };
@@ -38,7 +38,7 @@ fn read(schema: Vec<(Name, DataType)>, rows: usize, mut reader: Reader) -> Resul
     Ok(Table { schema, columns, rows, origin: None })
 }
 
-struct Reader<'a> {
+struct BufferReader<'a> {
     buffers: std::slice::Iter<'a, Option<&'a [u8]>>,
     borrows: bool,
 }
@@ -47,7 +47,7 @@ fn misshapen() -> Fault {
     Error::internal("a column's buffers do not fit its type").into()
 }
 
-impl<'a> Reader<'a> {
+impl<'a> BufferReader<'a> {
     fn bytes(&mut self, length: usize) -> Outcome<&'a [u8]> {
         self.buffers.next().copied().flatten().and_then(|bytes| bytes.get(..length)).ok_or_else(misshapen)
     }

@@ -6,8 +6,9 @@ use crate::ast::expr::{Expr, FrameUnits, GroupingForm, Key, Offset, WindowFrame,
 use crate::functions::{Function, Operator};
 use crate::limits::deep;
 use crate::types::calendar::Span;
+use crate::types::float::Float;
+use crate::types::js_value::{Tagged, Value};
 use crate::types::text::{write_float, written};
-use crate::types::value::{Float, Tagged, Value};
 use crate::types::{Name, TypeSpec};
 
 impl Expr {

@@ -4,7 +4,8 @@ use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
 use crate::functions::{Aggregate, Function, Operator, Positional};
-use crate::types::value::{Float, Value};
+use crate::types::float::Float;
+use crate::types::js_value::Value;
 use crate::types::{Name, TypeSpec};
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, TS)]

@@ -5,7 +5,7 @@ use ts_rs::TS;
 
 use crate::ast::expr::{Expr, FrameId, Offset};
 use crate::types::Name;
-use crate::types::value::Value;
+use crate::types::js_value::Value;
 
 #[derive(Clone, Debug, Deserialize, TS)]
 #[serde(rename_all_fields = "camelCase")]

@@ -40,7 +40,7 @@ pub fn attach(rows: Plan, inner: &Plan, mut join: Join, level: usize, guard: &[T
     let asking =
         if guard.is_empty() { rows_of_domain(&rows, &nodes).clone() } else { rows.clone().filter(guard.to_vec()) };
     let domain = Domain { plan: asking.then(Step::Aggregate { keys, calls: Vec::new(), ordered: false }), columns };
-    let mut flattener = Flattener { level, outer, domain, correlated, done: HashMap::new() };
+    let mut flattener = Decorrelator { level, outer, domain, correlated, done: HashMap::new() };
 
     let mut imports = join.imports.clone();
     if let (JoinKind::Mark(_), [], Some((source, terms))) =
@@ -116,7 +116,7 @@ struct Link {
     outer: Typed,
 }
 
-struct Flattener {
+struct Decorrelator {
     level: usize,
     outer: Vec<Typed>,
     domain: Domain,
@@ -125,7 +125,7 @@ struct Flattener {
     done: HashMap<usize, Domain>,
 }
 
-impl Flattener {
+impl Decorrelator {
     fn reads_outer(&self, expr: &Typed) -> bool {
         expr.traits.reads_outer && expr.nodes().any(|node| as_own(node, self.level).is_some())
     }

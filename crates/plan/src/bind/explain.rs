@@ -7,12 +7,12 @@ use crate::ast::display::Listed;
 use crate::error::quoted;
 
 use crate::ast::verb::Verb;
-use crate::bind::frame::{Frame, Node, Origin};
+use crate::bind::frame::{Frame, FrameNode, Origin};
 use crate::types::Name;
 
 pub fn explain(frame: &Frame) -> String {
     let mut out = String::new();
-    let mut lines: HashMap<*const Node, usize> = HashMap::new();
+    let mut lines: HashMap<*const FrameNode, usize> = HashMap::new();
     let mut pending = vec![(frame, 0)];
     let mut line = 0;
     while let Some((frame, indent)) = pending.pop() {

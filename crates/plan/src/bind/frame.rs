@@ -12,16 +12,16 @@ use crate::limits;
 use crate::logical::plan::{Plan, SortKey, Step};
 use crate::logical::source::TableSource;
 use crate::logical::typed::{ColumnId, Op, Typed};
+use crate::types::js_value::Value;
 use crate::types::scalar::Scalar;
-use crate::types::value::Value;
 use crate::types::{DataType, Name, distinct_names};
 use crate::{Error, Result};
 
 #[derive(Clone, Debug)]
-pub struct Frame(Arc<Node>);
+pub struct Frame(Arc<FrameNode>);
 
 #[derive(Debug)]
-pub struct Node {
+pub struct FrameNode {
     pub shape: Shape,
     pub origin: Origin,
     /// Those that are not bound yet.
@@ -105,7 +105,7 @@ impl Frame {
     }
 
     fn at_source(shape: Shape, table: Arc<dyn TableSource>) -> Self {
-        Self(Arc::new(Node {
+        Self(Arc::new(FrameNode {
             shape,
             origin: Origin::Source(table),
             parameters: BTreeMap::new(),
@@ -199,7 +199,7 @@ impl Frame {
 
         let shape = steps::apply(&verb, self, Context { frames: &others, outer })?;
         let origin = Origin::Verb { verb, input: self.clone(), others };
-        Ok(Self(Arc::new(Node {
+        Ok(Self(Arc::new(FrameNode {
             shape,
             origin,
             parameters,
@@ -262,7 +262,7 @@ impl Frame {
         parameters.retain(|name, _| values.iter().all(|(bound, _)| bound != name));
         let verb = Arc::new(Verb::Bind { values: values.to_vec() });
         let origin = Origin::Verb { verb, input: self.clone(), others: Frames::new() };
-        Ok(Self(Arc::new(Node {
+        Ok(Self(Arc::new(FrameNode {
             shape,
             origin,
             parameters,
@@ -330,14 +330,14 @@ fn declare(parameters: &mut BTreeMap<Name, DataType>, name: &Name, data_type: &D
     }
 }
 
-impl Node {
+impl FrameNode {
     /// Runs one level of a recursion over frames, which may clone, compare or drop the expressions of their verbs.
     pub fn deep<T>(&self, level: impl FnOnce() -> T) -> T {
         limits::with_stack_for_nodes(self.most_nodes, level)
     }
 }
 
-impl Drop for Node {
+impl Drop for FrameNode {
     fn drop(&mut self) {
         if matches!(self.origin, Origin::Verb { .. }) {
             let origin = std::mem::replace(&mut self.origin, Origin::Source(Arc::new(Placeholder("dropped"))));
@@ -347,9 +347,9 @@ impl Drop for Node {
 }
 
 impl Deref for Frame {
-    type Target = Node;
+    type Target = FrameNode;
 
-    fn deref(&self) -> &Node {
+    fn deref(&self) -> &FrameNode {
         &self.0
     }
 }

@@ -8,8 +8,8 @@ use crate::functions::coerce::as_written;
 use crate::functions::{Function, Operator};
 use crate::limits::deep;
 use crate::logical::typed::Typed;
+use crate::types::js_value::Value;
 use crate::types::scalar::Scalar;
-use crate::types::value::Value;
 use crate::types::{DataType, TypeSpec};
 
 /// Computes a constant as a query would.

@@ -5,8 +5,8 @@ use super::typed::{CastMode, Op, Typed};
 use crate::error::quoted;
 use crate::limits::deep;
 use crate::types::decimal;
+use crate::types::float::Float;
 use crate::types::scalar::Scalar;
-use crate::types::value::Float;
 use crate::types::{DataType, digit_count};
 use crate::{Error, ErrorCode, Result};
 

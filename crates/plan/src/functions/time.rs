@@ -7,9 +7,9 @@ use super::typed::Typed;
 use super::{Fails, Function, Returns, call};
 use crate::error::quoted;
 use crate::types::DataType;
-use crate::types::calendar::{self, Part, Period, Span, Unit};
+use crate::types::calendar::{self, DatePart, Period, Span, Unit};
 use crate::types::scalar::Scalar;
-use crate::types::strftime::{Format, Reader};
+use crate::types::strftime::{TimeFormat, TimeParser};
 use crate::{Error, Result};
 
 family! {
@@ -53,7 +53,7 @@ fn check_period(args: &[Typed]) -> Result<()> {
 }
 
 fn check_input_format(args: &[Typed]) -> Result<()> {
-    word(args, 1).map(Reader::new).transpose().map(drop)
+    word(args, 1).map(TimeParser::new).transpose().map(drop)
 }
 
 fn check_output_format(args: &[Typed]) -> Result<()> {
@@ -62,7 +62,7 @@ fn check_output_format(args: &[Typed]) -> Result<()> {
         return Err(Error::type_mismatch("a Duration has no calendar to format. Cast it to String."));
     }
     let format = word(args, 1).ok_or_else(|| Error::invalid("the format cannot be null."))?;
-    if !Format::new(format)?.needs_only_time() && *subject == DataType::Time {
+    if !TimeFormat::new(format)?.needs_only_time() && *subject == DataType::Time {
         return Err(Error::invalid(format!("the format {} has a field that a Time lacks.", quoted(format))));
     }
     Ok(())
@@ -75,7 +75,7 @@ fn to_datetime(function: Function, args: Vec<Typed>) -> Result<Typed> {
 
 fn part(function: Function, args: Vec<Typed>) -> Result<Typed> {
     let name = word(&args, 1).unwrap_or_default();
-    match (Part::named(name)?.is_of_the_clock(), &args[0].data_type) {
+    match (DatePart::named(name)?.is_of_the_clock(), &args[0].data_type) {
         (false, DataType::Duration) if name != "day" => Err(Error::type_mismatch(format!("a Duration has no {name}."))),
         (false, DataType::Time) => Err(Error::type_mismatch(format!("a Time has no {name}."))),
         _ => Ok(Typed::call(function, args, DataType::Int64)),

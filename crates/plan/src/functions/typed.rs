@@ -8,8 +8,8 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::{Fails, Function, Nulls, Operator};
 use crate::limits::deep;
+use crate::types::float::Float;
 use crate::types::scalar::Scalar;
-use crate::types::value::Float;
 use crate::types::{DataType, Name};
 
 /// Tells a column from every other, whatever users call it. Polars sees these and never a user's name.
@@ -24,10 +24,10 @@ impl ColumnId {
 }
 
 #[derive(Clone, Debug)]
-pub struct Typed(Arc<Node>);
+pub struct Typed(Arc<TypedNode>);
 
 #[derive(Clone, Debug)]
-pub struct Node {
+pub struct TypedNode {
     pub op: Op,
     pub args: Vec<Typed>,
     pub data_type: DataType,
@@ -148,7 +148,7 @@ impl Typed {
             (traits.can_fail, traits.can_refuse) = (false, false);
         }
         let nullable = data_type.is_null() || op.nullable(&args);
-        Self(Arc::new(Node { op, args, data_type, nullable, label: None, traits, hash: hasher.finish() }))
+        Self(Arc::new(TypedNode { op, args, data_type, nullable, label: None, traits, hash: hasher.finish() }))
     }
 
     pub fn column(id: ColumnId, data_type: DataType) -> Self {
@@ -428,7 +428,7 @@ impl Op {
     }
 }
 
-impl Drop for Node {
+impl Drop for TypedNode {
     fn drop(&mut self) {
         if !self.args.is_empty() {
             deep(|| self.args.clear());
@@ -437,9 +437,9 @@ impl Drop for Node {
 }
 
 impl Deref for Typed {
-    type Target = Node;
+    type Target = TypedNode;
 
-    fn deref(&self) -> &Node {
+    fn deref(&self) -> &TypedNode {
         &self.0
     }
 }

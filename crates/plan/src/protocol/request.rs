@@ -6,7 +6,7 @@ use ts_rs::TS;
 use crate::ast::expr::{Expr, FrameId, Udf};
 use crate::ast::verb::Verb;
 use crate::protocol::files::{Reading, Writing};
-use crate::types::value::Value;
+use crate::types::js_value::Value;
 use crate::types::{Name, TypeSpec};
 
 /// A way to make a frame without running a query.

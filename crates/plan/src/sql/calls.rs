@@ -7,7 +7,7 @@ use sqlparser::ast::{
 use super::expr::{cases, or_else, sorted};
 use super::predicates::{ignores_case, lowered_if, uncollated};
 use super::scope::{self, best_matches, means};
-use super::{Binder, Fault, Result, functions, refuse, unsupported};
+use super::{Binder, Result, SqlError, functions, refuse, unsupported};
 
 use crate::Error;
 use crate::ast::expr::{Expr, FrameUnits, Offset, WindowFrame, WindowFun};
@@ -15,8 +15,9 @@ use crate::ast::verb::Verb;
 use crate::error::quoted;
 use crate::functions::{Aggregate, Function, Operator, Positional};
 use crate::types::DataType;
+use crate::types::float::Float;
+use crate::types::js_value::Value;
 use crate::types::scalar::Scalar;
-use crate::types::value::{Float, Value};
 
 /// The aggregates that `Binder::aggregate` makes of others.
 const COMPOSED: [&str; 3] = ["var_pop", "stddev_pop", "count_if"];
@@ -36,19 +37,19 @@ pub fn function_names() -> impl Iterator<Item = &'static str> {
 
 /// What a call has besides its name.
 #[derive(Clone, Default)]
-struct Call {
+struct CallClauses {
     args: Vec<Expr>,
     distinct: bool,
     filter: Option<Box<Expr>>,
     order: Vec<Expr>,
-    window: Option<Window>,
+    window: Option<OverClause>,
     ignores_nulls: bool,
     /// SQL would make such an aggregate one of the enclosing query.
     reads_only_outer: bool,
 }
 
 #[derive(Clone, Default)]
-struct Window {
+struct OverClause {
     partition: Vec<Expr>,
     order: Vec<Expr>,
     frame: Option<WindowFrame>,
@@ -128,7 +129,7 @@ impl<'a> Binder<'a> {
         Ok(Expr::ScalarSubquery { subquery: self.register(list) })
     }
 
-    fn call(&mut self, function: &'a ast::Function, name: &str) -> Result<Call> {
+    fn call(&mut self, function: &'a ast::Function, name: &str) -> Result<CallClauses> {
         let ast::Function {
             name: _,
             uses_odbc_syntax: _,
@@ -140,10 +141,10 @@ impl<'a> Binder<'a> {
             over,
         } = function;
         refuse([("a function with two lists of arguments", *parameters != FunctionArguments::None)])?;
-        let mut call = Call {
+        let mut call = CallClauses {
             order: self.order_keys(within_group)?,
             ignores_nulls: *null_treatment == Some(NullTreatment::IgnoreNulls),
-            ..Call::default()
+            ..CallClauses::default()
         };
         match args {
             FunctionArguments::None => {}
@@ -190,8 +191,8 @@ impl<'a> Binder<'a> {
         Ok(call)
     }
 
-    fn aggregate(&mut self, name: &str, aggregate: Option<Aggregate>, mut call: Call) -> Result<Expr> {
-        let mut of = |aggregate, call: &Call| {
+    fn aggregate(&mut self, name: &str, aggregate: Option<Aggregate>, mut call: CallClauses) -> Result<Expr> {
+        let mut of = |aggregate, call: &CallClauses| {
             let expr = call.clone().of(WindowFun::Aggregate(aggregate))?;
             self.count(expr.nodes().count()).map(|()| expr)
         };
@@ -219,7 +220,7 @@ impl<'a> Binder<'a> {
                     .map(|it| (**it).clone())
                     .chain([Expr::IsNotNull { expr: expr.clone() }])
                     .collect();
-                let values = Call {
+                let values = CallClauses {
                     args: vec![(**expr).clone()],
                     filter: Some(Box::new(Expr::call(Function::AllOf, known))),
                     ..call.clone()
@@ -264,16 +265,17 @@ impl<'a> Binder<'a> {
     }
 
     /// A window can name only the first `known` of the query's, so none depends on itself.
-    fn window(&mut self, window: &'a ast::WindowType, known: usize) -> Result<Window> {
+    fn window(&mut self, window: &'a ast::WindowType, known: usize) -> Result<OverClause> {
         match window {
             ast::WindowType::WindowSpec(spec) => self.window_spec(spec, known),
             ast::WindowType::NamedWindow(name) => self.named_window(name, known),
         }
     }
 
-    fn window_spec(&mut self, spec: &'a ast::WindowSpec, known: usize) -> Result<Window> {
+    fn window_spec(&mut self, spec: &'a ast::WindowSpec, known: usize) -> Result<OverClause> {
         let ast::WindowSpec { window_name, partition_by, order_by, window_frame } = spec;
-        let mut window = window_name.as_ref().map_or(Ok(Window::default()), |name| self.named_window(name, known))?;
+        let mut window =
+            window_name.as_ref().map_or(Ok(OverClause::default()), |name| self.named_window(name, known))?;
         if window_name.is_some() && (!partition_by.is_empty() || (!order_by.is_empty() && !window.order.is_empty())) {
             return Err(Error::invalid(
                 "a window cannot change the PARTITION BY or ORDER BY of the one that it names.",
@@ -298,10 +300,10 @@ impl<'a> Binder<'a> {
         Ok(window)
     }
 
-    fn named_window(&mut self, name: &ast::Ident, known: usize) -> Result<Window> {
+    fn named_window(&mut self, name: &ast::Ident, known: usize) -> Result<OverClause> {
         let windows = self.windows.last().map_or(&[][..], |&windows| &windows[..known]);
         let Some(position) = windows.iter().position(|window| means(name, &window.0.value)) else {
-            return Err(Fault::at(
+            return Err(SqlError::at(
                 name.span.start,
                 Error::invalid(format!("there is no window {}.", quoted(&name.value))),
             ));
@@ -362,7 +364,7 @@ impl<'a> Binder<'a> {
             _ => crate::functions::coerce::as_written(typed)
                 .map(|(units, scale)| Some(crate::types::decimal::to_float(units, scale))),
         });
-        number.ok_or_else(|| Fault::at(super::places::start_of(sql), Error::invalid("this must be a fixed number.")))
+        number.ok_or_else(|| SqlError::at(super::places::start_of(sql), Error::invalid("this must be a fixed number.")))
     }
 }
 
@@ -392,7 +394,7 @@ pub fn order_key(key: &ast::OrderByExpr, value: Expr) -> Result<Expr> {
     Ok(sorted(lowered_if(ignores_case(expr), value), *sort == Some(ast::OrderBySort::Desc), *nulls_first))
 }
 
-impl Call {
+impl CallClauses {
     /// This walks the arguments, so scalar functions, which nest, go without it.
     fn noting_outer(self) -> Self {
         let levels = || {
@@ -437,7 +439,7 @@ impl Call {
             }
             (None, WindowFun::Udf(fun)) => Expr::AggregateUDF { fun, args, distinct, filter, partition_by: None },
             (window, fun) => {
-                let Window { partition, order, frame } = window.unwrap_or_default();
+                let OverClause { partition, order, frame } = window.unwrap_or_default();
                 Expr::WindowFunction {
                     fun,
                     args,

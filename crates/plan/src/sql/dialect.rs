@@ -8,11 +8,11 @@ use sqlparser::keywords::Keyword;
 use sqlparser::parser::{Parser, ParserError};
 use sqlparser::tokenizer::Token;
 
-use super::watch::Watch;
+use super::watch::ParserGuard;
 
 #[derive(Debug, Default)]
 pub struct Pipeframe {
-    pub watch: Watch,
+    pub watch: ParserGuard,
 }
 
 const POSTGRES: PostgreSqlDialect = PostgreSqlDialect {};

@@ -3,19 +3,19 @@
 use sqlparser::ast::{self, AccessExpr, BinaryOperator as Sql, Subscript, UnaryOperator};
 
 use super::literals::number;
-use super::parse::Item;
+use super::parse::StandaloneExpr;
 use super::places::start_of;
 use super::predicates::{ignores_case, row};
-use super::{Binder, Fault, Result, refuse, scope, types, unsupported};
+use super::{Binder, Result, SqlError, refuse, scope, types, unsupported};
 use crate::ast::expr::{Expr, GroupingForm, GroupingSet, Key};
 use crate::bind::check::Checker;
 use crate::bind::frame::Context;
 use crate::functions::{Function, Operator};
 use crate::limits::{self, deep};
-use crate::types::value::Value;
+use crate::types::js_value::Value;
 
 impl<'a> Binder<'a> {
-    pub(super) fn item(&mut self, item: &'a Item) -> Result<Expr> {
+    pub(super) fn item(&mut self, item: &'a StandaloneExpr) -> Result<Expr> {
         let value = match &item.expr {
             ast::Expr::Wildcard(_) => Expr::Wildcard {},
             ast::Expr::QualifiedWildcard(name, _) => Expr::QualifiedWildcard {
@@ -53,13 +53,13 @@ impl<'a> Binder<'a> {
         let nodes_before = self.nodes;
         self.depth += 1;
         let within =
-            limits::within(self.depth, limits::EXPRESSION_DEPTH, "levels of an expression").map_err(Fault::from);
+            limits::within(self.depth, limits::EXPRESSION_DEPTH, "levels of an expression").map_err(SqlError::from);
         let expr = within
             .and_then(|()| self.count(1))
             .and_then(|()| deep(|| self.variant(sql)))
             .and_then(|expr| self.checked(expr, self.nodes - nodes_before));
         self.depth -= 1;
-        expr.map_err(|fault| if fault.place.is_some() { fault } else { Fault::at(start_of(sql), fault.error) })
+        expr.map_err(|fault| if fault.place.is_some() { fault } else { SqlError::at(start_of(sql), fault.error) })
     }
 
     /// Checking each level checks its operands again. Once that has cost several readings of the text, only small parts

@@ -6,8 +6,8 @@ use sqlparser::ast::{self, JoinConstraint, JoinOperator, TableFactor};
 
 use super::outline::as_written;
 use super::places::{start_of, start_of_table};
-use super::scope::{self, Column, Namer, Relation, Scope, best_matches};
-use super::{Binder, Fault, Result, refuse, unsupported};
+use super::scope::{self, NamedFrame, Namer, Scope, ScopeColumn, best_matches};
+use super::{Binder, Result, SqlError, refuse, unsupported};
 use crate::Error;
 use crate::ast::expr::{Expr, WindowFun};
 use crate::ast::verb::{How, Join, Verb};
@@ -25,9 +25,10 @@ impl<'a> Binder<'a> {
         &mut self,
         from: &'a [ast::TableWithJoins],
         selection: Option<&'a ast::Expr>,
-    ) -> Result<Relation> {
+    ) -> Result<NamedFrame> {
         crate::limits::within(from.len(), crate::limits::PLAN_DEPTH, "tables in one FROM")?;
-        let (mut relations, mut namer, mut columns) = (Vec::<Relation>::new(), Namer::default(), Vec::<Column>::new());
+        let (mut relations, mut namer, mut columns) =
+            (Vec::<NamedFrame>::new(), Namer::default(), Vec::<ScopeColumn>::new());
         for item in from {
             let has_lateral = is_lateral(&item.relation) || item.joins.iter().any(|join| is_lateral(&join.relation));
             let mut read = |binder: &mut Self| {
@@ -41,21 +42,21 @@ impl<'a> Binder<'a> {
             relations.push(relation);
         }
         if relations.is_empty() {
-            relations.push(Relation::of(Frame::one_row()));
+            relations.push(NamedFrame::of(Frame::one_row()));
         }
         let predicate = selection.map(|sql| self.condition(Scope::of(&relations)?, sql, "WHERE")).transpose()?;
         let product = self.product(relations, predicate.iter().flat_map(conjuncts).cloned().collect());
-        let product = product.map(|relation| Relation { columns, ..relation });
+        let product = product.map(|relation| NamedFrame { columns, ..relation });
         product.map_err(|fault| selection.into_iter().fold(fault, |fault, sql| fault.near(|| start_of(sql))))
     }
 
     /// Joins a lateral item with those of `relations` that it reads, and takes them out. The others stay free to be ordered.
-    fn beside_what_it_reads(&mut self, item: Relation, relations: &mut Vec<Relation>) -> Result<Relation> {
+    fn beside_what_it_reads(&mut self, item: NamedFrame, relations: &mut Vec<NamedFrame>) -> Result<NamedFrame> {
         let read: HashSet<Name> = outer_columns(&item.frame.shape.plan, self.scopes.len())
             .iter()
             .filter_map(|column| column.label.clone())
             .collect();
-        let mut left: Vec<Relation> = relations
+        let mut left: Vec<NamedFrame> = relations
             .extract_if(.., |relation| relation.columns.iter().any(|column| read.contains(&column.field)))
             .collect();
         if left.is_empty() {
@@ -63,7 +64,7 @@ impl<'a> Binder<'a> {
         }
         let left = self.product(left, Vec::new())?;
         let verb = Verb::Lateral { right: self.register(item.frame), keeps_unmatched: false };
-        Ok(Relation { frame: self.apply(&left.frame, verb)?, columns: [left.columns, item.columns].concat() })
+        Ok(NamedFrame { frame: self.apply(&left.frame, verb)?, columns: [left.columns, item.columns].concat() })
     }
 
     fn condition(&mut self, scope: Scope, sql: &'a ast::Expr, clause: &str) -> Result<Expr> {
@@ -72,13 +73,13 @@ impl<'a> Binder<'a> {
             let error = Error::invalid(format!(
                 "{clause} sees one row at a time. Use HAVING for an aggregate, and QUALIFY for a window."
             ));
-            return Err(Fault::at(start_of(sql), error));
+            return Err(SqlError::at(start_of(sql), error));
         }
         Ok(predicate)
     }
 
     /// `relation` with names in its frame that `namer` has not given before.
-    fn apart(&self, mut relation: Relation, namer: &mut Namer) -> Result<Relation> {
+    fn apart(&self, mut relation: NamedFrame, namer: &mut Namer) -> Result<NamedFrame> {
         let mut names = Vec::new();
         for column in &mut relation.columns {
             let qualified = column
@@ -91,19 +92,19 @@ impl<'a> Binder<'a> {
                 names.push((std::mem::replace(&mut column.field, name.clone()), name));
             }
         }
-        Ok(Relation {
+        Ok(NamedFrame {
             frame: if names.is_empty() { relation.frame } else { self.apply(&relation.frame, Verb::Rename { names })? },
             ..relation
         })
     }
 
-    fn table_with_joins(&mut self, table: &'a ast::TableWithJoins) -> Result<Relation> {
+    fn table_with_joins(&mut self, table: &'a ast::TableWithJoins) -> Result<NamedFrame> {
         let (first, joins) = as_written(table);
         let first = deep(|| self.table(first))?;
         self.joins(first, joins)
     }
 
-    fn table(&mut self, table: &'a TableFactor) -> Result<Relation> {
+    fn table(&mut self, table: &'a TableFactor) -> Result<NamedFrame> {
         let (relation, alias, sample) = match table {
             TableFactor::Table {
                 name,
@@ -148,10 +149,10 @@ impl<'a> Binder<'a> {
             }
         };
         let frame = sample.iter().try_fold(relation.frame, |frame, sample| self.sampled(&frame, sample))?;
-        alias.iter().try_fold(Relation { frame, ..relation }, aliased)
+        alias.iter().try_fold(NamedFrame { frame, ..relation }, aliased)
     }
 
-    fn named_table(&self, name: &ast::ObjectName) -> Result<Relation> {
+    fn named_table(&self, name: &ast::ObjectName) -> Result<NamedFrame> {
         let path = scope::parts(name)?;
         let whole =
             ast::Ident { value: path.iter().map(|part| &*part.value).collect::<Vec<_>>().join("."), ..path[0].clone() };
@@ -163,13 +164,13 @@ impl<'a> Binder<'a> {
             }
             Some(cte) => cte.relation.clone(),
             None => match best_matches(&whole, tables, |(name, _)| name)[..] {
-                [(_, frame)] => Relation::of(frame.clone()),
+                [(_, frame)] => NamedFrame::of(frame.clone()),
                 _ => {
                     let known =
                         tables.iter().map(|(name, _)| &**name).chain(self.ctes.iter().map(|cte| &*cte.name.value));
                     let error = Error::invalid(format!("there is no table {}.", quoted(&whole.value)))
                         .suggest(&whole.value, known);
-                    return Err(Fault::at(whole.span.start, error));
+                    return Err(SqlError::at(whole.span.start, error));
                 }
             },
         };
@@ -179,8 +180,8 @@ impl<'a> Binder<'a> {
     }
 
     /// A row for each item of a list.
-    fn unnest(&mut self, list: &'a ast::Expr, alias: Option<&ast::TableAlias>, numbered: bool) -> Result<Relation> {
-        let (nothing, name) = (Relation::of(Frame::one_row()), Name::from("unnest"));
+    fn unnest(&mut self, list: &'a ast::Expr, alias: Option<&ast::TableAlias>, numbered: bool) -> Result<NamedFrame> {
+        let (nothing, name) = (NamedFrame::of(Frame::one_row()), Name::from("unnest"));
         let list = self.in_scope(Scope::of([&nothing])?, |binder| binder.expr(list))?;
         let (fun, none) = (WindowFun::Positional(Positional::RowNumber), Vec::new);
         let number = Expr::WindowFunction {
@@ -194,7 +195,7 @@ impl<'a> Binder<'a> {
         };
         let verbs = [Verb::Select { keys: vec![list.named(name.clone())] }, Verb::Explode { name }];
         let numbers = numbered.then(|| Verb::WithColumns { exprs: vec![number.named("ordinality")] });
-        let mut relation = Relation::of(
+        let mut relation = NamedFrame::of(
             verbs.into_iter().chain(numbers).try_fold(nothing.frame, |frame, verb| self.apply(&frame, verb))?,
         );
         alias.iter().for_each(|alias| relation.columns[0].name = alias.name.value.as_str().into());
@@ -223,7 +224,7 @@ impl<'a> Binder<'a> {
         self.apply(frame, Verb::Sample { count: count as u64, seed: seed.cast_signed() })
     }
 
-    fn joins(&mut self, first: Relation, joins: &'a [ast::Join]) -> Result<Relation> {
+    fn joins(&mut self, first: NamedFrame, joins: &'a [ast::Join]) -> Result<NamedFrame> {
         joins.iter().try_fold(first, |left, ast::Join { relation, global, join_operator }| {
             use JoinOperator as J;
             let (how, constraint) = match join_operator {
@@ -251,11 +252,11 @@ impl<'a> Binder<'a> {
 
     fn join(
         &mut self,
-        left: Relation,
+        left: NamedFrame,
         table: &'a TableFactor,
         how: How,
         constraint: &'a JoinConstraint,
-    ) -> Result<Relation> {
+    ) -> Result<NamedFrame> {
         let mut namer = Namer::avoiding(left.columns.iter().map(|column| &column.field));
         if is_lateral(table) {
             return self.lateral(left, table, how, constraint, namer);
@@ -272,7 +273,7 @@ impl<'a> Binder<'a> {
                 names.iter().map(|name| Ok(scope::parts(name)?.swap_remove(0))).collect::<Result<_>>()?
             }
             JoinConstraint::Natural => {
-                let is_shared = |column: &&Column| {
+                let is_shared = |column: &&ScopeColumn| {
                     !column.is_hidden
                         && right
                             .columns
@@ -284,7 +285,7 @@ impl<'a> Binder<'a> {
             JoinConstraint::UsingAlias(..) => return Err(unsupported("a name after USING")),
         };
         let (left_keys, right_keys) = (key_columns(&left, &shared)?, key_columns(&right, &shared)?);
-        let field = |column: &Column| Expr::column(column.field.clone());
+        let field = |column: &ScopeColumn| Expr::column(column.field.clone());
         let condition = match constraint {
             JoinConstraint::On(sql) => self.condition(Scope::of([&left, &right])?, sql, "ON")?,
             _ => Expr::call(
@@ -294,13 +295,15 @@ impl<'a> Binder<'a> {
         };
         let mut frame = self.joined(&left.frame, right.frame, how, Some(condition), true)?;
         if matches!(how, How::Semi | How::Anti) {
-            return Ok(Relation { frame, ..left });
+            return Ok(NamedFrame { frame, ..left });
         }
         // A shared key comes first and once; each side's own is still there under its table's name.
-        let merged: Vec<Column> =
-            left_keys.iter().map(|key| Column { table: None, field: namer.fresh(&key.field), ..key.clone() }).collect();
+        let merged: Vec<ScopeColumn> = left_keys
+            .iter()
+            .map(|key| ScopeColumn { table: None, field: namer.fresh(&key.field), ..key.clone() })
+            .collect();
         if !merged.is_empty() {
-            let value = |a: &Column, b: &Column| match how {
+            let value = |a: &ScopeColumn, b: &ScopeColumn| match how {
                 How::Full => Expr::call(Function::Coalesce, vec![field(a), field(b)]),
                 How::Right => field(b),
                 _ => field(a),
@@ -313,24 +316,24 @@ impl<'a> Binder<'a> {
                 .collect();
             frame = self.apply(&frame, Verb::WithColumns { exprs })?;
         }
-        let is_key = |column: &Column| left_keys.iter().chain(&right_keys).any(|key| key.field == column.field);
+        let is_key = |column: &ScopeColumn| left_keys.iter().chain(&right_keys).any(|key| key.field == column.field);
         let others = left
             .columns
             .into_iter()
             .chain(right.columns)
-            .map(|column| Column { is_hidden: column.is_hidden || is_key(&column), ..column });
-        Ok(Relation { frame, columns: merged.into_iter().chain(others).collect() })
+            .map(|column| ScopeColumn { is_hidden: column.is_hidden || is_key(&column), ..column });
+        Ok(NamedFrame { frame, columns: merged.into_iter().chain(others).collect() })
     }
 
     /// The table and the condition are a subquery of each left row.
     fn lateral(
         &mut self,
-        left: Relation,
+        left: NamedFrame,
         table: &'a TableFactor,
         how: How,
         constraint: &'a JoinConstraint,
         mut namer: Namer,
-    ) -> Result<Relation> {
+    ) -> Result<NamedFrame> {
         refuse([(
             "a lateral join other than INNER, LEFT or CROSS",
             !matches!(how, How::Inner | How::Left | How::Cross),
@@ -345,10 +348,10 @@ impl<'a> Binder<'a> {
                 }
                 _ => return Err(unsupported("a lateral join with USING or NATURAL")),
             };
-            binder.apart(Relation { frame, ..right }, &mut namer)
+            binder.apart(NamedFrame { frame, ..right }, &mut namer)
         })?;
         let verb = Verb::Lateral { right: self.register(right.frame), keeps_unmatched: how == How::Left };
-        Ok(Relation { frame: self.apply(&left.frame, verb)?, columns: [left.columns, right.columns].concat() })
+        Ok(NamedFrame { frame: self.apply(&left.frame, verb)?, columns: [left.columns, right.columns].concat() })
     }
 
     /// The frames have no name in common.
@@ -378,7 +381,7 @@ impl<'a> Binder<'a> {
 }
 
 /// Refuses a table of `new` whose name one of `known` has.
-fn named_once(known: &[Column], new: &[Column]) -> Result<()> {
+fn named_once(known: &[ScopeColumn], new: &[ScopeColumn]) -> Result<()> {
     let tables: HashSet<&Name> = new.iter().filter_map(|column| column.table.as_ref()).collect();
     match known.iter().filter_map(|column| column.table.as_ref()).find(|table| tables.contains(table)) {
         Some(table) => {
@@ -395,10 +398,10 @@ fn is_lateral(table: &TableFactor) -> bool {
     )
 }
 
-fn key_columns(side: &Relation, names: &[ast::Ident]) -> Result<Vec<Column>> {
+fn key_columns(side: &NamedFrame, names: &[ast::Ident]) -> Result<Vec<ScopeColumn>> {
     let scope = Scope::of([side])?;
     let missing = |name: &ast::Ident| {
-        Fault::at(
+        SqlError::at(
             name.span.start,
             Error::not_found("column", &name.value, side.columns.iter().map(|column| &*column.name)),
         )
@@ -407,7 +410,7 @@ fn key_columns(side: &Relation, names: &[ast::Ident]) -> Result<Vec<Column>> {
 }
 
 /// The relation under another name, and its first columns too if the alias lists some.
-pub fn aliased(mut relation: Relation, alias: &ast::TableAlias) -> Result<Relation> {
+pub fn aliased(mut relation: NamedFrame, alias: &ast::TableAlias) -> Result<NamedFrame> {
     let ast::TableAlias { explicit: _, name, columns: names, at } = alias;
     refuse([
         ("AT after an alias", at.is_some()),
@@ -424,7 +427,7 @@ pub fn aliased(mut relation: Relation, alias: &ast::TableAlias) -> Result<Relati
         }
     }
     match names.next() {
-        Some(extra) => Err(Fault::at(
+        Some(extra) => Err(SqlError::at(
             extra.name.span.start,
             Error::invalid(format!("{} has fewer columns than these names.", quoted(&table))),
         )),

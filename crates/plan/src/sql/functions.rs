@@ -9,7 +9,7 @@ use crate::ast::expr::Expr;
 use crate::error::quoted;
 use crate::functions::{Function, Operator};
 use crate::types::DataType;
-use crate::types::value::Value;
+use crate::types::js_value::Value;
 
 /// The functions that `composed` knows.
 const COMPOSED: [&str; 29] = [

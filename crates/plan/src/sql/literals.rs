@@ -8,9 +8,9 @@ use crate::error::quoted;
 use crate::functions::{Function, Operator};
 use crate::types::calendar::Span;
 use crate::types::decimal;
+use crate::types::js_value::{Tagged, Value};
 use crate::types::scalar::Scalar;
 use crate::types::text;
-use crate::types::value::{Tagged, Value};
 use crate::types::{DataType, digit_count};
 use crate::{Error, ErrorCode};
 
@@ -184,6 +184,6 @@ pub fn number(written: &str) -> Result<Expr> {
         Some(((units, literal), scale)) if decimal::as_written(float) != Some((units, scale)) => {
             literal.cast(&DataType::Float64)
         }
-        _ => typed(&Scalar::Float(crate::types::value::Float(float)), &DataType::Float64),
+        _ => typed(&Scalar::Float(crate::types::float::Float(float)), &DataType::Float64),
     })
 }

@@ -28,7 +28,7 @@ use sqlparser::tokenizer::Location;
 
 pub use self::calls::function_names;
 pub use self::print::{print_expr, print_frame};
-use self::scope::{Relation, Scope};
+use self::scope::{NamedFrame, Scope};
 use crate::ast::expr::{Expr, FrameId};
 use crate::ast::verb::Verb;
 use crate::bind::frame::{Fields, Frame, Frames};
@@ -59,22 +59,22 @@ pub fn expression(source: &SqlSource) -> crate::Result<Expr> {
 
 /// An error, and where in the text it is.
 #[derive(Debug)]
-struct Fault {
+struct SqlError {
     error: Error,
     place: Option<Location>,
     /// Whether the place is that of the mistake itself, and not only of its clause.
     is_exact: bool,
 }
 
-type Result<T> = std::result::Result<T, Fault>;
+type Result<T> = std::result::Result<T, SqlError>;
 
-impl From<Error> for Fault {
+impl From<Error> for SqlError {
     fn from(error: Error) -> Self {
         Self { error, place: None, is_exact: false }
     }
 }
 
-impl Fault {
+impl SqlError {
     fn at(place: Location, error: Error) -> Self {
         Self { error, place: Some(place).filter(|place| place.line > 0), is_exact: place.line > 0 }
     }
@@ -110,7 +110,7 @@ impl Fault {
     }
 }
 
-fn unsupported(what: impl std::fmt::Display) -> Fault {
+fn unsupported(what: impl std::fmt::Display) -> SqlError {
     Error::unsupported(format!("{what} is not supported.")).into()
 }
 
@@ -150,7 +150,7 @@ struct Binder<'a> {
 
 struct Cte {
     name: Ident,
-    relation: Relation,
+    relation: NamedFrame,
     /// How many queries enclose its definition.
     level: usize,
 }

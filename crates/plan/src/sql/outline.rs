@@ -7,7 +7,7 @@ use sqlparser::ast::{self, Ident, TableFactor};
 use sqlparser::keywords::Keyword;
 use sqlparser::tokenizer::{Token, TokenWithSpan, Word};
 
-use super::{Fault, Result};
+use super::{Result, SqlError};
 use crate::limits;
 
 /// The name of the tables that are put in. No text can write it without quotes, and a syntax error shows it as the
@@ -165,7 +165,7 @@ impl Text<'_> {
                 _ => {}
             }
             limits::within(suffixes, limits::EXPRESSION_DEPTH, "levels of an expression")
-                .map_err(|error| Fault::at(self.tokens[at].1.span.start, error))?;
+                .map_err(|error| SqlError::at(self.tokens[at].1.span.start, error))?;
         }
         limits::within(joins, limits::PLAN_SIZE / 10, "joins")?;
         limits::within(clauses, limits::PLAN_DEPTH, "uses of INSERT, PIVOT and UNPIVOT")?;

@@ -7,13 +7,13 @@ use sqlparser::tokenizer::{Location, Token, TokenWithSpan};
 
 use super::dialect::Pipeframe;
 use super::outline::{Outline, outlined};
-use super::watch::{Stop, Watch};
-use super::{Fault, Result};
+use super::watch::{ParserGuard, Stop};
+use super::{Result, SqlError};
 use crate::error::shortened;
 use crate::{Error, ErrorCode, limits};
 
 /// An expression on its own, which may also be what only a select list, GROUP BY or ORDER BY holds.
-pub struct Item {
+pub struct StandaloneExpr {
     pub expr: ast::Expr,
     pub alias: Option<Ident>,
     pub descending: Option<bool>,
@@ -39,11 +39,11 @@ pub fn with_query<T>(text: &str, read: impl FnOnce(&ast::Query, usize) -> Result
         Ok(Ok(query))
     };
     let only_queries =
-        |start: &Location| Fault::at(*start, Error::unsupported("only queries are run: SELECT, WITH and VALUES."));
+        |start: &Location| SqlError::at(*start, Error::unsupported("only queries are run: SELECT, WITH and VALUES."));
     with_parsed(text, query, |query, tokens| read(query.as_ref().map_err(only_queries)?, tokens))
 }
 
-pub fn with_item<T>(text: &str, read: impl FnOnce(&Item, usize) -> Result<T>) -> Result<T> {
+pub fn with_item<T>(text: &str, read: impl FnOnce(&StandaloneExpr, usize) -> Result<T>) -> Result<T> {
     let item = |parser: &mut Parser| {
         let is_grouping = match parser.peek_tokens() {
             [Token::Word(first), Token::LParen] => matches!(first.keyword, Keyword::ROLLUP | Keyword::CUBE),
@@ -59,7 +59,7 @@ pub fn with_item<T>(text: &str, read: impl FnOnce(&Item, usize) -> Result<T>) ->
             .parse_keyword(Keyword::NULLS)
             .then(|| parser.expect_one_of_keywords(&[Keyword::FIRST, Keyword::LAST]))
             .transpose()?;
-        Ok(Item { expr, alias, descending, nulls_first: nulls.map(|place| place == Keyword::FIRST) })
+        Ok(StandaloneExpr { expr, alias, descending, nulls_first: nulls.map(|place| place == Keyword::FIRST) })
     };
     with_parsed(text, item, read)
 }
@@ -132,7 +132,7 @@ fn attempt<Tree>(
     reserve: usize,
     parse: impl Fn(&mut Parser) -> std::result::Result<Tree, ParserError>,
 ) -> std::result::Result<std::result::Result<Tree, ParserError>, Stop> {
-    let dialect = Pipeframe { watch: Watch::new(tokens, reserve) };
+    let dialect = Pipeframe { watch: ParserGuard::new(tokens, reserve) };
     let mut parser = Parser::new(&dialect)
         .with_recursion_limit(4 * limits::PLAN_DEPTH)
         .with_tokens_with_locations(std::mem::take(tokens));
@@ -145,15 +145,15 @@ fn attempt<Tree>(
     dialect.watch.stop().map_or(Ok(tree), Err)
 }
 
-fn too_deep() -> Fault {
+fn too_deep() -> SqlError {
     Error::limit(format!("the SQL is nested more than {} levels deep.", limits::EXPRESSION_DEPTH)).into()
 }
 
-pub fn syntax(place: Location, message: &str) -> Fault {
-    Fault::at(place, Error::new(ErrorCode::SqlSyntax, format!("{}.", message.trim_end_matches('.'))))
+pub fn syntax(place: Location, message: &str) -> SqlError {
+    SqlError::at(place, Error::new(ErrorCode::SqlSyntax, format!("{}.", message.trim_end_matches('.'))))
 }
 
-fn syntax_fault(error: ParserError, end: Location) -> Fault {
+fn syntax_fault(error: ParserError, end: Location) -> SqlError {
     let (ParserError::ParserError(message) | ParserError::TokenizerError(message)) = error else {
         return too_deep();
     };

@@ -3,7 +3,7 @@
 use sqlparser::ast::{self, InTarget, SearchModifier};
 
 use super::expr::{cases, matches, not, not_if, or_else, unnested};
-use super::scope::{self, Relation, Scope};
+use super::scope::{self, NamedFrame, Scope};
 use super::{Binder, Result, unsupported};
 use crate::Error;
 use crate::ast::expr::Expr;
@@ -12,7 +12,7 @@ use crate::bind::frame::Frame;
 use crate::functions::pattern;
 use crate::functions::{Aggregate, Function, Operator};
 use crate::limits::deep;
-use crate::types::value::Value;
+use crate::types::js_value::Value;
 
 /// Whether an operand asks for its comparison, or its order, to be in lower case.
 pub fn ignores_case(sql: &ast::Expr) -> bool {
@@ -137,8 +137,8 @@ impl<'a> Binder<'a> {
     /// True for an equal row. Otherwise null for a row that nulls, its own or ours, keep from being different.
     fn row_in_subquery(&mut self, parts: &[&'a ast::Expr], query: &'a ast::Query) -> Result<Expr> {
         let frame = self.subquery_of(parts.len(), query)?;
-        let ours =
-            self.in_scope(Scope::of([&Relation::of(Frame::one_row())])?, |binder| binder.exprs(parts.iter().copied()))?;
+        let ours = self
+            .in_scope(Scope::of([&NamedFrame::of(Frame::one_row())])?, |binder| binder.exprs(parts.iter().copied()))?;
         if ours.iter().flat_map(Expr::nodes).any(Expr::sees_other_rows) {
             return Err(unsupported("an aggregate or window in a row before IN (SELECT ...)"));
         }
@@ -154,7 +154,7 @@ impl<'a> Binder<'a> {
         };
         let mut exists = |predicate| {
             let matching = self.apply(&frame, Verb::FilterExpr { predicate })?;
-            Ok::<_, super::Fault>(Expr::Exists { subquery: self.register(matching), negated: false })
+            Ok::<_, super::SqlError>(Expr::Exists { subquery: self.register(matching), negated: false })
         };
         let is_unknown = exists(undecided(theirs))?.binary(Operator::Or, exists(undecided(ours))?);
         Ok(exists(equal)?.binary(Operator::Or, is_unknown.binary(Operator::And, Expr::literal(Value::Null))))
@@ -258,7 +258,7 @@ impl<'a> Binder<'a> {
         let mut has_any = |words: &[&str]| {
             let regex =
                 format!(r"(?:^|[^\p{{Alphabetic}}\p{{N}}])(?:{})(?:$|[^\p{{Alphabetic}}\p{{N}}])", words.join("|"));
-            Ok::<_, super::Fault>(if words.is_empty() {
+            Ok::<_, super::SqlError>(if words.is_empty() {
                 Expr::literal(false)
             } else {
                 matches(self.copy(&text)?, Expr::literal(&*regex), "iu")

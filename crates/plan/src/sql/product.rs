@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use super::scope::Relation;
+use super::scope::NamedFrame;
 use super::{Binder, Result};
 use crate::ast::expr::Expr;
 use crate::ast::verb::{How, Verb};
@@ -12,9 +12,9 @@ use crate::types::Name;
 
 impl Binder<'_> {
     /// The combinations of rows for which all `terms` are true. The relations' frames have no name in common.
-    pub(super) fn product(&mut self, relations: Vec<Relation>, terms: Vec<Expr>) -> Result<Relation> {
+    pub(super) fn product(&mut self, relations: Vec<NamedFrame>, terms: Vec<Expr>) -> Result<NamedFrame> {
         if let [only] = &relations[..] {
-            return Ok(Relation { frame: self.filtered(&only.frame, terms)?, ..only.clone() });
+            return Ok(NamedFrame { frame: self.filtered(&only.frame, terms)?, ..only.clone() });
         }
         let owners: HashMap<&Name, usize> = relations
             .iter()
@@ -36,7 +36,7 @@ impl Binder<'_> {
         }
         let frames = relations.iter().zip(of_table).map(|(relation, terms)| self.filtered(&relation.frame, terms));
         let whole = self.crossed(&frames.collect::<Result<Vec<_>>>()?, keeps_order)?;
-        Ok(Relation {
+        Ok(NamedFrame {
             frame: self.filtered(&whole, rest)?,
             columns: relations.into_iter().flat_map(|relation| relation.columns).collect(),
         })

@@ -5,9 +5,9 @@ use sqlparser::ast::{self, SetExpr, SetOperator, SetQuantifier};
 use super::from::aliased;
 use super::outline::is_filler;
 use super::places::start_of_body;
-use super::scope::{Namer, Relation};
+use super::scope::{NamedFrame, Namer};
 use super::select::Ending;
-use super::{Binder, Cte, Fault, Result, refuse, unsupported};
+use super::{Binder, Cte, Result, SqlError, refuse, unsupported};
 use crate::Error;
 use crate::ast::expr::{Expr, WindowFun};
 use crate::ast::verb::{How, Keep, Verb};
@@ -19,7 +19,7 @@ use crate::logical::plan::Step;
 use crate::types::{DataType, Name};
 
 impl<'a> Binder<'a> {
-    pub(super) fn query(&mut self, query: &'a ast::Query) -> Result<Relation> {
+    pub(super) fn query(&mut self, query: &'a ast::Query) -> Result<NamedFrame> {
         let ast::Query {
             with,
             body,
@@ -72,7 +72,7 @@ impl<'a> Binder<'a> {
         let frame = self.subquery(query)?;
         match frame.shape.fields.len() {
             found if found == columns => Ok(frame),
-            found => Err(Fault::at(
+            found => Err(SqlError::at(
                 start_of_body(&query.body),
                 Error::invalid(format!("this subquery has {found} columns, but must have {columns}.")),
             )),
@@ -85,7 +85,7 @@ impl<'a> Binder<'a> {
         cte_tables.iter().filter(|cte| !is_filler(&cte.alias.name)).try_for_each(|cte| {
             let name = &cte.alias.name;
             if !names.insert(if name.quote_style.is_some() { name.value.clone() } else { name.value.to_lowercase() }) {
-                return Err(Fault::at(
+                return Err(SqlError::at(
                     name.span.start,
                     Error::invalid(format!("WITH defines {} twice.", crate::error::quoted(&name.value))),
                 ));
@@ -131,13 +131,13 @@ impl<'a> Binder<'a> {
         first: &'a SetExpr,
         step: &'a SetExpr,
         distinct: bool,
-    ) -> Result<(Relation, bool)> {
+    ) -> Result<(NamedFrame, bool)> {
         let first = self.body(first)?;
         let mut schema = first.frame.schema();
         // A step may widen a type, as from null or from an integer, and is then read again with the wider one.
         for _ in 0..8 {
             let working = Frame::placeholder("the rows found last", schema.clone())?;
-            let relation = aliased(Relation { frame: working.clone(), columns: first.columns.clone() }, alias)?;
+            let relation = aliased(NamedFrame { frame: working.clone(), columns: first.columns.clone() }, alias)?;
             self.ctes.push(Cte { name: alias.name.clone(), relation, level: self.scopes.len() });
             let step = self.body(step);
             self.ctes.pop();
@@ -148,7 +148,7 @@ impl<'a> Binder<'a> {
             let types = common_types(&[&working, &step])?;
             if schema.iter().map(|(_, own)| own).eq(&types) {
                 let verb = Verb::Recursive { working: self.register(working), step: self.register(step), distinct };
-                return Ok((Relation { frame: self.apply(&first.frame, verb)?, columns: first.columns }, true));
+                return Ok((NamedFrame { frame: self.apply(&first.frame, verb)?, columns: first.columns }, true));
             }
             // Nested queries that each widen would double the readings at each level, so a reading counts as many nodes.
             self.count(100)?;
@@ -160,7 +160,7 @@ impl<'a> Binder<'a> {
         .into())
     }
 
-    fn body(&mut self, body: &'a SetExpr) -> Result<Relation> {
+    fn body(&mut self, body: &'a SetExpr) -> Result<NamedFrame> {
         let levels = usize::from(matches!(body, SetExpr::SetOperation { .. }));
         limits::within(self.set_depth + levels, limits::PLAN_DEPTH, "levels of set operations")?;
         self.set_depth += levels;
@@ -187,23 +187,23 @@ impl<'a> Binder<'a> {
         relation.map_err(|fault| fault.near(|| start_of_body(body)))
     }
 
-    fn values(&mut self, values: &'a ast::Values) -> Result<Relation> {
+    fn values(&mut self, values: &'a ast::Values) -> Result<NamedFrame> {
         let width = values.rows.first().map_or(0, |row| row.content.len());
         if let Some(row) = values.rows.iter().find(|row| row.content.len() != width) {
             let error =
                 Error::invalid(format!("this row has {} values, but the first has {width}.", row.content.len()));
-            return Err(Fault::at(row.opening_token.0.span.start, error));
+            return Err(SqlError::at(row.opening_token.0.span.start, error));
         }
-        let nothing = Relation::of(Frame::one_row());
+        let nothing = NamedFrame::of(Frame::one_row());
         let rows = self.in_scope(super::Scope::of([&nothing])?, |binder| {
             values.rows.iter().map(|row| binder.exprs(&row.content)).collect()
         })?;
         let names = (1..=width).map(|number| format!("column{number}").into()).collect();
-        self.apply(&nothing.frame, Verb::Values { names, rows }).map(Relation::of)
+        self.apply(&nothing.frame, Verb::Values { names, rows }).map(NamedFrame::of)
     }
 
     /// A chain of unions is one step, however long.
-    fn union(&mut self, mut first: &'a SetExpr, distinct: bool) -> Result<Relation> {
+    fn union(&mut self, mut first: &'a SetExpr, distinct: bool) -> Result<NamedFrame> {
         let mut others = Vec::new();
         while let SetExpr::SetOperation { left, op: SetOperator::Union, set_quantifier, right } = first
             && (distinct || !is_distinct(*set_quantifier)?)
@@ -221,7 +221,7 @@ impl<'a> Binder<'a> {
         self.stacked(first, others, distinct)
     }
 
-    fn stacked(&mut self, first: Relation, others: Vec<Frame>, distinct: bool) -> Result<Relation> {
+    fn stacked(&mut self, first: NamedFrame, others: Vec<Frame>, distinct: bool) -> Result<NamedFrame> {
         let frames: Vec<&Frame> = [&first.frame].into_iter().chain(&others).collect();
         let types = common_types(&frames)?;
         let frames = frames
@@ -230,11 +230,11 @@ impl<'a> Binder<'a> {
             .collect::<Result<Vec<_>>>()?;
         let others = frames[1..].iter().map(|frame| self.register(frame.clone())).collect();
         let frame = self.apply(&frames[0], Verb::Concat { others })?;
-        Ok(Relation { frame: if distinct { self.distinct(&frame)? } else { frame }, ..first })
+        Ok(NamedFrame { frame: if distinct { self.distinct(&frame)? } else { frame }, ..first })
     }
 
     /// INTERSECT and EXCEPT. With ALL, the nth of equal rows matches only the other side's nth.
-    fn compared_sets(&mut self, left: Relation, right: &Relation, how: How, distinct: bool) -> Result<Relation> {
+    fn compared_sets(&mut self, left: NamedFrame, right: &NamedFrame, how: How, distinct: bool) -> Result<NamedFrame> {
         let types = common_types(&[&left.frame, &right.frame])?;
         let mut sides = [
             self.renamed_like(&left.frame, &left.frame, &types)?,
@@ -267,7 +267,7 @@ impl<'a> Binder<'a> {
         let condition = Expr::call(Function::AllOf, pairs.iter().map(same).collect());
         let right = self.apply(&sides[1], Verb::Rename { names: pairs })?;
         let kept = self.joined(&sides[0], right, how, Some(condition), true)?;
-        Ok(Relation {
+        Ok(NamedFrame {
             frame: if distinct {
                 self.distinct(&kept)?
             } else {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use sqlparser::ast::{Ident, ObjectName, ObjectNamePart};
 
-use super::{Binder, Fault, Result, unsupported};
+use super::{Binder, Result, SqlError, unsupported};
 use crate::ast::expr::{Expr, Key};
 use crate::bind::frame::{Field, Fields, Frame};
 use crate::error::quoted;
@@ -14,13 +14,13 @@ use crate::{Error, ErrorCode};
 
 /// A frame, and what SQL calls its columns. Those names may repeat, which the frame's own cannot.
 #[derive(Clone)]
-pub struct Relation {
+pub struct NamedFrame {
     pub frame: Frame,
-    pub columns: Vec<Column>,
+    pub columns: Vec<ScopeColumn>,
 }
 
 #[derive(Clone)]
-pub struct Column {
+pub struct ScopeColumn {
     pub table: Option<Name>,
     pub name: Name,
     /// Its name in the frame.
@@ -29,15 +29,19 @@ pub struct Column {
     pub is_hidden: bool,
 }
 
-impl Relation {
+impl NamedFrame {
     pub fn of(frame: Frame) -> Self {
         Self::named(frame.shape.fields.iter().map(|field| field.name.clone()).collect(), frame)
     }
 
     /// `names` are those of the frame's columns, in order.
     pub fn named(names: Vec<Name>, frame: Frame) -> Self {
-        let column =
-            |(name, field): (Name, &Field)| Column { table: None, name, field: field.name.clone(), is_hidden: false };
+        let column = |(name, field): (Name, &Field)| ScopeColumn {
+            table: None,
+            name,
+            field: field.name.clone(),
+            is_hidden: false,
+        };
         Self { columns: names.into_iter().zip(frame.shape.fields.iter()).map(column).collect(), frame }
     }
 }
@@ -45,19 +49,19 @@ impl Relation {
 /// What the expressions of one query can name.
 #[derive(Clone)]
 pub struct Scope {
-    pub columns: Vec<Column>,
+    pub columns: Vec<ScopeColumn>,
     pub fields: Arc<Fields>,
     by_folded_name: HashMap<String, Vec<usize>>,
     /// The select list, for the clauses that come after it. A column of any table goes first.
     pub outputs: Vec<(Name, Expr)>,
     /// What each table and name has meant further out, so that the enclosing queries are searched once for it.
-    found_outside: HashMap<(Option<Ident>, Ident), (u32, Column)>,
+    found_outside: HashMap<(Option<Ident>, Ident), (u32, ScopeColumn)>,
 }
 
 impl Scope {
     /// The relations' frames have no name in common.
-    pub fn of<'a>(relations: impl IntoIterator<Item = &'a Relation>) -> Result<Self> {
-        let (mut columns, mut fields) = (Vec::<Column>::new(), Vec::new());
+    pub fn of<'a>(relations: impl IntoIterator<Item = &'a NamedFrame>) -> Result<Self> {
+        let (mut columns, mut fields) = (Vec::<ScopeColumn>::new(), Vec::new());
         for relation in relations {
             columns.extend_from_slice(&relation.columns);
             fields.extend_from_slice(&relation.frame.shape.fields);
@@ -75,7 +79,7 @@ impl Scope {
         })
     }
 
-    pub fn find(&self, table: Option<&Ident>, name: &Ident) -> Result<Option<&Column>> {
+    pub fn find(&self, table: Option<&Ident>, name: &Ident) -> Result<Option<&ScopeColumn>> {
         let similar = self
             .by_folded_name
             .get(&name.value.to_lowercase())
@@ -94,13 +98,13 @@ impl Scope {
                     .map(|table| format!(" Name its table, as in {table}.{}.", name.value));
                 let message =
                     format!("more than one column is named {}.{}", quoted(&name.value), hint.unwrap_or_default());
-                Err(Fault::at(name.span.start, Error::invalid(message)))
+                Err(SqlError::at(name.span.start, Error::invalid(message)))
             }
         }
     }
 }
 
-impl Column {
+impl ScopeColumn {
     pub fn is_of(&self, table: &Ident) -> bool {
         self.table.as_ref().is_some_and(|own| means(table, own))
     }
@@ -194,7 +198,7 @@ impl Binder<'_> {
     }
 
     /// The column of the innermost query that has it, and how many queries out that is.
-    fn nearest(&mut self, table: Option<&Ident>, name: &Ident) -> Result<Option<(u32, Column)>> {
+    fn nearest(&mut self, table: Option<&Ident>, name: &Ident) -> Result<Option<(u32, ScopeColumn)>> {
         let Some((own, enclosing)) = self.scopes.split_last_mut() else { return Ok(None) };
         let has_table = |scope: &Scope| table.is_some_and(|it| scope.columns.iter().any(|column| column.is_of(it)));
         match own.find(table, name)? {
@@ -218,17 +222,17 @@ impl Binder<'_> {
         Ok(None)
     }
 
-    fn not_found(&self, path: &[Ident]) -> Fault {
+    fn not_found(&self, path: &[Ident]) -> SqlError {
         let columns = || self.scopes.iter().rev().flat_map(|scope| &scope.columns);
         match path {
             [table, name, ..] if columns().any(|column| column.is_of(table)) => {
                 let known = columns().filter(|column| column.is_of(table)).map(|column| &*column.name);
-                Fault::at(name.span.start, Error::not_found("column", &name.value, known))
+                SqlError::at(name.span.start, Error::not_found("column", &name.value, known))
             }
             [table, _, ..] => self.no_such_table(table),
             _ => {
                 let error = Error::not_found("column", &path[0].value, columns().map(|column| &*column.name));
-                Fault::at(
+                SqlError::at(
                     path[0].span.start,
                     if path[0].quote_style.is_some() { error.hint("A text goes in single quotes.") } else { error },
                 )
@@ -236,7 +240,7 @@ impl Binder<'_> {
         }
     }
 
-    pub(super) fn no_such_table(&self, table: &Ident) -> Fault {
+    pub(super) fn no_such_table(&self, table: &Ident) -> SqlError {
         let mut known: Vec<&str> = self
             .scopes
             .iter()
@@ -246,7 +250,7 @@ impl Binder<'_> {
             .collect();
         known.dedup();
         let error = Error::new(ErrorCode::ColumnNotFound, format!("FROM has no table {}.", quoted(&table.value)));
-        Fault::at(table.span.start, error.suggest(&table.value, known))
+        SqlError::at(table.span.start, error.suggest(&table.value, known))
     }
 
     pub(super) fn field_of(&self, value: Expr, field: &Ident) -> Expr {

@@ -9,8 +9,8 @@ use super::calls::order_key;
 use super::expr::{known_collation, unnested};
 use super::places::start_of;
 use super::predicates::{ignores_case, lowered_if, uncollated};
-use super::scope::{self, Column, Namer, Relation, Scope, best_matches, means};
-use super::{Binder, Fault, Result, refuse, unsupported};
+use super::scope::{self, NamedFrame, Namer, Scope, ScopeColumn, best_matches, means};
+use super::{Binder, Result, SqlError, refuse, unsupported};
 use crate::Error;
 use crate::ast::expr::{Expr, GroupingForm, GroupingSet, WindowFun};
 use crate::ast::verb::{Keep, Nesting, Verb};
@@ -66,7 +66,7 @@ impl<'a> Binder<'a> {
         let mut rows =
             |sql: Option<&'a ast::Expr>| match (sql.map(|sql| self.fixed_number(sql)).transpose()?.flatten(), sql) {
                 (Some(rows), Some(sql)) if rows < 0.0 || rows.fract() != 0.0 => {
-                    Err(Fault::at(start_of(sql), Error::invalid("a count of rows is a whole number, 0 or more.")))
+                    Err(SqlError::at(start_of(sql), Error::invalid("a count of rows is a whole number, 0 or more.")))
                 }
                 (rows, _) => Ok(rows.map(|rows| rows as u64)),
             };
@@ -84,7 +84,7 @@ impl<'a> Binder<'a> {
     }
 
     /// Orders and limits the result of a set operation or VALUES.
-    pub(super) fn ended(&mut self, relation: Relation, ending: &Ending<'a>) -> Result<Relation> {
+    pub(super) fn ended(&mut self, relation: NamedFrame, ending: &Ending<'a>) -> Result<NamedFrame> {
         if ending.order.is_empty() && ending.count.is_none() && ending.offset == 0 {
             return Ok(relation);
         }
@@ -93,7 +93,7 @@ impl<'a> Binder<'a> {
         self.projected(relation.frame, Clauses { outputs, order, ..Clauses::default() }, ending)
     }
 
-    pub(super) fn select(&mut self, select: &'a ast::Select, ending: &Ending<'a>) -> Result<Relation> {
+    pub(super) fn select(&mut self, select: &'a ast::Select, ending: &Ending<'a>) -> Result<NamedFrame> {
         let ast::Select {
             select_token: _,
             optimizer_hints: _,
@@ -175,7 +175,7 @@ impl<'a> Binder<'a> {
         if let Some(having) = select.having.as_ref().filter(|_| {
             clauses.having.iter().flat_map(Expr::nodes).any(|node| matches!(node, Expr::WindowFunction { .. }))
         }) {
-            return Err(Fault::at(start_of(having), Error::invalid("HAVING comes before windows. Use QUALIFY.")));
+            return Err(SqlError::at(start_of(having), Error::invalid("HAVING comes before windows. Use QUALIFY.")));
         }
         clauses.qualify = select.qualify.as_ref().map(|it| self.expr(it)).transpose()?;
         clauses.distinct_on = match &select.distinct {
@@ -200,7 +200,7 @@ impl<'a> Binder<'a> {
                     } else {
                         "use only outputs of a SELECT DISTINCT"
                     };
-                    return Err(Fault::at(start_of(&sql.expr), Error::invalid(format!("ORDER BY must {needed}."))));
+                    return Err(SqlError::at(start_of(&sql.expr), Error::invalid(format!("ORDER BY must {needed}."))));
                 }
             }
         }
@@ -242,7 +242,7 @@ impl<'a> Binder<'a> {
             return Err(unsupported(self.shown(options)));
         };
         let scope = self.scopes.last().expect("the query has a scope");
-        let mut columns: Vec<&Column> = scope
+        let mut columns: Vec<&ScopeColumn> = scope
             .columns
             .iter()
             .filter(|column| table.as_ref().map_or(!column.is_hidden, |table| column.is_of(table)))
@@ -262,9 +262,10 @@ impl<'a> Binder<'a> {
                 [table, name] => (name, Some(table)),
                 longer => return Err(self.no_such_table(&longer[0])),
             };
-            let is_meant = |column: &mut &Column| means(name, &column.name) && table.is_none_or(|it| column.is_of(it));
+            let is_meant =
+                |column: &mut &ScopeColumn| means(name, &column.name) && table.is_none_or(|it| column.is_of(it));
             if columns.extract_if(.., is_meant).count() == 0 {
-                return Err(Fault::at(
+                return Err(SqlError::at(
                     name.span.start,
                     Error::not_found("column", &name.value, columns.iter().map(|column| &*column.name)),
                 ));
@@ -305,7 +306,7 @@ impl<'a> Binder<'a> {
             && let [(_, first), others @ ..] = &best_matches(name, outputs, |(name, _)| name)[..]
         {
             if others.iter().any(|(_, other)| other != first) {
-                return Err(Fault::at(
+                return Err(SqlError::at(
                     name.span.start,
                     Error::invalid(format!("more than one output is named {}.", quoted(&name.value))),
                 ));
@@ -320,7 +321,7 @@ impl<'a> Binder<'a> {
         let digits = match value {
             ast::Value::Number(digits, _) => digits,
             ast::Value::SingleQuotedString(_) => {
-                return Err(Fault::at(
+                return Err(SqlError::at(
                     span.start,
                     Error::invalid("a text is the same for all rows. A column's name goes in double quotes."),
                 ));
@@ -329,7 +330,7 @@ impl<'a> Binder<'a> {
         };
         match digits.parse::<usize>().ok().and_then(|number| outputs.get(number.checked_sub(1)?)) {
             Some((_, value)) => self.copy(value).map(Some),
-            None => Err(Fault::at(
+            None => Err(SqlError::at(
                 span.start,
                 Error::invalid(format!("there is no output {digits}: the select list has {}.", outputs.len())),
             )),
@@ -337,7 +338,7 @@ impl<'a> Binder<'a> {
     }
 
     /// Computes the outputs together with what later clauses read, applies those clauses, and keeps the outputs.
-    fn projected(&mut self, input: Frame, clauses: Clauses, ending: &Ending) -> Result<Relation> {
+    fn projected(&mut self, input: Frame, clauses: Clauses, ending: &Ending) -> Result<NamedFrame> {
         let Clauses { outputs, places, keys, having, qualify, distinct_on, mut order } = clauses;
         let (names, values): (Vec<Name>, Vec<Expr>) = outputs.into_iter().unzip();
         let fields = Namer::distinct(&names);
@@ -365,7 +366,7 @@ impl<'a> Binder<'a> {
         };
         if self.is_careful && self.apply(&input, verb(Vec::new())).is_ok() {
             for (expr, place) in computed.exprs.iter().zip(places).take(1000) {
-                self.apply(&input, verb(vec![expr.clone()])).map_err(|fault| Fault::at(place, fault.error))?;
+                self.apply(&input, verb(vec![expr.clone()])).map_err(|fault| SqlError::at(place, fault.error))?;
             }
         }
         let names_of_input = input.shape.fields.iter().map(|field| Expr::column(field.name.clone()));
@@ -388,11 +389,11 @@ impl<'a> Binder<'a> {
         if frame.shape.fields.len() > fields.len() {
             frame = self.apply(&frame, Verb::Select { keys: fields.into_iter().map(Expr::column).collect() })?;
         }
-        Ok(Relation::named(names, frame))
+        Ok(NamedFrame::named(names, frame))
     }
 }
 
-fn output_of(column: &Column) -> (Name, Expr) {
+fn output_of(column: &ScopeColumn) -> (Name, Expr) {
     (column.name.clone(), Expr::column(column.field.clone()))
 }
 

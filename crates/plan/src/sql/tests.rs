@@ -11,7 +11,7 @@ use crate::types::DataType;
 
 /// A text whose `$` stands for a nest, one level of that nest, and what is at its bottom. `#` numbers the levels.
 #[derive(Clone, Copy, Debug)]
-struct Form {
+struct Nest {
     text: &'static str,
     level: &'static str,
     bottom: &'static str,
@@ -19,19 +19,19 @@ struct Form {
     depth: usize,
 }
 
-const fn value(level: &'static str, bottom: &'static str, depth: usize) -> Form {
-    Form { text: "SELECT $ AS y FROM t", level, bottom, depth }
+const fn value(level: &'static str, bottom: &'static str, depth: usize) -> Nest {
+    Nest { text: "SELECT $ AS y FROM t", level, bottom, depth }
 }
 
-const fn select(level: &'static str, depth: usize) -> Form {
-    Form { text: "$", level, bottom: "SELECT x FROM t", depth }
+const fn select(level: &'static str, depth: usize) -> Nest {
+    Nest { text: "$", level, bottom: "SELECT x FROM t", depth }
 }
 
-const fn table(level: &'static str, depth: usize) -> Form {
-    Form { text: "SELECT 1 FROM $", level, bottom: "(t CROSS JOIN (SELECT) u)", depth }
+const fn table(level: &'static str, depth: usize) -> Nest {
+    Nest { text: "SELECT 1 FROM $", level, bottom: "(t CROSS JOIN (SELECT) u)", depth }
 }
 
-const FORMS: [Form; 43] = [
+const FORMS: [Nest; 43] = [
     value("($)", "x", 1900),
     value("abs($)", "x", 990),
     value("- $", "x", 990),
@@ -71,13 +71,13 @@ const FORMS: [Form; 43] = [
     select("SELECT a.x FROM t, LATERAL ($) a", 450),
     select("SELECT a.x FROM (($) a JOIN t ON true)", 450),
     select("SELECT x FROM t a# WHERE EXISTS ($ LIMIT 1) AND x > 0", 450),
-    Form { text: "SELECT x FROM $ a", level: "($)", bottom: "SELECT x FROM t", depth: 1900 },
+    Nest { text: "SELECT x FROM $ a", level: "($)", bottom: "SELECT x FROM t", depth: 1900 },
     table("($)", 1900),
     table("($ JOIN (SELECT) a# ON true)", 1900),
     table("((SELECT) a# JOIN $ ON true)", 1900),
 ];
 
-impl Form {
+impl Nest {
     fn nested(self, depth: usize, bottom: &str) -> String {
         let (open, close) = self.level.split_once('$').expect("a level holds the next");
         let numbered = |part: &str, level: usize| part.replace('#', &level.to_string());
@@ -108,7 +108,7 @@ fn outcome(text: &str) -> Result<(), ErrorCode> {
 }
 
 /// Asserts that each form's text has the `expected` outcome.
-fn assert_all(text_of: impl Fn(Form) -> String, expected: Result<(), ErrorCode>) {
+fn assert_all(text_of: impl Fn(Nest) -> String, expected: Result<(), ErrorCode>) {
     let outcomes = FORMS.into_iter().map(|form| (form, outcome(&text_of(form))));
     let wrong: Vec<_> = outcomes.filter(|(_, outcome)| *outcome != expected).collect();
     assert!(wrong.is_empty(), "{wrong:?}");
@@ -129,7 +129,7 @@ fn a_mistake_at_the_bottom_is_a_syntax_error() {
 
 #[test]
 fn a_text_that_ends_at_the_bottom_is_a_syntax_error() {
-    let cut = |form: Form| form.nested(form.depth, "\n").lines().next().unwrap_or_default().to_owned() + " 1 +";
+    let cut = |form: Nest| form.nested(form.depth, "\n").lines().next().unwrap_or_default().to_owned() + " 1 +";
     assert_all(cut, Err(SqlSyntax));
 }
 
@@ -153,16 +153,16 @@ fn a_mistake_of_meaning_is_found_at_any_depth() {
 
 #[test]
 fn forms_that_are_never_valid_are_refused_at_any_depth() {
-    let cast = |level| Form { text: "SELECT CAST(x AS $) FROM t", level, bottom: "INT", depth: 0 };
+    let cast = |level| Nest { text: "SELECT CAST(x AS $) FROM t", level, bottom: "INT", depth: 0 };
     let cases = [
-        (Form { bottom: "t", ..table("($)", 0) }, 1900, SqlSyntax),
+        (Nest { bottom: "t", ..table("($)", 0) }, 1900, SqlSyntax),
         (value("ARRAY[$]", "1 +", 0), 1900, SqlSyntax),
         (value("ARRAY[$]", "1", 0), 900, LimitExceeded),
         (value("($, 1)", "1", 0), 900, LimitExceeded),
         (value("INTERVAL $", "'1 day'", 0), 20_000, LimitExceeded),
         (value("$ NOTNULL", "x", 0), 100_000, LimitExceeded),
         (value("p IS DISTINCT FROM $", "p", 0), 20_000, LimitExceeded),
-        (Form { text: "SELECT CONVERT($, INT)", ..value("$ NOTNULL", "1", 0) }, 9000, Unsupported),
+        (Nest { text: "SELECT CONVERT($, INT)", ..value("$ NOTNULL", "1", 0) }, 9000, Unsupported),
         (value("NOT - $", "x", 0), 20_000, LimitExceeded),
         (value("position($, 'a')", "s", 0), 990, LimitExceeded),
         (value("a.f($)", "1 +", 0), 990, LimitExceeded),
@@ -171,8 +171,8 @@ fn forms_that_are_never_valid_are_refused_at_any_depth() {
         (cast("$[]"), 100_000, LimitExceeded),
         (select("$ EXCEPT SELECT 1", 0), 20_000, LimitExceeded),
         (select("WITH c AS (SELECT 1) INSERT INTO t $", 0), 1900, Unsupported),
-        (Form { bottom: "t", ..table("$ PIVOT (sum(x) FOR s IN ('a'))", 0) }, 20_000, LimitExceeded),
-        (Form { bottom: "t", ..table("(SELECT) a# JOIN $ ON true", 0) }, 9000, LimitExceeded),
+        (Nest { bottom: "t", ..table("$ PIVOT (sum(x) FOR s IN ('a'))", 0) }, 20_000, LimitExceeded),
+        (Nest { bottom: "t", ..table("(SELECT) a# JOIN $ ON true", 0) }, 9000, LimitExceeded),
     ];
     let outcomes = cases.map(|(form, depth, _)| (form.level, outcome(&form.nested(depth, form.bottom))));
     assert_eq!(outcomes, cases.map(|(form, _, code)| (form.level, Err(code))));

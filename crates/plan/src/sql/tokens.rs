@@ -5,7 +5,7 @@ use sqlparser::tokenizer::{Location, Span, Token, TokenWithSpan, Tokenizer, Whit
 
 use super::dialect::Pipeframe;
 use super::parse::syntax;
-use super::{Fault, Result, unsupported};
+use super::{Result, SqlError, unsupported};
 use crate::error::shortened;
 use crate::limits;
 
@@ -81,7 +81,7 @@ impl Tokens {
             }
             _ => return Ok(()),
         };
-        Err(Fault::at(span.start, unsupported(refused).error))
+        Err(SqlError::at(span.start, unsupported(refused).error))
     }
 
     fn push(&mut self, token: Token, span: Span) -> Result<()> {
@@ -92,7 +92,7 @@ impl Tokens {
             _ => self.negations = 0,
         }
         limits::within(self.negations, limits::EXPRESSION_DEPTH, "levels of an expression")
-            .map_err(|error| Fault::at(span.start, error))?;
+            .map_err(|error| SqlError::at(span.start, error))?;
         let follows_operand = match self.last_mut() {
             Some(Token::Word(word)) => {
                 !matches!(word.keyword, Keyword::AS | Keyword::SELECT | Keyword::WHERE | Keyword::BY)
@@ -148,6 +148,6 @@ impl Tokens {
         let within = limits::within(self.open_brackets, limits::PLAN_DEPTH, "open brackets");
         within
             .and_then(|()| limits::within(self.list.len(), 4 * limits::EXPRESSION_NODES, "words and signs of SQL"))
-            .map_err(|error| Fault::at(span.start, error))
+            .map_err(|error| SqlError::at(span.start, error))
     }
 }

@@ -9,7 +9,7 @@ use sqlparser::parser::{Parser, ParserError};
 use sqlparser::tokenizer::{Token, TokenWithSpan};
 
 #[derive(Debug, Default)]
-pub struct Watch {
+pub struct ParserGuard {
     /// For each token, the work of reading all those before it.
     offsets: Vec<usize>,
     /// The stack that the parser may need between two hooks.
@@ -28,7 +28,7 @@ pub enum Stop {
     OutOfStack,
 }
 
-impl Watch {
+impl ParserGuard {
     pub fn new(tokens: &[TokenWithSpan], reserve: usize) -> Self {
         let work = |token: &Token| 1 + bytes_of(token) / 256;
         let ends = tokens.iter().scan(0, |offset, it| {

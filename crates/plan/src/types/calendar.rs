@@ -202,7 +202,7 @@ impl Period {
 
 /// A field of a date or time.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Part {
+pub enum DatePart {
     Year,
     /// The year that the week belongs to.
     IsoYear,
@@ -220,7 +220,7 @@ pub enum Part {
     MicrosecondOfMinute,
 }
 
-impl Part {
+impl DatePart {
     pub fn named(name: &str) -> Result<Self> {
         let named = [
             ("year", Self::Year),

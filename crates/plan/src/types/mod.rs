@@ -2,10 +2,11 @@
 
 pub mod calendar;
 pub mod decimal;
+pub mod float;
+pub mod js_value;
 pub mod scalar;
 pub mod strftime;
 pub mod text;
-pub mod value;
 pub mod zone;
 
 use std::collections::HashSet;

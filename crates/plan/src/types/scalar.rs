@@ -5,8 +5,9 @@ use std::sync::Arc;
 use crate::error::{quoted, shortened};
 use crate::types::calendar::{self, MICROS_PER_DAY};
 use crate::types::decimal;
+use crate::types::float::Float;
+use crate::types::js_value::{Tagged, Value};
 use crate::types::text::{self, written};
-use crate::types::value::{Float, Tagged, Value};
 use crate::types::{DataType, Name, distinct_names};
 use crate::{Error, ErrorCode, Result, limits};
 

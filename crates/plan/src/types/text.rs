@@ -57,13 +57,13 @@ pub fn parse_decimal(text: &str, scale: u8) -> Option<(i128, bool)> {
 
 /// An ISO 8601 date, as days since 1970.
 pub fn parse_date(text: &str) -> Option<i32> {
-    let mut cursor = Cursor(text.trim().as_bytes());
+    let mut cursor = ByteScanner(text.trim().as_bytes());
     cursor.date().filter(|_| cursor.0.is_empty())
 }
 
 /// Microseconds on the clock that an ISO 8601 text shows, and that clock's offset from UTC in seconds if it has one.
 pub fn parse_clock(text: &str) -> Option<(i64, Option<i32>)> {
-    let mut cursor = Cursor(text.trim().as_bytes());
+    let mut cursor = ByteScanner(text.trim().as_bytes());
     let midnight = i64::from(cursor.date()?).checked_mul(MICROS_PER_DAY)?;
     if cursor.0.is_empty() {
         return Some((midnight, None));
@@ -87,7 +87,7 @@ pub fn parse_datetime(text: &str, zone: Zone) -> Option<i64> {
 
 /// A time of day, as nanoseconds since midnight.
 pub fn parse_time(text: &str) -> Option<i64> {
-    let mut cursor = Cursor(text.trim().as_bytes());
+    let mut cursor = ByteScanner(text.trim().as_bytes());
     cursor.time().filter(|_| cursor.0.is_empty())
 }
 
@@ -103,9 +103,9 @@ pub fn parse_hex(text: &str) -> Option<Vec<u8>> {
     text.as_bytes().chunks(2).map(byte).collect()
 }
 
-struct Cursor<'a>(&'a [u8]);
+struct ByteScanner<'a>(&'a [u8]);
 
-impl Cursor<'_> {
+impl ByteScanner<'_> {
     fn take(&mut self, among: &[u8]) -> Option<u8> {
         let (&first, rest) = self.0.split_first().filter(|(first, _)| among.contains(first))?;
         self.0 = rest;

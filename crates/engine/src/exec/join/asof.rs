@@ -3,8 +3,8 @@
 use pipeframe_plan::ast::verb::Direction;
 use pipeframe_plan::functions::Operator;
 use pipeframe_plan::logical::typed::Typed;
+use pipeframe_plan::types::float::Float;
 use pipeframe_plan::types::scalar::Scalar;
-use pipeframe_plan::types::value::Float;
 use polars::prelude::{self as pl, IdxSize};
 
 use super::matcher::{Matcher, Operands};

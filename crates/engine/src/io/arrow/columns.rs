@@ -32,7 +32,7 @@ pub struct Columns {
 }
 
 /// A column of the frame in one file.
-pub struct Found {
+pub struct FileColumn {
     pub position: usize,
     pub field: Field,
     /// The type that the file's values have.
@@ -62,7 +62,7 @@ impl Columns {
     }
 
     /// The columns of `request` among the fields of a file.
-    pub fn find(&self, request: &Request, fields: &ArrowSchema, file: &Name) -> Result<Vec<Found>> {
+    pub fn find(&self, request: &Request, fields: &ArrowSchema, file: &Name) -> Result<Vec<FileColumn>> {
         let positions = self.selection.find(self.schema.iter().map(|(name, _)| name), &names_of(fields), file)?;
         let found = |&column: &usize| {
             let ((name, data_type), field) = (&self.schema[column], field_at(fields, positions[column]));
@@ -75,13 +75,13 @@ impl Columns {
                 return Err(Error::malformed(problem).hint("Declare a type for all files in `schema`.").at(file));
             }
             let (position, data_type) = (positions[column], data_type.clone());
-            Ok(Found { position, field: field.clone(), own_type, data_type, file: file.clone() })
+            Ok(FileColumn { position, field: field.clone(), own_type, data_type, file: file.clone() })
         };
         request.columns.iter().map(found).collect()
     }
 }
 
-impl Found {
+impl FileColumn {
     /// Whether the file's values are the frame's, without a cast.
     pub fn is_exact(&self) -> bool {
         self.own_type == as_in_files(&self.data_type)

@@ -15,27 +15,27 @@ use crate::fault::Outcome;
 
 /// How texts and lists are laid out.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Layout {
+pub enum ArrayLayout {
     /// With offsets of 32 bits, which every Arrow library reads.
     Classic,
     /// As Polars holds them.
     Views,
 }
 
-pub fn exported_schema(schema: &[(Name, DataType)], layout: Layout) -> ArrowSchema {
+pub fn exported_schema(schema: &[(Name, DataType)], layout: ArrayLayout) -> ArrowSchema {
     schema.iter().map(|(name, data_type)| field(name, data_type, layout)).collect()
 }
 
-fn field(name: &str, data_type: &DataType, layout: Layout) -> Field {
+fn field(name: &str, data_type: &DataType, layout: ArrayLayout) -> Field {
     Field::new(name.into(), exported_type(data_type, layout), true)
 }
 
-fn exported_type(data_type: &DataType, layout: Layout) -> Arrow {
+fn exported_type(data_type: &DataType, layout: ArrayLayout) -> Arrow {
     match (data_type, layout) {
         (DataType::Null, _) => Arrow::Null,
         (&DataType::Decimal { precision, scale }, _) => Arrow::Decimal(precision.into(), scale.into()),
-        (DataType::String, Layout::Classic) => Arrow::Utf8,
-        (DataType::Binary, Layout::Classic) => Arrow::Binary,
+        (DataType::String, ArrayLayout::Classic) => Arrow::Utf8,
+        (DataType::Binary, ArrayLayout::Classic) => Arrow::Binary,
         (DataType::Date, _) => Arrow::Date32,
         // Without a zone, Arrow means a wall clock rather than an instant.
         (DataType::Datetime(zone), _) => {
@@ -43,8 +43,8 @@ fn exported_type(data_type: &DataType, layout: Layout) -> Arrow {
         }
         (DataType::Time, _) => Arrow::Time64(TimeUnit::Nanosecond),
         (DataType::Duration, _) => Arrow::Duration(TimeUnit::Microsecond),
-        (DataType::List(item), Layout::Classic) => Arrow::List(Box::new(field("item", item, layout))),
-        (DataType::List(item), Layout::Views) => Arrow::LargeList(Box::new(field("item", item, layout))),
+        (DataType::List(item), ArrayLayout::Classic) => Arrow::List(Box::new(field("item", item, layout))),
+        (DataType::List(item), ArrayLayout::Views) => Arrow::LargeList(Box::new(field("item", item, layout))),
         (DataType::Struct(fields), _) => {
             Arrow::Struct(fields.iter().map(|(name, it)| field(name, it, layout)).collect())
         }
@@ -52,18 +52,18 @@ fn exported_type(data_type: &DataType, layout: Layout) -> Arrow {
     }
 }
 
-pub fn exported(column: &pl::Series, data_type: &DataType, layout: Layout) -> Outcome<Box<dyn Array>> {
+pub fn exported(column: &pl::Series, data_type: &DataType, layout: ArrayLayout) -> Outcome<Box<dyn Array>> {
     let (column, arrow) = (column.rechunk(), exported_type(data_type, layout));
     let too_large = || Error::limit("a batch of Arrow holds at most 2 GB of one column.");
     let fitting = |bytes: usize| i32::try_from(bytes).map_err(|_| too_large());
     Ok(match (data_type, layout) {
         (DataType::Null, _) => NullArray::new(arrow, column.len()).boxed(),
-        (DataType::String, Layout::Classic) => {
+        (DataType::String, ArrayLayout::Classic) => {
             let texts: &Utf8ViewArray = cells::array(&column);
             fitting(texts.total_bytes_len())?;
             utf8view_to_utf8::<i32>(texts).boxed()
         }
-        (DataType::Binary, Layout::Classic) => {
+        (DataType::Binary, ArrayLayout::Classic) => {
             let blobs: &BinaryViewArray = cells::array(&column);
             fitting(blobs.total_bytes_len())?;
             blobs.iter().collect::<BinaryArray<i32>>().boxed()
@@ -71,7 +71,7 @@ pub fn exported(column: &pl::Series, data_type: &DataType, layout: Layout) -> Ou
         (DataType::List(item), _) => {
             let Lists { offsets, items, validity } = Lists::of(&column)?;
             let items = exported(&items, item, layout)?;
-            if layout == Layout::Views {
+            if layout == ArrayLayout::Views {
                 return Ok(ListArray::try_new(arrow, OffsetsBuffer::try_from(offsets)?, items, validity)?.boxed());
             }
             let offsets = offsets.into_iter().map(|it| fitting(it as usize)).collect::<Result<Vec<_>, _>>()?;

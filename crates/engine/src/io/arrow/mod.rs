@@ -8,8 +8,8 @@ mod sizes;
 mod streams;
 mod write;
 
-pub use self::columns::{Columns, Found, TYPES_KEY, guarded, stored_types};
-pub use self::export::{Layout, exported, exported_schema};
+pub use self::columns::{Columns, FileColumn, TYPES_KEY, guarded, stored_types};
+pub use self::export::{ArrayLayout, exported, exported_schema};
 pub use self::read::Ipc;
 pub use self::streams::{numbered_stream, table_of_streams};
 pub use self::write::write;

@@ -10,7 +10,7 @@ use polars_arrow::datatypes::{ArrowSchema, Metadata};
 use polars_arrow::io::ipc::read as ipc;
 use polars_arrow::record_batch::RecordBatch;
 
-use super::columns::{Columns, Found, TYPES_KEY, guarded};
+use super::columns::{Columns, FileColumn, TYPES_KEY, guarded};
 use super::sizes::{check_blocks, check_stream};
 use crate::io::input::{Cursor, Input, Opened};
 use crate::io::parts::{Decoded, Part, Parts, Reader, Request};
@@ -22,7 +22,7 @@ pub struct Ipc(Columns);
 
 impl Ipc {
     pub fn open(input: &Input, selection: &Selection) -> Result<Self> {
-        let form = Form::of(&input.open()?)?;
+        let form = IpcFormat::of(&input.open()?)?;
         let (fields, metadata) = form.schema();
         let stored = metadata.and_then(|it| it.get(TYPES_KEY)).map(|it| it.as_str());
         Columns::new(fields, stored, selection, &input.name).map(Self)
@@ -36,24 +36,24 @@ impl Reader for Ipc {
 
     fn count_parts(&self, input: &Input) -> Result<usize> {
         let opened = input.open()?;
-        Ok(match Form::of(&opened)? {
-            Form::File(metadata) => metadata.blocks.len(),
-            Form::Stream(..) => guarded(&opened.name, FORMAT, || check_stream(&opened))?,
+        Ok(match IpcFormat::of(&opened)? {
+            IpcFormat::File(metadata) => metadata.blocks.len(),
+            IpcFormat::Stream(..) => guarded(&opened.name, FORMAT, || check_stream(&opened))?,
         })
     }
 
     fn parts(self: Arc<Self>, input: &Input, request: &Arc<Request>) -> Result<Parts<Decoded>> {
         let opened = input.open()?;
-        let form = Form::of(&opened)?;
-        let found: Arc<[Found]> = self.0.find(request, form.schema().0, &opened.name)?.into();
+        let form = IpcFormat::of(&opened)?;
+        let found: Arc<[FileColumn]> = self.0.find(request, form.schema().0, &opened.name)?.into();
         let mut projection: Vec<usize> = found.iter().map(|column| column.position).collect();
         projection.sort_unstable();
         let projection: Arc<[usize]> = projection.into();
         guarded(&opened.name, FORMAT, || match &form {
-            Form::File(metadata) => {
+            IpcFormat::File(metadata) => {
                 check_blocks(&opened, metadata.blocks.iter().chain(metadata.dictionaries.iter().flatten()))
             }
-            Form::Stream(..) => check_stream(&opened).map(drop),
+            IpcFormat::Stream(..) => check_stream(&opened).map(drop),
         })?;
         let mut batches = Some(form.batches(&opened, projection.to_vec()));
         let (mut rows_before, mut bytes_before) = (0, 0);
@@ -71,7 +71,7 @@ impl Reader for Ipc {
             let (name, bytes) = (opened.name.clone(), opened.bytes_read() - bytes_before);
             (rows_before, bytes_before) = (rows_before + batch.len(), bytes_before + bytes);
             Some(Ok(Part::new(bytes, move || {
-                let array = |it: &Found| &*batch.arrays()[projection.partition_point(|&at| at < it.position)];
+                let array = |it: &FileColumn| &*batch.arrays()[projection.partition_point(|&at| at < it.position)];
                 let columns = || Ok(found.iter().map(|it| it.column(array(it), first_row)).collect::<Result<_>>());
                 Ok(Decoded { columns: guarded(&name, FORMAT, columns)??, rows: batch.len(), bad_rows: Vec::new() })
             })))
@@ -79,12 +79,12 @@ impl Reader for Ipc {
     }
 }
 
-enum Form {
+enum IpcFormat {
     File(ipc::FileMetadata),
     Stream(ipc::StreamMetadata, BufReader<Cursor>),
 }
 
-impl Form {
+impl IpcFormat {
     fn of(opened: &Arc<Opened>) -> Result<Self> {
         if opened.starts_with(b"ARROW1")? {
             return guarded(&opened.name, FORMAT, || ipc::read_file_metadata(&mut opened.cursor())).map(Self::File);

@@ -9,7 +9,7 @@ use polars_arrow::io::ipc::read::{StreamReader, StreamState, read_stream_metadat
 use polars_arrow::io::ipc::write::{StreamWriter, WriteOptions};
 use polars_arrow::record_batch::RecordBatch;
 
-use super::export::{Layout, exported, exported_schema};
+use super::export::{ArrayLayout, exported, exported_schema};
 use super::import::imported;
 use crate::columns::Table;
 use crate::columns::cells::{UNNAMED, numbers};
@@ -22,7 +22,7 @@ const BATCH_ROWS: usize = 16 << 10;
 pub fn numbered_stream(table: &Table, carried: fn(&DataType) -> DataType) -> Result<Vec<u8>> {
     let types = table.schema.iter().map(|(_, own)| carried(own)).chain([DataType::Int64]);
     let schema: Vec<(Name, DataType)> = types.enumerate().map(|(at, it)| (format!("s{at}").into(), it)).collect();
-    let fields = Arc::new(exported_schema(&schema, Layout::Classic));
+    let fields = Arc::new(exported_schema(&schema, ArrayLayout::Classic));
     let mut bytes = Vec::new();
     let mut write = || -> Outcome<()> {
         let mut writer = StreamWriter::new(&mut bytes, WriteOptions { compression: None });
@@ -31,7 +31,7 @@ pub fn numbered_stream(table: &Table, carried: fn(&DataType) -> DataType) -> Res
             let Table { mut columns, rows, .. } = table.slice(start, BATCH_ROWS);
             columns.push(numbers((start..start + rows).map(|row| row as i64).collect(), None));
             let array = |(column, (_, to)): (&pl::Series, &(Name, DataType))| {
-                exported(&column.cast(&physical_type(to))?, to, Layout::Classic)
+                exported(&column.cast(&physical_type(to))?, to, ArrayLayout::Classic)
             };
             let arrays = columns.iter().zip(&schema).map(array).collect::<Outcome<_>>()?;
             writer.write(&RecordBatch::try_new(rows, fields.clone(), arrays)?, None)?;

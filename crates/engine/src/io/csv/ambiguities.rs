@@ -1,7 +1,7 @@
 //! The first records that can be read in two ways, one of which would lose rows or take a title for the names.
 
 use super::candidates::kind_of;
-use super::header::{Line, column_kind};
+use super::header::{SampleRecord, column_kind};
 
 pub struct Doubt {
     /// The position of the record in question.
@@ -10,7 +10,7 @@ pub struct Doubt {
 }
 
 /// What speaks against taking the record at `header` for the header.
-pub fn about_start(lines: &[Line], header: usize) -> Option<Doubt> {
+pub fn about_start(lines: &[SampleRecord], header: usize) -> Option<Doubt> {
     if header == 0 {
         let problem = "this line may be the header, below a title, or a row.";
         return later_header(lines).map(|record| Doubt { record, problem });
@@ -27,14 +27,14 @@ pub fn about_start(lines: &[Line], header: usize) -> Option<Doubt> {
 }
 
 /// Whether `0,1,2` stands above fractions, where it may be pandas' names or a row.
-pub fn may_be_numbered(first: &Line, below: &[Line]) -> bool {
+pub fn may_be_numbered(first: &SampleRecord, below: &[SampleRecord]) -> bool {
     let has_fractions =
         |at| below.iter().any(|line| line.cells.get(at).is_some_and(|cell: &String| cell.contains('.')));
     first.is_numbered_from(0) && (0..first.cells.len()).all(has_fractions)
 }
 
 /// A header below export details that are as wide as the table.
-fn later_header(lines: &[Line]) -> Option<usize> {
+fn later_header(lines: &[SampleRecord]) -> Option<usize> {
     const MOST_DETAILS: usize = 20;
     let follows_blank = |at: usize| lines[at - 1].end < lines[at].start;
     let starts_with_detail =
@@ -56,9 +56,9 @@ fn later_header(lines: &[Line]) -> Option<usize> {
 }
 
 /// Export details have a word first, and values of all kinds.
-fn holds_table(above: &[Line]) -> bool {
-    let has_value_first = |line: &Line| line.filled() > 1 && kind_of(&line.cells[0]).is_some();
-    let is_table = |run: &[Line]| {
+fn holds_table(above: &[SampleRecord]) -> bool {
+    let has_value_first = |line: &SampleRecord| line.filled() > 1 && kind_of(&line.cells[0]).is_some();
+    let is_table = |run: &[SampleRecord]| {
         let is_even = run.iter().all(|line| line.filled() > 1 && line.filled() == run[0].filled());
         is_even && run[0].has_only_names(&run[1..]) && run[0].heads_values(&run[1..])
     };
@@ -66,9 +66,9 @@ fn holds_table(above: &[Line]) -> bool {
 }
 
 /// Lines as wide as the table, right above it, need more than their empty cells to be titles.
-fn may_be_sparse_rows(above: &[Line], table: &[Line]) -> bool {
+fn may_be_sparse_rows(above: &[SampleRecord], table: &[SampleRecord]) -> bool {
     let (header, below) = (&table[0], &table[1..]);
-    let is_row_like = |line: &Line| {
+    let is_row_like = |line: &SampleRecord| {
         line.cells.len() == header.cells.len() && !line.cells[0].is_empty() && !line.cells[0].contains([' ', ':'])
     };
     let is_close = above.last().is_some_and(|last| last.end == header.start);

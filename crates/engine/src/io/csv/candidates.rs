@@ -48,21 +48,21 @@ static COMMON_DATES: LazyLock<Vec<DateFormat>> = LazyLock::new(|| {
 });
 
 /// Whether `cell` is a number, a date or a Boolean in some usual form, and which of the three.
-pub fn kind_of(cell: &str) -> Option<Kind> {
+pub fn kind_of(cell: &str) -> Option<CellKind> {
     static FORMS: LazyLock<Vec<Form>> =
         LazyLock::new(|| candidates(&Options::of(&Default::default()).expect("no options are valid options")));
     if !cell.bytes().any(|byte| byte.is_ascii_digit()) {
-        return boolean(cell.as_bytes()).map(|_| Kind::Boolean);
+        return boolean(cell.as_bytes()).map(|_| CellKind::Boolean);
     }
     // Only the name of a month puts a letter first.
     let is_worth_trying =
         |form: &&Form| !cell.starts_with(char::is_alphabetic) || (form.dates.is_some() && cell.contains(' '));
     let form = FORMS.iter().filter(is_worth_trying).find(|form| form.read(cell).is_some())?;
-    Some(if form.data_type.is_numeric() { Kind::Number } else { Kind::Date })
+    Some(if form.data_type.is_numeric() { CellKind::Number } else { CellKind::Date })
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Kind {
+pub enum CellKind {
     Boolean,
     Number,
     Date,

@@ -11,23 +11,23 @@ use polars_arrow::datatypes::ArrowDataType;
 
 use super::forms::{Form, Numerals, boolean, found_float, is_null_word};
 use super::options::Options;
-use super::records::{Cell, Span, unescaped};
+use super::records::{Cell, CellSpan, unescaped};
 use crate::columns::cells::{UNNAMED, build, build_booleans};
 use crate::columns::convert::column_of;
 use crate::fault::Outcome;
 use crate::io::json;
 use crate::io::text::{iso_date, iso_instant, safe_integer};
 
-pub struct Column<'a> {
+pub struct CellColumn<'a> {
     pub text: &'a str,
     /// The column's cells are the first of these, and every `width`th after it.
-    pub spans: &'a [Span],
+    pub spans: &'a [CellSpan],
     pub width: usize,
     pub rows: usize,
     pub options: &'a Options,
 }
 
-impl<'a> Column<'a> {
+impl<'a> CellColumn<'a> {
     /// The text of a cell, unless it is null.
     #[inline(always)]
     pub fn value(&self, row: usize) -> Option<Cow<'a, str>> {
@@ -40,7 +40,7 @@ impl<'a> Column<'a> {
     pub fn read(&self, form: &Form, misfits: &mut Vec<usize>) -> Outcome {
         let rows = self.rows;
         let mut careful = |row: usize| {
-            self.scalar(row, form).unwrap_or_else(|Misfit| {
+            self.scalar(row, form).unwrap_or_else(|BadCell| {
                 misfits.push(row);
                 None
             })
@@ -77,12 +77,12 @@ impl<'a> Column<'a> {
         self.options.null_values.iter().flatten().all(|word| form.read(word).is_none())
     }
 
-    fn scalar(&self, row: usize, form: &Form) -> Result<Option<Scalar>, Misfit> {
+    fn scalar(&self, row: usize, form: &Form) -> Result<Option<Scalar>, BadCell> {
         let Some(cell) = self.value(row) else { return Ok(None) };
         let value = if form.data_type.is_nested() { json::value_of(&cell, &form.data_type) } else { form.read(&cell) };
         let takes_words = !form.is_declared && self.options.null_values.is_none();
         let is_null = || !form.data_type.is_null() && (cell.is_empty() || (takes_words && is_null_word(&cell)));
-        if value.is_some() || is_null() { Ok(value) } else { Err(Misfit) }
+        if value.is_some() || is_null() { Ok(value) } else { Err(BadCell) }
     }
 
     fn texts(&self) -> pl::Series {
@@ -117,4 +117,4 @@ impl<'a> Column<'a> {
     }
 }
 
-struct Misfit;
+struct BadCell;

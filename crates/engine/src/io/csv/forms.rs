@@ -6,10 +6,10 @@ use std::sync::Arc;
 use pipeframe_plan::error::quoted;
 use pipeframe_plan::types::DataType;
 use pipeframe_plan::types::calendar::{self, MAX_DAYS, MICROS_PER_DAY, Zone};
+use pipeframe_plan::types::float::Float;
 use pipeframe_plan::types::scalar::Scalar;
-use pipeframe_plan::types::strftime::{Format, Reader};
+use pipeframe_plan::types::strftime::{TimeFormat, TimeParser};
 use pipeframe_plan::types::text;
-use pipeframe_plan::types::value::Float;
 use pipeframe_plan::{Error, Result};
 
 use crate::io::text::{exact, float, is_lossless_float, safe_integer};
@@ -190,19 +190,19 @@ pub const TIMES: [&str; 5] = ["", " %H:%M", " %H:%M:%S%.f", " %I:%M %p", " %I:%M
 pub struct DateFormat {
     pub text: String,
     /// The first that fits a cell reads it.
-    patterns: Arc<[Reader]>,
+    patterns: Arc<[TimeParser]>,
     is_given: bool,
 }
 
 impl DateFormat {
     pub fn given(format: &str) -> Result<Self> {
-        Format::new(format).map_err(|_| {
+        TimeFormat::new(format).map_err(|_| {
             Error::invalid(format!(
                 "dateFormat must be in strftime's notation, as \"%d/%m/%Y\" is, but got {}.",
                 quoted(format)
             ))
         })?;
-        let reader = Reader::new(format).map_err(|error| error.at("dateFormat"))?;
+        let reader = TimeParser::new(format).map_err(|error| error.at("dateFormat"))?;
         Ok(Self { text: format.to_owned(), patterns: Arc::new([reader]), is_given: true })
     }
 
@@ -212,12 +212,13 @@ impl DateFormat {
 
     /// This format of days, followed by any usual time or by none.
     pub fn with_any_time(&self) -> Self {
-        let pattern = |time: &str| Reader::new(&format!("{}{time}", self.text)).expect("any day can have a usual time");
+        let pattern =
+            |time: &str| TimeParser::new(&format!("{}{time}", self.text)).expect("any day can have a usual time");
         Self { patterns: TIMES.into_iter().map(pattern).collect(), ..self.clone() }
     }
 
     pub fn has_time(&self) -> bool {
-        self.patterns.iter().any(Reader::has_time)
+        self.patterns.iter().any(TimeParser::has_time)
     }
 
     fn read(&self, cell: &str, zone: Zone) -> Option<(i64, Option<i32>)> {

@@ -3,24 +3,24 @@
 
 use pipeframe_plan::types::Name;
 
-use super::candidates::{Kind, kind_of};
+use super::candidates::{CellKind, kind_of};
 use super::forms::{found_float, is_null_word};
-use super::records::{Flaw, unescaped};
+use super::records::{QuoteError, unescaped};
 use crate::io::selection::Selection;
 
 /// A record that is not blank.
 #[derive(Default)]
-pub struct Line {
+pub struct SampleRecord {
     pub start: usize,
     pub end: usize,
     pub cells: Vec<String>,
     pub is_quoted: Vec<bool>,
     /// Whether a space follows a separator, as it does in a sentence.
     pub is_prose: bool,
-    pub flaw: Option<Flaw>,
+    pub flaw: Option<QuoteError>,
 }
 
-impl Line {
+impl SampleRecord {
     /// Whether it has a name that the user expects, which makes it the header.
     pub fn has_name_in(&self, selection: &Selection) -> bool {
         selection
@@ -34,7 +34,7 @@ impl Line {
     }
 
     /// Whether it has a word above a column of values.
-    pub fn heads_values(&self, below: &[Line]) -> bool {
+    pub fn heads_values(&self, below: &[SampleRecord]) -> bool {
         let heads =
             |(at, name): (usize, &String)| !name.is_empty() && !is_null_word(name) && column_kind(below, at).is_some();
         self.cells.iter().enumerate().any(heads)
@@ -46,7 +46,7 @@ impl Line {
     }
 
     /// A year is a name, unless most cells below it are years too.
-    pub fn has_only_names(&self, below: &[Line]) -> bool {
+    pub fn has_only_names(&self, below: &[SampleRecord]) -> bool {
         let is_year = |cell: &String| cell.parse().is_ok_and(|year: u16| (1900..=2100).contains(&year));
         let heads_years = |at: usize| {
             let cells = below.iter().filter_map(|line| line.cells.get(at));
@@ -61,7 +61,7 @@ impl Line {
 }
 
 /// How well a separator explains the records. Decimal commas also cut rows evenly, but not the header.
-pub fn fitness(lines: &[Line], separator: u8) -> impl Ord + use<> {
+pub fn fitness(lines: &[SampleRecord], separator: u8) -> impl Ord + use<> {
     let above = lines_above(lines);
     let table = &lines[above..];
     let width = table.first().map_or(0, |header| header.cells.len());
@@ -70,7 +70,7 @@ pub fn fitness(lines: &[Line], separator: u8) -> impl Ord + use<> {
         let cuts_rows = table.len() > 2 && table[1..].iter().all(|line| line.cells.len() > 2);
         return (false, false, usize::from(cuts_rows), 0, 0, separator == b',');
     }
-    let is_whole = |line: &&Line| {
+    let is_whole = |line: &&SampleRecord| {
         let has_loose_quote =
             |(cell, quoted): (&String, &bool)| !quoted && (cell.starts_with('"') || cell.ends_with('"'));
         line.flaw.is_none() && line.cells.len() == width && !line.cells.iter().zip(&line.is_quoted).any(has_loose_quote)
@@ -84,19 +84,20 @@ pub fn fitness(lines: &[Line], separator: u8) -> impl Ord + use<> {
 }
 
 /// How many records, such as a title or the names of groups of columns, stand above the header.
-pub fn lines_above(lines: &[Line]) -> usize {
-    let split: Vec<&Line> = lines.iter().filter(|line| line.cells.len() > 1 && line.filled() > 0).collect();
+pub fn lines_above(lines: &[SampleRecord]) -> usize {
+    let split: Vec<&SampleRecord> = lines.iter().filter(|line| line.cells.len() > 1 && line.filled() > 0).collect();
     let Some(width) = split.get(split.len() * 2 / 3).map(|row| row.cells.len()) else { return 0 };
     // The last remark may hold the names, unless they follow it.
     let remarks = lines.iter().take_while(|line| line.cells[0].starts_with("# ")).count();
     let names_follow = remarks > 1
         && matches!(&lines[remarks..], [next, below @ ..] if next.has_only_names(below) && next.heads_values(below));
-    let is_remark = |line: &Line| line.cells[0].starts_with("# ") && (line.cells.len() != width || names_follow);
+    let is_remark =
+        |line: &SampleRecord| line.cells[0].starts_with("# ") && (line.cells.len() != width || names_follow);
     // pandas and R give the column of row labels no name.
     let lacks_first_name =
-        |line: &Line| line.cells.len() == width && line.cells[0].is_empty() && line.filled() == width - 1;
+        |line: &SampleRecord| line.cells.len() == width && line.cells[0].is_empty() && line.filled() == width - 1;
     let fullest = split.iter().filter(|line| !is_remark(line)).map(|line| line.filled()).max().unwrap_or(0);
-    let is_loose = |line: &&Line| {
+    let is_loose = |line: &&SampleRecord| {
         is_remark(line)
             || (line.filled() < fullest
                 && !lacks_first_name(line)
@@ -115,12 +116,12 @@ pub fn lines_above(lines: &[Line]) -> usize {
 }
 
 /// A record is a row like those below only if it has a value wherever they do.
-pub fn is_header(first: &Line, below: &[Line], selection: &Selection) -> bool {
+pub fn is_header(first: &SampleRecord, below: &[SampleRecord], selection: &Selection) -> bool {
     let has_index = first.cells[0].is_empty() && first.is_numbered_from(1);
     if first.has_only_names(below) || first.has_name_in(selection) || has_index {
         return true;
     }
-    let is_like_column = |(at, kind): (usize, Kind)| {
+    let is_like_column = |(at, kind): (usize, CellKind)| {
         let is_quoted_alike = below.iter().any(|line| line.is_quoted.get(at) == Some(&first.is_quoted[at]));
         let cell = &first.cells[at];
         cell.is_empty() || is_null_word(cell) || (kind_of(cell) == Some(kind) && is_quoted_alike)
@@ -134,7 +135,7 @@ pub fn is_header(first: &Line, below: &[Line], selection: &Selection) -> bool {
 }
 
 /// The number of columns, and of the empty cells that a separator at the end of each line adds to them.
-pub fn width_of(first: &Line, below: &[Line], has_header: bool) -> (usize, usize) {
+pub fn width_of(first: &SampleRecord, below: &[SampleRecord], has_header: bool) -> (usize, usize) {
     let rows = || below.iter().filter(|line| line.cells.len() > 1);
     let is_unused = |at: &usize| {
         first.cells[*at].is_empty()
@@ -143,13 +144,13 @@ pub fn width_of(first: &Line, below: &[Line], has_header: bool) -> (usize, usize
     };
     let unused = (1..first.cells.len()).rev().take_while(is_unused).count();
     let width = first.cells.len() - if has_header { unused } else { 0 };
-    let ends_with_separator = |line: &Line| line.cells.len() == width + 1 && line.cells[width].is_empty();
+    let ends_with_separator = |line: &SampleRecord| line.cells.len() == width + 1 && line.cells[width].is_empty();
     let is_padded = rows().count() > 1 && rows().all(ends_with_separator);
     (width, (first.cells.len() - width).max(is_padded.into()))
 }
 
 /// Whether the first row has words, and never a value, in the columns where the others have values.
-pub fn are_units(rows: &[Line], names: &[Name], selection: &Selection) -> bool {
+pub fn are_units(rows: &[SampleRecord], names: &[Name], selection: &Selection) -> bool {
     let [first, rest @ ..] = rows else { return false };
     if rest.len() < 2 || first.cells.len() < names.len() || !first.has_only_names(rest) {
         return false;
@@ -168,9 +169,9 @@ pub fn are_units(rows: &[Line], names: &[Name], selection: &Selection) -> bool {
 }
 
 /// What the values of a column are, if most are of one kind.
-pub fn column_kind(lines: &[Line], column: usize) -> Option<Kind> {
+pub fn column_kind(lines: &[SampleRecord], column: usize) -> Option<CellKind> {
     let cells = lines.iter().filter_map(|line| line.cells.get(column)).filter(|it| !it.is_empty() && !is_null_word(it));
-    let kinds: Vec<Option<Kind>> = cells.take(8).map(|cell| kind_of(cell)).collect();
+    let kinds: Vec<Option<CellKind>> = cells.take(8).map(|cell| kind_of(cell)).collect();
     let first = kinds.iter().find_map(|kind| *kind)?;
     (kinds.iter().filter(|kind| **kind == Some(first)).count() * 4 >= kinds.len() * 3).then_some(first)
 }

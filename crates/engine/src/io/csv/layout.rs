@@ -9,9 +9,9 @@ use pipeframe_plan::{Error, Result};
 use super::ENCODING_HINT;
 use super::ambiguities::{self, Doubt};
 use super::candidates::kind_of;
-use super::header::{Line, are_units, fitness, is_header, lines_above, width_of};
+use super::header::{SampleRecord, are_units, fitness, is_header, lines_above, width_of};
 use super::options::{self, Options};
-use super::records::{Cell, Records, unescaped};
+use super::records::{Cell, CsvRecords, unescaped};
 use crate::io::input::{Input, empty};
 use crate::io::selection::Selection;
 use crate::io::text::Pieces;
@@ -19,7 +19,7 @@ use crate::io::text::Pieces;
 pub const SEPARATORS: [u8; 4] = [b',', b';', b'\t', b'|'];
 const SAMPLE_RECORDS: usize = 60;
 
-pub struct Layout {
+pub struct TableLayout {
     pub separator: u8,
     pub names: Vec<Name>,
     /// How many empty cells may follow those of a row.
@@ -35,7 +35,7 @@ pub struct Layout {
     pub guesses: Vec<String>,
 }
 
-impl Layout {
+impl TableLayout {
     /// Also gives the text from the first row on.
     pub fn find(input: &Input, options: &Options, selection: &Selection) -> Result<(Self, Pieces)> {
         let mut pieces = Pieces::open(input, options.encoding)?;
@@ -49,7 +49,11 @@ impl Layout {
         if lines.is_empty() && is_headless && !pieces.held().is_empty() && !selection.schema.is_empty() {
             // Rows of nulls alone may be blank.
             let width = selection.schema.len();
-            lines.push(Line { cells: vec![String::new(); width], is_quoted: vec![false; width], ..Line::default() });
+            lines.push(SampleRecord {
+                cells: vec![String::new(); width],
+                is_quoted: vec![false; width],
+                ..SampleRecord::default()
+            });
         }
         if options.separator.is_none() {
             guesses.push(format!("separator {}", quoted(&char::from(separator).to_string())));
@@ -59,7 +63,7 @@ impl Layout {
         let may_skip = options.skip_rows.is_none() && !is_headless && !first.has_name_in(selection);
         let above = if may_skip { lines_above(&lines) } else { 0 }.max(usize::from(is_fenced && lines.len() > 1));
         let (first, below) = (&lines[above], &lines[above + 1..]);
-        let refusal = |line: &Line, problem: String| {
+        let refusal = |line: &SampleRecord, problem: String| {
             Error::malformed(problem).at(format_args!("{}, line {}", pieces.name(), pieces.line_at(line.start)))
         };
         if may_skip
@@ -118,7 +122,7 @@ impl Layout {
         let has_units = has_header && are_units(below, &names, selection);
         let heads_value = |(at, name): (usize, &Name)| {
             let is_text = selection.schema.iter().any(|(other, it)| other == name && *it == DataType::String);
-            let has_value = |line: &Line| line.cells.get(at).is_some_and(|cell| kind_of(cell).is_some());
+            let has_value = |line: &SampleRecord| line.cells.get(at).is_some_and(|cell| kind_of(cell).is_some());
             !is_text && below.first().is_some_and(has_value) && kind_of(name).is_none()
         };
         let header = (has_header && names.iter().enumerate().any(heads_value)).then_some(written);
@@ -138,7 +142,7 @@ fn stated_separator(pieces: &mut Pieces) -> Option<u8> {
 
 fn skip_records(pieces: &mut Pieces, mut count: usize, separator: u8) -> Result<()> {
     while count > 0 {
-        let (mut records, mut cells, mut end) = (Records::new(pieces.held(), separator), Vec::new(), 0);
+        let (mut records, mut cells, mut end) = (CsvRecords::new(pieces.held(), separator), Vec::new(), 0);
         while count > 0
             && records.next(&mut cells).is_some()
             && (records.position < pieces.held().len() || pieces.has_ended())
@@ -156,7 +160,7 @@ fn skip_records(pieces: &mut Pieces, mut count: usize, separator: u8) -> Result<
 }
 
 /// The separator that gives most records the same number of cells, and the first records.
-fn separated(pieces: &mut Pieces, known: Option<u8>) -> Result<(u8, Vec<Line>)> {
+fn separated(pieces: &mut Pieces, known: Option<u8>) -> Result<(u8, Vec<SampleRecord>)> {
     /// Past this, a record that has not ended is left for the reader to refuse.
     const MOST_BYTES: usize = 16 << 20;
     loop {
@@ -172,9 +176,9 @@ fn separated(pieces: &mut Pieces, known: Option<u8>) -> Result<(u8, Vec<Line>)> 
     }
 }
 
-fn sample(pieces: &Pieces, separator: u8) -> Vec<Line> {
+fn sample(pieces: &Pieces, separator: u8) -> Vec<SampleRecord> {
     let text = pieces.held();
-    let (mut records, mut spans, mut lines) = (Records::new(text, separator), Vec::new(), Vec::new());
+    let (mut records, mut spans, mut lines) = (CsvRecords::new(text, separator), Vec::new(), Vec::new());
     while lines.len() < SAMPLE_RECORDS
         && let Some(record) = records.next(&mut spans)
         && (records.position < text.len() || pieces.has_ended())
@@ -191,13 +195,13 @@ fn sample(pieces: &Pieces, separator: u8) -> Vec<Line> {
         let (start, written) = (record.range.start, &text[record.range]);
         if !written.trim_ascii().is_empty() {
             let is_prose = written.windows(2).any(|pair| pair == [separator, b' ']);
-            lines.push(Line { start, end: records.position, cells, is_quoted, is_prose, flaw: record.flaw });
+            lines.push(SampleRecord { start, end: records.position, cells, is_quoted, is_prose, flaw: record.flaw });
         }
     }
     lines
 }
 
-fn unreadable(header: &Line, written: &[u8], pieces: &Pieces) -> Option<String> {
+fn unreadable(header: &SampleRecord, written: &[u8], pieces: &Pieces) -> Option<String> {
     if pieces.found_encoding != Some("windows-1252") && std::str::from_utf8(written).is_err() {
         return Some(format!("the bytes here are not in the text's encoding. {ENCODING_HINT}"));
     }

@@ -27,7 +27,7 @@ use pipeframe_plan::types::{DataType, Name};
 use pipeframe_plan::{Error, Result};
 
 use self::forms::Form;
-use self::layout::Layout;
+use self::layout::TableLayout;
 use self::options::Options;
 use self::rows::Grid;
 use self::survey::Survey;
@@ -72,7 +72,7 @@ impl Csv {
         /// Room for some hundred rows, however wide they are.
         const BYTES_PER_COLUMN: usize = 2048;
         let options = Arc::new(Options::of(given)?);
-        let (layout, _) = Layout::find(&inputs[0], &options, selection)?;
+        let (layout, _) = TableLayout::find(&inputs[0], &options, selection)?;
         let (positions, declared): (Vec<usize>, Vec<_>) =
             selection.among(&layout.names, &inputs[0].name)?.into_iter().unzip();
         let usual_bytes = if sample == Sample::Start { PIECE_BYTES } else { piece_bytes_to_read(&inputs[0])? };
@@ -134,7 +134,7 @@ impl Files {
         input: &Input,
         decode: impl Fn(Grid) -> Result<T> + Send + Sync + 'static,
     ) -> Result<Parts<T>> {
-        let (layout, pieces) = Layout::find(input, &self.options, &self.selection)?;
+        let (layout, pieces) = TableLayout::find(input, &self.options, &self.selection)?;
         let positions = self.selection.find(self.names.iter(), &layout.names, &input.name)?;
         self.layouts
             .lock()

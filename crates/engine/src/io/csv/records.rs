@@ -9,12 +9,12 @@ use super::marks::Marks;
 
 /// Where a cell lies in its piece, with any quotes and spaces.
 #[derive(Clone, Copy)]
-pub struct Span {
+pub struct CellSpan {
     start: u32,
     end: u32,
 }
 
-impl Span {
+impl CellSpan {
     #[inline]
     pub fn range(self) -> Range<usize> {
         self.start as usize..self.end as usize
@@ -24,17 +24,17 @@ impl Span {
 pub struct Record {
     /// Without its line end.
     pub range: Range<usize>,
-    pub flaw: Option<Flaw>,
+    pub flaw: Option<QuoteError>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Flaw {
+pub enum QuoteError {
     OpenQuote,
     /// Text follows a quoted part that holds a separator or line end, so the quote probably closes another cell.
     StrayQuote,
 }
 
-pub struct Records<'a> {
+pub struct CsvRecords<'a> {
     text: &'a [u8],
     separator: u8,
     marks: Marks<'a>,
@@ -42,7 +42,7 @@ pub struct Records<'a> {
     pub position: usize,
 }
 
-impl<'a> Records<'a> {
+impl<'a> CsvRecords<'a> {
     /// The text is shorter than 4 GB.
     pub fn new(text: &'a [u8], separator: u8) -> Self {
         Self { text, separator, marks: Marks::new(text, separator), position: 0 }
@@ -50,7 +50,7 @@ impl<'a> Records<'a> {
 
     /// Adds the cells of the next record to `cells`.
     #[inline(always)]
-    pub fn next(&mut self, cells: &mut Vec<Span>) -> Option<Record> {
+    pub fn next(&mut self, cells: &mut Vec<CellSpan>) -> Option<Record> {
         let (text, first) = (self.text, self.position);
         if first >= text.len() {
             return None;
@@ -60,7 +60,7 @@ impl<'a> Records<'a> {
             let Some(mark) = self.marks.next() else { break text.len() };
             match text[mark] {
                 byte if byte == self.separator => {
-                    cells.push(Span { start: start as u32, end: mark as u32 });
+                    cells.push(CellSpan { start: start as u32, end: mark as u32 });
                     start = mark + 1;
                 }
                 b'"' if text[start..mark].iter().all(|&byte| byte == b' ') => flaw = self.close_quote().or(flaw),
@@ -68,7 +68,7 @@ impl<'a> Records<'a> {
                 _ => break mark,
             }
         };
-        cells.push(Span { start: start as u32, end: end as u32 });
+        cells.push(CellSpan { start: start as u32, end: end as u32 });
         self.position = text.len().min(end + 1);
         if text[end..].starts_with(b"\r\n") {
             self.marks.next();
@@ -78,7 +78,7 @@ impl<'a> Records<'a> {
     }
 
     #[inline(always)]
-    fn close_quote(&mut self) -> Option<Flaw> {
+    fn close_quote(&mut self) -> Option<QuoteError> {
         let mut has_marks = false;
         while let Some(mark) = self.marks.next() {
             match self.text[mark..] {
@@ -86,12 +86,13 @@ impl<'a> Records<'a> {
                 [b'"', ref rest @ ..] => {
                     let ends_cell = |byte: u8| byte == self.separator || matches!(byte, b'\n' | b'\r');
                     let next = || rest.iter().find(|&&byte| byte != b' ' || ends_cell(byte));
-                    return (has_marks && next().is_some_and(|&byte| !ends_cell(byte))).then_some(Flaw::StrayQuote);
+                    return (has_marks && next().is_some_and(|&byte| !ends_cell(byte)))
+                        .then_some(QuoteError::StrayQuote);
                 }
                 _ => has_marks = true,
             }
         }
-        Some(Flaw::OpenQuote)
+        Some(QuoteError::OpenQuote)
     }
 }
 

@@ -10,12 +10,12 @@ use pipeframe_plan::types::DataType;
 use polars::prelude as pl;
 use polars_arrow::bitmap::Bitmap;
 
-use super::candidates::{Kind, kind_of};
-use super::columns::Column;
+use super::candidates::{CellKind, kind_of};
+use super::columns::CellColumn;
 use super::forms::{Form, is_null_word};
-use super::layout::Layout;
+use super::layout::TableLayout;
 use super::options::Options;
-use super::records::{Cell, Flaw, Records, Span};
+use super::records::{Cell, CellSpan, CsvRecords, QuoteError};
 use super::summaries::label_of_totals;
 use crate::columns::cells;
 use crate::fault::Fault;
@@ -26,11 +26,11 @@ use crate::io::text::Piece;
 pub struct Grid<'a> {
     piece: &'a Piece,
     text: &'a str,
-    layout: &'a Layout,
+    layout: &'a TableLayout,
     /// Where the file has each column of the frame.
     positions: &'a [usize],
     /// Row after row, a cell for each name of the layout.
-    spans: Vec<Span>,
+    spans: Vec<CellSpan>,
     /// The records that cannot be read, by their start.
     rejects: BTreeMap<usize, Reject>,
 }
@@ -43,10 +43,10 @@ struct Reject {
 }
 
 impl<'a> Grid<'a> {
-    pub fn new(piece: &'a Piece, text: &'a str, layout: &'a Layout, positions: &'a [usize]) -> Self {
+    pub fn new(piece: &'a Piece, text: &'a str, layout: &'a TableLayout, positions: &'a [usize]) -> Self {
         let text = if piece.is_last { without_tail(text, layout) } else { text };
         let (width, mut spans, mut rejects) = (layout.names.len(), Vec::with_capacity(text.len() / 6), BTreeMap::new());
-        let (mut records, mut kept) = (Records::new(text.as_bytes(), layout.separator), 0);
+        let (mut records, mut kept) = (CsvRecords::new(text.as_bytes(), layout.separator), 0);
         let header = layout.header.as_ref().map(String::as_bytes);
         while let Some(record) = records.next(&mut spans) {
             let written = &text.as_bytes()[record.range.clone()];
@@ -111,9 +111,9 @@ impl<'a> Grid<'a> {
     }
 
     /// By its position in the frame.
-    pub fn column<'b>(&'b self, column: usize, options: &'b Options) -> Column<'b> {
+    pub fn column<'b>(&'b self, column: usize, options: &'b Options) -> CellColumn<'b> {
         let (spans, width) = (self.spans.get(self.positions[column]..).unwrap_or_default(), self.layout.names.len());
-        Column { text: self.text, spans, width, rows: self.rows(), options }
+        CellColumn { text: self.text, spans, width, rows: self.rows(), options }
     }
 
     /// The file and line of a row.
@@ -176,7 +176,10 @@ impl<'a> Grid<'a> {
         let remedy = match form.data_type {
             _ if is_null_word(&cell) => "List it in the option `nullValues`",
             DataType::Date | DataType::Datetime(_) => "Set the option `dateFormat` or `schema`",
-            _ if form.data_type.is_numeric() && cell.contains([',', '.']) && kind_of(&cell) == Some(Kind::Number) => {
+            _ if form.data_type.is_numeric()
+                && cell.contains([',', '.'])
+                && kind_of(&cell) == Some(CellKind::Number) =>
+            {
                 "Set the option `decimal` or `thousands`, or give the column another type in `schema`"
             }
             _ => "Give the column another type in the option `schema`",
@@ -186,20 +189,20 @@ impl<'a> Grid<'a> {
     }
 }
 
-fn lacks_padding(cells: &[Span], layout: &Layout) -> bool {
+fn lacks_padding(cells: &[CellSpan], layout: &TableLayout) -> bool {
     layout.expects_padding && cells.last().is_some_and(|last| last.range().is_empty())
 }
 
 /// What is wrong with a record that is flawed or not as wide as the header. A blank line and padding are no faults.
 #[cold]
-fn fault_of(cells: &[Span], flaw: Option<Flaw>, text: &str, layout: &Layout) -> Option<String> {
+fn fault_of(cells: &[CellSpan], flaw: Option<QuoteError>, text: &str, layout: &TableLayout) -> Option<String> {
     let width = layout.names.len();
-    let are_empty = |cells: &[Span]| cells.iter().all(|span| Cell::of(&text[span.range()]).text.is_empty());
+    let are_empty = |cells: &[CellSpan]| cells.iter().all(|span| Cell::of(&text[span.range()]).text.is_empty());
     let is_blank = || cells.iter().all(|span| text[span.range()].trim_ascii().is_empty());
     let counted = |count: usize| if count == 1 { "1 cell".to_owned() } else { format!("{count} cells") };
     match flaw {
-        Some(Flaw::OpenQuote) => Some("a quote in this row is never closed.".to_owned()),
-        Some(Flaw::StrayQuote) => {
+        Some(QuoteError::OpenQuote) => Some("a quote in this row is never closed.".to_owned()),
+        Some(QuoteError::StrayQuote) => {
             Some("text follows a closing quote; a quote within quotes must be doubled.".to_owned())
         }
         None if cells.len() < width && is_blank() => None,
@@ -212,7 +215,7 @@ fn fault_of(cells: &[Span], flaw: Option<Flaw>, text: &str, layout: &Layout) -> 
 }
 
 /// The text of a last piece, without the end of a fence and the rows of bare separators that spreadsheets leave.
-fn without_tail<'a>(text: &'a str, layout: &Layout) -> &'a str {
+fn without_tail<'a>(text: &'a str, layout: &TableLayout) -> &'a str {
     let text = text.strip_suffix('\x1a').unwrap_or(text);
     let text = text.trim_ascii_end().strip_suffix("```").filter(|_| layout.is_fenced).unwrap_or(text);
     let separator = char::from(layout.separator);

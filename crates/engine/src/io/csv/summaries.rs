@@ -1,6 +1,6 @@
 //! Telling a row of totals at the end of a file from a row of data.
 
-use super::candidates::{Kind, kind_of};
+use super::candidates::{CellKind, kind_of};
 use super::rows::Grid;
 
 const LABELS: [&str; 9] = ["total", "totals", "grand total", "subtotal", "sum", "summe", "gesamt", "totaal", "totale"];
@@ -13,7 +13,7 @@ pub fn label_of_totals(grid: &Grid, width: usize, is_whole: bool) -> Option<usiz
     let label = (0..width).find(|&at| !text(last, at).is_empty())?;
     let is_label = |row| LABELS.contains(&text(row, label).to_lowercase().trim_end_matches(':'));
     let others = || (0..width).filter(move |&at| at != label);
-    let is_number = |row, at| kind_of(&text(row, at)) == Some(Kind::Number);
+    let is_number = |row, at| kind_of(&text(row, at)) == Some(CellKind::Number);
     if !is_label(last)
         || (0..last).any(is_label)
         || !others().all(|at| text(last, at).is_empty() || is_number(last, at))

@@ -3,15 +3,15 @@
 use std::collections::HashMap;
 
 use pipeframe_plan::error::{quoted, shortened};
+use pipeframe_plan::types::float::Float;
 use pipeframe_plan::types::scalar::Scalar;
 use pipeframe_plan::types::text;
-use pipeframe_plan::types::value::Float;
 use pipeframe_plan::types::{DataType, Name};
 use pipeframe_plan::{Error, limits};
 use polars::prelude as pl;
 use polars_arrow::array::MutableBinaryViewArray;
 
-use super::tape::{Id, Kind, Tape};
+use super::tape::{Id, Tape, TokenKind};
 use crate::columns::cells;
 use crate::columns::convert::{column_of, scalar_at};
 use crate::columns::nested::{self, Lists};
@@ -27,14 +27,14 @@ pub enum Strictness {
 }
 
 /// A value that cannot be read.
-pub struct Misfit {
+pub struct BadValue {
     pub token: Option<Id>,
     /// The keys that lead to it, the innermost first.
     path: Vec<Name>,
     error: Error,
 }
 
-impl Misfit {
+impl BadValue {
     fn new(token: Id, problem: String) -> Self {
         Self { token: Some(token), path: Vec::new(), error: Error::malformed(problem) }
     }
@@ -54,7 +54,7 @@ impl Misfit {
     }
 }
 
-impl From<Fault> for Misfit {
+impl From<Fault> for BadValue {
     fn from(fault: Fault) -> Self {
         Self { token: None, path: Vec::new(), error: fault.error }
     }
@@ -62,12 +62,12 @@ impl From<Fault> for Misfit {
 
 /// The keys of objects, in order.
 #[derive(Default)]
-pub struct Keys {
+pub struct ObjectKeys {
     names: Vec<Name>,
     positions: HashMap<Name, usize>,
 }
 
-impl Keys {
+impl ObjectKeys {
     pub fn names(&self) -> &[Name] {
         &self.names
     }
@@ -88,7 +88,7 @@ impl Keys {
     }
 }
 
-impl FromIterator<Name> for Keys {
+impl FromIterator<Name> for ObjectKeys {
     fn from_iter<Names: IntoIterator<Item = Name>>(names: Names) -> Self {
         let mut keys = Self::default();
         names.into_iter().for_each(|name| keys.push(name));
@@ -100,9 +100,9 @@ impl FromIterator<Name> for Keys {
 pub fn members(
     tape: &Tape,
     objects: &[Option<Id>],
-    keys: &Keys,
+    keys: &ObjectKeys,
     skips_others: bool,
-) -> Result<Vec<Vec<Option<Id>>>, Misfit> {
+) -> Result<Vec<Vec<Option<Id>>>, BadValue> {
     const MOST_CELLS: usize = 1 << 26;
     limits::within(objects.len() * keys.names.len(), MOST_CELLS, "cells for the keys of a few records")
         .map_err(|error| Fault::from(error.hint("If the keys are data, declare their column as String.")))?;
@@ -116,13 +116,13 @@ pub fn members(
                     continue;
                 }
                 let remedy = "Declare it in the option `schema`, or name the columns to read in `columns`.";
-                return Err(Misfit::new(
+                return Err(BadValue::new(
                     key,
                     format!("the key {} is not in the first records. {remedy}", quoted(&name)),
                 ));
             };
             if members[at][row].replace(key + 1).is_some() {
-                return Err(Misfit::new(key, format!("an object has the key {} twice. Remove one.", quoted(&name))));
+                return Err(BadValue::new(key, format!("an object has the key {} twice. Remove one.", quoted(&name))));
             }
             next = at + 1;
         }
@@ -136,18 +136,18 @@ pub fn column(
     values: &[Option<Id>],
     data_type: &DataType,
     strictness: Strictness,
-) -> Result<pl::Series, Misfit> {
+) -> Result<pl::Series, BadValue> {
     let rows = values.len();
-    let present = |row: usize| values[row].filter(|&value| tape.kind(value) != Kind::Null);
+    let present = |row: usize| values[row].filter(|&value| tape.kind(value) != TokenKind::Null);
     let misfit = |value: Id| {
         let origin = if strictness == Strictness::Found { ", as the values before it are" } else { "" };
         let remedy = "Give the column another type in the option `schema`; a String takes any value.";
-        Misfit::new(
+        BadValue::new(
             value,
             format!("{} is not {}{origin}. {remedy}", shortened(tape.written(value)), data_type.with_article()),
         )
     };
-    let all_are = |is_right: &dyn Fn(Kind) -> bool| {
+    let all_are = |is_right: &dyn Fn(TokenKind) -> bool| {
         (0..rows).filter_map(present).find(|&value| !is_right(tape.kind(value))).map_or(Ok(()), |it| Err(misfit(it)))
     };
     let validity = || Some((0..rows).map(|row| present(row).is_some()).collect());
@@ -159,7 +159,7 @@ pub fn column(
     };
     let built = match data_type {
         DataType::List(item) => {
-            all_are(&|kind| kind == Kind::Array)?;
+            all_are(&|kind| kind == TokenKind::Array)?;
             let (mut offsets, mut items) = (vec![0], Vec::new());
             for row in 0..rows {
                 items.extend(present(row).into_iter().flat_map(|array| tape.items(array)).map(Some));
@@ -168,8 +168,8 @@ pub fn column(
             Lists { offsets, items: column(tape, &items, item, strictness)?, validity: validity() }.into_column()?
         }
         DataType::Struct(fields) => {
-            all_are(&|kind| kind == Kind::Object)?;
-            let (objects, keys): (Vec<_>, Keys) =
+            all_are(&|kind| kind == TokenKind::Object)?;
+            let (objects, keys): (Vec<_>, ObjectKeys) =
                 ((0..rows).map(present).collect(), fields.iter().map(|it| it.0.clone()).collect());
             let members = members(tape, &objects, &keys, strictness == Strictness::Declared)?;
             let part = |(values, (name, field)): (&Vec<_>, &(Name, _))| {
@@ -178,7 +178,9 @@ pub fn column(
             nested::structs(members.iter().zip(fields.iter()).map(part).collect::<Result<_, _>>()?, rows, validity())?
         }
         DataType::String => {
-            all_are(&|kind| strictness == Strictness::Declared || matches!(kind, Kind::Text | Kind::EscapedText))?;
+            all_are(&|kind| {
+                strictness == Strictness::Declared || matches!(kind, TokenKind::Text | TokenKind::EscapedText)
+            })?;
             let texts = (0..rows).map(|row| present(row).map(|value| tape.content(value)));
             cells::texts(MutableBinaryViewArray::from_iterator(texts))
         }
@@ -205,15 +207,15 @@ pub fn column(
 #[inline]
 pub fn leaf(tape: &Tape, value: Id, data_type: &DataType, strictness: Strictness) -> Option<Scalar> {
     let content = tape.content(value);
-    let is_text = matches!(tape.kind(value), Kind::Text | Kind::EscapedText);
+    let is_text = matches!(tape.kind(value), TokenKind::Text | TokenKind::EscapedText);
     let found = match (tape.kind(value), data_type) {
-        (Kind::Boolean, DataType::Boolean) => Some(Scalar::Boolean(content == "true")),
-        (Kind::Number, DataType::Int64) => safe_integer(content.as_bytes()).map(|it| Scalar::Int(it.into())),
-        (Kind::Number, DataType::BigInt | DataType::UInt64) => Scalar::parse(&content, data_type),
+        (TokenKind::Boolean, DataType::Boolean) => Some(Scalar::Boolean(content == "true")),
+        (TokenKind::Number, DataType::Int64) => safe_integer(content.as_bytes()).map(|it| Scalar::Int(it.into())),
+        (TokenKind::Number, DataType::BigInt | DataType::UInt64) => Scalar::parse(&content, data_type),
         (_, DataType::Float64) if matches!(&*content, "NaN" | "Infinity" | "-Infinity") => {
             Scalar::parse(&content, data_type)
         }
-        (Kind::Number, DataType::Float64) => float(content.as_bytes())
+        (TokenKind::Number, DataType::Float64) => float(content.as_bytes())
             .filter(|&it| is_lossless_float(content.as_bytes(), it))
             .map(|it| Scalar::Float(Float(it))),
         (_, DataType::Date | DataType::Datetime(_)) if is_text => Scalar::parse(&content, data_type),

@@ -5,14 +5,14 @@ use pipeframe_plan::limits::TYPE_DEPTH;
 use pipeframe_plan::protocol::files::Format;
 use pipeframe_plan::{Error, Result};
 
-use super::columns::Misfit;
-use super::tape::{Flaw, Id, Kind, Tape};
+use super::columns::BadValue;
+use super::tape::{Id, SyntaxError, Tape, TokenKind};
 use crate::io::input::{Input, empty};
 use crate::io::parts::Parts;
 use crate::io::text::{Piece, Pieces};
 
 #[derive(Clone)]
-pub struct Source {
+pub struct JsonSource {
     pub format: Format,
     /// The key of the records within a document, or several keys with dots between them.
     pub at: Option<String>,
@@ -27,18 +27,18 @@ enum Framing {
 }
 
 /// The records of one piece.
-pub struct Records<'a> {
+pub struct JsonRecords<'a> {
     piece: &'a Piece,
     pub tape: Tape<'a>,
     pub rows: Vec<Option<Id>>,
 }
 
-impl Source {
+impl JsonSource {
     pub fn parts<T: 'static>(
         &self,
         input: &Input,
         piece_bytes: usize,
-        decode: impl Fn(Records) -> Result<T> + Send + Sync + 'static,
+        decode: impl Fn(JsonRecords) -> Result<T> + Send + Sync + 'static,
     ) -> Result<Parts<T>> {
         let mut pieces = Pieces::open(input, None)?;
         let framing = self.enter(&mut pieces)?;
@@ -46,7 +46,7 @@ impl Source {
         let boundary = if framing == Framing::Lines { last_line } else { last_item };
         Ok(pieces.into_parts(piece_bytes, boundary, move |piece| {
             let text = piece.text("Save the file as UTF-8.")?;
-            let records = Records::parse(&piece, &text, framing)?;
+            let records = JsonRecords::parse(&piece, &text, framing)?;
             if is_document && framing == Framing::Lines {
                 records.refuse_wrapper()?;
             }
@@ -106,13 +106,13 @@ fn descend(tape: &mut Tape, mut at: &str) -> Result<Framing> {
         step.map_err(|flaw| flawed(tape, flaw))?;
         keys.push(key.into_owned());
         if !tape.takes(b',') && tape.peek() != Some(b'}') {
-            return Err(flawed(tape, Flaw::Expected("a comma or }")));
+            return Err(flawed(tape, SyntaxError::Expected("a comma or }")));
         }
     }
     Err(not_found(at, &keys))
 }
 
-impl<'a> Records<'a> {
+impl<'a> JsonRecords<'a> {
     fn parse(piece: &'a Piece, text: &'a str, framing: Framing) -> Result<Self> {
         let mut records = Self { piece, tape: Tape::new(text), rows: Vec::new() };
         let mut start = 0;
@@ -125,13 +125,15 @@ impl<'a> Records<'a> {
         let is_one_line =
             framing == Framing::Lines && !text[start..].get(1..).is_some_and(|it| it.starts_with(['\n', '\r']));
         let line_end = text[start..].find(['\n', '\r']).map(|end| start + end);
-        if let Some(end) = line_end.filter(|&end| is_one_line && end < records.tape.position && flaw != Flaw::TooDeep) {
+        if let Some(end) =
+            line_end.filter(|&end| is_one_line && end < records.tape.position && flaw != SyntaxError::TooDeep)
+        {
             return Err(records.place(Error::malformed("the line ends within its record. Mend or remove it."), end));
         }
         Err(records.place(flawed(&records.tape, flaw), records.tape.position))
     }
 
-    fn lines(&mut self, start: &mut usize) -> Result<(), Flaw> {
+    fn lines(&mut self, start: &mut usize) -> Result<(), SyntaxError> {
         while self.tape.peek().is_some() {
             *start = self.tape.position;
             self.record()?;
@@ -139,7 +141,7 @@ impl<'a> Records<'a> {
         Ok(())
     }
 
-    fn items(&mut self, enclosing: usize) -> Result<(), Flaw> {
+    fn items(&mut self, enclosing: usize) -> Result<(), SyntaxError> {
         let mut has_more = !self.piece.is_first || self.tape.peek() != Some(b']');
         while has_more {
             self.record()?;
@@ -156,16 +158,16 @@ impl<'a> Records<'a> {
             }
             self.tape.expect(b'}', "a comma or }")?;
         }
-        self.tape.peek().map_or(Ok(()), |_| Err(Flaw::Expected("the end of the document")))
+        self.tape.peek().map_or(Ok(()), |_| Err(SyntaxError::Expected("the end of the document")))
     }
 
-    fn record(&mut self) -> Result<(), Flaw> {
+    fn record(&mut self) -> Result<(), SyntaxError> {
         if self.tape.peek() != Some(b'{') {
             // An array that is too deep is refused for that.
             let start = self.tape.position;
             self.tape.value(0)?;
             self.tape.position = start;
-            return Err(Flaw::Expected("an object, which is one row"));
+            return Err(SyntaxError::Expected("an object, which is one row"));
         }
         self.rows.push(Some(self.tape.value(0)?));
         Ok(())
@@ -186,17 +188,17 @@ impl<'a> Records<'a> {
     fn records_within(&self, object: Id) -> Option<(Id, String)> {
         let tape = &self.tape;
         tape.keys(object).find_map(|key| match tape.kind(key + 1) {
-            Kind::Array if tape.items(key + 1).any(|item| tape.kind(item) == Kind::Object) => {
+            TokenKind::Array if tape.items(key + 1).any(|item| tape.kind(item) == TokenKind::Object) => {
                 Some((key, tape.content(key).to_string()))
             }
-            Kind::Object => {
+            TokenKind::Object => {
                 self.records_within(key + 1).map(|(inner, path)| (inner, format!("{}.{path}", tape.content(key))))
             }
             _ => None,
         })
     }
 
-    pub fn blame(&self, misfit: Misfit) -> Error {
+    pub fn blame(&self, misfit: BadValue) -> Error {
         let position = misfit.token.map_or(0, |token| self.tape.start(token));
         self.place(misfit.into_error(), position)
     }
@@ -206,8 +208,8 @@ impl<'a> Records<'a> {
     }
 }
 
-fn flawed(tape: &Tape, flaw: Flaw) -> Error {
-    let Flaw::Expected(expected) = flaw else {
+fn flawed(tape: &Tape, flaw: SyntaxError) -> Error {
+    let SyntaxError::Expected(expected) = flaw else {
         return Error::limit(format!("a value has more than {TYPE_DEPTH} levels of arrays and objects."));
     };
     let rest = &tape.text[tape.position..];

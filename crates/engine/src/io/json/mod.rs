@@ -16,8 +16,8 @@ use pipeframe_plan::protocol::files::{Format, Reading};
 use pipeframe_plan::types::{DataType, Name};
 
 pub use self::columns::value_of;
-use self::columns::{Keys, Strictness};
-use self::framing::Source;
+use self::columns::{ObjectKeys, Strictness};
+use self::framing::JsonSource;
 use self::survey::Seen;
 pub use self::write::{json_writer, write};
 use super::input::Input;
@@ -27,8 +27,8 @@ use super::text::{PIECE_BYTES, count_pieces};
 use crate::host::SharedHost;
 
 pub struct Json {
-    source: Source,
-    keys: Keys,
+    source: JsonSource,
+    keys: ObjectKeys,
     types: Vec<(DataType, Strictness)>,
     /// Whether keys that the frame lacks were left out on purpose.
     is_selection: bool,
@@ -44,7 +44,7 @@ impl Json {
         sample: Sample,
         host: &SharedHost,
     ) -> Result<Self> {
-        let source = Source { format: reading.format, at: reading.at.clone() };
+        let source = JsonSource { format: reading.format, at: reading.at.clone() };
         let sampled = source.clone();
         let may_be_empty = matches!(reading.format, Format::Ndjson) && !selection.schema.is_empty();
         let pieces = parts::chained(inputs, move |input| {

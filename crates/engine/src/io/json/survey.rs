@@ -5,9 +5,9 @@ use std::sync::Arc;
 use pipeframe_plan::types::{DataType, Name};
 use pipeframe_plan::{Result, limits};
 
-use super::columns::{Keys, Strictness, leaf};
-use super::framing::Records;
-use super::tape::{Id, Kind, Tape};
+use super::columns::{ObjectKeys, Strictness, leaf};
+use super::framing::JsonRecords;
+use super::tape::{Id, Tape, TokenKind};
 
 /// String comes before Float64, which also takes the text `"NaN"`.
 const LEAVES: [DataType; 8] = [
@@ -31,12 +31,12 @@ pub struct Seen {
     /// A bit for each type that is still possible, once there was a value.
     possible: Option<u16>,
     item: Option<Box<Seen>>,
-    keys: Keys,
+    keys: ObjectKeys,
     fields: Vec<Seen>,
 }
 
 impl Seen {
-    pub fn of(records: &Records) -> Self {
+    pub fn of(records: &JsonRecords) -> Self {
         let mut seen = Self::default();
         records.rows.iter().flatten().for_each(|&row| seen.add(&records.tape, row));
         seen
@@ -44,14 +44,14 @@ impl Seen {
 
     fn add(&mut self, tape: &Tape, value: Id) {
         let own = match tape.kind(value) {
-            Kind::Null => return,
-            Kind::Text | Kind::EscapedText if self.possible == Some(TEXT) => return,
-            Kind::Array => {
+            TokenKind::Null => return,
+            TokenKind::Text | TokenKind::EscapedText if self.possible == Some(TEXT) => return,
+            TokenKind::Array => {
                 let item = self.item.get_or_insert_default();
                 tape.items(value).for_each(|it| item.add(tape, it));
                 LIST
             }
-            Kind::Object => {
+            TokenKind::Object => {
                 let mut next = 0;
                 for key in tape.keys(value) {
                     let at = self.field(&tape.content(key), next);
@@ -65,7 +65,7 @@ impl Seen {
                 let fitting = tried.filter(|&at| {
                     LEAVES[at] == DataType::String || leaf(tape, value, &LEAVES[at], Strictness::Found).is_some()
                 });
-                let is_text = matches!(tape.kind(value), Kind::Text | Kind::EscapedText);
+                let is_text = matches!(tape.kind(value), TokenKind::Text | TokenKind::EscapedText);
                 fitting.fold(0, |bits, at| bits | 1 << at) & if is_text { u16::MAX } else { !TEXT }
             }
         };

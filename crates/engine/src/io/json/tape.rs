@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use pipeframe_plan::limits::TYPE_DEPTH;
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Kind {
+pub enum TokenKind {
     Null,
     Boolean,
     Number,
@@ -18,7 +18,7 @@ pub enum Kind {
 
 #[derive(Clone, Copy)]
 struct Token {
-    kind: Kind,
+    kind: TokenKind,
     start: u32,
     end: u32,
     /// The token after this one and all that it holds.
@@ -37,12 +37,12 @@ pub struct Tape<'a> {
 
 /// Why the text at the tape's position is not JSON.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Flaw {
+pub enum SyntaxError {
     Expected(&'static str),
     TooDeep,
 }
 
-type Parsed<T = ()> = Result<T, Flaw>;
+type Parsed<T = ()> = Result<T, SyntaxError>;
 
 impl<'a> Tape<'a> {
     pub fn new(text: &'a str) -> Self {
@@ -50,7 +50,7 @@ impl<'a> Tape<'a> {
     }
 
     #[inline]
-    pub fn kind(&self, id: Id) -> Kind {
+    pub fn kind(&self, id: Id) -> TokenKind {
         self.tokens[id as usize].kind
     }
 
@@ -70,8 +70,8 @@ impl<'a> Tape<'a> {
     pub fn content(&self, id: Id) -> Cow<'a, str> {
         let written = self.written(id);
         match self.kind(id) {
-            Kind::Text => written[1..written.len() - 1].into(),
-            Kind::EscapedText => serde_json::from_str::<String>(written).expect("the escapes were checked").into(),
+            TokenKind::Text => written[1..written.len() - 1].into(),
+            TokenKind::EscapedText => serde_json::from_str::<String>(written).expect("the escapes were checked").into(),
             _ => written.into(),
         }
     }
@@ -109,17 +109,17 @@ impl<'a> Tape<'a> {
 
     #[inline]
     pub fn expect(&mut self, byte: u8, what: &'static str) -> Parsed {
-        if self.takes(byte) { Ok(()) } else { Err(Flaw::Expected(what)) }
+        if self.takes(byte) { Ok(()) } else { Err(SyntaxError::Expected(what)) }
     }
 
     /// Parses a value that `depth` arrays and objects enclose.
     pub fn value(&mut self, depth: usize) -> Parsed<Id> {
         let (first, id) = (self.peek(), self.tokens.len());
         let start = self.position as u32;
-        self.tokens.push(Token { kind: Kind::Null, start, end: start, next: 0 });
+        self.tokens.push(Token { kind: TokenKind::Null, start, end: start, next: 0 });
         let kind = match first {
             Some(b'"') => self.quoted()?,
-            Some(b'[' | b'{') if depth > TYPE_DEPTH => return Err(Flaw::TooDeep),
+            Some(b'[' | b'{') if depth > TYPE_DEPTH => return Err(SyntaxError::TooDeep),
             Some(b'[') => self.array(depth + 1)?,
             Some(b'{') => self.object(depth + 1)?,
             _ => self.bare()?,
@@ -132,7 +132,7 @@ impl<'a> Tape<'a> {
     #[inline]
     pub fn key(&mut self) -> Parsed<Id> {
         if self.peek() != Some(b'"') {
-            return Err(Flaw::Expected("a key in double quotes"));
+            return Err(SyntaxError::Expected("a key in double quotes"));
         }
         let (start, id) = (self.position as u32, self.tokens.len() as Id);
         let kind = self.quoted()?;
@@ -140,17 +140,17 @@ impl<'a> Tape<'a> {
         self.expect(b':', "a colon").map(|()| id)
     }
 
-    fn array(&mut self, depth: usize) -> Parsed<Kind> {
+    fn array(&mut self, depth: usize) -> Parsed<TokenKind> {
         self.position += 1;
         let mut has_more = self.peek() != Some(b']');
         while has_more {
             self.value(depth)?;
             has_more = self.takes(b',');
         }
-        self.expect(b']', "a comma or ]").map(|()| Kind::Array)
+        self.expect(b']', "a comma or ]").map(|()| TokenKind::Array)
     }
 
-    fn object(&mut self, depth: usize) -> Parsed<Kind> {
+    fn object(&mut self, depth: usize) -> Parsed<TokenKind> {
         self.position += 1;
         let mut has_more = self.peek() != Some(b'}');
         while has_more {
@@ -158,12 +158,12 @@ impl<'a> Tape<'a> {
             self.value(depth)?;
             has_more = self.takes(b',');
         }
-        self.expect(b'}', "a comma or }").map(|()| Kind::Object)
+        self.expect(b'}', "a comma or }").map(|()| TokenKind::Object)
     }
 
     #[inline]
-    fn quoted(&mut self) -> Parsed<Kind> {
-        let (bytes, mut kind) = (self.text.as_bytes(), Kind::Text);
+    fn quoted(&mut self) -> Parsed<TokenKind> {
+        let (bytes, mut kind) = (self.text.as_bytes(), TokenKind::Text);
         self.position += 1;
         loop {
             let rest = &bytes[self.position..];
@@ -171,10 +171,10 @@ impl<'a> Tape<'a> {
             match &bytes[self.position..] {
                 [b'"', ..] => break,
                 [b'\\', escape @ ..] => self.position += 1 + escape_length(escape)?,
-                [] | [b'\n' | b'\r', ..] => return Err(Flaw::Expected("a closing quote")),
-                _ => return Err(Flaw::Expected("an escape for this control character")),
+                [] | [b'\n' | b'\r', ..] => return Err(SyntaxError::Expected("a closing quote")),
+                _ => return Err(SyntaxError::Expected("an escape for this control character")),
             }
-            kind = Kind::EscapedText;
+            kind = TokenKind::EscapedText;
         }
         self.position += 1;
         Ok(kind)
@@ -182,20 +182,22 @@ impl<'a> Tape<'a> {
 
     /// A number or a word. Python writes NaN and the infinities as words.
     #[inline]
-    fn bare(&mut self) -> Parsed<Kind> {
-        const WORDS: [(&str, Kind); 6] = [
-            ("null", Kind::Null),
-            ("true", Kind::Boolean),
-            ("false", Kind::Boolean),
-            ("NaN", Kind::Number),
-            ("Infinity", Kind::Number),
-            ("-Infinity", Kind::Number),
+    fn bare(&mut self) -> Parsed<TokenKind> {
+        const WORDS: [(&str, TokenKind); 6] = [
+            ("null", TokenKind::Null),
+            ("true", TokenKind::Boolean),
+            ("false", TokenKind::Boolean),
+            ("NaN", TokenKind::Number),
+            ("Infinity", TokenKind::Number),
+            ("-Infinity", TokenKind::Number),
         ];
         let rest = &self.text.as_bytes()[self.position..];
         let word =
             || WORDS.iter().find(|(word, _)| rest.starts_with(word.as_bytes())).map(|&(word, kind)| (word.len(), kind));
-        let (length, kind) =
-            number_length(rest).map(|it| (it, Kind::Number)).or_else(word).ok_or(Flaw::Expected("a value"))?;
+        let (length, kind) = number_length(rest)
+            .map(|it| (it, TokenKind::Number))
+            .or_else(word)
+            .ok_or(SyntaxError::Expected("a value"))?;
         self.position += length;
         Ok(kind)
     }
@@ -227,8 +229,8 @@ fn escape_length(text: &[u8]) -> Parsed<usize> {
     match (text.first(), unit(1)) {
         (Some(b'"' | b'\\' | b'/' | b'b' | b'f' | b'n' | b'r' | b't'), _) => Ok(1),
         (Some(b'u'), Some(0xd800..0xdc00)) if is_low() => Ok(11),
-        (Some(b'u'), Some(0xd800..0xe000)) => Err(Flaw::Expected("both halves of a surrogate pair")),
+        (Some(b'u'), Some(0xd800..0xe000)) => Err(SyntaxError::Expected("both halves of a surrogate pair")),
         (Some(b'u'), Some(_)) => Ok(5),
-        _ => Err(Flaw::Expected("an escape such as \\n or \\u00e9")),
+        _ => Err(SyntaxError::Expected("an escape such as \\n or \\u00e9")),
     }
 }

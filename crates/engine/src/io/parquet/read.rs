@@ -20,7 +20,7 @@ use super::statistics::{is_full, may_match, of_file};
 use crate::columns::cells::numbers;
 use crate::columns::convert::physical_type;
 use crate::fault::into_polars;
-use crate::io::arrow::{Columns, Found, TYPES_KEY, guarded};
+use crate::io::arrow::{Columns, FileColumn, TYPES_KEY, guarded};
 use crate::io::input::{Input, Opened};
 use crate::io::parts::{Decoded, Part, Parts, Reader, Request};
 use crate::io::selection::Selection;
@@ -65,7 +65,7 @@ impl Reader for Parquet {
 
     fn parts(self: Arc<Self>, input: &Input, request: &Arc<Request>) -> Result<Parts<Decoded>> {
         let (file, request) = (Arc::new(File::open(input)?), request.clone());
-        let found: Arc<[Found]> = self.columns.find(&request, &file.fields, &input.name)?.into();
+        let found: Arc<[FileColumn]> = self.columns.find(&request, &file.fields, &input.name)?.into();
         let (groups, size) = (file.metadata.row_groups.len(), file.opened.size);
         let mut rows_before = 0;
         Ok(Box::new((0..groups).map(move |position| {
@@ -112,7 +112,7 @@ impl File {
     fn group(
         &self,
         position: usize,
-        found: &[Found],
+        found: &[FileColumn],
         request: &Request,
         first_row: usize,
     ) -> pl::PolarsResult<Decoded> {
@@ -123,7 +123,7 @@ impl File {
             return Ok(Decoded::default());
         }
         let rows = group.num_rows();
-        let column = |(found, at): (&Found, &usize)| match request.only_nulls.contains(at)
+        let column = |(found, at): (&FileColumn, &usize)| match request.only_nulls.contains(at)
             && is_full(group, &self.metadata, found)
         {
             true => Ok(numbers(vec![0_i8], None).cast(&physical_type(&found.data_type))?.new_from_index(0, rows)),
@@ -136,7 +136,7 @@ impl File {
         Ok(Decoded { columns: columns?, rows, bad_rows: Vec::new() })
     }
 
-    fn column(&self, group: &RowGroupMetadata, found: &Found, first_row: usize) -> pl::PolarsResult<pl::Series> {
+    fn column(&self, group: &RowGroupMetadata, found: &FileColumn, first_row: usize) -> pl::PolarsResult<pl::Series> {
         let (mut pages, mut types) = (Vec::new(), Vec::new());
         for chunk in group.columns_under_root_iter(&found.field.name).into_iter().flatten() {
             let bytes = std::io::Cursor::new(self.opened.slice(chunk.byte_range()).map_err(into_polars)?);

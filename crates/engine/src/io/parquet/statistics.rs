@@ -16,7 +16,7 @@ use polars_parquet::read::{FileMetadata, PhysicalType, RowGroupMetadata};
 use polars_parquet::write::StatisticsOptions;
 
 use crate::columns::convert::scalar_at;
-use crate::io::arrow::{Found, TYPES_KEY};
+use crate::io::arrow::{FileColumn, TYPES_KEY};
 use crate::io::parts::Request;
 
 /// From this many digits on, a Decimal is stored as bytes.
@@ -45,7 +45,7 @@ fn is_unreliable(file: &FileMetadata, data_type: &DataType) -> bool {
 }
 
 /// Whether some row of the group may pass the request's filter. `found` are the columns of `request`.
-pub fn may_match(group: &RowGroupMetadata, file: &FileMetadata, found: &[Found], request: &Request) -> bool {
+pub fn may_match(group: &RowGroupMetadata, file: &FileMetadata, found: &[FileColumn], request: &Request) -> bool {
     let statistics = |id: ColumnId| {
         let position = request.ids.iter().position(|own| *own == id);
         position.and_then(|position| recorded(group, file, &found[position])).unwrap_or_default()
@@ -54,14 +54,14 @@ pub fn may_match(group: &RowGroupMetadata, file: &FileMetadata, found: &[Found],
 }
 
 /// Whether the group records that a flat column, which needs no cast, has no null.
-pub fn is_full(group: &RowGroupMetadata, file: &FileMetadata, column: &Found) -> bool {
+pub fn is_full(group: &RowGroupMetadata, file: &FileMetadata, column: &FileColumn) -> bool {
     let own = &column.data_type;
     (own.is_numeric() || own.is_temporal() || *own == DataType::String)
         && recorded(group, file, column).is_some_and(|recorded| recorded.nulls == Some(0))
 }
 
 /// The statistics of all groups together.
-pub fn of_file(file: &FileMetadata, column: &Found) -> ColumnStatistics {
+pub fn of_file(file: &FileMetadata, column: &FileColumn) -> ColumnStatistics {
     let groups: Vec<_> =
         file.row_groups.iter().map(|group| recorded(group, file, column).unwrap_or_default()).collect();
     let ranges: Option<Vec<_>> = groups.iter().map(|group| group.range.clone()).collect();
@@ -82,7 +82,7 @@ pub fn of_file(file: &FileMetadata, column: &Found) -> ColumnStatistics {
     }
 }
 
-fn recorded(group: &RowGroupMetadata, file: &FileMetadata, column: &Found) -> Option<ColumnStatistics> {
+fn recorded(group: &RowGroupMetadata, file: &FileMetadata, column: &FileColumn) -> Option<ColumnStatistics> {
     let mut chunks = group.columns_under_root_iter(&column.field.name)?.peekable();
     if !column.is_exact() || column.data_type.is_nested() {
         return None;

@@ -17,7 +17,7 @@ use rayon::prelude::*;
 use super::statistics::recordable;
 use crate::fault::from_polars;
 use crate::fault::{Fault, Outcome};
-use crate::io::arrow::{Layout, TYPES_KEY, exported, exported_schema, stored_types};
+use crate::io::arrow::{ArrayLayout, TYPES_KEY, exported, exported_schema, stored_types};
 use crate::io::output::{Output, compression};
 use crate::io::row_stream::RowStream;
 
@@ -42,13 +42,13 @@ pub fn write(source: &RowStream, writing: &Writing, output: &mut Output) -> Resu
         let problem = format!("Parquet cannot hold a struct without fields. Drop column {}.", quoted(name));
         return Err(Error::unsupported(problem));
     }
-    let fields = exported_schema(&schema, Layout::Views);
+    let fields = exported_schema(&schema, ArrayLayout::Views);
     let encodings = get_encodings(&fields);
     let mut writer = FileWriter::try_new(output, fields, options).map_err(from_polars)?;
     let types = writer.parquet_schema().fields().to_vec();
     // A nested column has several leaves, each with its own pages.
     let leaves = |(at, column): (usize, &pl::Series)| -> Outcome<Vec<Vec<CompressedPage>>> {
-        let array = exported(column, &schema[at].1, Layout::Views)?;
+        let array = exported(column, &schema[at].1, ArrayLayout::Views)?;
         let options = WriteOptions { statistics: recordable(column, &schema[at].1)?, ..options };
         let compressed = |pages: DynIter<'static, pl::PolarsResult<_>>| {
             let pages = pages.map(|page| page.map_err(|error| ParquetError::FeatureNotSupported(error.to_string())));

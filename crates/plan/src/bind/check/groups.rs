@@ -15,7 +15,7 @@ use crate::{Error, Result};
 /// What messages call the parts of a grouping that are computed for each row.
 pub(super) const BEFORE_GROUPS: &str = "a key or inside another aggregate";
 
-pub struct Groups<'a> {
+pub struct GroupChecker<'a> {
     /// Checks keys and the arguments of aggregates.
     pub(super) rows: Checker<'a>,
     /// A key that is a column keeps its id, by which subqueries know it.
@@ -30,7 +30,7 @@ pub struct Groups<'a> {
     ordered: bool,
 }
 
-impl<'a> Groups<'a> {
+impl<'a> GroupChecker<'a> {
     pub fn new(input: &'a Shape, context: Context<'a>, ordered: bool) -> Self {
         Self {
             rows: Checker::new(input, context).plain(BEFORE_GROUPS),

@@ -10,16 +10,16 @@ use crate::logical::typed::{ColumnId, Typed};
 #[derive(Default)]
 pub struct Hoisted {
     /// Each with its stage, which comes after the stages of all columns that it reads.
-    items: Vec<(usize, Item)>,
+    items: Vec<(usize, HoistedStep)>,
     stages: HashMap<ColumnId, usize>,
     /// The item that holds the calls with the same stage and the same window.
-    windows: HashMap<Window, usize>,
+    windows: HashMap<WindowIdentity, usize>,
 }
 
 /// A stage, a partition, and an order unless the calls are totals.
-type Window = (usize, Vec<Typed>, Option<Vec<SortKey>>);
+type WindowIdentity = (usize, Vec<Typed>, Option<Vec<SortKey>>);
 
-enum Item {
+enum HoistedStep {
     Window {
         partition: Vec<Typed>,
         order: Vec<SortKey>,
@@ -48,8 +48,9 @@ impl Hoisted {
         let data_type = call.data_type();
         let read = call.exprs_mut().into_iter().map(|expr| &*expr);
         let stage = self.stage_after(read.chain(partition).chain(order.iter().map(|key| &key.value)));
-        let empty = || Item::Window { partition: partition.to_vec(), order: order.to_vec(), calls: Vec::new() };
-        let Item::Window { calls, .. } = self.item((stage, partition.to_vec(), Some(order.to_vec())), empty) else {
+        let empty = || HoistedStep::Window { partition: partition.to_vec(), order: order.to_vec(), calls: Vec::new() };
+        let HoistedStep::Window { calls, .. } = self.item((stage, partition.to_vec(), Some(order.to_vec())), empty)
+        else {
             unreachable!("a key with an order is a window's");
         };
         let id = id_among(calls, call);
@@ -60,8 +61,8 @@ impl Hoisted {
     pub fn total(&mut self, partition: &[Typed], mut call: Reduction) -> Typed {
         let data_type = call.data_type();
         let stage = self.stage_after(call.exprs_mut().into_iter().map(|expr| &*expr).chain(partition));
-        let empty = || Item::Totals { partition: partition.to_vec(), calls: Vec::new(), result: None };
-        let Item::Totals { calls, .. } = self.item((stage, partition.to_vec(), None), empty) else {
+        let empty = || HoistedStep::Totals { partition: partition.to_vec(), calls: Vec::new(), result: None };
+        let HoistedStep::Totals { calls, .. } = self.item((stage, partition.to_vec(), None), empty) else {
             unreachable!("a key without an order is a total's");
         };
         let id = id_among(calls, call);
@@ -75,7 +76,8 @@ impl Hoisted {
         let (stage, id) = (self.stage_after(read.chain(partition)), ColumnId::fresh());
         self.stages.insert(id, stage);
         let column = Typed::column(id, value.data_type.clone());
-        self.items.push((stage, Item::Totals { partition: partition.to_vec(), calls, result: Some((id, value)) }));
+        self.items
+            .push((stage, HoistedStep::Totals { partition: partition.to_vec(), calls, result: Some((id, value)) }));
         column
     }
 
@@ -84,14 +86,14 @@ impl Hoisted {
         let stage = self.stage_after(join.keys.iter().map(|key| &key.left).chain(&guard));
         let mark = if let JoinKind::Mark(id) = join.kind { Some(id) } else { None };
         self.stages.extend(join.imports.iter().map(|(id, _)| *id).chain(mark).map(|id| (id, stage)));
-        self.items.push((stage, Item::Subquery { plan, join, guard }));
+        self.items.push((stage, HoistedStep::Subquery { plan, join, guard }));
     }
 
     fn stage_after<'t>(&self, read: impl Iterator<Item = &'t Typed>) -> usize {
         read.flat_map(Typed::columns).filter_map(|id| self.stages.get(&id)).max().map_or(0, |stage| stage + 1)
     }
 
-    fn item(&mut self, key: Window, empty: impl FnOnce() -> Item) -> &mut Item {
+    fn item(&mut self, key: WindowIdentity, empty: impl FnOnce() -> HoistedStep) -> &mut HoistedStep {
         let stage = key.0;
         let position = *self.windows.entry(key).or_insert_with(|| {
             self.items.push((stage, empty()));
@@ -104,9 +106,11 @@ impl Hoisted {
     pub fn add_to(mut self, plan: Plan, level: usize) -> Result<Plan> {
         self.items.sort_by_key(|(stage, _)| *stage);
         self.items.into_iter().try_fold(plan, |plan, (_, item)| match item {
-            Item::Window { partition, order, calls } => Ok(plan.then(Step::Window { partition, order, calls })),
-            Item::Totals { partition, calls, result } => Ok(with_totals(plan, partition, calls, result)),
-            Item::Subquery { plan: inner, join, guard } => decorrelate::attach(plan, &inner, join, level, &guard),
+            HoistedStep::Window { partition, order, calls } => Ok(plan.then(Step::Window { partition, order, calls })),
+            HoistedStep::Totals { partition, calls, result } => Ok(with_totals(plan, partition, calls, result)),
+            HoistedStep::Subquery { plan: inner, join, guard } => {
+                decorrelate::attach(plan, &inner, join, level, &guard)
+            }
         })
     }
 }

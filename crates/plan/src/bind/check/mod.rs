@@ -8,7 +8,7 @@ mod windows;
 
 use std::sync::Arc;
 
-pub use self::groups::Groups;
+pub use self::groups::GroupChecker;
 use self::hoisted::Hoisted;
 use crate::ast::expr::{Expr, Key, Udf};
 use crate::bind::frame::{Context, Fields, Shape};
@@ -18,8 +18,8 @@ use crate::functions::{self, Function, Operator, coerce, operators};
 use crate::limits::deep;
 use crate::logical::plan::{Plan, SortKey};
 use crate::logical::typed::{CastMode, Op, Typed};
+use crate::types::js_value::Value;
 use crate::types::scalar::Scalar;
-use crate::types::value::Value;
 use crate::types::{DataType, Name, TypeSpec};
 use crate::{Error, ErrorCode, Result};
 
@@ -43,7 +43,7 @@ enum Place<'a> {
     /// An aggregate is a window over all rows.
     Rows,
     /// Only keys and aggregates have a value.
-    Groups(Box<Groups<'a>>),
+    Groups(Box<GroupChecker<'a>>),
     /// Inside an aggregate of groups, another aggregate is a window over the rows with the same values of these keys.
     /// There are none under grouping sets, where a row is in several groups.
     InGroup(Option<Arc<[Typed]>>),

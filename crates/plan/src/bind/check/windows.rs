@@ -13,19 +13,19 @@ use crate::logical::plan::{Bound, SortKey, WindowCall};
 use crate::logical::typed::Typed;
 use crate::types::DataType;
 use crate::types::calendar::Span;
+use crate::types::float::Float;
 use crate::types::scalar::Scalar;
-use crate::types::value::Float;
 use crate::{Error, Result};
 
-struct Window {
+struct WindowKeys {
     partition: Vec<Typed>,
     order: Vec<SortKey>,
 }
 
-type Frame = (FrameUnits, Bound, Bound);
+type FrameBounds = (FrameUnits, Bound, Bound);
 
-impl Window {
-    fn usual_frame(&self) -> Frame {
+impl WindowKeys {
+    fn usual_frame(&self) -> FrameBounds {
         (FrameUnits::Groups, Bound::Unbounded, if self.order.is_empty() { Bound::Unbounded } else { Bound::Steps(0) })
     }
 }
@@ -48,7 +48,7 @@ impl Checker<'_> {
         }
         let operands = self.operands(args, *distinct, filter.as_deref(), &[])?;
         let partition = partition_by.iter().map(|key| self.check(key)).collect::<Result<_>>()?;
-        let window = Window { partition, order: self.sort_keys(order_by)? };
+        let window = WindowKeys { partition, order: self.sort_keys(order_by)? };
         let frame = window_frame.as_ref().map(|frame| bounds(frame, &window.order)).transpose().map_err(placed)?;
         match fun {
             WindowFun::Positional(positional) => self.positional(*positional, operands, window, frame),
@@ -63,10 +63,10 @@ impl Checker<'_> {
         &mut self,
         fun: &WindowFun,
         mut operands: Operands,
-        window: &Window,
-        (units, start, end): Frame,
+        window: &WindowKeys,
+        (units, start, end): FrameBounds,
     ) -> Result<Typed> {
-        let Window { partition, order } = window;
+        let WindowKeys { partition, order } = window;
         if start == Bound::Unbounded && end == Bound::Unbounded {
             operands.order.clone_from(order);
             return self.total(fun, operands, partition);
@@ -84,8 +84,8 @@ impl Checker<'_> {
         &mut self,
         positional: Positional,
         mut operands: Operands,
-        mut window: Window,
-        frame: Option<Frame>,
+        mut window: WindowKeys,
+        frame: Option<FrameBounds>,
     ) -> Result<Typed> {
         operands.args = positional.signature().accepted(operands.args)?;
         let (aggregate, usual) = match positional.definition().reads {
@@ -149,7 +149,7 @@ fn by_position(positional: Positional, args: Vec<Typed>) -> Result<WindowCall> {
     })
 }
 
-fn bounds(frame: &WindowFrame, order: &[SortKey]) -> Result<Frame> {
+fn bounds(frame: &WindowFrame, order: &[SortKey]) -> Result<FrameBounds> {
     let WindowFrame { units, start_bound, end_bound } = frame;
     if start_bound.as_ref().zip(end_bound.as_ref()).is_some_and(|(start, end)| rough_length(start) > rough_length(end))
     {

@@ -3,14 +3,14 @@
 use super::{computed, expanded, named};
 use crate::ast::expr::{Expr, GroupingForm, GroupingSet};
 use crate::ast::verb::Nesting;
-use crate::bind::check::Groups;
+use crate::bind::check::GroupChecker;
 use crate::bind::decorrelate::unite;
 use crate::bind::frame::{Context, Field, Shape};
 use crate::functions::{Aggregate, Function, Operator};
 use crate::limits::{self, GROUPING_SETS};
 use crate::logical::plan::{Plan, Step};
 use crate::logical::typed::Typed;
-use crate::types::value::{Tagged, Value};
+use crate::types::js_value::{Tagged, Value};
 use crate::types::{DataType, Name};
 use crate::{Error, Result};
 
@@ -23,7 +23,7 @@ pub fn aggregate(
     ordered: bool,
     context: Context,
 ) -> Result<Shape> {
-    let mut groups = Groups::new(input, context, ordered);
+    let mut groups = GroupChecker::new(input, context, ordered);
     let mut values: Vec<(Name, Typed)> = Vec::new();
     let mut seen = std::collections::HashSet::new();
     let mut position_of = |key: &Expr| {
@@ -143,7 +143,7 @@ pub const STATISTICS: [&str; 9] = ["count", "nulls", "mean", "std", "min", "25%"
 
 /// A row for each statistic: Float64 for the columns of numbers, and text for the others.
 pub fn describe(input: &Shape, context: Context) -> Result<Shape> {
-    let mut checker = Groups::new(input, context, false).checker(None, Nesting::Refused);
+    let mut checker = GroupChecker::new(input, context, false).checker(None, Nesting::Refused);
     let mut columns = Vec::new();
     let mut label = String::from("statistic");
     while input.fields.position(&label).is_some() {

@@ -12,8 +12,8 @@ use crate::functions::coerce::{comparable_pair, unify};
 use crate::functions::span;
 use crate::logical::plan::{Join, JoinKey, JoinKind, Plan, Step, WindowCall, define};
 use crate::logical::typed::{ColumnId, Typed};
+use crate::types::float::Float;
 use crate::types::scalar::Scalar;
-use crate::types::value::Float;
 use crate::types::{DataType, Name};
 use crate::{Error, Result};
 

@@ -17,7 +17,7 @@ use crate::bind::frame::{Context, Field, Frame, Shape};
 use crate::logical::plan::{Plan, Step, as_column};
 use crate::logical::typed::Typed;
 use crate::types::Name;
-use crate::types::value::Value;
+use crate::types::js_value::Value;
 use crate::{Error, Result};
 
 pub fn apply(verb: &Verb, frame: &Frame, context: Context) -> Result<Shape> {

@@ -6,7 +6,7 @@ mod regex;
 
 pub use self::json_path::json_path;
 pub use self::like::{Like, like_with_backslashes, similar_as_regex};
-pub use self::regex::{Piece, Regex, regex};
+pub use self::regex::{Regex, ReplacementPart, regex};
 use crate::Error;
 use crate::error::quoted;
 

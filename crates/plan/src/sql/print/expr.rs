@@ -10,9 +10,10 @@ use crate::bind::check::literal;
 use crate::functions::Function;
 use crate::sql::calls::OVER_KEYS;
 use crate::sql::types;
+use crate::types::float::Float;
+use crate::types::js_value::Value;
 use crate::types::scalar::Scalar;
 use crate::types::text::{self as plain, written};
-use crate::types::value::{Float, Value};
 use crate::types::{DataType, Name, TypeSpec};
 use crate::{Error, Result};
 

@@ -8,9 +8,10 @@ use super::identifier;
 use crate::ast::display::Listed;
 use crate::ast::expr::{Expr, FrameId, Offset};
 use crate::ast::verb::{Direction, How, Join, JoinAsof, Keep, Verb};
-use crate::bind::frame::{Field, Frame, Frames, Node, Origin};
+use crate::bind::frame::{Field, Frame, FrameNode, Frames, Origin};
 use crate::bind::steps::{STATISTICS, are_aggregates, expanded, pivot_columns, statistics};
-use crate::types::value::{Float, Value};
+use crate::types::float::Float;
+use crate::types::js_value::Value;
 use crate::types::{DataType, Name};
 use crate::{Error, Result};
 
@@ -19,7 +20,7 @@ pub fn print_frame(frame: &Frame, tables: &[(Name, Frame)]) -> Result<String> {
     while tables.iter().any(|(name, _)| name.to_lowercase().starts_with(&prefix)) {
         prefix.push('_');
     }
-    let mut printer = Printer {
+    let mut printer = FramePrinter {
         tables,
         prefix,
         ctes: Vec::new(),
@@ -34,12 +35,12 @@ pub fn print_frame(frame: &Frame, tables: &[(Name, Frame)]) -> Result<String> {
     Ok(if printer.ctes.is_empty() { query } else { format!("{with}\n  {}\n{query}", printer.ctes.join(",\n  ")) })
 }
 
-struct Printer<'a> {
+struct FramePrinter<'a> {
     tables: &'a [(Name, Frame)],
     prefix: String,
     ctes: Vec<String>,
     /// The CTE of each frame that has one under the current `bound`.
-    known: HashMap<*const Node, String>,
+    known: HashMap<*const FrameNode, String>,
     bound: Vec<(Name, Value)>,
     /// For each enclosing query, the columns that are not simply those of its table `t<level>`.
     levels: Vec<HashMap<Name, String>>,
@@ -49,7 +50,7 @@ struct Printer<'a> {
 }
 
 /// One verb, ready to be written.
-struct Step<'a> {
+struct VerbCall<'a> {
     frame: &'a Frame,
     input: &'a Frame,
     others: &'a Frames,
@@ -114,7 +115,7 @@ fn clause(words: &str, items: Vec<String>) -> String {
     if items.is_empty() { String::new() } else { format!(" {words} {}", items.join(", ")) }
 }
 
-impl Printer<'_> {
+impl FramePrinter<'_> {
     fn name_of(&self, frame: &Frame) -> Option<String> {
         let given = self.tables.iter().find(|(_, table)| table.is(frame)).map(|(name, _)| identifier(name));
         let working = || self.working.iter().find(|(working, _)| working.is(frame)).map(|(_, name)| name.clone());
@@ -168,7 +169,7 @@ impl Printer<'_> {
                     || matches!(**verb, Verb::Explode { .. });
                 let from =
                     self.table(input)? + &if is_enclosing { format!(" AS {}", self.alias('t')) } else { String::new() };
-                self.verb(verb, &Step { frame, input, others, from })
+                self.verb(verb, &VerbCall { frame, input, others, from })
             }),
         }
     }
@@ -181,7 +182,7 @@ impl Printer<'_> {
     fn values<'e>(
         &mut self,
         exprs: impl IntoIterator<Item = &'e Expr> + Clone,
-        step: &Step,
+        step: &VerbCall,
         own: &HashMap<Name, String>,
         in_groups: bool,
     ) -> Result<Vec<String>> {
@@ -217,13 +218,13 @@ impl Printer<'_> {
     fn row_values<'e>(
         &mut self,
         exprs: impl IntoIterator<Item = &'e Expr> + Clone,
-        step: &Step,
+        step: &VerbCall,
     ) -> Result<Vec<String>> {
         self.values(exprs, step, &HashMap::new(), false)
     }
 
     /// Keys with every column for a wildcard, and with no bare number, which would be the position of an output.
-    fn keys(&mut self, keys: &[Expr], step: &Step) -> Result<Vec<String>> {
+    fn keys(&mut self, keys: &[Expr], step: &VerbCall) -> Result<Vec<String>> {
         let mut keys = expanded(keys, &step.input.shape).into_iter().map(|key| key.into_owned()).collect::<Vec<_>>();
         for key in &mut keys {
             let is_wrapper = matches!(key.unaliased(), Expr::Sort { .. } | Expr::GroupingSet { .. });
@@ -237,7 +238,7 @@ impl Printer<'_> {
         self.row_values(&keys, step)
     }
 
-    fn verb(&mut self, verb: &Verb, step: &Step) -> Result<String> {
+    fn verb(&mut self, verb: &Verb, step: &VerbCall) -> Result<String> {
         let (from, fields, input) = (&step.from, &step.frame.shape.fields, &step.input.shape.fields);
         let select = |items: Vec<String>| format!("SELECT {} FROM {from}", items.join(", "));
         let all = format!("SELECT * FROM {from}");
@@ -432,7 +433,7 @@ impl Printer<'_> {
         })
     }
 
-    fn grouped(&mut self, keys: &[Expr], exprs: &[Expr], having: Option<&Expr>, step: &Step) -> Result<String> {
+    fn grouped(&mut self, keys: &[Expr], exprs: &[Expr], having: Option<&Expr>, step: &VerbCall) -> Result<String> {
         let (all_keys, fields) = (expanded(keys, &step.input.shape), &step.frame.shape.fields);
         let plain = all_keys
             .iter()
@@ -469,7 +470,7 @@ impl Printer<'_> {
     }
 
     /// The columns of a pair of rows, under the names that a join gives them, in order.
-    fn paired(&self, step: &Step, right: &Frame, shared: &[&Expr], suffix: &str) -> Vec<(Name, String)> {
+    fn paired(&self, step: &VerbCall, right: &Frame, shared: &[&Expr], suffix: &str) -> Vec<(Name, String)> {
         let (left, (of_left, of_right)) =
             (&step.input.shape.fields, (self.qualified(step.input, 't'), self.qualified(right, 'r')));
         let added = right.shape.fields.iter().filter(|field| !shared.contains(&&Expr::column(field.name.clone())));
@@ -492,7 +493,7 @@ impl Printer<'_> {
         left: &[&Expr],
         right: &[&Expr],
         right_frame: &Frame,
-        step: &Step,
+        step: &VerbCall,
     ) -> Result<Vec<(String, String)>> {
         let mut side = |keys: &[&Expr], frame, letter| {
             let values = self.values(keys.iter().copied(), step, &self.qualified(frame, letter), false)?;
@@ -506,7 +507,7 @@ impl Printer<'_> {
         Ok(side(left, step.input, 't')?.into_iter().zip(side(right, right_frame, 'r')?).collect())
     }
 
-    fn join(&mut self, join: &Join, step: &Step) -> Result<String> {
+    fn join(&mut self, join: &Join, step: &VerbCall) -> Result<String> {
         let (right, shared) = (&step.others[&join.right], join.on.iter().collect::<Vec<_>>());
         let (table, mut columns) = (self.table(right)?, self.paired(step, right, &shared, &join.suffix));
         let keys = self.key_pairs(
@@ -548,7 +549,7 @@ impl Printer<'_> {
     }
 
     /// The best right row for each left one, by a lateral subquery.
-    fn asof(&mut self, join: &JoinAsof, step: &Step) -> Result<String> {
+    fn asof(&mut self, join: &JoinAsof, step: &VerbCall) -> Result<String> {
         let (right, shared) = (&step.others[&join.right], join.by.iter().chain(&join.on).collect::<Vec<_>>());
         let (table, columns, alias) =
             (self.table(right)?, self.paired(step, right, &shared, &join.suffix), self.alias('r'));

@@ -5,24 +5,24 @@ mod read;
 mod tests;
 mod write;
 
-pub use self::read::{Misfit, Reader};
+pub use self::read::{Misfit, TimeParser};
 use crate::error::quoted;
 use crate::types::calendar::{civil_from_days, days_from_civil, weekday};
 use crate::{Error, Result};
 
 #[derive(Clone, Debug)]
-pub struct Format {
-    items: Vec<Item>,
+pub struct TimeFormat {
+    items: Vec<FormatItem>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Item {
+pub enum FormatItem {
     Literal(String),
     /// It is written as it is, and reads any amount of white space, or none.
     Space(String),
     /// The `T` within `%+`, which also reads `t` and a space.
     TimeMark,
-    Number(Field, Pad),
+    Number(TimeField, Pad),
     MonthName {
         is_long: bool,
     },
@@ -76,7 +76,7 @@ pub enum OffsetForm {
 
 /// A number that the calendar or the clock shows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Field {
+pub enum TimeField {
     Year,
     Century,
     ShortYear,
@@ -118,7 +118,7 @@ const MONTHS: [&str; 12] = [
 ];
 const WEEKDAYS: [&str; 7] = ["Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"];
 
-impl Format {
+impl TimeFormat {
     pub fn new(text: &str) -> Result<Self> {
         let mut format = Self { items: Vec::new() };
         format.add(text).ok_or_else(|| {
@@ -133,15 +133,15 @@ impl Format {
         Ok(format)
     }
 
-    pub fn items(&self) -> &[Item] {
+    pub fn items(&self) -> &[FormatItem] {
         &self.items
     }
 
     /// Whether a time of day has all that the format shows.
     pub fn needs_only_time(&self) -> bool {
         self.items.iter().all(|item| match item {
-            Item::Epoch { .. } | Item::Offset(_) | Item::ZoneName => false,
-            other => other.field().is_none_or(Field::is_of_the_clock),
+            FormatItem::Epoch { .. } | FormatItem::Offset(_) | FormatItem::ZoneName => false,
+            other => other.field().is_none_or(TimeField::is_of_the_clock),
         })
     }
 
@@ -153,7 +153,11 @@ impl Format {
             }
             let ends = |next: char| next == '%' || next.is_whitespace() != first.is_whitespace();
             let (text, after) = rest.split_at(rest.find(ends).unwrap_or(rest.len()));
-            self.items.push(if first.is_whitespace() { Item::Space(text.into()) } else { Item::Literal(text.into()) });
+            self.items.push(if first.is_whitespace() {
+                FormatItem::Space(text.into())
+            } else {
+                FormatItem::Literal(text.into())
+            });
             rest = after;
         }
         Some(())
@@ -168,28 +172,28 @@ impl Format {
             _ => (None, text),
         };
         let (name, rest) = text.split_at_checked(text.find(|it| !".:#369".contains(it))? + 1)?;
-        if let Some((field, usual)) = Field::named(name) {
-            self.items.push(Item::Number(field, pad.unwrap_or(usual)));
+        if let Some((field, usual)) = TimeField::named(name) {
+            self.items.push(FormatItem::Number(field, pad.unwrap_or(usual)));
             return Some(rest);
         }
-        let follows_mark = matches!(self.items.last(), Some(Item::Literal(text)) if text.ends_with(['.', ',']));
+        let follows_mark = matches!(self.items.last(), Some(FormatItem::Literal(text)) if text.ends_with(['.', ',']));
         let item = match (name, pad) {
-            ("s", _) => Item::Epoch { pad: pad.unwrap_or(Pad::None), is_decimal: false },
-            ("f", Some(pad @ (Pad::None | Pad::Space))) if !follows_mark => Item::Nanoseconds(pad),
+            ("s", _) => FormatItem::Epoch { pad: pad.unwrap_or(Pad::None), is_decimal: false },
+            ("f", Some(pad @ (Pad::None | Pad::Space))) if !follows_mark => FormatItem::Nanoseconds(pad),
             ("f", _) | (".f" | ".3f" | ".6f" | ".9f" | "3f" | "6f" | "9f", None) => self.fraction(name),
             (_, Some(_)) => return None,
-            ("b" | "h" | "B", _) => Item::MonthName { is_long: name == "B" },
-            ("a" | "A", _) => Item::WeekdayName { is_long: name == "A" },
-            ("p" | "P", _) => Item::Half { is_upper: name == "p" },
-            ("z" | "#z", _) => Item::Offset(OffsetForm::Plain),
-            (":z", _) => Item::Offset(OffsetForm::Colon),
-            ("::z", _) => Item::Offset(OffsetForm::Seconds),
-            (":::z", _) => Item::Offset(OffsetForm::Shortest),
-            ("Z", _) => Item::ZoneName,
-            ("%", _) => Item::Literal("%".into()),
+            ("b" | "h" | "B", _) => FormatItem::MonthName { is_long: name == "B" },
+            ("a" | "A", _) => FormatItem::WeekdayName { is_long: name == "A" },
+            ("p" | "P", _) => FormatItem::Half { is_upper: name == "p" },
+            ("z" | "#z", _) => FormatItem::Offset(OffsetForm::Plain),
+            (":z", _) => FormatItem::Offset(OffsetForm::Colon),
+            ("::z", _) => FormatItem::Offset(OffsetForm::Seconds),
+            (":::z", _) => FormatItem::Offset(OffsetForm::Shortest),
+            ("Z", _) => FormatItem::ZoneName,
+            ("%", _) => FormatItem::Literal("%".into()),
             ("+", _) => {
                 self.add("%F")?;
-                self.items.push(Item::TimeMark);
+                self.items.push(FormatItem::TimeMark);
                 return self.add("%T%.f%:z").map(|()| rest);
             }
             _ => return self.add(spelled_out(name)?).map(|()| rest),
@@ -199,14 +203,14 @@ impl Format {
     }
 
     /// The fraction that is added next. A `%s` right before it becomes a decimal number.
-    fn fraction(&mut self, name: &str) -> Item {
-        let has_mark = matches!(self.items.last(), Some(Item::Literal(text)) if text == "." || text == ",");
+    fn fraction(&mut self, name: &str) -> FormatItem {
+        let has_mark = matches!(self.items.last(), Some(FormatItem::Literal(text)) if text == "." || text == ",");
         let mut is_of_epoch = false;
-        if let Some(Item::Epoch { is_decimal, .. }) = self.items.iter_mut().nth_back(has_mark.into()) {
+        if let Some(FormatItem::Epoch { is_decimal, .. }) = self.items.iter_mut().nth_back(has_mark.into()) {
             (*is_decimal, is_of_epoch) = (true, true);
         }
         let digits = name.trim_matches(['.', 'f']).parse().ok();
-        Item::Fraction(Fraction { has_point: name.starts_with('.'), digits, is_of_epoch })
+        FormatItem::Fraction(Fraction { has_point: name.starts_with('.'), digits, is_of_epoch })
     }
 }
 
@@ -226,14 +230,14 @@ fn spelled_out(name: &str) -> Option<&'static str> {
     })
 }
 
-impl Item {
+impl FormatItem {
     /// The field that the item shows, in digits or as a word.
-    pub fn field(&self) -> Option<Field> {
+    pub fn field(&self) -> Option<TimeField> {
         match self {
             Self::Number(field, _) => Some(*field),
-            Self::MonthName { .. } => Some(Field::Month),
-            Self::WeekdayName { .. } => Some(Field::Weekday),
-            Self::Half { .. } => Some(Field::Half),
+            Self::MonthName { .. } => Some(TimeField::Month),
+            Self::WeekdayName { .. } => Some(TimeField::Weekday),
+            Self::Half { .. } => Some(TimeField::Half),
             Self::Literal(_)
             | Self::Space(_)
             | Self::TimeMark
@@ -248,13 +252,13 @@ impl Item {
     /// Whether this number must have all its digits when it touches those of `before`. By `%H%M`, "130" could be 1:30 or
     /// 13:00.
     pub fn is_crowded_by(&self, before: &Self) -> bool {
-        use Field::{Century, IsoYear, ShortIsoYear, ShortYear, Year};
+        use TimeField::{Century, IsoYear, ShortIsoYear, ShortYear, Year};
         matches!((before, self), (Self::Number(field, _), Self::Number(_, Pad::Zero))
             if field.width() > 1 && !matches!(field, Year | IsoYear | Century | ShortYear | ShortIsoYear))
     }
 }
 
-impl Field {
+impl TimeField {
     const COUNT: usize = Self::Second as usize + 1;
 
     fn named(name: &str) -> Option<(Self, Pad)> {
@@ -316,31 +320,31 @@ impl Moment {
         Self { days, civil: civil_from_days(days), seconds }
     }
 
-    fn get(&self, field: Field) -> i64 {
+    fn get(&self, field: TimeField) -> i64 {
         let Self { days, civil: (year, month, day), seconds } = *self;
         let days_into_year = || days - days_from_civil(year, 1, 1);
         // An ISO week belongs to the year of its Thursday.
         let thursday = || Self::new(days - weekday(days) + 3, 0);
         match field {
-            Field::Year => year,
-            Field::Century => year.div_euclid(100),
-            Field::ShortYear => year.rem_euclid(100),
-            Field::IsoYear => thursday().get(Field::Year),
-            Field::ShortIsoYear => thursday().get(Field::ShortYear),
-            Field::Quarter => (month + 2) / 3,
-            Field::Month => month,
-            Field::Day => day,
-            Field::DayOfYear => days_into_year() + 1,
-            Field::WeekFromSunday => (days_into_year() + 7 - weekday(days + 1)) / 7,
-            Field::WeekFromMonday => (days_into_year() + 7 - weekday(days)) / 7,
-            Field::IsoWeek => (thursday().get(Field::DayOfYear) + 6) / 7,
-            Field::Weekday => weekday(days) + 1,
-            Field::DaysFromSunday => weekday(days + 1),
-            Field::Hour => seconds / 3600,
-            Field::Hour12 => (seconds / 3600 + 11) % 12 + 1,
-            Field::Half => seconds / 43_200,
-            Field::Minute => seconds / 60 % 60,
-            Field::Second => seconds % 60,
+            TimeField::Year => year,
+            TimeField::Century => year.div_euclid(100),
+            TimeField::ShortYear => year.rem_euclid(100),
+            TimeField::IsoYear => thursday().get(TimeField::Year),
+            TimeField::ShortIsoYear => thursday().get(TimeField::ShortYear),
+            TimeField::Quarter => (month + 2) / 3,
+            TimeField::Month => month,
+            TimeField::Day => day,
+            TimeField::DayOfYear => days_into_year() + 1,
+            TimeField::WeekFromSunday => (days_into_year() + 7 - weekday(days + 1)) / 7,
+            TimeField::WeekFromMonday => (days_into_year() + 7 - weekday(days)) / 7,
+            TimeField::IsoWeek => (thursday().get(TimeField::DayOfYear) + 6) / 7,
+            TimeField::Weekday => weekday(days) + 1,
+            TimeField::DaysFromSunday => weekday(days + 1),
+            TimeField::Hour => seconds / 3600,
+            TimeField::Hour12 => (seconds / 3600 + 11) % 12 + 1,
+            TimeField::Half => seconds / 43_200,
+            TimeField::Minute => seconds / 60 % 60,
+            TimeField::Second => seconds % 60,
         }
     }
 }

@@ -1,6 +1,6 @@
 //! Reading a time by a format. Each field either decides the result or must agree with it, so none is passed over.
 
-use super::{Field, Format, Fraction, Item, MONTHS, Moment, OffsetForm, Pad, WEEKDAYS};
+use super::{FormatItem, Fraction, MONTHS, Moment, OffsetForm, Pad, TimeField, TimeFormat, WEEKDAYS};
 use crate::error::quoted;
 use crate::types::calendar::{self, MICROS_PER_DAY, Zone, days_from_civil, days_in_month, split, weekday};
 use crate::types::zone::{TimeZone, offset_of_abbreviation};
@@ -8,11 +8,11 @@ use crate::{Error, Result};
 
 /// A format that tells a day. What it leaves out is the first month, day or minute.
 #[derive(Clone, Debug)]
-pub struct Reader {
-    format: Format,
+pub struct TimeParser {
+    format: TimeFormat,
     anchor: Anchor,
     /// The fields that do not decide the result, and are compared with it.
-    surplus: Vec<Field>,
+    surplus: Vec<TimeField>,
 }
 
 /// What tells the day. All but the first go with a year.
@@ -22,7 +22,7 @@ enum Anchor {
     Month,
     DayOfYear,
     /// The field that counts the weeks.
-    Week(Field),
+    Week(TimeField),
 }
 
 /// Why a text does not fit a format.
@@ -53,16 +53,16 @@ impl Misfit {
     }
 }
 
-impl Reader {
+impl TimeParser {
     pub fn new(text: &str) -> Result<Self> {
-        use Field as F;
-        let format = Format::new(text)?;
+        use TimeField as F;
+        let format = TimeFormat::new(text)?;
         let refused = |problem: &str| Err(Error::invalid(format!("the format {} {problem}", quoted(text))));
-        let fields: Vec<Field> = format.items.iter().filter_map(Item::field).collect();
+        let fields: Vec<TimeField> = format.items.iter().filter_map(FormatItem::field).collect();
         let has = |field| fields.contains(&field);
         let (has_year, has_iso_year) = (has(F::Year) || has(F::ShortYear), has(F::IsoYear) || has(F::ShortIsoYear));
         let anchor = match [F::WeekFromMonday, F::WeekFromSunday].into_iter().find(|&week| has(week)) {
-            _ if format.items.iter().any(|item| matches!(item, Item::Epoch { .. })) => Anchor::Epoch,
+            _ if format.items.iter().any(|item| matches!(item, FormatItem::Epoch { .. })) => Anchor::Epoch,
             _ if has_year && has(F::Month) && has(F::Day) => Anchor::Month,
             _ if has_year && has(F::DayOfYear) => Anchor::DayOfYear,
             _ if has_iso_year && has(F::IsoWeek) => Anchor::Week(F::IsoWeek),
@@ -84,7 +84,7 @@ impl Reader {
                 return refused("has minutes without an hour. Add %H, or use %m for the month.");
             }
         }
-        let decides = |field: Field| match (anchor, field) {
+        let decides = |field: TimeField| match (anchor, field) {
             (Anchor::Epoch, _) => false,
             (_, F::Hour | F::Minute | F::Second) => true,
             (_, F::Hour12 | F::Half) => !has(F::Hour),
@@ -96,18 +96,18 @@ impl Reader {
         Ok(Self { format, anchor, surplus })
     }
 
-    pub fn items(&self) -> &[Item] {
+    pub fn items(&self) -> &[FormatItem] {
         &self.format.items
     }
 
     pub fn has_time(&self) -> bool {
         self.anchor == Anchor::Epoch
-            || self.items().iter().any(|item| matches!(item.field(), Some(Field::Hour | Field::Hour12)))
+            || self.items().iter().any(|item| matches!(item.field(), Some(TimeField::Hour | TimeField::Hour12)))
     }
 
     /// The day that a text shows, whatever its time and zone, as days since 1970.
     pub fn day(&self, text: &str) -> Result<i64, Misfit> {
-        let mut found = Found::new();
+        let mut found = ParsedFields::new();
         found.scan(self.items(), text)?;
         match found.epoch {
             Some(_) => self.epoch_clock(&found, None).map(|(clock, _)| split(clock).0),
@@ -117,14 +117,15 @@ impl Reader {
 
     /// The clock that a text shows, and its offset in seconds if it tells one. `zone` explains its own abbreviations.
     pub fn clock(&self, text: &str, zone: Zone) -> Result<(i64, Option<i32>), Misfit> {
-        let mut found = Found::new();
+        let mut found = ParsedFields::new();
         found.scan(self.items(), text)?;
         if found.epoch.is_some() {
             return self.epoch_clock(&found, zone);
         }
         let has = |field| found.get(field).is_some();
-        let lacks_hour = !has(Field::Hour) && !has(Field::Hour12) && (has(Field::Second) || has(Field::Half));
-        if lacks_hour || (found.nanos.is_some() && !has(Field::Second)) {
+        let lacks_hour =
+            !has(TimeField::Hour) && !has(TimeField::Hour12) && (has(TimeField::Second) || has(TimeField::Half));
+        if lacks_hour || (found.nanos.is_some() && !has(TimeField::Second)) {
             return Err(Misfit::Incomplete);
         }
         // A leap second is the first of the next minute, as in PostgreSQL.
@@ -149,9 +150,9 @@ impl Reader {
     }
 
     /// `%s` tells the instant alone. The other fields must show it at the text's offset, or without one on some clock.
-    fn epoch_clock(&self, found: &Found, zone: Zone) -> Result<(i64, Option<i32>), Misfit> {
+    fn epoch_clock(&self, found: &ParsedFields, zone: Zone) -> Result<(i64, Option<i32>), Misfit> {
         let Epoch { seconds, sign } = found.epoch.ok_or(Misfit::Shape)?;
-        let is_decimal = self.items().iter().any(|item| matches!(item, Item::Epoch { is_decimal: true, .. }));
+        let is_decimal = self.items().iter().any(|item| matches!(item, FormatItem::Epoch { is_decimal: true, .. }));
         let fraction = if is_decimal { sign * found.micros() } else { found.micros() };
         let instant = seconds.checked_mul(1_000_000).and_then(|it| it.checked_add(fraction)).ok_or(Misfit::Shape)?;
         let on_clock = |offset: i32| {
@@ -170,19 +171,20 @@ impl Reader {
         }
     }
 
-    fn day_of(&self, found: &Found, seconds: i64) -> Result<i64, Misfit> {
+    fn day_of(&self, found: &ParsedFields, seconds: i64) -> Result<i64, Misfit> {
         // A leap second belongs to the hour that it ends.
-        let seconds = seconds - i64::from(found.get(Field::Second) == Some(60));
-        let year = || found.year(Field::Year, Field::ShortYear, found.get(Field::Century));
+        let seconds = seconds - i64::from(found.get(TimeField::Second) == Some(60));
+        let year = || found.year(TimeField::Year, TimeField::ShortYear, found.get(TimeField::Century));
         let day = match self.anchor {
             Anchor::Week(field) => return self.day_in_week(found, field, seconds),
             Anchor::DayOfYear => {
-                let (year, day) = (year(), found.get(Field::DayOfYear).unwrap_or(1));
+                let (year, day) = (year(), found.get(TimeField::DayOfYear).unwrap_or(1));
                 (day <= 337 + days_in_month(year, 2)).then(|| days_from_civil(year, 1, day))
             }
             Anchor::Month | Anchor::Epoch => {
-                let month = found.get(Field::Month).or(found.get(Field::Quarter).map(|it| it * 3 - 2)).unwrap_or(1);
-                let (year, day) = (year(), found.get(Field::Day).unwrap_or(1));
+                let month =
+                    found.get(TimeField::Month).or(found.get(TimeField::Quarter).map(|it| it * 3 - 2)).unwrap_or(1);
+                let (year, day) = (year(), found.get(TimeField::Day).unwrap_or(1));
                 (day <= days_in_month(year, month)).then(|| days_from_civil(year, month, day))
             }
         };
@@ -191,21 +193,22 @@ impl Reader {
     }
 
     /// Without a day, a week gives its first, which for week 0 is in the year before.
-    fn day_in_week(&self, found: &Found, field: Field, seconds: i64) -> Result<i64, Misfit> {
-        let week_1 = if field == Field::IsoWeek {
-            let fourth = days_from_civil(found.year(Field::IsoYear, Field::ShortIsoYear, None), 1, 4);
+    fn day_in_week(&self, found: &ParsedFields, field: TimeField, seconds: i64) -> Result<i64, Misfit> {
+        let week_1 = if field == TimeField::IsoWeek {
+            let fourth = days_from_civil(found.year(TimeField::IsoYear, TimeField::ShortIsoYear, None), 1, 4);
             fourth - weekday(fourth)
         } else {
-            let seventh = days_from_civil(found.year(Field::Year, Field::ShortYear, found.get(Field::Century)), 1, 7);
-            seventh - weekday(seventh + i64::from(field == Field::WeekFromSunday))
+            let seventh =
+                days_from_civil(found.year(TimeField::Year, TimeField::ShortYear, found.get(TimeField::Century)), 1, 7);
+            seventh - weekday(seventh + i64::from(field == TimeField::WeekFromSunday))
         };
         let first = week_1 + (found.get(field).unwrap_or(1) - 1) * 7;
         let day = (first..first + 7).find(|&day| self.agrees(found, day, seconds)).ok_or(Misfit::Disagreement)?;
-        let days = [Field::Weekday, Field::DaysFromSunday, Field::Day, Field::DayOfYear];
+        let days = [TimeField::Weekday, TimeField::DaysFromSunday, TimeField::Day, TimeField::DayOfYear];
         Ok(if days.into_iter().any(|it| found.get(it).is_some()) { day } else { first })
     }
 
-    fn agrees(&self, found: &Found, days: i64, seconds: i64) -> bool {
+    fn agrees(&self, found: &ParsedFields, days: i64, seconds: i64) -> bool {
         self.surplus.is_empty() || {
             let moment = Moment::new(days, seconds);
             self.surplus.iter().all(|&field| found.get(field) == Some(moment.get(field)))
@@ -219,7 +222,7 @@ fn offset_of_name(name: &str, clock: i64, zone: Zone) -> Option<i32> {
     if ["UTC", "GMT", "UT", "Z"].iter().any(|utc| name.eq_ignore_ascii_case(utc)) {
         return Some(0);
     }
-    let mut cursor = Cursor(name);
+    let mut cursor = TextScanner(name);
     if let Some(offset) = cursor.offset(OffsetForm::Plain, true) {
         return cursor.0.is_empty().then_some(offset);
     }
@@ -231,8 +234,8 @@ fn offset_of_name(name: &str, clock: i64, zone: Zone) -> Option<i32> {
 }
 
 /// What one text says.
-struct Found<'a> {
-    fields: [Option<i32>; Field::COUNT],
+struct ParsedFields<'a> {
+    fields: [Option<i32>; TimeField::COUNT],
     nanos: Option<i64>,
     epoch: Option<Epoch>,
     offset: Option<i32>,
@@ -251,17 +254,17 @@ fn set<T: PartialEq + Copy>(slot: &mut Option<T>, value: T) -> Result<(), Misfit
     if *slot.get_or_insert(value) == value { Ok(()) } else { Err(Misfit::Disagreement) }
 }
 
-impl<'a> Found<'a> {
+impl<'a> ParsedFields<'a> {
     fn new() -> Self {
-        Self { fields: [None; Field::COUNT], nanos: None, epoch: None, offset: None, zone_name: None }
+        Self { fields: [None; TimeField::COUNT], nanos: None, epoch: None, offset: None, zone_name: None }
     }
 
-    fn get(&self, field: Field) -> Option<i64> {
+    fn get(&self, field: TimeField) -> Option<i64> {
         self.fields[field as usize].map(i64::from)
     }
 
     /// Two digits without a century are a year from 1970 to 2069.
-    fn year(&self, whole: Field, short: Field, century: Option<i64>) -> i64 {
+    fn year(&self, whole: TimeField, short: TimeField, century: Option<i64>) -> i64 {
         let short = self.get(short).unwrap_or(0);
         self.get(whole).unwrap_or_else(|| century.unwrap_or(if short < 70 { 20 } else { 19 }) * 100 + short)
     }
@@ -269,28 +272,32 @@ impl<'a> Found<'a> {
     /// Since midnight.
     fn seconds(&self) -> i64 {
         let or_zero = |field| self.get(field).unwrap_or(0);
-        let hour = self.get(Field::Hour).unwrap_or_else(|| or_zero(Field::Hour12) % 12 + or_zero(Field::Half) * 12);
-        (hour * 60 + or_zero(Field::Minute)) * 60 + or_zero(Field::Second)
+        let hour = self
+            .get(TimeField::Hour)
+            .unwrap_or_else(|| or_zero(TimeField::Hour12) % 12 + or_zero(TimeField::Half) * 12);
+        (hour * 60 + or_zero(TimeField::Minute)) * 60 + or_zero(TimeField::Second)
     }
 
     fn micros(&self) -> i64 {
         self.nanos.unwrap_or(0) / 1000
     }
 
-    fn scan(&mut self, items: &[Item], text: &'a str) -> Result<(), Misfit> {
-        let mut cursor = Cursor(text.trim());
+    fn scan(&mut self, items: &[FormatItem], text: &'a str) -> Result<(), Misfit> {
+        let mut cursor = TextScanner(text.trim());
         for (at, item) in items.iter().enumerate() {
             let next = items.get(at + 1);
-            let mut put = |field: Field, value: Option<i64>| {
+            let mut put = |field: TimeField, value: Option<i64>| {
                 let value = value.and_then(|it| i32::try_from(it).ok()).ok_or(Misfit::Shape)?;
                 set(&mut self.fields[field as usize], value)
             };
             match *item {
-                Item::Literal(ref text) => cursor.0 = cursor.0.strip_prefix(text.as_str()).ok_or(Misfit::Shape)?,
-                Item::Space(_) => cursor.skip_space(),
-                Item::TimeMark => cursor.0 = cursor.0.strip_prefix(['T', 't', ' ']).ok_or(Misfit::Shape)?,
-                Item::Number(field, pad) if field.is_year() => put(field, Some(cursor.year(pad)?))?,
-                Item::Number(field, _) => {
+                FormatItem::Literal(ref text) => {
+                    cursor.0 = cursor.0.strip_prefix(text.as_str()).ok_or(Misfit::Shape)?
+                }
+                FormatItem::Space(_) => cursor.skip_space(),
+                FormatItem::TimeMark => cursor.0 = cursor.0.strip_prefix(['T', 't', ' ']).ok_or(Misfit::Shape)?,
+                FormatItem::Number(field, pad) if field.is_year() => put(field, Some(cursor.year(pad)?))?,
+                FormatItem::Number(field, _) => {
                     let is_touching = !cursor.0.starts_with(char::is_whitespace);
                     cursor.skip_space();
                     let (value, count) = cursor.digits(field.width()).ok_or(Misfit::Shape)?;
@@ -299,23 +306,25 @@ impl<'a> Found<'a> {
                     }
                     put(field, Some(value).filter(|it| range_of(field).contains(it)))?;
                 }
-                Item::MonthName { is_long } => put(Field::Month, cursor.name(&MONTHS, is_long))?,
-                Item::WeekdayName { is_long } => put(Field::Weekday, cursor.name(&WEEKDAYS, is_long))?,
-                Item::Half { .. } => {
-                    put(Field::Half, (0..).zip(["am", "pm"]).find(|it| cursor.word(it.1)).map(|it| it.0))?
+                FormatItem::MonthName { is_long } => put(TimeField::Month, cursor.name(&MONTHS, is_long))?,
+                FormatItem::WeekdayName { is_long } => put(TimeField::Weekday, cursor.name(&WEEKDAYS, is_long))?,
+                FormatItem::Half { .. } => {
+                    put(TimeField::Half, (0..).zip(["am", "pm"]).find(|it| cursor.word(it.1)).map(|it| it.0))?
                 }
-                Item::Fraction(form) => {
+                FormatItem::Fraction(form) => {
                     if !form.has_point || cursor.word(".") {
                         set(&mut self.nanos, cursor.fraction(form).ok_or(Misfit::Shape)?)?;
                     }
                 }
-                Item::Nanoseconds(_) => {
+                FormatItem::Nanoseconds(_) => {
                     cursor.skip_space();
                     set(&mut self.nanos, cursor.digits(9).ok_or(Misfit::Shape)?.0)?;
                 }
-                Item::Epoch { .. } => set(&mut self.epoch, cursor.epoch(next).ok_or(Misfit::Shape)?)?,
-                Item::Offset(form) => set(&mut self.offset, cursor.offset(form, next.is_none()).ok_or(Misfit::Shape)?)?,
-                Item::ZoneName => match cursor.zone_name(next) {
+                FormatItem::Epoch { .. } => set(&mut self.epoch, cursor.epoch(next).ok_or(Misfit::Shape)?)?,
+                FormatItem::Offset(form) => {
+                    set(&mut self.offset, cursor.offset(form, next.is_none()).ok_or(Misfit::Shape)?)?
+                }
+                FormatItem::ZoneName => match cursor.zone_name(next) {
                     "" => {}
                     name => set(&mut self.zone_name, name)?,
                 },
@@ -325,30 +334,30 @@ impl<'a> Found<'a> {
     }
 }
 
-fn range_of(field: Field) -> std::ops::RangeInclusive<i64> {
+fn range_of(field: TimeField) -> std::ops::RangeInclusive<i64> {
     match field {
-        Field::Year | Field::IsoYear => -999_999..=999_999,
-        Field::Century | Field::ShortYear | Field::ShortIsoYear => 0..=99,
-        Field::Quarter => 1..=4,
-        Field::Month | Field::Hour12 => 1..=12,
-        Field::Day => 1..=31,
-        Field::DayOfYear => 1..=366,
-        Field::WeekFromSunday | Field::WeekFromMonday => 0..=53,
-        Field::IsoWeek => 1..=53,
-        Field::Weekday => 1..=7,
-        Field::DaysFromSunday => 0..=6,
-        Field::Hour => 0..=23,
-        Field::Half => 0..=1,
-        Field::Minute => 0..=59,
-        Field::Second => 0..=60,
+        TimeField::Year | TimeField::IsoYear => -999_999..=999_999,
+        TimeField::Century | TimeField::ShortYear | TimeField::ShortIsoYear => 0..=99,
+        TimeField::Quarter => 1..=4,
+        TimeField::Month | TimeField::Hour12 => 1..=12,
+        TimeField::Day => 1..=31,
+        TimeField::DayOfYear => 1..=366,
+        TimeField::WeekFromSunday | TimeField::WeekFromMonday => 0..=53,
+        TimeField::IsoWeek => 1..=53,
+        TimeField::Weekday => 1..=7,
+        TimeField::DaysFromSunday => 0..=6,
+        TimeField::Hour => 0..=23,
+        TimeField::Half => 0..=1,
+        TimeField::Minute => 0..=59,
+        TimeField::Second => 0..=60,
     }
 }
 
 /// The rest of a text.
 #[derive(Clone, Copy)]
-struct Cursor<'a>(&'a str);
+struct TextScanner<'a>(&'a str);
 
-impl<'a> Cursor<'a> {
+impl<'a> TextScanner<'a> {
     #[inline]
     fn skip_space(&mut self) {
         if !self.0.as_bytes().first().is_some_and(u8::is_ascii_graphic) {
@@ -411,11 +420,11 @@ impl<'a> Cursor<'a> {
     }
 
     /// The last digits are left to a fraction that follows without a point, as in `%s%3f`.
-    fn epoch(&mut self, next: Option<&Item>) -> Option<Epoch> {
+    fn epoch(&mut self, next: Option<&FormatItem>) -> Option<Epoch> {
         self.skip_space();
         let sign = self.sign().unwrap_or(1);
         let left = match next {
-            Some(Item::Fraction(Fraction { has_point: false, digits, .. })) => digits.unwrap_or(9),
+            Some(FormatItem::Fraction(Fraction { has_point: false, digits, .. })) => digits.unwrap_or(9),
             _ => 0,
         };
         let (digits, rest) = self.0.split_at(self.digits_ahead().checked_sub(left)?);
@@ -456,11 +465,11 @@ impl<'a> Cursor<'a> {
     }
 
     /// All up to white space or to the item that follows, which may be nothing.
-    fn zone_name(&mut self, next: Option<&Item>) -> &'a str {
+    fn zone_name(&mut self, next: Option<&FormatItem>) -> &'a str {
         let ends = |it: char| match next {
             _ if it.is_whitespace() => true,
-            Some(Item::Literal(text)) => text.starts_with(it),
-            Some(Item::Offset(_)) => matches!(it, '+' | '-' | '\u{2212}'),
+            Some(FormatItem::Literal(text)) => text.starts_with(it),
+            Some(FormatItem::Offset(_)) => matches!(it, '+' | '-' | '\u{2212}'),
             _ => false,
         };
         let (name, rest) = self.0.split_at(self.0.find(ends).unwrap_or(self.0.len()));

@@ -10,13 +10,13 @@ fn utc(text: &str) -> i64 {
 }
 
 fn write(format: &str, instant: i64, zone: Zone) -> String {
-    written(|out| Format::new(format).unwrap().write(out, instant, zone).unwrap())
+    written(|out| TimeFormat::new(format).unwrap().write(out, instant, zone).unwrap())
 }
 
 /// Each case is a format, a text, and the instant in UTC or the misfit.
 fn assert_reads(zone: &str, cases: &[(&str, &str, Result<&str, Misfit>)]) {
     for &(format, text, expected) in cases {
-        let found = Reader::new(format).unwrap().instant(text, TimeZone::named(zone));
+        let found = TimeParser::new(format).unwrap().instant(text, TimeZone::named(zone));
         assert_eq!(found, expected.map(utc), "{text} by {format}");
     }
 }
@@ -202,7 +202,7 @@ fn a_date_is_the_day_that_is_written() {
         ("%F %R %Z", "2016-12-31 23:00 CST"),
         ("%F %p", "2016-12-31 PM"),
     ] {
-        assert_eq!(Reader::new(format).unwrap().day(text).ok(), parse_date("2016-12-31").map(i64::from), "{text}");
+        assert_eq!(TimeParser::new(format).unwrap().day(text).ok(), parse_date("2016-12-31").map(i64::from), "{text}");
     }
 }
 
@@ -217,7 +217,7 @@ fn a_format_that_tells_no_time_is_refused() {
         ("%F %I:%M", "has hours up to 12 without AM or PM. Add %p, or use %H."),
         ("%Y-%M", "has minutes without an hour. Add %H, or use %m for the month."),
     ] {
-        assert_eq!(Reader::new(format).unwrap_err().message, format!("the format \"{format}\" {problem}"));
+        assert_eq!(TimeParser::new(format).unwrap_err().message, format!("the format \"{format}\" {problem}"));
     }
 }
 
@@ -228,7 +228,7 @@ fn the_notation_is_that_of_chrono() {
         for name in (' '..='~').chain(['é']).map(String::from).chain([String::new()]) {
             let format = format!("%{mark}{name}");
             let is_valid = chrono::format::StrftimeItems::new(&format).parse().is_ok();
-            assert_eq!(Format::new(&format).is_ok(), is_valid, "{format}");
+            assert_eq!(TimeFormat::new(&format).is_ok(), is_valid, "{format}");
         }
     }
 }
@@ -270,7 +270,7 @@ fn what_is_written_reads_back() {
         "%s%.f",
         "%s%f %F %T %::z",
     ] {
-        let reader = Reader::new(format).unwrap();
+        let reader = TimeParser::new(format).unwrap();
         for zone in ["UTC", "Europe/Dublin", "Asia/Manila", "Australia/Lord_Howe"].map(TimeZone::named) {
             for instant in instants(1800, 2200, 300).chain(instants(-99_000, 99_000, 50)).chain(ends) {
                 let text = write(format, instant, zone);

@@ -1,9 +1,9 @@
 //! Writing a time by a format.
 
-use super::{Field, Format, Fraction, Item, MONTHS, Moment, OffsetForm, Pad, WEEKDAYS};
+use super::{FormatItem, Fraction, MONTHS, Moment, OffsetForm, Pad, TimeField, TimeFormat, WEEKDAYS};
 use crate::types::calendar::{self, MAX_DAYS, MICROS_PER_DAY, Zone, split};
 
-impl Format {
+impl TimeFormat {
     /// Adds what the clocks of `zone` show at an instant. Gives `None` for one outside the calendar.
     pub fn write(&self, out: &mut String, instant: i64, zone: Zone) -> Option<()> {
         if instant.unsigned_abs() > (MAX_DAYS * MICROS_PER_DAY).unsigned_abs() {
@@ -15,33 +15,35 @@ impl Format {
         let shortened = |name: &'static str, is_long: bool| if is_long { name } else { &name[..3] };
         for item in &self.items {
             match *item {
-                Item::Literal(ref text) | Item::Space(ref text) => out.push_str(text),
-                Item::TimeMark => out.push('T'),
-                Item::Number(field, pad) => match moment.get(field) {
+                FormatItem::Literal(ref text) | FormatItem::Space(ref text) => out.push_str(text),
+                FormatItem::TimeMark => out.push('T'),
+                FormatItem::Number(field, pad) => match moment.get(field) {
                     year if field.is_year() && !(0..=9999).contains(&year) => {
                         write_signed(out, if year < 0 { "-" } else { "+" }, year.abs(), 5, pad);
                     }
                     value if value < 0 => write_signed(out, "-", -value, field.width(), pad),
                     value => write_digits(out, value, field.width(), pad),
                 },
-                Item::MonthName { is_long } => {
-                    out.push_str(shortened(MONTHS[moment.get(Field::Month) as usize - 1], is_long));
+                FormatItem::MonthName { is_long } => {
+                    out.push_str(shortened(MONTHS[moment.get(TimeField::Month) as usize - 1], is_long));
                 }
-                Item::WeekdayName { is_long } => {
-                    out.push_str(shortened(WEEKDAYS[moment.get(Field::Weekday) as usize - 1], is_long));
+                FormatItem::WeekdayName { is_long } => {
+                    out.push_str(shortened(WEEKDAYS[moment.get(TimeField::Weekday) as usize - 1], is_long));
                 }
-                Item::Half { is_upper } => {
-                    out.push_str(if is_upper { ["AM", "PM"] } else { ["am", "pm"] }[moment.get(Field::Half) as usize]);
+                FormatItem::Half { is_upper } => {
+                    out.push_str(
+                        if is_upper { ["AM", "PM"] } else { ["am", "pm"] }[moment.get(TimeField::Half) as usize],
+                    );
                 }
-                Item::Fraction(form) if form.is_of_epoch => write_fraction(out, instant.abs() % 1_000_000, form),
-                Item::Fraction(form) => write_fraction(out, micros, form),
-                Item::Nanoseconds(pad) => write_digits(out, micros * 1000, 9, pad),
-                Item::Epoch { pad, is_decimal } => {
+                FormatItem::Fraction(form) if form.is_of_epoch => write_fraction(out, instant.abs() % 1_000_000, form),
+                FormatItem::Fraction(form) => write_fraction(out, micros, form),
+                FormatItem::Nanoseconds(pad) => write_digits(out, micros * 1000, 9, pad),
+                FormatItem::Epoch { pad, is_decimal } => {
                     let seconds = if is_decimal { instant / 1_000_000 } else { instant.div_euclid(1_000_000) };
                     write_signed(out, if instant < 0 { "-" } else { "" }, seconds.abs(), 9, pad);
                 }
-                Item::Offset(form) => write_offset(out, (clock - instant) / 1_000_000, form),
-                Item::ZoneName => match zone {
+                FormatItem::Offset(form) => write_offset(out, (clock - instant) / 1_000_000, form),
+                FormatItem::ZoneName => match zone {
                     Some(zone) => zone.write_abbreviation(out, instant.div_euclid(1_000_000)),
                     None => out.push_str("UTC"),
                 },

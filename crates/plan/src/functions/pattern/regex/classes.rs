@@ -5,23 +5,23 @@ use std::collections::BTreeSet;
 
 use regex_syntax::hir::{ClassUnicode, ClassUnicodeRange};
 
-use super::escapes::{Item, Place};
+use super::escapes::{ClassItem, EscapeContext};
 use super::parse::Parser;
 use super::sets;
-use super::tree::{Kind, Node};
+use super::tree::{RegexKind, RegexNode};
 use crate::Result;
 use crate::error::shortened;
 
 const OPEN: &str = "a class is not closed";
 
 /// The members of a class. When case is ignored, it has every case of a character and one case of a string.
-struct Members {
+struct ClassMembers {
     characters: ClassUnicode,
     /// The strings that do not have exactly one character.
     strings: BTreeSet<Vec<char>>,
 }
 
-impl From<ClassUnicode> for Members {
+impl From<ClassUnicode> for ClassMembers {
     fn from(characters: ClassUnicode) -> Self {
         Self { characters, strings: BTreeSet::new() }
     }
@@ -29,18 +29,19 @@ impl From<ClassUnicode> for Members {
 
 impl Parser<'_> {
     /// Reads from after the opening bracket.
-    pub fn class(&mut self) -> Result<Node> {
-        let Members { characters, strings } = self.members()?;
+    pub fn class(&mut self) -> Result<RegexNode> {
+        let ClassMembers { characters, strings } = self.members()?;
         let mut strings = Vec::from_iter(strings);
         // JS tries the longest member first.
         strings.sort_by_key(|string| Reverse(string.len()));
-        let spelled = |string: &Vec<char>| Node::sequence(string.iter().map(|&it| self.literal(it)).collect());
-        let mut choices: Vec<Node> = strings.iter().map(spelled).collect();
-        choices.insert(strings.partition_point(|string| !string.is_empty()), Node::new(Kind::Class(characters)));
-        Ok(Node::choice(choices))
+        let spelled = |string: &Vec<char>| RegexNode::sequence(string.iter().map(|&it| self.literal(it)).collect());
+        let mut choices: Vec<RegexNode> = strings.iter().map(spelled).collect();
+        choices
+            .insert(strings.partition_point(|string| !string.is_empty()), RegexNode::new(RegexKind::Class(characters)));
+        Ok(RegexNode::choice(choices))
     }
 
-    fn members(&mut self) -> Result<Members> {
+    fn members(&mut self) -> Result<ClassMembers> {
         let is_negated = self.eat("^");
         let (mut ranges, mut strings) = (Vec::new(), BTreeSet::new());
         // In POSIX, `[]a]` has two members. In JS it begins with an empty class and can never match.
@@ -70,14 +71,14 @@ impl Parser<'_> {
         if is_negated && !strings.is_empty() {
             return Err(self.invalid("a negated class cannot hold strings"));
         }
-        Ok(Members { characters: if is_negated { sets::complement(&characters) } else { characters }, strings })
+        Ok(ClassMembers { characters: if is_negated { sets::complement(&characters) } else { characters }, strings })
     }
 
     fn operator(&self) -> Option<&'static str> {
         ["&&", "--"].into_iter().find(|operator| self.has_sets && self.rest.starts_with(operator))
     }
 
-    fn operation(&mut self, mut left: Members, operator: &str) -> Result<Members> {
+    fn operation(&mut self, mut left: ClassMembers, operator: &str) -> Result<ClassMembers> {
         while self.eat(operator) {
             if self.rest.starts_with(']') {
                 return Err(self.invalid(&format!("{operator} has nothing on its right")));
@@ -96,7 +97,7 @@ impl Parser<'_> {
     }
 
     /// Reads a character, a range, a named set, or under `v` a nested class or strings.
-    fn operand(&mut self) -> Result<Members> {
+    fn operand(&mut self) -> Result<ClassMembers> {
         if self.has_sets && self.eat("[") {
             return self.nested(Self::members);
         }
@@ -107,12 +108,12 @@ impl Parser<'_> {
         self.skip_space();
         let is_range = self.rest.starts_with('-') && !self.rest.starts_with("-]") && self.operator().is_none();
         if !is_range {
-            return self.set_of(first).map(Members::from);
+            return self.set_of(first).map(ClassMembers::from);
         }
         self.eat("-");
         self.skip_space();
-        Ok(Members::from(match (first, self.item()?) {
-            (Item::Point(first), Item::Point(last)) => self.range(first, last)?,
+        Ok(ClassMembers::from(match (first, self.item()?) {
+            (ClassItem::Point(first), ClassItem::Point(last)) => self.range(first, last)?,
             // Beside a set, as in `[.-\w]`, the hyphen is an ordinary character.
             (first, last) => {
                 let mut all = sets::of(&[('-', '-')]);
@@ -123,7 +124,7 @@ impl Parser<'_> {
         }))
     }
 
-    fn item(&mut self) -> Result<Item> {
+    fn item(&mut self) -> Result<ClassItem> {
         if self.has_extras
             && let Some(inner) = self.rest.strip_prefix("[:")
             && let (name, after) = inner.split_at(inner.bytes().take_while(u8::is_ascii_lowercase).count())
@@ -135,15 +136,15 @@ impl Parser<'_> {
             return self.named_set(set, false);
         }
         match self.next(OPEN)? {
-            '\\' => self.escape(Place::InClass),
-            other => Ok(Item::Point(other.into())),
+            '\\' => self.escape(EscapeContext::InClass),
+            other => Ok(ClassItem::Point(other.into())),
         }
     }
 
-    fn set_of(&mut self, item: Item) -> Result<ClassUnicode> {
+    fn set_of(&mut self, item: ClassItem) -> Result<ClassUnicode> {
         match item {
-            Item::Point(point) => self.range(point, point),
-            Item::Set(set) => Ok(set),
+            ClassItem::Point(point) => self.range(point, point),
+            ClassItem::Set(set) => Ok(set),
         }
     }
 
@@ -165,13 +166,15 @@ impl Parser<'_> {
     }
 
     /// Reads from after `\q{`.
-    fn strings(&mut self) -> Result<Members> {
+    fn strings(&mut self) -> Result<ClassMembers> {
         let (mut ranges, mut strings, mut string) = (Vec::new(), BTreeSet::new(), Vec::new());
         loop {
             self.spend(1)?;
             let is_last = self.eat("}");
             if !is_last && !self.eat("|") {
-                let Item::Point(point) = self.item()? else { return Err(self.invalid("\\q holds only characters")) };
+                let ClassItem::Point(point) = self.item()? else {
+                    return Err(self.invalid("\\q holds only characters"));
+                };
                 let character = char::from_u32(point).ok_or_else(|| self.half_a_character())?;
                 string.push(self.folded(sets::of(&[(character, character)]))?.ranges()[0].start());
                 continue;
@@ -181,7 +184,7 @@ impl Parser<'_> {
                 other => drop(strings.insert(other)),
             }
             if is_last {
-                return Ok(Members { characters: self.folded(ClassUnicode::new(ranges))?, strings });
+                return Ok(ClassMembers { characters: self.folded(ClassUnicode::new(ranges))?, strings });
             }
         }
     }

@@ -3,7 +3,7 @@
 use regex_syntax::hir::Look;
 
 use super::sets;
-use super::tree::{Kind, Node};
+use super::tree::{RegexKind, RegexNode};
 
 #[derive(Debug)]
 pub struct Corners {
@@ -26,7 +26,7 @@ struct Around {
 }
 
 impl Corners {
-    pub fn of(tree: &Node, groups: usize) -> Self {
+    pub fn of(tree: &RegexNode, groups: usize) -> Self {
         let mut corners =
             Self { texts: Vec::new(), splits_characters: false, moves_matches: false, groups: vec![false; groups] };
         corners.visit(tree, Around::default(), [None, None]);
@@ -43,22 +43,22 @@ impl Corners {
     }
 
     /// `before` and `after` are the neighbours of `node` in its sequence.
-    fn visit(&mut self, node: &Node, mut around: Around, [before, after]: [Option<&Node>; 2]) {
-        self.splits_characters |= matches!(node.kind, Kind::Look(Look::WordAsciiNegate | Look::WordUnicodeNegate));
+    fn visit(&mut self, node: &RegexNode, mut around: Around, [before, after]: [Option<&RegexNode>; 2]) {
+        self.splits_characters |= matches!(node.kind, RegexKind::Look(Look::WordAsciiNegate | Look::WordUnicodeNegate));
         match &node.kind {
-            Kind::Text(_) | Kind::Class(_) => {}
-            Kind::Look(look @ (Look::StartCRLF | Look::EndCRLF)) => {
+            RegexKind::Text(_) | RegexKind::Class(_) => {}
+            RegexKind::Look(look @ (Look::StartCRLF | Look::EndCRLF)) => {
                 self.add(["\u{2028}", "\u{2029}"]);
                 let can_split = match look {
-                    Look::StartCRLF => after.is_none_or(|it| it.can_be_empty || has_at(Edge::First, it, '\n')),
-                    _ => before.is_none_or(|it| it.can_be_empty || has_at(Edge::Last, it, '\r')),
+                    Look::StartCRLF => after.is_none_or(|it| it.can_be_empty || has_at(MatchEnd::First, it, '\n')),
+                    _ => before.is_none_or(|it| it.can_be_empty || has_at(MatchEnd::Last, it, '\r')),
                 };
                 self.add(can_split.then_some("\r\n"));
             }
-            Kind::Look(Look::WordUnicode | Look::WordUnicodeNegate) => self.add(["\u{17F}", "\u{212A}"]),
-            Kind::Look(_) => {}
-            Kind::Group(index, _) => self.groups[*index] = around.is_in_doubt,
-            Kind::Repeat(repeat) => {
+            RegexKind::Look(Look::WordUnicode | Look::WordUnicodeNegate) => self.add(["\u{17F}", "\u{212A}"]),
+            RegexKind::Look(_) => {}
+            RegexKind::Group(index, _) => self.groups[*index] = around.is_in_doubt,
+            RegexKind::Repeat(repeat) => {
                 if repeat.body.can_be_empty && repeat.max != Some(repeat.min) {
                     self.moves_matches |= !tries_empty_last(&repeat.body);
                     around.is_in_doubt = true;
@@ -66,13 +66,13 @@ impl Corners {
                 around.is_in_doubt |= around.is_repeated && repeat.min == 0;
                 around.is_repeated |= repeat.max.is_none_or(|max| max > 1);
             }
-            Kind::Sequence(parts) => {
+            RegexKind::Sequence(parts) => {
                 for (at, part) in parts.iter().enumerate() {
                     self.visit(part, around, [parts[..at].last(), parts.get(at + 1)]);
                 }
                 return;
             }
-            Kind::Choice(_) => around.is_in_doubt |= around.is_repeated,
+            RegexKind::Choice(_) => around.is_in_doubt |= around.is_repeated,
         }
         node.kind.children().iter().for_each(|child| self.visit(child, around, [None, None]));
     }
@@ -87,38 +87,42 @@ impl Corners {
 }
 
 /// Whether `node` tries every way of matching something before it matches nothing.
-fn tries_empty_last(node: &Node) -> bool {
+fn tries_empty_last(node: &RegexNode) -> bool {
     if !node.can_be_empty {
         return true;
     }
     let in_order = match &node.kind {
-        Kind::Repeat(repeat) => repeat.is_greedy || repeat.max == Some(repeat.min),
-        Kind::Choice(choices) => !choices.iter().rev().skip(1).any(|choice| choice.can_be_empty),
-        Kind::Text(_) | Kind::Class(_) | Kind::Look(_) | Kind::Group(..) | Kind::Sequence(_) => true,
+        RegexKind::Repeat(repeat) => repeat.is_greedy || repeat.max == Some(repeat.min),
+        RegexKind::Choice(choices) => !choices.iter().rev().skip(1).any(|choice| choice.can_be_empty),
+        RegexKind::Text(_)
+        | RegexKind::Class(_)
+        | RegexKind::Look(_)
+        | RegexKind::Group(..)
+        | RegexKind::Sequence(_) => true,
     };
     in_order && node.kind.children().iter().all(tries_empty_last)
 }
 
 #[derive(Clone, Copy)]
-enum Edge {
+enum MatchEnd {
     First,
     Last,
 }
 
 /// Whether a match of `node` can have `character` at that edge.
-fn has_at(edge: Edge, node: &Node, character: char) -> bool {
-    let has = |node: &Node| has_at(edge, node, character);
+fn has_at(edge: MatchEnd, node: &RegexNode, character: char) -> bool {
+    let has = |node: &RegexNode| has_at(edge, node, character);
     match (&node.kind, edge) {
-        (Kind::Text(text), Edge::First) => text.starts_with(character),
-        (Kind::Text(text), Edge::Last) => text.ends_with(character),
-        (Kind::Class(class), _) => sets::contains(class, character),
-        (Kind::Sequence(parts), Edge::First) => {
+        (RegexKind::Text(text), MatchEnd::First) => text.starts_with(character),
+        (RegexKind::Text(text), MatchEnd::Last) => text.ends_with(character),
+        (RegexKind::Class(class), _) => sets::contains(class, character),
+        (RegexKind::Sequence(parts), MatchEnd::First) => {
             parts.iter().take(1 + parts.iter().take_while(|part| part.can_be_empty).count()).any(has)
         }
-        (Kind::Sequence(parts), Edge::Last) => {
+        (RegexKind::Sequence(parts), MatchEnd::Last) => {
             parts.iter().rev().take(1 + parts.iter().rev().take_while(|part| part.can_be_empty).count()).any(has)
         }
-        (Kind::Look(_) | Kind::Group(..) | Kind::Repeat(_) | Kind::Choice(_), _) => {
+        (RegexKind::Look(_) | RegexKind::Group(..) | RegexKind::Repeat(_) | RegexKind::Choice(_), _) => {
             node.kind.children().iter().any(has)
         }
     }

@@ -4,12 +4,12 @@ use regex_syntax::hir::{ClassUnicode, Look};
 
 use super::parse::{Parser, leading_number};
 use super::sets::{self, Folding};
-use super::tree::{Kind, Node};
+use super::tree::{RegexKind, RegexNode};
 use crate::error::shortened;
 use crate::{Error, Result};
 
 /// What an escape or a member of a class stands for.
-pub enum Item {
+pub enum ClassItem {
     /// A code point, which may be a surrogate.
     Point(u32),
     /// A set to which case folding is already applied.
@@ -17,15 +17,15 @@ pub enum Item {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Place {
+pub enum EscapeContext {
     InClass,
     Outside,
 }
 
 impl Parser<'_> {
-    pub fn escaped_atom(&mut self) -> Result<Node> {
+    pub fn escaped_atom(&mut self) -> Result<RegexNode> {
         if let Some(look) = self.assertion() {
-            return Ok(Node::new(Kind::Look(look)));
+            return Ok(RegexNode::new(RegexKind::Look(look)));
         }
         self.has_named_reference |= self.rest.starts_with('k');
         if let (Some(number), _) = leading_number(self.rest)
@@ -33,11 +33,11 @@ impl Parser<'_> {
         {
             self.lowest_reference = self.lowest_reference.min(number as usize);
         }
-        Ok(match self.escape(Place::Outside)? {
-            Item::Set(set) => Node::new(Kind::Class(set)),
-            Item::Point(point) => match char::from_u32(point) {
+        Ok(match self.escape(EscapeContext::Outside)? {
+            ClassItem::Set(set) => RegexNode::new(RegexKind::Class(set)),
+            ClassItem::Point(point) => match char::from_u32(point) {
                 Some(character) => self.literal(character),
-                None if self.is_unicode => Node::new(Kind::Class(ClassUnicode::empty())),
+                None if self.is_unicode => RegexNode::new(RegexKind::Class(ClassUnicode::empty())),
                 None => return Err(self.half_a_character()),
             },
         })
@@ -58,7 +58,7 @@ impl Parser<'_> {
         Some(look)
     }
 
-    pub fn escape(&mut self, place: Place) -> Result<Item> {
+    pub fn escape(&mut self, place: EscapeContext) -> Result<ClassItem> {
         let start = self.rest;
         let letter = self.next("it ends with a backslash")?;
         let has_braces = self.is_unicode || self.has_extras;
@@ -76,7 +76,7 @@ impl Parser<'_> {
             'a' if self.has_extras => Some(0x07),
             'c' => {
                 let is_control = |it: &u8| {
-                    it.is_ascii_alphabetic() || place == Place::InClass && (it.is_ascii_digit() || *it == b'_')
+                    it.is_ascii_alphabetic() || place == EscapeContext::InClass && (it.is_ascii_digit() || *it == b'_')
                 };
                 let control = self.rest.bytes().next().filter(is_control);
                 // Without its letter, the backslash and the `c` are both ordinary characters.
@@ -96,12 +96,12 @@ impl Parser<'_> {
             _ => None,
         };
         match point {
-            Some(point) => Ok(Item::Point(point)),
+            Some(point) => Ok(ClassItem::Point(point)),
             // JS takes the letter itself, but whoever writes `\y` or `\h` in a string has another dialect in mind.
             None if letter.is_ascii_alphabetic() && self.has_extras && !start.starts_with("k<") => {
                 Err(self.invalid(&format!("\\{letter} begins no known escape here")))
             }
-            None => Ok(Item::Point(letter.into())),
+            None => Ok(ClassItem::Point(letter.into())),
         }
     }
 
@@ -136,7 +136,7 @@ impl Parser<'_> {
         Some(point)
     }
 
-    fn property(&mut self, is_negated: bool) -> Result<Item> {
+    fn property(&mut self, is_negated: bool) -> Result<ClassItem> {
         const OPEN: &str = "\\p needs the name of a property in braces";
         let name = if self.eat("{") {
             let (name, rest) = self.rest.split_once('}').ok_or_else(|| self.invalid(OPEN))?;
@@ -158,9 +158,9 @@ impl Parser<'_> {
         self.named_set(set, is_negated)
     }
 
-    pub fn named_set(&mut self, set: ClassUnicode, is_negated: bool) -> Result<Item> {
+    pub fn named_set(&mut self, set: ClassUnicode, is_negated: bool) -> Result<ClassItem> {
         let set = self.folded(set)?;
-        Ok(Item::Set(if is_negated { sets::complement(&set) } else { set }))
+        Ok(ClassItem::Set(if is_negated { sets::complement(&set) } else { set }))
     }
 
     /// `set` with the other cases of its members, if case is ignored.

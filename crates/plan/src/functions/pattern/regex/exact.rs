@@ -7,19 +7,19 @@ use std::rc::Rc;
 use regex_automata::util::primitives::NonMaxUsize;
 use regex_syntax::hir::{ClassUnicode, Look};
 
-use super::tree::{Kind, Node, Repeat};
+use super::tree::{RegexKind, RegexNode, Repeat};
 use super::{Slot, sets};
 use crate::limits;
 
 #[derive(Debug)]
-pub struct Program {
-    steps: Vec<Step>,
-    /// The size that the steps have in the units of `Node::size`.
+pub struct Automaton {
+    steps: Vec<Instruction>,
+    /// The size that the steps have in the units of `RegexNode::size`.
     size: usize,
 }
 
 #[derive(Debug)]
-enum Step {
+enum Instruction {
     Character(char),
     Class(ClassUnicode),
     Look(Look),
@@ -35,47 +35,47 @@ enum Step {
     Accept,
 }
 
-impl Program {
+impl Automaton {
     /// Gives `None` if the program would be too large.
-    pub fn of(tree: &Node, groups: usize) -> Option<Self> {
-        let mut program = Self { steps: vec![Step::Save(0)], size: 0 };
+    pub fn of(tree: &RegexNode, groups: usize) -> Option<Self> {
+        let mut program = Self { steps: vec![Instruction::Save(0)], size: 0 };
         program.add(tree)?;
-        program.steps.extend([Step::Save(1), Step::Accept]);
+        program.steps.extend([Instruction::Save(1), Instruction::Accept]);
         (program.steps.len() * groups <= 2 * limits::REGEX_SIZE_TIMES_GROUPS).then_some(program)
     }
 
     pub fn bytes(&self) -> usize {
-        self.size * size_of::<Step>()
+        self.size * size_of::<Instruction>()
     }
 
-    fn add(&mut self, node: &Node) -> Option<()> {
+    fn add(&mut self, node: &RegexNode) -> Option<()> {
         self.size += if node.kind.children().is_empty() { node.size } else { 1 };
         if self.size > limits::REGEX_SIZE {
             return None;
         }
         match &node.kind {
-            Kind::Text(text) => self.steps.extend(text.chars().map(Step::Character)),
-            Kind::Class(class) => self.steps.push(Step::Class(class.clone())),
-            Kind::Look(look) => self.steps.push(Step::Look(*look)),
-            Kind::Group(index, body) => {
-                self.steps.push(Step::Save(2 * index));
+            RegexKind::Text(text) => self.steps.extend(text.chars().map(Instruction::Character)),
+            RegexKind::Class(class) => self.steps.push(Instruction::Class(class.clone())),
+            RegexKind::Look(look) => self.steps.push(Instruction::Look(*look)),
+            RegexKind::Group(index, body) => {
+                self.steps.push(Instruction::Save(2 * index));
                 self.add(body)?;
-                self.steps.push(Step::Save(2 * index + 1));
+                self.steps.push(Instruction::Save(2 * index + 1));
             }
-            Kind::Repeat(repeat) => self.add_repeat(repeat)?,
-            Kind::Sequence(parts) => parts.iter().try_for_each(|part| self.add(part))?,
-            Kind::Choice(choices) => {
+            RegexKind::Repeat(repeat) => self.add_repeat(repeat)?,
+            RegexKind::Sequence(parts) => parts.iter().try_for_each(|part| self.add(part))?,
+            RegexKind::Choice(choices) => {
                 let (last, others) = choices.split_last().expect("a choice has at least two sides");
                 let mut exits = Vec::new();
                 for choice in others {
                     let fork = self.reserve();
                     self.add(choice)?;
                     exits.push(self.reserve());
-                    self.steps[fork] = Step::Fork(fork + 1, self.steps.len());
+                    self.steps[fork] = Instruction::Fork(fork + 1, self.steps.len());
                 }
                 self.add(last)?;
                 for exit in exits {
-                    self.steps[exit] = Step::Jump(self.steps.len());
+                    self.steps[exit] = Instruction::Jump(self.steps.len());
                 }
             }
         }
@@ -83,7 +83,9 @@ impl Program {
     }
 
     fn add_repeat(&mut self, repeat: &Repeat) -> Option<()> {
-        let fork = |again, done| if repeat.is_greedy { Step::Fork(again, done) } else { Step::Fork(done, again) };
+        let fork = |again, done| {
+            if repeat.is_greedy { Instruction::Fork(again, done) } else { Instruction::Fork(done, again) }
+        };
         let mut last_round = None;
         for _ in 0..repeat.min {
             last_round = Some(self.steps.len());
@@ -97,12 +99,12 @@ impl Program {
         let mut forks = Vec::new();
         for _ in 0..repeat.max.map_or(1, |max| max - repeat.min) {
             forks.push(self.reserve());
-            self.steps.extend(repeat.body.can_be_empty.then_some(Step::BeginRound));
+            self.steps.extend(repeat.body.can_be_empty.then_some(Instruction::BeginRound));
             self.add_round(repeat)?;
-            self.steps.extend(repeat.body.can_be_empty.then_some(Step::EndRound));
+            self.steps.extend(repeat.body.can_be_empty.then_some(Instruction::EndRound));
         }
         if repeat.max.is_none() {
-            self.steps.push(Step::Jump(forks[0]));
+            self.steps.push(Instruction::Jump(forks[0]));
         }
         for at in forks {
             self.steps[at] = fork(at + 1, self.steps.len());
@@ -112,14 +114,14 @@ impl Program {
 
     fn add_round(&mut self, repeat: &Repeat) -> Option<()> {
         if !repeat.groups.is_empty() {
-            self.steps.push(Step::Forget(2 * repeat.groups.start..2 * repeat.groups.end));
+            self.steps.push(Instruction::Forget(2 * repeat.groups.start..2 * repeat.groups.end));
         }
         self.add(&repeat.body)
     }
 
     /// Makes room for a step whose target is not yet known.
     fn reserve(&mut self) -> usize {
-        self.steps.push(Step::Accept);
+        self.steps.push(Instruction::Accept);
         self.steps.len() - 1
     }
 
@@ -140,24 +142,24 @@ impl Program {
                     let step = &self.steps[path.step];
                     path.step += 1;
                     match step {
-                        Step::Character(_) | Step::Class(_) => {
+                        Instruction::Character(_) | Instruction::Class(_) => {
                             if next.is_some_and(|next| step.takes(next)) {
                                 advanced.push(Path { has_advanced: true, ..path });
                             }
                             break;
                         }
-                        Step::Look(look) if !holds(*look, text[..at].chars().next_back(), next) => break,
-                        Step::EndRound if !path.has_advanced => break,
-                        Step::Look(_) | Step::EndRound => {}
-                        Step::BeginRound => path.has_advanced = false,
-                        Step::Fork(preferred, other) => {
+                        Instruction::Look(look) if !holds(*look, text[..at].chars().next_back(), next) => break,
+                        Instruction::EndRound if !path.has_advanced => break,
+                        Instruction::Look(_) | Instruction::EndRound => {}
+                        Instruction::BeginRound => path.has_advanced = false,
+                        Instruction::Fork(preferred, other) => {
                             paths.push(Path { step: *other, ..path.clone() });
                             path.step = *preferred;
                         }
-                        Step::Jump(target) => path.step = *target,
-                        Step::Save(slot) => path.set(*slot..slot + 1, NonMaxUsize::new(at)),
-                        Step::Forget(slots) => path.set(slots.clone(), None),
-                        Step::Accept => {
+                        Instruction::Jump(target) => path.step = *target,
+                        Instruction::Save(slot) => path.set(*slot..slot + 1, NonMaxUsize::new(at)),
+                        Instruction::Forget(slots) => path.set(slots.clone(), None),
+                        Instruction::Accept => {
                             slots.copy_from_slice(&path.slots);
                             is_found = true;
                             paths.clear();
@@ -174,7 +176,7 @@ impl Program {
     }
 }
 
-impl Step {
+impl Instruction {
     fn takes(&self, next: char) -> bool {
         matches!(self, Self::Character(wanted) if *wanted == next)
             || matches!(self, Self::Class(class) if sets::contains(class, next))

@@ -21,9 +21,9 @@ use regex_automata::{Input, meta};
 use regex_syntax::hir::{Hir, Look};
 
 use self::corners::Corners;
-use self::exact::Program;
-pub use self::replacement::Piece;
-use self::tree::Node;
+use self::exact::Automaton;
+pub use self::replacement::ReplacementPart;
+use self::tree::RegexNode;
 use super::too_large;
 use crate::{Error, Result, limits};
 
@@ -37,7 +37,7 @@ pub fn regex(pattern: &str, flags: &str) -> Result<Regex> {
     with_stack_for(tree.height, || {
         let corners = Corners::of(&tree, names.len());
         let exact =
-            corners.exist().then(|| Program::of(&tree, names.len()).ok_or_else(|| too_large(pattern))).transpose()?;
+            corners.exist().then(|| Automaton::of(&tree, names.len()).ok_or_else(|| too_large(pattern))).transpose()?;
         let fast = fast_matcher(&tree, pattern)?;
         Ok(Regex { tree, names, corners, fast, exact })
     })
@@ -45,13 +45,13 @@ pub fn regex(pattern: &str, flags: &str) -> Result<Regex> {
 
 #[derive(Debug)]
 pub struct Regex {
-    tree: Node,
+    tree: RegexNode,
     /// The name of each group, from group 0, which is the whole match.
     names: Vec<Option<String>>,
     corners: Corners,
     fast: meta::Regex,
     /// Present when there are corners.
-    exact: Option<Program>,
+    exact: Option<Automaton>,
 }
 
 /// Where a group begins or ends. Group `n` has the slots `2n` and `2n + 1`.
@@ -94,7 +94,9 @@ impl Regex {
 
     /// About how many bytes the compiled regex holds.
     pub fn bytes(&self) -> usize {
-        self.fast.memory_usage() + self.tree.size * size_of::<Node>() + self.exact.as_ref().map_or(0, Program::bytes)
+        self.fast.memory_usage()
+            + self.tree.size * size_of::<RegexNode>()
+            + self.exact.as_ref().map_or(0, Automaton::bytes)
     }
 
     /// The regex for another engine to print. Four assertions stand for those of JS: `StartCRLF` and `EndCRLF` hold
@@ -111,27 +113,27 @@ impl Regex {
     }
 
     /// The fastest way to find `groups` in `text` as JS does.
-    fn matcher_for(&self, text: &str, groups: impl IntoIterator<Item = usize>) -> Matcher<'_> {
+    fn matcher_for(&self, text: &str, groups: impl IntoIterator<Item = usize>) -> RegexEngine<'_> {
         match &self.exact {
-            Some(exact) if self.corners.are_in(text) => Matcher::Exact(exact),
+            Some(exact) if self.corners.are_in(text) => RegexEngine::Exact(exact),
             Some(exact) if !groups.into_iter().all(|group| self.captures_as_in_perl(group)) => {
-                Matcher::ExactFromStart(exact)
+                RegexEngine::ExactFromStart(exact)
             }
-            _ => Matcher::Fast,
+            _ => RegexEngine::Fast,
         }
     }
 
     /// Finds the first match at or after `from`, and fills `slots`, of which there are at least two.
-    fn search(&self, matcher: Matcher, text: &str, from: usize, slots: &mut [Slot]) -> Option<Range<usize>> {
+    fn search(&self, matcher: RegexEngine, text: &str, from: usize, slots: &mut [Slot]) -> Option<Range<usize>> {
         let input = Input::new(text).range(from..);
         let is_found = match matcher {
-            Matcher::Fast if slots.len() == 2 => return self.find(&input, slots),
-            Matcher::Fast => {
+            RegexEngine::Fast if slots.len() == 2 => return self.find(&input, slots),
+            RegexEngine::Fast => {
                 slots.fill(None);
                 self.fast.search_slots(&input, slots).is_some()
             }
-            Matcher::ExactFromStart(exact) => exact.search(text, self.fast.search(&input)?.start(), slots),
-            Matcher::Exact(exact) => exact.search(text, from, slots),
+            RegexEngine::ExactFromStart(exact) => exact.search(text, self.fast.search(&input)?.start(), slots),
+            RegexEngine::Exact(exact) => exact.search(text, from, slots),
         };
         span(slots, 0).filter(|_| is_found)
     }
@@ -144,18 +146,18 @@ impl Regex {
 }
 
 #[derive(Clone, Copy)]
-enum Matcher<'a> {
+enum RegexEngine<'a> {
     Fast,
     /// The fast matcher finds where the match starts, and the exact one its end and its groups.
-    ExactFromStart(&'a Program),
-    Exact(&'a Program),
+    ExactFromStart(&'a Automaton),
+    Exact(&'a Automaton),
 }
 
 fn span(slots: &[Slot], group: usize) -> Option<Range<usize>> {
     Some(slots[2 * group]?.get()..slots[2 * group + 1]?.get())
 }
 
-fn fast_matcher(tree: &Node, pattern: &str) -> Result<meta::Regex> {
+fn fast_matcher(tree: &RegexNode, pattern: &str) -> Result<meta::Regex> {
     let hir = tree.hir(|look| match look {
         Look::WordUnicode => Look::WordAscii,
         Look::WordUnicodeNegate => Look::WordAsciiNegate,

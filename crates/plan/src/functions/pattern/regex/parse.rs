@@ -6,13 +6,13 @@
 use regex_syntax::hir::Look;
 
 use super::sets::{self, Folding};
-use super::tree::{Kind, Node, Repeat};
+use super::tree::{RegexKind, RegexNode, Repeat};
 use crate::error::quoted;
 use crate::functions::pattern::too_large;
 use crate::{Error, Result, limits};
 
 /// The tree of a regex and the names of its groups, from group 0.
-pub fn parse(pattern: &str, flags: &str) -> Result<(Node, Vec<Option<String>>)> {
+pub fn parse(pattern: &str, flags: &str) -> Result<(RegexNode, Vec<Option<String>>)> {
     if let Some(flag) = flags.chars().find(|flag| !"gimsuvdj".contains(*flag)) {
         return Err(Error::invalid(format!("the regex flag \"{flag}\" is not supported. Use g, i, m or s.")));
     }
@@ -60,7 +60,7 @@ pub struct Parser<'a> {
     pub lowest_reference: usize,
     pub has_named_reference: bool,
     depth: usize,
-    /// The work done so far, in the units of `Node::size`.
+    /// The work done so far, in the units of `RegexNode::size`.
     spent: usize,
 }
 
@@ -75,28 +75,28 @@ pub struct Modes {
 }
 
 impl Parser<'_> {
-    fn choice(&mut self) -> Result<Node> {
+    fn choice(&mut self) -> Result<RegexNode> {
         let mut choices = vec![self.sequence()?];
         while self.eat("|") {
             choices.push(self.sequence()?);
         }
-        Ok(Node::choice(choices))
+        Ok(RegexNode::choice(choices))
     }
 
-    fn sequence(&mut self) -> Result<Node> {
+    fn sequence(&mut self) -> Result<RegexNode> {
         let (mut parts, mut size) = (Vec::new(), 0);
         loop {
             self.spend(1)?;
             self.skip_space();
             if self.rest.is_empty() || self.rest.starts_with(['|', ')']) {
-                return Ok(Node::sequence(parts));
+                return Ok(RegexNode::sequence(parts));
             }
             let first_group = self.names.len();
             let Some(mut part) = self.atom()? else { continue };
             while let Some((min, max)) = self.count()? {
                 let is_greedy = self.eat("?") == self.modes.swaps_greed;
                 let repeat = Repeat { body: part, min, max, is_greedy, groups: first_group..self.names.len() };
-                part = self.within_limits(Node::new(Kind::Repeat(Box::new(repeat))))?;
+                part = self.within_limits(RegexNode::new(RegexKind::Repeat(Box::new(repeat))))?;
             }
             size += part.size;
             if size > limits::REGEX_SIZE {
@@ -107,7 +107,7 @@ impl Parser<'_> {
     }
 
     /// Gives `None` for a form such as `(?i)`, which only changes the modes.
-    fn atom(&mut self) -> Result<Option<Node>> {
+    fn atom(&mut self) -> Result<Option<RegexNode>> {
         if self.count()?.is_some() {
             return Err(self.invalid("a quantifier has nothing to repeat"));
         }
@@ -116,17 +116,19 @@ impl Parser<'_> {
             '(' => return self.nested(Self::group),
             '[' => self.class()?,
             '\\' => self.escaped_atom()?,
-            '^' => Node::new(Kind::Look(if is_multiline { Look::StartCRLF } else { Look::Start })),
-            '$' => Node::new(Kind::Look(if is_multiline { Look::EndCRLF } else { Look::End })),
-            '.' => Node::new(Kind::Class(sets::all_but(if dot_matches_all { &[] } else { &sets::LINE_ENDS }))),
+            '^' => RegexNode::new(RegexKind::Look(if is_multiline { Look::StartCRLF } else { Look::Start })),
+            '$' => RegexNode::new(RegexKind::Look(if is_multiline { Look::EndCRLF } else { Look::End })),
+            '.' => {
+                RegexNode::new(RegexKind::Class(sets::all_but(if dot_matches_all { &[] } else { &sets::LINE_ENDS })))
+            }
             other => self.literal(other),
         }))
     }
 
-    pub fn literal(&self, character: char) -> Node {
-        Node::new(match self.folding() {
-            Some(folding) => Kind::Class(folding.closure(&sets::of(&[(character, character)])).0),
-            None => Kind::Text(character.into()),
+    pub fn literal(&self, character: char) -> RegexNode {
+        RegexNode::new(match self.folding() {
+            Some(folding) => RegexKind::Class(folding.closure(&sets::of(&[(character, character)])).0),
+            None => RegexKind::Text(character.into()),
         })
     }
 
@@ -148,7 +150,7 @@ impl Parser<'_> {
         Ok(Some((min, max)))
     }
 
-    fn group(&mut self) -> Result<Option<Node>> {
+    fn group(&mut self) -> Result<Option<RegexNode>> {
         if ["?=", "?!", "?<=", "?<!"].iter().any(|start| self.rest.starts_with(start)) {
             return Err(self.refused("look-around", "Match the surroundings too, and capture the part that you need."));
         }
@@ -174,7 +176,8 @@ impl Parser<'_> {
             return Err(self.invalid("a group is not closed"));
         }
         self.modes = outer;
-        self.within_limits(if captures { Node::new(Kind::Group(index, Box::new(body))) } else { body }).map(Some)
+        self.within_limits(if captures { RegexNode::new(RegexKind::Group(index, Box::new(body))) } else { body })
+            .map(Some)
     }
 
     fn group_name(&mut self) -> Result<String> {
@@ -264,7 +267,7 @@ impl Parser<'_> {
         if self.spent > 2 * limits::REGEX_SIZE { Err(too_large(self.pattern)) } else { Ok(()) }
     }
 
-    fn within_limits(&self, node: Node) -> Result<Node> {
+    fn within_limits(&self, node: RegexNode) -> Result<RegexNode> {
         // A level of groups is at most a quantifier, a group, a choice and a sequence, unless quantifiers are stacked.
         if node.height > 4 * (limits::REGEX_DEPTH + 2) {
             return Err(self.too_deep());

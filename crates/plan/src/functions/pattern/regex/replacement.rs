@@ -5,7 +5,7 @@ use crate::Result;
 
 /// A part of what replaces a match.
 #[derive(Debug, PartialEq, Eq)]
-pub enum Piece<'a> {
+pub enum ReplacementPart<'a> {
     Text(&'a str),
     Group(usize),
     /// All the text before the match.
@@ -14,7 +14,7 @@ pub enum Piece<'a> {
     After,
 }
 
-impl Piece<'_> {
+impl ReplacementPart<'_> {
     pub fn group(&self) -> Option<usize> {
         match self {
             Self::Group(group) => Some(*group),
@@ -33,7 +33,7 @@ impl Regex {
         mut write: impl FnMut(&str) -> Result<()>,
     ) -> Result<()> {
         let pieces = self.pieces(template);
-        let groups = pieces.iter().filter_map(Piece::group).chain([0]);
+        let groups = pieces.iter().filter_map(ReplacementPart::group).chain([0]);
         let matcher = self.matcher_for(text, groups.clone());
         let mut slots = vec![None; 2 * groups.fold(0, usize::max) + 2];
         let (mut from, mut done) = (0, 0);
@@ -42,10 +42,10 @@ impl Regex {
             write(&text[done..found.start])?;
             for piece in &pieces {
                 write(match piece {
-                    Piece::Text(text) => text,
-                    Piece::Group(group) => span(&slots, *group).map_or("", |span| &text[span]),
-                    Piece::Before => &text[..found.start],
-                    Piece::After => &text[found.end..],
+                    ReplacementPart::Text(text) => text,
+                    ReplacementPart::Group(group) => span(&slots, *group).map_or("", |span| &text[span]),
+                    ReplacementPart::Before => &text[..found.start],
+                    ReplacementPart::After => &text[found.end..],
                 })?;
             }
             done = found.end;
@@ -60,7 +60,7 @@ impl Regex {
     }
 
     /// Reads `$1`, `$<name>`, `$&`, `` $` ``, `$'` and `$$`. Any other `$` is itself.
-    pub fn pieces<'a>(&self, template: &'a str) -> Vec<Piece<'a>> {
+    pub fn pieces<'a>(&self, template: &'a str) -> Vec<ReplacementPart<'a>> {
         let mut pieces = Vec::new();
         let mut rest = template;
         let mut reads_names = self.names.iter().any(Option::is_some);
@@ -68,26 +68,31 @@ impl Regex {
             let numbered = |digits: usize| {
                 let group =
                     after.get(..digits).filter(|text| text.bytes().all(|byte| byte.is_ascii_digit()))?.parse().ok()?;
-                (1..self.group_count()).contains(&group).then_some((Piece::Group(group), digits))
+                (1..self.group_count()).contains(&group).then_some((ReplacementPart::Group(group), digits))
             };
             let found = match after.bytes().next() {
-                Some(b'$') => Some((Piece::Text("$"), 1)),
-                Some(b'&') => Some((Piece::Group(0), 1)),
-                Some(b'`') => Some((Piece::Before, 1)),
-                Some(b'\'') => Some((Piece::After, 1)),
+                Some(b'$') => Some((ReplacementPart::Text("$"), 1)),
+                Some(b'&') => Some((ReplacementPart::Group(0), 1)),
+                Some(b'`') => Some((ReplacementPart::Before, 1)),
+                Some(b'\'') => Some((ReplacementPart::After, 1)),
                 Some(b'<') if reads_names => {
                     let end = after.find('>');
                     // With no `>` left, searching again for each later `$<` would take quadratic time.
                     reads_names = end.is_some();
-                    end.map(|end| (self.group_named(&after[1..end]).map_or(Piece::Text(""), Piece::Group), end + 1))
+                    end.map(|end| {
+                        (
+                            self.group_named(&after[1..end]).map_or(ReplacementPart::Text(""), ReplacementPart::Group),
+                            end + 1,
+                        )
+                    })
                 }
                 _ => numbered(2).or_else(|| numbered(1)),
             };
-            let (piece, length) = found.unwrap_or((Piece::Text("$"), 0));
-            pieces.extend([Piece::Text(before), piece]);
+            let (piece, length) = found.unwrap_or((ReplacementPart::Text("$"), 0));
+            pieces.extend([ReplacementPart::Text(before), piece]);
             rest = &after[length..];
         }
-        pieces.push(Piece::Text(rest));
+        pieces.push(ReplacementPart::Text(rest));
         pieces
     }
 }

@@ -1,12 +1,11 @@
-//! A JS value as it crosses and as it is stored. What JSON lacks is tagged.
-
-use std::cmp::Ordering;
-use std::hash::{Hash, Hasher};
+//! A JS value as it crosses to Rust and as it is stored, before it has a type. A value that JSON lacks is tagged.
+//! Checking turns it into a `Scalar`.
 
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
 use crate::types::Name;
+use crate::types::float::Float;
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, TS)]
 #[serde(untagged, expecting = "not a literal value")]
@@ -32,36 +31,6 @@ pub enum Tagged {
     /// Hexadecimal digits.
     Bytes(String),
     Struct(Vec<(Name, Value)>),
-}
-
-/// A float that equals itself and has a place in a total order.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-pub struct Float(pub f64);
-
-impl PartialEq for Float {
-    fn eq(&self, other: &Self) -> bool {
-        self.cmp(other).is_eq()
-    }
-}
-
-impl Eq for Float {}
-
-impl PartialOrd for Float {
-    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
-        Some(self.cmp(other))
-    }
-}
-
-impl Ord for Float {
-    fn cmp(&self, other: &Self) -> Ordering {
-        self.0.total_cmp(&other.0)
-    }
-}
-
-impl Hash for Float {
-    fn hash<H: Hasher>(&self, state: &mut H) {
-        self.0.to_bits().hash(state);
-    }
 }
 
 impl From<f64> for Value {
