@@ -2,7 +2,8 @@
 //!
 //! Node runs finalizers only when its event loop turns, so a loop that never yields would keep every frame. Instead each
 //! frame has a weak reference to its JS owner, V8 is told how much memory hangs on those, and making frames sweeps the dead.
-//! V8 hears of a frame only with the next one or the next sweep, since a collection at once could not free it.
+//! A frame's memory is reported to V8 only with the next frame or the next sweep, since a collection that began at once
+//! could not free it.
 
 use std::cell::RefCell;
 use std::collections::HashMap;
@@ -26,7 +27,7 @@ pub enum Owned {
     RowWise(Rc<RowWise>),
 }
 
-/// What V8 is told of for a frame, until both the frame and its table are gone.
+/// The external memory that is reported to V8 for a frame, until both the frame and its table are gone.
 pub struct Memory {
     bytes: usize,
     table: Weak<Table>,
@@ -55,7 +56,7 @@ struct Entry {
 #[derive(Default)]
 struct Frames {
     entries: HashMap<FrameId, Entry>,
-    /// Of frames that are gone, while frames that were made from them, or queries, still hold their tables.
+    /// The memory of disposed frames whose tables are still held, by queries or by frames that were made from them.
     inherited: Vec<Memory>,
     last_id: u64,
     /// What was added since the last sweep.

@@ -7,13 +7,13 @@ use std::collections::{BTreeMap, VecDeque};
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-/// Gets an error instead if there is no thread for it.
+/// The work of one query. It is called with an error if no thread could be started for it.
 pub type Task = Box<dyn FnOnce(std::io::Result<()>) + Send>;
 
 struct Pool {
-    /// By ticket, and so in order of arrival.
+    /// The tasks that wait for a place, by ticket and so in order of arrival.
     queued: BTreeMap<u64, Task>,
-    /// Admitted, for an idle thread to take.
+    /// The tasks that have a place, and wait for an idle thread to take them.
     ready: VecDeque<Task>,
     tickets: u64,
     running: usize,

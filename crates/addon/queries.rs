@@ -28,7 +28,8 @@ pub struct Query {
 
 struct State {
     ticket: u64,
-    /// What JS has yet to hear. Progress comes first, and a later one replaces it.
+    /// The event and the progress that JS has not received yet. Progress is delivered first, and only its latest value
+    /// is kept.
     event: Option<Result<Event>>,
     progress: Option<Event>,
     last_progress: Instant,

@@ -9,7 +9,7 @@ use crate::text::trimmed;
 use crate::types::{each_item, structure, type_name, typed};
 use crate::{formats, time, unsupported};
 
-/// Holds every Duration.
+/// A Decimal of milliseconds that holds every Duration exactly.
 const EXACT_MILLISECONDS: DataType = DataType::Decimal { precision: 19, scale: 3 };
 
 const NUMBER: &str = r"\A[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?\z";

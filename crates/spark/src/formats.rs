@@ -236,7 +236,7 @@ impl TimeRegex {
             .map(|(hour, half)| format!("IF({hour} BETWEEN 1 AND 12, {hour} % 12 + {half}, 99)"));
         let (year, hour) =
             (or(first(CapturedField::Year).or(short_year), "1970"), or(first(CapturedField::Hour).or(hour12), "0"));
-        // What a text says twice must be the same both times.
+        // A field that the format has twice must have the same value both times.
         let beside = |known: Option<String>, others: Vec<String>| known.into_iter().chain(others).collect::<Vec<_>>();
         let hours = first(CapturedField::Hour);
         let alike = [

@@ -21,7 +21,8 @@ impl SparkPrinter<'_> {
         };
         let mut known = join.keys.iter().map(equal).collect::<Result<Vec<_>>>()?;
         if join.terms.iter().any(|term| term.traits.can_refuse) {
-            // Spark would put one side's key for the other's, and try the term on that side's unmatched rows too.
+            // Spark would infer a filter on one side from the equal keys, and so run a term that can fail on rows
+            // without a match. A condition on a nondeterministic column of each side prevents that.
             let [own, other] =
                 [&mut left, &mut right].map(|side| self.add_one(side, "spark_partition_id()".to_owned()));
             known.push(format!("({own} + {other} >= 0)"));

@@ -58,7 +58,7 @@ impl TableSource for Remote {
 
 pub struct Statement {
     pub sql: String,
-    /// Each with its name in the text.
+    /// The inputs, each with the name by which the SQL reads it.
     pub sources: Vec<(String, StatementInput)>,
 }
 

@@ -67,7 +67,8 @@ impl SparkPrinter<'_> {
         })
     }
 
-    /// `order` comes before that of the rows.
+    /// Adds the columns that `call` reads to `rows`. Its rows are ordered by `order` first, and then as they already
+    /// are.
     pub fn operands(
         &mut self,
         rows: &mut SparkRelation,
@@ -121,7 +122,7 @@ impl SparkPrinter<'_> {
     }
 }
 
-/// `order`, then that of the rows. With neither, `what` cannot run.
+/// The keys of `order`, followed by those that already order the rows. With no key at all, `what` is refused.
 pub fn with_ties_broken(order: &[OrderKey], rows: &SparkRelation, what: &str) -> Result<Vec<OrderKey>> {
     let own = if order.is_empty() { rows.order_for(what)? } else { rows.order.as_deref().unwrap_or_default() };
     Ok([order, own].concat())

@@ -38,14 +38,15 @@ pub struct SparkRelation {
 }
 
 impl SparkRelation {
-    /// The order, for `what` needs one.
+    /// The keys that order the rows. Without any, it gives the error that `what` needs an order.
     pub fn order_for(&self, what: &str) -> Result<&[OrderKey]> {
         self.order.as_deref().ok_or_else(|| {
             unsupported(format_args!("{what} without an order"), "rows there have none. Sort the frame first.")
         })
     }
 
-    /// Spark moves nothing that it takes for random, so `value` stays above the join and sees only its rows.
+    /// Spark does not move an expression that it takes for nondeterministic, so `value` stays above the join and sees
+    /// only its rows.
     fn pinned(&self, node: &Typed) -> Result<String> {
         let text = value(node)?;
         Ok(if self.is_joined && node.traits.can_refuse {
@@ -74,7 +75,7 @@ impl<'a> SparkPrinter<'a> {
         Self { demand, remote, shared, types, done: HashMap::new(), queries: Vec::new(), sources: Vec::new() }
     }
 
-    /// Has the columns that the step's readers need, and those of its order.
+    /// Prints `node` as a relation with the columns that later steps read, and the columns that give its order.
     pub fn relation(&mut self, node: &Plan) -> Result<SparkRelation> {
         if let Some(known) = self.done.get(&node.address()) {
             return Ok(known.clone());

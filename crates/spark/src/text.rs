@@ -47,7 +47,7 @@ fn within_limit(bytes: &str, value: &str) -> String {
     with(bytes, |bytes| format!("IF({bytes} > {TEXT_BYTES}, {}, {value})", raised("LIMIT_EXCEEDED", &problem, bytes)))
 }
 
-/// Spark would cut a text that is longer.
+/// Spark's `lpad` and `rpad` would shorten a text that is longer than the length, and ours do not.
 pub fn pad(name: &str, call: &SqlCall) -> String {
     let (text, length, fill) = (call.args[0], call.args[1], call.args.get(2).unwrap_or(&"' '"));
     let padded = within_limit(length, &format!("{name}({text}, {}, {fill})", counted(length)));

@@ -24,7 +24,8 @@ use crate::functions::compare::{and, choose, compare, or};
 use crate::functions::{Call, Memo, dispatch, nested};
 use crate::host::{Host, NoHost, check_cancelled};
 
-/// A tree with room for what its nodes work out once.
+/// A `Typed` tree that is ready to run. Each node caches what it computes only once, such as a constant or a compiled
+/// regex.
 pub struct Program {
     pub node: Typed,
     args: Vec<Program>,
@@ -82,7 +83,8 @@ impl Drop for Program {
 
 /// The terms of a filter as one condition.
 pub fn predicate(terms: &[Typed]) -> Typed {
-    // `AND` would show a row to the next term after a null, which here has already removed it.
+    // `AND` goes on to the next term after a null, but a filter has dropped that row already. So null becomes false in
+    // each term that comes before one that can fail.
     let last_to_fail = terms.iter().rposition(|term| term.traits.can_fail).unwrap_or(0);
     let decided = |(position, term): (usize, &Typed)| {
         if position < last_to_fail { term.clone().or_else(Typed::boolean(false)) } else { term.clone() }

@@ -42,7 +42,8 @@ impl<'a, P: Send + Sync + 'static, C: Fn(&str) -> Result<P>> Patterns<'a, P, C> 
         let source = Texts::of(&call.args[1])
             .get(0)
             .filter(|_| call.node.args[1].is_constant() && !call.node.args[1].traits.reads_parameters);
-        // A bad one fails only on a row that needs it, as one from a column does.
+        // An invalid constant pattern is not reported here. Like one from a column, it fails only on a row that needs
+        // it.
         let fixed = source.and_then(|source| call.once(|| Ok(compile(source)?)).ok());
         Self { fixed, sources: Texts::of(&call.args[1]), compile, known: HashMap::new(), bytes: |_| 0 }
     }

@@ -59,7 +59,8 @@ pub fn ascii_mapped(column: &pl::Series, change: impl Fn(&u8) -> u8) -> Option<p
 pub fn containing(column: &pl::Series, finder: &Finder) -> pl::Series {
     const AHEAD: usize = 256;
     let (texts, length) = (array::<Utf8ViewArray>(column), finder.needle().len());
-    // In this buffer no match begins in this range, and one begins right after it if the flag is set.
+    // No match begins within the range `clear` of the buffer `searched`. If `ends_at_match`, one begins right after
+    // that range.
     let (mut searched, mut clear, mut ends_at_match) = (None, 0..0, false);
     let has = |view: &View| {
         if (view.length as usize) < length {

@@ -15,9 +15,9 @@ use polars_buffer::Buffer;
 pub struct Input {
     /// What messages call it.
     pub name: Arc<str>,
-    /// Without these, the name is a path.
+    /// The content of an input in memory. Without it, `name` is the path of a file.
     bytes: Option<Buffer<u8>>,
-    /// What the file was when it was first opened, if it must stay the same.
+    /// The file's size and time of change when it was first opened, if later opens must find the same.
     pin: Option<Arc<OnceLock<Stamp>>>,
     /// Counts the bytes that are read from the file.
     pub meter: Option<Arc<AtomicU64>>,

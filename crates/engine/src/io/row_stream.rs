@@ -9,14 +9,14 @@ use crate::columns::Table;
 use crate::fault::from_polars;
 use crate::host::{SharedHost, check_cancelled};
 
-/// Gives tables in order to its argument.
+/// Runs a query, and passes each table of its result, in order, to the given function.
 pub type Produce<'a> = &'a dyn Fn(&mut dyn FnMut(Table) -> Result<()>) -> Result<()>;
 
 pub struct RowStream<'a> {
     pub schema: Vec<(Name, DataType)>,
     produce: Produce<'a>,
     pub(super) host: &'a SharedHost,
-    /// The rows so far, unless a scan tells the progress, which it knows better.
+    /// The number of rows written so far, for progress. It is `None` where a scan reports the progress instead.
     rows: Option<Cell<u64>>,
 }
 

@@ -1,4 +1,4 @@
-//! A verb and its own arguments, as the caller wrote them. `verbs/` checks one against its input.
+//! A verb and its own arguments, as the caller wrote them. `bind` checks one against its input.
 
 use serde::Deserialize;
 use ts_rs::TS;
@@ -33,7 +33,7 @@ pub enum Verb {
         descending: Vec<bool>,
         nulls_last: Vec<bool>,
     },
-    /// Checks the keys. The frame that it gives is of no use.
+    /// Only checks the keys, so that `groupBy` fails at once. The caller discards the resulting frame.
     GroupBy {
         keys: Vec<Expr>,
     },
@@ -97,7 +97,7 @@ pub enum Verb {
     Join(Join),
     JoinAsof(JoinAsof),
 
-    // Only SQL makes the rest.
+    // Only SQL makes the verbs from here on.
     /// Joins each row with the rows that the subquery `right` gives for it. No name is in both.
     #[serde(skip)]
     Lateral {

@@ -1,7 +1,8 @@
 //! Turns a correlated subquery into joins, so that it runs once and not once for each row.
 //!
 //! In general the subquery runs for all distinct values of its outer columns at once: that *domain* is joined in at
-//! the bottom, and every step above treats its columns as further keys. Two common shapes have a shorter way.
+//! the bottom, and every step above treats its columns as further keys. An `EXISTS` or `IN` over filtered rows needs no
+//! domain, and becomes a plain join. An aggregate over an inequality with an outer value becomes a running window.
 
 use std::collections::{HashMap, HashSet};
 
@@ -55,7 +56,7 @@ pub fn attach(rows: Plan, inner: &Plan, mut join: Join, level: usize, guard: &[T
     Ok(rows.join(flat.plan, join))
 }
 
-/// The rows whose values a subquery with the correlated steps `nodes` is answered for.
+/// Chooses the rows from which the domain is taken, for a subquery whose correlated steps are `nodes`.
 ///
 /// If those rows read an outer column themselves, all of `nodes` come to read it, and the next query out must flatten them
 /// again. So in a deep nest the filters are left out, where the further values cannot make anything fail.
@@ -102,7 +103,7 @@ fn as_own(node: &Typed, level: usize) -> Option<Typed> {
     (own == level).then(|| node.label.iter().fold(column, Typed::labelled))
 }
 
-/// A plan, and its columns that stand for the outer ones.
+/// A decorrelated plan, and the columns in which it holds the values of the outer columns.
 #[derive(Clone)]
 struct Domain {
     plan: Plan,
@@ -130,7 +131,7 @@ impl Decorrelator {
         expr.traits.reads_outer && expr.nodes().any(|node| as_own(node, self.level).is_some())
     }
 
-    /// `expr` with `columns` in place of the outer ones.
+    /// `expr` with `columns` in place of the outer columns.
     fn resolved(&self, expr: &Typed, columns: &[Typed]) -> Typed {
         expr.replace(&mut |node| self.stand_in(node, columns))
     }
@@ -184,7 +185,7 @@ impl Decorrelator {
         Some((plan.clone().filter(own), linked))
     }
 
-    /// Whether a row has a match needs no domain: the correlated terms are the join's own.
+    /// A mark join needs no domain, because the correlated terms can become the join's own condition.
     fn direct_mark(&self, rows: Plan, mut source: Plan, terms: Vec<Typed>, mut join: Join) -> Plan {
         let mut rest = Vec::new();
         for term in terms {
@@ -201,7 +202,8 @@ impl Decorrelator {
         if let Some(Link { inner, op, outer }) =
             rest.first().and_then(|term| self.link(term)).filter(|_| rest.len() == 1 && !rest[0].traits.can_refuse)
         {
-            // Some value is on one side of the outer one exactly if the least or the greatest is.
+            // Some inner value is below the outer one exactly if the least is, and above it exactly if the greatest is.
+            // So the subquery is reduced to those two values for each key.
             let (mut keys, mut calls) = (Vec::new(), Vec::new());
             for (_, value) in &mut join.imports {
                 *value = define(&mut keys, value.clone());
@@ -407,7 +409,8 @@ impl Decorrelator {
         Some(Domain { plan: answers.extend(picked), columns })
     }
 
-    /// The first of the rows on one side of an outer value, such as the latest earlier one, is the one with the least number.
+    /// Plans `LIMIT 1` over an inequality with an outer value, as in "the latest earlier row". The rows are numbered in
+    /// their order, and a running window finds the least number for each outer value.
     fn swept_first(&mut self, node: &Plan) -> Option<Domain> {
         let Step::Slice { offset: 0, count: 1 } = node.step else { return None };
         let (mut below, mut steps) = (&node.inputs[0], Vec::new());
@@ -415,7 +418,8 @@ impl Decorrelator {
             steps.push(&below.step);
             below = below.inputs.first()?;
         }
-        // The source with all that is not correlated, numbered in the order in which the slice would see it.
+        // The uncorrelated steps are applied to the source first. Its rows are then numbered in the order in which the
+        // limit would see them.
         let (mut source, mut links) = (below.clone(), Vec::new());
         for step in steps.into_iter().rev() {
             let is_safe = |expr: &Typed| !expr.traits.can_refuse && !self.reads_outer(expr);

@@ -24,7 +24,7 @@ pub struct Frame(Arc<FrameNode>);
 pub struct FrameNode {
     pub shape: Shape,
     pub origin: Origin,
-    /// Those that are not bound yet.
+    /// The parameters that have no value yet, with their types.
     pub parameters: BTreeMap<Name, DataType>,
     /// How many queries out the farthest `outer` column is. Such a frame is checked again by the verb that encloses it.
     pub reach: usize,
@@ -72,7 +72,7 @@ pub struct Fields {
     positions: OnceLock<HashMap<Name, usize>>,
 }
 
-/// What surrounds a verb.
+/// The frames and the enclosing queries that a verb's expressions may refer to.
 #[derive(Clone, Copy)]
 pub struct Context<'a> {
     pub frames: &'a Frames,

@@ -29,7 +29,8 @@ pub fn simplify(mut expr: Expr, schema: Option<&Schema>, evaluate: Evaluate) -> 
     if simplifier.visit(&mut expr) {
         simplifier.fold(&mut expr, false);
     }
-    // A literal takes the type of what stands beside it, which the constant that it came from did not.
+    // A literal adapts its type to the operand beside it, and a computed constant does not. So the original is kept if
+    // folding changed the type of the whole.
     let type_of = |expr: &Expr| schema.and_then(|schema| schema.check(expr).ok()).map(|typed| typed.data_type.clone());
     Ok(original.filter(|original| type_of(original) != type_of(&expr)).unwrap_or(expr))
 }
@@ -38,7 +39,8 @@ struct Simplifier<'a> {
     schema: &'a Schema,
     /// Whether a number literal may stand beside a Decimal, where the way in which it is written counts.
     has_decimals: bool,
-    /// Then the columns and aggregates that a rule would drop decide how many rows a select gives.
+    /// Whether the expression has an aggregate. If so, no rule may drop a column or an aggregate, since those decide
+    /// how many rows a select gives.
     has_aggregate: bool,
     evaluate: Evaluate<'a>,
 }

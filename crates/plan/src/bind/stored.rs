@@ -93,7 +93,8 @@ fn validate(node: &Expr) -> Result<()> {
     }
 }
 
-/// Finds the first node that is wrong in itself. Each is read with stand-ins for its children, so that this takes linear time.
+/// Finds the first node that is malformed, whatever its children are. Each node is read with stand-ins for its
+/// children, so that this takes linear time.
 fn fault_in(root: &Json) -> Error {
     let mut places = vec![(0, "expr".to_owned())];
     let mut pending = vec![(root, 0)];

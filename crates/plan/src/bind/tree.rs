@@ -21,7 +21,7 @@ impl Expr {
         names.filter(|name| seen.insert(*name)).collect()
     }
 
-    /// The tree without what makes no difference: a literal's type where its value says the same.
+    /// The tree in the form that is compared and hashed. A literal loses its type if its value alone gives that type.
     pub fn normalized(mut self) -> Self {
         self.change_nodes(|node| {
             if let Self::Literal { value, r#type } = node {

@@ -196,7 +196,7 @@ fn joined(group: &mut dyn Reduce, args: Vec<Typed>) -> Result<Typed> {
     call(Function::ListJoin, vec![list(group, args[0].clone())?, args[1].clone()])
 }
 
-/// Holds every Duration.
+/// A Decimal of milliseconds that holds every Duration exactly.
 const EXACT_MILLISECONDS: DataType = DataType::Decimal { precision: 19, scale: 3 };
 
 fn recast(value: Typed, to: DataType) -> Typed {

@@ -14,7 +14,7 @@ use crate::types::text;
 use crate::types::{DataType, digit_count};
 use crate::{Error, ErrorCode};
 
-/// Moves the time that it is given.
+/// Makes the expression that adds an interval to a time.
 type Shift = Box<dyn FnOnce(Expr) -> Expr>;
 
 impl<'a> Binder<'a> {

@@ -124,7 +124,7 @@ struct Binder<'a> {
     source: &'a SqlSource,
     /// `None` for an expression on its own.
     tables: Option<&'a [(Name, Frame)]>,
-    /// The innermost last.
+    /// The common table expressions in scope, with the innermost last.
     ctes: Vec<Cte>,
     /// The columns of each query that encloses the expression being read, and last of its own.
     scopes: Vec<Scope>,
@@ -136,7 +136,7 @@ struct Binder<'a> {
     frames: Frames,
     /// Whether a query has been entered.
     has_begun: bool,
-    /// The length of the text.
+    /// The length of the text, in tokens.
     tokens: usize,
     depth: usize,
     /// How many set operations enclose the query being read.

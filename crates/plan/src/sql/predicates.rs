@@ -274,7 +274,8 @@ impl<'a> Binder<'a> {
     }
 }
 
-/// A list that any inequality with ANY treats like all values of `column`: its ends, and a null if it has one.
+/// A list of the least and greatest value of `column`, and a null if it has one. An inequality with ANY gives the same
+/// for this list as for the whole column.
 fn deciding_values(column: &Expr) -> Expr {
     let (of, rows) =
         (|aggregate| Expr::aggregate(aggregate, vec![column.clone()]), Expr::aggregate(Aggregate::Count, Vec::new()));

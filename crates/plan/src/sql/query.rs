@@ -61,7 +61,7 @@ impl<'a> Binder<'a> {
             )
             .into());
         }
-        // Its expressions are trees of their own.
+        // The limit on depth holds for each expression, so the subquery's expressions count from zero.
         let depth = std::mem::take(&mut self.depth);
         let relation = self.query(query);
         self.depth = depth;

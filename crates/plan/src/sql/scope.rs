@@ -23,7 +23,7 @@ pub struct NamedFrame {
 pub struct ScopeColumn {
     pub table: Option<Name>,
     pub name: Name,
-    /// Its name in the frame.
+    /// The column's name in the frame, which may differ from its name in SQL.
     pub field: Name,
     /// Whether only `table.name` reaches it, as after USING.
     pub is_hidden: bool,
@@ -54,7 +54,7 @@ pub struct Scope {
     by_folded_name: HashMap<String, Vec<usize>>,
     /// The select list, for the clauses that come after it. A column of any table goes first.
     pub outputs: Vec<(Name, Expr)>,
-    /// What each table and name has meant further out, so that the enclosing queries are searched once for it.
+    /// The references that were resolved in an enclosing query, so that each is searched for only once.
     found_outside: HashMap<(Option<Ident>, Ident), (u32, ScopeColumn)>,
 }
 

@@ -60,7 +60,7 @@ impl Tokens {
         self.list.iter_mut().map(|it| &mut it.token).rfind(|token| !matches!(token, Token::Whitespace(_)))
     }
 
-    /// What only the token before it tells about `token`.
+    /// Adds `token`, rewritten or refused where the token before it decides what it means.
     fn read_in_context(&mut self, token: &Token, span: Span) -> Result<()> {
         use Keyword::{
             BETWEEN, BY, CURRENT, DISTINCT, EXCLUDE, EXISTS, FROM, GROUP, NO, ONLY, SYMMETRIC, TIES, TOP, TRIM,

@@ -10,7 +10,7 @@ use sqlparser::tokenizer::{Token, TokenWithSpan};
 
 #[derive(Debug, Default)]
 pub struct ParserGuard {
-    /// For each token, the work of reading all those before it.
+    /// For each token, the total cost of parsing the tokens before it.
     offsets: Vec<usize>,
     /// The stack that the parser may need between two hooks.
     reserve: usize,

@@ -239,7 +239,7 @@ pub fn write_hex(out: &mut String, bytes: &[u8]) {
     }
 }
 
-/// What `write` puts in an empty text.
+/// Runs `write` on an empty text, and gives that text.
 pub fn written(write: impl FnOnce(&mut String)) -> String {
     let mut out = String::new();
     write(&mut out);

@@ -25,7 +25,7 @@ pub struct Partitions<'a> {
     positions: OnceLock<pl::IdxCa>,
 }
 
-/// A position, and those of its partition.
+/// A position in the window's order, and the range of positions that its partition covers.
 pub struct At {
     pub position: usize,
     pub partition: Range<usize>,
@@ -59,7 +59,7 @@ impl<'a> Partitions<'a> {
         self.rows()[position] as usize
     }
 
-    /// By row.
+    /// The values of a computed operand, in the order of the batch's rows and not in that of the window.
     pub fn column(&self, value: &Typed) -> pl::Series {
         self.batch.computed(value).rechunk()
     }

@@ -1,4 +1,5 @@
-//! What depends on the values in a frame and not on their places: quantiles, and anything `distinct`.
+//! Quantiles and `distinct` aggregates over sliding frames, which depend on the values in a frame and not on their
+//! order.
 //! Both keep a tree over the ranks of the values, and update it as rows enter and leave the frame.
 
 use std::ops::Range;

@@ -9,7 +9,7 @@ pub struct Doubt {
     pub problem: &'static str,
 }
 
-/// What speaks against taking the record at `header` for the header.
+/// The reason, if there is one, to doubt that the record at `header` is the header.
 pub fn about_start(lines: &[SampleRecord], header: usize) -> Option<Doubt> {
     if header == 0 {
         let problem = "this line may be the header, below a title, or a row.";
@@ -55,7 +55,8 @@ fn later_header(lines: &[SampleRecord]) -> Option<usize> {
     candidates.filter(|at| at + 1 < lines.len()).find(is_header)
 }
 
-/// Export details have a word first, and values of all kinds.
+/// Whether the lines above the header are a table of their own. The details of an export are not: each begins with a
+/// word, and their values are of mixed kinds.
 fn holds_table(above: &[SampleRecord]) -> bool {
     let has_value_first = |line: &SampleRecord| line.filled() > 1 && kind_of(&line.cells[0]).is_some();
     let is_table = |run: &[SampleRecord]| {

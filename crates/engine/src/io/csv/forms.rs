@@ -21,9 +21,9 @@ pub struct Form {
     /// those that lose nothing, so not `007` for a number.
     pub is_declared: bool,
     pub numerals: Numerals,
-    /// Without one, dates are in ISO 8601.
+    /// The format of dates. Without one, they are in ISO 8601.
     pub dates: Option<DateFormat>,
-    /// That of `data_type`, looked up once.
+    /// The time zone of `data_type`, which is looked up only once.
     pub zone: Zone,
 }
 

@@ -1,6 +1,6 @@
 //! Finding the separators, quotes and line ends of a text, 64 bytes at a time.
 
-/// Their positions, rising.
+/// An iterator over the positions of the separators, quotes and line ends, in ascending order.
 pub struct Marks<'a> {
     text: &'a [u8],
     separator: u8,

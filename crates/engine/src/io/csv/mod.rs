@@ -43,19 +43,20 @@ const ENCODING_HINT: &str = "Name the right one with the option `encoding`, such
 pub struct Csv {
     files: Files,
     forms: Vec<Form>,
-    /// Those of the files that decided the forms. Semicolons come with other marks in numbers.
+    /// The separators of the files that decided the forms. A file with semicolons often has a decimal comma.
     separators: BTreeSet<u8>,
     guesses: Vec<String>,
 }
 
-/// What it takes to find the frame's columns in any of its files.
+/// The options and choices with which each of a frame's files is opened.
 #[derive(Clone)]
 struct Files {
     options: Arc<Options>,
     selection: Arc<Selection>,
     names: Arc<[Name]>,
     piece_bytes: usize,
-    /// The first accent may come long after the lines that the layout was found from.
+    /// Whether some piece was decoded as Windows-1252. Its first accented letter may come long after the lines that the
+    /// layout was inferred from.
     met_windows_1252: Arc<AtomicBool>,
     /// What was guessed about the layout of each file that has been opened, by its name.
     layouts: Arc<Mutex<BTreeMap<String, Vec<String>>>>,

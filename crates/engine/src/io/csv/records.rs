@@ -22,7 +22,7 @@ impl CellSpan {
 }
 
 pub struct Record {
-    /// Without its line end.
+    /// The bytes of the record, without its line end.
     pub range: Range<usize>,
     pub flaw: Option<QuoteError>,
 }

@@ -38,7 +38,7 @@ pub struct Grid<'a> {
 struct Reject {
     end: usize,
     reason: String,
-    /// What mends it, besides skipping the row.
+    /// The advice in the message, apart from that to skip the row.
     remedy: &'static str,
 }
 
@@ -105,12 +105,12 @@ impl<'a> Grid<'a> {
         self.spans.len() / self.layout.names.len()
     }
 
-    /// By its position in the file.
+    /// The cell of `row` in the column that has this position in the file.
     pub fn cell(&self, row: usize, position: usize) -> Cell<'a> {
         Cell::of(&self.text[self.spans[row * self.layout.names.len() + position].range()])
     }
 
-    /// By its position in the frame.
+    /// The cells of the column that has this position in the frame.
     pub fn column<'b>(&'b self, column: usize, options: &'b Options) -> CellColumn<'b> {
         let (spans, width) = (self.spans.get(self.positions[column]..).unwrap_or_default(), self.layout.names.len());
         CellColumn { text: self.text, spans, width, rows: self.rows(), options }

@@ -24,7 +24,8 @@ pub fn label_of_totals(grid: &Grid, width: usize, is_whole: bool) -> Option<usiz
         let Some((total, unit)) = number(&text(last, at), decimal) else { return false };
         let parts: Vec<f64> = (0..last).filter_map(|row| Some(number(&text(row, at), decimal)?.0)).collect();
         if !is_whole {
-            // The earlier rows are gone, but a sum of numbers of one sign is past each of them.
+            // The earlier rows are no longer held, so the sum cannot be checked. But if all numbers have one sign,
+            // their total is further from zero than each of them.
             let has_both_signs = parts.iter().any(|&it| it < 0.0) && parts.iter().any(|&it| it > 0.0);
             return has_both_signs || parts.iter().all(|part| part.abs() < total.abs());
         }

@@ -27,11 +27,11 @@ pub struct Survey {
 /// A bit for each candidate.
 type Candidates = u128;
 
-/// What the cells of some rows have shown.
+/// What is known of the columns' forms from the cells of some rows.
 pub struct Tallies {
     columns: Vec<Tally>,
     pub rows: usize,
-    /// Those of the files that the rows came from.
+    /// The separators of the files that the rows came from.
     pub separators: BTreeSet<u8>,
 }
 
@@ -49,7 +49,7 @@ struct Tally {
     witness: Option<(String, String)>,
 }
 
-/// Two habits of writing that give one text different values.
+/// The regional conventions under which the same text has different values.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Convention {
     DecimalPoint,
@@ -61,7 +61,8 @@ enum Convention {
 /// What the columns that can be read in only one way show of the whole file.
 struct Habits {
     conventions: BTreeSet<Convention>,
-    /// `38,40` may be two sizes, which is too little to make 1125 of another column's `1.125`.
+    /// Whether the cells with commas may be lists, as `38,40` may be two sizes. They are then too weak a sign of a
+    /// decimal comma to read another column's `1.125` as 1125.
     may_be_lists: bool,
 }
 
@@ -178,7 +179,8 @@ impl Survey {
         Ok((forms, guesses.into_iter().collect()))
     }
 
-    /// `forms`, but a column without values so far takes none, so that the first is noticed.
+    /// `forms`, with the type Null for each undeclared column that has had no value yet. Its first value then fails to
+    /// fit, and so is noticed.
     pub fn tentative(&self, forms: Vec<Form>, tallies: &Tallies) -> Vec<Form> {
         let tentative = |(form, tally): (Form, &Tally)| {
             if form.is_declared || tally.has_values { form } else { Form::found(DataType::Null) }

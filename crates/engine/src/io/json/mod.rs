@@ -55,7 +55,8 @@ impl Json {
         });
         let mut seen = Seen::default();
         let is_whole = parts::sampled(pieces, sample, host, |more| seen.merge(more).map(|()| Verdict::Settled))?;
-        // Null takes no value, so that a caller who tries again hears of the first.
+        // No value fits the type Null. So the first value of such a key fails, and the caller can infer the types
+        // again.
         let unknown = if sample == Sample::Start && !is_whole { DataType::String } else { DataType::Null };
         let mut found = seen.fields(&unknown);
         // A key may be missing from every record that was seen.

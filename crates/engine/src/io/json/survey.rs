@@ -25,7 +25,7 @@ const FLOAT: u16 = 1 << 7;
 const LIST: u16 = 1 << LEAVES.len();
 const STRUCT: u16 = LIST << 1;
 
-/// What the values in one place of the records have shown.
+/// What is known of the type at one path in the records, from the values seen so far.
 #[derive(Default)]
 pub struct Seen {
     /// A bit for each type that is still possible, once there was a value.
@@ -86,7 +86,7 @@ impl Seen {
         })
     }
 
-    /// Adds what later records have shown.
+    /// Merges in the survey of later records.
     pub fn merge(&mut self, later: Self) -> Result<()> {
         if let Some(bits) = later.possible {
             self.narrow(bits);

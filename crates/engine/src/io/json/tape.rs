@@ -12,7 +12,7 @@ pub enum TokenKind {
     Text,
     EscapedText,
     Array,
-    /// Its keys and values follow by turns.
+    /// The tokens after an object's are its keys and values, alternating.
     Object,
 }
 
@@ -29,7 +29,7 @@ struct Token {
 pub type Id = u32;
 
 pub struct Tape<'a> {
-    /// Shorter than 4 GB.
+    /// The text is shorter than 4 GB, so that a token's position fits 32 bits.
     pub text: &'a str,
     pub position: usize,
     tokens: Vec<Token>,

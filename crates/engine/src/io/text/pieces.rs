@@ -34,7 +34,7 @@ pub fn piece_bytes_to_read(input: &Input) -> Result<usize> {
 
 pub struct Pieces {
     opened: Arc<Opened>,
-    /// `None` after its end.
+    /// The decompressed input, or `None` once it has been read to its end.
     source: Option<Box<dyn Read + Send>>,
     held: Vec<u8>,
     /// The line on which `held` starts.

@@ -12,7 +12,7 @@ use crate::logical::typed::{ColumnId, Typed};
 use crate::types::DataType;
 use crate::{Error, Result};
 
-/// What messages call the parts of a grouping that are computed for each row.
+/// How messages name the parts of a grouping that are computed before the rows are grouped.
 pub(super) const BEFORE_GROUPS: &str = "a key or inside another aggregate";
 
 pub struct GroupChecker<'a> {
@@ -74,7 +74,8 @@ impl<'a> GroupChecker<'a> {
         self.reduced.entry(reduction).or_insert_with_key(|reduction| reduction.clone().define(&mut self.calls)).clone()
     }
 
-    /// `value` in terms of the keys. Of its columns, the input's have a label, and those of aggregates have none.
+    /// Rewrites `value` to read the group's keys, and refuses an input column that is no key. An input column has a
+    /// label, which tells it from the column of an aggregate.
     pub(super) fn per_group(&self, value: &Typed) -> Result<Typed> {
         let mut loose = None;
         let value = value.replace(&mut |node| {

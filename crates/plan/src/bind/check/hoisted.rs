@@ -9,10 +9,10 @@ use crate::logical::typed::{ColumnId, Typed};
 
 #[derive(Default)]
 pub struct Hoisted {
-    /// Each with its stage, which comes after the stages of all columns that it reads.
+    /// The steps, each with its stage. A step's stage is later than the stages of all columns that it reads.
     items: Vec<(usize, HoistedStep)>,
     stages: HashMap<ColumnId, usize>,
-    /// The item that holds the calls with the same stage and the same window.
+    /// The position in `items` of the step for each window, so that calls over the same window share one step.
     windows: HashMap<WindowIdentity, usize>,
 }
 
@@ -29,7 +29,8 @@ enum HoistedStep {
     Totals {
         partition: Vec<Typed>,
         calls: Definitions<Reduction>,
-        /// If there is one, the rows get this function of the calls, and not the calls.
+        /// A function of the calls that is computed once for each partition. If present, only it is joined back to the
+        /// rows.
         result: Option<(ColumnId, Typed)>,
     },
     Subquery {

@@ -47,7 +47,7 @@ enum Place<'a> {
     /// Inside an aggregate of groups, another aggregate is a window over the rows with the same values of these keys.
     /// There are none under grouping sets, where a row is in several groups.
     InGroup(Option<Arc<[Typed]>>),
-    /// Aggregates and windows have no meaning in what is named here.
+    /// Aggregates and windows are refused. The text names the place, for the message.
     Plain(&'static str),
 }
 
@@ -138,7 +138,7 @@ impl<'a> Checker<'a> {
         exprs.into_iter().map(|expr| self.node(expr)).collect()
     }
 
-    /// Operands of which each counts only where those before it are null.
+    /// Checks the arguments of `coalesce`. Each is guarded by the condition that those before it are null.
     fn each_if_null(&mut self, exprs: &[Expr]) -> Result<Vec<Typed>> {
         let outer_guards = self.guards.len();
         let checked = exprs

@@ -15,7 +15,7 @@ use crate::{Error, Result};
 impl Checker<'_> {
     pub(super) fn exists(&mut self, id: FrameId) -> Result<Typed> {
         let mut plan = self.enclosed(id)?.shape.plan.clone();
-        // These last steps leave a row if they get one.
+        // These steps give a row whenever their input has one, so they cannot change whether a row exists.
         while matches!(
             plan.step,
             Step::Extend(_)
@@ -34,7 +34,7 @@ impl Checker<'_> {
             return Ok(self.single(plan, [column])[0].clone());
         }
         let data_type = column.data_type.clone();
-        // The least of one value is that value, and needs no order.
+        // The subquery may give at most one row, so `Min` picks its value. Unlike `First`, it needs no order.
         let reduced = self
             .reduced(plan, [Reduction::new(Reducer::Min, vec![column]), Reduction::new(Reducer::Count, Vec::new())]);
         Ok(Typed::new(Op::OnlyRow, reduced.to_vec(), data_type))
@@ -72,7 +72,7 @@ impl Checker<'_> {
         Ok(self.mark(plan, join))
     }
 
-    /// What the rows meet that reach the expression being checked.
+    /// The conditions that hold for every row that reaches the expression being checked.
     fn guard(&self) -> Vec<Typed> {
         let in_place = |term: &Typed| {
             if let Place::Groups(groups) = &self.place { groups.per_group(term).ok() } else { Some(term.clone()) }

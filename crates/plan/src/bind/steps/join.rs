@@ -64,7 +64,7 @@ pub fn join(left: &Shape, right: &Shape, options: &verb::Join, context: Context)
     if let Some(condition) = condition {
         let mut checker = Checker::of_schema(&pairs, context).plain("a join's where");
         let terms = checker.terms(condition, "where")?;
-        // The terms without a subquery keep the pairs few.
+        // The terms without a subquery go into the join itself, so that the subqueries run on fewer pairs.
         let is_plain = |term: &Typed| term.columns().all(|id| pairs.iter().any(|field| field.id() == id));
         let plain = if checker.needs_steps() {
             terms.iter().filter(|term| is_plain(term) && !term.traits.can_refuse).cloned().collect()
@@ -227,7 +227,8 @@ impl<'a> Sides<'a> {
         self.imported.fields.iter().filter(|field| !shared.contains(&field.name)).map(added).collect()
     }
 
-    /// The join for a condition that takes steps of its own: `matching` picks among the pairs with equal keys.
+    /// Plans a join whose condition has a subquery. It first forms all pairs with equal keys, and `matching` filters
+    /// them.
     fn plan_through_pairs(self, matching: impl FnOnce(Plan) -> Result<Plan>) -> Result<Plan> {
         if matches!(self.join.kind, JoinKind::Inner) {
             return matching(self.plan());

@@ -80,7 +80,7 @@ pub fn expanded<'a>(keys: &'a [Expr], input: &Shape) -> Vec<Cow<'a, Expr>> {
     keys.iter().flat_map(expand).collect()
 }
 
-/// Ends the checking, and makes a column of each value.
+/// Adds the windows and subqueries that `checker` collected to `plan`, and then a column for each value.
 fn computed(checker: Checker, plan: &Plan, values: Vec<(Name, Typed)>) -> Result<(Plan, Vec<Field>)> {
     let mut definitions = Vec::new();
     let fields = values.into_iter().map(|(name, value)| Field::new(name, as_column(&mut definitions, value))).collect();

@@ -27,7 +27,8 @@ pub fn filter(input: &Shape, predicate: &Expr, context: Context) -> Result<Shape
         for term in stage {
             terms.extend(checker.terms(term, "a filter")?);
         }
-        // A term that can fail may count on a subquery before it, so only its tolerant form comes first.
+        // An earlier term with a subquery may remove the rows on which a later term fails. So a term that can fail
+        // waits for the subqueries, and only its tolerant form runs before them.
         if position == 0 && stages.len() > 1 {
             (waiting, terms) = terms.into_iter().partition(|term| term.traits.can_fail);
             terms.extend(waiting.iter().filter_map(Typed::tolerant));

@@ -34,7 +34,7 @@ pub fn print_expr(expr: &Expr) -> Result<String> {
 /// What the parts of an expression that refer to something else are written as.
 #[derive(Clone, Copy)]
 pub struct Names<'a> {
-    /// From a name, and how many queries out it is.
+    /// Gives the SQL of a column from its name and from how many queries out it is.
     pub column: &'a dyn Fn(&str, usize) -> String,
     pub subqueries: &'a HashMap<FrameId, String>,
     /// The values of parameters; the last of a name counts.

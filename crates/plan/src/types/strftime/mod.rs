@@ -214,7 +214,7 @@ impl TimeFormat {
     }
 }
 
-/// What a name stands for that is short for other fields or for white space.
+/// The expansion of a specifier that abbreviates other fields or white space.
 fn spelled_out(name: &str) -> Option<&'static str> {
     Some(match name {
         "F" => "%Y-%m-%d",

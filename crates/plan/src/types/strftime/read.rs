@@ -15,7 +15,7 @@ pub struct TimeParser {
     surplus: Vec<TimeField>,
 }
 
-/// What tells the day. All but the first go with a year.
+/// The fields that determine the day. All variants but the first also need a year.
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Anchor {
     Epoch,
@@ -38,7 +38,7 @@ pub enum Misfit {
 }
 
 impl Misfit {
-    /// What the text and the format do not show at a glance.
+    /// The reason to add to the message, where comparing the text with the format would not reveal it.
     pub fn cause(self) -> Option<&'static str> {
         Some(match self {
             Self::Shape => return None,
@@ -233,7 +233,7 @@ fn offset_of_name(name: &str, clock: i64, zone: Zone) -> Option<i32> {
         .or_else(|| Some(TimeZone::named(name).filter(|_| !is_abbreviation)?.offset_of_clock(clock)))
 }
 
-/// What one text says.
+/// The fields that were read from one text.
 struct ParsedFields<'a> {
     fields: [Option<i32>; TimeField::COUNT],
     nanos: Option<i64>,
@@ -401,7 +401,7 @@ impl<'a> TextScanner<'a> {
         if count < 4 && pad == Pad::Zero { Err(Misfit::ShortYear) } else { Ok(year * sign.unwrap_or(1)) }
     }
 
-    /// The place of a name among `names`, from 1. Its first three letters always do.
+    /// The place of a name among `names`, from 1. The first three letters of a name are enough.
     fn name(&mut self, names: &[&str], is_long: bool) -> Option<i64> {
         let (number, name) = (1..).zip(names).find(|(_, name)| self.word(&name[..3]))?;
         if is_long {

@@ -50,7 +50,7 @@ pub struct Regex {
     names: Vec<Option<String>>,
     corners: Corners,
     fast: meta::Regex,
-    /// Present when there are corners.
+    /// The exact matcher, which is compiled only if regex-automata could differ from JS for this pattern.
     exact: Option<Automaton>,
 }
 
