@@ -311,3 +311,66 @@ fn placed(fault: Fault, node: &Typed) -> Fault {
         _ => fault,
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn int(value: i64) -> Scalar {
+        Scalar::Int(value.into())
+    }
+
+    fn list(items: &[i64]) -> Scalar {
+        Scalar::List(items.iter().copied().map(int).collect())
+    }
+
+    /// A batch of lists and numbers, and its two columns.
+    fn batch_of(lists: &[Scalar], numbers: &[i64]) -> (Batch, Typed, Typed) {
+        let mut batch = Batch::without_columns(lists.len());
+        let mut add = |values: &[Scalar], data_type: DataType| {
+            let id = ColumnId::fresh();
+            batch.columns.insert(id, column_of(values, &data_type).unwrap());
+            Typed::column(id, data_type)
+        };
+        let lists = add(lists, DataType::list(DataType::Int64));
+        let numbers = add(&Vec::from_iter(numbers.iter().copied().map(int)), DataType::Int64);
+        (batch, lists, numbers)
+    }
+
+    fn answers(node: &Typed, batch: &Batch) -> Outcome<Vec<Option<bool>>> {
+        Ok(Program::new(node).run(batch, &NoHost)?.bool()?.iter().collect())
+    }
+
+    fn item() -> Typed {
+        Typed::variable(0, DataType::Int64)
+    }
+
+    fn plus(a: Typed, b: Typed) -> Typed {
+        Typed::new(Op::Binary(Operator::Plus), vec![a, b], DataType::Int64)
+    }
+
+    #[test]
+    fn a_body_reads_the_columns_of_its_row_and_never_runs_without_items() {
+        let (batch, lists, x) =
+            batch_of(&[list(&[1, 5]), Scalar::Null, list(&[]), list(&[2])], &[3, i64::MAX, i64::MAX, 3]);
+        let body = item().compare(Operator::Gt, plus(x, Typed::integer(1)));
+        let any = Typed::lambda(Combine::Any, lists, [], body);
+        assert_eq!(answers(&any, &batch).unwrap(), [Some(true), None, Some(false), Some(false)]);
+    }
+
+    #[test]
+    fn a_failing_item_names_its_row() {
+        let (batch, lists, x) = batch_of(&[list(&[1, 2, 3]), Scalar::Null, list(&[4, i64::MAX])], &[1, 1, 1]);
+        let body = plus(item(), x).compare(Operator::Lt, Typed::integer(0));
+        assert_eq!(answers(&Typed::lambda(Combine::Any, lists, [], body), &batch).unwrap_err().row, Some(2));
+    }
+
+    #[test]
+    fn an_inner_body_reads_the_variables_of_the_outer_lambda() {
+        let (batch, lists, x) = batch_of(&[list(&[1, 4]), list(&[1, 4]), Scalar::Null], &[5, 6, 5]);
+        let outer = |position| Typed::new(Op::Variable { depth: 1, position }, Vec::new(), DataType::Int64);
+        let is_pair = plus(item(), outer(0)).compare(Operator::Eq, outer(1));
+        let has_pair = Typed::lambda(Combine::Any, lists.clone(), [x], Typed::lambda(Combine::Any, lists, [], is_pair));
+        assert_eq!(answers(&has_pair, &batch).unwrap(), [Some(true), Some(false), None]);
+    }
+}
