@@ -1,0 +1,51 @@
+// Runs every example in the TSDoc, the README and docs/. A statement followed by `// value` must have that value.
+
+import test from "ava";
+import * as pipeframe from "pipeframe";
+import { connect } from "pipeframe/spark";
+import * as testing from "pipeframe/testing";
+import { markdownExamples, runExample, tsdocExamples } from "../support/examples.mjs";
+import { temporaryFolder } from "../support/files.mjs";
+import { valuesOf } from "../support/frames.mjs";
+import { isExpr } from "../support/nodes.mjs";
+
+// TSDoc leaves out its imports; a Markdown block must run as it stands.
+const { DataFrame, Expr, PipeframeError, col, engineInfo, lit, param, pipe } = pipeframe;
+const { default: _, ...kit } = testing;
+const EXPORTS = { ...kit, connect, DataFrame, Expr, PipeframeError, col, engineInfo, lit, param, pipe };
+const [tsdoc, markdown] = [tsdocExamples(), markdownExamples()];
+
+async function holds(t, code, scope) {
+  const home = process.cwd();
+  process.chdir(temporaryFolder(t));
+  t.teardown(() => process.chdir(home));
+  const check = (actual, expected, statement) => {
+    const value = isExpr(actual) && !isExpr(expected) ? valuesOf({ row: [1] }, actual)[0] : actual;
+    t.deepEqual(value, expected, statement);
+  };
+  await t.notThrowsAsync(async () => runExample(code, scope, check));
+}
+
+for (const { place, code } of tsdoc) test.serial(`the example at ${place} holds`, holds, code, EXPORTS);
+for (const { place, code } of markdown) test.serial(`the block at ${place} holds`, holds, code, {});
+
+test("examples are found", (t) => {
+  t.true(tsdoc.length > 0);
+  t.true(markdown.length > 0);
+});
+
+test("each comment after a statement is checked, and no other", async (t) => {
+  const code = `
+    import { basename as last } from "node:path";
+    // Prose on a line of its own.
+    const name = last("a//b"); // "declared"
+    for (const n of [1]) {
+      await Promise.resolve(n); // { nested: true }
+    }`;
+  const checks = [];
+  await runExample(code, {}, (actual, expected) => checks.push([actual, expected]));
+  t.deepEqual(checks, [
+    ["b", "declared"],
+    [1, { nested: true }],
+  ]);
+});
