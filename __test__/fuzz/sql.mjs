@@ -11,6 +11,7 @@ import { outcomeInWorker, read } from "./sql-reader.mjs";
 
 const folder = new URL("../sql/", import.meta.url);
 const QUERIES = readdirSync(folder)
+  .filter((file) => file.endsWith(".mjs"))
   .flatMap((file) => readFileSync(new URL(file, folder), "utf8").match(/(?<=")(?:SELECT|WITH|VALUES) [^"]+/g) ?? [])
   .filter((text) => !text.includes("RECURSIVE"));
 const EXPRESSIONS = families
