@@ -66,6 +66,7 @@ function nextStep({ random, language, depth }, input) {
     [mayGrow && 10, withSubquery],
     [mayGrow && 6, combined],
     [mayGrow && 5, withHiddenOrder],
+    [mayGrow && 2, withJoinedOrder],
     [mayGrow && 3, readTwice],
     [mayGrow && 2, exploded],
     [mayGrow && inPipe && 2, unpivoted],
@@ -199,6 +200,10 @@ function withHiddenOrder(context, input) {
   ];
   return steps.reduce((query, step) => step(context, query), input);
 }
+
+/** An order that must survive several joins, whichever way they are run. */
+const withJoinedOrder = (context, input) =>
+  [context.random.pick([sorted, sorted, grouped]), join, join].reduce((query, step) => step(context, query), input);
 
 function withSubquery(context, input) {
   const { random } = context;

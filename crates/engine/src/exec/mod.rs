@@ -98,6 +98,7 @@ impl<'a> Execution<'a> {
             Operator::Sample { count, seed } => {
                 sample::sample(&input()?.hold(host)?, *count, *seed).map(Rows::Held).map_err(Fault::into_error)
             }
+            Operator::IndexedDistinct(keys) => distinct::indexed(input()?, keys, &node.columns, host),
             Operator::Distinct { keys, keep, ordered } => distinct::distinct(input()?, keys, *keep, *ordered, host),
             Operator::Explode { list, item } => explode::explode(input()?, list, *item, &node.columns, host),
             Operator::HashAggregate(grouping) => hash_aggregate::aggregate(input()?, grouping, host),

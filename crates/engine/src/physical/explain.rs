@@ -73,16 +73,17 @@ impl Operator {
             Self::Empty
             | Self::Rows(_)
             | Self::Scan(_)
-            | Self::Project { .. }
             | Self::RowId(_)
-            | Self::Filter { .. }
             | Self::Limit { .. }
             | Self::Explode { .. }
             | Self::Union(_) => false,
+            Self::Project { columns, .. } => columns.iter().any(|(_, value)| value.traits.calls_udf),
+            Self::Filter { terms, .. } => terms.iter().any(|term| term.traits.calls_udf),
             Self::Sort(..)
             | Self::TopK(..)
             | Self::Sample { .. }
             | Self::Distinct { .. }
+            | Self::IndexedDistinct(_)
             | Self::HashAggregate(_)
             | Self::IndexedAggregate(_)
             | Self::Window { .. }
@@ -113,6 +114,7 @@ fn described(operator: &Operator, printer: &mut Printer) -> (&'static str, Strin
         Operator::Limit { offset, count } => ("Limit", format!("{count} after {offset}")),
         Operator::Sample { count, .. } => ("Sample", count.to_string()),
         Operator::Distinct { keys, .. } => ("Distinct", printer.exprs(keys)),
+        Operator::IndexedDistinct(keys) => ("IndexedDistinct", printer.exprs(keys)),
         Operator::Explode { list, .. } => ("Explode", printer.expr(list)),
         Operator::Window { partition, order, calls } => ("Window", printer.window(partition, order, calls)),
         Operator::Join(join) => joined(join, printer),

@@ -67,6 +67,8 @@ pub enum Operator {
         count: u64,
         seed: u64,
     },
+    /// Keeps the first row of each group of an index.
+    IndexedDistinct(Vec<Typed>),
     Distinct {
         keys: Vec<Typed>,
         keep: Keep,

@@ -4,6 +4,7 @@ use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
+use pipeframe_plan::ast::verb::Keep;
 use pipeframe_plan::limits::deep;
 use pipeframe_plan::logical::conjuncts::is_false;
 use pipeframe_plan::logical::estimate::Estimates;
@@ -121,7 +122,13 @@ impl Planner {
             Step::Filter(terms) => (self.filter(terms), vec![input(self, 0)]),
             Step::RowId(id) => over_input(Operator::RowId(id)),
             Step::Sample { count, seed } => over_input(Operator::Sample { count, seed }),
-            Step::Unique { keys, keep, ordered } => over_input(Operator::Distinct { keys, keep, ordered }),
+            Step::Unique { keys, keep, ordered } => {
+                let rows = input(self, 0);
+                match keep == Keep::First && self.suits_index(&Vec::from_iter(&keys), &node.inputs[0], &rows) {
+                    true => (Operator::IndexedDistinct(keys), vec![rows]),
+                    false => (Operator::Distinct { keys, keep, ordered }, vec![rows]),
+                }
+            }
             Step::Explode { list, item } => over_input(Operator::Explode { list, item }),
             Step::Window { partition, order, calls } => over_input(Operator::Window { partition, order, calls }),
             Step::Extend(columns) => {
@@ -193,19 +200,26 @@ impl Planner {
     fn aggregate(&mut self, grouping: Grouping, input: &Plan, rows: &PhysicalNode) -> Operator {
         let Grouping { keys, calls, .. } = &grouping;
         let distinct = calls.iter().flat_map(|(_, call)| &call.distinct_on);
-        let has_keys = !keys.is_empty() || distinct.clone().next().is_some();
-        let is_indexed = match () {
-            // Polars' streaming engine has no quantile.
-            () if calls.iter().any(|(_, call)| call.reducer == Reducer::Quantile) => true,
+        let keys: Vec<&Typed> = keys.iter().map(|(_, key)| key).chain(distinct).collect();
+        // Polars' streaming engine has no quantile.
+        let has_quantile = calls.iter().any(|(_, call)| call.reducer == Reducer::Quantile);
+        match has_quantile || self.suits_index(&keys, input, rows) {
+            true => Operator::IndexedAggregate(grouping),
+            false => Operator::HashAggregate(grouping),
+        }
+    }
+
+    /// Whether to hold `rows` and number their groups, rather than stream them into Polars' hash table.
+    fn suits_index(&mut self, keys: &[&Typed], input: &Plan, rows: &PhysicalNode) -> bool {
+        match () {
             () if self.tuning.forces("indexed-aggregate") => true,
             () if self.tuning.forces("hash-aggregate") || self.tuning.forces("streaming") => false,
-            () if (has_keys && rows.is_held()) || self.is_few(input) => true,
+            () if (!keys.is_empty() && rows.is_held()) || self.is_few(input) => true,
             () => {
-                self.estimates.groups(input, keys.iter().map(|(_, key)| key).chain(distinct)) > MANY_GROUPS
+                self.estimates.groups(input, keys.iter().copied()) > MANY_GROUPS
                     && self.estimates.rows(input) * rows.columns.len() as f64 <= MOST_HELD_CELLS
             }
-        };
-        if is_indexed { Operator::IndexedAggregate(grouping) } else { Operator::HashAggregate(grouping) }
+        }
     }
 
     fn join(&mut self, node: &Plan, join: &Join, needs: &[Needs], filters: &[KeyFilter]) -> Planned {

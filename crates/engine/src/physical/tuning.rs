@@ -31,9 +31,7 @@ const STRATEGIES: [&str; 12] = [
 
 /// The names that `tune` takes.
 pub fn choices() -> Tuning {
-    let mut passes: Vec<String> = PASSES.iter().map(|pass| pass.name.to_owned()).collect();
-    passes.sort();
-    passes.dedup();
+    let passes = PASSES.iter().map(|pass| pass.name.to_owned()).collect();
     Tuning { skip: passes, force: STRATEGIES.map(str::to_owned).into() }
 }
 

@@ -5,7 +5,8 @@
 
 use std::collections::HashMap;
 
-use super::plan::{Definitions, Join, JoinKind, Plan, Step};
+use super::conjuncts::as_key;
+use super::plan::{Definitions, Join, JoinKey, JoinKind, Plan, Step};
 use super::selectivity::{self, ANY_TERM};
 use super::source::TableSource;
 use super::typed::{ColumnId, Op, Typed};
@@ -127,10 +128,9 @@ impl Estimates {
     }
 
     fn key_spreads(&mut self, join: &Join, inputs: &[Plan]) -> Vec<(Spread, Spread)> {
-        let of_key = |key: &super::plan::JoinKey| {
-            (self.spread(&inputs[0], &key.left), self.spread(&inputs[1], &join.on_right(&key.right)))
-        };
-        join.keys.iter().map(of_key).collect()
+        let of_key =
+            |key: JoinKey| (self.spread(&inputs[0], &key.left), self.spread(&inputs[1], &join.on_right(&key.right)));
+        join.keys.iter().cloned().chain(failing_keys(join)).map(of_key).collect()
     }
 
     fn size(&mut self, node: &Plan) -> &Size {
@@ -180,7 +180,7 @@ impl Estimates {
 
     fn joined_rows(&mut self, join: &Join, inputs: &[Plan]) -> f64 {
         let (left, right) = (self.rows(&inputs[0]), self.rows(&inputs[1]));
-        let of_terms = ANY_TERM.powi(join.terms.len().min(3) as i32);
+        let of_terms = ANY_TERM.powi((join.terms.len() - failing_keys(join).len()).min(3) as i32);
         match join.kind {
             JoinKind::Inner => left * self.fan_out(join, inputs) * of_terms,
             JoinKind::Left => left * (self.fan_out(join, inputs) * of_terms).max(1.0),
@@ -234,6 +234,16 @@ impl Estimates {
             _ => Some(self.column(&node.inputs[0], id)),
         }
     }
+}
+
+/// The equalities that stay among a join's terms because they can fail. The index searches by them too.
+fn failing_keys(join: &Join) -> Vec<JoinKey> {
+    let imported = join.imported();
+    let is_all = |side: &Typed, of_right: bool| {
+        side.traits.reads_columns && side.columns().all(|id| imported.contains(&id) == of_right)
+    };
+    let key = |term: &Typed| as_key(term.strict(), |left, right| is_all(left, false) && is_all(right, true));
+    join.terms.iter().filter_map(key).collect()
 }
 
 /// Whether an operation on one column tends to give different results for different values.

@@ -46,8 +46,9 @@ impl Needs {
         let order = match step {
             Step::Source { .. } | Step::Rows(_) => return Vec::new(),
             Step::Union(columns) | Step::Recursion { columns, .. } => {
-                let of_input =
-                    |input: usize| Self::reading(columns.iter().map(|(_, values)| &values[input]), self.order);
+                // A round reads the rows of the one before it, and may pick among them by position.
+                let order = self.order || (matches!(step, Step::Recursion { .. }) && inputs[1].has_step(may_see_order));
+                let of_input = |input: usize| Self::reading(columns.iter().map(|(_, values)| &values[input]), order);
                 return (0..inputs.len()).map(of_input).collect();
             }
             Step::Join(join) => {
@@ -68,8 +69,8 @@ impl Needs {
             }
             Step::Sort(keys) => self.order && !leaves_no_ties(keys, &inputs[0]),
             Step::Unique { keys, keep, ordered } => *ordered || (*keep != Keep::None && !self.are_among(keys)),
-            Step::Window { .. } | Step::Slice { .. } | Step::Sample { .. } => true,
-            Step::Extend(_) | Step::Explode { .. } | Step::Filter(_) | Step::RowId(_) => self.order,
+            Step::Window { .. } | Step::Slice { .. } | Step::Sample { .. } | Step::RowId(_) => true,
+            Step::Extend(_) | Step::Explode { .. } | Step::Filter(_) => self.order,
         };
         let mut columns = self.columns.clone();
         step.defined().iter().for_each(|(id, _)| _ = columns.remove(id));
@@ -81,6 +82,23 @@ impl Needs {
     fn are_among(&self, keys: &[Typed]) -> bool {
         let exact = keys.iter().filter(|key| key.data_type.has_exact_equality()).filter_map(Typed::as_column);
         self.columns.is_subset(&exact.collect())
+    }
+}
+
+fn may_see_order(step: &Step) -> bool {
+    match step {
+        Step::Window { .. } | Step::Slice { .. } | Step::Sample { .. } | Step::Unique { .. } => true,
+        Step::Aggregate { calls, .. } => calls.iter().any(|(_, call)| call.reducer.sees_order()),
+        Step::Join(join) => matches!(join.kind, JoinKind::Asof { .. }),
+        Step::Source { .. }
+        | Step::Rows(_)
+        | Step::Extend(_)
+        | Step::RowId(_)
+        | Step::Filter(_)
+        | Step::Sort(_)
+        | Step::Explode { .. }
+        | Step::Union(_)
+        | Step::Recursion { .. } => false,
     }
 }
 

@@ -118,7 +118,10 @@ fn push(node: &Plan, terms: Vec<Typed>, context: &mut Context) -> Pushed {
             let plain: Definitions = keys.iter().filter(|(_, key)| !key.traits.can_fail).cloned().collect();
             let on_keys =
                 reads_only(&Vec::from_iter(plain.iter().map(|(id, key)| Typed::column(*id, key.data_type.clone()))));
-            through(node, terms, |term| Some(on_keys(term)?.inlined(&plain)))
+            let fits = |term: &Typed| {
+                plain.iter().all(|(id, key)| may_inline(term, key) || term.columns().all(|own| own != *id))
+            };
+            through(node, terms, |term| Some(on_keys(term).filter(fits)?.inlined(&plain)))
         }
         Step::Source { .. }
         | Step::Rows(_)
@@ -151,6 +154,20 @@ fn through(node: &Plan, terms: Vec<Typed>, below: impl Fn(&Typed) -> Option<Type
     Pushed::over(node, moved, kept)
 }
 
+/// Whether a value is only a column or a literal.
+fn is_leaf(value: &Typed) -> bool {
+    value.args.is_empty() && !value.traits.calls_udf
+}
+
+fn is_small(value: &Typed) -> bool {
+    value.nodes().nth(MOST_COPIED).is_none()
+}
+
+/// Whether a term stays of a bounded size when `value` takes the place of one of its columns, level after level.
+fn may_inline(term: &Typed, value: &Typed) -> bool {
+    is_leaf(value) || (is_small(term) && is_small(value))
+}
+
 /// Computing a term twice pays only if it then drops rows before a step that costs more than a scan.
 fn is_worth_copying(node: &Plan) -> bool {
     std::iter::successors(Some(node), |node| node.inputs.first()).any(|node| match node.step {
@@ -168,7 +185,7 @@ fn through_extend(node: &Plan, columns: &Definitions, terms: Vec<Typed>, context
     let is_worth_copying = is_worth_copying(node);
     let (mut moved, mut kept) = (Vec::new(), Vec::new());
     for term in terms {
-        let is_plain = term.columns().all(|id| definitions.get(&id).is_none_or(|value| value.args.is_empty()));
+        let is_plain = term.columns().all(|id| definitions.get(&id).is_none_or(|value| is_leaf(value)));
         let inlined = || {
             let inlined = term.replace(&mut |column| Some(definitions.get(&column.as_column()?)?.named_like(column)));
             if inlined == term { inlined } else { folded(&inlined, context.settings) }
@@ -177,7 +194,6 @@ fn through_extend(node: &Plan, columns: &Definitions, terms: Vec<Typed>, context
             moved.extend(open_terms(&inlined()));
             continue;
         }
-        let is_small = |value: &Typed| value.nodes().nth(MOST_COPIED).is_none();
         if is_worth_copying
             && is_small(&term)
             && term.columns().all(|id| definitions.get(&id).is_none_or(|it| is_small(it)))
@@ -216,7 +232,8 @@ fn through_union(node: &Plan, columns: &Definitions<Vec<Typed>>, terms: Vec<Type
     let mut inputs: Vec<(Plan, Vec<Typed>)> = live.iter().map(|&it| (node.inputs[it].clone(), Vec::new())).collect();
     let mut kept = Vec::new();
     for term in terms {
-        let early = term.tolerant().filter(|_| !term.traits.can_fail || is_worth_copying(node));
+        let fits = term.columns().all(|id| values[&id].iter().all(|value| may_inline(&term, value)));
+        let early = term.tolerant().filter(|_| fits && (!term.traits.can_fail || is_worth_copying(node)));
         let forms: Option<Vec<Typed>> = early.map(|term| live.iter().map(|&it| in_input(&term, it)).collect());
         let forms = forms.filter(|forms| !repeats || forms.iter().all(|form| *form == forms[0]));
         if term.traits.can_fail || forms.as_ref().is_none_or(|forms| forms.iter().any(|form| form.traits.can_fail)) {
@@ -286,7 +303,7 @@ fn through_join(mut join: Join, inputs: &[Plan], mut terms: Vec<Typed>, settings
     right.extend(to_right.into_iter().filter(|_| !keeps_right));
     left.extend(to_left.into_iter().filter(|_| !keeps_left));
 
-    // An import that can fail is computed for all right rows, and so may its term be.
+    // The join computes each import for every right row, so inlining one into a moved term adds no failure.
     let right = right.iter().map(|term| join.on_right(term)).collect();
     let inputs = vec![(inputs[0].clone(), left), (inputs[1].clone(), right)];
     Pushed { step: Some(Step::Join(join)), inputs, columns, kept }

@@ -108,7 +108,19 @@ impl JoinGraph {
     /// The joins of `tree`, with each term at the lowest one that has its columns.
     pub fn assemble(&self, tree: &Tree, ordered: bool, settings: &Settings) -> Plan {
         let terms = self.terms.iter().map(|term| (self.read_by(term), term.clone())).collect();
-        Assembler { graph: self, ordered, settings }.part(tree, terms, true).0
+        Assembler { graph: self, components: self.components(), ordered, settings }.part(tree, terms, true).0
+    }
+
+    /// For each relation, a number that it shares with those to which terms that cannot fail connect it.
+    fn components(&self) -> Vec<usize> {
+        let mut components: Vec<usize> = (0..self.relations.len()).collect();
+        for term in self.terms.iter().filter(|term| !term.traits.can_fail) {
+            let tied: BTreeSet<usize> = self.read_by(term).into_iter().map(|relation| components[relation]).collect();
+            if let Some(&first) = tied.first().filter(|_| tied.len() > 1) {
+                components.iter_mut().filter(|own| tied.contains(own)).for_each(|own| *own = first);
+            }
+        }
+        components
     }
 
     /// Like `assemble`, followed by a sort into the order that the written joins would have given.
@@ -126,6 +138,7 @@ impl JoinGraph {
 
 struct Assembler<'a> {
     graph: &'a JoinGraph,
+    components: Vec<usize>,
     ordered: bool,
     settings: &'a Settings<'a>,
 }
@@ -147,10 +160,13 @@ impl Assembler<'_> {
             let side = read.first().map(|first| on_right.contains(first));
             let side = side.filter(|side| read.iter().all(|relation| on_right.contains(relation) == *side));
             // A term that can fail is tried last, on the rows that survive every join, so that no order makes it fail. Its
-            // tolerant form goes ahead of it. Without one, it must go itself, or the tables that it ties would form a product.
+            // tolerant form goes ahead of it. Without one, it goes itself only if its tables would otherwise form a product.
             let early = term.tolerant().filter(|_| !self.settings.is_remote);
+            let is_bridge = read.iter().map(|&relation| self.components[relation]).collect::<HashSet<_>>().len() > 1;
             match side.map(usize::from) {
-                Some(_) if term.traits.can_fail && read.len() == 1 => own.push(term),
+                Some(_) if term.traits.can_fail && (read.len() == 1 || (early.is_none() && !is_bridge)) => {
+                    own.push(term)
+                }
                 Some(side) if term.traits.can_fail && is_root && early.is_some() => {
                     below[side].extend(early.map(|early| (read, early)));
                     own.push(term);

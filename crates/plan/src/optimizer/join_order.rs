@@ -100,6 +100,8 @@ struct Edge {
     /// Of the pairs, the share that they keep.
     share: f64,
     has_key: bool,
+    /// Whether all its keys can fail on bad data. Such a row is paired with every row of the other side.
+    is_risky: bool,
 }
 
 /// Relations that are joined already.
@@ -119,7 +121,7 @@ impl CostModel {
     const ROUNDS: f64 = 100.0;
 
     fn new(graph: &JoinGraph, estimates: &mut Estimates) -> Self {
-        let (mut keys, mut edges) = (BTreeMap::<_, Vec<_>>::new(), Vec::new());
+        let (mut keys, mut edges) = (BTreeMap::new(), Vec::new());
         for term in graph.terms.iter().map(Typed::strict) {
             let relations = graph.read_by(term);
             if relations.len() < 2 {
@@ -137,11 +139,16 @@ impl CostModel {
                 estimates.spread(&graph.relations[owner].plan, value)
             };
             match as_key(term, are_apart) {
-                Some(key) => keys.entry(relations).or_default().push((spread(&key.left), spread(&key.right))),
-                None => edges.push(Edge { relations, share: TERM_SHARE, has_key: false }),
+                Some(key) => {
+                    let (spreads, is_risky) = keys.entry(relations).or_insert((Vec::new(), true));
+                    spreads.push((spread(&key.left), spread(&key.right)));
+                    *is_risky &= term.traits.can_refuse || term.traits.calls_udf;
+                }
+                None => edges.push(Edge { relations, share: TERM_SHARE, has_key: false, is_risky: false }),
             }
         }
-        let of_keys = |(relations, keys): (_, Vec<_>)| Edge {
+        let of_keys = |(relations, (keys, is_risky)): (_, (Vec<_>, _))| Edge {
+            is_risky,
             relations,
             share: Estimates::key_selectivity(&keys),
             has_key: true,
@@ -169,7 +176,9 @@ impl CostModel {
                 }
             }
             let rank = |((a, b), edges): &((usize, usize), Vec<&Edge>)| {
-                (edges.iter().all(|edge| !edge.has_key), joined_rows(&parts[a], &parts[b], edges))
+                // A risky key waits for the other joins, which may drop its bad rows.
+                let wait = edges.iter().map(|edge| (!edge.has_key, edge.is_risky)).min();
+                (wait, joined_rows(&parts[a], &parts[b], edges))
             };
             let best = between.into_iter().min_by(|a, b| {
                 let (a, b) = (rank(a), rank(b));

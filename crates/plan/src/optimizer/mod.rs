@@ -2,14 +2,17 @@
 //!
 //! No pass makes a query fail that would not have. A pass may spare it a failure on a row that the result does not need,
 //! but then by a rule and not by an estimate, so that the size of the input does not decide whether a query fails.
+//! The exception is an empty join, which spares its other input: which joins are empty depends on their order.
 
 mod constants;
+mod existence_joins;
 mod filters;
 mod join_graph;
 mod join_order;
 mod limits;
 mod prune;
 mod reduce_joins;
+mod roll_up;
 mod semi_joins;
 mod share_exprs;
 mod share_plans;
@@ -29,14 +32,16 @@ pub struct Pass {
 }
 
 /// Pruning comes first too, since a step that only an unneeded one reads would count as shared and stop filters.
-pub const PASSES: [Pass; 10] = [
-    Pass { name: "prune", run: prune::prune, is_for_remote: true },
+pub const PASSES: [Pass; 12] = [
+    Pass { name: "prune-early", run: prune::prune, is_for_remote: true },
     Pass { name: "fold-constants", run: constants::fold_constants, is_for_remote: true },
     Pass { name: "push-filters", run: filters::push_filters, is_for_remote: true },
     Pass { name: "push-semi-joins", run: semi_joins::push_semi_joins, is_for_remote: false },
     Pass { name: "push-limits", run: limits::push_limits, is_for_remote: false },
     Pass { name: "order-joins", run: join_order::order_joins, is_for_remote: true },
     Pass { name: "share-plans", run: share_plans::share_plans, is_for_remote: false },
+    Pass { name: "roll-up", run: roll_up::roll_up, is_for_remote: false },
+    Pass { name: "make-semi-joins", run: existence_joins::make_semi_joins, is_for_remote: false },
     Pass { name: "reduce-joins", run: reduce_joins::reduce_joins, is_for_remote: false },
     Pass { name: "share-expressions", run: share_exprs::share_exprs, is_for_remote: false },
     Pass { name: "prune", run: prune::prune, is_for_remote: true },

@@ -68,17 +68,32 @@ fn an_order_that_can_be_seen_is_restored_after_a_far_cheaper_one() {
 }
 
 #[test]
-fn a_term_that_can_fail_ties_tables_early_and_is_judged_last() {
+fn a_term_that_can_overflow_ties_tables_early_and_is_judged_last() {
+    assert_plan(
+        PASSES,
+        "SELECT count(*) AS n FROM sales, shops, items WHERE item = item_id AND shop_id = item_id + 1",
+        "
+        aggregate n = count()
+          join inner on item = item_id where shop_id = item_id + 1, in any order
+            sales
+            join inner where tolerant(shop_id = item_id + 1), in any order
+              items
+              shops",
+    );
+}
+
+#[test]
+fn a_key_that_can_fail_on_bad_data_waits_for_the_other_joins() {
     assert_plan(
         PASSES,
         "SELECT count(*) AS n FROM sales, shops, items WHERE item = item_id AND shop_id = CAST(code AS bigint)",
         "
         aggregate n = count()
-          join inner on item = item_id where shop_id = CAST(code AS Int64), in any order
-            sales
-            join inner where tolerant(shop_id = CAST(code AS Int64)), in any order
+          join inner where shop_id = CAST(code AS Int64), in any order
+            join inner on item = item_id, in any order
+              sales
               items
-              shops",
+            shops",
     );
 }
 

@@ -1,11 +1,13 @@
 //! The optimizer's passes, with SQL in and a printed plan out. No row is read, so nothing here needs Polars.
 
 mod constants;
+mod existence_joins;
 mod filters;
 mod join_order;
 mod limits;
 mod prune;
 mod reduce_joins;
+mod roll_up;
 mod semi_joins;
 mod sharing;
 
@@ -88,7 +90,7 @@ fn optimized(passes: &[&str], query: &str) -> String {
     };
     let source = SqlSource { text: query.to_owned(), params: Vec::new(), functions: Vec::new() };
     let frame = sql::query(&source, &[SALES, SHOPS, ITEMS].map(frame_of)).unwrap();
-    let is_skipped = |name: &&str| *name != "prune" && !passes.contains(name);
+    let is_skipped = |name: &&str| !name.starts_with("prune") && !passes.contains(name);
     let skip: Vec<String> = PASSES.iter().map(|pass| pass.name).filter(is_skipped).map(str::to_owned).collect();
     let columns: Vec<Typed> = frame.shape.fields.iter().map(|field| field.column.clone()).collect();
     let settings = Settings { evaluate: &evaluate, is_remote: false, skip: &skip, force: &[] };

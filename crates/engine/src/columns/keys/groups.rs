@@ -1,15 +1,16 @@
 //! The rows with equal keys, numbered in order of first appearance.
 
-use polars::prelude::{self as pl, IdxSize};
+use polars::prelude::{self as pl, ChunkCompareEq, IdxSize};
 use polars_core::runtime::RAYON;
 use rayon::prelude::*;
 
-use super::index::{number, paired};
+use super::index::{NONE, number, paired};
+use super::partitioned;
 use crate::columns::cells::UNNAMED;
 use crate::fault::Outcome;
 
 /// A thread is worth having for this many rows.
-const PART_ROWS: usize = 1 << 16;
+pub(super) const PART_ROWS: usize = 1 << 16;
 
 pub struct Groups {
     /// The group of each row.
@@ -21,17 +22,69 @@ pub struct Groups {
 impl Groups {
     /// Nulls are equal, and so are NaNs. Without keys, all rows are one group.
     pub fn new(keys: &[pl::Series], rows: usize) -> Outcome<Self> {
+        // Texts are the dearest to hash, and the keys before them may spare that.
+        let mut keys: Vec<&pl::Series> = keys.iter().collect();
+        keys.sort_by_key(|key| !key.dtype().is_primitive_numeric());
         let Some((first, others)) = keys.split_first() else {
             return Ok(Self { codes: vec![0; rows], firsts: vec![0; rows.min(1)] });
         };
-        others.iter().try_fold(Self::of(first)?, |so_far, key| {
-            let own = Self::of(key)?;
-            Self::of(&paired(&so_far.codes, &own.codes, own.firsts.len()))
-        })
+        others.iter().try_fold(Self::of(first)?, |so_far, key| so_far.split_by(key))
+    }
+
+    /// These groups, split by one more key. A key often follows from those before it, as a name does from an id. Then few
+    /// rows differ from the first of their group, and only those are hashed.
+    fn split_by(self, key: &pl::Series) -> Outcome<Self> {
+        let is_comparable = key.len() > PART_ROWS && !key.dtype().is_nested() && !key.dtype().is_null();
+        if !is_comparable || self.differing(&key.head(Some(PART_ROWS)))?.len() > PART_ROWS / 16 {
+            return Self::of_pairs(&self.codes, key);
+        }
+        let key = key.rechunk();
+        let differing = self.differing(&key)?;
+        if differing.is_empty() {
+            return Ok(self);
+        }
+        let codes: Vec<IdxSize> = differing.iter().map(|&row| self.codes[row as usize]).collect();
+        let added = Self::of_pairs(&codes, &key.take_slice(&differing)?)?;
+        let (mut codes, known) = (self.codes, self.firsts.len());
+        differing.iter().zip(added.codes).for_each(|(&row, code)| codes[row as usize] = known as IdxSize + code);
+        let (mut renaming, mut firsts) = (vec![NONE; known + added.firsts.len()], Vec::new());
+        for (row, code) in (0..).zip(&mut codes) {
+            let new = &mut renaming[*code as usize];
+            if *new == NONE {
+                *new = firsts.len() as IdxSize;
+                firsts.push(row);
+            }
+            *code = *new;
+        }
+        Ok(Self { codes, firsts })
+    }
+
+    /// The rows where `key` is not what it is in the first row of their group. It may cover only the first rows.
+    fn differing(&self, key: &pl::Series) -> Outcome<Vec<IdxSize>> {
+        let (key, codes) = (key.rechunk(), &self.codes[..key.len()]);
+        let of_part = |(part, codes): (usize, &[IdxSize])| {
+            let start = part * PART_ROWS;
+            let firsts = codes.iter().map(|&code| self.firsts[code as usize]).collect();
+            let expected = key.take(&pl::IdxCa::from_vec(UNNAMED, firsts))?;
+            let differs = key.slice(start as i64, codes.len()).not_equal_missing(&expected)?;
+            let differs = differs.rechunk();
+            Ok(differs.downcast_as_array().values().true_idx_iter().map(|row| (start + row) as IdxSize).collect())
+        };
+        let parts: Outcome<Vec<Vec<_>>> =
+            RAYON.install(|| codes.par_chunks(PART_ROWS).enumerate().map(of_part).collect());
+        Ok(parts?.concat())
+    }
+
+    fn of_pairs(codes: &[IdxSize], key: &pl::Series) -> Outcome<Self> {
+        let own = Self::of(key)?;
+        Self::of(&paired(codes, &own.codes, own.firsts.len()))
     }
 
     /// Each thread numbers a part of the rows, and numbering the parts' first rows tells which groups are the same.
     fn of(key: &pl::Series) -> Outcome<Self> {
+        if let Some(groups) = partitioned::groups(key)? {
+            return Ok(groups);
+        }
         let mut codes = vec![0; key.len()];
         let size = key.len().div_ceil(crate::threads()).max(PART_ROWS);
         if key.len() <= size {

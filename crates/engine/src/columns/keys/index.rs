@@ -110,7 +110,7 @@ impl ValueIndex {
         } else {
             let integers = keys.i64()?;
             match pl::ChunkAgg::min_max(integers) {
-                Some((least, most)) if most.abs_diff(least) < 8 * keys.len() as u64 => {
+                Some((least, most)) if are_close(least, most, keys.len()) => {
                     let mut slots = vec![NONE; most.abs_diff(least) as usize + 1];
                     each(integers, |key| visit(key.map_or(&mut of_null, |key| &mut slots[(key - least) as usize])));
                     Slots::Dense { least, slots }
@@ -171,6 +171,11 @@ impl Bytes {
     }
 }
 
+/// Whether an array with a slot for each integer of a range is small enough for this many rows.
+pub(super) fn are_close(least: i64, most: i64, rows: usize) -> bool {
+    most.abs_diff(least) < 8 * rows as u64
+}
+
 #[inline]
 fn is_null(chunk: &BinaryViewArray, row: usize) -> bool {
     polars_arrow::array::Array::validity(chunk).is_some_and(|valid| !valid.get_bit(row))
@@ -188,7 +193,7 @@ fn each(integers: &pl::Int64Chunked, mut visit: impl FnMut(Option<i64>)) {
 }
 
 /// Int64s or bytes that are equal where the values are.
-fn as_keys(column: &pl::Series) -> Outcome {
+pub(super) fn as_keys(column: &pl::Series) -> Outcome {
     Ok(match column.dtype() {
         pl::DataType::String | pl::DataType::Binary => column.cast(&pl::DataType::Binary)?,
         pl::DataType::Int128 => hashable(column),

@@ -4,6 +4,7 @@ mod encoding;
 mod groups;
 mod index;
 mod order;
+mod partitioned;
 
 pub use self::encoding::{as_integers, hashable, ordered_bytes};
 pub use self::groups::Groups;

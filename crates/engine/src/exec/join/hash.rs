@@ -40,7 +40,10 @@ pub fn join(probe: Rows, build: Batch, join: &Join, needed: &BTreeSet<ColumnId>,
         JoinKind::Full => pl::JoinType::Full,
         JoinKind::Semi => pl::JoinType::Semi,
         JoinKind::Anti => pl::JoinType::Anti,
-        _ => pl::JoinType::Inner,
+        JoinKind::Inner => pl::JoinType::Inner,
+        JoinKind::Mark(_) | JoinKind::Single | JoinKind::Asof { .. } => {
+            unreachable!("the planner gives these an index")
+        }
     };
     let args = pl::JoinArgs {
         nulls_equal: join.keys[0].nulls_match,

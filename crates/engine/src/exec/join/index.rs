@@ -138,6 +138,11 @@ impl IndexJoin {
         }
 
         let probe = probe.rechunked();
+        // Where a term can fail, every pair is tried, so that the order of the candidates cannot decide a failure.
+        if join.kind.only_tests() && join.terms.iter().all(|term| !term.traits.can_fail) {
+            let rows = self.first_matches(&probe, &operands)?;
+            return self.one_each(probe, rows);
+        }
         let (mut pairs, mut any) = (Pairs::default(), vec![NONE; probe.rows]);
         let mut keep = |mut block: Pairs| {
             block.probe.iter().zip(&block.build).for_each(|(&row, &other)| any[row as usize] = other);
@@ -199,6 +204,30 @@ impl IndexJoin {
             }
         }
         keep(self.meeting(probe, block, condition)?)
+    }
+
+    /// One match of each probe row, or `NONE`. Each round tries more candidates of the rows that have none yet.
+    fn first_matches(&self, probe: &Batch, operands: &Operands) -> Outcome<Vec<IdxSize>> {
+        let (candidates, mut found) = (self.matcher.candidates(probe, operands)?, vec![NONE; probe.rows]);
+        let has_candidates = |&row: &usize| !candidates.spans[row].is_empty();
+        let mut open: Vec<_> =
+            (0..probe.rows).filter(has_candidates).map(|row| (row, candidates.of(row).peekable())).collect();
+        let mut each = 2;
+        while !open.is_empty() {
+            for rows in open.chunks_mut(BLOCK_PAIRS / each) {
+                check_cancelled(&*self.host)?;
+                let mut block = Pairs::default();
+                for (row, untried) in rows {
+                    block.build.extend(untried.take(each));
+                    block.probe.resize(block.build.len(), *row as IdxSize);
+                }
+                let met = self.meeting(probe, block, &self.residual)?;
+                met.probe.iter().zip(met.build).for_each(|(&row, other)| found[row as usize] = other);
+            }
+            open.retain_mut(|(row, untried)| found[*row] == NONE && untried.peek().is_some());
+            each = BLOCK_PAIRS.min(4 * each);
+        }
+        Ok(found)
     }
 
     fn meeting(&self, probe: &Batch, pairs: Pairs, condition: &Option<Program>) -> Outcome<Pairs> {

@@ -20,7 +20,8 @@ pub struct GroupChecker<'a> {
     pub(super) rows: Checker<'a>,
     /// A key that is a column keeps its id, by which subqueries know it.
     keys: Definitions,
-    positions: HashMap<Typed, usize>,
+    /// A column that has two names is two keys, since a grouping set may hold only one of them.
+    positions: HashMap<Typed, Vec<usize>>,
     /// For each grouping set, the positions of its keys. `None` is one grouping by all keys.
     sets: Option<Vec<Vec<usize>>>,
     calls: Definitions<Reduction>,
@@ -47,11 +48,20 @@ impl<'a> GroupChecker<'a> {
     /// Adds a key unless it is one already, and gives its position and the column that it becomes.
     pub fn key(&mut self, key: &Expr) -> Result<(usize, Typed)> {
         let value = self.rows.check(key)?;
-        let position = *self.positions.entry(value.clone()).or_insert_with(|| {
-            self.keys.push((value.as_column().unwrap_or_else(ColumnId::fresh), value));
+        let position = self.position(&value).filter(|&it| has_same_names(&self.keys[it].1, &value));
+        let position = position.unwrap_or_else(|| {
+            let equal = self.positions.entry(value.clone()).or_default();
+            let id = value.as_column().filter(|_| equal.is_empty()).unwrap_or_else(ColumnId::fresh);
+            equal.push(self.keys.len());
+            self.keys.push((id, value));
             self.keys.len() - 1
         });
         Ok((position, self.column(position)))
+    }
+
+    fn position(&self, value: &Typed) -> Option<usize> {
+        let equal = self.positions.get(value)?;
+        equal.iter().find(|&&it| has_same_names(&self.keys[it].1, value)).or(equal.first()).copied()
     }
 
     /// The checker for the values of each group.
@@ -79,11 +89,11 @@ impl<'a> GroupChecker<'a> {
     pub(super) fn per_group(&self, value: &Typed) -> Result<Typed> {
         let mut loose = None;
         let value = value.replace(&mut |node| {
-            let position = self.positions.get(node).filter(|_| !node.is_constant());
+            let position = self.position(node).filter(|_| !node.is_constant());
             if position.is_none() && node.as_column().is_some() {
                 loose = loose.take().or(node.label.clone());
             }
-            position.map(|&position| self.column(position))
+            position.map(|position| self.column(position))
         });
         match loose {
             Some(name) => {
@@ -125,6 +135,10 @@ impl<'a> GroupChecker<'a> {
     }
 }
 
+fn has_same_names(a: &Typed, b: &Typed) -> bool {
+    a.nodes().map(|node| &node.label).eq(b.nodes().map(|node| &node.label))
+}
+
 impl Checker<'_> {
     /// One bit for each argument, set where the row's grouping set leaves that key out.
     pub(super) fn grouping(&mut self, args: &[Expr]) -> Result<Typed> {
@@ -138,8 +152,9 @@ impl Checker<'_> {
             return Err(Error::invalid("Expr.grouping has a meaning only in aggExprs."));
         };
         let mut position = |arg: &Expr| {
-            let position = groups.positions.get(&groups.rows.check(arg)?).copied();
-            position
+            let value = groups.rows.check(arg)?;
+            groups
+                .position(&value)
                 .ok_or_else(|| Error::invalid(format!("grouping needs a key of groupBy, but {} is none.", shown(arg))))
         };
         let (id, asked) = (ColumnId::fresh(), args.iter().map(&mut position).collect::<Result<_>>()?);
