@@ -86,6 +86,15 @@ test("profile shows that a filter skips row groups", async (t) => {
   }
 });
 
+test("each reader of a shared step gets its rows", (t) => {
+  const twice = query("WITH g AS (SELECT k, count(*) AS n FROM big GROUP BY k) SELECT * FROM g JOIN g AS h USING (k)");
+  const caches = DataFrame.profileSync(twice).operators.filter(({ name }) => name === "Cache");
+  t.deepEqual(
+    caches.map(({ rows }) => rows),
+    [10, 10],
+  );
+});
+
 test("a profile prints as a tree", (t) => {
   const lines = inspect(DataFrame.profileSync(query("SELECT k FROM small WHERE k = 1"))).split("\n");
   t.regex(lines[0], /^1 row in [\d.]+ ms/);

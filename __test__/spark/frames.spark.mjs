@@ -83,7 +83,7 @@ test("a table is found by its name in Spark SQL, and takes columns", async (t) =
   await DataFrame.writeParquet(path)(pets);
   const table = await spark.table(`parquet.\`${path}\``, { columns: ["id"] });
   t.deepEqual(await toColumns(sort("id")(table)), { id: [1, 2, 3] });
-  t.regex(DataFrame.explain(table), /^table .* on Spark$/);
+  t.regex(DataFrame.explain(table), /^table .* on Spark$/m);
   await rejects(t, () => spark.scanParquet(path, { columns: ["ID"] }), failure("COLUMN_NOT_FOUND", '"id"'));
 });
 

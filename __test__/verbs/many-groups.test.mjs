@@ -2,6 +2,7 @@
 
 import test from "ava";
 import { DataFrame, Expr, pipe } from "pipeframe";
+import { tune } from "../support/tuning.mjs";
 import { range } from "../support/values.mjs";
 
 const ROWS = 300_000;
@@ -28,3 +29,15 @@ test("one that nearly does", groupsAsAMapDoes, [(i) => i % 1000, (i) => (i % 97 
 test("one that does in the first rows only", groupsAsAMapDoes, [(i) => i % 10, (i) => (i < 100_000 ? NaN : i % 7)]);
 test("scattered numbers, some of which come again", groupsAsAMapDoes, [(i) => scattered(i % 250_000)]);
 test("pairs that seldom repeat", groupsAsAMapDoes, [(i) => i % 499, (i) => i % 503, (i) => i % 2 === 0]);
+
+test.serial("a sum in parts overflows only if its total does", (t) => {
+  t.teardown(() => tune({}));
+  tune({ force: ["partial-aggregate"] });
+  const large = `9${"0".repeat(37)}`;
+  const cell = (i) => (i < 2 ? large : i >= 39_998 ? `-${large}` : "1");
+  const input = DataFrame.fromColumns({ k: range(40_000, () => 0), x: range(40_000, cell) });
+  const sums = (where) =>
+    DataFrame.sql(`SELECT sum(CAST(x AS DECIMAL(38, 0))) AS s FROM input WHERE ${where} GROUP BY k`, { input });
+  t.deepEqual(DataFrame.toColumnsSync(sums("k = 0")), { s: ["39996"] });
+  t.throws(() => DataFrame.toColumnsSync(sums("x NOT LIKE '-%'")), { code: "OVERFLOW" });
+});

@@ -45,7 +45,7 @@ export interface Profile {
 }
 
 /**
- * Runs a frame, drops its rows, and tells what each operator did. A row of nulls counts.
+ * Runs a frame, drops its rows, and tells what each operator did. Nulls count as any other value.
  *
  * @example
  * const cheap = pipe(DataFrame.fromColumns({ price: [4, 12] }), DataFrame.filterExpr(pipe(col("price"), Expr.lt(10))));
@@ -77,7 +77,7 @@ const asProfile = atOnce((query) => {
 });
 
 const BAR_WIDTH = 12;
-const DETAIL_WIDTH = 72;
+const DETAIL_WIDTH = 120;
 
 function tree({ rows, ms, peakBytes, bytesRead, operators }: Profile): string {
   const count = (n: number): string => n.toLocaleString("en-US");

@@ -5,6 +5,7 @@
 
 use pipeframe_plan::Result;
 use pipeframe_plan::logical::plan::{Reducer, Reduction};
+use pipeframe_plan::logical::typed::Typed;
 use polars::prelude::{self as pl, IdxSize, NumericNative};
 use polars_arrow::array::PrimitiveArray;
 use polars_arrow::bitmap::{Bitmap, MutableBitmap};
@@ -29,20 +30,39 @@ pub fn aggregate(rows: Rows, grouping: &Grouping, host: &SharedHost) -> Result<R
     let fraction = |call: &mut Reduction| call.args.pop_if(|_| call.reducer == Reducer::Quantile);
     let fractions: Vec<_> = grouping.calls.iter_mut().map(|(_, call)| fraction(call)).collect();
     let batch = rows.computing(grouping.operands(), host)?.hold(host)?;
+    grouped(&batch, &grouping, &fractions, host).map(Rows::Held)
+}
+
+/// The operands of `grouping` are columns of `batch`. `fractions` has those of the quantiles, at their calls' positions.
+pub(super) fn grouped(
+    batch: &Batch,
+    grouping: &Grouping,
+    fractions: &[Option<Typed>],
+    host: &SharedHost,
+) -> Result<Batch> {
     let reduced = || {
-        let keys =
-            Batch { columns: grouping.keys.iter().map(|(id, key)| (*id, batch.computed(key))).collect(), ..batch };
+        let keys = Batch {
+            columns: grouping.keys.iter().map(|(id, key)| (*id, batch.computed(key))).collect(),
+            rows: batch.rows,
+        };
         let mut groups = Groups::new(&Vec::from_iter(keys.columns.values().cloned()), batch.rows)?;
         if grouping.keys.is_empty() {
             groups.firsts = vec![0];
         }
-        let mut result = keys.take(&groups.firsts)?;
-        for ((id, call), fraction) in grouping.calls.iter().zip(fractions) {
+        let (mut result, mut sizes) = (keys.take(&groups.firsts)?, None);
+        for (position, (id, call)) in grouping.calls.iter().enumerate() {
             check_cancelled(&**host)?;
-            let fraction = fraction.as_ref().map(constant).transpose()?;
-            result.columns.insert(*id, reduce(&batch, &groups, call, fraction)?);
+            let fraction = fractions.get(position).and_then(Option::as_ref).map(constant).transpose()?;
+            let counts_all = call.reducer == Reducer::Count
+                && call.distinct_on.is_empty()
+                && call.args.iter().all(|arg| !batch.computed(arg).has_nulls());
+            let column = match counts_all {
+                true => sizes.get_or_insert_with(|| numbers(groups.counts(None), None)).clone(),
+                false => reduce(batch, &groups, call, fraction)?,
+            };
+            result.columns.insert(*id, column);
         }
-        Ok(Rows::Held(result))
+        Ok(result)
     };
     reduced().map_err(|fault: Fault| fault.with_row(|_| None).into_error())
 }

@@ -13,6 +13,7 @@ mod keys;
 mod limit;
 mod locate;
 mod morsels;
+mod partial_aggregate;
 pub mod profile;
 mod project;
 mod recursion;
@@ -103,6 +104,7 @@ impl<'a> Execution<'a> {
             Operator::Explode { list, item } => explode::explode(input()?, list, *item, &node.columns, host),
             Operator::HashAggregate(grouping) => hash_aggregate::aggregate(input()?, grouping, host),
             Operator::IndexedAggregate(grouping) => indexed_aggregate::aggregate(input()?, grouping, host),
+            Operator::PartialAggregate(grouping) => partial_aggregate::aggregate(input()?, grouping, host),
             Operator::Window { partition, order, calls } => window::window(input()?, partition, order, calls, host),
             Operator::Join(join) => self.join(join, node),
             Operator::Union(parts) => self.union(parts, node),

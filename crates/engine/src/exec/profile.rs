@@ -19,7 +19,7 @@ use super::Execution;
 use super::rows::Rows;
 use crate::host::SharedHost;
 use crate::memory::PeakMeter;
-use crate::physical::{Line, PhysicalNode, PhysicalPlan};
+use crate::physical::{Line, Operator, PhysicalNode, PhysicalPlan};
 
 /// Runs `plan` and drops its rows. `results` are its columns.
 pub fn profile(plan: &PhysicalPlan, results: &[Typed], start: Instant, host: &SharedHost) -> Result<Profile> {
@@ -33,7 +33,9 @@ pub fn profile(plan: &PhysicalPlan, results: &[Typed], start: Instant, host: &Sh
     last.charge(&plan.root);
     let operator = |Line { node, name, detail, depth, is_repeat }: Line| {
         let own = if is_repeat { Arc::default() } else { profiler.metrics(node) };
-        let (rows, ms) = (own.rows.load(Relaxed), own.nanos.load(Relaxed) as f64 / 1e6);
+        // A cache gives each of its readers the rows of its input.
+        let giver = if let Operator::Cache { .. } = node.operator { &node.inputs[0] } else { node };
+        let (rows, ms) = (profiler.metrics(giver).rows.load(Relaxed), own.nanos.load(Relaxed) as f64 / 1e6);
         OperatorProfile { name: name.to_owned(), detail, depth, rows, ms }
     };
     Ok(Profile {

@@ -153,11 +153,11 @@ impl Moments {
 
     fn merge(self, other: Self) -> Self {
         let count = self.count + other.count;
-        let (gaps, weight) =
-            ([0, 1].map(|axis| other.means[axis] - self.means[axis]), self.count * other.count / count);
+        let (gaps, share) = ([0, 1].map(|axis| other.means[axis] - self.means[axis]), other.count / count);
+        let weight = self.count * share;
         Self {
             count,
-            means: [0, 1].map(|axis| self.means[axis] + gaps[axis] * other.count / count),
+            means: [0, 1].map(|axis| self.means[axis] + gaps[axis] * share),
             squares: [0, 1].map(|axis| self.squares[axis] + other.squares[axis] + gaps[axis] * gaps[axis] * weight),
             products: self.products + other.products + gaps[0] * gaps[1] * weight,
         }

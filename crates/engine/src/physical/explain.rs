@@ -30,8 +30,15 @@ impl PhysicalPlan {
                 _ => self.estimates.rows(&node.step),
             };
             let holds = if node.operator.holds_rows() && !is_repeat { ", blocking" } else { "" };
+            let unit = if rows.round() == 1.0 { "row" } else { "rows" };
             let text = format!("{name} {detail}");
-            append!(&mut out, "{:indent$}{}  (about {rows:.0}{holds})\n", "", text.trim_end(), indent = 2 * depth);
+            append!(
+                &mut out,
+                "{:indent$}{}  (about {rows:.0} {unit}{holds})\n",
+                "",
+                text.trim_end(),
+                indent = 2 * depth
+            );
         }
         out.pop();
         out
@@ -86,6 +93,7 @@ impl Operator {
             | Self::IndexedDistinct(_)
             | Self::HashAggregate(_)
             | Self::IndexedAggregate(_)
+            | Self::PartialAggregate(_)
             | Self::Window { .. }
             | Self::Join(_)
             | Self::Recursion { .. }
@@ -101,6 +109,7 @@ fn described(operator: &Operator, printer: &mut Printer) -> (&'static str, Strin
         Operator::Rows(rows) => ("Rows", rows.to_string()),
         Operator::HashAggregate(grouping) => ("HashAggregate", grouped(grouping)),
         Operator::IndexedAggregate(grouping) => ("IndexedAggregate", grouped(grouping)),
+        Operator::PartialAggregate(grouping) => ("PartialAggregate", grouped(grouping)),
         Operator::Scan(scan) => ("Scan", scanned(scan, printer)),
         Operator::Project { columns, .. } => ("Project", printer.definitions(columns)),
         Operator::RowId(id) => ("RowId", printer.column(*id)),

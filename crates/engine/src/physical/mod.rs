@@ -82,6 +82,8 @@ pub enum Operator {
     HashAggregate(Grouping),
     /// Holds the rows, numbers their groups, and runs accumulators on arrays by those numbers.
     IndexedAggregate(Grouping),
+    /// Does that for each morsel, and has Polars' streaming group-by merge the results.
+    PartialAggregate(Grouping),
     Window {
         partition: Vec<Typed>,
         order: Vec<SortKey>,

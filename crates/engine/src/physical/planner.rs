@@ -8,6 +8,7 @@ use pipeframe_plan::ast::verb::Keep;
 use pipeframe_plan::limits::deep;
 use pipeframe_plan::logical::conjuncts::is_false;
 use pipeframe_plan::logical::estimate::Estimates;
+use pipeframe_plan::logical::merge::can_merge;
 use pipeframe_plan::logical::needs::{Demand, Needs};
 use pipeframe_plan::logical::plan::{Definitions, Join, Plan, Reducer, Shared, SortKey, Step};
 use pipeframe_plan::logical::source::stored_column;
@@ -22,6 +23,8 @@ use crate::io::provider_of;
 
 /// Polars' streaming aggregate keeps 4,096 groups in a fast table, and holds the rows of the others as we would.
 const MANY_GROUPS: f64 = 16_384.0;
+/// With more groups, aggregating each morsel by itself leaves too many of its rows.
+const FEW_GROUPS: f64 = 4_096.0;
 /// The cells of a file that an operator may hold only to be faster.
 const MOST_HELD_CELLS: f64 = 100_000_000.0;
 /// A filtered file with more rows is read again for each reader, rather than held.
@@ -203,9 +206,17 @@ impl Planner {
         let keys: Vec<&Typed> = keys.iter().map(|(_, key)| key).chain(distinct).collect();
         // Polars' streaming engine has no quantile.
         let has_quantile = calls.iter().any(|(_, call)| call.reducer == Reducer::Quantile);
-        match has_quantile || self.suits_index(&keys, input, rows) {
-            true => Operator::IndexedAggregate(grouping),
-            false => Operator::HashAggregate(grouping),
+        let can_split = !grouping.keys.is_empty() && calls.iter().all(|(_, call)| can_merge(call));
+        match () {
+            () if can_split && self.tuning.forces("partial-aggregate") => Operator::PartialAggregate(grouping),
+            () if has_quantile || self.suits_index(&keys, input, rows) => Operator::IndexedAggregate(grouping),
+            () if can_split
+                && !self.tuning.forces("hash-aggregate")
+                && self.estimates.groups(input, keys) <= FEW_GROUPS =>
+            {
+                Operator::PartialAggregate(grouping)
+            }
+            () => Operator::HashAggregate(grouping),
         }
     }
 

@@ -13,8 +13,8 @@ const FEW_ROWS: usize = 16_384;
 static TUNING: RwLock<Tuning> = RwLock::new(Tuning { skip: Vec::new(), force: Vec::new() });
 static FEW: AtomicUsize = AtomicUsize::new(FEW_ROWS);
 
-/// Each is used wherever it can be. The last three are passes, which then rewrite whatever the estimates say.
-const STRATEGIES: [&str; 12] = [
+/// Each is used wherever it can be. The last four are passes, which then rewrite whatever the estimates say.
+const STRATEGIES: [&str; 14] = [
     "streaming",
     "hash-join",
     "index-join",
@@ -22,8 +22,10 @@ const STRATEGIES: [&str; 12] = [
     "nested-loop-join",
     "hash-aggregate",
     "indexed-aggregate",
+    "partial-aggregate",
     "polars-sort",
     "encoded-sort",
+    "lift-left-joins",
     "order-joins",
     "push-semi-joins",
     "reduce-joins",

@@ -57,7 +57,7 @@ pub fn any_of(lists: &[Vec<Typed>], known: &[Typed]) -> Option<Typed> {
     lists.iter().map(rest).collect::<Option<Vec<_>>>().map(Typed::any)
 }
 
-/// What an `OR` over both sides of a join says about one side alone.
+/// What an `OR` says about some of its columns alone, such as those of one side of a join.
 pub fn implied(term: &Typed, is_of_side: impl Fn(&Typed) -> bool) -> Option<Typed> {
     let of_side = |branch: &Typed| {
         branch.terms_of(&Op::And).into_iter().filter(|part| !part.traits.can_fail && is_of_side(part)).collect()

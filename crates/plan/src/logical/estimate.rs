@@ -213,7 +213,11 @@ impl Estimates {
                 Some(Spread::of_source(&**table, position, &columns[position].data_type, rows))
             }
             Step::Extend(columns) if let Some(value) = find(columns, id) => Some(self.spread(&node.inputs[0], value)),
-            Step::Join(join) if let Some(value) = find(&join.imports, id) => Some(self.spread(&node.inputs[1], value)),
+            Step::Join(join) if let Some(value) = find(&join.imports, id) => {
+                let spread = self.spread(&node.inputs[1], value);
+                let unmatched = if join.kind.keeps_left() { 1.0 - self.matched_share(join, &node.inputs) } else { 0.0 };
+                Some(Spread { nulls: spread.nulls.max(unmatched), ..spread })
+            }
             Step::Aggregate { keys, .. } => {
                 find(keys, id).map(|key| Spread { table_rows: rows, ..self.spread(&node.inputs[0], key) })
             }

@@ -3,6 +3,7 @@
 pub mod conjuncts;
 pub mod display;
 pub mod estimate;
+pub mod merge;
 pub mod needs;
 pub mod plan;
 mod selectivity;

@@ -11,6 +11,9 @@ use crate::types::scalar::Scalar;
 /// The share that a term keeps when nothing is known of it, and that of such an equality.
 pub const ANY_TERM: f64 = 0.3;
 const ANY_EQUALITY: f64 = 0.05;
+const ANY_PATTERN: f64 = 0.1;
+/// The mean distance of a table's keys, beyond which it is taken for a sample of the other table's.
+const MOST_GAP: f64 = 5.0;
 
 type Spreads<'a> = &'a mut dyn FnMut(&Typed) -> Spread;
 
@@ -42,7 +45,9 @@ pub fn of_keys(keys: &[(Spread, Spread)]) -> f64 {
     };
     // Several keys together are taken to be no finer than the smaller table's own key.
     let finest = keys.iter().map(|(left, right)| left.table_rows.min(right.table_rows)).fold(1.0, f64::max);
-    1.0 / keys.iter().map(domain).fold(keys.iter().map(domain).product::<f64>().min(finest), f64::max)
+    let values = keys.iter().map(domain).fold(keys.iter().map(domain).product::<f64>().min(finest), f64::max);
+    // A count that comes from a range is too high for keys with gaps, which the smaller table's rows then bound.
+    1.0 / if values <= MOST_GAP * finest { values.min(finest) } else { values }
 }
 
 fn of_term(term: &Typed, spread: Spreads) -> f64 {
@@ -55,6 +60,7 @@ fn of_term(term: &Typed, spread: Spreads) -> f64 {
         (Op::Binary(Operator::Eq), [left, right]) => one_value(left).min(one_value(right)),
         (Op::Binary(Operator::NotEq), [left, right]) => 1.0 - one_value(left).min(one_value(right)).min(0.5),
         (Op::InSet(set), [value]) => (set.len() as f64 * one_value(value)).min(1.0),
+        (Op::Binary(Operator::Like | Operator::ILike), _) => ANY_PATTERN,
         (Op::IsNull, [value]) => spread(value).nulls,
         (Op::And | Op::Tolerant, terms) => of_terms(terms, spread),
         (Op::Or, terms) => 1.0 - terms.chunks(1).map(|term| 1.0 - of_terms(term, spread)).product::<f64>(),

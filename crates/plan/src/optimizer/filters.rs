@@ -146,6 +146,9 @@ fn through(node: &Plan, terms: Vec<Typed>, below: impl Fn(&Typed) -> Option<Type
     let (mut moved, mut kept) = (Vec::new(), Vec::new());
     for term in terms {
         let early = term.tolerant().and_then(|term| below(&term));
+        if early.is_none() {
+            moved.extend(implied(&term, |part| below(part).is_some()).and_then(|part| below(&part)));
+        }
         if early.is_none() || term.traits.can_fail {
             kept.push(term);
         }
@@ -200,6 +203,8 @@ fn through_extend(node: &Plan, columns: &Definitions, terms: Vec<Typed>, context
         {
             moved
                 .extend(Some(inlined()).filter(|it| is_small(it) && !it.traits.calls_udf).and_then(|it| it.tolerant()));
+        } else if is_worth_copying {
+            moved.extend(implied(&term, |part| part.columns().all(|id| !definitions.contains_key(&id))));
         }
         kept.push(term);
     }
@@ -236,6 +241,12 @@ fn through_union(node: &Plan, columns: &Definitions<Vec<Typed>>, terms: Vec<Type
         let early = term.tolerant().filter(|_| fits && (!term.traits.can_fail || is_worth_copying(node)));
         let forms: Option<Vec<Typed>> = early.map(|term| live.iter().map(|&it| in_input(&term, it)).collect());
         let forms = forms.filter(|forms| !repeats || forms.iter().all(|form| *form == forms[0]));
+        if forms.is_none() {
+            let is_plain = |part: &Typed| part.columns().all(|id| values[&id].iter().all(is_leaf));
+            for ((_, moved), &input) in inputs.iter_mut().zip(&live).filter(|_| !repeats) {
+                moved.extend(implied(&term, is_plain).iter().flat_map(|part| open_terms(&in_input(part, input))));
+            }
+        }
         if term.traits.can_fail || forms.as_ref().is_none_or(|forms| forms.iter().any(|form| form.traits.can_fail)) {
             kept.push(term);
         }

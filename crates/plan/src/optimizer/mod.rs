@@ -9,6 +9,7 @@ mod existence_joins;
 mod filters;
 mod join_graph;
 mod join_order;
+mod left_joins;
 mod limits;
 mod prune;
 mod reduce_joins;
@@ -32,12 +33,13 @@ pub struct Pass {
 }
 
 /// Pruning comes first too, since a step that only an unneeded one reads would count as shared and stop filters.
-pub const PASSES: [Pass; 12] = [
+pub const PASSES: [Pass; 13] = [
     Pass { name: "prune-early", run: prune::prune, is_for_remote: true },
     Pass { name: "fold-constants", run: constants::fold_constants, is_for_remote: true },
     Pass { name: "push-filters", run: filters::push_filters, is_for_remote: true },
     Pass { name: "push-semi-joins", run: semi_joins::push_semi_joins, is_for_remote: false },
     Pass { name: "push-limits", run: limits::push_limits, is_for_remote: false },
+    Pass { name: "lift-left-joins", run: left_joins::lift_left_joins, is_for_remote: false },
     Pass { name: "order-joins", run: join_order::order_joins, is_for_remote: true },
     Pass { name: "share-plans", run: share_plans::share_plans, is_for_remote: false },
     Pass { name: "roll-up", run: roll_up::roll_up, is_for_remote: false },

@@ -4,12 +4,9 @@ use std::collections::HashMap;
 
 use super::Context;
 use crate::limits::deep;
-use crate::logical::plan::{Definitions, Plan, Reducer, Reduction, Step};
+use crate::logical::merge::{Merge, can_merge};
+use crate::logical::plan::{Definitions, Plan, Reduction, Step};
 use crate::logical::typed::{ColumnId, Typed};
-use crate::types::DataType;
-
-/// With fewer than 10^10 rows, no part of a sum of numbers this long can pass 38 digits.
-const MOST_DIGITS: u8 = 28;
 
 struct Grouping<'a> {
     node: &'a Plan,
@@ -51,27 +48,11 @@ impl<'a> Grouping<'a> {
     }
 
     fn follows_from(&self, finer: &Self) -> bool {
-        let is_known = |call: &Reduction| merger(call).is_some() && finer.calls.iter().any(|(_, own)| own == call);
+        let is_known = |call: &Reduction| can_merge(call) && finer.calls.iter().any(|(_, own)| own == call);
         self.mask & finer.mask == self.mask
             && self.mask != finer.mask
             && (finer.ordered || !self.ordered || self.keys.is_empty())
             && self.calls.iter().all(|(_, call)| is_known(call))
-    }
-}
-
-/// The reducer that makes the result of `call` from its results for parts of the rows.
-fn merger(call: &Reduction) -> Option<Reducer> {
-    let is_short = || call.args[0].data_type.digits().is_none_or(|(whole, scale)| whole + scale <= MOST_DIGITS);
-    match call.reducer {
-        Reducer::Min | Reducer::Max => Some(call.reducer),
-        Reducer::Count => call.distinct_on.is_empty().then_some(Reducer::Sum),
-        Reducer::Sum => (call.distinct_on.is_empty() && is_short()).then_some(Reducer::Sum),
-        Reducer::First
-        | Reducer::Last
-        | Reducer::Variance
-        | Reducer::Quantile
-        | Reducer::Correlation
-        | Reducer::List => None,
     }
 }
 
@@ -99,16 +80,6 @@ fn regrouped(coarse: &Step, finer: &Step, groups: Plan) -> Plan {
     };
     let regrouped_key = |key: &Typed| Typed::column(id_of(finer_keys, key), key.data_type.clone()).named_like(key);
     let keys = keys.iter().map(|(id, key)| (*id, regrouped_key(key))).collect();
-    let (mut merged, mut counts) = (Vec::new(), Vec::new());
-    for (id, call) in calls {
-        let part = Typed::column(id_of(finer_calls, call), call.data_type());
-        let merge = Reduction::new(merger(call).expect("the call can be merged"), vec![part]);
-        match call.reducer {
-            Reducer::Count => {
-                counts.push((*id, merge.define(&mut merged).converted(&DataType::Int64).or_else(Typed::integer(0))));
-            }
-            _ => merged.push((*id, merge)),
-        }
-    }
-    groups.then(Step::Aggregate { keys, calls: merged, ordered: *ordered }).extend(counts)
+    let Merge { calls, counts } = Merge::new(calls, |call| id_of(finer_calls, call));
+    groups.then(Step::Aggregate { keys, calls, ordered: *ordered }).extend(counts)
 }

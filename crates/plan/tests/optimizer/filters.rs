@@ -220,3 +220,16 @@ fn a_shared_step_gets_the_filters_of_all_its_readers() {
             the rows of line 3",
     );
 }
+
+#[test]
+fn what_an_or_implies_of_the_keys_passes_the_groups() {
+    assert_plan(
+        &["push-filters"],
+        "SELECT shop FROM sales GROUP BY shop HAVING (shop = 1 AND count(*) > 5) OR shop = 2",
+        "
+        filter shop = 1 AND #1 > 5 OR shop = 2
+          aggregate #1 = count() by shop
+            filter shop = 1 OR shop = 2
+              sales",
+    );
+}

@@ -4,6 +4,7 @@ mod constants;
 mod existence_joins;
 mod filters;
 mod join_order;
+mod left_joins;
 mod limits;
 mod prune;
 mod reduce_joins;

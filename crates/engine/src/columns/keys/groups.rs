@@ -38,8 +38,7 @@ impl Groups {
         if !is_comparable || self.differing(&key.head(Some(PART_ROWS)))?.len() > PART_ROWS / 16 {
             return Self::of_pairs(&self.codes, key);
         }
-        let key = key.rechunk();
-        let differing = self.differing(&key)?;
+        let differing = self.differing(key)?;
         if differing.is_empty() {
             return Ok(self);
         }
@@ -61,11 +60,12 @@ impl Groups {
 
     /// The rows where `key` is not what it is in the first row of their group. It may cover only the first rows.
     fn differing(&self, key: &pl::Series) -> Outcome<Vec<IdxSize>> {
-        let (key, codes) = (key.rechunk(), &self.codes[..key.len()]);
+        let codes = &self.codes[..key.len()];
+        let of_firsts =
+            key.take_slice(&self.firsts[..self.firsts.partition_point(|&row| (row as usize) < key.len())])?.rechunk();
         let of_part = |(part, codes): (usize, &[IdxSize])| {
             let start = part * PART_ROWS;
-            let firsts = codes.iter().map(|&code| self.firsts[code as usize]).collect();
-            let expected = key.take(&pl::IdxCa::from_vec(UNNAMED, firsts))?;
+            let expected = of_firsts.take_slice(codes)?;
             let differs = key.slice(start as i64, codes.len()).not_equal_missing(&expected)?;
             let differs = differs.rechunk();
             Ok(differs.downcast_as_array().values().true_idx_iter().map(|row| (start + row) as IdxSize).collect())

@@ -1,6 +1,7 @@
 //! Numbers the distinct values of key columns, in a hash table or, for close integers, an array.
 
 use std::hash::BuildHasher;
+use std::sync::OnceLock;
 
 use polars::prelude::{self as pl, IdxSize};
 use polars_arrow::array::{BinaryViewArray, View};
@@ -83,8 +84,36 @@ enum Slots {
         least: i64,
         slots: Vec<IdxSize>,
     },
-    Sparse(pl::PlHashMap<i64, IdxSize>),
+    Sparse {
+        slots: pl::PlHashMap<i64, IdxSize>,
+        /// Made by the first search.
+        members: OnceLock<Option<Members>>,
+    },
     Bytes(Bytes),
+}
+
+/// A bit for each integer from `least` on. It spares a search the hash table where most values are not in it.
+struct Members {
+    least: i64,
+    words: Vec<u64>,
+}
+
+impl Members {
+    /// Past a megabyte, the bits would miss the cache as the table does.
+    const MOST_BITS: u64 = 1 << 23;
+
+    fn new(slots: &pl::PlHashMap<i64, IdxSize>) -> Option<Self> {
+        let (&least, &most) = slots.keys().min().zip(slots.keys().max())?;
+        let mut words = vec![0; Some(most.abs_diff(least)).filter(|&it| it < Self::MOST_BITS)? as usize / 64 + 1];
+        slots.keys().map(|key| (key - least) as usize).for_each(|bit| words[bit / 64] |= 1 << (bit % 64));
+        Some(Self { least, words })
+    }
+
+    #[inline]
+    fn has(&self, key: i64) -> bool {
+        let bit = key.wrapping_sub(self.least) as usize;
+        self.words.get(bit / 64).is_some_and(|word| word >> (bit % 64) & 1 == 1)
+    }
 }
 
 #[derive(Default)]
@@ -118,7 +147,7 @@ impl ValueIndex {
                 _ => {
                     let mut slots = pl::PlHashMap::default();
                     each(integers, |key| visit(key.map_or(&mut of_null, |key| slots.entry(key).or_insert(NONE))));
-                    Slots::Sparse(slots)
+                    Slots::Sparse { slots, members: OnceLock::new() }
                 }
             }
         };
@@ -130,11 +159,18 @@ impl ValueIndex {
         let (keys, mut found) = (as_keys(column)?, Vec::with_capacity(column.len()));
         let number = |slot: Option<&IdxSize>| slot.map_or(NONE, |slot| *slot);
         match &self.slots {
-            Slots::Dense { least, slots } => each(keys.i64()?, |key| {
-                found.push(key.map_or(self.of_null, |key| number(slots.get(key.wrapping_sub(*least) as usize))));
-            }),
-            Slots::Sparse(slots) => {
-                each(keys.i64()?, |key| found.push(key.map_or(self.of_null, |key| number(slots.get(&key)))));
+            Slots::Dense { least, slots } => {
+                self.find_each(keys.i64()?, &mut found, |key| number(slots.get(key.wrapping_sub(*least) as usize)));
+            }
+            Slots::Sparse { slots, members } => {
+                // Making the bits pays only for many rows.
+                let members = (column.len() >= 4096).then(|| members.get_or_init(|| Members::new(slots)).as_ref());
+                match members.flatten() {
+                    Some(members) => self.find_each(keys.i64()?, &mut found, |key| {
+                        if members.has(key) { number(slots.get(&key)) } else { NONE }
+                    }),
+                    None => self.find_each(keys.i64()?, &mut found, |key| number(slots.get(&key))),
+                }
             }
             Slots::Bytes(bytes) => {
                 for chunk in keys.binary()?.downcast_iter() {
@@ -145,6 +181,18 @@ impl ValueIndex {
             }
         }
         Ok(found)
+    }
+
+    /// Looks up the values under nulls too, which keeps the loop free of branches.
+    #[inline]
+    fn find_each(&self, keys: &pl::Int64Chunked, found: &mut Vec<IdxSize>, find: impl Fn(i64) -> IdxSize) {
+        for chunk in keys.downcast_iter() {
+            let start = found.len();
+            found.extend(chunk.values().iter().map(|&key| find(key)));
+            if let Some(valid) = chunk.validity().filter(|valid| valid.unset_bits() > 0) {
+                (!valid).true_idx_iter().for_each(|row| found[start + row] = self.of_null);
+            }
+        }
     }
 }
 

@@ -258,7 +258,7 @@ impl IndexJoin {
     /// The result where each probe row has the one build row in `rows`, or `NONE`.
     fn one_each(&self, probe: Batch, mut rows: Vec<IdxSize>) -> Outcome<Batch> {
         let mut probe = probe.only(|id| self.needed.contains(id));
-        let matched = Bitmap::from_trusted_len_iter(rows.iter().map(|&row| row != NONE));
+        let matched = has_row(&rows);
         match self.join.kind {
             JoinKind::Semi => return probe.filtered(matched),
             JoinKind::Anti => return probe.filtered(!&matched),
@@ -267,7 +267,7 @@ impl IndexJoin {
                 return Ok(probe);
             }
             JoinKind::Inner | JoinKind::Right if matched.unset_bits() > 0 => {
-                rows.retain(|&row| row != NONE);
+                rows = matched.true_idx_iter().map(|at| rows[at]).collect();
                 probe = probe.filtered(matched)?;
             }
             _ => {}
@@ -294,6 +294,13 @@ impl Pairs {
         packed.sort();
         (self.probe, self.build) = packed.into_iter().map(|pair| ((pair >> 32) as IdxSize, pair as IdxSize)).unzip();
     }
+}
+
+/// Which of `rows` are not `NONE`. Eight at a time, which the compiler vectorises.
+fn has_row(rows: &[IdxSize]) -> Bitmap {
+    let byte = |rows: &[IdxSize]| (0..).zip(rows).fold(0_u8, |byte, (bit, &row)| byte | u8::from(row != NONE) << bit);
+    let (whole, rest) = rows.as_chunks::<8>();
+    Bitmap::from_u8_vec(whole.iter().map(|rows| byte(rows)).chain([byte(rest)]).collect(), rows.len())
 }
 
 /// Adds the operands' columns, and tells the rows on which any fails.

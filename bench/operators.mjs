@@ -1,0 +1,70 @@
+// `npm run bench:operators`: each operator of ours that is kept for its speed, beside Polars' own on the same query.
+// docs/architecture.md has the gains. The run fails if one is below the 1.5 times that such an operator must give.
+
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { DataFrame } from "pipeframe";
+import { tune } from "../dist/internals.js";
+
+const ROWS = 5_000_000;
+const RUNS = 5;
+const LEAST_GAIN = 1.5;
+
+/** The query, the strategy of ours, and that of Polars. */
+const JOBS = {
+  IndexJoin: ["SELECT id, segment FROM orders JOIN customers USING (customer)", "index-join", "hash-join"],
+  IndexedAggregate: [
+    "SELECT customer, sum(price), max(price) FROM orders GROUP BY customer",
+    "indexed-aggregate",
+    "hash-aggregate",
+  ],
+  PartialAggregate: [
+    "SELECT region, sum(price), sum(qty), count(*) FROM file GROUP BY region",
+    "partial-aggregate",
+    "hash-aggregate",
+  ],
+  IndexedDistinct: ["SELECT DISTINCT customer, qty FROM orders", "indexed-aggregate", "hash-aggregate"],
+  EncodedSort: ["SELECT id FROM orders ORDER BY region, qty", "encoded-sort", "polars-sort"],
+};
+
+/** Whole numbers below `limit`, scattered by a multiplicative hash. */
+const scattered = (limit, seed) => Int32Array.from({ length: ROWS }, (_, row) => (Math.imul(row, seed) >>> 8) % limit);
+
+async function tablesIn(folder) {
+  const ids = Int32Array.from({ length: ROWS }, (_, row) => row);
+  const orders = DataFrame.fromColumns({
+    id: ids,
+    customer: scattered(ROWS / 50, 0x9e3779b1),
+    qty: scattered(20, 0x85ebca6b),
+    region: Array.from(scattered(100, 0xc2b2ae35), (region) => `region ${region}`),
+    price: Float64Array.from(scattered(100_000, 0x27d4eb2f), (cents) => cents / 100),
+  });
+  const customer = ids.slice(0, ROWS / 50);
+  const path = join(folder, "orders.parquet");
+  await DataFrame.writeParquet(path)(orders);
+  const customers = DataFrame.fromColumns({ customer, segment: customer.map((id) => id % 10) });
+  return { orders, customers, file: DataFrame.scanParquet(path) };
+}
+
+function medianMs(query, strategy) {
+  tune({ force: [strategy] });
+  const times = Array.from({ length: RUNS }, () => {
+    const start = performance.now();
+    DataFrame.dispose(DataFrame.collectSync(query));
+    return performance.now() - start;
+  });
+  return times.toSorted((a, b) => a - b)[Math.floor(RUNS / 2)];
+}
+
+const folder = mkdtempSync(join(tmpdir(), "pipeframe-"));
+try {
+  const tables = await tablesIn(folder);
+  for (const [name, [sql, ...strategies]] of Object.entries(JOBS)) {
+    const [ours, polars] = strategies.map((strategy) => medianMs(DataFrame.sql(sql, tables), strategy));
+    console.log(`${name}: ${ours.toFixed(0)} ms, Polars ${polars.toFixed(0)} ms, ${(polars / ours).toFixed(1)} times`);
+    if (polars / ours < LEAST_GAIN) process.exitCode = 1;
+  }
+} finally {
+  rmSync(folder, { recursive: true });
+}
