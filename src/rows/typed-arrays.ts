@@ -68,9 +68,13 @@ const ELEMENT_TYPES = new Map<unknown, SimpleType>([
 
 // The getters of the prototype that all typed arrays share read internal slots, so they are right for subclasses and
 // for arrays of other realms.
-const INTRINSICS: object = Object.getPrototypeOf(Uint8Array.prototype);
+const getter = <T>(key: PropertyKey): ((this: unknown) => T) =>
+  Object.getOwnPropertyDescriptor(Object.getPrototypeOf(Uint8Array.prototype), key)!.get!;
+const getTag = getter<string | undefined>(Symbol.toStringTag);
+const getLength = getter<number>("length");
+const getBuffer = getter<ArrayBufferLike>("buffer");
 
-const className = (value: unknown): unknown => Reflect.get(INTRINSICS, Symbol.toStringTag, value);
+const className = (value: unknown): string | undefined => getTag.call(value);
 
 /** The type of a typed array's elements, or `undefined` for any other value. */
 export const elementType = (value: unknown): SimpleType | undefined => ELEMENT_TYPES.get(className(value));
@@ -80,7 +84,7 @@ export const isTypedArray = (value: unknown): value is TypedArray => className(v
 export const isBytes = (value: unknown): value is Uint8Array => className(value) === "Uint8Array";
 
 /** How many elements `array` has now: none once its buffer is detached. */
-export const trueLength = (array: TypedArray): number => Reflect.get(INTRINSICS, "length", array);
+export const trueLength = (array: TypedArray): number => getLength.call(array);
 
 /**
  * Whether `array` already has the layout of a column of `type`, so that the addon can copy it directly. An array in
@@ -90,7 +94,7 @@ export const hasLayoutOf = (array: TypedArray, type: unknown): boolean =>
   isNumericType(type) &&
   type === elementType(array) &&
   className(array) === ARRAY_CLASSES[type].name &&
-  isArrayBuffer(Reflect.get(INTRINSICS, "buffer", array));
+  isArrayBuffer(getBuffer.call(array));
 
 const SLAB_BYTES = 128 << 10;
 let slab = new ArrayBuffer(0);

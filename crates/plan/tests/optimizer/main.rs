@@ -6,6 +6,7 @@ mod filters;
 mod join_order;
 mod left_joins;
 mod limits;
+mod manual;
 mod prune;
 mod reduce_joins;
 mod roll_up;
@@ -70,12 +71,13 @@ impl TableSource for Table {
     }
 }
 
-/// As much of the engine's evaluator as these tests need: casts of texts, sums of integers, and equality.
+/// As much of the engine's evaluator as these tests need: casts, sums of integers, and equality.
 fn evaluate(node: &Typed) -> Result<Scalar> {
     let args = node.args.iter().map(evaluate).collect::<Result<Vec<_>>>()?;
     let value = match (&node.op, &args[..]) {
         (Op::Literal(value), []) => Some(value.clone()),
         (Op::Cast(_), [Scalar::Text(text)]) => Scalar::parse(text, &node.data_type),
+        (Op::Cast(_), [Scalar::Int(number)]) => Scalar::parse(&number.to_string(), &node.data_type),
         (Op::Binary(Operator::Plus), [Scalar::Int(a), Scalar::Int(b)]) => Some(Scalar::Int(a + b)),
         (Op::Binary(Operator::Eq), [a, b]) => Some(Scalar::Boolean(a == b)),
         _ => None,
@@ -85,14 +87,18 @@ fn evaluate(node: &Typed) -> Result<Scalar> {
 
 /// The plan of `query` after only these passes and pruning.
 fn optimized(passes: &[&str], query: &str) -> String {
+    printed(query, |name| !name.starts_with("prune") && !passes.contains(&name))
+}
+
+fn printed(query: &str, is_skipped: impl Fn(&str) -> bool) -> String {
     let frame_of = |table: Table| {
         let schema = table.columns.iter().map(|(name, data_type, _)| (Name::from(*name), data_type.clone())).collect();
         (Name::from(table.name), Frame::source(Arc::new(table), schema).unwrap())
     };
     let source = SqlSource { text: query.to_owned(), params: Vec::new(), functions: Vec::new() };
     let frame = sql::query(&source, &[SALES, SHOPS, ITEMS].map(frame_of)).unwrap();
-    let is_skipped = |name: &&str| !name.starts_with("prune") && !passes.contains(name);
-    let skip: Vec<String> = PASSES.iter().map(|pass| pass.name).filter(is_skipped).map(str::to_owned).collect();
+    let skip: Vec<String> =
+        PASSES.iter().map(|pass| pass.name).filter(|name| is_skipped(name)).map(str::to_owned).collect();
     let columns: Vec<Typed> = frame.shape.fields.iter().map(|field| field.column.clone()).collect();
     let settings = Settings { evaluate: &evaluate, is_remote: false, skip: &skip, force: &[] };
     let plan = optimize(&frame.shape.plan, &Needs::reading(&columns, true), &settings).plan;
