@@ -65,6 +65,7 @@ impl PeakMeter {
         Self { at_start }
     }
 
+    #[inline]
     pub fn is_running() -> bool {
         METERS.load(Ordering::Relaxed) > 0
     }
