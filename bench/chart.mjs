@@ -1,6 +1,6 @@
 // Draws each peer's time over pipeframe's as an SVG bar chart, on a logarithmic scale so that wins and losses weigh alike.
 
-import { count, ratio } from "./report.mjs";
+import { count, lead as leadOf, ratio } from "./report.mjs";
 
 const COLORS = ["#0072b2", "#e69f00", "#009e73"];
 const [WIDTH, LEFT, RIGHT, TOP] = [760, 230, 700, 52];
@@ -12,9 +12,7 @@ const [BAR, GAP] = [13, 7];
  * @returns {string}
  */
 export function chart(peers, measurements) {
-  const leads = measurements.map(({ timings }) =>
-    peers.map((peer) => timings.get(peer).median / timings.get("pipeframe").median),
-  );
+  const leads = measurements.map((measurement) => peers.map((peer) => leadOf(measurement, peer)));
   const [least, most] = [Math.min(0.5, ...leads.flat()), Math.max(2, ...leads.flat())];
   const x = (/** @type {number} */ lead) =>
     Math.round(LEFT + ((RIGHT - LEFT) * Math.log(lead / least)) / Math.log(most / least));
@@ -25,10 +23,10 @@ export function chart(peers, measurements) {
     box(10 + place * 130, 30, 10, 10, COLORS[place]),
     text(25 + place * 130, 39, peer),
   ]);
-  const bars = measurements.flatMap(({ job, rows }, index) => {
+  const bars = measurements.flatMap(({ job, size }, index) => {
     const top = TOP + index * step;
     return [
-      text(10, top + (step - GAP) / 2 + 4, job.sizes.length > 1 ? `${job.name}, ${count(rows)}` : job.name),
+      text(10, top + (step - GAP) / 2 + 4, job.sizes.length > 1 ? `${job.name}, ${count(size)}` : job.name),
       ...leads[index].flatMap((lead, place) => {
         const [y, from, to] = [top + place * BAR, x(Math.min(1, lead)), x(Math.max(1, lead))];
         return [box(from, y, to - from, BAR - 2, COLORS[place]), text(to + 4, y + 10, ratio(lead))];

@@ -1,6 +1,6 @@
 // Tells whether two results are the same, cell by cell.
 
-/** Sums of floats depend on the order of their terms, so numbers may differ by this share of their size. */
+/** Sums of floats depend on the order of their terms, so numbers may differ by this share of their size, or of 1. */
 const TOLERANCE = 1e-9;
 
 /** @typedef {import("./data.mjs").Columns} Columns */
@@ -29,7 +29,10 @@ export function difference(a, b, unordered) {
 /** @type {(a: unknown, b: unknown) => boolean} */
 function agree(a, b) {
   if (a instanceof Date && b instanceof Date) return a.getTime() === b.getTime();
-  return Object.is(a, b) || (Number.isFinite(a) && Number.isFinite(b) && Math.abs(a - b) <= TOLERANCE * Math.abs(a));
+  return (
+    Object.is(a, b) ||
+    (Number.isFinite(a) && Number.isFinite(b) && Math.abs(a - b) <= TOLERANCE * Math.max(1, Math.abs(a)))
+  );
 }
 
 /**
@@ -40,7 +43,11 @@ function agree(a, b) {
 function sortedBy(keys, columns) {
   const first = columns[keys[0]];
   const isOneNumber = keys.length === 1 && first.every(Number.isFinite);
-  const labels = isOneNumber ? first : first.map((_, row) => JSON.stringify(keys.map((key) => columns[key][row])));
+  // A float's last digits must not decide the order.
+  const rough = (/** @type {unknown} */ cell) =>
+    typeof cell === "number" && cell % 1 ? Number(cell.toPrecision(7)) : cell;
+  const label = (/** @type {number} */ row) => JSON.stringify(keys.map((key) => rough(columns[key][row])));
+  const labels = isOneNumber ? first : first.map((_, row) => label(row));
   const order = [...labels.keys()].sort((a, b) => Number(labels[a] > labels[b]) - Number(labels[a] < labels[b]));
   return Object.fromEntries(Object.entries(columns).map(([name, cells]) => [name, order.map((row) => cells[row])]));
 }

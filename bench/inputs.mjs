@@ -1,21 +1,25 @@
 // The forms that a job's input can take.
 
+import { readdirSync } from "node:fs";
+import { join, parse } from "node:path";
 import { asRows, customers, orders } from "./data.mjs";
 import { ordersFile } from "./files.mjs";
-import { prepareTpch, queryText, TABLES } from "./tpch/data.mjs";
 
 /**
  * @typedef {import("./jobs.mjs").Job} Job
  * @typedef {{ job: Job, rows: number, paths: string[], library: import("./libraries.mjs").Library }} Setting
  *
  * @typedef {object} Input
- * @property {(job: Job, rows: number) => Promise<{ path: string, remove(): void }[] | void>} [write] Makes the files
- *   that the libraries share, and gives those that are temporary.
+ * @property {(job: Job, rows: number) => Promise<{ path: string, remove?(): void }[]>} [write] Makes the files that
+ *   the libraries share.
  * @property {(setting: Setting) => unknown} read Makes the input, in the process of one library.
  */
 
 /** @type {(format: "csv" | "parquet") => Input["write"]} */
 const oneFile = (format) => async (job, rows) => [await ordersFile(format, rows, job.data)];
+
+/** The tables that this process has opened, by path. A suite's queries share them. @type {Map<string, unknown>} */
+const opened = new Map();
 
 /** @satisfies {Record<string, Input>} */
 export const INPUTS = {
@@ -43,15 +47,19 @@ export const INPUTS = {
     },
   },
 
-  tpch: {
-    write: prepareTpch,
-    async read({ job, library }) {
-      const tables = {};
-      for (const [name, path] of TABLES) tables[name] = await library.scan(path, name);
-      return { text: queryText(job.query), tables };
+  suite: {
+    write: async ({ suite }, scale) => [{ path: await suite.prepare(scale) }],
+    async read({ job: { name, suite }, paths: [folder], library }) {
+      const [open, tables] = [suite.isInMemory ? library.load : library.scan, {}];
+      for (const file of readdirSync(folder).filter((each) => each.endsWith(".parquet"))) {
+        const [path, table] = [join(folder, file), parse(file).name];
+        if (!opened.has(path)) opened.set(path, await open(path, table));
+        tables[table] = opened.get(path);
+      }
+      return { ...suite.query(folder, name), tables };
     },
   },
 };
 
 /** @type {(job: Job) => Input} */
-export const inputOf = (job) => INPUTS[job.takes ?? "frame"];
+export const inputOf = (job) => INPUTS[job.suite ? "suite" : (job.takes ?? "frame")];

@@ -2,17 +2,17 @@
 
 import { mixedOrders, notes } from "./data.mjs";
 import { correlatedSubquery, groupingSets, slidingWindow } from "./expected.mjs";
-import { QUERIES } from "./tpch/queries.mjs";
+import { SUITES } from "./suites/index.mjs";
 
 /**
  * @typedef {object} Job
  * @property {string} name
  * @property {string} [work] What it computes, for the report.
- * @property {number[]} sizes Numbers of input rows.
+ * @property {number[]} sizes Numbers of input rows, or a suite's scale factors.
  * @property {(rows: number) => import("./data.mjs").Columns} [data] Its input's cells, when they are not `orders`.
  * @property {keyof typeof import("./inputs.mjs").INPUTS} [takes] Its input's form, when that is not the library's frame.
  * @property {"rows" | "arrays"} [gives] The same for its result.
- * @property {number} [query] Its number in TPC-H.
+ * @property {import("./suites/index.mjs").Suite} [suite] The suite that has a query of this name.
  * @property {string[]} [unordered] When the order of the rows is open, the columns that tell them apart.
  * @property {(orders: import("./data.mjs").Orders) => import("./data.mjs").Columns} [expected] For a job without peers.
  */
@@ -23,20 +23,26 @@ import { QUERIES } from "./tpch/queries.mjs";
  * @typedef {object} Group
  * @property {string} name
  * @property {string[]} peers Who does the jobs beside pipeframe.
+ * @property {string[]} [optional] Who does them too, if asked.
  * @property {Job[]} jobs
+ * @property {boolean} [sharesProcesses] A library does all the jobs in one process, as a service would.
+ * @property {boolean} [showsGrowth] Each job's last size is compared with its first.
  * @property {boolean} [isLoop] One call is too short to time, so a run is many calls.
  * @property {boolean} [showsMemory]
  */
 
 const BULK = [5_000_000];
 const SCALES = [100_000, 1_000_000];
-const LINE_ITEMS = 6_001_215;
+
+/** @type {(suite: keyof typeof SUITES, sizes: number[]) => Job[]} */
+const queriesOf = (suite, sizes) => SUITES[suite].queries.map((name) => ({ name, sizes, suite: SUITES[suite] }));
 
 /** @type {Group[]} */
 export const GROUPS = [
   {
     name: "bulk",
     peers: ["nodejs-polars", "DuckDB"],
+    optional: ["one thread"],
     showsMemory: true,
     jobs: [
       { name: "arithmetic", work: "`price * qty * 1.2 + 5` as a new column", sizes: BULK },
@@ -65,11 +71,14 @@ export const GROUPS = [
       { name: "scan CSV", work: "the same from a CSV file", sizes: BULK, takes: "csv", unordered: ["region"] },
     ],
   },
-  {
-    name: "tpch",
+  ...Object.keys(SUITES).map((name) => ({
+    name,
     peers: ["DuckDB"],
-    jobs: QUERIES.map((query) => ({ name: `q${query}`, sizes: [LINE_ITEMS], takes: "tpch", query })),
-  },
+    optional: ["Python Polars", "one thread"],
+    sharesProcesses: true,
+    jobs: queriesOf(name, [1]),
+  })),
+  { name: "scale", peers: ["DuckDB"], showsGrowth: true, showsMemory: true, jobs: queriesOf("tpch-duckdb", [1, 10]) },
   {
     name: "loops",
     peers: ["nodejs-polars", "Arquero", "plain JS"],
@@ -122,6 +131,7 @@ export const GROUPS = [
   {
     name: "growth",
     peers: [],
+    showsGrowth: true,
     jobs: [
       {
         name: "sliding window",
@@ -145,5 +155,3 @@ export const GROUPS = [
     ],
   },
 ];
-
-export const JOBS = GROUPS.flatMap(({ jobs }) => jobs);

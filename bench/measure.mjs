@@ -1,109 +1,73 @@
 // Times one job at one size. Each library has a process of its own, and they take turns.
 
-import { fork } from "node:child_process";
 import { difference } from "./compare.mjs";
 import { orders } from "./data.mjs";
 import { inputOf } from "./inputs.mjs";
-import { differenceFromAnswer } from "./tpch/answers.mjs";
+import { LIBRARIES } from "./libraries.mjs";
 
 /**
  * @typedef {import("./jobs.mjs").Job} Job
+ * @typedef {import("./data.mjs").Columns} Columns
  * @typedef {{ median: number, low: number, high: number }} Spread Milliseconds; quartiles at the ends.
  * @typedef {Spread & { version: string, megabytes: number }} Timing
- * @typedef {{ job: Job, rows: number, timings: Map<string, Timing> }} Measurement
- * @typedef {{ library: string, ask(request: string): Promise<any>, stop(): void }} Worker
+ * @typedef {{ job: Job, size: number, timings: Map<string, Timing> }} Measurement
  */
 
 /**
- * Rejects if a library fails, or if its result differs from the others'.
+ * Rejects if a library fails, or if its result differs from the others'. An optional peer is then only left out.
  *
+ * @param {import("./jobs.mjs").Group} group
  * @param {Job} job
- * @param {{ rows: number, warmUps: number, runs: number, libraries: string[], isLoop?: boolean }} options
+ * @param {import("./processes.mjs").Workers} workers
+ * @param {{ size: number, warmUps: number, runs: number, libraries: string[] }} options
  * @returns {Promise<Measurement>}
  */
-export async function measure(job, { rows, warmUps, runs, libraries, isLoop }) {
-  const workers = [];
-  const files = (await inputOf(job).write?.(job, rows)) ?? [];
+export async function measure(group, job, workers, { size, warmUps, runs, libraries }) {
+  const files = (await inputOf(job).write?.(job, size)) ?? [];
   try {
-    const facts = new Map();
+    const paths = files.map(({ path }) => path);
+    const [check, entries] = [checker(job, size, paths), []];
     for (const library of libraries) {
-      const worker = await startWorker(
-        library,
-        job,
-        rows,
-        files.map(({ path }) => path),
-      );
-      workers.push(worker);
-      facts.set(worker, await worker.ask("load"));
+      try {
+        const worker = await workers.of(library);
+        const facts = await worker.ask("load", { group: group.name, job: job.name, size, paths });
+        check(library, await worker.ask("result"));
+        entries.push({ worker, facts, times: [] });
+      } catch (error) {
+        if (!LIBRARIES.get(library).mayFail) throw error;
+        console.error(`  ${error.message.slice(0, 200)}`);
+      }
     }
-    await checkResults(job, rows, workers);
-
-    const times = new Map(workers.map((worker) => [worker, []]));
     for (let run = 0; run < warmUps + runs; run++) {
-      for (const worker of workers) times.get(worker).push(await worker.ask(isLoop ? "timeLoop" : "time"));
+      for (const { worker, times } of entries) times.push(await worker.ask(group.isLoop ? "timeLoop" : "time"));
     }
-    const timing = (/** @type {Worker} */ worker) => ({
-      ...facts.get(worker),
-      ...quartiles(times.get(worker).slice(warmUps)),
-    });
-    return { job, rows, timings: new Map(workers.map((worker) => [worker.library, timing(worker)])) };
+    const timings = entries.map(({ worker, facts, times }) => [
+      worker.library,
+      { ...facts, ...quartiles(times.slice(warmUps)) },
+    ]);
+    return { job, size, timings: new Map(timings) };
   } finally {
-    for (const worker of workers) worker.stop();
-    for (const file of files) file.remove();
+    for (const file of files) file.remove?.();
   }
 }
 
 /**
- * @param {string} library
  * @param {Job} job
- * @param {number} rows
+ * @param {number} size
  * @param {string[]} paths
- * @returns {Promise<Worker>}
+ * @returns {(library: string, columns: Columns) => void} Throws if a result is not the expected or the first one.
  */
-async function startWorker(library, job, rows, paths) {
-  const child = fork(new URL("worker.mjs", import.meta.url), [library, job.name, String(rows), ...paths], {
-    execArgv: ["--expose-gc"],
-    serialization: "advanced",
-  });
-  /** @type {() => Promise<any>} */
-  const answer = () =>
-    new Promise((resolve, reject) => {
-      const ended = (/** @type {number | null} */ status, /** @type {string | null} */ signal) =>
-        reject(new Error(`${job.name}: the process of ${library} ended with ${signal ?? `status ${status}`}.`));
-      child.once("exit", ended).once("message", (message) => {
-        child.off("exit", ended);
-        resolve(message);
-      });
-    });
-  await answer();
-  return {
-    library,
-    ask(request) {
-      child.send(request);
-      return answer();
-    },
-    stop: () => child.kill(),
-  };
-}
-
-/**
- * @param {Job} job
- * @param {number} rows
- * @param {Worker[]} workers
- * @returns {Promise<void>}
- */
-async function checkResults(job, rows, workers) {
-  let first = job.expected && { library: "plain JS", columns: job.expected(orders(rows)) };
-  for (const { library, ask } of workers) {
-    const columns = await ask("result");
-    const wrong = job.query && differenceFromAnswer(job.query, columns);
-    if (wrong) throw new Error(`${job.name}: the published answer and ${library} disagree: ${wrong}.`);
+function checker({ name, suite, expected, unordered }, size, paths) {
+  let first = expected && { library: "plain JS", columns: expected(orders(size)) };
+  return (library, columns) => {
+    const wrong = suite?.check?.(paths[0], name, columns);
+    if (wrong) throw new Error(`the published answer and ${library} disagree: ${wrong}.`);
     // Each library has its own name for a column that a query leaves without one.
-    const named = job.query ? { ...Object.values(columns) } : columns;
-    const found = first && difference(first.columns, named, job.unordered);
-    if (found) throw new Error(`${job.name}: ${first.library} and ${library} disagree: ${found}.`);
+    const named = suite ? { ...Object.values(columns) } : columns;
+    const found = first && difference(first.columns, named, suite?.hasTies ? Object.keys(named) : unordered);
+    if (found) throw new Error(`${first.library} and ${library} disagree: ${found}.`);
     first ??= { library, columns: named };
-  }
+  };
 }
 
 /**

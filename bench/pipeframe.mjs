@@ -23,6 +23,9 @@ export function unload(frame) {
   return columns;
 }
 
+/** @type {(result: DataFrame, query: import("./suites/index.mjs").Query) => DataFrame} */
+export const digest = (result, query) => DataFrame.sql(query.digest, { result });
+
 const due = pipe(
   Expr.cond([[pipe(col("qty"), Expr.gte(10)), pipe(col("price"), Expr.mul(0.9))]], col("price")),
   Expr.named("due"),

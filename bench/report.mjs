@@ -2,6 +2,7 @@
 
 import { fileURLToPath } from "node:url";
 import * as prettier from "prettier";
+import { LIBRARIES } from "./libraries.mjs";
 
 /**
  * @typedef {import("./jobs.mjs").Group} Group
@@ -14,45 +15,91 @@ export const summary = (group, measurements) => formatted(`## ${group.name}\n\n$
 /** @type {(group: Group, measurements: Measurement[]) => string} */
 export function results(group, measurements) {
   const unit = group.isLoop ? "microseconds for one call" : "milliseconds";
+  const legend = `Times are in ${unit}: the median, then the range of the middle half of the runs.`;
+  if (group.showsGrowth) return [legend, growth(group, measurements)].join("\n\n");
+  const [libraries, peers] = [librariesOf(measurements), peersOf(measurements)];
+  const rows = measurements.map((measurement) => [
+    measurement.job.name,
+    count(measurement.size),
+    ...libraries.map((library) => time(measurement.timings.get(library), group.isLoop ? 1000 : 1)),
+    ...peers.map((peer) => ratio(lead(measurement, peer))),
+  ]);
+  if (peers.length > 0 && !group.isLoop && measurements.length > 2) {
+    const means = peers.map((peer) => geometricMean(leads(measurements, peer)));
+    rows.push(["geometric mean", "", ...libraries.map(() => ""), ...means.map(ratio)]);
+  }
+  const header = ["job", sizeUnit(group), ...libraries, ...peers.map((peer) => `${peer} / pipeframe`)];
   return [
-    `Times are in ${unit}: the median, then the range of the middle half of the runs.`,
-    ...(group.peers.length === 0 ? [growth(measurements)] : comparison(group, measurements)),
+    legend,
+    ...(peers.length > 0 ? ["A ratio above 1 means that pipeframe is the faster."] : []),
+    table(header, rows),
     ...(group.showsMemory ? ["Peak memory, in MiB:", memory(measurements)] : []),
   ].join("\n\n");
 }
 
-/** @type {(group: Group, measurements: Measurement[]) => string[]} */
-function comparison(group, measurements) {
-  const libraries = [...measurements[0].timings.keys()];
-  const peers = libraries.includes("pipeframe") ? libraries.filter((library) => library !== "pipeframe") : [];
-  const lead = (/** @type {Measurement} */ { timings }, /** @type {string} */ peer) =>
-    timings.get(peer).median / timings.get("pipeframe").median;
-
-  const rows = measurements.map((measurement) => [
-    measurement.job.name,
-    count(measurement.rows),
-    ...libraries.map((library) => time(measurement.timings.get(library), group.isLoop ? 1000 : 1)),
-    ...peers.map((peer) => ratio(lead(measurement, peer))),
-  ]);
-  const header = ["job", "rows", ...libraries, ...peers.map((peer) => `${peer} / pipeframe`)];
-  if (peers.length === 0) return [table(header, rows)];
-
-  if (!group.isLoop && measurements.length > 2) {
-    const means = peers.map((peer) => geometricMean(measurements.map((measurement) => lead(measurement, peer))));
-    rows.push(["geometric mean", "", ...libraries.map(() => ""), ...means.map(ratio)]);
-  }
-  return ["A ratio above 1 means that pipeframe is the faster.", table(header, rows)];
+/** A suite in a line for each peer. @type {(measurements: Measurement[]) => string} */
+export function overview(measurements) {
+  const rows = peersOf(measurements).map((peer) => {
+    const ranked = measurements.filter((each) => lead(each, peer)).toSorted((a, b) => lead(a, peer) - lead(b, peer));
+    const all = leads(measurements, peer);
+    const worst = ranked.slice(0, 3).map((each) => `${each.job.name} ${ratio(lead(each, peer))}`);
+    return [
+      peer,
+      ratio(geometricMean(all)),
+      `${all.filter((each) => each > 1).length} of ${all.length}`,
+      worst.join(", "),
+    ];
+  });
+  return table(["peer", "its time / pipeframe's, geometric mean", "pipeframe is faster in", "lowest"], rows);
 }
 
-/** @type {(measurements: Measurement[]) => string} */
-function growth(measurements) {
-  const rows = measurements.map(({ job, rows, timings }, index) => {
-    const ours = timings.get("pipeframe");
-    const before = measurements[index - 1];
-    const rise = before?.job === job ? ratio(ours.median / before.timings.get("pipeframe").median) : "";
-    return [job.name, count(rows), time(ours, 1), rise];
+/** @type {(measurements: Measurement[]) => string[]} */
+const librariesOf = (measurements) =>
+  [...LIBRARIES.keys()].filter((library) => measurements.some(({ timings }) => timings.has(library)));
+
+/** @type {(measurements: Measurement[]) => string[]} */
+export function peersOf(measurements) {
+  const [first, ...others] = librariesOf(measurements);
+  return first === "pipeframe" ? others : [];
+}
+
+/** A peer's time over pipeframe's, if the peer did the job. @type {(measurement: Measurement, peer: string) => number | undefined} */
+export const lead = ({ timings }, peer) =>
+  timings.has(peer) ? timings.get(peer).median / timings.get("pipeframe").median : undefined;
+
+/** @type {(measurements: Measurement[], peer: string) => number[]} */
+const leads = (measurements, peer) => measurements.flatMap((measurement) => lead(measurement, peer) ?? []);
+
+/** @type {(group: Group) => string} */
+const sizeUnit = (group) => (group.jobs[0].suite ? "scale" : "rows");
+
+/** @type {(group: Group, measurements: Measurement[]) => string} */
+function growth(group, measurements) {
+  const [peers, [library]] = [peersOf(measurements), librariesOf(measurements)];
+  const rows = [...new Set(measurements.map(({ job }) => job))].map((job) => {
+    const own = measurements.filter((each) => each.job === job);
+    const [first, last] = [own[0], own.at(-1)].map(({ timings }) => timings.get(library));
+    const peaks = [first, last].map(({ megabytes }) => count(Math.round(megabytes)));
+    return [
+      job.name,
+      time(first, 1),
+      time(last, 1),
+      ratio(last.median / first.median),
+      ...(group.showsMemory ? [...peaks, ratio(last.megabytes / first.megabytes)] : []),
+      ...peers.map((peer) => ratio(lead(own.at(-1), peer))),
+    ];
   });
-  return table(["job", "rows", "pipeframe", "over the size before"], rows);
+  const sizes = [measurements[0], measurements.at(-1)].map(({ size }) =>
+    sizeUnit(group) === "scale" ? `scale ${size}` : `${count(size)} rows`,
+  );
+  const header = [
+    "job",
+    ...sizes,
+    "growth",
+    ...(group.showsMemory ? [...sizes.map((size) => `peak MiB, ${size}`), "growth"] : []),
+    ...peers.map((peer) => `${peer} / pipeframe, ${sizes[1]}`),
+  ];
+  return table(header, rows);
 }
 
 /** @type {(measurements: Measurement[]) => string} */
@@ -74,12 +121,12 @@ const table = (header, rows) =>
 /** @type {(numbers: number[]) => number} */
 const geometricMean = (numbers) => Math.exp(numbers.reduce((sum, each) => sum + Math.log(each), 0) / numbers.length);
 
-/** @type {(timing: import("./measure.mjs").Spread, scale: number) => string} */
-const time = ({ median, low, high }, scale) =>
-  `${digits(median * scale)} (${digits(low * scale)}–${digits(high * scale)})`;
+/** @type {(timing: import("./measure.mjs").Spread | undefined, scale: number) => string} */
+const time = (timing, scale) =>
+  timing ? `${digits(timing.median * scale)} (${digits(timing.low * scale)}–${digits(timing.high * scale)})` : "";
 
-/** @type {(factor: number) => string} */
-export const ratio = (factor) => `${digits(factor)}×`;
+/** @type {(factor: number | undefined) => string} */
+export const ratio = (factor) => (factor === undefined ? "" : `${digits(factor)}×`);
 
 const digits = new Intl.NumberFormat("en-US", { minimumSignificantDigits: 3, maximumSignificantDigits: 3 }).format;
 export const count = new Intl.NumberFormat("en-US").format;

@@ -2,22 +2,27 @@
 
 import { parseArgs } from "node:util";
 import { fail } from "../scripts/run.mjs";
-import { GROUPS, JOBS } from "./jobs.mjs";
-import { installPeers, LIBRARIES, PEERS } from "./libraries.mjs";
+import { GROUPS } from "./jobs.mjs";
+import { LIBRARIES } from "./libraries.mjs";
 import { measure } from "./measure.mjs";
 import { writeSection } from "./page.mjs";
+import { Workers } from "./processes.mjs";
 import { summary } from "./report.mjs";
+
+/** @type {(names: string[]) => string} */
+const listed = (names) => (names[0] === "q1" ? `q1 to ${names.at(-1)}` : names.join(", "));
 
 const USAGE = `Usage: npm run bench -- [NAME ...] [options]
 
-  NAME            only this group or job, or else the jobs whose name contains it
+  NAME            only this group, this job, or this group's job, as in tpcds/q7
+  --with NAME     also this optional peer, and may be repeated: Python Polars, one thread
   --library NAME  only this library, and may be repeated: ${[...LIBRARIES.keys()].join(", ")}
-  --rows N        this many rows instead of each job's own sizes; TPC-H keeps its size
+  --rows N        this many rows instead of each job's own sizes; the suites keep theirs
   --warm-ups N    runs of each job before the timed ones (default 2)
   --runs N        timed runs of each job (default 9)
   --write         replace the sections of docs/performance.md whose groups are run
 
-${GROUPS.map(({ name, jobs }) => `  ${name}: ${jobs.map((job) => job.name).join(", ")}`).join("\n")}`;
+${GROUPS.map(({ name, jobs }) => `  ${name}: ${listed(jobs.map((job) => job.name))}`).join("\n")}`;
 
 try {
   const options = readOptions();
@@ -30,6 +35,7 @@ try {
  * @typedef {object} Options
  * @property {Set<import("./jobs.mjs").Job>} jobs
  * @property {string[]} libraries
+ * @property {string[]} optional
  * @property {number} [rows]
  * @property {number} warmUps
  * @property {number} runs
@@ -45,24 +51,30 @@ try {
  */
 async function benchmark(group, { rows: onlySize, warmUps, runs, write, ...chosen }) {
   const jobs = group.jobs.filter((job) => chosen.jobs.has(job));
+  const optional = (group.optional ?? []).filter((library) => chosen.optional.includes(library));
   const libraries = ["pipeframe", ...group.peers].filter((library) => chosen.libraries.includes(library));
+  libraries.push(...optional);
   if (jobs.length === 0 || libraries.length === 0) return;
-  if (libraries.some((library) => PEERS.has(library))) installPeers();
+  for (const library of libraries) LIBRARIES.get(library).install?.();
 
-  const measurements = [];
+  const [workers, measurements] = [new Workers(), []];
   let isWhole = true;
   for (const job of jobs) {
-    for (const rows of onlySize && !job.query ? [onlySize] : job.sizes) {
-      console.error(`${job.name}, ${rows.toLocaleString("en-US")} rows`);
+    for (const size of onlySize && !job.suite ? [onlySize] : job.sizes) {
+      console.error(
+        `${group.name}/${job.name}, ${job.suite ? `scale ${size}` : `${size.toLocaleString("en-US")} rows`}`,
+      );
       try {
-        measurements.push(await measure(job, { rows, warmUps, runs, libraries, isLoop: group.isLoop }));
+        measurements.push(await measure(group, job, workers, { size, warmUps, runs, libraries }));
       } catch (error) {
-        console.error(error.message);
+        console.error(`  ${error.message}`);
         isWhole = false;
         process.exitCode = 1;
       }
+      if (!group.sharesProcesses) workers.stop();
     }
   }
+  workers.stop();
   if (measurements.length > 0) console.log(`\n${await summary(group, measurements)}`);
   if (write && isWhole) await writeSection(group, measurements, { warmUps, runs });
 }
@@ -73,6 +85,7 @@ function readOptions() {
     allowPositionals: true,
     options: {
       library: { type: "string", multiple: true },
+      with: { type: "string", multiple: true, default: [] },
       rows: { type: "string" },
       "warm-ups": { type: "string", default: "2" },
       runs: { type: "string", default: "9" },
@@ -86,14 +99,16 @@ function readOptions() {
   }
 
   const libraries = values.library ?? [...LIBRARIES.keys()];
-  for (const library of libraries) if (!LIBRARIES.has(library)) refuse(`There is no library "${library}".`);
+  for (const library of [...libraries, ...values.with])
+    if (!LIBRARIES.has(library)) refuse(`There is no library "${library}".`);
   const areGroups = names.every((name) => GROUPS.some((group) => group.name === name));
   if (values.write && (!areGroups || values.library || values.rows)) {
     refuse("--write replaces whole sections, so it takes only names of groups, and no --library or --rows.");
   }
   return {
-    jobs: new Set(names.length === 0 ? JOBS : names.flatMap(jobsNamed)),
+    jobs: new Set((names.length === 0 ? GROUPS.map(({ name }) => name) : names).flatMap(jobsNamed)),
     libraries,
+    optional: values.with,
     rows: values.rows === undefined ? undefined : wholeNumber("--rows", values.rows, 1),
     warmUps: wholeNumber("--warm-ups", values["warm-ups"], 0),
     runs: wholeNumber("--runs", values.runs, 1),
@@ -103,11 +118,10 @@ function readOptions() {
 
 /** @type {(name: string) => import("./jobs.mjs").Job[]} */
 function jobsNamed(name) {
-  const group = GROUPS.find((group) => group.name === name);
-  if (group) return group.jobs;
-  const exact = JOBS.find((job) => job.name === name);
-  const jobs = exact ? [exact] : JOBS.filter((job) => job.name.includes(name));
-  return jobs.length > 0 ? jobs : refuse(`There is no group "${name}", and no job's name contains it.`);
+  const jobs = GROUPS.flatMap((group) =>
+    group.jobs.filter((job) => [group.name, job.name, `${group.name}/${job.name}`].includes(name)),
+  );
+  return jobs.length > 0 ? jobs : refuse(`There is no group or job "${name}".`);
 }
 
 /** @type {(option: string, text: string, least: number) => number} */

@@ -1,33 +1,31 @@
-// The process in which one library does one job. It answers each message from measure.mjs with one of its own.
+// The process in which one library does its jobs. It answers each message from processes.mjs with one of its own.
 
 import { readFileSync } from "node:fs";
 import { setImmediate } from "node:timers/promises";
 import { asColumns } from "./data.mjs";
 import { inputOf } from "./inputs.mjs";
-import { JOBS } from "./jobs.mjs";
+import { GROUPS } from "./jobs.mjs";
 import { LIBRARIES } from "./libraries.mjs";
 
 const LOOP_MILLISECONDS = 100;
 
-const [libraryName, jobName, size, ...paths] = process.argv.slice(2);
-const rows = Number(size);
-const job = JOBS.find(({ name }) => name === jobName);
 /** @type {import("./libraries.mjs").Library} */
-const library = await import(LIBRARIES.get(libraryName));
-const work = library.jobs[job.query ? "sql" : jobName];
-let input;
+const library = await import(LIBRARIES.get(process.argv[2]).module);
+let job, work, input, rows;
 /** The latest result. A loop keeps it too, so that V8 cannot leave out the work. */
 let result;
 
-/** @type {Record<string, () => Promise<unknown>>} */
+/** @type {Record<string, (details: any) => Promise<unknown>>} */
 const requests = {
-  async load() {
+  async load({ group, job: jobName, size, paths }) {
+    job = GROUPS.find(({ name }) => name === group).jobs.find(({ name }) => name === jobName);
+    [work, rows] = [library.jobs[job.suite ? "sql" : jobName], size];
     input = await inputOf(job).read({ job, rows, paths, library });
     result = await work(input, rows);
     return { version: library.version, megabytes: peakKilobytes() / 1024 };
   },
   async result() {
-    const columns = await columnsOf(result);
+    const columns = await columnsOf(input?.digest ? await library.digest(result, input) : result);
     result = undefined;
     return columns;
   },
@@ -49,14 +47,18 @@ const requests = {
   },
 };
 
-process.on("message", async (request) => {
-  const answer = await requests[request]();
+process.on("message", async ({ request, details }) => {
+  const answer = await requests[request](details).then(
+    (value) => ({ value }),
+    (error) => ({ error: error.message }),
+  );
   // Frees what the run left now, rather than during anyone's next. Addons' finalizers need a turn of the event loop.
+  if (request !== "load") await library.free?.();
   globalThis.gc();
   await setImmediate();
   process.send(answer);
 });
-process.send("ready");
+process.send({});
 
 /** @type {(given: any) => Promise<import("./data.mjs").Columns>} */
 async function columnsOf(given) {

@@ -7,7 +7,7 @@ import { prepareRust } from "./rust.mjs";
 
 const { env } = prepareRust();
 install();
-const WORKSPACES = [root, join(root, "bench", "tpch", "generator")];
+const WORKSPACES = [root, join(root, "bench", "suites", "tpch", "generator")];
 for (const cwd of WORKSPACES) run("cargo", ["fmt", "--all", "--check"], { cwd });
 run("prettier", ["--check", "."]);
 run("oxlint", ["--deny-warnings"]);

@@ -6,8 +6,8 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { DataFrame } from "pipeframe";
 import { expectApprox } from "pipeframe/testing";
-import { TYPES, generateCsv } from "../../bench/tpch/data.mjs";
-import { QUERIES, validationQuery } from "../../bench/tpch/queries.mjs";
+import { TYPES, generateCsv } from "../../bench/suites/tpch/data.mjs";
+import { QUERIES, validationQuery } from "../../bench/suites/tpch/queries.mjs";
 import { checks } from "../support/checks.mjs";
 import { spark, useSpark } from "./support/session.mjs";
 

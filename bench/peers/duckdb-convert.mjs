@@ -1,4 +1,4 @@
-// Writes TPC-H's Parquet files. A peer does it, so that their layout owes nothing to pipeframe's reader.
+// Writes the suites' Parquet files. A peer does it, so that their layout owes nothing to pipeframe's reader.
 
 import { DuckDBInstance } from "@duckdb/node-api";
 
@@ -11,12 +11,17 @@ export const quoted = (text) => `'${text.replaceAll("'", "''")}'`;
  * @param {string} parquet
  * @returns {Promise<void>}
  */
-export async function csvToParquet(csv, types, parquet) {
+export function csvToParquet(csv, types, parquet) {
+  const options = `header = true, delim = ',', quote = '"', types = [${types.map(quoted)}]`;
+  return toParquet(`FROM read_csv(${quoted(csv)}, ${options})`, parquet);
+}
+
+/** @type {(query: string, parquet: string) => Promise<void>} */
+export async function toParquet(query, parquet) {
   const database = await DuckDBInstance.create();
   const connection = await database.connect();
   try {
-    const rows = `read_csv(${quoted(csv)}, header = true, delim = ',', quote = '"', types = [${types.map(quoted)}])`;
-    await connection.run(`COPY (FROM ${rows}) TO ${quoted(parquet)} (FORMAT parquet)`);
+    await connection.run(`COPY (${query}) TO ${quoted(parquet)} (FORMAT parquet)`);
   } finally {
     connection.closeSync();
     database.closeSync();

@@ -6,6 +6,9 @@ import { quoted } from "./duckdb-convert.mjs";
 const database = await DuckDBInstance.create();
 const connection = await database.connect();
 
+// As in PostgreSQL and pipeframe. It decides which rows some of TPC-DS's limits keep.
+await connection.run("SET default_null_order = 'nulls_last_on_asc_first_on_desc'");
+
 export const version = engineVersion().replace(/^v/, "");
 
 /** Runs a query to its end. The result stays in DuckDB's memory, as the others' frames do in theirs. */
@@ -27,6 +30,9 @@ export async function unload(result) {
   const columns = Object.entries(await result.getColumnsObjectJS());
   return Object.fromEntries(columns.map(([name, cells]) => [name, cells.map(plain)]));
 }
+
+/** DuckDB cannot query a result, so it is made again. @type {(result: unknown, query: import("../suites/index.mjs").Query) => unknown} */
+export const digest = (_, query) => run(`WITH result AS MATERIALIZED (${query.text}) ${query.digest}`);
 
 const FILTER = "price > 500 AND qty < 11";
 const BY_REGION = "region, sum(qty) AS units, avg(price) AS mean, count(id) AS orders";

@@ -1,7 +1,5 @@
 // Checks a query's result against TPC-H's published answer.
 
-import { answerText } from "./data.mjs";
-
 /** The answers are rounded to cents. The rest allows for a float's error on a half cent. */
 const HALF_CENT = 0.0051;
 
@@ -10,9 +8,9 @@ const HALF_CENT = 0.0051;
 /** @type {Record<string, Check>} The columns in which tpchgen's answers are not the exact ones, rounded. */
 const INEXACT = {
   // The keys have lost their last two digits. The libraries are compared with each other on the whole keys.
-  "11 ps_partkey": (published, cell) => Number(published) === Math.floor(cell / 100),
+  "q11 ps_partkey": (published, cell) => Number(published) === Math.floor(cell / 100),
   // 348406.02 is given for 348406.054, which the specification's own tolerance allows.
-  "17 avg_yearly": (published, cell) => Math.abs(published - cell) < 0.05,
+  "q17 avg_yearly": (published, cell) => Math.abs(published - cell) < 0.05,
 };
 
 /** @type {Check} */
@@ -25,12 +23,13 @@ function agrees(published, cell) {
 /**
  * Columns are matched by place, since the answers cut some names short.
  *
- * @param {number} query
- * @param {import("../data.mjs").Columns} result With Decimals as numbers.
+ * @param {string} query
+ * @param {string} answer
+ * @param {import("../../data.mjs").Columns} result With Decimals as numbers.
  * @returns {string | undefined} The first difference, in words.
  */
-export function differenceFromAnswer(query, result) {
-  const [names, ...rows] = answerText(query)
+export function differenceFromAnswer(query, answer, result) {
+  const [names, ...rows] = answer
     .trim()
     .split("\n")
     .map((line) => line.split("|").map((cell) => cell.trim()));
