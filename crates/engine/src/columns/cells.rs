@@ -66,6 +66,14 @@ pub fn mask(values: Bitmap) -> pl::BooleanChunked {
     pl::BooleanChunked::from_bitmap(UNNAMED, values)
 }
 
+/// Which of `values` pass `test`. It takes eight at a time, which the compiler vectorises.
+#[inline]
+pub fn flags_of<T: Copy>(values: &[T], test: impl Fn(T) -> bool) -> Bitmap {
+    let byte = |values: &[T]| (0..).zip(values).fold(0_u8, |byte, (bit, &value)| byte | u8::from(test(value)) << bit);
+    let (whole, rest) = values.as_chunks::<8>();
+    Bitmap::from_u8_vec(whole.iter().map(|values| byte(values)).chain([byte(rest)]).collect(), values.len())
+}
+
 /// Bits that are equal where floats are: all NaNs are one, and so are both zeros.
 pub fn hashed_bits(value: f64) -> u64 {
     if value.is_nan() { u64::MAX } else { (value + 0.0).to_bits() }

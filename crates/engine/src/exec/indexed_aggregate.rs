@@ -156,7 +156,15 @@ impl RowSets for Groups {
     ) -> Vec<Option<S>> {
         let update = |start: usize, codes: &[IdxSize], states: &mut [S]| {
             let part = column.slice(start as i64, codes.len());
-            each_value(&part, codes, |code, value: T| states[code] = merge(states[code], update(value)));
+            match states {
+                // A lone state stays in a register.
+                [only] => {
+                    let mut state = *only;
+                    each_value(&part, codes, |_, value: T| state = merge(state, update(value)));
+                    *only = state;
+                }
+                _ => each_value(&part, codes, |code, value: T| states[code] = merge(states[code], update(value))),
+            }
         };
         let counts = (column.has_nulls() || column.is_empty()).then(|| self.counts(column.rechunk_validity().as_ref()));
         let has_value = |group: usize| counts.as_ref().is_none_or(|counts| counts[group] > 0);

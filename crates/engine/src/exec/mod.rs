@@ -9,6 +9,7 @@ mod filter;
 mod hash_aggregate;
 mod indexed_aggregate;
 mod join;
+mod key_values;
 mod keys;
 mod limit;
 mod locate;
@@ -58,7 +59,7 @@ struct Execution<'a> {
     /// The rows that each recursion found last, by the address of its working table.
     working: HashMap<usize, (Vec<pl::Series>, usize)>,
     /// By `KeyFilter::key`.
-    build_keys: HashMap<ColumnId, scan::KeyValues>,
+    build_keys: HashMap<ColumnId, key_values::KeyValues>,
 }
 
 struct Cached {

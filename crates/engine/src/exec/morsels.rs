@@ -30,8 +30,8 @@ pub fn source(morsels: Morsels, no_rows: Batch, host: &SharedHost) -> Result<Laz
         profile::mark();
         let first_row = frame.columns()[0].get(0).ok().and_then(|row| row.extract()).unwrap_or(0_usize);
         let mut own = first_row.div_ceil(POLARS_MORSEL_ROWS)..(first_row + frame.height()).div_ceil(POLARS_MORSEL_ROWS);
-        let first = own.next().map_or_else(|| Ok(empty.clone()), &produce)?;
-        own.try_fold(first, |mut all, morsel| all.append(&produce(morsel)?).map(|()| all))
+        let first = own.next().map_or_else(|| Ok(empty.clone()), &produce).map_err(into_polars)?;
+        own.try_fold(first, |mut all, morsel| all.append(&produce(morsel)?).map(|()| all)).map_err(into_polars)
     };
     mapped(Lazy { frame: numbered, columns: BTreeSet::new(), least_rows: 0, depth: 0 }, no_rows, host, answer)
 }
@@ -41,7 +41,7 @@ pub fn map(
     input: Lazy,
     no_rows: Batch,
     host: &SharedHost,
-    change: impl Fn(Batch) -> Result<Batch> + Send + Sync + 'static,
+    change: impl Fn(Batch) -> pl::PolarsResult<Batch> + Send + Sync + 'static,
 ) -> Result<Lazy> {
     let ids = input.columns.clone();
     mapped(input.narrowed(), no_rows, host, move |frame| change(Batch::from_polars(frame, ids.iter().copied())))
@@ -51,13 +51,13 @@ fn mapped(
     input: Lazy,
     no_rows: Batch,
     host: &SharedHost,
-    answer: impl Fn(&pl::DataFrame) -> Result<Batch> + Send + Sync + 'static,
+    answer: impl Fn(&pl::DataFrame) -> pl::PolarsResult<Batch> + Send + Sync + 'static,
 ) -> Result<Lazy> {
     let columns: BTreeSet<ColumnId> = no_rows.columns.keys().copied().collect();
     let (schema, kept, host) = (no_rows.into_polars()?.schema().clone(), columns.clone(), host.clone());
     let apply = move |frame: pl::DataFrame| {
-        let rows = check_cancelled(&*host).and_then(|()| answer(&frame));
-        rows.and_then(|rows| rows.only(|id| kept.contains(id)).into_polars()).map_err(into_polars)
+        check_cancelled(&*host).map_err(into_polars)?;
+        answer(&frame)?.only(|id| kept.contains(id)).into_polars().map_err(into_polars)
     };
     let schema = Arc::new(move |_: &pl::Schema| Ok(schema.clone()));
     Ok(Lazy { columns, ..input.then(|frame| frame.map(apply, pl::OptFlags::STREAMING, Some(schema), None)) })

@@ -1,26 +1,38 @@
 //! Few groups in a stream: our accumulators reduce each morsel while it is in the cache, and Polars merges the results.
 
+use std::sync::Arc;
+
 use pipeframe_plan::logical::merge::Merge;
 use pipeframe_plan::logical::plan::{Definitions, Reduction};
 use pipeframe_plan::logical::typed::{ColumnId, Typed};
 use pipeframe_plan::{ErrorCode, Result};
 use polars::prelude as pl;
 
+use super::locate::{Failure, Site};
+use super::project::as_columns;
 use super::rows::Rows;
 use super::{hash_aggregate, indexed_aggregate, morsels};
 use crate::columns::Batch;
 use crate::columns::cells::UNNAMED;
 use crate::columns::convert::physical_type;
+use crate::fault::into_polars;
+use crate::functions::evaluator::Program;
 use crate::host::SharedHost;
 use crate::physical::Grouping;
 
-/// The rows that are grouped at a time. With so few, the indexed aggregate stays on its own thread.
-const BLOCK_ROWS: usize = 32_768;
+/// The rows that are grouped at a time: few enough for their operands to stay in the cache, unless that leaves too many groups.
+const LEAST_BLOCK_ROWS: usize = 4_096;
+const MOST_BLOCK_ROWS: usize = 32_768;
+const ROWS_PER_GROUP: usize = 256;
 
-/// Every call passes `can_merge`, and there are keys.
-pub fn aggregate(rows: Rows, grouping: &Grouping, host: &SharedHost) -> Result<Rows> {
+/// Every call passes `can_merge`.
+pub fn aggregate(mut rows: Rows, grouping: &Grouping, host: &SharedHost) -> Result<Rows> {
     let mut whole = grouping.clone();
-    let rows = rows.computing(whole.operands(), host)?.lazy()?;
+    let mut operands = as_columns(whole.operands());
+    if operands.iter().any(|(_, value)| value.traits.calls_udf) {
+        rows = rows.extend(&std::mem::take(&mut operands), host)?;
+    }
+    let rows = rows.lazy()?;
     let parts: Definitions<Reduction> = whole.calls.iter().map(|(_, call)| (ColumnId::fresh(), call.clone())).collect();
     let part_of = |call: &Reduction| parts.iter().find(|(_, own)| own == call).expect("each call has a part").0;
     let Merge { calls, counts } = Merge::new(&whole.calls, part_of);
@@ -33,22 +45,55 @@ pub fn aggregate(rows: Rows, grouping: &Grouping, host: &SharedHost) -> Result<R
         .chain(parts.iter().map(|(id, call)| (*id, call.data_type())));
     let columns = types.map(|(id, data_type)| (id, pl::Series::new_empty(UNNAMED, &physical_type(&data_type))));
     let no_rows = Batch { columns: columns.collect(), rows: 0 };
-    let (partial, empty, own_host) = (Grouping { calls: parts, ..whole }, no_rows.clone(), host.clone());
-    let reduce = move |morsel: Batch| {
-        let (mut groups, mut start, mut size) = (empty.clone(), 0, BLOCK_ROWS);
+    let partial = Partial {
+        operands: operands.iter().map(|(id, value)| (*id, Program::new(value))).collect(),
+        grouping: Grouping { calls: parts, ..whole },
+        site: Arc::new((rows.clone(), Vec::new())),
+        no_rows: no_rows.clone(),
+        host: host.clone(),
+    };
+    let reduced = Rows::Lazy(morsels::map(rows, no_rows, host, move |morsel| partial.reduce(&morsel))?);
+    hash_aggregate::aggregate(reduced, &Grouping { keys, calls, ordered: grouping.ordered }, host)?
+        .extend(&counts, host)
+}
+
+struct Partial {
+    /// They are computed block by block, so they never leave the cache.
+    operands: Vec<(ColumnId, Program)>,
+    grouping: Grouping,
+    site: Site,
+    no_rows: Batch,
+    host: SharedHost,
+}
+
+impl Partial {
+    fn reduce(&self, morsel: &Batch) -> pl::PolarsResult<Batch> {
+        let (mut groups, mut start, mut size) = (self.no_rows.clone(), 0, LEAST_BLOCK_ROWS);
         while start < morsel.rows {
-            match indexed_aggregate::grouped(&morsel.slice(start, size), &partial, &[], &own_host) {
+            match indexed_aggregate::grouped(
+                &self.extended(morsel.slice(start, size))?,
+                &self.grouping,
+                &[],
+                &self.host,
+            ) {
                 // Only a total may overflow, and the sum of one row cannot.
                 Err(error) if error.code == ErrorCode::Overflow && size > 1 => size /= 2,
                 block => {
-                    groups.append(&block?)?;
+                    let block = block.map_err(into_polars)?;
+                    groups.append(&block).map_err(into_polars)?;
                     start += size;
+                    size = (block.rows * ROWS_PER_GROUP).clamp(LEAST_BLOCK_ROWS, MOST_BLOCK_ROWS).min(8 * size);
                 }
             }
         }
         Ok(groups.rechunked())
-    };
-    let reduced = Rows::Lazy(morsels::map(rows, no_rows, host, reduce)?);
-    hash_aggregate::aggregate(reduced, &Grouping { keys, calls, ordered: grouping.ordered }, host)?
-        .extend(&counts, host)
+    }
+
+    fn extended(&self, mut block: Batch) -> pl::PolarsResult<Batch> {
+        for (id, program) in &self.operands {
+            let failure = |fault| into_polars(Failure { fault, value: program.node.clone(), site: self.site.clone() });
+            block.columns.insert(*id, program.run(&block, &*self.host).map_err(failure)?);
+        }
+        Ok(block)
+    }
 }

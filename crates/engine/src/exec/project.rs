@@ -74,12 +74,17 @@ impl Rows {
         exprs: impl IntoIterator<Item = &'a mut Typed>,
         host: &SharedHost,
     ) -> Result<Self> {
-        let (mut columns, mut known) = (Vec::new(), HashMap::new());
-        for expr in exprs {
-            *expr = known.entry(expr.clone()).or_insert_with(|| as_column(&mut columns, expr.clone())).clone();
-        }
-        self.extend(&columns, host)
+        self.extend(&as_columns(exprs), host)
     }
+}
+
+/// Puts a new column in the place of each of `exprs` that is none yet, and gives their definitions.
+pub fn as_columns<'a>(exprs: impl IntoIterator<Item = &'a mut Typed>) -> Definitions {
+    let (mut columns, mut known) = (Vec::new(), HashMap::new());
+    for expr in exprs {
+        *expr = known.entry(expr.clone()).or_insert_with(|| as_column(&mut columns, expr.clone())).clone();
+    }
+    columns
 }
 
 /// The value for each row, computed on this thread.

@@ -1,20 +1,17 @@
 //! Reads a source: a table in memory, files, or the rows that a recursion found last.
 
-use std::sync::Arc;
+use std::collections::BTreeSet;
 
 use pipeframe_plan::Result;
-use pipeframe_plan::logical::typed::{Op, Typed};
-use pipeframe_plan::types::DataType;
-use pipeframe_plan::types::scalar::Scalar;
-use polars::prelude as pl;
+use pipeframe_plan::logical::typed::Typed;
 
 use super::rows::Rows;
 use super::{Execution, morsels};
 use crate::columns::Batch;
-use crate::columns::convert::{range_of, scalar_at};
-use crate::fault::Outcome;
-use crate::io::{Request, Scanned, provider_of};
-use crate::physical::{KeyFilter, PhysicalNode, Scan};
+use crate::columns::cells::truths;
+use crate::functions::evaluator::{Program, predicate};
+use crate::io::{Request, Scanned, Sieve, provider_of};
+use crate::physical::{PhysicalNode, Scan};
 
 impl Execution<'_> {
     pub(super) fn scan(&mut self, scan: &Scan, node: &PhysicalNode) -> Result<Rows> {
@@ -23,44 +20,32 @@ impl Execution<'_> {
             return Ok(Rows::Held(Batch { columns, rows: *rows }));
         }
         let provider = provider_of(&*scan.table).ok_or_else(|| scan.table.unreadable())?;
-        let of_join = |KeyFilter { key, column }: &KeyFilter| {
-            Some(self.build_keys.get(key)?.test(Typed::column(*column, self.plan.types[column].clone())))
-        };
-        let filter = scan.filter.iter().cloned().chain(scan.key_filters.iter().filter_map(of_join)).collect();
         let (columns, ids) = scan.columns.iter().copied().unzip();
-        let request = Request { columns, ids, filter, only_nulls: scan.only_nulls.clone() };
+        let mut request = Request {
+            columns,
+            ids,
+            filter: scan.filter.clone(),
+            sieves: Vec::new(),
+            only_nulls: scan.only_nulls.clone(),
+        };
+        for filter in &scan.key_filters {
+            if let Some(keys) = self.build_keys.get(&filter.key) {
+                request.filter.push(keys.test(Typed::column(filter.column, self.plan.types[&filter.column].clone())));
+                request.sieves.extend(keys.sieve(filter.column));
+            }
+        }
+        request.sieves.extend((!scan.filter.is_empty()).then(|| self.sieve(&scan.filter)));
         match provider.scan(request, self.profiler.map(|profiler| profiler.bytes_read.clone()), self.host)? {
             Scanned::Whole(batch) => Ok(Rows::Held(batch)),
             Scanned::Morsels(parts) => morsels::source(parts, self.no_rows(node), self.host).map(Rows::Lazy),
         }
     }
-}
 
-/// The values of one key in a join's build side: all of them if they are few, and otherwise their range.
-pub struct KeyValues {
-    values: Arc<[Scalar]>,
-    is_range: bool,
-    matches_null: bool,
-}
-
-impl KeyValues {
-    pub fn new(column: &pl::Series, data_type: &DataType, nulls_match: bool) -> Outcome<Option<Self>> {
-        const MOST_LISTED: usize = 256;
-        let (is_range, matches_null) = (column.len() > MOST_LISTED, nulls_match && column.has_nulls());
-        let values = match is_range {
-            true => range_of(column, data_type)?.map(Arc::from),
-            false => Some((0..column.len()).map(|row| scalar_at(column, row, data_type)).collect::<Outcome<_>>()?),
-        };
-        Ok(values.map(|values| Self { values, is_range, matches_null }))
-    }
-
-    /// A term that holds where `column` may have one of the values. It is only ever held against statistics.
-    fn test(&self, column: Typed) -> Typed {
-        let ends = self.values.iter().map(|end| Typed::literal(end.clone(), column.data_type.clone()));
-        let among = match self.is_range {
-            true => Typed::new(Op::Between, [column.clone()].into_iter().chain(ends).collect(), DataType::Boolean),
-            false => Typed::new(Op::InSet(self.values.clone()), vec![column.clone()], DataType::Boolean),
-        };
-        Typed::any([among].into_iter().chain(self.matches_null.then(|| column.is_null())))
+    /// None of `terms` can fail.
+    fn sieve(&self, terms: &[Typed]) -> Sieve {
+        let (program, host) = (Program::new(&predicate(terms)), self.host.clone());
+        let columns: BTreeSet<_> = program.node.columns().collect();
+        let test = move |batch: &Batch| Some(truths(&program.run(batch, &*host).ok()?.rechunk(), batch.rows));
+        Sieve::new(Vec::from_iter(columns), test)
     }
 }

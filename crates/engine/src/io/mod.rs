@@ -14,6 +14,7 @@ mod replacement;
 mod row_stream;
 mod scan;
 mod selection;
+mod sieve;
 mod text;
 
 use std::sync::Arc;
@@ -32,6 +33,7 @@ pub use self::provider::{Morsels, Scanned, TableProvider, provider_of};
 pub use self::row_stream::RowStream;
 use self::scan::FileScan;
 use self::selection::Selection;
+pub use self::sieve::Sieve;
 use crate::columns::Table;
 use crate::host::{NoHost, SharedHost, check_cancelled};
 

@@ -12,6 +12,7 @@ use polars_core::runtime::RAYON;
 use rayon::prelude::*;
 
 use super::input::Input;
+use super::sieve::Sieve;
 use crate::fault::from_polars;
 use crate::host::{SharedHost, check_cancelled};
 
@@ -71,6 +72,8 @@ pub struct Request {
     pub ids: Vec<ColumnId>,
     /// A row for which one of these terms is not true may be left out. The caller still applies them.
     pub filter: Vec<Typed>,
+    /// So may a row that does not pass one of these.
+    pub sieves: Vec<Sieve>,
     /// The columns of which the query reads only whether they are null.
     pub only_nulls: Vec<usize>,
 }

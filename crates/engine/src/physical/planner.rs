@@ -18,7 +18,7 @@ use pipeframe_plan::protocol::request::Tuning;
 
 use super::key_filters::{self, KeyFilter};
 use super::{Grouping, JoinOperator, Operator, PhysicalNode, PhysicalPlan, Scan, SortStrategy, tuning};
-use crate::functions::evaluator::constant_scalar;
+use crate::functions::evaluator::{constant_scalar, predicate};
 use crate::io::provider_of;
 
 /// Polars' streaming aggregate keeps 4,096 groups in a fast table, and holds the rows of the others as we would.
@@ -120,9 +120,10 @@ impl Planner {
                 let (step, columns) = (node.inputs[0].clone(), below[0].columns.clone());
                 let safe = terms.iter().filter(|term| !term.traits.can_fail).cloned().collect();
                 let operator = self.scan(&step, &below[0], safe, &key_filters::below(&node.step, 0, filters));
-                (self.filter(terms), vec![Arc::new(PhysicalNode { operator, inputs: Vec::new(), columns, step })])
+                let filter = self.filter(terms, Some(&step));
+                (filter, vec![Arc::new(PhysicalNode { operator, inputs: Vec::new(), columns, step })])
             }
-            Step::Filter(terms) => (self.filter(terms), vec![input(self, 0)]),
+            Step::Filter(terms) => (self.filter(terms, None), vec![input(self, 0)]),
             Step::RowId(id) => over_input(Operator::RowId(id)),
             Step::Sample { count, seed } => over_input(Operator::Sample { count, seed }),
             Step::Unique { keys, keep, ordered } => {
@@ -166,9 +167,12 @@ impl Planner {
         }
     }
 
-    fn filter(&self, terms: Vec<Typed>) -> Operator {
+    /// `file` is the input, if that skips rows by the terms. An error must still count those.
+    fn filter(&self, terms: Vec<Typed>, file: Option<&Plan>) -> Operator {
         let is_part = |moved: &&MovedInput| moved.column.is_none() && terms.iter().any(|term| moved.fails_in(term));
-        Operator::Filter { moved: self.moved.iter().filter(is_part).cloned().collect(), terms }
+        let whole =
+            |file: &Plan| MovedInput { column: None, value: predicate(&terms), input: file.clone(), terms: Vec::new() };
+        Operator::Filter { moved: self.moved.iter().filter(is_part).cloned().chain(file.map(whole)).collect(), terms }
     }
 
     fn scan(&mut self, node: &Plan, needs: &Needs, filter: Vec<Typed>, key_filters: &[KeyFilter]) -> Operator {
@@ -206,7 +210,9 @@ impl Planner {
         let keys: Vec<&Typed> = keys.iter().map(|(_, key)| key).chain(distinct).collect();
         // Polars' streaming engine has no quantile.
         let has_quantile = calls.iter().any(|(_, call)| call.reducer == Reducer::Quantile);
-        let can_split = !grouping.keys.is_empty() && calls.iter().all(|(_, call)| can_merge(call));
+        // Without keys, Polars is as fast but for exact sums, whose operands it must first widen.
+        let has_exact_sum = calls.iter().any(|(_, call)| call.reducer == Reducer::Sum && !call.data_type().is_float());
+        let can_split = (!grouping.keys.is_empty() || has_exact_sum) && calls.iter().all(|(_, call)| can_merge(call));
         match () {
             () if can_split && self.tuning.forces("partial-aggregate") => Operator::PartialAggregate(grouping),
             () if has_quantile || self.suits_index(&keys, input, rows) => Operator::IndexedAggregate(grouping),

@@ -17,6 +17,7 @@ mod roll_up;
 mod semi_joins;
 mod share_exprs;
 mod share_plans;
+mod sums;
 
 use crate::Result;
 use crate::logical::estimate::Estimates;
@@ -33,7 +34,7 @@ pub struct Pass {
 }
 
 /// Pruning comes first too, since a step that only an unneeded one reads would count as shared and stop filters.
-pub const PASSES: [Pass; 13] = [
+pub const PASSES: [Pass; 14] = [
     Pass { name: "prune-early", run: prune::prune, is_for_remote: true },
     Pass { name: "fold-constants", run: constants::fold_constants, is_for_remote: true },
     Pass { name: "push-filters", run: filters::push_filters, is_for_remote: true },
@@ -41,6 +42,7 @@ pub const PASSES: [Pass; 13] = [
     Pass { name: "push-limits", run: limits::push_limits, is_for_remote: false },
     Pass { name: "lift-left-joins", run: left_joins::lift_left_joins, is_for_remote: false },
     Pass { name: "order-joins", run: join_order::order_joins, is_for_remote: true },
+    Pass { name: "factor-sums", run: sums::factor_sums, is_for_remote: false },
     Pass { name: "share-plans", run: share_plans::share_plans, is_for_remote: false },
     Pass { name: "roll-up", run: roll_up::roll_up, is_for_remote: false },
     Pass { name: "make-semi-joins", run: existence_joins::make_semi_joins, is_for_remote: false },

@@ -12,6 +12,7 @@ mod reduce_joins;
 mod roll_up;
 mod semi_joins;
 mod sharing;
+mod sums;
 
 use std::sync::Arc;
 

@@ -7,8 +7,8 @@ use polars::prelude::{self as pl, IdxSize};
 use polars_arrow::array::{BinaryViewArray, View};
 use polars_utils::idx_map::bytes_idx_map::{BytesIndexMap, Entry};
 
-use super::Groups;
 use super::encoding::{hashable, ordered_bytes};
+use super::{Groups, Members};
 use crate::columns::cells::{self, hashed_bits};
 use crate::fault::Outcome;
 
@@ -86,34 +86,10 @@ enum Slots {
     },
     Sparse {
         slots: pl::PlHashMap<i64, IdxSize>,
-        /// Made by the first search.
+        /// Made by the first search. It spares a search the hash table where most values are not in it.
         members: OnceLock<Option<Members>>,
     },
     Bytes(Bytes),
-}
-
-/// A bit for each integer from `least` on. It spares a search the hash table where most values are not in it.
-struct Members {
-    least: i64,
-    words: Vec<u64>,
-}
-
-impl Members {
-    /// Past a megabyte, the bits would miss the cache as the table does.
-    const MOST_BITS: u64 = 1 << 23;
-
-    fn new(slots: &pl::PlHashMap<i64, IdxSize>) -> Option<Self> {
-        let (&least, &most) = slots.keys().min().zip(slots.keys().max())?;
-        let mut words = vec![0; Some(most.abs_diff(least)).filter(|&it| it < Self::MOST_BITS)? as usize / 64 + 1];
-        slots.keys().map(|key| (key - least) as usize).for_each(|bit| words[bit / 64] |= 1 << (bit % 64));
-        Some(Self { least, words })
-    }
-
-    #[inline]
-    fn has(&self, key: i64) -> bool {
-        let bit = key.wrapping_sub(self.least) as usize;
-        self.words.get(bit / 64).is_some_and(|word| word >> (bit % 64) & 1 == 1)
-    }
 }
 
 #[derive(Default)]
@@ -164,7 +140,8 @@ impl ValueIndex {
             }
             Slots::Sparse { slots, members } => {
                 // Making the bits pays only for many rows.
-                let members = (column.len() >= 4096).then(|| members.get_or_init(|| Members::new(slots)).as_ref());
+                let members = (column.len() >= 4096)
+                    .then(|| members.get_or_init(|| Members::new(slots.keys().copied())).as_ref());
                 match members.flatten() {
                     Some(members) => self.find_each(keys.i64()?, &mut found, |key| {
                         if members.has(key) { number(slots.get(&key)) } else { NONE }

@@ -3,10 +3,12 @@
 mod encoding;
 mod groups;
 mod index;
+mod members;
 mod order;
 mod partitioned;
 
 pub use self::encoding::{as_integers, hashable, ordered_bytes};
 pub use self::groups::Groups;
 pub use self::index::{KeyIndex, NONE};
+pub use self::members::Members;
 pub use self::order::SortKeys;

@@ -16,7 +16,7 @@ use polars_arrow::bitmap::Bitmap;
 use super::asof;
 use super::matcher::{Matcher, Operands};
 use crate::columns::Batch;
-use crate::columns::cells::{booleans, truths};
+use crate::columns::cells::{booleans, flags_of, truths};
 use crate::columns::keys::NONE;
 use crate::fault::Outcome;
 use crate::functions::evaluator::{Program, predicate};
@@ -258,7 +258,7 @@ impl IndexJoin {
     /// The result where each probe row has the one build row in `rows`, or `NONE`.
     fn one_each(&self, probe: Batch, mut rows: Vec<IdxSize>) -> Outcome<Batch> {
         let mut probe = probe.only(|id| self.needed.contains(id));
-        let matched = has_row(&rows);
+        let matched = flags_of(&rows, |row| row != NONE);
         match self.join.kind {
             JoinKind::Semi => return probe.filtered(matched),
             JoinKind::Anti => return probe.filtered(!&matched),
@@ -294,13 +294,6 @@ impl Pairs {
         packed.sort();
         (self.probe, self.build) = packed.into_iter().map(|pair| ((pair >> 32) as IdxSize, pair as IdxSize)).unzip();
     }
-}
-
-/// Which of `rows` are not `NONE`. Eight at a time, which the compiler vectorises.
-fn has_row(rows: &[IdxSize]) -> Bitmap {
-    let byte = |rows: &[IdxSize]| (0..).zip(rows).fold(0_u8, |byte, (bit, &row)| byte | u8::from(row != NONE) << bit);
-    let (whole, rest) = rows.as_chunks::<8>();
-    Bitmap::from_u8_vec(whole.iter().map(|rows| byte(rows)).chain([byte(rest)]).collect(), rows.len())
 }
 
 /// Adds the operands' columns, and tells the rows on which any fails.

@@ -14,8 +14,8 @@ use pipeframe_plan::logical::plan::{Join, JoinKind};
 use pipeframe_plan::logical::typed::Typed;
 
 pub use self::index::IndexJoin;
+use super::key_values::KeyValues;
 use super::limit::limit;
-use super::scan::KeyValues;
 use super::{Execution, Rows};
 use crate::columns::Batch;
 use crate::fault::Fault;
@@ -41,7 +41,7 @@ impl Execution<'_> {
         };
         for &(id, position) in &operator.key_filters {
             let key = &join.keys[position];
-            let values = KeyValues::new(&build.computed(&key.right), &key.right.data_type, key.nulls_match);
+            let values = KeyValues::new(build.computed(&key.right), &key.right.data_type, key.nulls_match);
             self.build_keys.remove(&id);
             self.build_keys.extend(values.map_err(Fault::into_error)?.map(|values| (id, values)));
         }

@@ -11,7 +11,7 @@ use super::IndexJoin;
 use crate::columns::Batch;
 use crate::exec::morsels;
 use crate::exec::rows::{Lazy, Rows};
-use crate::fault::{Fault, Outcome};
+use crate::fault::{Fault, Outcome, into_polars};
 use crate::host::SharedHost;
 use crate::io::Morsels;
 use crate::physical::tuning::few_rows;
@@ -25,7 +25,7 @@ const SAMPLE_ROWS: usize = 1024;
 pub fn probe(rows: Rows, index: Arc<IndexJoin>, join: &Join, no_rows: Batch, host: &SharedHost) -> Result<Rows> {
     let join = join.clone();
     if index.can_stream() && (matches!(rows, Rows::Lazy(_)) || (!rows.is_few() && index.has_few_matches())) {
-        let apply = move |morsel| index.apply(morsel, &join, &[]).map_err(Fault::into_error);
+        let apply = move |morsel| index.apply(morsel, &join, &[]).map_err(|fault| into_polars(fault.into_error()));
         return morsels::map(rows.lazy()?, no_rows, host, apply).map(Rows::Lazy);
     }
     // A morsel of a stream gives one morsel, which here could be of any size. So the probe side is held and cut anew.

@@ -1,6 +1,7 @@
 //! Parquet. Polars encodes and decodes the pages; a row group is a part.
 
 mod read;
+mod row_group;
 mod statistics;
 mod write;
 

@@ -7,19 +7,13 @@ use pipeframe_plan::logical::source::ColumnStatistics;
 use pipeframe_plan::types::{DataType, Name};
 use polars::prelude::{self as pl, polars_ensure};
 use polars_arrow::datatypes::{ArrowDataType, ArrowSchema, TimeUnit};
-use polars_core::runtime::RAYON;
 use polars_parquet::read::schema::{SchemaInferenceOptions, infer_schema_with_options};
 use polars_parquet::read::{
-    BasicDecompressor, FileMetadata, Filter, PageReader, ParquetType, PrimitiveConvertedType, PrimitiveLogicalType,
-    RowGroupMetadata, column_iter_to_arrays, read_metadata,
+    FileMetadata, ParquetType, PrimitiveConvertedType, PrimitiveLogicalType, RowGroupMetadata, read_metadata,
 };
-use polars_parquet::write::CompressedPage;
-use rayon::prelude::*;
 
-use super::statistics::{is_full, may_match, of_file};
-use crate::columns::cells::numbers;
-use crate::columns::convert::physical_type;
-use crate::fault::into_polars;
+use super::row_group::RowGroup;
+use super::statistics::of_file;
 use crate::io::arrow::{Columns, FileColumn, TYPES_KEY, guarded};
 use crate::io::input::{Input, Opened};
 use crate::io::parts::{Decoded, Part, Parts, Reader, Request};
@@ -73,7 +67,9 @@ impl Reader for Parquet {
             rows_before += file.metadata.row_groups[position].num_rows();
             let bytes = size / groups as u64 + if position == 0 { size % groups as u64 } else { 0 };
             Ok(Part::new(bytes, move || {
-                guarded(&file.opened.name, FORMAT, || file.group(position, &found, &request, first_row))
+                let (File { opened, metadata, .. }, found, request) = (&*file, &*found, &*request);
+                let group = RowGroup { opened, metadata, position, first_row, found, request };
+                guarded(&opened.name, FORMAT, || group.decode())
             }))
         })))
     }
@@ -108,63 +104,6 @@ impl File {
             Ok(Self { opened, metadata, fields })
         })
     }
-
-    fn group(
-        &self,
-        position: usize,
-        found: &[FileColumn],
-        request: &Request,
-        first_row: usize,
-    ) -> pl::PolarsResult<Decoded> {
-        /// A thread for each group is enough, unless groups are few or large.
-        const LARGE_GROUP_ROWS: usize = 500_000;
-        let group = &self.metadata.row_groups[position];
-        if !may_match(group, &self.metadata, found, request) {
-            return Ok(Decoded::default());
-        }
-        let rows = group.num_rows();
-        let column = |(found, at): (&FileColumn, &usize)| match request.only_nulls.contains(at)
-            && is_full(group, &self.metadata, found)
-        {
-            true => Ok(numbers(vec![0_i8], None).cast(&physical_type(&found.data_type))?.new_from_index(0, rows)),
-            false => self.column(group, found, first_row),
-        };
-        let columns: pl::PolarsResult<_> = match rows * crate::threads() / self.metadata.row_groups.len() {
-            LARGE_GROUP_ROWS.. => RAYON.install(|| found.par_iter().zip(&request.columns).map(column).collect()),
-            _ => found.iter().zip(&request.columns).map(column).collect(),
-        };
-        Ok(Decoded { columns: columns?, rows, bad_rows: Vec::new() })
-    }
-
-    fn column(&self, group: &RowGroupMetadata, found: &FileColumn, first_row: usize) -> pl::PolarsResult<pl::Series> {
-        let (mut pages, mut types) = (Vec::new(), Vec::new());
-        for chunk in group.columns_under_root_iter(&found.field.name).into_iter().flatten() {
-            let bytes = std::io::Cursor::new(self.opened.slice(chunk.byte_range()).map_err(into_polars)?);
-            check_pages(PageReader::new(bytes.clone(), chunk, Vec::new(), usize::MAX))?;
-            pages.push(BasicDecompressor::new(PageReader::new(bytes, chunk, Vec::new(), usize::MAX), Vec::new()));
-            types.push(&chunk.descriptor().descriptor.primitive_type);
-        }
-        let all = Some(Filter::new_limited(group.num_rows()));
-        let (arrays, _) = column_iter_to_arrays(pages, types, found.field.clone(), all)?;
-        let mut column = pl::Series::new_empty(pl::PlSmallStr::EMPTY, &physical_type(&found.data_type));
-        for array in arrays {
-            column.append_owned(found.column(&*array, first_row + column.len()).map_err(into_polars)?)?;
-        }
-        polars_ensure!(column.len() == group.num_rows(), ComputeError: "a column lacks rows");
-        Ok(column)
-    }
-}
-
-/// The decoder makes room for as many values as a page claims, so a damaged count would end the process.
-fn check_pages(pages: PageReader) -> pl::PolarsResult<()> {
-    let mut left = Some(pages.total_num_values());
-    for page in pages {
-        if let CompressedPage::Data(page) = page? {
-            left = left.and_then(|left| left.checked_sub(page.num_values()));
-            polars_ensure!(left.is_some(), ComputeError: "its counts of values differ");
-        }
-    }
-    Ok(())
 }
 
 /// Whether a column holds JSON or the names of an enum, which Polars would give as bytes.
