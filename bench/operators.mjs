@@ -22,7 +22,8 @@ const JOBS = {
     "hash-aggregate",
   ],
   IndexedDistinct: ["SELECT DISTINCT customer, qty FROM orders", "indexed-aggregate", "hash-aggregate"],
-  EncodedSort: ["SELECT id FROM orders ORDER BY region, qty", "encoded-sort", "polars-sort"],
+  // Polars sorts no more rows than these, whatever is forced.
+  EncodedSort: ["SELECT id FROM (SELECT * FROM orders LIMIT 500000) o ORDER BY region, qty", "encoded-sort", "polars-sort"],
 };
 
 /** Whole numbers below `limit`, scattered by a multiplicative hash. */

@@ -8,6 +8,10 @@ const manifest = createRequire(import.meta.url)("pipeframe/package.json");
 
 export const version = `${manifest.version} (Polars ${polars}, ${threads} threads, ${simd}, ${allocator}, ${profile} build)`;
 
+/** The one row of a query that may use so many bytes. @type {(text: string, memoryLimit: number) => Promise<unknown[]>} */
+export const limited = async (text, memoryLimit) =>
+  Object.values((await DataFrame.toRows(DataFrame.sql(text, {}), { memoryLimit }))[0]);
+
 /** @type {(path: string) => DataFrame} */
 export const load = (path) => DataFrame.readParquetSync(path);
 

@@ -20,7 +20,7 @@ const USAGE = `Usage: npm run bench -- [NAME ...] [options]
   --rows N        this many rows instead of each job's own sizes; the suites keep theirs
   --warm-ups N    runs of each job before the timed ones (default 2)
   --runs N        timed runs of each job (default 9)
-  --write         replace the sections of docs/performance.md whose groups are run
+  --write         replace the sections of docs/performance.md and docs/suites.md whose groups are run
 
 ${GROUPS.map(({ name, jobs }) => `  ${name}: ${listed(jobs.map((job) => job.name))}`).join("\n")}`;
 

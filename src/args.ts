@@ -50,6 +50,12 @@ export function count(value: unknown, what: string, least = 0): number {
   throw mustBe(what, `a whole number of ${least} or more`, value);
 }
 
+/** A limit of at least `least` bytes. Infinity stands for none. */
+export function byteLimit(value: unknown, what: string, least = 1): number {
+  if (typeof value === "number" && value >= least) return Math.min(Math.floor(value), Number.MAX_SAFE_INTEGER);
+  throw mustBe(what, `a number of bytes, ${least} or more`, value);
+}
+
 export function callback(value: unknown, what: string): (...args: unknown[]) => unknown {
   if (typeof value !== "function") throw mustBe(what, "a function", value);
   return value as (...args: unknown[]) => unknown;

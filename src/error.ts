@@ -21,6 +21,16 @@ export class PipeframeError extends Error {
   override readonly name = "PipeframeError";
   /** What kind of failure this is. */
   readonly code: ErrorCode;
+  /** The column that the message names. */
+  declare readonly column?: string;
+  /** The row that the message names, counted from 1. */
+  declare readonly row?: number;
+  /** The file that the message names. */
+  declare readonly file?: string;
+  /** The line of that file, counted from 1. */
+  declare readonly line?: number;
+  /** The place in a text of SQL, counted from 1. */
+  declare readonly position?: { readonly line: number; readonly column: number };
 
   constructor(code: ErrorCode, message: string, options?: { readonly cause?: unknown }) {
     super(message, options);
@@ -41,6 +51,15 @@ export class PipeframeError extends Error {
 
 const AN_ERROR = "a PipeframeError";
 brand(PipeframeError, AN_ERROR);
+
+/** @internal The fields of an error that tell its place. */
+export type ErrorPlace = {
+  readonly [Field in "column" | "row" | "file" | "line" | "position"]?: PipeframeError[Field] | null;
+};
+
+/** @internal Gives `error` the fields of `place` that have a value. */
+export const placed = (error: PipeframeError, place: ErrorPlace | null): PipeframeError =>
+  Object.assign(error, Object.fromEntries(Object.entries(place ?? {}).filter(([, it]) => it !== null && it !== undefined)));
 
 /** @internal */
 export const invalid = (message: string): PipeframeError => new PipeframeError("INVALID_ARGUMENT", message);

@@ -67,6 +67,7 @@ export type Expr<T = any, N = string, R = any> = Expression<T | Waiting, N, R>;
 export { PipeframeError, type ErrorCode } from "./error";
 /** @category Basics */
 export { col, lit, param } from "./expr/leaves";
+export { configure, type EngineOptions, type EngineStats, engineStats } from "./frame/engine";
 export { pipe } from "./pipe";
 
 /**
@@ -89,11 +90,14 @@ export type { ByteStream, Path } from "./frame/io";
 export type { JoinAsofOptions, JoinOptions } from "./frame/joins";
 export type { Outputs, Prepared, PreparedInput, RunArguments, RunOptions } from "./frame/prepare";
 export type { OperatorProfile, Profile } from "./frame/profile";
+export type { RangeOptions } from "./frame/range";
 export type { Bytes, Paths } from "./frame/readers";
 export type { BadRow, CsvOptions, FileOptions, FileSchema, JsonOptions } from "./frame/reader-options";
 export type { PivotOptions, UnpivotOptions } from "./frame/reshape";
 export type { ArrayOf, Columns, TypedArrays } from "./frame/result-types";
 export type { SortOptions, UniqueOptions } from "./frame/selection";
+export type { FrameToken } from "./frame/sharing";
+export type { QueryTrace } from "./frame/tracing";
 export type { SourceOptions } from "./frame/constructors";
 export type { WriteArrowOptions, WriteCsvOptions, WriteParquetOptions, Writer } from "./frame/writers";
 export type { EngineInfo } from "./native";

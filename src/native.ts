@@ -3,7 +3,7 @@
 import { setTimeout } from "node:timers";
 import { isNativeError } from "node:util/types";
 import { binding } from "./addon";
-import { PipeframeError } from "./error";
+import { type ErrorPlace, PipeframeError, placed } from "./error";
 import type { Build, ErrorCode, Event, FrameId, Job, Question, Value } from "./generated/wire";
 
 /**
@@ -33,8 +33,8 @@ export type QueryId = number;
 
 function translated(thrown: unknown): unknown {
   if (!isNativeError(thrown) || !thrown.message.startsWith('{"code":')) return thrown;
-  const { code, message } = JSON.parse(thrown.message) as { code: ErrorCode; message: string };
-  return new PipeframeError(code, message);
+  const { code, message, place } = JSON.parse(thrown.message) as { code: ErrorCode; message: string; place: ErrorPlace | null };
+  return placed(new PipeframeError(code, message), place);
 }
 
 function guarded<T>(call: () => T): T {
@@ -45,7 +45,7 @@ function guarded<T>(call: () => T): T {
   }
 }
 
-guarded(() => binding.configure(process.constrainedMemory() ?? 0));
+guarded(() => binding.initialize(process.constrainedMemory() ?? 0));
 
 // The addon frees the frames of collected owners when it makes a new one. This covers a program that makes no more.
 let sweepIsDue = false;
@@ -78,14 +78,18 @@ export function build(request: Build, owner: object, buffers: Buffers = []): Fra
 export const compile = (frame: FrameId, placeholder: FrameId, owner: object): number | null =>
   guarded(() => binding.compile(frame, placeholder, owner));
 
-/** Runs a compiled plan on this thread. If anything fails it gives null, and the ordinary path tells why. */
+/**
+ * Runs a compiled plan on this thread. If anything fails it gives null, and the ordinary path tells why. A brief run also
+ * gives null as soon as it has taken more than a moment.
+ */
 export const runCompiled = (
   compiled: number,
   params: readonly (readonly [string, Value])[],
-  rows: number,
-  buffers: Buffers,
+  { rows, buffers }: { readonly rows: number; readonly buffers: Buffers },
+  isBrief: boolean,
+  memoryLimit?: number,
 ): [rows: number, ...Buffers] | null =>
-  guarded(() => binding.runCompiled(compiled, params.length > 0 ? JSON.stringify(params) : null, rows, buffers)) as
+  guarded(() => binding.runCompiled(compiled, params.length > 0 ? JSON.stringify(params) : null, rows, isBrief, memoryLimit, buffers)) as
     [number, ...Buffers] | null;
 
 /** Gives up a frame. Any later use of its id fails with `DISPOSED`; disposing again does nothing. */
@@ -99,8 +103,8 @@ export const ask = <Answer>(question: Question): Answer =>
  * Starts a job on the addon's threads. `bytes` is the input of a `Read` without paths, and is copied.
  * Ask for events until `Done` or a failure, and always `close` the query.
  */
-export const start = (job: Job, bytes?: Uint8Array): QueryId =>
-  guarded(() => binding.start(JSON.stringify(job), bytes));
+export const start = (job: Job, bytes?: Uint8Array, memoryLimit?: number): QueryId =>
+  guarded(() => binding.start(JSON.stringify(job), bytes, memoryLimit));
 
 /** Waits for the query's next event. The process stays alive only while this is pending. */
 export async function next(query: QueryId): Promise<Event> {
@@ -119,6 +123,9 @@ export const nextSync = (query: QueryId): Event => JSON.parse(guarded(() => bind
  */
 export const read = (query: QueryId, maxRows: number): [rows: number, ...Buffers] =>
   guarded(() => binding.read(query, maxRows)) as [number, ...Buffers];
+
+/** Fails unless the query's limit leaves room for the rows of `Done` as JS values of `bytes`, beside their texts. */
+export const checkRoom = (query: QueryId, bytes: number): void => guarded(() => binding.checkRoom(query, bytes));
 
 /** Answers a `Call` with one column of the function's return type, as long as the call's table. */
 export const reply = (query: QueryId, column: Buffers): void => guarded(() => binding.reply(query, column));

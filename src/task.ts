@@ -6,6 +6,8 @@ import type { Host } from "./typing/host";
 
 /** A job and all that running it needs. */
 export interface Task {
+  /** The public function that runs it, for traces. */
+  readonly caller: string;
   readonly job: Job;
   /** The input of a `Read` without paths. */
   readonly bytes?: Uint8Array;
@@ -42,6 +44,11 @@ export interface Progress {
 export interface QueryOptions {
   /** Stops the query, which then fails with the signal's reason. */
   readonly signal?: Host<"AbortSignal"> | undefined;
+  /**
+   * The most bytes that the query may allocate, with its result and without the frames that it reads. Sorts, groups,
+   * joins, `unique` and partitioned windows spill to disk to stay within it. What cannot is `LIMIT_EXCEEDED`.
+   */
+  readonly memoryLimit?: number | undefined;
   /** Called now and then while a long query runs. */
   readonly onProgress?: (progress: Progress) => void;
 }

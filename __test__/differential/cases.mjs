@@ -15,6 +15,9 @@ export const CASES_PER_TABLES = 500;
 /** With more pairs of rows than this, a query needs its optimizer to end in time. */
 const MOST_UNOPTIMIZED_PAIRS = 2_000_000;
 
+/** A quarter of the large queries get this many bytes, in which no operator can hold their tables. */
+const SMALL_LIMIT = 1_500_000;
+
 /** A later `draw` gives another query of the same size. */
 export function caseOf(seed, index, draw = 0) {
   const random = randomOf(seed + draw * 2 ** 30, index);
@@ -29,6 +32,7 @@ export function caseOf(seed, index, draw = 0) {
     terminal: random.pick(Object.keys(TERMINALS)),
     // The tuning has its own dice, so that a new pass or strategy changes no query.
     tuning: tuningOf(randomOf(~seed, index), productOf(query) <= MOST_UNOPTIMIZED_PAIRS),
+    memoryLimit: index % 12 === 0 ? SMALL_LIMIT : undefined,
   };
 }
 
@@ -50,6 +54,7 @@ function tuningOf({ oneIn, subset, either }, maySkip) {
   const tuning = either(
     () => ({ skip: skipped(1) }),
     () => ({ force: subset(1, strategies) }),
+    () => ({ force: ["spilling"] }),
     () => ({ skip: skipped(passes.length), force: subset(3, strategies) }),
   );
   return Object.fromEntries(Object.entries(tuning).filter(([, names]) => names.length > 0));

@@ -8,19 +8,20 @@ import { js } from "./types.mjs";
 const MOST_SHOWN_ROWS = 20;
 
 export function reportOf(trial, { summary, detail = "No fault was found." }) {
-  const { query, tuning } = trial;
+  const { query, tuning, memoryLimit } = trial;
   const tables = tablesIn(query).map((table) => `const ${table.name} = ${tableOf(trial, table)};`);
   const isTuned = Boolean(tuning.skip ?? tuning.force);
   return [
     `// ${summary}`,
     ...detail.split("\n").map((line) => `// ${line.slice(0, 400)}`),
-    'import { DataFrame, Expr, col, lit, param, pipe } from "pipeframe";',
+    `import { DataFrame, Expr, col, ${memoryLimit ? "configure, " : ""}lit, param, pipe } from "pipeframe";`,
     ...(tables.some((text) => text.includes("frameOf"))
       ? ['import { frameOf } from "./__test__/differential/sources.mjs";']
       : []),
     ...(isTuned ? ['import { tune } from "./__test__/support/tuning.mjs";'] : []),
     ...tables,
     ...(isTuned ? [`tune(${js(tuning)});`] : []),
+    ...(memoryLimit ? [`configure(${js({ memoryLimit })});`] : []),
     programOf(trial),
     "console.log(result);",
   ].join("\n");

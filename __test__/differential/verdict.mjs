@@ -1,7 +1,7 @@
 // Runs one case in DuckDB and in pipeframe, and judges it. A verdict has an `outcome`, and a finding also has a `summary`,
 // which stays the same while the case shrinks, and a `detail`.
 
-import { DataFrame, Expr, col, lit, param, pipe } from "pipeframe";
+import { DataFrame, Expr, col, configure, lit, param, pipe } from "pipeframe";
 import { tune } from "../support/tuning.mjs";
 import { asDuckdb } from "./as-duckdb.mjs";
 import { differenceOf } from "./compare.mjs";
@@ -31,6 +31,7 @@ export async function verdictOf(trial, folder, turnOf) {
 
   await turnOf("pipeframe");
   const { result, error } = await run(trial, folder);
+  if (trial.memoryLimit && error?.code === "LIMIT_EXCEEDED") return { outcome: "refused" };
   if (error && !(blamesValue(error) && failing.length > 0)) {
     return finding(`${error.code ?? error.name}: ${withoutParticulars(error.message)}`, error.message);
   }
@@ -60,11 +61,13 @@ async function run(trial, folder) {
     for (const table of tablesIn(trial.query))
       scope[table.name] = await frameOf(table, trial.sources[table.name], folder);
     tune(trial.tuning);
+    configure({ memoryLimit: trial.memoryLimit });
     return { result: await new AsyncFunction(...Object.keys(scope), program)(...Object.values(scope)) };
   } catch (error) {
     return { error };
   } finally {
     tune({});
+    configure({ memoryLimit: Infinity });
   }
 }
 
@@ -73,6 +76,7 @@ const plainly = (trial) => ({
   ...trial,
   sources: {},
   tuning: {},
+  memoryLimit: undefined,
   terminal: TERMINALS[trial.terminal].takesParams ? "prepareWithParams" : "toColumns",
 });
 

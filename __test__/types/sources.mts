@@ -17,6 +17,9 @@ columnsOf(DataFrame.fromRows(records, { schema })).are<{ "...": any }>();
 columnsOf(
   DataFrame.fromColumns({ id: new BigInt64Array(1), cost: ["1.50"] }, { schema: { cost: { Decimal: [5, 2] } } }),
 ).are<{ id: bigint; cost: Decimal }>();
+columnsOf(DataFrame.range(0, 10)).are<{ value: number }>();
+columnsOf(DataFrame.range(new Date(0), new Date(), { step: "1 hour", name: "at" })).are<{ at: Date }>();
+columnsOf(DataFrame.receive(DataFrame.share(DataFrame.fromRows([{ id: 1 }])))).are<{ id: number }>();
 columnsOf(DataFrame.fromArrow(DataFrame.toArrowSync(orders))).are<{ "...": any }>();
 // @ts-expect-error: a column is an array
 DataFrame.fromColumns({ id: 1 });

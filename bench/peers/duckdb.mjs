@@ -1,5 +1,7 @@
 // The jobs, written in DuckDB's SQL. ../libraries.mjs says what such a module exports. A frame is a table's name.
 
+import { tmpdir } from "node:os";
+import { join } from "node:path";
 import { DuckDBInstance, version as engineVersion } from "@duckdb/node-api";
 import { quoted } from "./duckdb-convert.mjs";
 
@@ -33,6 +35,15 @@ export async function unload(result) {
 
 /** DuckDB cannot query a result, so it is made again. @type {(result: unknown, query: import("../suites/index.mjs").Query) => unknown} */
 export const digest = (_, query) => run(`WITH result AS MATERIALIZED (${query.text}) ${query.digest}`);
+
+/** The one row of a query that may use so many bytes. @type {(text: string, bytes: number) => Promise<unknown[]>} */
+export async function limited(text, bytes) {
+  await run(`SET memory_limit = '${bytes}B'; SET temp_directory = ${quoted(join(tmpdir(), `duckdb-${process.pid}`))}`);
+  const [row] = await (await run(text)).getRows();
+  connection.closeSync();
+  database.closeSync();
+  return row;
+}
 
 const FILTER = "price > 500 AND qty < 11";
 const BY_REGION = "region, sum(qty) AS units, avg(price) AS mean, count(id) AS orders";

@@ -2,10 +2,12 @@
 
 import { execFileSync } from "node:child_process";
 import { once } from "node:events";
-import { stat } from "node:fs/promises";
+import { mkdtemp, rm, stat } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
 import { setTimeout } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
-import { DataFrame, Expr, col, param, pipe } from "pipeframe";
+import { DataFrame, Expr, col, engineStats, param, pipe } from "pipeframe";
 import { ENDLESS, inProcess, inWorker } from "../../__test__/support/processes.mjs";
 
 /** @type {(rows: number) => DataFrame} */
@@ -15,12 +17,49 @@ const range = (count, item) => Array.from({ length: count }, (_, index) => item(
 
 /** Each gives a figure, which must stay below its limit. @type {Record<string, [number, () => Promise<number>]>} */
 const PROMISES = {
-  "ms from an abort until the work has stopped": [
-    2000,
+  "ms from an abort until the query has ended, at worst over the long queries": [
+    500,
     async () => {
-      const signal = AbortSignal.timeout(300);
-      await DataFrame.toRows(DataFrame.sql(ENDLESS, { t: counting(20_000) }), { signal }).catch(() => {});
-      return timed(idle);
+      const times = [];
+      for (const query of longQueries()) {
+        for (const delay of [200, 700, 1500]) {
+          await DataFrame.count(query, { signal: AbortSignal.timeout(delay) }).catch(() => {});
+          times.push(await timed(ended));
+        }
+      }
+      return Math.max(...times);
+    },
+  ],
+  "ms that a short query takes beside all long ones, beyond five times its time alone, at worst": [
+    50,
+    async () => {
+      const short = DataFrame.sql("SELECT x % 10, max(sin(x)) FROM t GROUP BY 1 ORDER BY 2", { t: counting(200_000) });
+      const times = async () => {
+        const all = [];
+        while (all.length < 20) all.push(await setTimeout(50).then(() => timed(() => DataFrame.toRows(short))));
+        return all.sort((a, b) => a - b);
+      };
+      const [alone, stop] = [(await times())[10], new AbortController()];
+      for (const query of longQueries()) DataFrame.count(query, { signal: stop.signal }).catch(() => {});
+      await setTimeout(300);
+      const worst = (await times()).at(-1);
+      stop.abort();
+      return worst - 5 * alone;
+    },
+  ],
+  "MiB that each of 20 paused scans of a large Parquet file holds": [
+    30,
+    async () => {
+      const folder = await mkdtemp(join(tmpdir(), "pipeframe-"));
+      const [path, rows] = [join(folder, "rows.parquet"), "SELECT n, n * 2 AS m, 'the row ' || n AS s FROM generate_series(1, 6000000) t (n)"];
+      await DataFrame.writeParquet(path)(DataFrame.sql(rows, {}));
+      const before = await setTimeout(2000).then(() => process.memoryUsage.rss());
+      const streams = range(20, () => DataFrame.batches(1000)(DataFrame.scanParquet(path))[Symbol.asyncIterator]());
+      for (const stream of streams) await stream.next();
+      const after = await setTimeout(2000).then(() => process.memoryUsage.rss());
+      await Promise.all(streams.map((stream) => stream.return()));
+      await rm(folder, { recursive: true });
+      return (after - before) / 2 ** 20 / streams.length;
     },
   ],
   "ms from terminating a worker until the work has stopped": [
@@ -151,6 +190,23 @@ async function timed(work, failsWith) {
   );
   if (code !== failsWith) throw new Error(`The work ended with ${code}, and not ${failsWith}.`);
   return performance.now() - started;
+}
+
+/** Queries that take seconds or hours, each in another operator. @type {() => DataFrame[]} */
+function longQueries() {
+  const t = DataFrame.sql("SELECT n, n * 7919 % 30000001 AS k FROM generate_series(1, 30000000) s (n)", {});
+  return [
+    "SELECT sum(k) FROM (SELECT k FROM t ORDER BY k, n OFFSET 200000) s",
+    "SELECT max(m) FROM (SELECT median(n) AS m FROM t GROUP BY k) s",
+    "SELECT max(m) FROM (SELECT sum(n) OVER (PARTITION BY n % 3 ORDER BY k ROWS 9 PRECEDING) AS m FROM t) s",
+    "SELECT count(*) FROM t a JOIN t b ON a.k = b.n",
+    "SELECT count(*) FROM small a JOIN small b ON a.x % 2 = b.x % 2 AND sin(a.x + b.x) > 2",
+  ].map((text) => DataFrame.sql(text, { t, small: counting(300_000) }));
+}
+
+/** Resolves once no query runs or holds memory. @type {() => Promise<void>} */
+async function ended() {
+  while (Object.values(engineStats()).some((figure) => figure > 0)) await setTimeout(1);
 }
 
 /** Resolves after 50 ms in which the process used less than a tenth of a core. @type {() => Promise<void>} */

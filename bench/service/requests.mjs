@@ -5,6 +5,7 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { Agent, request } from "node:http";
 import { fileURLToPath } from "node:url";
+import { Expr } from "pipeframe";
 
 /**
  * @typedef {{ sku: string, price: number, qty: number }} Line
@@ -14,7 +15,7 @@ import { fileURLToPath } from "node:url";
  * @property {string} body
  * @property {number} [status] Left out of a call that the client abandons.
  * @property {unknown} [answer]
- * @property {"in the body" | "before the answer"} [abandoned]
+ * @property {"in the body" | "before the answer" | "while it runs"} [abandoned]
  */
 
 /** What the tariffs of rules.json mean. The second needs the whole order, so it is no row-wise plan. */
@@ -43,6 +44,12 @@ export function goodCall(number) {
   return { ...post(tariff, { rate, lines }), status: 200, answer };
 }
 
+/** Tariffs that a hostile user might store: one wants gigabytes, and one minutes. */
+const HOSTILE = {
+  greedy: "length(max(repeat(sku, 2000000)))",
+  slow: String.raw`length(regexp_replace(repeat(sku, 100000), '(.)', '\1\1', 'g'))`,
+};
+
 /** @type {Call[]} */
 export const BAD_CALLS = [
   { ...post("retail", {}), body: '{"lines": [', status: 400 },
@@ -59,6 +66,8 @@ export const BAD_CALLS = [
   },
   { ...post("retail", { lines: linesOf(40, 1) }), abandoned: "in the body" },
   { ...post("basket", { lines: linesOf(500, 1) }), abandoned: "before the answer" },
+  { ...post("greedy", { lines: linesOf(200, 1) }), status: 422 },
+  { ...post("slow", { lines: linesOf(1000, 1) }), abandoned: "while it runs" },
 ];
 
 /**
@@ -79,7 +88,7 @@ export async function startService() {
       await new Promise((resolve) => {
         sent.on("error", resolve).on("close", resolve);
         if (abandoned === "in the body") sent.write(body.slice(0, 50), () => sent.destroy());
-        else sent.end(body, () => sent.destroy());
+        else sent.end(body, () => setTimeout(() => sent.destroy(), abandoned === "while it runs" ? 20 : 0));
       });
       return;
     }
@@ -87,6 +96,9 @@ export async function startService() {
     const text = Buffer.concat(await response.toArray()).toString();
     assert.equal(response.statusCode, status, text);
     if (answer) assert.equal(text, JSON.stringify(answer));
+  }
+  for (const [name, rule] of Object.entries(HOSTILE)) {
+    await check({ ...post(name, Expr.toJSON(Expr.sql(rule))), method: "PUT", status: 200 });
   }
   return { pid: child.pid, check, stop: () => void (agent.destroy(), child.kill()) };
 }

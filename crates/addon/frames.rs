@@ -19,6 +19,7 @@ use pipeframe_plan::bind::frame::Frame;
 use pipeframe_plan::{Error, ErrorCode, Result};
 
 use crate::checked;
+use crate::shared::Share;
 
 /// What an id stands for.
 #[derive(Clone)]
@@ -28,6 +29,7 @@ pub enum Owned {
 }
 
 /// The external memory that is reported to V8 for a frame, until both the frame and its table are gone.
+#[derive(Clone)]
 pub struct Memory {
     bytes: usize,
     table: Weak<Table>,
@@ -51,6 +53,7 @@ struct Entry {
     value: Owned,
     memory: Memory,
     owner: sys::napi_ref,
+    share: Option<Share>,
 }
 
 #[derive(Default)]
@@ -88,6 +91,15 @@ pub fn owned(id: FrameId) -> Result<Owned> {
     FRAMES.with_borrow(|frames| frames.entries.get(&id).map(|entry| entry.value.clone()).ok_or_else(disposed))
 }
 
+/// A token by which any thread gets the frame, until its entry is removed.
+pub fn share(id: FrameId) -> Result<String> {
+    let frame = find(id)?;
+    FRAMES.with_borrow_mut(|frames| {
+        let Entry { memory, share, .. } = frames.entries.get_mut(&id).expect("the frame was just found");
+        Ok(share.get_or_insert_with(|| Share::new(frame, memory.clone())).token.clone())
+    })
+}
+
 pub fn add(env: &Env, value: Owned, memory: Memory, owner: sys::napi_value) -> Result<i64> {
     if !FRAMES.with_borrow_mut(|frames| std::mem::replace(&mut frames.is_watching_env, true)) {
         env.add_env_cleanup_hook((), |()| drop(FRAMES.take())).map_err(Error::internal)?;
@@ -100,7 +112,7 @@ pub fn add(env: &Env, value: Owned, memory: Memory, owner: sys::napi_value) -> R
         frames.last_id += 1;
         frames.new_bytes += memory.bytes;
         frames.untold += memory.bytes as i64;
-        frames.entries.insert(FrameId(frames.last_id), Entry { value, memory, owner: reference });
+        frames.entries.insert(FrameId(frames.last_id), Entry { value, memory, owner: reference, share: None });
         // Each frame counts for at least a kilobyte, so the sweeps take linear time in all.
         (frames.last_id, frames.new_bytes > (1 << 20).max(512 * frames.len()))
     });
@@ -111,12 +123,13 @@ pub fn add(env: &Env, value: Owned, memory: Memory, owner: sys::napi_value) -> R
 }
 
 pub fn remove(env: &Env, id: FrameId) -> Result<()> {
-    let Some(Entry { value, memory, owner }) = FRAMES.with_borrow_mut(|frames| frames.entries.remove(&id)) else {
+    let Some(Entry { value, memory, owner, share }) = FRAMES.with_borrow_mut(|frames| frames.entries.remove(&id))
+    else {
         return Ok(());
     };
     // SAFETY: the reference is this environment's, and its entry is gone, so it is deleted once.
     checked(unsafe { sys::napi_delete_reference(env.raw(), owner) })?;
-    drop(value);
+    drop((value, share));
     if memory.is_free() {
         return release(env, memory.bytes);
     }

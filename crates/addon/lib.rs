@@ -7,6 +7,7 @@ mod pool;
 mod processor;
 mod queries;
 mod requests;
+mod shared;
 mod spark;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -14,6 +15,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use napi::bindgen_prelude::{Object, Uint8ArraySlice, Unknown};
 use napi::{Env, JsValue};
 use napi_derive::napi;
+use pipeframe_engine::context::QueryContext;
 use pipeframe_engine::memory::Metered;
 use pipeframe_engine::prepared::RowWise;
 use pipeframe_engine::wire;
@@ -28,8 +30,8 @@ static ALLOCATOR: Metered<mimalloc::MiMalloc> = Metered(mimalloc::MiMalloc);
 
 /// Called on loading. `memory_limit` is in bytes, and 0 where there is none.
 #[napi]
-pub fn configure(memory_limit: f64) -> napi::Result<()> {
-    entry(|| pipeframe_engine::configure(memory_limit as u64))
+pub fn initialize(memory_limit: f64) -> napi::Result<()> {
+    entry(|| pipeframe_engine::initialize(memory_limit as u64))
 }
 
 #[napi]
@@ -62,6 +64,8 @@ pub fn run_compiled<'env>(
     compiled: i64,
     params: Option<String>,
     rows: i64,
+    is_brief: bool,
+    memory_limit: Option<f64>,
     #[napi(ts_arg_type = "unknown[]")] buffers: Unknown,
 ) -> napi::Result<Option<Unknown<'env>>> {
     entry(|| {
@@ -71,9 +75,10 @@ pub fn run_compiled<'env>(
         // SAFETY: the result is copied to JS and dropped in this call, and a compiled plan keeps nothing of its input.
         let input =
             unsafe { wire::decode_borrowed(compiled.input.clone(), usize::try_from(rows).unwrap_or(0), &buffers) };
+        let context = if is_brief { QueryContext::brief } else { QueryContext::inline };
         Ok(input
             .ok()
-            .and_then(|input| compiled.run(input, &params))
+            .and_then(|input| context(memory_limit.map(|it| it as usize)).run(|| compiled.run(input, &params)).ok()?)
             .and_then(|table| buffers::created(env, &table, 0).ok()))
     })
 }
@@ -95,9 +100,11 @@ pub fn sweep(env: Env) -> napi::Result<i64> {
 }
 
 #[napi]
-pub fn start(env: Env, job: String, bytes: Option<Uint8ArraySlice>) -> napi::Result<i64> {
+pub fn start(env: Env, job: String, bytes: Option<Uint8ArraySlice>, memory_limit: Option<f64>) -> napi::Result<i64> {
     let bytes = bytes.map(|bytes| bytes.to_vec());
-    entry(|| queries::start(&env, with_request(&job, |job| requests::work(job, bytes))?))
+    entry(|| {
+        queries::start(&env, with_request(&job, |job| requests::work(job, bytes))?, memory_limit.map(|it| it as usize))
+    })
 }
 
 #[napi(ts_return_type = "Promise<string>")]
@@ -116,6 +123,11 @@ pub fn read(env: &Env, query: i64, max_rows: i64) -> napi::Result<Unknown<'_>> {
         let (table, first_row) = queries::find(query)?.take_rows(usize::try_from(max_rows).unwrap_or(0).max(1))?;
         buffers::created(env, &table, first_row)
     })
+}
+
+#[napi]
+pub fn check_room(query: i64, bytes: f64) -> napi::Result<()> {
+    entry(|| queries::find(query)?.check_room(bytes as usize))
 }
 
 #[napi]
@@ -162,6 +174,11 @@ pub fn engine_info() -> napi::Result<String> {
         });
         Ok(info.to_string())
     })
+}
+
+/// Gives freed memory back to the system now. The allocator would keep it until it next has work.
+fn trim_memory() {
+    mimalloc::collect(true);
 }
 
 /// `work` may run on a stack that V8 does not know, where a collection would crash. So it must not call Node-API.

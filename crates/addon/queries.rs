@@ -3,13 +3,13 @@
 
 use std::cell::RefCell;
 use std::collections::HashMap;
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use napi::bindgen_prelude::Object;
 use napi::{Env, JsDeferred, sys};
-use pipeframe_engine::host::{Host, cancelled};
+use pipeframe_engine::context::{QueryContext, cancelled};
+use pipeframe_engine::host::Host;
 use pipeframe_engine::{Table, wire};
 use pipeframe_plan::bind::frame::Frame;
 use pipeframe_plan::protocol::request::{BadRow, Event};
@@ -18,16 +18,17 @@ use pipeframe_plan::{Error, Result};
 
 use crate::frames::Memory;
 use crate::requests::{QueryResult, Work};
-use crate::{caught, checked, pool, thrown};
+use crate::{caught, checked, pool, thrown, trim_memory};
 
 pub struct Query {
     state: Mutex<State>,
     changed: Condvar,
-    is_cancelled: AtomicBool,
+    ticket: u64,
+    context: Arc<QueryContext>,
 }
 
 struct State {
-    ticket: u64,
+    is_done: bool,
     /// The event and the progress that JS has not received yet. Progress is delivered first, and only its latest value
     /// is kept.
     event: Option<Result<Event>>,
@@ -64,14 +65,14 @@ thread_local! {
     static QUERIES: RefCell<Queries> = RefCell::default();
 }
 
-pub fn start(env: &Env, work: Work) -> Result<i64> {
+pub fn start(env: &Env, work: Work, memory_limit: Option<usize>) -> Result<i64> {
     if QUERIES.with_borrow(|queries| queries.last_id == 0) {
         // The promises of an environment that is ending must not be touched again.
         let abandon_all = |()| QUERIES.take().open.into_values().for_each(|query| std::mem::forget(query.cancel()));
         env.add_env_cleanup_hook((), abandon_all).map_err(Error::internal)?;
     }
     let state = State {
-        ticket: 0,
+        is_done: false,
         event: None,
         progress: None,
         last_progress: Instant::now(),
@@ -83,20 +84,11 @@ pub fn start(env: &Env, work: Work) -> Result<i64> {
         expected: None,
         reply: None,
     };
-    let query =
-        Arc::new(Query { state: Mutex::new(state), changed: Condvar::new(), is_cancelled: AtomicBool::new(false) });
+    let ticket = pool::ticket();
+    let context = QueryContext::new(memory_limit, move || pool::make_way(ticket));
+    let query = Arc::new(Query { state: Mutex::new(state), changed: Condvar::new(), ticket, context });
     let running = query.clone();
-    let ticket = pool::submit(Box::new(move |thread| {
-        let no_thread = |error| Error::limit(format!("there is no thread for another query: {error}."));
-        let result = thread.map_err(no_thread).and_then(|()| caught(|| work(&(running.clone() as Arc<dyn Host>))));
-        let mut state = running.state();
-        state.event = Some(result.map(|(output, rows)| {
-            (state.output, state.rows_read, state.rows_before) = (output, 0, 0);
-            Event::Done { rows }
-        }));
-        running.announce(&mut state);
-    }));
-    query.state().ticket = ticket;
+    pool::submit(ticket, Box::new(move |thread| running.run(thread, work)));
     Ok(QUERIES.with_borrow_mut(|queries| {
         queries.last_id += 1;
         queries.open.insert(queries.last_id, query);
@@ -139,13 +131,16 @@ impl Query {
     }
 
     fn cancel(&self) -> Option<Promise> {
-        self.is_cancelled.store(true, Ordering::Relaxed);
-        let (ticket, promise) = {
+        self.context.cancel();
+        let promise = {
             let mut state = self.state();
-            (state.ticket, state.promise.take())
+            if state.is_done {
+                self.context.release();
+            }
+            state.promise.take()
         };
         self.changed.notify_all();
-        pool::withdraw(ticket);
+        pool::withdraw(self.ticket);
         promise
     }
 
@@ -168,8 +163,9 @@ impl Query {
 
     pub fn next_sync(&self, env: &Env) -> Result<String> {
         const BETWEEN_CHECKS: Duration = Duration::from_millis(100);
-        let ticket = self.resume().ticket;
-        pool::hurry(ticket);
+        drop(self.resume());
+        self.context.await_in_place();
+        pool::hurry(self.ticket);
         loop {
             let is_quiet = |state: &mut State| state.event.is_none() && state.progress.is_none();
             let event = self
@@ -196,6 +192,13 @@ impl Query {
             (wire::rows_within(table.slice(state.rows_read, most)), state.rows_before + state.rows_read);
         state.rows_read += rows.rows;
         Ok((rows, first_row))
+    }
+
+    /// Fails unless the query's limit leaves room for its rows as JS values of so many bytes, beside their texts.
+    pub fn check_room(&self, bytes: usize) -> Result<()> {
+        let QueryResult::Rows(table) = &self.state().output else { return Ok(()) };
+        let error = |error: Error| error.in_operator("the result as JS values");
+        self.context.check_room(bytes.saturating_add(table.text_bytes())).map_err(error)
     }
 
     pub fn take_frame(&self) -> Result<(Frame, Memory)> {
@@ -234,6 +237,27 @@ fn is_terminating(env: &Env) -> bool {
 
 /// The query's side.
 impl Query {
+    fn run(self: Arc<Self>, thread: std::io::Result<()>, work: Work) {
+        let no_thread = |error| Error::limit(format!("there is no thread for another query: {error}."));
+        let run = || self.context.run_query(|| work(&(self.clone() as Arc<dyn Host>)));
+        let result = thread.map_err(no_thread).and_then(|()| caught(run));
+        let mut state = self.state();
+        let was_stopped = self.context.is_cancelled() || result.as_ref().is_err_and(Error::is_shortage);
+        if was_stopped || result.is_err() {
+            self.context.release();
+        }
+        state.event = Some(result.map(|(output, rows)| {
+            (state.output, state.rows_read, state.rows_before) = (output, 0, 0);
+            Event::Done { rows }
+        }));
+        state.is_done = true;
+        self.announce(&mut state);
+        drop(state);
+        if was_stopped {
+            trim_memory();
+        }
+    }
+
     /// Wakes JS if it waits and there is news. The lock is held, so the environment cannot end meanwhile.
     fn announce(&self, state: &mut State) {
         if state.promise.is_some()
@@ -247,23 +271,32 @@ impl Query {
 
     /// Tells JS of `event`, and waits until it asks for the next.
     fn tell(&self, event: Event, prepare: impl FnOnce(&mut State)) -> Result<()> {
-        pool::while_waiting(|| {
+        /// After so long, the memory that the query has freed is not about to be used again.
+        const LONG_PAUSE: Duration = Duration::from_millis(250);
+        let wait = || {
             let mut state = self.state();
             prepare(&mut state);
             (state.event, state.turn, state.rows_read) = (Some(Ok(event)), Turn::Told, 0);
             self.announce(&mut state);
-            let waits = |state: &mut State| state.turn != Turn::Query && !self.is_cancelled();
-            self.changed.wait_while(state, waits).unwrap_or_else(PoisonError::into_inner).output = QueryResult::Nothing;
-        });
-        pipeframe_engine::host::check_cancelled(self)
+            let waits = |state: &mut State| state.turn != Turn::Query && !self.context.is_cancelled();
+            if self
+                .changed
+                .wait_timeout_while(state, LONG_PAUSE, waits)
+                .unwrap_or_else(PoisonError::into_inner)
+                .1
+                .timed_out()
+            {
+                trim_memory();
+            }
+            self.changed.wait_while(self.state(), waits).unwrap_or_else(PoisonError::into_inner).output =
+                QueryResult::Nothing;
+        };
+        pool::while_waiting(self.ticket, || self.context.paused(wait));
+        if self.context.is_cancelled() { Err(cancelled()) } else { Ok(()) }
     }
 }
 
 impl Host for Query {
-    fn is_cancelled(&self) -> bool {
-        self.is_cancelled.load(Ordering::Relaxed)
-    }
-
     fn call(&self, id: u64, args: Table, returns: &DataType) -> Result<Table> {
         let rows = args.rows;
         self.tell(Event::Call { id, rows }, |state| {

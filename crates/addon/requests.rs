@@ -3,13 +3,14 @@
 use std::sync::Arc;
 
 use pipeframe_engine::host::SharedHost;
-use pipeframe_engine::{Table, constant_scalar, io, run, tuning, wire};
+use pipeframe_engine::{Table, constant_scalar, context, io, run, tuning, wire};
 use pipeframe_plan::ast::expr::FrameId;
 use pipeframe_plan::bind::explain::explain;
 use pipeframe_plan::bind::frame::Frame;
 use pipeframe_plan::bind::simplify::simplify;
 use pipeframe_plan::bind::stored;
 use pipeframe_plan::bind::tree::Schema;
+use pipeframe_plan::logical::range::RangeTable;
 use pipeframe_plan::protocol::request::{Build, Job, Question};
 use pipeframe_plan::types::{Name, TypeSpec, resolve_schema};
 use pipeframe_plan::{Error, Result, limits, sql};
@@ -17,8 +18,8 @@ use pipeframe_spark::Remote;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use crate::frames::{Memory, find};
-use crate::spark;
+use crate::frames::{Memory, find, share};
+use crate::{pool, shared, spark};
 
 pub fn parse<Request: DeserializeOwned>(json: &str) -> Result<Request> {
     // A level of an expression is at most four of JSON, and a literal at the bottom may be nested too.
@@ -53,7 +54,11 @@ pub fn build(request: Build, buffers: &[Option<&[u8]>]) -> Result<(Frame, Memory
     let frame = match request {
         Build::Buffers { schema, rows } => return held(wire::decode(resolve_schema(&schema)?, rows, buffers)?, None),
         Build::Verb { input, verb } => find(input).map_err(|error| error.at(verb.name()))?.apply(verb, find)?,
-        Build::Sql { source, tables } => sql::query(&source, &found(tables)?)?,
+        Build::Sql { source, tables } => sql::query(&source, &found(tables)?, constant_scalar)?,
+        Build::Range { start, end, step, name } => {
+            Frame::range(RangeTable::of_values(&start, &end, &step).map_err(|error| error.at("range"))?, name)?
+        }
+        Build::Shared(token) => return shared::receive(&token),
         Build::Scan(reading) => io::scan(reading)?,
         Build::Placeholder { schema } => Frame::placeholder("the input of a prepared step", resolve_schema(&schema)?)?,
         Build::Feed { frame, placeholder, input, params } => {
@@ -112,6 +117,12 @@ pub fn answer(question: Question) -> Result<String> {
         }
         Question::ToJson(expr) => json(stored::to_json(expr)?),
         Question::FromJson { json: stored, functions } => json(stored::from_json(&stored, &functions)?),
+        Question::Share(frame) => json(share(frame)?),
+        Question::Configure(limits) => {
+            context::configure(limits);
+            json(())
+        }
+        Question::Stats(()) => json(context::stats(pool::queued())),
         Question::Tune(given) => json(given.map(tuning::tune).transpose().map(|_| tuning::choices())?),
         Question::CheckTypes(types) => json(types.iter().try_for_each(|spec| spec.resolve().map(drop))?),
     }

@@ -5,12 +5,15 @@
 
 import { readFileSync } from "node:fs";
 import { createServer } from "node:http";
-import { PipeframeError } from "pipeframe";
+import { configure, PipeframeError } from "pipeframe";
 import { tariffOf } from "./tariffs.mjs";
 
 const MAX_BODY_BYTES = 4 << 20;
 const MAX_TARIFFS = 1000;
 const MAX_MILLISECONDS = 2000;
+const MAX_QUERY_BYTES = 16 << 20;
+
+configure({ memoryLimit: 64 << 20 });
 
 const stored = JSON.parse(readFileSync(new URL("rules.json", import.meta.url), "utf8"));
 const tariffs = new Map(Object.entries(stored).map(([name, rule]) => [name, tariffOf(rule)]));
@@ -47,7 +50,7 @@ async function answer(request, signal) {
     return { name };
   }
   if (request.method !== "POST" || !tariffs.has(name)) throw new Refusal(404, "There is no such tariff.");
-  return tariffs.get(name).run(body?.lines, { params: { rate: body?.rate ?? 1 }, signal });
+  return tariffs.get(name).run(body?.lines, { params: { rate: body?.rate ?? 1 }, signal, memoryLimit: MAX_QUERY_BYTES });
 }
 
 /** @type {(request: import("node:http").IncomingMessage) => Promise<any>} */

@@ -8,6 +8,7 @@ import type { DataFrame } from "../typing/frame";
 import { schemaOf } from "./about";
 import { readSlice } from "./coroutine";
 import { laterOptions, Query, QUERY_OPTIONS, type QueryOptions, queryOptions } from "./query";
+import { isTraced, tracedStream } from "./tracing";
 
 /**
  * Gives a frame's rows in arrays of exactly `size`, but for the last, which may be shorter; no rows give no arrays. The
@@ -38,12 +39,12 @@ export function batches(
 const dropped = new FinalizationRegistry<Query>((query) => query.close());
 
 function iterate(frame: unknown, size: number, options: QueryOptions): AsyncIterator<unknown[]> {
-  const iterator = generate();
+  const iterator = isTraced() ? tracedStream("batches", generate()) : generate();
   return iterator;
 
   async function* generate(): AsyncGenerator<unknown[], void> {
     const handle = handleOf(frame, "batches");
-    const task = { job: { Stream: handle.id }, functions: handle.functions, options };
+    const task = { caller: "batches", job: { Stream: handle.id }, functions: handle.functions, options };
     if (handle.cluster) {
       return yield* regrouped(handle.cluster.slices(task), size, async () => options.signal?.throwIfAborted());
     }

@@ -69,7 +69,7 @@ export function fromArrow(ipcBytes: Uint8Array | ArrayBuffer): DataFrame<Open> {
   const bytes = bytesOf(ipcBytes);
   if (!bytes) throw mustBe("fromArrow: the input", "a Uint8Array or an ArrayBuffer", ipcBytes);
   const job: Job = { Read: { format: "Arrow", paths: [], glob: false, schema: [], csv: {} } };
-  return published(runSync({ job, bytes, functions: NO_FUNCTIONS, options: {} }, asFrame));
+  return published(runSync({ caller: "fromArrow", job, bytes, functions: NO_FUNCTIONS, options: {} }, asFrame));
 }
 
 function expectedBy(caller: string, options: unknown): Expected {

@@ -36,7 +36,7 @@ export function described(handle: Handle, schema: readonly Field[]): string {
   }
 }
 
-const taskOf = (job: Task["job"]): Task => ({ job, functions: NO_FUNCTIONS, options: {} });
+const taskOf = (job: Task["job"]): Task => ({ caller: "toString", job, functions: NO_FUNCTIONS, options: {} });
 
 const counted = (count: number, noun: string): string =>
   `${count.toLocaleString("en-US")} ${noun}${count === 1 ? "" : "s"}`;

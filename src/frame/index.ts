@@ -27,6 +27,8 @@ export { concat, explode, pivot, unnest, unpivot } from "./reshape";
 export { bind, step } from "./reuse";
 export { dropNulls, filterExpr, limit, sample, sort, tail, unique } from "./selection";
 export { fromArrow, fromColumns, fromRows } from "./constructors";
+export { range } from "./range";
+export { receive, share } from "./sharing";
 export { sql, toSql } from "./sql";
 export * from "./terminals";
 export { writeArrow, writeCsv, writeNdjson, writeParquet } from "./writers";

@@ -8,6 +8,7 @@ import { mustBe, oneOrMany, text } from "../args";
 import { invalid, PipeframeError, quoted, shown } from "../error";
 import { tagOf } from "../realm";
 import { isBytes, trueLength } from "../rows/typed-arrays";
+import type { QueryOptions } from "../task";
 import type { Host } from "../typing/host";
 import { reasonOf } from "./udf-calls";
 
@@ -94,9 +95,9 @@ export async function drained(
   stream: Stream,
   caller: string,
   encoding: string | undefined,
-  signal?: Host<"AbortSignal">,
+  { signal, memoryLimit = Infinity }: QueryOptions,
 ): Promise<Uint8Array> {
-  const chunks = new Chunks(caller, encoding);
+  const chunks = new Chunks(caller, encoding, memoryLimit);
   let source: Source | undefined;
   let interrupt = (_reason: unknown): void => {};
   const onAbort = (): void => interrupt(signal?.reason);
@@ -163,6 +164,7 @@ class Chunks {
   constructor(
     private readonly caller: string,
     private readonly encoding: string | undefined,
+    private readonly memoryLimit: number,
   ) {}
 
   add(chunk: unknown): void {
@@ -192,6 +194,10 @@ class Chunks {
   private push(part: Buffer): void {
     this.parts.push(part);
     this.size += part.length;
+    if (this.size > this.memoryLimit) {
+      const problem = `the stream is longer than the memoryLimit of ${this.memoryLimit} bytes. Save it, and scan the file.`;
+      throw new PipeframeError("LIMIT_EXCEEDED", `${this.caller}: ${problem}`);
+    }
     if (this.size <= constants.MAX_LENGTH) return;
     const problem = `the stream is longer than the ${constants.MAX_LENGTH} bytes of a buffer. Save it, and scan the file.`;
     throw new PipeframeError("LIMIT_EXCEEDED", `${this.caller}: ${problem}`);

@@ -46,7 +46,7 @@ export type PreparedInput<S> =
  * @category Types
  */
 export interface Prepared<S = any, Result = unknown, Params = any> {
-  /** Runs the step off the event loop. */
+  /** Runs the step off the event loop, unless it is done within a moment. The input is read before this returns. */
   readonly run: <Given = {}>(input: PreparedInput<S>, ...options: RunArguments<Params, Given>) => Promise<Result>;
   /** Runs the step, blocking until it is done. For small inputs this is the faster of the two. */
   readonly runSync: <Given = {}>(input: PreparedInput<S>, ...options: RunArguments<Params, Given>) => Result;

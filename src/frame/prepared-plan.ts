@@ -18,17 +18,22 @@ import {
   QUERY_OPTIONS,
   type QueryOptions,
   queryOptions,
-  run,
-  runSync,
+  runSyncUntraced,
+  runUntraced,
   type Task,
 } from "./query";
+import { isTraced, traced, tracedSync } from "./tracing";
 
 export const OUTPUTS = ["rows", "columns", "typedArrays", "frame"] as const;
 
 const RUN_OPTIONS = ["params", ...QUERY_OPTIONS] as const;
 
-/** Up to this many cells, `run` finishes sooner on this thread than by handing the work to another. */
+/**
+ * Up to this many cells and bytes, `run` tries to finish on this thread, which is sooner than handing the work to another.
+ * The addon gives the try up after a moment.
+ */
 const FEW_CELLS = 20_000;
+const FEW_BYTES = 2 ** 18;
 
 /** The checked arguments of one run. */
 interface Run {
@@ -67,25 +72,33 @@ export class PreparedPlan {
     this.keptAlive = this.compiled === null ? undefined : emptyInstancesOf(schema, schemaOf(handle));
   }
 
-  async run(input: unknown, options: unknown): Promise<unknown> {
+  run(input: unknown, options: unknown): Promise<unknown> {
     const given = this.checked("run", input, options);
-    const quick = this.quickly(given, FEW_CELLS);
+    return isTraced() ? traced("run", () => this.later(given)) : this.later(given);
+  }
+
+  runSync(input: unknown, options: unknown): unknown {
+    const given = this.checked("runSync", input, options);
+    return isTraced() ? tracedSync("runSync", () => this.now(given)) : this.now(given);
+  }
+
+  private async later(given: Run): Promise<unknown> {
+    const quick = this.isSmall(given.input) ? this.quickly(given, true) : undefined;
     if (quick !== undefined) return quick;
-    const [frame, task] = this.fed(given);
+    const [frame, task] = this.fed("run", given);
     try {
-      return await run(task, this.finish);
+      return await runUntraced(task, this.finish);
     } finally {
       native.dispose(frame);
     }
   }
 
-  runSync(input: unknown, options: unknown): unknown {
-    const given = this.checked("runSync", input, options);
-    const quick = this.quickly(given, Infinity);
+  private now(given: Run): unknown {
+    const quick = this.quickly(given, false);
     if (quick !== undefined) return quick;
-    const [frame, task] = this.fed(given);
+    const [frame, task] = this.fed("runSync", given);
     try {
-      return runSync(task, this.finish);
+      return runSyncUntraced(task, this.finish);
     } finally {
       native.dispose(frame);
     }
@@ -109,14 +122,21 @@ export class PreparedPlan {
     throw mustBe(`${caller}: the input`, "an array of rows, an object of columns or a DataFrame", input);
   }
 
+  private isSmall(input: Table | Handle): boolean {
+    if ("id" in input || input.rows * this.schema.length > FEW_CELLS) return false;
+    let bytes = 0;
+    for (const buffer of input.buffers) if (typeof buffer === "object" && buffer !== null) bytes += buffer.byteLength;
+    return bytes <= FEW_BYTES;
+  }
+
   /**
    * Runs the compiled form in one call of the addon. It returns undefined if the ordinary query must give the result or
    * the error.
    */
-  private quickly({ input, params, options }: Run, mostCells: number): unknown {
-    if (this.compiled === null || !this.output || "id" in input) return undefined;
-    if (options.signal?.aborted || input.rows * this.schema.length > mostCells) return undefined;
-    const slice = native.runCompiled(this.compiled, params, input.rows, input.buffers);
+  private quickly({ input, params, options }: Run, isBrief: boolean): unknown {
+    if (this.compiled === null || !this.output || "id" in input || options.signal?.aborted) return undefined;
+    if (input.rows * this.output.rowBytes > (options.memoryLimit ?? Infinity)) return undefined;
+    const slice = native.runCompiled(this.compiled, params, input, isBrief, options.memoryLimit);
     if (slice === null) return undefined;
     const assembly = this.output.start(slice[0]);
     if (slice[0] > 0) assembly.add(slice, 0);
@@ -127,7 +147,7 @@ export class PreparedPlan {
    * Puts the input in place of the placeholder. Returns the new frame, which the caller must dispose of, and the task
    * that runs it.
    */
-  private fed({ input, params, options }: Run): [FrameId, Task] {
+  private fed(caller: string, { input, params, options }: Run): [FrameId, Task] {
     const [placeholder, result] = [handleOf(this.placeholder, "prepare"), handleOf(this.result, "prepare")];
     const isFrame = "id" in input;
     const source = isFrame
@@ -140,7 +160,7 @@ export class PreparedPlan {
       );
       const functions =
         isFrame && input.functions.size > 0 ? new Map([...result.functions, ...input.functions]) : result.functions;
-      return [fed, { job: this.output ? { Collect: fed } : { Hold: fed }, functions, options }];
+      return [fed, { caller, job: this.output ? { Collect: fed } : { Hold: fed }, functions, options }];
     } finally {
       if (!isFrame) native.dispose(source);
     }

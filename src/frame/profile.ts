@@ -36,7 +36,7 @@ export interface Profile {
   readonly ms: number;
   /** How far the engine's allocations rose during the query. Queries that run beside it count too. */
   readonly peakBytes: number;
-  /** The bytes that were written to disk for want of memory. No operator spills, so this is 0. */
+  /** The bytes that were written to disk for want of memory. */
   readonly spilledBytes: number;
   /** The bytes of columns and rows that were read from files. */
   readonly bytesRead: number;
@@ -79,7 +79,7 @@ const asProfile = atOnce((query) => {
 const BAR_WIDTH = 12;
 const DETAIL_WIDTH = 120;
 
-function tree({ rows, ms, peakBytes, bytesRead, operators }: Profile): string {
+function tree({ rows, ms, peakBytes, spilledBytes, bytesRead, operators }: Profile): string {
   const count = (n: number): string => n.toLocaleString("en-US");
   const size = (bytes: number): string =>
     bytes < 1e6 ? `${(bytes / 1e3).toFixed(1)} kB` : `${(bytes / 1e6).toFixed(1)} MB`;
@@ -93,6 +93,6 @@ function tree({ rows, ms, peakBytes, bytesRead, operators }: Profile): string {
     const bar = "█".repeat(Math.round((BAR_WIDTH * own.ms) / longest));
     return line(bar, own.ms.toFixed(1), count(own.rows), `${"  ".repeat(depth)}${name} ${shown}`);
   };
-  const title = `${count(rows)} ${rows === 1 ? "row" : "rows"} in ${ms.toFixed(1)} ms, ${size(peakBytes)} at the peak, ${size(bytesRead)} read`;
+  const title = `${count(rows)} ${rows === 1 ? "row" : "rows"} in ${ms.toFixed(1)} ms, ${size(peakBytes)} at the peak, ${size(bytesRead)} read${spilledBytes > 0 ? `, ${size(spilledBytes)} spilled` : ""}`;
   return [title, line("", "ms", "rows", "operator"), ...operators.map(lineOf)].join("\n");
 }

@@ -2,7 +2,8 @@
 
 import { performance } from "node:perf_hooks";
 import { setImmediate } from "node:timers/promises";
-import { callback, mustBe, optional, optionsOf } from "../args";
+import { getHeapStatistics } from "node:v8";
+import { byteLimit, callback, mustBe, optional, optionsOf } from "../args";
 import { PipeframeError } from "../error";
 import type { Event, FrameId, Job } from "../generated/wire";
 import { Frame, handleOf } from "../handle";
@@ -10,19 +11,23 @@ import * as native from "../native";
 import type { Output } from "../rows/output";
 import type { Finish, QueryOptions, Steps, Task, UserFunction } from "../task";
 import { assemble, finishNow } from "./coroutine";
+import { traced, tracedSync } from "./tracing";
 import { answerCall, failureOf } from "./udf-calls";
 
 export type { Finish, QueryOptions, Task };
 
-export const QUERY_OPTIONS = ["signal", "onProgress"] as const;
+export const QUERY_OPTIONS = ["signal", "memoryLimit", "onProgress"] as const;
 
-export const queryOptions = (options: { signal?: unknown; onProgress?: unknown }, caller: string): QueryOptions => ({
+type Given = { readonly [Option in (typeof QUERY_OPTIONS)[number]]?: unknown };
+
+export const queryOptions = (options: Given, caller: string): QueryOptions => ({
   signal: optional(options.signal, `${caller}: signal`, abortSignal),
+  memoryLimit: optional(options.memoryLimit, `${caller}: memoryLimit`, byteLimit),
   onProgress: optional(options.onProgress, `${caller}: onProgress`, callback),
 });
 
 /** What follows the frame of a terminal that has options before it too. An index, as `map` passes, is ignored. */
-export const laterOptions = (value: unknown, caller: string): { signal?: unknown; onProgress?: unknown } =>
+export const laterOptions = (value: unknown, caller: string): Given =>
   typeof value === "number" ? {} : optionsOf(value, caller, QUERY_OPTIONS);
 
 function abortSignal(value: unknown, what: string): AbortSignal {
@@ -37,6 +42,7 @@ function abortSignal(value: unknown, what: string): AbortSignal {
 export function taskOf(caller: string, frame: unknown, options: unknown, jobOf: (frame: FrameId) => Job): Task {
   const { id, functions, cluster } = handleOf(frame, caller);
   return {
+    caller,
     job: jobOf(id),
     functions,
     cluster,
@@ -44,7 +50,13 @@ export function taskOf(caller: string, frame: unknown, options: unknown, jobOf: 
   };
 }
 
-export async function run<Result>(task: Task, finish: Finish<Result>): Promise<Result> {
+export const run = <Result>(task: Task, finish: Finish<Result>): Promise<Result> =>
+  traced(task.caller, () => runUntraced(task, finish));
+
+export const runSync = <Result>(task: Task, finish: Finish<Result>): Result =>
+  tracedSync(task.caller, () => runSyncUntraced(task, finish));
+
+export async function runUntraced<Result>(task: Task, finish: Finish<Result>): Promise<Result> {
   if (task.cluster) return task.cluster.run(task, finish);
   const query = new Query(task);
   try {
@@ -58,7 +70,7 @@ export async function run<Result>(task: Task, finish: Finish<Result>): Promise<R
   }
 }
 
-export function runSync<Result>(task: Task, finish: Finish<Result>): Result {
+export function runSyncUntraced<Result>(task: Task, finish: Finish<Result>): Result {
   if (task.cluster) {
     const problem =
       "a Sync terminal cannot wait for Spark, whose answers come through the event loop. Await its async twin.";
@@ -75,8 +87,24 @@ export function runSync<Result>(task: Task, finish: Finish<Result>): Result {
 /** Finishes with the query's table in the form of `output`. */
 export const into =
   <Result>(output: Output<Result>): Finish<Result> =>
-  (query, rows) =>
-    assemble(query, rows, output);
+  (query, rows) => {
+    checkRoom(query, rows, output);
+    return assemble(query, rows, output);
+  };
+
+/** Refuses a result whose JS values would pass the query's limit, or end the process by filling V8's heap. */
+function checkRoom(query: native.QueryId, rows: number, { rowBytes, isOnHeap }: Output<unknown>): void {
+  const bytes = rows * rowBytes;
+  native.checkRoom(query, bytes);
+  if (!isOnHeap || bytes < SMALL_HEAP_BYTES || process.versions.bun) return;
+  const heap = getHeapStatistics().heap_size_limit;
+  if (bytes <= heap) return;
+  const problem = `${rows} rows need more than the ${Math.floor(heap / 2 ** 20)} MiB of the JS heap.`;
+  throw new PipeframeError("LIMIT_EXCEEDED", `${problem} Use batches, toTypedArrays or a writer.`);
+}
+
+/** No heap is smaller than this. */
+const SMALL_HEAP_BYTES = 2 ** 24;
 
 /** Finishes in one step. */
 export const atOnce = <Result>(finish: (query: native.QueryId, rows: number) => Result): Finish<Result> =>
@@ -106,7 +134,7 @@ export class Query {
 
   constructor(private readonly task: Task) {
     this.throwIfAborted();
-    this.id = native.start(task.job, task.bytes);
+    this.id = native.start(task.job, task.bytes, task.options.memoryLimit);
   }
 
   async next(): Promise<Delivery> {

@@ -231,7 +231,7 @@ function scan(format: Format, paths: unknown, options: unknown): Frame {
 async function read(format: Format, input: unknown, options: unknown): Promise<Frame> {
   const caller = `read${format}`;
   const plan = readerSettings(caller, format, options, "read");
-  const whole = isStream(input) ? await drained(input, caller, plan.reading.csv.encoding, plan.options.signal) : input;
+  const whole = isStream(input) ? await drained(input, caller, plan.reading.csv.encoding, plan.options) : input;
   return run(readTask(caller, plan, whole, "a path, bytes or a stream"), asFrame);
 }
 
@@ -248,9 +248,9 @@ function readTask(
   takes: string,
 ): Task {
   if (arePaths(input)) {
-    return { job: { Read: { ...reading, paths: pathsOf(input, caller, reading.glob) } }, functions, options };
+    return { caller, job: { Read: { ...reading, paths: pathsOf(input, caller, reading.glob) } }, functions, options };
   }
   const bytes = bytesOf(input);
   if (!bytes) throw mustBe(`${caller}: the input`, takes, input);
-  return { job: { Read: reading }, bytes, functions, options };
+  return { caller, job: { Read: reading }, bytes, functions, options };
 }

@@ -1,7 +1,7 @@
 // The state of one conversion of JS values to columns. It words the errors, and enforces the limit on the number of
 // cells.
 
-import { PipeframeError, quoted } from "../error";
+import { type ErrorCode, PipeframeError, placed, quoted } from "../error";
 import type { TypeSpec } from "../generated/wire";
 
 /** The row and column of a value, for messages. */
@@ -24,10 +24,12 @@ export class Conversion {
   /**
    * @param locate Opens a message about the value at a place.
    * @param ignoresExtraKeys Whether a key that a declared struct lacks is passed over rather than refused.
+   * @param isOfTable Whether the rows and columns are the user's own, which an error's fields then tell.
    */
   constructor(
     readonly locate: (place: Place) => string,
     readonly ignoresExtraKeys = false,
+    private readonly isOfTable = true,
   ) {}
 
   /** Adds `cells` to the count, and tells whether the total is still within the limit. */
@@ -37,11 +39,16 @@ export class Conversion {
   }
 
   mismatch(place: Place, problem: string): PipeframeError {
-    return new PipeframeError("TYPE_MISMATCH", `${this.locate(place)}: ${problem}`);
+    return this.error("TYPE_MISMATCH", place, problem);
   }
 
   beyondLimit(place: Place, problem: string): PipeframeError {
-    return new PipeframeError("LIMIT_EXCEEDED", `${this.locate(place)}: ${problem}`);
+    return this.error("LIMIT_EXCEEDED", place, problem);
+  }
+
+  private error(code: ErrorCode, place: Place, problem: string): PipeframeError {
+    const error = new PipeframeError(code, `${this.locate(place)}: ${problem}`);
+    return this.isOfTable ? placed(error, { column: place.path[0], row: place.row + 1 }) : error;
   }
 }
 

@@ -1,6 +1,6 @@
 // Reads the column buffers of the addon as JS values. It knows nothing of frames.
 
-import { PipeframeError, quoted } from "../error";
+import { PipeframeError, placed, quoted } from "../error";
 import type { TypeSpec } from "../generated/wire";
 import type { Buffers } from "../native";
 import { compiledBuilder, defineCell } from "./codegen";
@@ -235,7 +235,7 @@ class DateReader implements Reader {
 
   private outOfRange(): PipeframeError {
     const problem = "holds a time beyond the years that a JS Date can show. Cast it to String.";
-    return new PipeframeError("OVERFLOW", `column ${quoted(this.column)} ${problem}`);
+    return placed(new PipeframeError("OVERFLOW", `column ${quoted(this.column)} ${problem}`), { column: this.column });
   }
 }
 

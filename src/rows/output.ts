@@ -1,6 +1,6 @@
 // Assembles the JS forms of a result, such as rows or typed arrays, from slices of its table.
 
-import { PipeframeError, quoted } from "../error";
+import { PipeframeError, placed, quoted } from "../error";
 import type { TypeSpec } from "../generated/wire";
 import { inThisRealm } from "../realm";
 import type { Field } from "./column";
@@ -12,6 +12,10 @@ import { ARRAY_CLASSES, copyInto, isNumericType, type NumericType, type TypedArr
 export interface Output<Result> {
   /** How many rows to ask for at a time: as many as take a few milliseconds. */
   readonly sliceRows: number;
+  /** The least memory that a row takes, beside its texts and lists. */
+  readonly rowBytes: number;
+  /** Whether that memory is in V8's heap, which has a limit of its own. */
+  readonly isOnHeap: boolean;
   start(rows: number): Assembly<Result>;
 }
 
@@ -21,10 +25,16 @@ export interface Assembly<Result> {
   result(): Result;
 }
 
+/** What V8 takes for a value in an array or object, and for an object itself with its place in an array. */
+const SLOT_BYTES = 8;
+const OBJECT_BYTES = 32;
+
 export function rowsOutput(schema: readonly Field[]): Output<unknown[]> {
   const names = schema.map(([name]) => name);
   return {
     sliceRows: sliceRowsOf(schema),
+    rowBytes: OBJECT_BYTES + SLOT_BYTES * schema.length,
+    isOnHeap: true,
     start(count) {
       const rows = slots(count);
       return {
@@ -39,6 +49,8 @@ export function rowsOutput(schema: readonly Field[]): Output<unknown[]> {
 export function arraysOutput(schema: readonly Field[]): Output<unknown[][]> {
   return {
     sliceRows: sliceRowsOf(schema),
+    rowBytes: SLOT_BYTES * schema.length,
+    isOnHeap: true,
     start(count) {
       const columns = schema.map(([, type]) => (type === "Float64" ? floatSlots(count) : slots(count)));
       return {
@@ -51,9 +63,9 @@ export function arraysOutput(schema: readonly Field[]): Output<unknown[][]> {
 }
 
 export function columnsOutput(schema: readonly Field[]): Output<Record<string, unknown[]>> {
-  const { sliceRows, start } = arraysOutput(schema);
+  const { start, ...sizes } = arraysOutput(schema);
   return {
-    sliceRows,
+    ...sizes,
     start(count) {
       const { add, result } = start(count);
       return { add, result: () => byName(schema, result()) };
@@ -68,6 +80,8 @@ export function typedArraysOutput(schema: readonly Field[], caller: string): Out
   const types = schema.map((field) => numericType(field, caller));
   return {
     sliceRows: Math.ceil(TYPED_SLICE_CELLS / Math.max(schema.length, 1)),
+    rowBytes: types.reduce((sum, type) => sum + ARRAY_CLASSES[type].BYTES_PER_ELEMENT, 0),
+    isOnHeap: false,
     start(count) {
       const arrays: TypedArray[] = [];
       const arrayAt = (at: number): TypedArray => (arrays[at] ??= new ARRAY_CLASSES[types[at]!](count));
@@ -91,12 +105,14 @@ export function typedArraysOutput(schema: readonly Field[], caller: string): Out
 function numericType([name, type]: Field, caller: string): NumericType {
   if (isNumericType(type)) return type;
   const problem = `column ${quoted(name)} is ${typeWithArticle(type)}, which no typed array holds.`;
-  throw new PipeframeError("TYPE_MISMATCH", `${caller}: ${problem} Cast it to a number or drop it, or use toColumns.`);
+  const advice = "Cast it to a number or drop it, or use toColumns.";
+  throw placed(new PipeframeError("TYPE_MISMATCH", `${caller}: ${problem} ${advice}`), { column: name });
 }
 
 function nullAmongNumbers(caller: string, name: string, row: number): PipeframeError {
   const problem = "a typed array cannot hold null. Use Expr.fillNull or dropNulls first, or use toColumns.";
-  return new PipeframeError("TYPE_MISMATCH", `${caller}: column ${quoted(name)}, row ${row + 1}: ${problem}`);
+  const error = new PipeframeError("TYPE_MISMATCH", `${caller}: column ${quoted(name)}, row ${row + 1}: ${problem}`);
+  return placed(error, { column: name, row: row + 1 });
 }
 
 const byName = <T>(schema: readonly Field[], columns: readonly T[]): Record<string, T> =>

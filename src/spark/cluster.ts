@@ -5,7 +5,7 @@ import { Buffer } from "node:buffer";
 import { invalid, PipeframeError, quoted } from "../error";
 import { schemaOf } from "../frame/about";
 import { finishNow } from "../frame/coroutine";
-import { asFrame, atOnce, type Finish, into, notify, run, type Task } from "../frame/query";
+import { asFrame, atOnce, type Finish, into, notify, runUntraced, type Task } from "../frame/query";
 import type { FrameId, Job, SparkGoal, Writing } from "../generated/wire";
 import { Frame, handleOf } from "../handle";
 import * as native from "../native";
@@ -38,7 +38,7 @@ export class SparkCluster implements Cluster {
     for await (const batch of this.batches(frame, "Rows", task)) batches.push(batch);
     using held = await received(frame, batches, task);
     const { id } = handleOf(held, "a terminal");
-    return await run(
+    return await runUntraced(
       locally(task, "Write" in job ? { Write: [id, job.Write[1]] } : "Hold" in job ? { Hold: id } : { Collect: id }),
       finish,
     );
@@ -49,7 +49,7 @@ export class SparkCluster implements Cluster {
     const output = rowsOutput(schemaOf(handleOf(frame, "batches")));
     for await (const batch of this.batches(frame, "Rows", task)) {
       using held = await received(frame, [batch], task);
-      yield await run(locally(task, { Collect: handleOf(held, "batches").id }), into(output));
+      yield await runUntraced(locally(task, { Collect: handleOf(held, "batches").id }), into(output));
     }
   }
 
@@ -58,7 +58,7 @@ export class SparkCluster implements Cluster {
     for await (const batch of this.batches(frame, "Count", task)) batches.push(batch);
     using like = new Frame((owner) => native.build({ Placeholder: { schema: [["count", "Int64"]] } }, owner));
     using held = await received(like, batches, task);
-    const [counts] = await run(
+    const [counts] = await runUntraced(
       locally(task, { Collect: handleOf(held, "count").id }),
       into(arraysOutput([["count", "Int64"]])),
     );
@@ -124,7 +124,7 @@ export class SparkCluster implements Cluster {
   }
 }
 
-const locally = ({ functions, options: { signal } }: Task, job: Job): Task => ({ job, functions, options: { signal } });
+const locally = ({ caller, functions, options: { signal, memoryLimit } }: Task, job: Job): Task => ({ caller, job, functions, options: { signal, memoryLimit } });
 
 /** Copies the job's frame, since the user may dispose of the original while the cluster works. */
 function copyOf(job: Job): Frame {
@@ -134,7 +134,7 @@ function copyOf(job: Job): Frame {
 
 /** Runs the local parts of the plan, and gives the query that does the rest. */
 async function statementOf(frame: Frame, goal: SparkGoal, task: Task): Promise<{ text: string; sources: Source[] }> {
-  const request = await run(locally(task, { ToSpark: [handleOf(frame, "a terminal").id, goal] }), atOnce(native.bytes));
+  const request = await runUntraced(locally(task, { ToSpark: [handleOf(frame, "a terminal").id, goal] }), atOnce(native.bytes));
   if (request.length > MAX_MESSAGE_BYTES - (1 << 20)) {
     const problem = `the local rows of this query take ${request.length} bytes, and a request holds ${MAX_MESSAGE_BYTES}.`;
     throw new PipeframeError("LIMIT_EXCEEDED", `${problem} Put them in a file that the cluster can read.`);
@@ -161,7 +161,7 @@ function noFiles(error: unknown): [] {
 function received(like: Frame, batches: readonly Batch[], task: Task): Promise<Frame> {
   const job: Job = { FromSpark: [handleOf(like, "a terminal").id, batches.map(({ bytes }) => bytes.length)] };
   const promised = batches.reduce((sum, { rows }) => sum + rows, 0);
-  return run({ ...locally(task, job), bytes: Buffer.concat(batches.map(({ bytes }) => bytes)) }, (query, rows) => {
+  return runUntraced({ ...locally(task, job), bytes: Buffer.concat(batches.map(({ bytes }) => bytes)) }, (query, rows) => {
     if (rows !== promised) throw remote(`Spark announced ${promised} rows, but sent ${rows}.`);
     return asFrame(query, rows);
   });

@@ -21,7 +21,8 @@ pub type Outcome<T = pl::Series> = Result<T, Fault>;
 
 impl Fault {
     pub fn at(row: usize, error: Error) -> Self {
-        Self { error, row: Some(row), all_rows: None, column: None }
+        // No row is to blame for a lack of memory.
+        Self { row: (!error.is_shortage()).then_some(row), error, all_rows: None, column: None }
     }
 
     pub fn with_row(self, row: impl FnOnce(usize) -> Option<usize>) -> Self {
@@ -29,9 +30,7 @@ impl Fault {
     }
 
     pub fn into_error(self) -> Error {
-        let column = self.column.map(|name| format!("column {}", pipeframe_plan::error::quoted(&name)));
-        let place: Vec<String> = column.into_iter().chain(self.row.map(|row| format!("row {}", row + 1))).collect();
-        if place.is_empty() { self.error } else { self.error.at(place.join(", ")) }
+        self.error.in_cell(self.column.as_deref(), self.row.map(|row| row as u64 + 1))
     }
 }
 

@@ -11,8 +11,6 @@ use crate::columns::Table;
 /// The caller's side of a query. The methods that return a `Result` wait for JS, so only the query's own thread may
 /// call them: a thread of Polars' that waited could be the one that a udf's own query needs.
 pub trait Host: Send + Sync {
-    fn is_cancelled(&self) -> bool;
-
     /// Applies the user's function `id` to the rows of `args`, and gives a table of one column.
     fn call(&self, id: u64, args: Table, returns: &DataType) -> Result<Table>;
 
@@ -29,23 +27,10 @@ pub trait Host: Send + Sync {
 /// A query's host, for work that Polars' threads go on with.
 pub type SharedHost = Arc<dyn Host>;
 
-/// Fails once the caller has given up. The caller never sees this error.
-pub fn check_cancelled(host: &dyn Host) -> Result<()> {
-    if host.is_cancelled() { Err(cancelled()) } else { Ok(()) }
-}
-
-pub fn cancelled() -> Error {
-    Error::invalid("the query was stopped.")
-}
-
 /// The host of work that no caller waits for, such as folding a constant.
 pub struct NoHost;
 
 impl Host for NoHost {
-    fn is_cancelled(&self) -> bool {
-        false
-    }
-
     fn call(&self, _: u64, _: Table, _: &DataType) -> Result<Table> {
         Err(Error::internal("a udf was called outside a query"))
     }

@@ -1,9 +1,10 @@
 //! Runs checked plans on Polars. This is the only crate that knows Polars, and it knows nothing of Node.
 //!
-//! Each module uses only those before it in this order: `fault`, `memory`, `columns`, `host`, `functions`, `wire`, `io`,
-//! `physical`, `exec`, `prepared`, `run`.
+//! Each module uses only those before it in this order: `fault`, `memory`, `context`, `columns`, `host`, `functions`,
+//! `wire`, `io`, `physical`, `exec`, `prepared`, `run`.
 
 mod columns;
+pub mod context;
 mod exec;
 mod fault;
 mod functions;
@@ -31,8 +32,8 @@ pub fn threads() -> usize {
     polars_core::runtime::THREAD_POOL.current_num_threads()
 }
 
-/// Fixes the settings of the whole process, before the first query. `memory_limit` is in bytes, and 0 for none.
-pub fn configure(memory_limit: u64) -> pipeframe_plan::Result<()> {
+/// Readies the process for its first query. `memory_limit` is the system's, in bytes, and 0 for none.
+pub fn initialize(memory_limit: u64) -> pipeframe_plan::Result<()> {
     static IS_DONE: OnceLock<()> = OnceLock::new();
     if IS_DONE.get().is_some() {
         return Ok(());

@@ -13,6 +13,7 @@ use polars::prelude as pl;
 use crate::columns::cells::truths;
 use crate::columns::convert::column_of;
 use crate::columns::{Batch, Table};
+use crate::context::Scratch;
 use crate::fault::Outcome;
 use crate::functions::evaluator::{Program, predicate};
 use crate::host::NoHost;
@@ -80,8 +81,11 @@ impl RowWise {
         let mut result = self
             .apply(if whole.rows > SLICE_ROWS { whole.slice(0, SLICE_ROWS) } else { whole.clone() }, &parameters)
             .ok()?;
+        let (mut bytes, mut room) = (0, Scratch::default());
         for start in (SLICE_ROWS..whole.rows).step_by(SLICE_ROWS) {
-            result.append(&self.apply(whole.slice(start, SLICE_ROWS), &parameters).ok()?).ok()?;
+            let more = self.apply(whole.slice(start, SLICE_ROWS), &parameters).ok()?;
+            bytes += more.bytes();
+            room.grow_to(bytes).and_then(|()| result.append(&more)).ok()?;
         }
         let columns = self.output_ids.iter().map(|id| result.columns[id].clone()).collect();
         Some(Table { schema: self.output.clone(), columns, rows: result.rows, origin: None })

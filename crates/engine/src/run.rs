@@ -10,13 +10,11 @@ use pipeframe_plan::logical::typed::Typed;
 use pipeframe_plan::protocol::files::Writing;
 use pipeframe_plan::protocol::request::Profile;
 use pipeframe_plan::types::{DataType, Name};
-use polars::prelude as pl;
 
-use crate::columns::cells::UNNAMED;
 use crate::columns::convert::physical_type;
-use crate::columns::footprint::compacted;
 use crate::columns::{Batch, Table};
-use crate::exec::{self, Rows};
+use crate::context;
+use crate::exec::{self, ReadAhead, Rows};
 use crate::fault::Fault;
 use crate::host::SharedHost;
 use crate::io::{self, RowStream, provider_of};
@@ -24,7 +22,7 @@ use crate::physical;
 
 pub fn collect(frame: &Frame, host: &SharedHost) -> Result<Table> {
     let columns = visible(frame);
-    table_of(&started(frame.runnable()?, &columns, host)?.hold(host)?, &columns, frame.schema())
+    table_of(&held(frame.runnable()?, &Needs::reading(&columns, true), host)?, &columns, frame.schema())
 }
 
 /// The table for `Frame::held_in`.
@@ -35,31 +33,45 @@ pub fn hold(frame: &Frame, host: &SharedHost) -> Result<Table> {
 /// These columns of a plan, without names.
 pub fn columns_of(plan: &Plan, columns: &[Typed], host: &SharedHost) -> Result<Table> {
     let schema = columns.iter().map(|column| (Name::from(""), column.data_type.clone())).collect();
-    let mut batch = started(plan, columns, host)?.hold(host)?;
+    let mut batch = held(plan, &Needs::reading(columns, true), host)?;
     // A few rows may be a slice that would keep all of a large column alive.
     if batch.rows <= 1 << 16 {
-        let all = pl::IdxCa::from_vec(UNNAMED, (0..batch.rows as pl::IdxSize).collect());
-        let copied = |column: &pl::Series| column.take(&all).map(|column| compacted(&column));
-        batch = batch.map(batch.rows, copied).map_err(Fault::into_error)?;
+        batch = batch.copied().map_err(Fault::into_error)?;
     }
     table_of(&batch, columns, schema)
 }
 
 pub fn count(frame: &Frame, host: &SharedHost) -> Result<usize> {
-    Ok(exec::execute(&physical::plan(frame.runnable()?, &Needs::default()), host)?.hold(host)?.rows)
+    Ok(held(frame.runnable()?, &Needs::default(), host)?.rows)
 }
 
 /// Gives the rows to `take` in order, on this thread, in tables of any size.
 pub fn stream(frame: &Frame, host: &SharedHost, mut take: impl FnMut(Table) -> Result<()>) -> Result<()> {
+    context::current().retrying(|| streamed(frame, ReadAhead::Little, host, &mut take))
+}
+
+fn streamed(
+    frame: &Frame,
+    ahead: ReadAhead,
+    host: &SharedHost,
+    take: &mut dyn FnMut(Table) -> Result<()>,
+) -> Result<()> {
     let (columns, schema) = (visible(frame), frame.schema());
-    started(frame.runnable()?, &columns, host)?.stream(host, |batch| take(table_of(&batch, &columns, schema.clone())?))
+    let plan = physical::plan(frame.runnable()?, &Needs::reading(&columns, true));
+    let rows = exec::execute(&plan, host)?;
+    if matches!(rows, Rows::Lazy(_)) {
+        exec::has_room_for_stream()?;
+    }
+    let streamed = rows.stream(ahead, host, |batch| take(table_of(&batch, &columns, schema.clone())?));
+    streamed.map_err(|error| plan.root.blamed(error))
 }
 
 /// Replaces the file, or without a path gives the bytes.
 pub fn write(frame: &Frame, writing: &Writing, host: &SharedHost) -> Result<Option<Vec<u8>>> {
     let is_file = |step: &Step| matches!(step, Step::Source { table, .. } if provider_of(&**table).is_some_and(|it| !it.is_in_memory()));
-    let produce = |take: &mut dyn FnMut(Table) -> Result<()>| stream(frame, host, take);
-    io::write(&RowStream::new(frame.schema(), &produce, frame.shape.plan.has_step(is_file), host), writing)
+    let produce = |take: &mut dyn FnMut(Table) -> Result<()>| streamed(frame, ReadAhead::Ample, host, take);
+    let reads_files = frame.shape.plan.has_step(is_file);
+    context::current().retrying(|| io::write(&RowStream::new(frame.schema(), &produce, reads_files, host), writing))
 }
 
 /// The plan that would run, as text.
@@ -70,15 +82,17 @@ pub fn explain(frame: &Frame) -> String {
 
 pub fn profile(frame: &Frame, host: &SharedHost) -> Result<Profile> {
     let (start, columns) = (Instant::now(), visible(frame));
-    exec::profile::profile(&physical::plan(frame.runnable()?, &Needs::reading(&columns, true)), &columns, start, host)
+    let plan = physical::plan(frame.runnable()?, &Needs::reading(&columns, true));
+    context::current().retrying(|| exec::profile::profile(&plan, &columns, start, host))
 }
 
 fn visible(frame: &Frame) -> Vec<Typed> {
     frame.shape.fields.iter().map(|field| field.column.clone()).collect()
 }
 
-fn started(plan: &Plan, columns: &[Typed], host: &SharedHost) -> Result<Rows> {
-    exec::execute(&physical::plan(plan, &Needs::reading(columns, true)), host)
+fn held(plan: &Plan, needs: &Needs, host: &SharedHost) -> Result<Batch> {
+    let plan = physical::plan(plan, needs);
+    context::current().retrying(|| exec::execute(&plan, host)?.hold(host)).map_err(|error| plan.root.blamed(error))
 }
 
 /// Also makes sure that Polars gave each column the type that the plan promised.

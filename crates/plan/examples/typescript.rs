@@ -9,7 +9,9 @@ use pipeframe_plan::ast::expr::{
 use pipeframe_plan::ast::verb::{Direction, How, Join, JoinAsof, Keep, Verb};
 use pipeframe_plan::functions::{Aggregate, Function, Operator, Positional};
 use pipeframe_plan::protocol::files::{CsvReading, Format, Reading, Writing};
-use pipeframe_plan::protocol::request::{BadRow, Build, Event, Job, Question, SparkGoal, SqlSource, Tuning};
+use pipeframe_plan::protocol::request::{
+    BadRow, Build, EngineLimits, Event, Job, Question, SparkGoal, SqlSource, Tuning,
+};
 use pipeframe_plan::types::js_value::{Tagged, Value};
 use pipeframe_plan::types::{DataType, TypeSpec};
 use pipeframe_plan::{ErrorCode, limits};
@@ -42,7 +44,7 @@ fn wire() -> String {
         + &declarations!(ErrorCode, TypeSpec, Value, Tagged, Operator, Function, Aggregate, Positional)
         + &declarations!(Expr, FrameId, Key, Udf, WindowFun, WindowFrame, FrameUnits, Offset, GroupingSet, GroupingForm)
         + &declarations!(Verb, Keep, Join, How, JoinAsof, Direction, Format, Reading, CsvReading, Writing)
-        + &declarations!(Build, SqlSource, Question, Tuning, Job, SparkGoal, Event, BadRow)
+        + &declarations!(Build, SqlSource, Question, EngineLimits, Tuning, Job, SparkGoal, Event, BadRow)
 }
 
 /// The public nodes have the fields of the wire's, but hold JS values, frames and functions.

@@ -11,6 +11,34 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 pub struct Error {
     pub code: ErrorCode,
     pub message: String,
+    /// What the message tells of the place, for programs.
+    pub place: Option<Box<Place>>,
+    #[serde(skip)]
+    shortage: Option<Shortage>,
+}
+
+/// Rows and lines count from 1.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize)]
+pub struct Place {
+    column: Option<String>,
+    row: Option<u64>,
+    file: Option<String>,
+    line: Option<u64>,
+    position: Option<Position>,
+}
+
+/// A place in a text of SQL.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+struct Position {
+    line: u64,
+    column: u64,
+}
+
+/// A query was refused memory, which spilling may remedy.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Shortage {
+    OfUnknownOperator,
+    OfNamedOperator,
 }
 
 /// What kind of failure an error is.
@@ -35,7 +63,7 @@ pub enum ErrorCode {
 
 impl Error {
     pub fn new(code: ErrorCode, message: impl Into<String>) -> Self {
-        Self { code, message: message.into() }
+        Self { code, message: message.into(), place: None, shortage: None }
     }
 
     pub fn type_mismatch(message: impl Into<String>) -> Self {
@@ -58,6 +86,14 @@ impl Error {
         Self::new(ErrorCode::LimitExceeded, message)
     }
 
+    pub fn shortage(message: impl Into<String>) -> Self {
+        Self { shortage: Some(Shortage::OfUnknownOperator), ..Self::limit(message) }
+    }
+
+    pub fn is_shortage(&self) -> bool {
+        self.shortage.is_some()
+    }
+
     pub fn unsupported(message: impl Into<String>) -> Self {
         Self::new(ErrorCode::Unsupported, message)
     }
@@ -69,7 +105,8 @@ impl Error {
     /// `what` is "column" or "field"; `known` are the names that do exist.
     pub fn not_found<'a>(what: &str, name: &str, known: impl IntoIterator<Item = &'a str>) -> Self {
         let message = format!("there is no {what} {}.", quoted(name));
-        Self::new(ErrorCode::ColumnNotFound, message).suggest(name, known)
+        let error = Self::new(ErrorCode::ColumnNotFound, message).suggest(name, known);
+        if what == "column" { error.about(name) } else { error }
     }
 
     /// Adds the name nearest to `name`, or lists the first few when none is near.
@@ -97,9 +134,54 @@ impl Error {
         self
     }
 
-    /// Puts the place in front: a verb, a column and row, or a file and line.
+    /// Puts a place in front for which there is no field, such as a verb.
     pub fn at(mut self, place: impl fmt::Display) -> Self {
         self.message = format!("{place}: {}", self.message);
+        self
+    }
+
+    /// Notes the column that the message names.
+    pub fn about(self, column: &str) -> Self {
+        self.placed(|place| place.column = Some(column.to_owned()))
+    }
+
+    pub fn in_column(self, column: &str) -> Self {
+        self.in_cell(Some(column), None)
+    }
+
+    pub fn in_cell(self, column: Option<&str>, row: Option<u64>) -> Self {
+        let words = column.map(|name| format!("column {}", quoted(name))).into_iter();
+        let words = Vec::from_iter(words.chain(row.map(|row| format!("row {row}"))));
+        if words.is_empty() {
+            return self;
+        }
+        self.at(words.join(", ")).placed(|place| (place.column, place.row) = (column.map(str::to_owned), row))
+    }
+
+    pub fn in_file(self, file: impl fmt::Display) -> Self {
+        self.at(&file).placed(|place| place.file = Some(file.to_string()))
+    }
+
+    pub fn in_line(self, file: impl fmt::Display, line: u64) -> Self {
+        let error = self.at(format_args!("{file}, line {line}"));
+        error.placed(|place| (place.file, place.line) = (Some(file.to_string()), Some(line)))
+    }
+
+    pub fn in_sql(self, line: u64, column: u64) -> Self {
+        let error = self.at(format_args!("line {line}, column {column}"));
+        error.placed(|place| place.position = Some(Position { line, column }))
+    }
+
+    /// Names the operator that lacked memory, unless one is named already. Any other error stays as it is.
+    pub fn in_operator(self, name: &str) -> Self {
+        match self.shortage {
+            Some(Shortage::OfUnknownOperator) => Self { shortage: Some(Shortage::OfNamedOperator), ..self.at(name) },
+            _ => self,
+        }
+    }
+
+    fn placed(mut self, set: impl FnOnce(&mut Place)) -> Self {
+        set(self.place.get_or_insert_default());
         self
     }
 }

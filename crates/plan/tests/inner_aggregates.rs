@@ -56,7 +56,7 @@ fn assert_prints(verb: Verb, text: &str, counts: &[usize]) {
     let tables = [("t".into(), table())];
     let frame = apply(&tables[0].1, verb).unwrap();
     assert_eq!(sql::print_frame(&frame, &tables).unwrap(), text);
-    let read = sql::query(&source(text), &tables).unwrap();
+    let read = sql::query(&source(text), &tables, sql::as_literal).unwrap();
     assert_eq!(read.schema(), frame.schema());
     assert_eq!(key_counts(&frame), counts);
     assert_eq!(key_counts(&read), counts);
@@ -159,7 +159,7 @@ fn a_sql_query_refuses_it() {
         "SELECT sum(sum(x)) FROM t GROUP BY ROLLUP (g)",
         "SELECT g FROM t GROUP BY g HAVING sum(sum(x)) > 0",
     ] {
-        let error = sql::query(&source(text), &[("t".into(), table())]).err().unwrap();
+        let error = sql::query(&source(text), &[("t".into(), table())], sql::as_literal).err().unwrap();
         assert_eq!(error.code, ErrorCode::InvalidArgument);
         assert!(error.message.contains("an aggregate cannot be used in a key or inside another aggregate."), "{text}");
     }
@@ -190,7 +190,9 @@ fn over_keys_needs_an_aggregate_outside_a_query() {
         let error = sql::expression(&source(text)).unwrap_err();
         assert!(error.message.contains("over_keys takes an aggregate without OVER"), "{text}");
     }
-    let error = sql::query(&source("SELECT over_keys(sum(x), g) FROM t"), &[("t".into(), table())]).err().unwrap();
+    let error = sql::query(&source("SELECT over_keys(sum(x), g) FROM t"), &[("t".into(), table())], sql::as_literal)
+        .err()
+        .unwrap();
     assert!(error.message.contains("there is no function \"over_keys\"."));
 }
 
@@ -202,7 +204,7 @@ fn in_a_correlated_subquery_it_has_sql_that_reads_back() {
     let spread = apply(&matching, Verb::Select { keys: vec![expr("max(x - min(x)) AS y")] }).unwrap();
     let keys = vec![Expr::ScalarSubquery { subquery: FrameId(0) }.named("y")];
     let frame = tables[0].1.apply(Verb::Select { keys }, |_| Ok(spread.clone())).unwrap();
-    let read = sql::query(&source(&sql::print_frame(&frame, &tables).unwrap()), &tables).unwrap();
+    let read = sql::query(&source(&sql::print_frame(&frame, &tables).unwrap()), &tables, sql::as_literal).unwrap();
     assert_eq!(read.schema(), frame.schema());
     assert_eq!(key_counts(&read), key_counts(&frame));
 }

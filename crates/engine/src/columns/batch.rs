@@ -6,11 +6,11 @@ use pipeframe_plan::Result;
 use pipeframe_plan::logical::typed::{ColumnId, Typed};
 use polars::prelude::{self as pl, IntoColumn};
 use polars_arrow::bitmap::Bitmap;
-use polars_core::runtime::RAYON;
-use rayon::prelude::*;
 
 use super::cells::{UNNAMED, expanded, mask};
+use super::footprint;
 use super::keys::NONE;
+use crate::context::{parallel, scratch};
 use crate::fault::{Outcome, from_polars};
 
 /// The column that a frame without any has for Polars, which would otherwise lose its height.
@@ -63,10 +63,29 @@ impl Batch {
         self
     }
 
+    /// About how many bytes the cells take.
+    pub fn bytes(&self) -> usize {
+        self.columns.values().map(footprint::bytes).sum()
+    }
+
+    /// The bytes that a copy takes, which shares the buffers of texts.
+    pub fn copied_bytes(&self) -> usize {
+        self.columns.values().map(footprint::copied_bytes).sum()
+    }
+
+    /// The same rows, in buffers of their own.
+    pub fn copied(&self) -> Outcome<Self> {
+        self.take(&Vec::from_iter(0..self.rows as pl::IdxSize)).map(Self::compacted)
+    }
+
+    /// The same rows, without the parts of shared buffers that they do not use.
+    pub fn compacted(mut self) -> Self {
+        self.columns.values_mut().for_each(|column| *column = footprint::compacted(column));
+        self
+    }
+
     /// The rows at these positions, and a row of nulls for `NONE`.
     pub fn take(&self, rows: &[pl::IdxSize]) -> Outcome<Self> {
-        /// From this many rows on, each column is worth a thread. A morsel has fewer, and its thread is busy anyway.
-        const SHARED_ROWS: usize = 1 << 19;
         if self.columns.is_empty() {
             return Ok(Self::without_columns(rows.len()));
         }
@@ -77,12 +96,10 @@ impl Batch {
         // Polars may read the index under a null.
         let indices = rows.iter().map(|&row| if row == NONE { 0 } else { row }).collect();
         let indices = pl::IdxCa::from_vec_validity(UNNAMED, indices, valid);
-        if rows.len() < SHARED_ROWS {
-            return self.map(rows.len(), |column| column.take(&indices));
-        }
-        let taken = |(id, column): (&ColumnId, &pl::Series)| Ok((*id, column.rechunk().take(&indices)?));
-        let columns = RAYON.install(|| self.columns.par_iter().map(taken).collect::<Outcome<_>>())?;
-        Ok(Self { columns, rows: rows.len() })
+        // Lists are copied item by item, so a join that repeats a long one can need any amount.
+        let lists = self.columns.values().filter(|column| column.dtype().is_nested()).map(footprint::copied_bytes);
+        let _lists = scratch((lists.sum::<usize>() / self.rows).saturating_mul(rows.len()))?;
+        self.map(rows.len(), |column| taken(column, &indices))
     }
 
     pub fn filtered(self, kept: Bitmap) -> Outcome<Self> {
@@ -115,6 +132,19 @@ impl Batch {
         }
         pl::DataFrame::new(self.rows, columns).map_err(from_polars)
     }
+}
+
+/// The cells of `column` at `indices`, gathered on all threads if they are many.
+pub fn taken(column: &pl::Series, indices: &pl::IdxCa) -> pl::PolarsResult<pl::Series> {
+    /// A morsel has fewer rows, and its thread is busy anyway.
+    const PART_ROWS: usize = 1 << 18;
+    if indices.len() < 2 * PART_ROWS {
+        return column.take(indices);
+    }
+    let column = column.rechunk();
+    let part = |start: usize| column.take(&indices.slice(start as i64, PART_ROWS));
+    let parts: Vec<_> = parallel::map((0..indices.len()).step_by(PART_ROWS), part);
+    parts.into_iter().try_fold(column.clear(), |mut all, part| all.append_owned(part?).map(drop).map(|()| all))
 }
 
 /// What Polars calls a column.

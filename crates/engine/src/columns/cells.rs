@@ -9,7 +9,10 @@ use polars_arrow::array::{
 use polars_arrow::bitmap::{Bitmap, BitmapBuilder};
 use polars_arrow::compute::utils::combine_validities_and;
 
+use crate::context::{self, Scratch, checkpoint};
 use crate::fault::{Fault, Outcome};
+
+const LONG_TEXT_BYTES: usize = 1 << 16;
 
 pub const UNNAMED: pl::PlSmallStr = pl::PlSmallStr::EMPTY;
 
@@ -178,9 +181,20 @@ fn catching<T, R>(
     let mut fault = None;
     let built = build(&mut |row| match fault {
         Some(_) => None,
-        None => cell(row)?.map_err(|error| fault = Some(Fault::at(row, error))).ok(),
+        None => {
+            now_and_then(row);
+            cell(row)?.map_err(|error| fault = Some(Fault::at(row, error))).ok()
+        }
     });
     fault.map_or(Ok(built), Err)
+}
+
+/// A checkpoint for a loop in which one row, such as a long text under a regex, may take a while.
+#[inline]
+fn now_and_then(row: usize) {
+    if row.is_multiple_of(64) {
+        checkpoint();
+    }
 }
 
 pub fn try_build<T: NumericNative>(rows: usize, cell: impl FnMut(usize) -> Option<Result<T>>) -> Outcome {
@@ -217,19 +231,35 @@ pub fn blobs<B: AsRef<[u8]>>(rows: usize, cell: impl FnMut(usize) -> Option<B>) 
 /// A column of what `write` puts in an empty text for each row; `None` is null.
 pub fn build_texts(rows: usize, mut write: impl FnMut(usize, &mut String) -> Option<Result<()>>) -> Outcome {
     let mut built = MutableBinaryViewArray::<str>::with_capacity(rows);
-    let (mut out, mut total) = (String::new(), 0);
+    let (mut out, mut total, mut room) = (String::new(), 0, Scratch::default());
     for row in 0..rows {
+        now_and_then(row);
         out.clear();
         let is_valid = write(row, &mut out).transpose().map_err(|error| Fault::at(row, error))?.is_some();
         total += out.len();
         text_within_limit(out.len()).and(batch_within_limit(total)).map_err(|error| Fault::at(row, error))?;
+        room.grow_to(total + out.capacity())?;
         built.push(is_valid.then_some(&out));
     }
     Ok(texts(built))
 }
 
+/// Refuses a text that is too long, or for which the query has no room.
+#[inline]
 pub fn text_within_limit(bytes: usize) -> Result<()> {
-    pipeframe_plan::limits::within(bytes, TEXT_BYTES, "bytes in one text")
+    if bytes < LONG_TEXT_BYTES {
+        return Ok(());
+    }
+    checkpoint();
+    pipeframe_plan::limits::within(bytes, TEXT_BYTES, "bytes in one text")?;
+    // It is built in one buffer, and then copied to its column.
+    context::current().check_room(2 * bytes)
+}
+
+/// Like `text_within_limit`, for a text that has grown to `bytes` by a part of which there may be millions.
+#[inline]
+pub fn growing_text(bytes: usize, part: usize) -> Result<()> {
+    if bytes % LONG_TEXT_BYTES < part { text_within_limit(bytes) } else { Ok(()) }
 }
 
 pub fn batch_within_limit(bytes: usize) -> Result<()> {

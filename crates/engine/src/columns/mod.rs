@@ -8,5 +8,5 @@ pub mod keys;
 pub mod nested;
 mod table;
 
-pub use self::batch::{Batch, FILLER, name_of};
+pub use self::batch::{Batch, FILLER, name_of, taken};
 pub use self::table::Table;

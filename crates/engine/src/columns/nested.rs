@@ -10,6 +10,7 @@ use polars_arrow::offset::OffsetsBuffer;
 
 use super::cells::{self, UNNAMED, expanded, gather};
 use super::convert::field_name;
+use crate::context::{Scratch, scratch};
 use crate::fault::Outcome;
 
 /// A column of lists, taken apart. Every item belongs to a list that is not null.
@@ -70,9 +71,11 @@ pub fn offsets_of(lengths: impl IntoIterator<Item = usize>) -> Vec<i64> {
     [0].into_iter().chain(ends).collect()
 }
 
-/// Refuses more items than one column can index.
-pub fn items_within_limit(items: usize) -> Result<()> {
-    pipeframe_plan::limits::within(items, 1 << 30, "items of lists in one step")
+/// The memory to gather so many items. It refuses more than one column can index.
+pub fn room_for_items(items: usize) -> Result<Scratch> {
+    const BYTES_PER_ITEM: usize = 24;
+    pipeframe_plan::limits::within(items, 1 << 30, "items of lists in one step")?;
+    scratch(items * BYTES_PER_ITEM)
 }
 
 pub fn structs(fields: Vec<pl::Series>, rows: usize, validity: Option<Bitmap>) -> Outcome {

@@ -27,6 +27,12 @@ impl Table {
         }
     }
 
+    /// About how much memory the texts, bytes and lists take.
+    pub fn text_bytes(&self) -> usize {
+        let long = self.schema.iter().zip(&self.columns).filter(|((_, data_type), _)| data_type.has_any_size());
+        long.map(|(_, column)| column.estimated_size()).sum()
+    }
+
     /// About how much memory the columns take.
     pub fn bytes(&self) -> usize {
         self.columns.iter().map(|column| footprint::bytes(column) + 256).sum()

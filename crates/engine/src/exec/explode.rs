@@ -6,9 +6,15 @@ use pipeframe_plan::Result;
 use pipeframe_plan::logical::typed::{ColumnId, Typed};
 use polars::prelude as pl;
 
+use super::morsels;
 use super::rows::Rows;
-use crate::columns::name_of;
+use crate::columns::{Batch, name_of};
+use crate::context;
 use crate::host::SharedHost;
+use crate::io::Morsels;
+
+/// Rows in memory with a larger result are cut into morsels of about this one.
+const MOST_BYTES: usize = 8 << 20;
 
 pub fn explode(
     rows: Rows,
@@ -19,5 +25,30 @@ pub fn explode(
 ) -> Result<Rows> {
     let options = pl::ExplodeOptions { empty_as_null: false, keep_nulls: false };
     let rows = rows.extend(&[(item, list.clone())], host)?.only(|id| *id == item || needed.contains(id));
-    Ok(rows.then(|frame| frame.explode(pl::cols([name_of(item)]), options))?.stoppable(host))
+    let rows = match rows.rereadable()? {
+        Rows::Held(batch) if result_bytes(&batch, item) <= MOST_BYTES => Rows::Held(batch),
+        Rows::Held(batch) => {
+            let count = (result_bytes(&batch, item) / MOST_BYTES + 1).min(Morsels::MOST);
+            let (no_rows, rows_each) = (batch.slice(0, 0), batch.rows.div_ceil(count));
+            let count = batch.rows.div_ceil(rows_each);
+            let produce = Box::new(move |morsel| Ok(batch.slice(morsel * rows_each, rows_each)));
+            Rows::Lazy(morsels::source(Morsels { count, produce }, no_rows)?)
+        }
+        rows => rows,
+    };
+    let rows = match rows {
+        Rows::Lazy(lazy) => Rows::Lazy(lazy.watched(move |morsel| {
+            context::current().check_room(result_bytes(morsel, item)).map_err(|error| error.in_operator("Explode"))
+        })),
+        rows => rows,
+    };
+    rows.then(|frame| frame.explode(pl::cols([name_of(item)]), options))
+}
+
+/// About the memory in which the other columns are repeated for each item.
+fn result_bytes(batch: &Batch, item: ColumnId) -> usize {
+    let lists = batch.columns[&item].list().into_iter().flat_map(pl::ListChunked::downcast_iter);
+    let items: usize = lists.map(|lists| lists.offsets().range() as usize).sum();
+    let others = batch.clone().only(|id| *id != item).copied_bytes();
+    items.saturating_mul(others / batch.rows.max(1) + size_of::<pl::IdxSize>())
 }

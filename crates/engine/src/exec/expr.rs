@@ -10,7 +10,8 @@ use polars::prelude::{self as pl, IntoColumn};
 use super::locate::{Failure, Site};
 use crate::columns::cells::{self, UNNAMED, expanded};
 use crate::columns::convert::physical_type;
-use crate::columns::{Batch, FILLER, name_of};
+use crate::columns::{Batch, FILLER, footprint, name_of};
+use crate::context;
 use crate::fault::into_polars;
 use crate::functions::evaluator::{Program, constant};
 use crate::host::SharedHost;
@@ -19,8 +20,8 @@ pub fn column(id: ColumnId) -> pl::Expr {
     pl::Expr::Column(name_of(id))
 }
 
-/// `value` of the rows at `site`.
-pub fn lowered(value: &Typed, site: &Site, host: &SharedHost) -> pl::Expr {
+/// `value` of the rows at `site`. It is one of so many `siblings` of any size, which must all fit in memory together.
+pub fn lowered(value: &Typed, siblings: usize, site: &Site, host: &SharedHost) -> pl::Expr {
     if let Some(native) = native(value) {
         return native;
     }
@@ -31,12 +32,17 @@ pub fn lowered(value: &Typed, site: &Site, host: &SharedHost) -> pl::Expr {
     };
     let (program, site, host, dtype) =
         (Program::new(value), site.clone(), host.clone(), physical_type(&value.data_type));
+    let context = context::current();
     let run = move |columns: &mut [pl::Column]| {
         let rows = cells::rows(columns.iter().map(pl::Column::as_materialized_series));
         let series = columns.iter().map(|column| expanded(column.as_materialized_series().clone(), rows));
         let batch = Batch { columns: read.iter().copied().zip(series).collect(), rows };
         let failure = |fault| into_polars(Failure { fault, value: program.node.clone(), site: site.clone() });
-        program.run(&batch, &*host).map(IntoColumn::into_column).map_err(failure)
+        let column = context.run(|| program.run(&batch, &*host)).map_err(into_polars)?.map_err(failure)?;
+        if siblings > 1 && program.node.data_type.has_any_size() {
+            context.check_room(siblings * footprint::bytes(&column)).map_err(into_polars)?;
+        }
+        Ok(column.into_column())
     };
     pl::map_multiple(run, inputs, move |_, _| Ok(pl::Field::new(UNNAMED, dtype.clone())))
 }

@@ -10,15 +10,41 @@ use pipeframe_plan::types::scalar::Scalar;
 use polars::prelude as pl;
 
 use super::keys::{computed, hashed, ordered_bytes, sorting, together};
-use super::rows::{Lazy, Rows, row_count};
+use super::lazy::{Lazy, row_count};
+use super::rows::Rows;
+use super::spill::in_memory_or;
+use super::{large_aggregate, novelty};
 use crate::columns::name_of;
 use crate::host::SharedHost;
 use crate::physical::Grouping;
 
 pub fn aggregate(rows: Rows, grouping: &Grouping, host: &SharedHost) -> Result<Rows> {
     let mut grouping = grouping.clone();
-    let mut rows = rows.computing(grouping.operands(), host)?;
-    let Grouping { keys, mut calls, ordered } = grouping;
+    let rows = rows.computing(grouping.operands(), host)?;
+    let read = grouping.columns_read();
+    in_memory_or(
+        rows.only(|id| read.contains(id)),
+        |rows| streamed(rows, &grouping, host),
+        |rows| large_aggregate::aggregate(rows, &grouping, &[], host),
+    )
+}
+
+/// Whether Polars' streaming engine reduces the rows as they come. For any other call it holds them.
+pub(super) fn is_streamed(call: &Reduction) -> bool {
+    let is_sorted = matches!(call.reducer, Reducer::Min | Reducer::Max) && call.data_type().is_nested();
+    !matches!(call.reducer, Reducer::List | Reducer::Quantile) && call.order.is_empty() && !is_sorted
+}
+
+/// The operands of `grouping` are columns.
+pub(super) fn streamed(rows: Rows, grouping: &Grouping, host: &SharedHost) -> Result<Rows> {
+    let Grouping { keys, mut calls, ordered } = grouping.clone();
+    let distinct = calls.iter().flat_map(|(_, call)| &call.distinct_on);
+    let compared: Vec<Typed> = keys.iter().map(|(_, key)| key).chain(distinct).cloned().collect();
+    let mut rows = Rows::Lazy(match rows.lazy()? {
+        lazy if !calls.iter().all(|(_, call)| is_streamed(call)) => lazy.metered(novelty::OVERHEAD),
+        lazy if compared.is_empty() => lazy,
+        lazy => novelty::counting_new_keys(lazy, compared),
+    });
     for (_, call) in calls.iter_mut().filter(|(_, call)| !call.distinct_on.is_empty()) {
         rows = without_duplicates(rows, &keys, call, host)?;
     }

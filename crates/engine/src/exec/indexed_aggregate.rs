@@ -9,37 +9,52 @@ use pipeframe_plan::logical::typed::Typed;
 use polars::prelude::{self as pl, IdxSize, NumericNative};
 use polars_arrow::array::PrimitiveArray;
 use polars_arrow::bitmap::{Bitmap, MutableBitmap};
-use polars_core::runtime::RAYON;
 use polars_utils::total_ord::TotalOrd;
-use rayon::prelude::*;
 
-use super::rows::Rows;
-use crate::columns::Batch;
+use super::rows::{Overhead, Rows};
+use super::spill::in_memory_or;
+use super::{hash_aggregate, large_aggregate};
 use crate::columns::cells::{self, UNNAMED, build, numbers};
 use crate::columns::keys::{Groups, SortKeys};
+use crate::columns::{Batch, taken};
+use crate::context::{checkpoint, parallel};
 use crate::fault::{Fault, Outcome};
 use crate::functions::aggregates::{self, RowSets};
 use crate::functions::evaluator::constant;
 use crate::functions::math::between;
-use crate::host::{SharedHost, check_cancelled};
+use crate::host::SharedHost;
 use crate::physical::Grouping;
+
+/// A thread is worth having for this many rows.
+const MANY_ROWS: usize = 1 << 16;
 
 pub fn aggregate(rows: Rows, grouping: &Grouping, host: &SharedHost) -> Result<Rows> {
     let mut grouping = grouping.clone();
     // A quantile's fraction is one value, which is checked even if there are no rows.
     let fraction = |call: &mut Reduction| call.args.pop_if(|_| call.reducer == Reducer::Quantile);
     let fractions: Vec<_> = grouping.calls.iter_mut().map(|(_, call)| fraction(call)).collect();
-    let batch = rows.computing(grouping.operands(), host)?.hold(host)?;
-    grouped(&batch, &grouping, &fractions, host).map(Rows::Held)
+    let rows = rows.computing(grouping.operands(), host)?;
+    let read = grouping.columns_read();
+    let in_memory =
+        |rows: Rows| grouped(&rows.hold_with(overhead(&grouping), host)?, &grouping, &fractions).map(Rows::Held);
+    in_memory_or(rows.only(|id| read.contains(id)), in_memory, |rows| {
+        // The groups may be few, and then a stream needs no disk.
+        match grouping.calls.iter().all(|(_, call)| hash_aggregate::is_streamed(call)) {
+            true => hash_aggregate::aggregate(rows, &grouping, host),
+            false => large_aggregate::aggregate(rows, &grouping, &fractions, host),
+        }
+    })
+}
+
+/// Every row may be a group, with a number, a place in a hash table, one call's state and each call's result.
+pub(super) fn overhead(grouping: &Grouping) -> Overhead {
+    let sorts = grouping.calls.iter().any(|(_, call)| !call.order.is_empty() || !call.distinct_on.is_empty());
+    let of_groups = if grouping.keys.is_empty() { 0 } else { 40 + 12 * grouping.calls.len() };
+    Overhead { bytes_per_row: 12 + of_groups + if sorts { 40 } else { 0 }, copies: 1 }
 }
 
 /// The operands of `grouping` are columns of `batch`. `fractions` has those of the quantiles, at their calls' positions.
-pub(super) fn grouped(
-    batch: &Batch,
-    grouping: &Grouping,
-    fractions: &[Option<Typed>],
-    host: &SharedHost,
-) -> Result<Batch> {
+pub(super) fn grouped(batch: &Batch, grouping: &Grouping, fractions: &[Option<Typed>]) -> Result<Batch> {
     let reduced = || {
         let keys = Batch {
             columns: grouping.keys.iter().map(|(id, key)| (*id, batch.computed(key))).collect(),
@@ -51,7 +66,7 @@ pub(super) fn grouped(
         }
         let (mut result, mut sizes) = (keys.take(&groups.firsts)?, None);
         for (position, (id, call)) in grouping.calls.iter().enumerate() {
-            check_cancelled(&**host)?;
+            checkpoint();
             let fraction = fractions.get(position).and_then(Option::as_ref).map(constant).transpose()?;
             let counts_all = call.reducer == Reducer::Count
                 && call.distinct_on.is_empty()
@@ -96,10 +111,11 @@ fn reduce(batch: &Batch, groups: &Groups, call: &Reduction, fraction: Option<pl:
     let mut reordered = None;
     if !call.order.is_empty() {
         let order = SortKeys::of(batch, &call.order)?.sorted_rows();
+        checkpoint();
         let codes = order.iter().map(|&row| groups.codes[row as usize]).collect();
         let order = pl::IdxCa::from_vec(UNNAMED, order);
         for column in args.iter_mut().chain(&mut filter) {
-            *column = column.take(&order)?;
+            *column = taken(column, &order)?;
         }
         reordered = Some(Groups { codes, firsts: groups.firsts.clone() });
     }
@@ -116,17 +132,21 @@ fn states<S: Copy + Send + Sync>(
     update: impl Fn(usize, &[IdxSize], &mut [S]) + Sync,
     merge: impl Fn(S, S) -> S,
 ) -> Vec<S> {
+    const BLOCK_ROWS: usize = 1 << 20;
     let count = groups.firsts.len();
-    let size = groups.codes.len().div_ceil(crate::threads()).max(4 * count).max(1 << 16);
+    let size = groups.codes.len().div_ceil(crate::threads()).max(4 * count).max(MANY_ROWS);
     let of_part = |(part, codes): (usize, &[IdxSize])| {
         let mut own = vec![empty; count];
-        update(part * size, codes, &mut own);
+        for (block, codes) in codes.chunks(BLOCK_ROWS).enumerate() {
+            checkpoint();
+            update(part * size + block * BLOCK_ROWS, codes, &mut own);
+        }
         own
     };
     if groups.codes.len() <= size {
         return of_part((0, &groups.codes));
     }
-    let parts: Vec<Vec<S>> = RAYON.install(|| groups.codes.par_chunks(size).enumerate().map(of_part).collect());
+    let parts: Vec<Vec<S>> = parallel::map(groups.codes.chunks(size).enumerate(), of_part);
     (0..count).map(|group| parts.iter().fold(empty, |state, part| merge(state, part[group]))).collect()
 }
 
@@ -193,7 +213,10 @@ impl RowSets for Groups {
         });
         let mut rest = &mut gathered[..];
         let parts: Vec<_> = counts.iter().filter_map(|&count| rest.split_off_mut(..count as usize)).collect();
-        let results: Vec<_> = RAYON.install(|| parts.into_par_iter().map(|part| quantile(part, fraction)).collect());
+        let results: Vec<_> = match column.len() {
+            ..MANY_ROWS => parts.into_iter().map(|part| quantile(part, fraction)).collect(),
+            _ => parallel::map(parts, |part| quantile(part, fraction)),
+        };
         Ok(build(results.len(), |group| results[group]))
     }
 

@@ -15,7 +15,8 @@ use pipeframe_plan::optimizer::MovedInput;
 use polars::prelude as pl;
 
 use super::execute;
-use super::rows::{Lazy, Rows};
+use super::lazy::Lazy;
+use super::rows::{ReadAhead, Rows};
 use crate::fault::{Fault, from_polars, wrapped};
 use crate::functions::evaluator::Program;
 use crate::host::SharedHost;
@@ -55,7 +56,7 @@ pub fn in_verb_input(fault: &Fault, moved: &[MovedInput], host: &SharedHost) -> 
 fn first_failure(rows: Rows, values: &[Typed], like: &Fault, host: &SharedHost) -> Option<Error> {
     let read: BTreeSet<ColumnId> = values.iter().flat_map(Typed::columns).collect();
     let (programs, mut before): (Vec<_>, _) = (values.iter().map(Program::new).collect(), 0);
-    let tried = rows.only(|id| read.contains(id)).stream(host, |batch| {
+    let tried = rows.only(|id| read.contains(id)).stream(ReadAhead::Ample, host, |batch| {
         for program in &programs {
             let run = program.run(&batch, &**host).map(drop);
             run.map_err(|fault| fault.with_row(|row| Some(before + row)).into_error())?;

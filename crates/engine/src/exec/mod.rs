@@ -2,6 +2,7 @@
 //!
 //! Streaming operators add a step to a lazy frame. A blocking one runs the frame so far, and goes on from its result.
 
+mod cache;
 mod distinct;
 mod explode;
 mod expr;
@@ -11,10 +12,15 @@ mod indexed_aggregate;
 mod join;
 mod key_values;
 mod keys;
+mod large_aggregate;
+mod lazy;
 mod limit;
 mod locate;
 mod morsels;
+mod novelty;
+mod pace;
 mod partial_aggregate;
+mod pipe;
 pub mod profile;
 mod project;
 mod recursion;
@@ -22,25 +28,30 @@ mod rows;
 mod sample;
 mod scan;
 mod sort;
+mod spill;
+mod stream;
 mod union;
 mod window;
 
 use std::collections::HashMap;
 use std::sync::Arc;
-use std::sync::atomic::Ordering;
 
 use pipeframe_plan::Result;
 use pipeframe_plan::limits::deep;
 use pipeframe_plan::logical::typed::ColumnId;
 use polars::prelude as pl;
 
+use self::lazy::Lazy;
 use self::profile::Profiler;
-pub use self::rows::Rows;
+pub use self::rows::{ReadAhead, Rows};
+pub use self::stream::has_room_for_stream;
 use crate::columns::Batch;
 use crate::columns::cells::UNNAMED;
 use crate::columns::convert::physical_type;
+use crate::columns::footprint::Meter;
+use crate::context::{self, QueryContext, Scratch};
 use crate::fault::Fault;
-use crate::host::{SharedHost, check_cancelled};
+use crate::host::SharedHost;
 use crate::physical::{Operator, PhysicalNode, PhysicalPlan};
 
 pub fn execute(plan: &PhysicalPlan, host: &SharedHost) -> Result<Rows> {
@@ -51,37 +62,54 @@ pub fn execute(plan: &PhysicalPlan, host: &SharedHost) -> Result<Rows> {
 struct Execution<'a> {
     plan: &'a PhysicalPlan,
     host: &'a SharedHost,
+    context: Arc<QueryContext>,
     profiler: Option<&'a Profiler>,
     /// By the address of the operator, as are the indexes.
-    cached: HashMap<usize, Cached>,
+    cached: HashMap<usize, cache::Cached>,
     /// Of the joins whose build side is the same in every round of a recursion.
-    indexes: HashMap<usize, Arc<join::IndexJoin>>,
+    indexes: HashMap<usize, (Arc<join::IndexJoin>, Scratch)>,
     /// The rows that each recursion found last, by the address of its working table.
     working: HashMap<usize, (Vec<pl::Series>, usize)>,
     /// By `KeyFilter::key`.
     build_keys: HashMap<ColumnId, key_values::KeyValues>,
 }
 
-struct Cached {
-    rows: Batch,
-    readers_left: usize,
-    varies_by_round: bool,
-}
-
 impl<'a> Execution<'a> {
     fn new(plan: &'a PhysicalPlan, host: &'a SharedHost, profiler: Option<&'a Profiler>) -> Self {
         let (cached, indexes, working, build_keys) = Default::default();
-        Self { plan, host, profiler, cached, indexes, working, build_keys }
+        Self { plan, host, context: context::current(), profiler, cached, indexes, working, build_keys }
     }
 
     fn run(&mut self, node: &PhysicalNode) -> Result<Rows> {
-        check_cancelled(&**self.host)?;
-        let timer = self.profiler.map(Profiler::start);
-        let rows = deep(|| self.operator(node))?.only(|id| node.columns.contains(id)).not_too_deep(self.host)?;
+        context::checkpoint();
+        let (timer, mark) = (self.profiler.map(Profiler::start), self.context.kept());
+        let rows = deep(|| self.operator(node))
+            .and_then(|rows| rows.only(|id| node.columns.contains(id)).not_too_deep(self.host));
+        let rows = self.settled(rows.map_err(|error| node.blamed(error))?, node, mark)?;
         Ok(match timer {
-            Some(timer) => timer.stop(node, rows),
+            Some(timer) => timer.stop(node, rows, self.host)?,
             None => rows,
         })
+    }
+
+    /// Gives back what `node` and the operators below it have kept since `mark`, but for what its rows still need.
+    fn settled(&self, rows: Rows, node: &PhysicalNode, mark: usize) -> Result<Rows> {
+        let batch = match rows {
+            _ if self.context.kept() <= mark => return Ok(rows),
+            Rows::Lazy(Lazy { is_on_disk: true, .. }) => {
+                self.context.settle(mark);
+                return Ok(rows);
+            }
+            // A slice keeps all of its buffers alive.
+            Rows::Held(batch) if matches!(node.operator, Operator::Limit { .. }) => match batch.rows {
+                ..=rows::SLICE_ROWS => batch.copied().map_err(Fault::into_error)?,
+                _ => return Ok(Rows::Held(batch)),
+            },
+            Rows::Held(batch) => batch,
+            rows => return Ok(rows),
+        };
+        self.context.settle(mark + Meter::default().add(batch.columns.values()));
+        Ok(Rows::Held(batch))
     }
 
     fn operator(&mut self, node: &PhysicalNode) -> Result<Rows> {
@@ -92,13 +120,15 @@ impl<'a> Execution<'a> {
             Operator::Rows(rows) => Ok(Rows::Held(Batch::without_columns(*rows))),
             Operator::Scan(scan) => self.scan(scan, node),
             Operator::Project { columns, moved } => project::project(input()?, columns, moved, host),
-            Operator::RowId(id) => project::row_ids(input()?, *id),
+            Operator::RowId(id) => project::row_ids(input()?, *id, host),
             Operator::Filter { terms, moved } => filter::filter(input()?, terms, moved, &node.columns, host),
             Operator::Sort(keys, strategy) => sort::sort(input()?, keys, *strategy, &node.columns, host),
             Operator::TopK(keys, count) => sort::top_k(input()?, keys, *count, host),
-            Operator::Limit { offset, count } => Ok(limit::limit(input()?, *offset, *count)),
+            Operator::Limit { offset, count } => limit::limit(input()?, *offset, *count, host),
             Operator::Sample { count, seed } => {
-                sample::sample(&input()?.hold(host)?, *count, *seed).map(Rows::Held).map_err(Fault::into_error)
+                sample::sample(&input()?.hold_with(sample::OVERHEAD, host)?, *count, *seed)
+                    .map(Rows::Held)
+                    .map_err(Fault::into_error)
             }
             Operator::IndexedDistinct(keys) => distinct::indexed(input()?, keys, &node.columns, host),
             Operator::Distinct { keys, keep, ordered } => distinct::distinct(input()?, keys, *keep, *ordered, host),
@@ -112,26 +142,8 @@ impl<'a> Execution<'a> {
             Operator::Recursion { columns, working, distinct } => {
                 self.recursion(columns, working.address(), *distinct, &node.inputs)
             }
-            Operator::Cache { readers, varies_by_round } => {
-                self.cache(node, readers.load(Ordering::Relaxed), *varies_by_round).map(Rows::Held)
-            }
+            Operator::Cache { readers, varies_by_round } => self.cache(node, readers, *varies_by_round),
         }
-    }
-
-    /// The rows are let go once the last reader has them.
-    fn cache(&mut self, node: &PhysicalNode, readers: usize, varies_by_round: bool) -> Result<Batch> {
-        let mut cached = match self.cached.remove(&node.address()) {
-            Some(cached) => cached,
-            None => {
-                Cached { rows: self.run(&node.inputs[0])?.hold(self.host)?, readers_left: readers, varies_by_round }
-            }
-        };
-        let rows = cached.rows.clone();
-        cached.readers_left -= 1;
-        if cached.readers_left > 0 {
-            self.cached.insert(node.address(), cached);
-        }
-        Ok(rows)
     }
 
     /// The columns of `node`, without a row.

@@ -9,13 +9,13 @@ use pipeframe_plan::{ErrorCode, Result};
 use polars::prelude as pl;
 
 use super::locate::{Failure, Site};
-use super::project::as_columns;
+use super::project::{as_columns, compiled};
 use super::rows::Rows;
 use super::{hash_aggregate, indexed_aggregate, morsels};
 use crate::columns::Batch;
 use crate::columns::cells::UNNAMED;
 use crate::columns::convert::physical_type;
-use crate::fault::into_polars;
+use crate::fault::{from_polars, into_polars};
 use crate::functions::evaluator::Program;
 use crate::host::SharedHost;
 use crate::physical::Grouping;
@@ -29,10 +29,9 @@ const ROWS_PER_GROUP: usize = 256;
 pub fn aggregate(mut rows: Rows, grouping: &Grouping, host: &SharedHost) -> Result<Rows> {
     let mut whole = grouping.clone();
     let mut operands = as_columns(whole.operands());
-    if operands.iter().any(|(_, value)| value.traits.calls_udf) {
+    if operands.iter().any(|(_, value)| value.traits.calls_udf) || matches!(rows, Rows::Piped(_)) {
         rows = rows.extend(&std::mem::take(&mut operands), host)?;
     }
-    let rows = rows.lazy()?;
     let parts: Definitions<Reduction> = whole.calls.iter().map(|(_, call)| (ColumnId::fresh(), call.clone())).collect();
     let part_of = |call: &Reduction| parts.iter().find(|(_, own)| own == call).expect("each call has a part").0;
     let Merge { calls, counts } = Merge::new(&whole.calls, part_of);
@@ -46,13 +45,20 @@ pub fn aggregate(mut rows: Rows, grouping: &Grouping, host: &SharedHost) -> Resu
     let columns = types.map(|(id, data_type)| (id, pl::Series::new_empty(UNNAMED, &physical_type(&data_type))));
     let no_rows = Batch { columns: columns.collect(), rows: 0 };
     let partial = Partial {
-        operands: operands.iter().map(|(id, value)| (*id, Program::new(value))).collect(),
+        operands: compiled(&operands),
         grouping: Grouping { calls: parts, ..whole },
-        site: Arc::new((rows.clone(), Vec::new())),
         no_rows: no_rows.clone(),
         host: host.clone(),
     };
-    let reduced = Rows::Lazy(morsels::map(rows, no_rows, host, move |morsel| partial.reduce(&morsel))?);
+    let reduced = match rows {
+        Rows::Piped(_) => {
+            rows.by_slices(no_rows, host, move |slice, _| partial.reduce(&slice, None).map_err(from_polars))
+        }
+        rows => {
+            let site = Arc::new((rows.lazy()?, Vec::new()));
+            Rows::Lazy(morsels::map(site.0.clone(), no_rows, move |morsel| partial.reduce(&morsel, Some(&site)))?)
+        }
+    };
     hash_aggregate::aggregate(reduced, &Grouping { keys, calls, ordered: grouping.ordered }, host)?
         .extend(&counts, host)
 }
@@ -61,21 +67,18 @@ struct Partial {
     /// They are computed block by block, so they never leave the cache.
     operands: Vec<(ColumnId, Program)>,
     grouping: Grouping,
-    site: Site,
     no_rows: Batch,
     host: SharedHost,
 }
 
 impl Partial {
-    fn reduce(&self, morsel: &Batch) -> pl::PolarsResult<Batch> {
+    /// Without a `site`, there are no operands left to compute.
+    fn reduce(&self, morsel: &Batch, site: Option<&Site>) -> pl::PolarsResult<Batch> {
         let (mut groups, mut start, mut size) = (self.no_rows.clone(), 0, LEAST_BLOCK_ROWS);
         while start < morsel.rows {
-            match indexed_aggregate::grouped(
-                &self.extended(morsel.slice(start, size))?,
-                &self.grouping,
-                &[],
-                &self.host,
-            ) {
+            let block =
+                site.into_iter().try_fold(morsel.slice(start, size), |block, site| self.extended(block, site))?;
+            match indexed_aggregate::grouped(&block, &self.grouping, &[]) {
                 // Only a total may overflow, and the sum of one row cannot.
                 Err(error) if error.code == ErrorCode::Overflow && size > 1 => size /= 2,
                 block => {
@@ -86,12 +89,12 @@ impl Partial {
                 }
             }
         }
-        Ok(groups.rechunked())
+        Ok(groups.rechunked().compacted())
     }
 
-    fn extended(&self, mut block: Batch) -> pl::PolarsResult<Batch> {
+    fn extended(&self, mut block: Batch, site: &Site) -> pl::PolarsResult<Batch> {
         for (id, program) in &self.operands {
-            let failure = |fault| into_polars(Failure { fault, value: program.node.clone(), site: self.site.clone() });
+            let failure = |fault| into_polars(Failure { fault, value: program.node.clone(), site: site.clone() });
             block.columns.insert(*id, program.run(&block, &*self.host).map_err(failure)?);
         }
         Ok(block)

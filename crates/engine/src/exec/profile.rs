@@ -13,10 +13,12 @@ use std::time::Instant;
 use pipeframe_plan::Result;
 use pipeframe_plan::logical::typed::Typed;
 use pipeframe_plan::protocol::request::{OperatorProfile, Profile};
-use polars::prelude as pl;
 
 use super::Execution;
-use super::rows::Rows;
+use super::lazy::Lazy;
+use super::rows::{ReadAhead, Rows};
+use crate::columns::Batch;
+use crate::context;
 use crate::host::SharedHost;
 use crate::memory::PeakMeter;
 use crate::physical::{Line, Operator, PhysicalNode, PhysicalPlan};
@@ -26,10 +28,11 @@ pub fn profile(plan: &PhysicalPlan, results: &[Typed], start: Instant, host: &Sh
     let (profiler, memory, mut rows) = (Profiler::default(), PeakMeter::start(), 0);
     let result = Execution::new(plan, host, Some(&profiler)).run(&plan.root)?;
     let last = profiler.start();
-    result.stream(host, |batch| {
+    let count = |batch: Batch| {
         rows += batch.rows as u64;
         Ok(())
-    })?;
+    };
+    result.stream(ReadAhead::Ample, host, count).map_err(|error| plan.root.blamed(error))?;
     last.charge(&plan.root);
     let operator = |Line { node, name, detail, depth, is_repeat }: Line| {
         let own = if is_repeat { Arc::default() } else { profiler.metrics(node) };
@@ -42,7 +45,7 @@ pub fn profile(plan: &PhysicalPlan, results: &[Typed], start: Instant, host: &Sh
         rows,
         ms: start.elapsed().as_secs_f64() * 1e3,
         peak_bytes: memory.peak_bytes(),
-        spilled_bytes: 0,
+        spilled_bytes: context::current().spilled_bytes(),
         bytes_read: profiler.bytes_read.load(Relaxed),
         operators: plan.lines(results).into_iter().map(operator).collect(),
     })
@@ -63,6 +66,14 @@ struct Metrics {
     nanos: AtomicU64,
 }
 
+impl Metrics {
+    fn add(&self, rows: usize, nanos: u64, charged: &AtomicU64) {
+        self.rows.fetch_add(rows as u64, Relaxed);
+        self.nanos.fetch_add(nanos, Relaxed);
+        charged.fetch_add(nanos, Relaxed);
+    }
+}
+
 pub struct Timer<'a> {
     profiler: &'a Profiler,
     start: Instant,
@@ -79,17 +90,9 @@ pub fn mark() {
     LAST_MORSEL.set(Some(Instant::now()));
 }
 
-/// `frame`, which reads rows in memory, with a mark for each morsel while any query is being profiled.
-pub fn at_source(frame: pl::LazyFrame) -> pl::LazyFrame {
-    if PeakMeter::is_running() { tapped(frame, |_| mark()) } else { frame }
-}
-
-fn tapped(frame: pl::LazyFrame, tap: impl Fn(usize) + Send + Sync + 'static) -> pl::LazyFrame {
-    let pass = move |morsel: pl::DataFrame| {
-        tap(morsel.height());
-        Ok(morsel)
-    };
-    frame.map(pass, pl::OptFlags::STREAMING, None, None)
+/// Whether any query is being profiled.
+pub fn is_on() -> bool {
+    PeakMeter::is_running()
 }
 
 impl Profiler {
@@ -104,25 +107,43 @@ impl Profiler {
 
 impl Timer<'_> {
     /// Charges `node` for making `rows`, now and as they stream.
-    pub fn stop(self, node: &PhysicalNode, rows: Rows) -> Rows {
+    pub fn stop(self, node: &PhysicalNode, rows: Rows, host: &SharedHost) -> Result<Rows> {
         let (metrics, charged, since) = (self.charge(node), self.profiler.charged.clone(), Instant::now());
-        let mut lazy = match rows {
-            Rows::Lazy(lazy) => lazy,
+        Ok(match rows {
             Rows::Held(batch) => {
                 metrics.rows.fetch_add(batch.rows as u64, Relaxed);
-                return Rows::Held(batch);
+                Rows::Held(batch)
             }
-        };
-        lazy.frame = tapped(lazy.frame, move |rows| {
-            let now = Instant::now();
-            let last = LAST_MORSEL.replace(Some(now)).filter(|last| *last > since);
-            // The threads work side by side, so each one's time is a share of the clock's.
-            let nanos = last.map_or(0, |last| (now - last).as_nanos() as u64) / crate::threads() as u64;
-            metrics.rows.fetch_add(rows as u64, Relaxed);
-            metrics.nanos.fetch_add(nanos, Relaxed);
-            charged.fetch_add(nanos, Relaxed);
-        });
-        Rows::Lazy(lazy)
+            Rows::Lazy(lazy) => {
+                let depth = lazy.depth;
+                let tapped = lazy.tapped(move |morsel| {
+                    let now = Instant::now();
+                    let last = LAST_MORSEL.replace(Some(now)).filter(|last| *last > since);
+                    // The threads work side by side, so each one's time is a share of the clock's.
+                    let nanos = last.map_or(0, |last| (now - last).as_nanos() as u64) / crate::threads() as u64;
+                    metrics.add(morsel.height(), nanos, &charged);
+                    Ok(())
+                });
+                Rows::Lazy(Lazy { depth, ..tapped })
+            }
+            rows @ Rows::Piped(_) => {
+                let (no_rows, host) = (rows.no_rows()?, host.clone());
+                rows.piped(no_rows, move |rows, take| {
+                    let mut resumed = (Instant::now(), charged.load(Relaxed));
+                    rows.each(ReadAhead::Little, &host, &mut |batch| {
+                        let others = charged.load(Relaxed) - resumed.1;
+                        metrics.add(
+                            batch.rows,
+                            (resumed.0.elapsed().as_nanos() as u64).saturating_sub(others),
+                            &charged,
+                        );
+                        let flow = take(batch);
+                        resumed = (Instant::now(), charged.load(Relaxed));
+                        flow
+                    })
+                })
+            }
+        })
     }
 
     /// Charges `node` the time since the start that no other operator was charged.
@@ -130,8 +151,7 @@ impl Timer<'_> {
         let others = self.profiler.charged.load(Relaxed) - self.charged_before;
         let own = (self.start.elapsed().as_nanos() as u64).saturating_sub(others);
         let metrics = self.profiler.metrics(node);
-        metrics.nanos.fetch_add(own, Relaxed);
-        self.profiler.charged.fetch_add(own, Relaxed);
+        metrics.add(0, own, &self.profiler.charged);
         metrics
     }
 }

@@ -3,21 +3,22 @@
 use std::collections::{BTreeSet, HashMap};
 use std::sync::Arc;
 
-use pipeframe_plan::Result;
 use pipeframe_plan::logical::plan::{Definitions, as_column};
 use pipeframe_plan::logical::typed::{ColumnId, Typed};
 use pipeframe_plan::optimizer::MovedInput;
+use pipeframe_plan::{Result, limits};
 use polars::prelude as pl;
 
 use super::expr::lowered;
 use super::locate::in_verb_input;
 use super::rows::{Rows, SLICE_ROWS};
-use crate::columns::cells::{UNNAMED, numbers};
-use crate::columns::convert::physical_type;
-use crate::columns::{Batch, name_of};
+use crate::columns::cells::numbers;
+use crate::columns::{Batch, footprint, name_of};
+use crate::context::{self, Scratch};
 use crate::fault::{Fault, Outcome};
 use crate::functions::evaluator::Program;
 use crate::host::SharedHost;
+use crate::physical::tuning::few_rows;
 
 /// `rows` with these columns added. `moved` serves to tell the row on which one fails.
 pub fn project(rows: Rows, columns: &[(ColumnId, Typed)], moved: &[MovedInput], host: &SharedHost) -> Result<Rows> {
@@ -25,35 +26,82 @@ pub fn project(rows: Rows, columns: &[(ColumnId, Typed)], moved: &[MovedInput], 
         return Ok(rows);
     }
     let values = || columns.iter().map(|(_, value)| value);
-    let only_renames = matches!(rows, Rows::Held(_)) && values().all(|value| value.as_column().is_some());
+    let only_renames = values().all(|value| value.as_column().is_some());
     // Only the query's own thread may wait for JS.
-    if rows.is_few() || only_renames || values().any(|value| value.traits.calls_udf) {
-        let mut batch = rows.hold(host)?;
-        let computed = columns.iter().map(|(id, value)| Ok((*id, evaluate(&batch, value, host)?)));
-        let failed = |fault: Fault| in_verb_input(&fault, moved, host).unwrap_or_else(|| fault.into_error());
-        let computed = computed.collect::<Outcome<Vec<_>>>().map_err(failed)?;
-        batch.columns.extend(computed);
-        return Ok(Rows::Held(batch));
-    }
-    let lazy = rows.lazy()?;
+    let calls_udf = values().any(|value| value.traits.calls_udf);
+    let lazy = match rows {
+        Rows::Held(batch) if batch.rows <= few_rows() || only_renames || (calls_udf && batch.rows <= SLICE_ROWS) => {
+            let batch = extended(batch, 0, &compiled(columns), moved, host)?;
+            let made =
+                columns.iter().filter(|(_, value)| value.as_column().is_none()).map(|(id, _)| &batch.columns[id]);
+            return context::current().keep(made.map(footprint::bytes).sum()).map(|()| Rows::Held(batch));
+        }
+        rows if calls_udf || matches!(rows, Rows::Piped(_)) => {
+            let (programs, moved, own_host) = (compiled(columns), moved.to_vec(), host.clone());
+            let extend = move |batch, first_row| extended(batch, first_row, &programs, &moved, &own_host);
+            let no_rows = extend(rows.no_rows()?, 0)?;
+            return Ok(rows.by_slices(no_rows, host, extend));
+        }
+        rows => rows.lazy()?,
+    };
     // A function of no column needs one to tell it the number of rows.
     let lazy = if lazy.columns.is_empty() { lazy.narrowed() } else { lazy };
     let site = Arc::new((lazy.clone(), moved.to_vec()));
+    let siblings = values().filter(|value| value.data_type.has_any_size() && !value.args.is_empty()).count();
     let exprs: Vec<pl::Expr> =
-        columns.iter().map(|(id, value)| lowered(value, &site, host).alias(name_of(*id))).collect();
+        columns.iter().map(|(id, value)| lowered(value, siblings, &site, host).alias(name_of(*id))).collect();
     Ok(Rows::Lazy(lazy.then_on_all_rows(|frame| frame.with_columns(exprs)).adding(columns.iter().map(|(id, _)| *id))))
 }
 
-pub fn row_ids(rows: Rows, id: ColumnId) -> Result<Rows> {
-    Ok(match rows {
-        Rows::Held(mut batch) => {
-            batch.columns.insert(id, numbers((0..batch.rows as pl::IdxSize).collect(), None));
-            Rows::Held(batch)
+pub fn compiled(columns: &[(ColumnId, Typed)]) -> Definitions<Program> {
+    columns.iter().map(|(id, value)| (*id, Program::new(value))).collect()
+}
+
+/// `batch` with the columns of `programs`, computed on this thread. `first_row` rows came before it.
+fn extended(
+    mut batch: Batch,
+    first_row: usize,
+    programs: &Definitions<Program>,
+    moved: &[MovedInput],
+    host: &SharedHost,
+) -> Result<Batch> {
+    let (mut bytes, mut room) = (0, Scratch::default());
+    let compute = |(id, program): &(ColumnId, Program)| {
+        if let Some(column) = program.node.as_column().and_then(|id| batch.columns.get(&id)) {
+            return Ok((*id, column.clone()));
         }
-        Rows::Lazy(lazy) => {
-            Rows::Lazy(lazy.narrowed().then_on_all_rows(|frame| frame.with_row_index(name_of(id), None)).adding([id]))
+        let column = program.run(&batch, &**host)?;
+        bytes += footprint::bytes(&column);
+        room.grow_to(bytes)?;
+        Ok((*id, column))
+    };
+    let failed = |fault: Fault| {
+        in_verb_input(&fault, moved, host).unwrap_or_else(|| fault.with_row(|row| Some(first_row + row)).into_error())
+    };
+    let computed = programs.iter().map(compute).collect::<Outcome<Vec<_>>>().map_err(failed)?;
+    batch.columns.extend(computed);
+    Ok(batch)
+}
+
+pub fn row_ids(rows: Rows, id: ColumnId, host: &SharedHost) -> Result<Rows> {
+    let number = move |mut batch: Batch, first: usize| {
+        limits::within(first + batch.rows, pl::IdxSize::MAX as usize, "rows in one step")?;
+        batch.columns.insert(id, numbers((first as pl::IdxSize..).take(batch.rows).collect(), None));
+        Ok(batch)
+    };
+    match rows {
+        Rows::Held(batch) => {
+            context::current().keep(batch.rows * size_of::<pl::IdxSize>())?;
+            number(batch, 0).map(Rows::Held)
         }
-    })
+        Rows::Lazy(lazy) => Ok(Rows::Lazy(
+            lazy.narrowed().then_on_all_rows(|frame| frame.with_row_index(name_of(id), None)).adding([id]),
+        )),
+        rows @ Rows::Piped(_) => {
+            let no_rows = number(rows.no_rows()?, 0)?;
+            Ok(rows.by_slices(no_rows, host, number))
+        }
+    }
 }
 
 impl Rows {
@@ -85,23 +133,4 @@ pub fn as_columns<'a>(exprs: impl IntoIterator<Item = &'a mut Typed>) -> Definit
         *expr = known.entry(expr.clone()).or_insert_with(|| as_column(&mut columns, expr.clone())).clone();
     }
     columns
-}
-
-/// The value for each row, computed on this thread.
-pub fn evaluate(batch: &Batch, value: &Typed, host: &SharedHost) -> Outcome {
-    if let Some(column) = value.as_column().and_then(|id| batch.columns.get(&id)) {
-        return Ok(column.clone());
-    }
-    let program = Program::new(value);
-    if batch.rows <= SLICE_ROWS {
-        return program.run(batch, &**host);
-    }
-    let read =
-        Batch { columns: value.columns().map(|id| (id, batch.columns[&id].clone())).collect(), rows: batch.rows };
-    let mut result = pl::Series::new_empty(UNNAMED, &physical_type(&value.data_type));
-    for start in (0..batch.rows).step_by(SLICE_ROWS) {
-        let part = program.run(&read.slice(start, SLICE_ROWS), &**host);
-        result.append(&part.map_err(|fault| fault.with_row(|row| Some(start + row)))?)?;
-    }
-    Ok(result)
 }

@@ -11,6 +11,7 @@ use polars_core::chunked_array::ops::row_encode::encode_rows_unordered;
 
 use super::{Execution, Rows};
 use crate::columns::Batch;
+use crate::context::{checkpoint, scratch};
 use crate::fault::{Fault, Outcome};
 use crate::physical::PhysicalNode;
 
@@ -23,11 +24,19 @@ impl Execution<'_> {
         distinct: bool,
         inputs: &[Arc<PhysicalNode>],
     ) -> Result<Rows> {
+        /// About what a row takes in `seen`, beside its cells.
+        const SEEN_BYTES: usize = 80;
         let mut seen = HashSet::new();
         let mut found = |this: &mut Self, input: usize| {
             let own: Definitions = columns.iter().map(|(id, values)| (*id, values[input].clone())).collect();
+            let mark = this.context.kept();
             let batch = this.run(&inputs[input])?.select(&own, this.host)?.hold(this.host)?;
-            if distinct { unseen(batch, &mut seen).map_err(Fault::into_error) } else { Ok(batch) }
+            this.context.settle(mark);
+            let _seen = scratch(if distinct { 2 * batch.bytes() + SEEN_BYTES * batch.rows } else { 0 })?;
+            let batch = if distinct { unseen(batch, &mut seen).map_err(Fault::into_error)? } else { batch };
+            // All rounds are copied into one chunk at the end.
+            let bytes = 2 * batch.bytes() + if distinct { SEEN_BYTES * batch.rows } else { 0 };
+            this.context.keep(bytes).map(|()| batch)
         };
         let endless = |error: Error| error.hint("Give the recursive SELECT a WHERE that ends it.");
         let mut last = found(self, 0)?;
@@ -50,5 +59,9 @@ impl Execution<'_> {
 /// The rows that are not in `seen`, to which they are added.
 fn unseen(batch: Batch, seen: &mut HashSet<Vec<u8>>) -> Outcome<Batch> {
     let encoded = encode_rows_unordered(&batch.columns.values().cloned().map(pl::Column::from).collect::<Vec<_>>())?;
-    batch.filtered(encoded.iter().map(|row| seen.insert(row.unwrap_or_default().to_vec())).collect())
+    let is_new = |row: Option<&[u8]>| {
+        checkpoint();
+        seen.insert(row.unwrap_or_default().to_vec())
+    };
+    batch.filtered(encoded.iter().map(is_new).collect())
 }

@@ -2,8 +2,11 @@
 
 use polars::prelude as pl;
 
+use super::rows::Overhead;
 use crate::columns::Batch;
 use crate::fault::Outcome;
+
+pub const OVERHEAD: Overhead = Overhead { bytes_per_row: 0, copies: 1 };
 
 pub fn sample(batch: &Batch, count: u64, seed: u64) -> Outcome<Batch> {
     let mut state = seed;

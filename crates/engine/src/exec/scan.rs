@@ -37,7 +37,7 @@ impl Execution<'_> {
         request.sieves.extend((!scan.filter.is_empty()).then(|| self.sieve(&scan.filter)));
         match provider.scan(request, self.profiler.map(|profiler| profiler.bytes_read.clone()), self.host)? {
             Scanned::Whole(batch) => Ok(Rows::Held(batch)),
-            Scanned::Morsels(parts) => morsels::source(parts, self.no_rows(node), self.host).map(Rows::Lazy),
+            Scanned::Morsels(parts) => morsels::source(parts, self.no_rows(node)).map(Rows::Lazy),
         }
     }
 

@@ -5,7 +5,9 @@ use pipeframe_plan::logical::plan::Definitions;
 use pipeframe_plan::logical::typed::ColumnId;
 use polars::prelude as pl;
 
-use super::rows::{Lazy, Rows, SLICE_ROWS};
+use super::lazy::Lazy;
+use super::project::compiled;
+use super::rows::{Rows, SLICE_ROWS};
 use super::{Execution, morsels};
 use crate::columns::Batch;
 use crate::fault::{Fault, Outcome, from_polars};
@@ -20,7 +22,12 @@ impl Execution<'_> {
             let rows = self.run(input)?;
             let own = match &projections[..] {
                 [only] => vec![rows.select(only, self.host)?],
-                _ => self.repeated(rows.hold(self.host)?, projections, node)?,
+                _ => match rows.stored(self.host)? {
+                    Rows::Held(batch) => self.repeated(batch, projections, node)?,
+                    spilled => {
+                        projections.iter().map(|it| spilled.clone().select(it, self.host)).collect::<Result<_>>()?
+                    }
+                },
             };
             for part in own {
                 match (parts.last_mut(), part.only(|id| node.columns.contains(id))) {
@@ -37,7 +44,9 @@ impl Execution<'_> {
         let frames: Vec<pl::LazyFrame> = parts.iter().map(Lazy::selected).collect();
         let frame = pl::concat(frames, pl::UnionArgs::default()).map_err(from_polars)?;
         let depth = parts.iter().map(|part| part.depth).max().unwrap_or(0) + 1;
-        Ok(Rows::Lazy(Lazy { frame, columns: node.columns.clone(), least_rows: 0, depth }))
+        let paces = parts.iter().flat_map(|part| part.paces.clone()).collect();
+        let held = parts.into_iter().flat_map(|part| part.held).collect();
+        Ok(Rows::Lazy(Lazy { depth, paces, held, ..Lazy::new(frame, node.columns.clone()) }))
     }
 
     /// The rows of `batch` under each projection. Many rows are one source, which computes a slice when it is wanted.
@@ -56,9 +65,8 @@ impl Execution<'_> {
             };
             return projections.iter().map(|columns| Rows::Held(read(columns)).select(columns, self.host)).collect();
         }
-        let compiled = |columns: &Definitions| columns.iter().map(|(id, value)| (*id, Program::new(value))).collect();
         let (programs, host): (Vec<Vec<(ColumnId, Program)>>, _) =
-            (projections.iter().map(compiled).collect(), self.host.clone());
+            (projections.iter().map(|columns| compiled(columns)).collect(), self.host.clone());
         let produce = move |morsel: usize| {
             let (programs, start) = (&programs[morsel / slices], morsel % slices * SLICE_ROWS);
             let ids = programs.iter().flat_map(|(_, program)| program.node.columns());
@@ -71,6 +79,6 @@ impl Execution<'_> {
             Ok(Batch { columns, rows: slice.rows })
         };
         let parts = Morsels { count: slices * projections.len(), produce: Box::new(produce) };
-        Ok(vec![Rows::Lazy(morsels::source(parts, self.no_rows(node), self.host)?)])
+        Ok(vec![Rows::Lazy(morsels::source(parts, self.no_rows(node))?)])
     }
 }

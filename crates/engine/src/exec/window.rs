@@ -1,10 +1,14 @@
 //! Holds the rows and adds the results of window functions.
 
 use pipeframe_plan::Result;
-use pipeframe_plan::logical::plan::{Definitions, SortKey, WindowCall};
-use pipeframe_plan::logical::typed::Typed;
+use pipeframe_plan::logical::plan::{Bound, Definitions, Reducer, SortKey, WindowCall};
+use pipeframe_plan::logical::typed::{ColumnId, Typed};
 
-use super::rows::Rows;
+use super::rows::{Overhead, Rows};
+use super::sort::text_bytes;
+use super::spill::{self, Side, in_memory_or};
+use crate::columns::Batch;
+use crate::context::scratch;
 use crate::fault::Fault;
 use crate::functions::window;
 use crate::host::SharedHost;
@@ -17,8 +21,36 @@ pub fn window(
     host: &SharedHost,
 ) -> Result<Rows> {
     let (mut partition, mut order, mut calls) = (partition.to_vec(), order.to_vec(), calls.clone());
-    let mut batch = rows.computing(window::operands(&mut partition, &mut order, &mut calls), host)?.hold(host)?;
-    let results = window::compute(&batch, &partition, &order, &calls, &**host).map_err(Fault::into_error)?;
-    batch.columns.extend(results);
-    Ok(Rows::Held(batch))
+    let rows = rows.computing(window::operands(&mut partition, &mut order, &mut calls), host)?;
+    let overhead = overhead(&order, &calls);
+    let extended = |mut batch: Batch| {
+        let _keys = scratch(text_bytes(&batch, &order))?;
+        let results = window::compute(&batch, &partition, &order, &calls)?;
+        batch.columns.extend(results);
+        Ok(batch)
+    };
+    let in_memory = |rows: Rows| extended(rows.hold_with(overhead, host)?).map(Rows::Held).map_err(Fault::into_error);
+    if partition.is_empty() {
+        return in_memory(rows);
+    }
+    in_memory_or(rows, in_memory, |rows| {
+        let side = Side { rows, keys: partition.clone(), number: Some(ColumnId::fresh()) };
+        // A row's place in a partition on disk would tell the user nothing.
+        let unplaced = |batch| extended(batch).map_err(|fault: Fault| fault.with_row(|_| None).into_error());
+        spill::by_keys(side, overhead, host, unplaced, |rows| unplaced(rows.hold_with(overhead, host)?).map(Rows::Held))
+    })
+}
+
+/// The layout of the rows, each call's result, and the states of the call that has the largest.
+fn overhead(order: &[SortKey], calls: &Definitions<WindowCall>) -> Overhead {
+    let states = |(_, call): &(ColumnId, WindowCall)| match call {
+        WindowCall::Reduce { reduction, start, .. } => {
+            let state = if matches!(reduction.reducer, Reducer::Variance | Reducer::Correlation) { 56 } else { 32 };
+            24 + state * if *start == Bound::Unbounded { 2 } else { 3 }
+        }
+        WindowCall::Nth { .. } | WindowCall::Ntile(_) => 32,
+        _ => 8,
+    };
+    let layout = if order.is_empty() { 16 } else { 48 };
+    Overhead { bytes_per_row: layout + 16 * calls.len() + calls.iter().map(states).max().unwrap_or(0), copies: 1 }
 }

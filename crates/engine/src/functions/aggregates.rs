@@ -87,7 +87,7 @@ pub fn reduce(reducer: Reducer, args: &[pl::Series], filter: Option<Bitmap>, set
     }
 }
 
-fn fraction(constant: &pl::Series) -> Result<f64> {
+pub fn fraction(constant: &pl::Series) -> Result<f64> {
     let fraction = Numbers::<f64>::of(&constant.slice(0, 1).rechunk()).get(0).filter(|it| (0.0..=1.0).contains(it));
     fraction.ok_or_else(|| Error::invalid("a quantile is one number from 0 to 1."))
 }

@@ -18,11 +18,12 @@ use polars_arrow::bitmap::{Bitmap, MutableBitmap};
 use crate::columns::cells::{self, UNNAMED, booleans, expanded, truths};
 use crate::columns::convert::{column_of, physical_type, scalar_at};
 use crate::columns::nested::Lists;
-use crate::columns::{Batch, Table};
+use crate::columns::{Batch, Table, footprint};
+use crate::context::{Scratch, checkpoint, scratch};
 use crate::fault::{Fault, Outcome};
 use crate::functions::compare::{and, choose, compare, or};
-use crate::functions::{Call, Memo, dispatch, nested};
-use crate::host::{Host, NoHost, check_cancelled};
+use crate::functions::{Call, Memo, dispatch, nested, views};
+use crate::host::{Host, NoHost};
 
 /// A `Typed` tree that is ready to run. Each node caches what it computes only once, such as a constant or a compiled
 /// regex.
@@ -70,8 +71,26 @@ impl Program {
             return Ok(pl::Series::new_empty(UNNAMED, &physical_type(&self.node.data_type)));
         }
         let run = |is_careful| Evaluator { batch, parameters, host, is_careful }.value(self);
-        let value = if self.node.traits.calls_udf { run(true) } else { run(false).or_else(|_| run(true)) };
-        Ok(expanded(value?, batch.rows))
+        let value = match self.node.traits.calls_udf {
+            true => run(true)?,
+            false => match run(false).or_else(|_| run(true)) {
+                Err(fault) if fault.error.is_shortage() && batch.rows > 1 => self.in_halves(batch, parameters, host)?,
+                value => value?,
+            },
+        };
+        let repeats = if value.len() < batch.rows && value.dtype().is_nested() { batch.rows } else { 0 };
+        let _room = scratch(if repeats > 0 { footprint::copied_bytes(&value).saturating_mul(repeats) } else { 0 })?;
+        Ok(expanded(value, batch.rows))
+    }
+
+    /// The parts of a tree may be too large for memory where its result is not.
+    fn in_halves(&self, batch: &Batch, parameters: &[(Name, pl::Series)], host: &dyn Host) -> Outcome {
+        let half = batch.rows / 2;
+        let mut first = self.run_with(&batch.slice(0, half), parameters, host)?;
+        let _first = scratch(2 * footprint::bytes(&first))?;
+        let second = self.run_with(&batch.slice(half, batch.rows), parameters, host);
+        first.append_owned(second.map_err(|fault| fault.with_row(|row| Some(half + row)))?)?;
+        Ok(first.rechunk())
     }
 }
 
@@ -116,7 +135,7 @@ impl Evaluator<'_> {
         if let Some(known) = program.constant.get() {
             return Ok(known.clone());
         }
-        check_cancelled(self.host)?;
+        checkpoint();
         let value = deep(|| self.compute(program))?;
         let value = if value.chunks().len() == 1 { value } else { value.rechunk() };
         if program.node.is_constant() && !program.node.traits.reads_parameters {
@@ -148,13 +167,27 @@ impl Evaluator<'_> {
                 (value, None) => Ok(value),
             },
             op => {
-                let args = args.iter().map(|arg| self.value(arg)).collect::<Outcome<Vec<_>>>()?;
+                let (args, _room) = self.arguments(program)?;
                 match op {
                     Op::Udf(id) => self.udf(*id, node, args),
                     _ => dispatch::apply(&Call { node, args: &args, memo }).map_err(|fault| placed(fault, node)),
                 }
             }
         }
+    }
+
+    /// The values of the node's arguments, with room for those that were built and for a result of their size.
+    fn arguments(&self, Program { node, args, .. }: &Program) -> Outcome<(Vec<pl::Series>, Scratch)> {
+        let (mut values, mut bytes, mut room) = (Vec::with_capacity(args.len()), 0, Scratch::default());
+        for arg in args {
+            let value = self.value(arg)?;
+            if arg.node.data_type.has_any_size() && (node.data_type.has_any_size() || !arg.args.is_empty()) {
+                bytes += footprint::bytes(&value);
+                room.grow_to(bytes)?;
+            }
+            values.push(value);
+        }
+        Ok((values, room))
     }
 
     /// The value in the rows that `wanted` gives, and anything in the others.
@@ -196,10 +229,13 @@ impl Evaluator<'_> {
         // Each try finds at least one failing row. Halving the rest keeps the tries short where there are many.
         let mut pending = vec![Vec::from_iter(0..batch.rows as pl::IdxSize)];
         while let Some(rows) = pending.pop() {
-            check_cancelled(self.host)?;
+            checkpoint();
             let Some(fault) = fault.take().or_else(|| batch.take(&rows).and_then(|part| run(&part)).err()) else {
                 continue;
             };
+            if fault.error.is_shortage() {
+                return Err(fault);
+            }
             let all = fault.all_rows.filter(|all| all.len() == rows.len());
             let is_bad = |at: usize| all.as_ref().map_or(fault.row.is_none_or(|row| row == at), |all| all.get_bit(at));
             let (bad, rest): (Vec<_>, Vec<_>) = rows.iter().enumerate().partition(|(at, _)| is_bad(*at));
@@ -226,21 +262,41 @@ impl Evaluator<'_> {
     fn case(&self, args: &[Program], has_subject: bool) -> Outcome {
         let subject = has_subject.then(|| self.value(&args[0])).transpose()?;
         let (otherwise, branches) = args[usize::from(has_subject)..].split_last().expect("a case has a last result");
+        let results = || branches.chunks(2).map(|branch| &branch[1]).chain([otherwise]);
+        // Each branch would copy the 16 bytes of every row's text. Among literals, it is cheaper to choose a number.
+        let literals = (otherwise.node.data_type == DataType::String
+            && (4..=2 * usize::from(u8::MAX)).contains(&branches.len()))
+        .then(|| results().map(|result| result.node.as_literal().cloned()).collect::<Option<Vec<_>>>())
+        .flatten();
+        let fill = |so_far: Option<pl::Series>, number: usize, result: &Program, rows: Bitmap| {
+            if literals.is_none() {
+                return self.fill(so_far, result, rows);
+            }
+            let number = cells::numbers(vec![number as u8], None);
+            so_far.map_or(Ok(number.clone()), |so_far| choose(&booleans(rows, None), &number, &so_far))
+        };
         let mut open = Bitmap::new_with_value(true, self.batch.rows);
         let mut result = None;
-        for branch in branches.chunks(2) {
+        for (number, branch) in branches.chunks(2).enumerate() {
             let test = self.value_in(&branch[0], || open.clone())?;
             let test = subject.as_ref().map_or(Ok(test.clone()), |subject| compare(subject, Operator::Eq, &test))?;
             let taken = &truths(&test, self.batch.rows) & &open;
             if taken.set_bits() > 0 {
                 open = &open ^ &taken;
-                result = Some(self.fill(result, &branch[1], taken)?);
+                result = Some(fill(result, number, &branch[1], taken)?);
             }
             if open.set_bits() == 0 {
-                return Ok(result.expect("some branch took the rows"));
+                break;
             }
         }
-        self.fill(result, otherwise, open)
+        let result = match result {
+            Some(result) if open.set_bits() == 0 => result,
+            so_far => fill(so_far, branches.len() / 2, otherwise, open)?,
+        };
+        match &literals {
+            Some(literals) => views::picked(&column_of(literals, &DataType::String)?, &result.rechunk()),
+            None => Ok(result),
+        }
     }
 
     /// `so_far` with the value of `program` in `rows`.
@@ -274,6 +330,8 @@ impl Evaluator<'_> {
         }
         let mut items = Batch::without_columns(lists.items.len());
         items.columns.extend(program.variables[0].map(|id| (id, lists.items.clone())));
+        let row_bytes = repeated.values().map(|column| footprint::copied_bytes(column) / column.len().max(1));
+        let _room = scratch(row_bytes.sum::<usize>().saturating_mul(items.rows))?;
         for (id, column) in repeated {
             let owners = (0..rows).flat_map(|row| lists.get(row).unwrap_or_default().map(move |_| Some(row)));
             items.columns.insert(id, cells::gather(&expanded(column.rechunk(), rows), owners)?);
@@ -306,6 +364,7 @@ fn placed(fault: Fault, node: &Typed) -> Fault {
         node.nodes().filter(|it| it.as_column().is_some()).map(|it| it.label.as_ref()).collect();
     labels.dedup();
     match labels[..] {
+        _ if fault.error.is_shortage() => fault,
         [] => fault.with_row(|_| None),
         [only] => Fault { column: only.cloned(), ..fault },
         _ => fault,

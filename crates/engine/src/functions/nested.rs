@@ -7,10 +7,10 @@ use polars::prelude::{self as pl};
 
 use super::{Call, Outcome, no_kernel};
 use crate::columns::cells::{
-    Flags, Numbers, Texts, UNNAMED, build, build_booleans, build_texts, expanded, gather, text_within_limit,
+    Flags, Numbers, Texts, UNNAMED, build, build_booleans, build_texts, expanded, gather, growing_text,
 };
 use crate::columns::convert::physical_type;
-use crate::columns::nested::{Lists, items_within_limit, offsets_of, structs};
+use crate::columns::nested::{Lists, offsets_of, room_for_items, structs};
 
 /// Runs the kernel of a function of lists or structs.
 pub fn apply(function: NestedFunction, call: &Call) -> Outcome {
@@ -29,7 +29,7 @@ pub fn apply(function: NestedFunction, call: &Call) -> Outcome {
 
 fn list(call: &Call) -> Outcome {
     let (rows, width) = (call.rows(), call.args.len());
-    items_within_limit(rows * width)?;
+    let _room = room_for_items(rows * width)?;
     let pl::DataType::List(item) = physical_type(&call.node.data_type) else {
         return Err(Error::internal("not a list").into());
     };
@@ -82,7 +82,7 @@ fn regrouped<I: Iterator<Item = usize>>(
     members: impl Fn(usize) -> Option<I>,
 ) -> Outcome {
     let offsets = offsets_of((0..rows).map(|row| members(row).map_or(0, Iterator::count)));
-    items_within_limit(offsets[rows] as usize)?;
+    let _room = room_for_items(offsets[rows] as usize)?;
     let validity = Some((0..rows).map(|row| members(row).is_some()).collect());
     Lists { items: gather(items, (0..rows).filter_map(&members).flatten().map(Some))?, offsets, validity }.into_column()
 }
@@ -112,7 +112,7 @@ fn join(call: &Call) -> Outcome {
         Some(lists.get(row)?.filter_map(|item| items.get(item)).enumerate().try_for_each(|(position, item)| {
             out.push_str(if position > 0 { separator } else { "" });
             out.push_str(item);
-            text_within_limit(out.len())
+            growing_text(out.len(), separator.len() + item.len())
         }))
     })
 }

@@ -10,7 +10,7 @@ use pipeframe_plan::{Error, Result};
 use serde_json::value::RawValue;
 
 use super::{Call, Outcome};
-use crate::columns::cells::{Texts, build_texts, text_within_limit, try_build_booleans};
+use crate::columns::cells::{Texts, build_texts, growing_text, try_build_booleans};
 use crate::columns::nested::Lists;
 
 /// Runs the kernel of a function that takes a pattern.
@@ -117,7 +117,7 @@ fn replace(call: &Call) -> Outcome {
         Some(regexes.get(row)?.and_then(|regex| {
             regex.replace(text, template, most, |part| {
                 out.push_str(part);
-                text_within_limit(out.len())?;
+                growing_text(out.len(), part.len())?;
                 Ok(())
             })
         }))

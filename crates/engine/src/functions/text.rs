@@ -226,7 +226,8 @@ fn foreseen<'a>(rows: usize, repeated: impl Fn(usize) -> Option<(&'a str, usize)
         let bytes = repeated(row).map_or(0, |(text, count)| text.len().saturating_mul(count));
         total = total.saturating_add(bytes);
         text_within_limit(bytes).and(batch_within_limit(total)).map_err(|error| Fault::at(row, error))
-    })
+    })?;
+    Ok(crate::context::scratch(total).map(drop)?)
 }
 
 fn trim_of(call: &Call, start: bool, end: bool) -> pl::Series {

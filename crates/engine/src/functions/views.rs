@@ -5,7 +5,8 @@ use polars::prelude::{self as pl, IntoSeries};
 use polars_arrow::array::{Array, Utf8ViewArray, View};
 use polars_arrow::bitmap::Bitmap;
 
-use crate::columns::cells::{UNNAMED, array, booleans};
+use crate::columns::cells::{UNNAMED, array, booleans, values};
+use crate::fault::Outcome;
 
 /// Each text without the white space around it. The result shares the buffers of `column`.
 pub fn trimmed(column: &pl::Series) -> pl::Series {
@@ -52,6 +53,20 @@ pub fn ascii_mapped(column: &pl::Series, change: impl Fn(&u8) -> u8) -> Option<p
         )
     };
     Some(pl::StringChunked::with_chunk(UNNAMED, texts).into_series())
+}
+
+/// For each of `numbers`, which are UInt8s, the text at that position of `texts`. The result shares their buffers.
+pub fn picked(texts: &pl::Series, numbers: &pl::Series) -> Outcome {
+    if texts.has_nulls() {
+        return Ok(texts.take(numbers.cast(&pl::IDX_DTYPE)?.idx()?)?);
+    }
+    let (texts, mut table) = (array::<Utf8ViewArray>(texts), [View::default(); 256]);
+    table[..texts.len()].copy_from_slice(texts.views());
+    let views: Vec<View> = values::<u8>(numbers).iter().map(|&number| table[usize::from(number)]).collect();
+    let (dtype, buffers) = (texts.dtype().clone(), texts.data_buffers().clone());
+    // SAFETY: each view is empty, or is one of an array with these buffers.
+    let picked = unsafe { Utf8ViewArray::new_unchecked_unknown_md(dtype, views.into(), buffers, None, None) };
+    Ok(pl::StringChunked::with_chunk(UNNAMED, picked).into_series())
 }
 
 /// Whether each text has what `finder` seeks. Neighbouring rows mostly lie side by side in a buffer, and the vectorised

@@ -61,7 +61,10 @@ impl Input {
         match fs::metadata(&*self.name).map_err(|error| unreadable(&self.name, &error))? {
             found if found.is_file() => Ok(found.len()),
             found if found.is_dir() => Err(unreadable(&self.name, &io::ErrorKind::IsADirectory.into())),
-            _ => Err(Error::new(ErrorCode::Io, "a pipe or device cannot be scanned. Read it instead.").at(&self.name)),
+            _ => {
+                Err(Error::new(ErrorCode::Io, "a pipe or device cannot be scanned. Read it instead.")
+                    .in_file(&self.name))
+            }
         }
     }
 
@@ -100,7 +103,7 @@ fn matches(pattern: &str) -> Result<Vec<String>> {
     // As in a shell, `*` leaves out hidden files, among them those that a writer has not finished.
     let options = glob::MatchOptions { require_literal_leading_dot: true, ..glob::MatchOptions::new() };
     let found = glob::glob_with(pattern, options)
-        .map_err(|error| Error::invalid(format!("this is not a pattern: {}.", error.msg)).at(pattern))?;
+        .map_err(|error| Error::invalid(format!("this is not a pattern: {}.", error.msg)).in_file(pattern))?;
     let mut paths = Vec::new();
     for path in found {
         let path = path.map_err(|error| unreadable(&error.path().to_string_lossy(), error.error()))?;
@@ -110,7 +113,7 @@ fn matches(pattern: &str) -> Result<Vec<String>> {
     }
     if paths.is_empty() {
         let hint = if pattern.contains('{') { " Braces are not expanded; give an array of patterns." } else { "" };
-        return Err(Error::new(ErrorCode::Io, format!("no file matches this pattern.{hint}")).at(pattern));
+        return Err(Error::new(ErrorCode::Io, format!("no file matches this pattern.{hint}")).in_file(pattern));
     }
     paths.sort();
     Ok(paths)
@@ -140,7 +143,7 @@ impl Opened {
     pub fn slice(&self, range: Range<u64>) -> Result<Buffer<u8>> {
         if range.start > range.end || range.end > self.size {
             return Err(
-                Error::malformed("it refers to bytes past its end, so it is cut short or damaged.").at(&self.name)
+                Error::malformed("it refers to bytes past its end, so it is cut short or damaged.").in_file(&self.name)
             );
         }
         if let Content::Bytes(bytes) = &self.content {
@@ -228,11 +231,11 @@ impl Seek for Cursor {
 }
 
 pub fn empty(name: &str) -> Error {
-    Error::malformed("it is empty, so it has no columns.").at(name)
+    Error::malformed("it is empty, so it has no columns.").in_file(name)
 }
 
 fn changed(name: &str) -> Error {
-    Error::new(ErrorCode::Io, "the file changed while it was read. Try again when it is complete.").at(name)
+    Error::new(ErrorCode::Io, "the file changed while it was read. Try again when it is complete.").in_file(name)
 }
 
 fn unreadable(path: &str, error: &io::Error) -> Error {
@@ -247,5 +250,5 @@ fn unreadable(path: &str, error: &io::Error) -> Error {
         io::ErrorKind::IsADirectory => "this is a folder. Name a file, or a pattern with { glob: true }.".to_owned(),
         _ => format!("the file cannot be read: {error}."),
     };
-    Error::new(ErrorCode::Io, problem).at(path)
+    Error::new(ErrorCode::Io, problem).in_file(path)
 }

@@ -13,6 +13,7 @@ use super::parts::Request;
 use super::provider::{Scanned, TableProvider, source_of};
 use crate::columns::cells::gather;
 use crate::columns::convert::range_of;
+use crate::columns::footprint::Meter;
 use crate::columns::keys::Groups;
 use crate::columns::{Batch, Table};
 use crate::fault::Outcome;
@@ -53,6 +54,7 @@ impl TableProvider for MemoryTable {
 
     fn scan(&self, request: Request, _: Option<Arc<AtomicU64>>, _: &SharedHost) -> Result<Scanned> {
         let columns = request.columns.iter().map(|&position| self.table.columns[position].clone());
+        Meter::exempt(request.columns.iter().map(|&position| &self.table.columns[position]));
         Ok(Scanned::Whole(Batch { columns: request.ids.into_iter().zip(columns).collect(), rows: self.table.rows }))
     }
 }

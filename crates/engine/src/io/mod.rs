@@ -10,6 +10,7 @@ mod output;
 mod parquet;
 mod parts;
 mod provider;
+mod range;
 mod replacement;
 mod row_stream;
 mod scan;
@@ -35,12 +36,13 @@ use self::scan::FileScan;
 use self::selection::Selection;
 pub use self::sieve::Sieve;
 use crate::columns::Table;
-use crate::host::{NoHost, SharedHost, check_cancelled};
+use crate::context::{self, cancelled};
+use crate::host::SharedHost;
 
 /// Reads only enough to know the schema.
 pub fn scan(reading: Reading) -> Result<Frame> {
     let inputs = Input::files(&reading)?;
-    let scan = open(&reading, inputs, Sample::Start, &(Arc::new(NoHost) as SharedHost))?;
+    let scan = open(&reading, inputs, Sample::Start)?;
     let schema = scan.reader.schema();
     Frame::source(provider::source_of(scan), schema)
 }
@@ -51,29 +53,32 @@ pub fn read(reading: Reading, bytes: Option<Vec<u8>>, host: &SharedHost) -> Resu
         Some(bytes) => vec![Input::bytes(bytes)],
         None => Input::files(&reading)?.into_iter().map(Input::rereadable).collect::<Result<_>>()?,
     };
+    let context = context::current();
     let read_with = |sample| {
-        let scan = open(&reading, inputs.clone(), sample, host)?;
+        context.release();
+        let scan = open(&reading, inputs.clone(), sample)?;
         let schema = scan.reader.schema();
         let request = Request { columns: (0..schema.len()).collect(), ..Request::default() };
         let rows = scan.load(request, host)?;
         Ok(Table { schema, columns: rows.columns, rows: rows.rows, origin: Some(scan.description().into()) })
     };
     // The first rows nearly always tell the types, so the others are asked only once a value has not fitted.
-    match reading.format {
+    let read = || match reading.format {
         Format::Parquet | Format::Arrow => read_with(Sample::All),
         Format::Csv if reading.csv.on_bad_row.is_some() => read_with(Sample::All),
         Format::Csv | Format::Ndjson | Format::Json => match read_with(Sample::Glance) {
             Err(Error { code: ErrorCode::MalformedInput | ErrorCode::ColumnNotFound, .. }) => read_with(Sample::All),
             result => result,
         },
-    }
+    };
+    context.retrying(read).map_err(|error| error.in_operator("Scan"))
 }
 
-fn open(reading: &Reading, inputs: Vec<Input>, sample: Sample, host: &SharedHost) -> Result<FileScan> {
+fn open(reading: &Reading, inputs: Vec<Input>, sample: Sample) -> Result<FileScan> {
     let selection = Selection::of(reading)?;
     let reader: Arc<dyn Reader> = match reading.format {
-        Format::Csv => Arc::new(csv::Csv::open(&inputs, &selection, &reading.csv, sample, host)?),
-        Format::Ndjson | Format::Json => Arc::new(json::Json::open(&inputs, &selection, reading, sample, host)?),
+        Format::Csv => Arc::new(csv::Csv::open(&inputs, &selection, &reading.csv, sample)?),
+        Format::Ndjson | Format::Json => Arc::new(json::Json::open(&inputs, &selection, reading, sample)?),
         Format::Parquet => Arc::new(parquet::Parquet::open(&inputs[0], &selection)?),
         Format::Arrow => Arc::new(arrow::Ipc::open(&inputs[0], &selection)?),
     };
@@ -92,5 +97,5 @@ pub fn write(rows: &RowStream, writing: &Writing) -> Result<Option<Vec<u8>>> {
     };
     output.blame(written)?;
     rows.advance(0, Some(output.bytes));
-    output.finish(|| check_cancelled(&**rows.host))
+    output.finish(|| if context::current().is_cancelled() { Err(cancelled()) } else { Ok(()) })
 }

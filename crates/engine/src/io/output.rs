@@ -8,6 +8,7 @@ use pipeframe_plan::error::quoted;
 use pipeframe_plan::{Error, ErrorCode, Result};
 
 use super::replacement::{self, Replacement};
+use crate::context;
 
 pub struct Output {
     target: Target,
@@ -25,6 +26,9 @@ impl Output {
     pub fn create(path: Option<&str>) -> Result<Self> {
         let Some(name) = path else { return Ok(Self { target: Target::Memory(Vec::new()), failure: None, bytes: 0 }) };
         let (file, replacing) = replacement::open(Path::new(name)).map_err(|error| unwritable(name, &error))?;
+        if replacing.is_none() {
+            context::current().forbid_retry();
+        }
         let file = BufWriter::with_capacity(256 << 10, file);
         Ok(Self { target: Target::File { name: name.to_owned(), file, replacing }, failure: None, bytes: 0 })
     }
@@ -55,7 +59,11 @@ impl Write for Output {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.bytes += bytes.len() as u64;
         match &mut self.target {
-            Target::Memory(all) => all.write(bytes),
+            // The bytes are copied once more for JS.
+            Target::Memory(all) => match context::current().keep(2 * bytes.len()) {
+                Ok(()) => all.write(bytes),
+                Err(error) => Err(io::Error::other(self.failure.insert(error.in_operator("Write")).clone())),
+            },
             Target::File { name, file, .. } => file.write_all(bytes).map(|()| bytes.len()).inspect_err(|error| {
                 self.failure.get_or_insert_with(|| unwritable(name, error));
             }),
@@ -74,7 +82,7 @@ fn unwritable(path: &str, error: &io::Error) -> Error {
         io::ErrorKind::IsADirectory => "this is a folder. Name a file.".to_owned(),
         _ => format!("the file cannot be written: {error}."),
     };
-    Error::new(ErrorCode::Io, problem).at(path)
+    Error::new(ErrorCode::Io, problem).in_file(path)
 }
 
 /// The compression called `name`. The first is the default.

@@ -8,13 +8,11 @@ use pipeframe_plan::protocol::request::BadRow;
 use pipeframe_plan::types::{DataType, Name};
 use pipeframe_plan::{Error, Result};
 use polars::prelude as pl;
-use polars_core::runtime::RAYON;
-use rayon::prelude::*;
 
 use super::input::Input;
 use super::sieve::Sieve;
+use crate::context::{checkpoint, parallel};
 use crate::fault::from_polars;
-use crate::host::{SharedHost, check_cancelled};
 
 pub trait Reader: Send + Sync {
     fn schema(&self) -> Vec<(Name, DataType)>;
@@ -140,9 +138,9 @@ pub fn chained<T: 'static>(
 }
 
 /// Decodes the parts on all threads, and gives them to `take` in order, on this one.
-pub fn each<T: Send>(mut parts: Parts<T>, host: &SharedHost, mut take: impl FnMut(T, u64) -> Result<()>) -> Result<()> {
+pub fn each<T: Send>(mut parts: Parts<T>, mut take: impl FnMut(T, u64) -> Result<()>) -> Result<()> {
     let decode = |part: Result<Part<T>>| {
-        check_cancelled(&**host)?;
+        checkpoint();
         part.and_then(|part| Ok(((part.decode)()?, part.bytes)))
     };
     // A lone part is decoded here, since waking the threads would cost more.
@@ -150,13 +148,11 @@ pub fn each<T: Send>(mut parts: Parts<T>, host: &SharedHost, mut take: impl FnMu
     let Some(second) = parts.next() else { return decode(first).and_then(|(it, bytes)| take(it, bytes)) };
     let mut parts = [first, second].into_iter().chain(parts);
     loop {
-        let round = parts.by_ref().take(16 * crate::threads()).enumerate();
-        let mut decoded: Vec<_> = RAYON.install(|| round.par_bridge().map(|(at, part)| (at, decode(part))).collect());
+        let decoded = parallel::map_arriving(parts.by_ref().take(16 * crate::threads()), decode);
         if decoded.is_empty() {
             return Ok(());
         }
-        decoded.sort_by_key(|(at, _)| *at);
-        decoded.into_iter().try_for_each(|(_, result)| result.and_then(|(it, bytes)| take(it, bytes)))?;
+        decoded.into_iter().try_for_each(|result| result.and_then(|(it, bytes)| take(it, bytes)))?;
     }
 }
 
@@ -165,14 +161,13 @@ pub fn each<T: Send>(mut parts: Parts<T>, host: &SharedHost, mut take: impl FnMu
 pub fn sampled<T: Send>(
     mut parts: Parts<T>,
     sample: Sample,
-    host: &SharedHost,
     mut take: impl FnMut(T) -> Result<Verdict>,
 ) -> Result<bool> {
     /// Small files are sampled until they add up to this.
     const ENOUGH_BYTES: u64 = 64 << 10;
     const MOST_PARTS: usize = 32;
     if sample == Sample::All {
-        return each(parts, host, |part, _| take(part).map(drop)).map(|()| true);
+        return each(parts, |part, _| take(part).map(drop)).map(|()| true);
     }
     let mut bytes = 0;
     for part in parts.by_ref().take(if sample == Sample::Start { MOST_PARTS } else { 1 }) {

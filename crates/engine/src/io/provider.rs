@@ -48,8 +48,9 @@ pub(super) fn source_of(provider: impl TableProvider) -> Arc<dyn TableSource> {
 
 /// The provider behind a source, unless that belongs to another back end or stands for rows to come.
 /// This is the one downcast: the plan crate cannot name a batch, so its trait cannot give one.
-pub fn provider_of(source: &dyn TableSource) -> Option<&Arc<dyn TableProvider>> {
-    (source as &dyn std::any::Any).downcast_ref::<Local>().map(|local| &local.0)
+pub fn provider_of(source: &dyn TableSource) -> Option<&dyn TableProvider> {
+    let range = source.as_range().map(|range| range as &dyn TableProvider);
+    range.or_else(|| (source as &dyn std::any::Any).downcast_ref::<Local>().map(|local| &*local.0))
 }
 
 #[derive(Debug)]

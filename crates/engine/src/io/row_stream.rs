@@ -6,8 +6,9 @@ use pipeframe_plan::Result;
 use pipeframe_plan::types::{DataType, Name};
 
 use crate::columns::Table;
+use crate::context;
 use crate::fault::from_polars;
-use crate::host::{SharedHost, check_cancelled};
+use crate::host::SharedHost;
 
 /// Runs a query, and passes each table of its result, in order, to the given function.
 pub type Produce<'a> = &'a dyn Fn(&mut dyn FnMut(Table) -> Result<()>) -> Result<()>;
@@ -15,7 +16,7 @@ pub type Produce<'a> = &'a dyn Fn(&mut dyn FnMut(Table) -> Result<()>) -> Result
 pub struct RowStream<'a> {
     pub schema: Vec<(Name, DataType)>,
     produce: Produce<'a>,
-    pub(super) host: &'a SharedHost,
+    host: &'a SharedHost,
     /// The number of rows written so far, for progress. It is `None` where a scan reports the progress instead.
     rows: Option<Cell<u64>>,
 }
@@ -35,10 +36,10 @@ impl<'a> RowStream<'a> {
 
     /// Gives the rows to `take` in order, in tables of `most_rows`, or of fewer where they are large.
     pub fn in_tables(&self, most_rows: usize, mut take: impl FnMut(&Table) -> Result<()>) -> Result<()> {
-        const MOST_BYTES: usize = 32 << 20;
+        let most_bytes = (context::current().memory_limit() / 16).clamp(2 << 20, 32 << 20);
         let (mut held, mut held_bytes) = (Table::default(), 0);
         let mut give = |table: &Table| {
-            check_cancelled(&**self.host)?;
+            context::checkpoint();
             take(table)?;
             self.advance(table.rows, None);
             Ok(())
@@ -47,11 +48,11 @@ impl<'a> RowStream<'a> {
             let row_bytes = table.bytes().div_ceil(table.rows.max(1));
             let mut start = 0;
             while start < table.rows {
-                let room = (most_rows - held.rows).min((MOST_BYTES - held_bytes).div_ceil(row_bytes.max(1)));
+                let room = (most_rows - held.rows).min((most_bytes - held_bytes).div_ceil(row_bytes.max(1)));
                 let next = table.slice(start, room);
                 (start, held_bytes) = (start + next.rows, held_bytes + next.rows * row_bytes);
                 append(&mut held, next)?;
-                if held.rows == most_rows || held_bytes >= MOST_BYTES {
+                if held.rows == most_rows || held_bytes >= most_bytes {
                     held_bytes = 0;
                     give(&std::mem::take(&mut held))?;
                 }

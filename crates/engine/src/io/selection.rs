@@ -26,9 +26,9 @@ impl Selection {
 
     /// The position among `names` of each column to read, and its type if that is declared.
     pub fn among(&self, names: &[Name], file: &str) -> Result<Vec<(usize, Option<DataType>)>> {
-        positions(names, self.names()).map_err(|error| error.at(file))?;
+        positions(names, self.names()).map_err(|error| error.in_file(file))?;
         let chosen = positions(names, self.columns.as_deref().unwrap_or(names))?;
-        limits::within(chosen.len(), limits::COLUMNS, "columns").map_err(|error| error.at(file))?;
+        limits::within(chosen.len(), limits::COLUMNS, "columns").map_err(|error| error.in_file(file))?;
         let declared: HashMap<&Name, &DataType> = self.schema.iter().map(|(name, to)| (name, to)).collect();
         Ok(chosen.into_iter().map(|at| (at, declared.get(&names[at]).copied().cloned())).collect())
     }
@@ -41,7 +41,7 @@ impl Selection {
         file: &str,
     ) -> Result<Vec<usize>> {
         let differs = |problem: String| {
-            Error::malformed(problem).hint("Use the option `columns` to name those that every file has.").at(file)
+            Error::malformed(problem).hint("Use the option `columns` to name those that every file has.").in_file(file)
         };
         let found = positions(names, frame).map_err(|error| differs(error.message))?;
         if self.columns.is_none() && found.len() < names.len() {

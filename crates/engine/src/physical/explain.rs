@@ -7,7 +7,7 @@ use pipeframe_plan::logical::display::Printer;
 use pipeframe_plan::logical::plan::JoinKind;
 use pipeframe_plan::logical::typed::Typed;
 
-use super::{Grouping, JoinOperator, JoinStrategy, Operator, PhysicalNode, PhysicalPlan, Scan, SortStrategy};
+use super::{JoinOperator, JoinStrategy, Operator, PhysicalNode, PhysicalPlan, Scan, SortStrategy};
 
 /// One operator, in a list where each comes before its inputs.
 pub struct Line<'a> {
@@ -57,7 +57,7 @@ fn lines<'a>(root: &'a PhysicalNode, results: &[Typed]) -> Vec<Line<'a>> {
             pending.push((&node.inputs[0], depth));
             continue;
         }
-        let (name, mut detail) = described(&node.operator, &mut printer);
+        let (name, mut detail) = (node.operator.name(), described(&node.operator, &mut printer));
         let is_repeat = caches.contains_key(&node.address());
         if let Operator::Cache { .. } = node.operator {
             let next = caches.len() + 1;
@@ -74,18 +74,45 @@ fn lines<'a>(root: &'a PhysicalNode, results: &[Typed]) -> Vec<Line<'a>> {
 }
 
 impl Operator {
+    pub fn name(&self) -> &'static str {
+        match self {
+            Self::Empty => "Empty",
+            Self::Rows(_) => "Rows",
+            Self::HashAggregate(_) => "HashAggregate",
+            Self::IndexedAggregate(_) => "IndexedAggregate",
+            Self::PartialAggregate(_) => "PartialAggregate",
+            Self::Scan(_) => "Scan",
+            Self::Project { .. } => "Project",
+            Self::RowId(_) => "RowId",
+            Self::Filter { .. } => "Filter",
+            Self::Sort(_, SortStrategy::Polars) => "Sort",
+            Self::Sort(_, SortStrategy::Encoded) => "EncodedSort",
+            Self::TopK(..) => "TopK",
+            Self::Limit { .. } => "Limit",
+            Self::Sample { .. } => "Sample",
+            Self::Distinct { .. } => "Distinct",
+            Self::IndexedDistinct(_) => "IndexedDistinct",
+            Self::Explode { .. } => "Explode",
+            Self::Window { .. } => "Window",
+            Self::Join(join) => join_name(join),
+            Self::Union(_) => "Union",
+            Self::Recursion { .. } => "Recursion",
+            Self::Cache { .. } => "Cache",
+        }
+    }
+
     /// Whether it reads all of an input before it gives a row. For a join that is the build side.
     pub fn holds_rows(&self) -> bool {
         match self {
             Self::Empty
             | Self::Rows(_)
             | Self::Scan(_)
+            | Self::Project { .. }
+            | Self::Filter { .. }
             | Self::RowId(_)
             | Self::Limit { .. }
             | Self::Explode { .. }
             | Self::Union(_) => false,
-            Self::Project { columns, .. } => columns.iter().any(|(_, value)| value.traits.calls_udf),
-            Self::Filter { terms, .. } => terms.iter().any(|term| term.traits.calls_udf),
             Self::Sort(..)
             | Self::TopK(..)
             | Self::Sample { .. }
@@ -102,36 +129,31 @@ impl Operator {
     }
 }
 
-fn described(operator: &Operator, printer: &mut Printer) -> (&'static str, String) {
-    let mut grouped = |Grouping { keys, calls, .. }: &Grouping| printer.aggregate(keys, calls);
+fn described(operator: &Operator, printer: &mut Printer) -> String {
     match operator {
-        Operator::Empty => ("Empty", String::new()),
-        Operator::Rows(rows) => ("Rows", rows.to_string()),
-        Operator::HashAggregate(grouping) => ("HashAggregate", grouped(grouping)),
-        Operator::IndexedAggregate(grouping) => ("IndexedAggregate", grouped(grouping)),
-        Operator::PartialAggregate(grouping) => ("PartialAggregate", grouped(grouping)),
-        Operator::Scan(scan) => ("Scan", scanned(scan, printer)),
-        Operator::Project { columns, .. } => ("Project", printer.definitions(columns)),
-        Operator::RowId(id) => ("RowId", printer.column(*id)),
-        Operator::Filter { terms, .. } => ("Filter", printer.exprs(terms)),
-        Operator::Sort(keys, SortStrategy::Polars) => ("Sort", printer.sort_keys(keys)),
-        Operator::Sort(keys, SortStrategy::Encoded) => ("EncodedSort", printer.sort_keys(keys)),
-        Operator::TopK(keys, count) => ("TopK", format!("{count} by {}", printer.sort_keys(keys))),
-        Operator::Limit { offset: 0, count } => ("Limit", count.to_string()),
-        Operator::Limit { offset: ..0, count } => ("Limit", format!("{count} at the end")),
-        Operator::Limit { offset, count: u64::MAX } => ("Limit", format!("all after {offset}")),
-        Operator::Limit { offset, count } => ("Limit", format!("{count} after {offset}")),
-        Operator::Sample { count, .. } => ("Sample", count.to_string()),
-        Operator::Distinct { keys, .. } => ("Distinct", printer.exprs(keys)),
-        Operator::IndexedDistinct(keys) => ("IndexedDistinct", printer.exprs(keys)),
-        Operator::Explode { list, .. } => ("Explode", printer.expr(list)),
-        Operator::Window { partition, order, calls } => ("Window", printer.window(partition, order, calls)),
-        Operator::Join(join) => joined(join, printer),
-        Operator::Union(inputs) => ("Union", format!("of {} parts", inputs.iter().map(Vec::len).sum::<usize>())),
-        Operator::Recursion { distinct, .. } => {
-            ("Recursion", if *distinct { "of distinct rows" } else { "" }.to_owned())
+        Operator::Empty | Operator::Cache { .. } | Operator::Recursion { distinct: false, .. } => String::new(),
+        Operator::Rows(rows) => rows.to_string(),
+        Operator::HashAggregate(grouping)
+        | Operator::IndexedAggregate(grouping)
+        | Operator::PartialAggregate(grouping) => printer.aggregate(&grouping.keys, &grouping.calls),
+        Operator::Scan(scan) => scanned(scan, printer),
+        Operator::Project { columns, .. } => printer.definitions(columns),
+        Operator::RowId(id) => printer.column(*id),
+        Operator::Filter { terms, .. } => printer.exprs(terms),
+        Operator::Sort(keys, _) => printer.sort_keys(keys),
+        Operator::TopK(keys, count) => format!("{count} by {}", printer.sort_keys(keys)),
+        Operator::Limit { offset: 0, count } | Operator::Sample { count, .. } => count.to_string(),
+        Operator::Limit { offset: ..0, count } => format!("{count} at the end"),
+        Operator::Limit { offset, count: u64::MAX } => format!("all after {offset}"),
+        Operator::Limit { offset, count } => format!("{count} after {offset}"),
+        Operator::Distinct { keys, .. } | Operator::IndexedDistinct(keys) => printer.exprs(keys),
+        Operator::Explode { list, .. } => printer.expr(list),
+        Operator::Window { partition, order, calls } => printer.window(partition, order, calls),
+        Operator::Join(it) => {
+            printer.join(&it.join) + if it.keeps_index { ", indexed once for all rounds" } else { "" }
         }
-        Operator::Cache { .. } => ("Cache", String::new()),
+        Operator::Union(inputs) => format!("of {} parts", inputs.iter().map(Vec::len).sum::<usize>()),
+        Operator::Recursion { distinct: true, .. } => "of distinct rows".to_owned(),
     }
 }
 
@@ -151,16 +173,13 @@ fn scanned(scan: &Scan, printer: &mut Printer) -> String {
     out
 }
 
-fn joined(operator: &JoinOperator, printer: &mut Printer) -> (&'static str, String) {
-    let JoinOperator { join, search, .. } = operator;
-    let name = match operator.strategy {
+fn join_name(JoinOperator { join, search, strategy, .. }: &JoinOperator) -> &'static str {
+    match strategy {
         JoinStrategy::Hash => "HashJoin",
         JoinStrategy::IndexOrHash => "IndexOrHashJoin",
         JoinStrategy::Index if matches!(join.kind, JoinKind::Asof { .. }) => "AsofJoin",
         JoinStrategy::Index if !search.sorted.is_empty() => "RangeJoin",
         JoinStrategy::Index if join.keys.is_empty() && search.keys.is_empty() => "NestedLoopJoin",
         JoinStrategy::Index => "IndexJoin",
-    };
-    let kept = if operator.keeps_index { ", indexed once for all rounds" } else { "" };
-    (name, printer.join(join) + kept)
+    }
 }

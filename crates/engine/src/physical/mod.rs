@@ -10,6 +10,7 @@ use std::collections::{BTreeSet, HashMap};
 use std::sync::Arc;
 use std::sync::atomic::AtomicUsize;
 
+use pipeframe_plan::Error;
 use pipeframe_plan::ast::verb::Keep;
 use pipeframe_plan::logical::estimate::Estimates;
 use pipeframe_plan::logical::plan::{Definitions, Plan, Reduction, SortKey, WindowCall};
@@ -139,9 +140,24 @@ impl Grouping {
         let of_calls = self.calls.iter_mut().flat_map(|(_, call)| call.exprs_mut());
         self.keys.iter_mut().map(|(_, key)| key).chain(of_calls.filter(|operand| operand.as_column().is_none()))
     }
+
+    /// The columns that the keys and calls read.
+    pub fn columns_read(&mut self) -> BTreeSet<ColumnId> {
+        let of_calls = self.calls.iter_mut().flat_map(|(_, call)| call.exprs_mut());
+        self.keys.iter_mut().map(|(_, key)| key).chain(of_calls).flat_map(|it| Vec::from_iter(it.columns())).collect()
+    }
 }
 
 impl PhysicalNode {
+    /// `error`, which names the operator if it tells of a lack of memory. Steps on single rows leave that to the one below them.
+    pub fn blamed(&self, error: Error) -> Error {
+        use Operator::{Filter, Limit, Project, RowId, Scan};
+        let mut chain = std::iter::successors(Some(self), |node| node.inputs.first().map(|input| &**input));
+        let culprit = chain
+            .find(|node| !matches!(node.operator, Project { .. } | Filter { .. } | Limit { .. } | RowId(_) | Scan(_)));
+        error.in_operator(culprit.unwrap_or(self).operator.name())
+    }
+
     /// Tells this node from all others of its plan.
     pub fn address(&self) -> usize {
         std::ptr::from_ref(self).addr()

@@ -27,8 +27,9 @@ const MANY_GROUPS: f64 = 16_384.0;
 const FEW_GROUPS: f64 = 4_096.0;
 /// The cells of a file that an operator may hold only to be faster.
 const MOST_HELD_CELLS: f64 = 100_000_000.0;
-/// A filtered file with more rows is read again for each reader, rather than held.
+/// With more rows, a file and the few filters and projections over it run again for each reader, rather than being held.
 const MOST_SHARED_ROWS: f64 = 1_000_000.0;
+const MOST_REREAD_STEPS: usize = 16;
 /// With a larger limit, a whole sort is as fast as a top-k.
 const MOST_TOP_ROWS: u64 = 100_000;
 /// The count of a cache's readers that never runs out.
@@ -100,9 +101,12 @@ impl Planner {
     }
 
     fn is_better_read_again(&mut self, node: &Plan) -> bool {
-        matches!(&node.step, Step::Filter(terms) if terms.iter().all(|term| !term.traits.calls_udf))
-            && reads_file(&node.inputs[0])
-            && self.estimates.rows(node) > MOST_SHARED_ROWS
+        let is_row_wise = |node: &Plan| {
+            matches!(node.step, Step::Filter(_) | Step::Extend(_))
+                && !node.step.exprs().iter().any(|it| it.traits.calls_udf)
+        };
+        let mut chain = std::iter::successors(Some(node), |node| node.inputs.first()).take(MOST_REREAD_STEPS);
+        chain.find(|node| !is_row_wise(node)).is_some_and(reads_file) && self.estimates.rows(node) > MOST_SHARED_ROWS
     }
 
     fn operator(&mut self, node: &Plan, needs: &Needs, filters: &[KeyFilter]) -> Planned {

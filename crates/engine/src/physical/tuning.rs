@@ -1,6 +1,6 @@
 //! Switches for tests: every strategy can be forced and every pass left out, and all must give the same rows.
 
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{PoisonError, RwLock};
 
 use pipeframe_plan::optimizer::PASSES;
@@ -12,10 +12,12 @@ const FEW_ROWS: usize = 16_384;
 
 static TUNING: RwLock<Tuning> = RwLock::new(Tuning { skip: Vec::new(), force: Vec::new() });
 static FEW: AtomicUsize = AtomicUsize::new(FEW_ROWS);
+static SPILLS: AtomicBool = AtomicBool::new(false);
 
 /// Each is used wherever it can be. The last four are passes, which then rewrite whatever the estimates say.
-const STRATEGIES: [&str; 14] = [
+const STRATEGIES: [&str; 15] = [
     "streaming",
+    "spilling",
     "hash-join",
     "index-join",
     "range-join",
@@ -48,12 +50,18 @@ pub fn tune(tuning: Tuning) -> Result<()> {
         }
     }
     FEW.store(if tuning.forces("streaming") { 1 } else { FEW_ROWS }, Ordering::Relaxed);
+    SPILLS.store(tuning.forces("spilling"), Ordering::Relaxed);
     *TUNING.write().unwrap_or_else(PoisonError::into_inner) = tuning;
     Ok(())
 }
 
 pub fn current() -> Tuning {
     TUNING.read().unwrap_or_else(PoisonError::into_inner).clone()
+}
+
+/// Whether operators spill without trying memory first, and in tiny pieces.
+pub fn always_spills() -> bool {
+    SPILLS.load(Ordering::Relaxed)
 }
 
 /// The rows that an operator handles on the query's own thread.

@@ -10,6 +10,7 @@ use crate::bind::steps;
 use crate::error::quoted;
 use crate::limits;
 use crate::logical::plan::{Plan, SortKey, Step};
+use crate::logical::range::RangeTable;
 use crate::logical::source::TableSource;
 use crate::logical::typed::{ColumnId, Op, Typed};
 use crate::types::js_value::Value;
@@ -86,6 +87,12 @@ impl Frame {
         let columns = fields.iter().map(|field| field.column.clone()).collect();
         let plan = Plan::new(Step::Source { table: table.clone(), columns }, Vec::new());
         Ok(Self::at_source(Shape { plan, fields, sorted_by: Vec::new() }, table))
+    }
+
+    /// One column of evenly spaced values.
+    pub fn range(range: RangeTable, name: Name) -> Result<Self> {
+        let data_type = range.data_type.clone();
+        Self::source(Arc::new(range), vec![(name, data_type)])
     }
 
     /// One row without columns: what a SELECT without FROM reads.
@@ -285,7 +292,8 @@ impl Frame {
                 let (name, found) = (quoted(&wanted.name), &given.data_type);
                 return Err(Error::type_mismatch(format!(
                     "column {name} is {found}, but was prepared as {data_type}. Cast it first."
-                )));
+                ))
+                .about(&wanted.name));
             }
             Ok((wanted.id(), vec![given.clone().converted(data_type)]))
         };

@@ -6,6 +6,7 @@ pub mod estimate;
 pub mod merge;
 pub mod needs;
 pub mod plan;
+pub mod range;
 mod selectivity;
 pub mod source;
 

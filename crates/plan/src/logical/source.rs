@@ -4,6 +4,7 @@ use std::any::Any;
 use std::cmp::Ordering;
 use std::fmt::Debug;
 
+use super::range::RangeTable;
 use super::typed::{CastMode, ColumnId, Op, Typed};
 use crate::Error;
 use crate::functions::{Function, Operator};
@@ -22,6 +23,11 @@ pub trait TableSource: Any + Debug + Send + Sync {
     /// What is known of the column at this position. It may be rough or out of date, so only estimates rest on it.
     fn statistics(&self, _position: usize) -> ColumnStatistics {
         ColumnStatistics::default()
+    }
+
+    /// The one source that any back end can read, since it needs no data.
+    fn as_range(&self) -> Option<&RangeTable> {
+        None
     }
 
     /// The error of a back end that is asked to read a source which is not its own.

@@ -23,6 +23,15 @@ pub enum Build {
         rows: usize,
     },
     Scan(Reading),
+    /// Two numbers with a number as the step, or two Dates with a text.
+    Range {
+        start: Value,
+        end: Value,
+        step: Value,
+        name: Name,
+    },
+    /// The frame that `Question::Share` gave this token for, in any thread.
+    Shared(String),
     Sql {
         source: SqlSource,
         tables: Vec<(Name, FrameId)>,
@@ -100,8 +109,34 @@ pub enum Question {
     },
     /// Gives null, or fails for a type that does not exist.
     CheckTypes(Vec<TypeSpec>),
+    /// Gives a token for `Build::Shared`.
+    Share(FrameId),
+    /// Gives null.
+    Configure(EngineLimits),
+    /// Gives the statistics of all queries.
+    Stats(()),
     /// Gives the tuning that names every switch. With a tuning, later queries of the process run by it.
     Tune(Option<Tuning>),
+}
+
+/// The bounds for all queries of the process together, in bytes. One that is left out stays as it is.
+#[derive(Debug, Deserialize, TS)]
+#[serde(rename_all = "camelCase")]
+#[ts(optional_fields)]
+pub struct EngineLimits {
+    pub memory_limit: Option<f64>,
+    pub disk_limit: Option<f64>,
+    pub temp_dir: Option<String>,
+}
+
+/// `src/frame/engine.ts` describes the fields.
+#[derive(Debug, Serialize)]
+#[serde(rename_all = "camelCase")]
+pub struct EngineStats {
+    pub running: usize,
+    pub waiting: usize,
+    pub bytes: usize,
+    pub spilled_bytes: u64,
 }
 
 /// How a test makes queries run: the passes to leave out, and the strategies to use wherever they can be.

@@ -121,6 +121,12 @@ impl<'a> Binder<'a> {
             } if with_hints.is_empty() && partitions.is_empty() && index_directives.is_empty() => {
                 (self.named_table(name)?, alias, sample)
             }
+            TableFactor::Table { name, alias, args: Some(args), with_ordinality: false, sample, .. }
+                if name.to_string().eq_ignore_ascii_case("generate_series") =>
+            {
+                let series = self.series(&args.args, alias.as_ref());
+                (series.map_err(|fault| fault.near(|| start_of_table(table)))?, alias, sample)
+            }
             TableFactor::Derived { lateral: _, subquery, alias, sample } => (self.query(subquery)?, alias, sample),
             TableFactor::NestedJoin { table_with_joins, alias } => {
                 (self.table_with_joins(table_with_joins)?, alias, &None)

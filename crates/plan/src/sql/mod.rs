@@ -15,6 +15,7 @@ mod product;
 mod query;
 mod scope;
 mod select;
+mod series;
 #[cfg(test)]
 mod tests;
 mod tokens;
@@ -33,15 +34,17 @@ use crate::ast::expr::{Expr, FrameId};
 use crate::ast::verb::Verb;
 use crate::bind::frame::{Fields, Frame, Frames};
 use crate::error::shortened;
+use crate::logical::typed::Typed;
 use crate::protocol::request::SqlSource;
 use crate::types::Name;
+use crate::types::scalar::Scalar;
 use crate::{Error, limits};
 
-/// The frame of a query, which can read only `tables`.
-pub fn query(source: &SqlSource, tables: &[(Name, Frame)]) -> crate::Result<Frame> {
+/// The frame of a query, which can read only `tables`. `evaluate` computes the ends of a series.
+pub fn query(source: &SqlSource, tables: &[(Name, Frame)], evaluate: Evaluate) -> crate::Result<Frame> {
     parse::with_query(&source.text, |query, tokens| {
         let bind = |is_careful| {
-            Binder { is_careful, ..Binder::new(source, Some(tables), tokens) }
+            Binder { is_careful, evaluate, ..Binder::new(source, Some(tables), tokens) }
                 .query(query)
                 .map(|relation| relation.frame)
         };
@@ -49,6 +52,14 @@ pub fn query(source: &SqlSource, tables: &[(Name, Frame)]) -> crate::Result<Fram
         bind(false).map_err(|fault| if fault.is_exact { fault } else { bind(true).err().unwrap_or(fault) })
     })
     .map_err(|fault| fault.into_error(&source.text))
+}
+
+/// Gives the value of a tree that reads no column.
+pub type Evaluate = fn(&Typed) -> crate::Result<Scalar>;
+
+/// An `Evaluate` for a caller without an engine, which knows only literals.
+pub fn as_literal(value: &Typed) -> crate::Result<Scalar> {
+    value.as_literal().cloned().ok_or_else(|| Error::unsupported("this must be a literal."))
 }
 
 /// One expression. Its names are taken as written, since no frame is known.
@@ -96,7 +107,7 @@ impl SqlError {
             if skipped > 0 { "…" } else { "" },
             (column as usize).saturating_sub(1) - skipped + usize::from(skipped > 0),
         );
-        let mut error = self.error.at(format_args!("line {line}, column {column}"));
+        let mut error = self.error.in_sql(line, column);
         for (function, sql) in [
             ("Expr.cast.", "CAST."),
             ("Expr.tryCast", "TRY_CAST"),
@@ -124,6 +135,7 @@ struct Binder<'a> {
     source: &'a SqlSource,
     /// `None` for an expression on its own.
     tables: Option<&'a [(Name, Frame)]>,
+    evaluate: Evaluate,
     /// The common table expressions in scope, with the innermost last.
     ctes: Vec<Cte>,
     /// The columns of each query that encloses the expression being read, and last of its own.
@@ -168,6 +180,7 @@ impl<'a> Binder<'a> {
         Self {
             source,
             tables,
+            evaluate: as_literal,
             ctes: Vec::new(),
             scopes: Vec::new(),
             outer: Vec::new(),

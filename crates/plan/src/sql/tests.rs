@@ -95,7 +95,7 @@ fn outcome(text: &str) -> Result<(), ErrorCode> {
         let schema = columns.into_iter().map(|(name, data_type)| (name.into(), data_type)).collect();
         let tables = [("t".into(), Frame::placeholder("t", schema)?)];
         let source = SqlSource { text: text.to_owned(), params: Vec::new(), functions: Vec::new() };
-        let frame = query(&source, &tables)?;
+        let frame = query(&source, &tables, super::as_literal)?;
         explain(&frame);
         let evaluate = |_: &_| Err(crate::Error::internal("there are no kernels here"));
         let settings = Settings { evaluate: &evaluate, is_remote: false, skip: &[], force: &[] };

@@ -155,6 +155,10 @@ impl DataType {
         self.is_dated() || matches!(self, Self::Time | Self::Duration)
     }
 
+    pub fn has_any_size(&self) -> bool {
+        matches!(self, Self::String | Self::Binary) || self.is_nested()
+    }
+
     pub fn is_nested(&self) -> bool {
         matches!(self, Self::List(_) | Self::Struct(_))
     }
@@ -314,9 +318,8 @@ impl TypeSpec {
 
 /// The checked form of a schema that the user wrote.
 pub fn resolve_schema(schema: &[(Name, TypeSpec)]) -> Result<Vec<(Name, DataType)>> {
-    let column = |(name, spec): &(Name, TypeSpec)| {
-        Ok((name.clone(), spec.resolve().map_err(|error| error.at(format_args!("column {}", quoted(name))))?))
-    };
+    let column =
+        |(name, spec): &(Name, TypeSpec)| Ok((name.clone(), spec.resolve().map_err(|error| error.in_column(name))?));
     schema.iter().map(column).collect()
 }
 

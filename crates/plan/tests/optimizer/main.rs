@@ -97,7 +97,7 @@ fn printed(query: &str, is_skipped: impl Fn(&str) -> bool) -> String {
         (Name::from(table.name), Frame::source(Arc::new(table), schema).unwrap())
     };
     let source = SqlSource { text: query.to_owned(), params: Vec::new(), functions: Vec::new() };
-    let frame = sql::query(&source, &[SALES, SHOPS, ITEMS].map(frame_of)).unwrap();
+    let frame = sql::query(&source, &[SALES, SHOPS, ITEMS].map(frame_of), sql::as_literal).unwrap();
     let skip: Vec<String> =
         PASSES.iter().map(|pass| pass.name).filter(|name| is_skipped(name)).map(str::to_owned).collect();
     let columns: Vec<Typed> = frame.shape.fields.iter().map(|field| field.column.clone()).collect();

@@ -1,12 +1,12 @@
 //! The rows with equal keys, numbered in order of first appearance.
 
 use polars::prelude::{self as pl, ChunkCompareEq, IdxSize};
-use polars_core::runtime::RAYON;
-use rayon::prelude::*;
 
 use super::index::{NONE, number, paired};
 use super::partitioned;
+use super::scatter::Scatter;
 use crate::columns::cells::UNNAMED;
+use crate::context::{checkpoint, parallel};
 use crate::fault::Outcome;
 
 /// A thread is worth having for this many rows.
@@ -46,6 +46,7 @@ impl Groups {
         let added = Self::of_pairs(&codes, &key.take_slice(&differing)?)?;
         let (mut codes, known) = (self.codes, self.firsts.len());
         differing.iter().zip(added.codes).for_each(|(&row, code)| codes[row as usize] = known as IdxSize + code);
+        checkpoint();
         let (mut renaming, mut firsts) = (vec![NONE; known + added.firsts.len()], Vec::new());
         for (row, code) in (0..).zip(&mut codes) {
             let new = &mut renaming[*code as usize];
@@ -70,8 +71,7 @@ impl Groups {
             let differs = differs.rechunk();
             Ok(differs.downcast_as_array().values().true_idx_iter().map(|row| (start + row) as IdxSize).collect())
         };
-        let parts: Outcome<Vec<Vec<_>>> =
-            RAYON.install(|| codes.par_chunks(PART_ROWS).enumerate().map(of_part).collect());
+        let parts: Outcome<Vec<Vec<_>>> = parallel::map(codes.chunks(PART_ROWS).enumerate(), of_part);
         Ok(parts?.concat())
     }
 
@@ -91,32 +91,48 @@ impl Groups {
             return Ok(Self { firsts: number(key, 0, &mut codes)?.1, codes });
         }
         let of_part = |(part, codes): (usize, &mut [IdxSize])| Ok(number(key, part * size, codes)?.1);
-        let parts: Vec<_> =
-            RAYON.install(|| codes.par_chunks_mut(size).enumerate().map(of_part).collect::<Outcome<_>>())?;
+        let parts: Outcome<Vec<_>> = parallel::map(codes.chunks_mut(size).enumerate(), of_part);
+        let parts = parts?;
         let candidates = parts.concat();
         let mut merged = vec![0; candidates.len()];
         let firsts = number(&key.take(&pl::IdxCa::from_vec(UNNAMED, candidates.clone()))?, 0, &mut merged)?.1;
         let mut rest = &merged[..];
         let renamings: Vec<_> = parts.iter().filter_map(|part| rest.split_off(..part.len())).collect();
-        RAYON.install(|| {
-            codes.par_chunks_mut(size).zip(renamings).skip(1).for_each(|(codes, renaming)| {
-                codes.iter_mut().for_each(|code| *code = renaming[*code as usize]);
-            });
-        });
+        let later = codes.chunks_mut(size).zip(renamings).skip(1);
+        let pieces =
+            later.flat_map(|(codes, renaming)| codes.chunks_mut(PART_ROWS).map(move |codes| (codes, renaming)));
+        parallel::each(pieces, |(codes, renaming)| codes.iter_mut().for_each(|code| *code = renaming[*code as usize]));
         Ok(Self { codes, firsts: firsts.into_iter().map(|first| candidates[first as usize]).collect() })
     }
 
     /// The rows of each group in turn, in their own order, and where each group begins and the last ends.
     pub fn rows_by_group(&self) -> (Vec<IdxSize>, Vec<usize>) {
-        let mut starts = vec![0; self.firsts.len() + 1];
-        self.codes.iter().for_each(|&code| starts[code as usize + 1] += 1);
-        (1..starts.len()).for_each(|group| starts[group] += starts[group - 1]);
-        let mut rows = vec![0; self.codes.len()];
-        let mut next: Vec<IdxSize> = starts.iter().map(|&start| start as IdxSize).collect();
-        for (row, &code) in (0..).zip(&self.codes) {
-            rows[next[code as usize] as usize] = row;
-            next[code as usize] += 1;
+        // Each thread counts and places a part of the rows, if the groups are few enough for it to have counts of its own.
+        let groups = self.firsts.len();
+        let size = self.codes.len().div_ceil(crate::threads()).max(4 * groups).max(PART_ROWS);
+        let mut places: Vec<Vec<IdxSize>> = parallel::map(self.codes.chunks(size), |codes| {
+            let mut counts = vec![0; groups];
+            codes.iter().for_each(|&code| counts[code as usize] += 1);
+            counts
+        });
+        let (mut starts, mut end) = (Vec::with_capacity(groups + 1), 0);
+        for group in 0..groups {
+            starts.push(end as usize);
+            places.iter_mut().for_each(|own| end += std::mem::replace(&mut own[group], end));
         }
+        starts.push(end as usize);
+        let mut rows = vec![0; self.codes.len()];
+        let scatter = Scatter::new(&mut rows);
+        parallel::each(self.codes.chunks(size).zip(places).enumerate(), |(part, (codes, mut next))| {
+            for (row, &code) in (part * size..).zip(codes) {
+                if row.is_multiple_of(PART_ROWS) {
+                    checkpoint();
+                }
+                // SAFETY: each part has a range of its own for each group, with a place for each of its rows there.
+                unsafe { scatter.set(next[code as usize] as usize, row as IdxSize) };
+                next[code as usize] += 1;
+            }
+        });
         (rows, starts)
     }
 }

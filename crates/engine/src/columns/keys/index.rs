@@ -10,6 +10,7 @@ use polars_utils::idx_map::bytes_idx_map::{BytesIndexMap, Entry};
 use super::encoding::{hashable, ordered_bytes};
 use super::{Groups, Members};
 use crate::columns::cells::{self, hashed_bits};
+use crate::context::checkpoint;
 use crate::fault::Outcome;
 
 /// The number of a value that has none.
@@ -58,6 +59,9 @@ pub(super) fn number(key: &pl::Series, start: usize, codes: &mut [IdxSize]) -> O
         if *code == NONE {
             *code = firsts.len() as IdxSize;
             firsts.push((start + row) as IdxSize);
+            if firsts.len().is_multiple_of(1 << 16) {
+                checkpoint();
+            }
         }
         codes[row] = *code;
         row += 1;
@@ -107,6 +111,7 @@ impl ValueIndex {
         let slots = if let Ok(blobs) = keys.binary() {
             let mut bytes = Bytes::default();
             for chunk in blobs.downcast_iter() {
+                checkpoint();
                 for (row, view) in chunk.views().iter().enumerate() {
                     visit(if is_null(chunk, row) { &mut of_null } else { bytes.slot(chunk, row, view) });
                 }
@@ -209,12 +214,28 @@ fn is_null(chunk: &BinaryViewArray, row: usize) -> bool {
 #[inline]
 fn each(integers: &pl::Int64Chunked, mut visit: impl FnMut(Option<i64>)) {
     for chunk in integers.downcast_iter() {
+        checkpoint();
         if integers.has_nulls() {
             chunk.iter().for_each(|key| visit(key.copied()));
         } else {
             chunk.values().iter().for_each(|&key| visit(Some(key)));
         }
     }
+}
+
+/// A hash of each row's keys, which is equal for the rows of a group.
+pub fn hashes(keys: &[pl::Series], rows: usize, hasher: &pl::PlRandomState) -> Outcome<Vec<u64>> {
+    let mut hashes = vec![0; rows];
+    for key in keys {
+        let (key, mut so_far) = (as_keys(key)?, hashes.iter_mut());
+        match key.binary() {
+            Ok(blobs) => blobs.iter().zip(so_far).for_each(|(key, hash)| *hash = hasher.hash_one((*hash, key))),
+            Err(_) => {
+                each(key.i64()?, |key| so_far.next().into_iter().for_each(|it| *it = hasher.hash_one((*it, key))))
+            }
+        }
+    }
+    Ok(hashes)
 }
 
 /// Int64s or bytes that are equal where the values are.

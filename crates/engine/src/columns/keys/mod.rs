@@ -6,9 +6,11 @@ mod index;
 mod members;
 mod order;
 mod partitioned;
+mod scatter;
 
 pub use self::encoding::{as_integers, hashable, ordered_bytes};
 pub use self::groups::Groups;
-pub use self::index::{KeyIndex, NONE};
+pub use self::index::{KeyIndex, NONE, hashes};
 pub use self::members::Members;
 pub use self::order::SortKeys;
+pub use self::scatter::Scatter;

@@ -6,12 +6,11 @@ use pipeframe_plan::logical::plan::SortKey;
 use polars::prelude::{self as pl, IdxSize};
 use polars_arrow::array::BinaryArray;
 use polars_core::chunked_array::ops::row_encode::_get_rows_encoded_ca;
-use polars_core::runtime::RAYON;
-use rayon::prelude::*;
 
 use super::encoding::orderable;
 use crate::columns::Batch;
 use crate::columns::cells::UNNAMED;
+use crate::context::parallel;
 use crate::fault::Outcome;
 
 /// The rows that one thread encodes at a time, and from which on a sort is worth several threads.
@@ -24,6 +23,8 @@ pub struct SortKeys {
     prefixes: Vec<[u64; 2]>,
     /// The whole bytes of each part that has a row longer than its prefix.
     long: Vec<Option<BinaryArray<i64>>>,
+    /// The bytes of the longest row.
+    width: usize,
 }
 
 impl SortKeys {
@@ -47,21 +48,19 @@ impl SortKeys {
             let columns =
                 columns.iter().map(|column| own(column).map(pl::Column::from)).collect::<Outcome<Vec<_>>>()?;
             let encoded = _get_rows_encoded_ca(UNNAMED, &columns, descending, nulls_last, false)?;
-            let (encoded, mut is_long) = (encoded.downcast_as_array(), false);
+            let (encoded, mut width) = (encoded.downcast_as_array(), 0);
             for (prefix, bytes) in prefixes.iter_mut().zip(encoded.values_iter()) {
                 let (mut padded, length) = ([0; PREFIX_BYTES], bytes.len().min(PREFIX_BYTES));
                 padded[..length].copy_from_slice(&bytes[..length]);
                 let number = u128::from_be_bytes(padded);
                 *prefix = [(number >> 64) as u64, number as u64];
-                is_long |= bytes.len() > PREFIX_BYTES;
+                width = width.max(bytes.len());
             }
-            Ok(is_long.then(|| encoded.clone()))
+            Ok(((width > PREFIX_BYTES).then(|| encoded.clone()), width))
         };
-        let long = match prefixes.len() {
-            ..=PART_ROWS => prefixes.chunks_mut(PART_ROWS).enumerate().map(encode).collect::<Outcome<_>>(),
-            _ => RAYON.install(|| prefixes.par_chunks_mut(PART_ROWS).enumerate().map(encode).collect()),
-        }?;
-        Ok(Self { prefixes, long })
+        let parts: Outcome<Vec<_>> = parallel::map(prefixes.chunks_mut(PART_ROWS).enumerate(), encode);
+        let (long, widths): (Vec<_>, Vec<_>) = parts?.into_iter().unzip();
+        Ok(Self { prefixes, long, width: widths.into_iter().max().unwrap_or(0) })
     }
 
     pub fn compare(&self, a: usize, b: usize) -> Ordering {
@@ -85,20 +84,63 @@ impl SortKeys {
 
     /// Sorts rows that are in their own order, which equal ones keep.
     pub fn sort(&self, rows: &mut [IdxSize]) {
-        fn by<K: Ord + Send>(rows: &mut [IdxSize], key: impl Fn(usize) -> K) {
-            let mut pairs: Vec<(K, IdxSize)> = rows.iter().map(|&row| (key(row as usize), row)).collect();
-            if pairs.len() > PART_ROWS {
-                RAYON.install(|| pairs.par_sort_unstable())
-            } else {
-                pairs.sort_unstable()
-            }
-            rows.iter_mut().zip(pairs).for_each(|(row, (_, sorted))| *row = sorted);
-        }
-        let prefix = |row: usize| (self.prefixes[row][0], self.prefixes[row][1]);
-        if self.long.iter().all(Option::is_none) {
-            by(rows, prefix)
+        let prefix = |row: IdxSize| self.prefixes[row as usize];
+        if self.width + size_of::<IdxSize>() <= PREFIX_BYTES {
+            let packed = |row| u128::from(prefix(row)[0]) << 64 | u128::from(prefix(row)[1] | u64::from(row));
+            sort_by(rows, packed, |key| key as IdxSize)
+        } else if self.width <= PREFIX_BYTES {
+            sort_by(rows, |row| (prefix(row)[0], prefix(row)[1], row), |key| key.2)
         } else {
-            by(rows, |row| (prefix(row), self.rest(row)))
+            sort_by(rows, |row| (prefix(row)[0], prefix(row)[1], self.rest(row as usize), row), |key| key.3)
         }
     }
+}
+
+/// Sorts `rows` by keys that all differ, and from which `row_of` tells the row.
+///
+/// Many rows are first dealt into buckets by a sample of their keys. Each bucket then fits the cache, threads share them
+/// out, and the sort can be stopped between any two.
+fn sort_by<K: Ord + Copy + Send + Sync>(
+    rows: &mut [IdxSize],
+    key: impl Fn(IdxSize) -> K + Sync,
+    row_of: impl Fn(K) -> IdxSize + Sync,
+) {
+    const MOST_BUCKETS: usize = 1 << 12;
+    const SAMPLES_PER_BUCKET: usize = 16;
+    let finish = |(rows, mut keys): (&mut [IdxSize], Vec<K>)| {
+        keys.sort_unstable();
+        rows.iter_mut().zip(keys).for_each(|(row, key)| *row = row_of(key));
+    };
+    if rows.len() <= PART_ROWS {
+        let keys = rows.iter().map(|&row| key(row)).collect();
+        return finish((rows, keys));
+    }
+    let buckets = rows.len().div_ceil(PART_ROWS).next_power_of_two().min(MOST_BUCKETS);
+    let samples = buckets * SAMPLES_PER_BUCKET;
+    // Multiples of the golden ratio are spread evenly and follow no cycle of the keys.
+    let place = |at: usize| {
+        polars_utils::hashing::hash_to_partition((at as u64).wrapping_mul(0x9E37_79B9_7F4A_7C15), rows.len())
+    };
+    let mut bounds: Vec<K> = (0..samples).map(|at| key(rows[place(at)])).collect();
+    bounds.sort_unstable();
+    let bounds: Vec<K> = bounds.into_iter().step_by(SAMPLES_PER_BUCKET).skip(1).collect();
+    let deal = |rows: &[IdxSize]| {
+        let own: Vec<u16> =
+            rows.iter().map(|&row| key(row)).map(|key| bounds.partition_point(|it| *it < key) as u16).collect();
+        let mut starts = vec![0; buckets + 1];
+        own.iter().for_each(|&bucket| starts[usize::from(bucket) + 1] += 1);
+        (1..=buckets).for_each(|bucket| starts[bucket] += starts[bucket - 1]);
+        let (mut dealt, mut next) = (vec![bounds[0]; rows.len()], starts.clone());
+        for (&row, bucket) in rows.iter().zip(own) {
+            dealt[next[usize::from(bucket)]] = key(row);
+            next[usize::from(bucket)] += 1;
+        }
+        (dealt, starts)
+    };
+    let parts: Vec<(Vec<K>, Vec<usize>)> = parallel::map(rows.chunks(PART_ROWS.max(64 * buckets)), deal);
+    let pieces = |bucket: usize| parts.iter().map(move |(dealt, starts)| &dealt[starts[bucket]..starts[bucket + 1]]);
+    let mut rest = rows;
+    let places =
+        (0..buckets).filter_map(|bucket| Some((bucket, rest.split_off_mut(..pieces(bucket).map(<[K]>::len).sum())?)));
+    parallel::each(places, |(bucket, rows)| finish((rows, Vec::from_iter(pieces(bucket)).concat())));
 }

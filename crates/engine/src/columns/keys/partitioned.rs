@@ -5,12 +5,11 @@
 use std::sync::atomic::{AtomicU32, Ordering};
 
 use polars::prelude::{self as pl, ChunkAgg, IdxSize};
-use polars_core::runtime::RAYON;
-use rayon::prelude::*;
 
 use super::Groups;
 use super::groups::PART_ROWS;
 use super::index::{are_close, as_keys, number};
+use crate::context::parallel;
 use crate::fault::Outcome;
 
 /// The rows of a partition, unless there would be more than `MOST_PARTITIONS`.
@@ -34,7 +33,7 @@ pub(super) fn groups(key: &pl::Series) -> Outcome<Option<Groups>> {
     if key.min_max().is_none_or(|(least, most)| are_close(least, most, key.len() / crate::threads())) {
         return Ok(None);
     }
-    let mut codes = RAYON.install(|| first_equals(key.rechunk().downcast_as_array().values()));
+    let mut codes = first_equals(key.rechunk().downcast_as_array().values());
     let mut firsts = Vec::new();
     for row in 0..codes.len() {
         codes[row] = match codes[row] as usize {
@@ -53,10 +52,10 @@ fn first_equals(values: &[i64]) -> Vec<IdxSize> {
     let count = (values.len() / PARTITION_ROWS).next_power_of_two().min(MOST_PARTITIONS);
     let run_rows = 4 * PART_ROWS;
     let runs: Vec<Run> =
-        values.par_chunks(run_rows).enumerate().map(|(run, values)| Run::new(values, run * run_rows, count)).collect();
+        parallel::map(values.chunks(run_rows).enumerate(), |(run, values)| Run::new(values, run * run_rows, count));
     let firsts: Vec<AtomicU32> = (0..values.len() as IdxSize).map(AtomicU32::new).collect();
-    (0..count).into_par_iter().for_each_init(pl::PlHashMap::<i64, IdxSize>::default, |known, partition| {
-        known.clear();
+    parallel::each(0..count, |partition| {
+        let mut known = pl::PlHashMap::with_capacity_and_hasher(values.len() / count, Default::default());
         for run in &runs {
             let span = run.starts[partition]..run.starts[partition + 1];
             for (&value, &row) in run.values[span.clone()].iter().zip(&run.rows[span]) {

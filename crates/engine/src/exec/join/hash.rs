@@ -8,10 +8,12 @@ use pipeframe_plan::logical::typed::{ColumnId, Typed};
 use polars::prelude as pl;
 
 use crate::columns::{Batch, name_of};
+use crate::context;
 use crate::exec::expr::column;
 use crate::exec::filter::filter;
 use crate::exec::keys::hashed;
-use crate::exec::rows::{Lazy, Rows};
+use crate::exec::lazy::Lazy;
+use crate::exec::rows::Rows;
 use crate::host::SharedHost;
 
 /// The keys of `join` are columns of the two sides.
@@ -31,7 +33,8 @@ pub fn join(probe: Rows, build: Batch, join: &Join, needed: &BTreeSet<ColumnId>,
             ids.into_iter().map(column).collect::<Vec<_>>(),
         ))
     };
-    let is_large = build.rows > 4_000_000;
+    // Beside a large build side, Polars holds up to ten million probe rows to see whether those are fewer after all.
+    let may_swap = build.rows > 4_000_000 && context::current().room() > 4 << 30;
     let (left, mut columns, left_keys) = keyed(probe, join.keys.iter().map(|key| &key.left).collect())?;
     let (right, imported, right_keys) = keyed(Rows::Held(build), join.keys.iter().map(|key| &key.right).collect())?;
     let how = match join.kind {
@@ -49,12 +52,23 @@ pub fn join(probe: Rows, build: Batch, join: &Join, needed: &BTreeSet<ColumnId>,
         nulls_equal: join.keys[0].nulls_match,
         maintain_order: if join.ordered { pl::MaintainOrderJoin::LeftRight } else { pl::MaintainOrderJoin::None },
         coalesce: pl::JoinCoalesce::KeepColumns,
-        // Beside a large build side, Polars samples the probe side to see whether that is the smaller after all.
-        build_side: (!is_large).then_some(pl::JoinBuildSide::ForceRight),
+        build_side: (!may_swap).then_some(pl::JoinBuildSide::ForceRight),
         ..pl::JoinArgs::new(how)
     };
     columns.extend(imported.into_iter().filter(|_| !join.kind.only_tests()));
     let frame = left.selected().join(right.selected(), left_keys, right_keys, args);
-    let joined = Rows::Lazy(Lazy { frame, columns, least_rows: 0, depth: left.depth + 4 });
-    filter(if join.kind.only_tests() { joined } else { joined.stoppable(host) }, &join.terms, &[], needed, host)
+    let joined = Lazy {
+        depth: left.depth + 4,
+        paces: left.paces,
+        held: [left.held, right.held].concat(),
+        ..Lazy::new(frame, columns)
+    };
+    // One morsel can give any number, so the query must be able to stop between those too.
+    filter(
+        Rows::Lazy(if join.kind.only_tests() { joined } else { joined.tapped(|_| Ok(())) }),
+        &join.terms,
+        &[],
+        needed,
+        host,
+    )
 }

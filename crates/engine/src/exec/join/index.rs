@@ -18,10 +18,11 @@ use super::matcher::{Matcher, Operands};
 use crate::columns::Batch;
 use crate::columns::cells::{booleans, flags_of, truths};
 use crate::columns::keys::NONE;
+use crate::context::{Scratch, checkpoint};
+use crate::exec::project::compiled;
 use crate::fault::Outcome;
 use crate::functions::evaluator::{Program, predicate};
-use crate::host::{SharedHost, check_cancelled};
-use crate::memory::Watch;
+use crate::host::SharedHost;
 use crate::physical::{Inequality, Search};
 
 /// The pairs that are tried at a time.
@@ -44,7 +45,6 @@ pub struct IndexJoin {
     all_terms: Option<Program>,
     suspect_builds: Option<Matcher>,
     all_builds: OnceLock<Outcome<Matcher>>,
-    memory: OnceLock<Watch>,
     host: SharedHost,
 }
 
@@ -71,11 +71,8 @@ impl IndexJoin {
         for (probe, build) in keys.chain(bounds) {
             (*probe, *build) = (as_column(&mut of_probe, probe.clone()), as_column(&mut of_build, build.clone()));
         }
-        let compiled = |columns: Vec<(ColumnId, Typed)>| {
-            Vec::from_iter(columns.iter().map(|(id, value)| (*id, Program::new(value))))
-        };
         let mut build = build.rechunked();
-        let suspects = add_operands(&mut build, &compiled(of_build), host)?;
+        let suspects = add_operands(&mut build, &compiled(&of_build), host)?;
         let condition = |terms: &[Typed]| (!terms.is_empty()).then(|| Program::new(&predicate(terms)));
         Ok(Self {
             matcher: Matcher::new(&build, &with_keys(&operands, &join), suspects.as_ref().map(|it| !it))?,
@@ -83,10 +80,9 @@ impl IndexJoin {
             all_builds: OnceLock::new(),
             residual: condition(&search.residual),
             all_terms: condition(&join.terms),
-            probe_operands: compiled(of_probe),
+            probe_operands: compiled(&of_probe),
             search: operands,
             needed: needed.clone(),
-            memory: OnceLock::new(),
             host: host.clone(),
             build,
             join,
@@ -144,6 +140,7 @@ impl IndexJoin {
             return self.one_each(probe, rows);
         }
         let (mut pairs, mut any) = (Pairs::default(), vec![NONE; probe.rows]);
+        let (row_bytes, mut room) = (self.row_bytes(&probe), Scratch::default());
         let mut keep = |mut block: Pairs| {
             block.probe.iter().zip(&block.build).for_each(|(&row, &other)| any[row as usize] = other);
             note(&block.build);
@@ -151,7 +148,8 @@ impl IndexJoin {
                 pairs.probe.append(&mut block.probe);
                 pairs.build.append(&mut block.build);
             }
-            self.within_limits(pairs.probe.len())
+            pipeframe_plan::limits::within(pairs.probe.len(), 1 << 30, "rows of a join")?;
+            Ok(room.grow_to(pairs.probe.len() * row_bytes)?)
         };
         let is_suspect = |row: usize| suspects.as_ref().is_some_and(|suspects| suspects.get_bit(row));
         self.each_block(&probe, &self.matcher, &operands, &|row| !is_suspect(row), &self.residual, &mut keep)?;
@@ -199,7 +197,7 @@ impl IndexJoin {
             block.build.extend(candidates.of(row));
             block.probe.resize(block.build.len(), row as IdxSize);
             if block.build.len() >= BLOCK_PAIRS {
-                check_cancelled(&*self.host)?;
+                checkpoint();
                 keep(self.meeting(probe, std::mem::take(&mut block), condition)?)?;
             }
         }
@@ -215,7 +213,7 @@ impl IndexJoin {
         let mut each = 2;
         while !open.is_empty() {
             for rows in open.chunks_mut(BLOCK_PAIRS / each) {
-                check_cancelled(&*self.host)?;
+                checkpoint();
                 let mut block = Pairs::default();
                 for (row, untried) in rows {
                     block.build.extend(untried.take(each));
@@ -280,9 +278,10 @@ impl IndexJoin {
         Ok(probe)
     }
 
-    fn within_limits(&self, pairs: usize) -> Outcome<()> {
-        pipeframe_plan::limits::within(pairs, 1 << 30, "rows of a join")?;
-        Ok(if pairs >= BLOCK_PAIRS { self.memory.get_or_init(Watch::start).check() } else { Ok(()) }?)
+    /// About the memory of one pair and of its row in the result.
+    pub fn row_bytes(&self, probe: &Batch) -> usize {
+        let own = |side: &Batch| side.clone().only(|id| self.needed.contains(id)).copied_bytes() / side.rows.max(1);
+        size_of::<[IdxSize; 4]>() + own(probe) + own(&self.build)
     }
 }
 

@@ -14,6 +14,7 @@ use super::range::{MaxTree, Ranking};
 use crate::columns::Batch;
 use crate::columns::cells;
 use crate::columns::keys::{Groups, KeyIndex, NONE};
+use crate::context::checkpoint;
 use crate::fault::Outcome;
 use crate::physical::Inequality;
 
@@ -72,6 +73,7 @@ impl Matcher {
         let (mut order, mut starts, mut sorted) = (None, None, None);
         if let Some(ranking) = ranking {
             let codes = ranking.rows.iter().map(|&row| groups.codes[row as usize]).collect();
+            checkpoint();
             let (ranks, own) = Groups { codes, ..groups }.rows_by_group();
             order = Some(ranks.iter().map(|&rank| ranking.rows[rank as usize]).collect::<Vec<_>>());
             (starts, sorted) = (Some(own), Some((ranking, ranks)));
@@ -79,6 +81,7 @@ impl Matcher {
             let (rows, own) = groups.rows_by_group();
             (order, starts) = (Some(rows), Some(own));
         }
+        checkpoint();
         let second = operands.second.as_ref().zip(order.as_ref()).map(|(bound, order)| {
             let ranking = Ranking::new(&column(&bound.build)?)?;
             let ranks = ranking.ranks();

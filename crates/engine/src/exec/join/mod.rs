@@ -6,6 +6,7 @@ mod index;
 mod matcher;
 mod probe;
 mod range;
+mod spilled;
 
 use std::sync::Arc;
 
@@ -16,33 +17,55 @@ use pipeframe_plan::logical::typed::Typed;
 pub use self::index::IndexJoin;
 use super::key_values::KeyValues;
 use super::limit::limit;
+use super::rows::Overhead;
+use super::spill::in_memory_or;
 use super::{Execution, Rows};
 use crate::columns::Batch;
 use crate::fault::Fault;
 use crate::physical::{JoinOperator, JoinStrategy, PhysicalNode};
 
+#[expect(clippy::large_enum_variant, reason = "it is matched at once")]
+enum Build {
+    Held(Batch),
+    TooLarge(Rows),
+}
+
+/// The index or hash table of a build side, and its rows in one chunk.
+const OVERHEAD: Overhead = Overhead { bytes_per_row: 48, copies: 1 };
+
 impl Execution<'_> {
     /// If one side has no rows and the result then needs none of the other, that other side cannot fail the query.
     /// So it does not matter which side was chosen to be built.
     pub(super) fn join(&mut self, operator: &JoinOperator, node: &PhysicalNode) -> Result<Rows> {
-        if let Some(index) = self.indexes.get(&node.address()).cloned() {
-            return self.probed(index, operator, node);
+        if let Some((index, _)) = self.indexes.get(&node.address()) {
+            return self.probed(index.clone(), operator, node);
         }
-        let (host, mut join) = (self.host, operator.join.clone());
+        let (host, mut join, mark) = (self.host, operator.join.clone(), self.context.kept());
+        operator.key_filters.iter().for_each(|(id, _)| drop(self.build_keys.remove(id)));
         let build = match self.build_side(&mut join, &node.inputs[1]) {
-            Ok(build) if build.rows == 0 && !join.kind.keeps_left() => return Ok(Rows::Held(self.no_rows(node))),
-            Ok(build) => build,
+            Ok(Build::Held(build)) if build.rows == 0 && !join.kind.keeps_left() => {
+                return Ok(Rows::Held(self.no_rows(node)));
+            }
+            Ok(Build::Held(build)) => build,
+            Ok(Build::TooLarge(build)) => {
+                if !join.kind.keeps_left() && self.is_empty(build.clone()) {
+                    return Ok(Rows::Held(self.no_rows(node)));
+                }
+                let probe = self.probe_side(&mut join, node)?.rereadable()?;
+                if !join.kind.keeps_right() && self.is_empty(probe.clone()) {
+                    return Ok(Rows::Held(self.no_rows(node)));
+                }
+                return spilled::join(probe, build, &join, &operator.search, self.no_rows(node), host);
+            }
             Err(error) => {
-                let first = |rows: Rows| limit(rows.only(|_| false), 0, 1).hold(host);
                 let is_needless =
-                    !join.kind.keeps_right() && self.run(&node.inputs[0]).and_then(first).is_ok_and(|it| it.rows == 0);
+                    !join.kind.keeps_right() && self.run(&node.inputs[0]).is_ok_and(|rows| self.is_empty(rows));
                 return if is_needless { Ok(Rows::Held(self.no_rows(node))) } else { Err(error) };
             }
         };
         for &(id, position) in &operator.key_filters {
             let key = &join.keys[position];
             let values = KeyValues::new(build.computed(&key.right), &key.right.data_type, key.nulls_match);
-            self.build_keys.remove(&id);
             self.build_keys.extend(values.map_err(Fault::into_error)?.map(|values| (id, values)));
         }
         if operator.strategy == JoinStrategy::Hash {
@@ -52,21 +75,30 @@ impl Execution<'_> {
         let index = IndexJoin::new(build, join, &operator.search, &node.columns, host).map_err(Fault::into_error)?;
         let index = Arc::new(index);
         if operator.keeps_index {
-            self.indexes.insert(node.address(), index.clone());
+            self.indexes.insert(node.address(), (index.clone(), self.context.pin(mark)));
         }
         self.probed(index, operator, node)
     }
 
+    /// Rows that fail before the first is known are not empty.
+    fn is_empty(&self, rows: Rows) -> bool {
+        limit(rows.only(|_| false), 0, 1, self.host)
+            .and_then(|first| first.hold(self.host))
+            .is_ok_and(|it| it.rows == 0)
+    }
+
     /// The right rows under the join's ids. The right keys of `join` become columns of theirs.
-    fn build_side(&mut self, join: &mut Join, input: &PhysicalNode) -> Result<Batch> {
+    fn build_side(&mut self, join: &mut Join, input: &PhysicalNode) -> Result<Build> {
         let mut rows = self.run(input)?.select(&join.imports, self.host)?;
         let conditions = join.conditions();
         // That there is a row is all that such a join asks.
         if join.kind.only_tests() && conditions.is_empty() {
-            rows = limit(rows, 0, 1);
+            rows = limit(rows, 0, 1, self.host)?;
         }
         let as_of = if let JoinKind::Asof { right, .. } = &mut join.kind { Some(right) } else { None };
-        rows.computing(join.keys.iter_mut().map(|key| &mut key.right).chain(as_of), self.host)?.hold(self.host)
+        let rows = rows.computing(join.keys.iter_mut().map(|key| &mut key.right).chain(as_of), self.host)?;
+        let held = |rows: Rows| rows.hold_with(OVERHEAD, self.host).map(Build::Held);
+        if join.keys.is_empty() { held(rows) } else { in_memory_or(rows, held, |rows| Ok(Build::TooLarge(rows))) }
     }
 
     /// The left rows. The left keys of `join` become columns of theirs.

@@ -5,6 +5,7 @@ use polars::prelude::{self as pl, IdxSize, SearchSortedSide};
 
 use crate::columns::cells::UNNAMED;
 use crate::columns::keys::{SortKeys, ordered_bytes};
+use crate::columns::taken;
 use crate::fault::Outcome;
 
 /// The values of the build side in order.
@@ -19,7 +20,7 @@ impl Ranking {
     pub fn new(values: &pl::Series) -> Outcome<Self> {
         let values = searchable(values)?;
         let rows = SortKeys::ascending(std::slice::from_ref(&values))?.sorted_rows();
-        Ok(Self { sorted: values.take(&pl::IdxCa::from_vec(UNNAMED, rows.clone()))?.rechunk(), rows })
+        Ok(Self { sorted: taken(&values, &pl::IdxCa::from_vec(UNNAMED, rows.clone()))?.rechunk(), rows })
     }
 
     /// The rank of each row.

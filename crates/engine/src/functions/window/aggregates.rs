@@ -29,7 +29,7 @@ struct Framed<'a> {
     distinct: Option<Distinct>,
 }
 
-fn among(counted: Option<&Bitmap>) -> impl Fn(usize) -> bool {
+fn among(counted: Option<&Bitmap>) -> impl Fn(usize) -> bool + Sync {
     move |position| counted.is_none_or(|counted| counted.get_bit(position))
 }
 
@@ -60,7 +60,7 @@ impl RowSets for Framed<'_> {
     }
 
     fn members(&self, counted: Option<&Bitmap>) -> Outcome<(Vec<pl::IdxSize>, Vec<i64>)> {
-        crate::columns::nested::items_within_limit(self.frames.iter().map(|frame| frame.len()).sum())?;
+        let _room = crate::columns::nested::room_for_items(self.frames.iter().map(|frame| frame.len()).sum())?;
         let (counts, mut rows, mut offsets) = (among(counted), Vec::new(), vec![0]);
         let members = |frame: Range<usize>| {
             let mut seen = std::collections::HashSet::new();

@@ -6,7 +6,7 @@ use pipeframe_plan::ast::expr::FrameUnits;
 use pipeframe_plan::logical::plan::Bound;
 use polars::prelude as pl;
 
-use super::partitions::Partitions;
+use super::partitions::{Partitions, each_partition, within_partition};
 use crate::columns::cells::Numbers;
 use crate::columns::keys::as_integers;
 use crate::fault::Outcome;
@@ -14,7 +14,8 @@ use crate::fault::Outcome;
 pub struct WindowFrames {
     starts: Vec<pl::IdxSize>,
     ends: Vec<pl::IdxSize>,
-    partitions: Vec<Range<usize>>,
+    /// Where each partition begins, and where the last ends.
+    partitions: Vec<usize>,
     /// Whether every frame begins with its partition.
     pub is_running: bool,
 }
@@ -22,7 +23,7 @@ pub struct WindowFrames {
 impl WindowFrames {
     pub fn new(sorted: &Partitions, units: FrameUnits, start: &Bound, end: &Bound) -> Outcome<Self> {
         let (starts, ends) = (edges(sorted, units, start, false)?, edges(sorted, units, end, true)?);
-        Ok(Self { starts, ends, partitions: sorted.partitions().collect(), is_running: *start == Bound::Unbounded })
+        Ok(Self { starts, ends, partitions: sorted.starts().to_vec(), is_running: *start == Bound::Unbounded })
     }
 
     pub fn get(&self, position: usize) -> Range<usize> {
@@ -35,30 +36,30 @@ impl WindowFrames {
 
     /// For each frame, its leaves combined in order; `None` stands for a null and for none.
     /// Nothing is ever subtracted, so a large or NaN value leaves no trace in the frames after it.
-    pub fn fold<T: Copy>(&self, leaf: impl Fn(usize) -> Option<T>, combine: impl Fn(T, T) -> T) -> Vec<Option<T>> {
+    pub fn fold<T: Copy + Send>(
+        &self,
+        leaf: impl Fn(usize) -> Option<T> + Sync,
+        combine: impl Fn(T, T) -> T + Sync,
+    ) -> Vec<Option<T>> {
         let combine = |a: Option<T>, b: Option<T>| a.zip(b).map(|(a, b)| combine(a, b)).or(a).or(b);
-        let mut results = Vec::with_capacity(self.starts.len());
-        let mut tree = Vec::new();
-        for partition in &self.partitions {
-            let frames = partition
-                .clone()
-                .map(|position| self.get(position))
-                .map(|frame| (frame.start - partition.start, frame.end - partition.start));
-            tree.clear();
+        let mut results = vec![None; self.starts.len()];
+        each_partition(&self.partitions, &mut results, |partition, results| {
+            let frames =
+                partition.clone().inspect(|&position| within_partition(position)).map(|position| self.get(position));
+            let frames = frames.map(|frame| (frame.start - partition.start, frame.end - partition.start)).zip(results);
+            let (size, leaves) = (partition.len(), partition.clone().inspect(|&it| within_partition(it)).map(&leaf));
             if self.is_running {
-                tree.push(None);
-                partition.clone().for_each(|position| tree.push(combine(tree[tree.len() - 1], leaf(position))));
-                results.extend(frames.map(|(_, end)| tree[end]));
-                continue;
+                let mut prefixes = Vec::with_capacity(size + 1);
+                prefixes.push(None);
+                leaves.for_each(|leaf| prefixes.push(combine(prefixes[prefixes.len() - 1], leaf)));
+                return frames.for_each(|((_, end), result)| *result = prefixes[end]);
             }
             // A segment tree: node `i` combines nodes `2i` and `2i + 1`, and the second half are the leaves.
-            let size = partition.len();
-            tree.resize(size, None);
-            tree.extend(partition.clone().map(&leaf));
+            let mut tree: Vec<Option<T>> = std::iter::repeat_n(None, size).chain(leaves).collect();
             for node in (1..size).rev() {
                 tree[node] = combine(tree[2 * node], tree[2 * node + 1]);
             }
-            results.extend(frames.map(|(start, end)| {
+            for ((start, end), result) in frames {
                 let (mut low, mut high, mut before, mut after) = (start + size, end + size, None, None);
                 while low < high {
                     if low % 2 == 1 {
@@ -69,9 +70,9 @@ impl WindowFrames {
                     }
                     (low, high) = (low.div_ceil(2), high / 2);
                 }
-                combine(before, after)
-            }));
-        }
+                *result = combine(before, after);
+            }
+        });
         results
     }
 }
@@ -116,6 +117,7 @@ fn edges(sorted: &Partitions, units: FrameUnits, bound: &Bound, is_end: bool) ->
                     (part.start..cut, cut..part.end)
                 };
                 for position in part {
+                    within_partition(position);
                     push(match limits.get(position) {
                         Some(limit) => {
                             known.start

@@ -13,12 +13,11 @@ use polars::prelude as pl;
 use polars_arrow::bitmap::Bitmap;
 
 use self::partitions::Partitions;
-use crate::columns::Batch;
 use crate::columns::cells::{self, Numbers, gather, numbers, try_build};
 use crate::columns::keys::NONE;
+use crate::columns::{Batch, taken};
 use crate::fault::Outcome;
 use crate::functions::compare::choose;
-use crate::host::{Host, check_cancelled};
 
 /// The expressions of a window step that `compute` needs as columns. A shift's literals are read as they are.
 pub fn operands<'a>(
@@ -41,7 +40,6 @@ pub fn compute(
     partition: &[Typed],
     order: &[SortKey],
     calls: &Definitions<WindowCall>,
-    host: &dyn Host,
 ) -> Outcome<Vec<(ColumnId, pl::Series)>> {
     if batch.rows == 0 {
         return Ok(calls
@@ -52,10 +50,7 @@ pub fn compute(
             .collect());
     }
     let sorted = Partitions::new(batch, partition, order)?;
-    calls
-        .iter()
-        .map(|(id, call)| Ok((*id, check_cancelled(host).map_err(Into::into).and_then(|()| one(&sorted, call))?)))
-        .collect()
+    calls.iter().map(|(id, call)| Ok((*id, one(&sorted, call)?))).collect()
 }
 
 fn one(sorted: &Partitions, call: &WindowCall) -> Outcome {
@@ -122,10 +117,10 @@ fn shift(sorted: &Partitions, value: &Typed, distance: &Typed, ahead: bool, defa
     // Polars may read the index under a null.
     sources.iter_mut().for_each(|source| *source = if *source == NONE { 0 } else { *source });
     let sources = pl::IdxCa::from_vec_validity(cells::UNNAMED, sources, Some(is_inside.clone()));
-    let (shifted, default) = (sorted.column(value).take(&sources)?, sorted.cells(default)?);
+    let (shifted, default) = (taken(&sorted.column(value), &sources)?, sorted.cells(default)?);
     if default.null_count() == default.len() {
         return Ok(shifted);
     }
     let is_outside = cells::booleans(!&is_inside, cells::validity([&distances], rows.len()));
-    Ok(cells::expanded(choose(&is_outside, &default, &shifted)?, rows.len()))
+    Ok(cells::expanded(choose(&is_outside, &default, &shifted.rechunk())?, rows.len()))
 }

@@ -6,14 +6,16 @@ use std::sync::OnceLock;
 use pipeframe_plan::logical::plan::SortKey;
 use pipeframe_plan::logical::typed::Typed;
 use polars::prelude::{self as pl};
-use polars_core::runtime::RAYON;
-use rayon::prelude::*;
 
-use crate::columns::Batch;
 use crate::columns::cells::UNNAMED;
 use crate::columns::convert::column_of;
-use crate::columns::keys::{Groups, SortKeys};
+use crate::columns::keys::{Groups, Scatter, SortKeys};
+use crate::columns::{Batch, taken};
+use crate::context::{checkpoint, parallel};
 use crate::fault::Outcome;
+
+/// A thread is worth having for this many positions.
+const PART_ROWS: usize = 1 << 15;
 
 pub struct Partitions<'a> {
     batch: &'a Batch,
@@ -44,9 +46,7 @@ impl<'a> Partitions<'a> {
         drop(groups);
         let keys = (!order.is_empty()).then(|| SortKeys::of(batch, order)).transpose()?;
         if let Some(keys) = &keys {
-            let mut rest = &mut rows[..];
-            let parts: Vec<_> = starts.windows(2).filter_map(|part| rest.split_off_mut(..part[1] - part[0])).collect();
-            RAYON.install(|| parts.into_par_iter().for_each(|part| keys.sort(part)));
+            each_partition(&starts, &mut rows, |_, rows| keys.sort(rows));
         }
         Ok(Self { batch, rows: pl::IdxCa::from_vec(UNNAMED, rows), starts, keys, positions: OnceLock::new() })
     }
@@ -78,13 +78,19 @@ impl<'a> Partitions<'a> {
     }
 
     pub fn by_position(&self, value: &Typed) -> Outcome {
-        Ok(self.column(value).take(&self.rows)?.rechunk())
+        Ok(taken(&self.column(value), &self.rows)?.rechunk())
     }
 
     pub fn back_to_rows(&self, by_position: &pl::Series) -> Outcome {
-        Ok(by_position.take(
+        Ok(taken(
+            by_position,
             self.positions.get_or_init(|| pl::IdxCa::from_vec(UNNAMED, self.by_row(|at| at.position as pl::IdxSize))),
         )?)
+    }
+
+    /// Where each partition begins, and where the last ends.
+    pub fn starts(&self) -> &[usize] {
+        &self.starts
     }
 
     pub fn partitions(&self) -> impl Iterator<Item = Range<usize>> {
@@ -94,6 +100,7 @@ impl<'a> Partitions<'a> {
     /// Where each group of equal sort keys begins, and where the last ends.
     pub fn peer_starts(&self, partition: &Range<usize>) -> Vec<usize> {
         let differs = |&position: &usize| {
+            within_partition(position);
             self.keys.as_ref().is_some_and(|keys| keys.compare(self.row(position - 1), self.row(position)).is_ne())
         };
         [partition.start]
@@ -103,28 +110,57 @@ impl<'a> Partitions<'a> {
             .collect()
     }
 
-    pub fn by_row<T: Clone + Default>(&self, value: impl Fn(&At) -> T) -> Vec<T> {
+    pub fn by_row<T: Copy + Default + Send>(&self, value: impl Fn(&At) -> T + Sync) -> Vec<T> {
         let (mut values, rows) = (vec![T::default(); self.len()], self.rows());
-        for partition in self.partitions() {
-            for position in partition.clone() {
-                values[rows[position] as usize] = value(&At { position, partition: partition.clone() });
+        let scatter = Scatter::new(&mut values);
+        parallel::each((0..rows.len()).step_by(PART_ROWS), |start| {
+            let (first, end) = (self.starts.partition_point(|&it| it <= start) - 1, rows.len().min(start + PART_ROWS));
+            for part in self.starts[first..].windows(2).take_while(|part| part[0] < end) {
+                for (position, &row) in (part[0].max(start)..).zip(&rows[part[0].max(start)..part[1].min(end)]) {
+                    // SAFETY: each row is at one position, and each position is in one part.
+                    unsafe { scatter.set(row as usize, value(&At { position, partition: part[0]..part[1] })) };
+                }
             }
-        }
+        });
         values
     }
 
-    pub fn by_row_with_peers<T: Clone + Default>(&self, value: impl Fn(&At, &Peers) -> T) -> Vec<T> {
+    pub fn by_row_with_peers<T: Copy + Default + Send>(&self, value: impl Fn(&At, &Peers) -> T + Sync) -> Vec<T> {
         let mut values = vec![T::default(); self.len()];
-        for partition in self.partitions() {
+        let scatter = Scatter::new(&mut values);
+        each_partition(&self.starts, &mut vec![(); self.len()], |partition, _| {
             for (number, peers) in self.peer_starts(&partition).windows(2).enumerate() {
                 for position in peers[0]..peers[1] {
-                    values[self.row(position)] = value(
-                        &At { position, partition: partition.clone() },
-                        &Peers { rows: peers[0]..peers[1], number },
-                    );
+                    let (at, peers) =
+                        (At { position, partition: partition.clone() }, Peers { rows: peers[0]..peers[1], number });
+                    // SAFETY: each row is at one position, and each position is in one partition.
+                    unsafe { scatter.set(self.row(position), value(&at, &peers)) };
+                    within_partition(position);
                 }
             }
-        }
+        });
         values
+    }
+}
+
+/// Shows `visit` the positions of each partition and its part of `slots`. Threads share the partitions out.
+pub fn each_partition<T: Send>(starts: &[usize], mut slots: &mut [T], visit: impl Fn(Range<usize>, &mut [T]) + Sync) {
+    let mut rest = starts;
+    let parts = std::iter::from_fn(|| {
+        let count = rest.get(1..)?.partition_point(|&end| end - rest[0] <= PART_ROWS).max(1);
+        let starts = rest.get(..=count)?;
+        rest = &rest[count..];
+        Some((starts, slots.split_off_mut(..starts[count] - starts[0])?))
+    });
+    parallel::each(parts, |(starts, slots)| {
+        starts.windows(2).for_each(|own| visit(own[0]..own[1], &mut slots[own[0] - starts[0]..own[1] - starts[0]]));
+    });
+}
+
+/// A checkpoint for a loop over the positions of a partition, which may have all rows.
+#[inline]
+pub fn within_partition(position: usize) {
+    if position.is_multiple_of(PART_ROWS) {
+        checkpoint();
     }
 }

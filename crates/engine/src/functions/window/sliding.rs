@@ -9,6 +9,7 @@ use polars::prelude as pl;
 use super::frames::WindowFrames;
 use crate::columns::cells::{self, build};
 use crate::columns::keys::SortKeys;
+use crate::context::checkpoint;
 use crate::fault::Outcome;
 
 /// A number for each position, equal for equal values and in their order.
@@ -68,6 +69,7 @@ fn slide(
     counts: &dyn Fn(usize) -> bool,
     mut change: impl FnMut(usize, i32),
 ) {
+    checkpoint();
     let outside = |of: &Range<usize>, other: &Range<usize>| {
         (of.start..of.end.min(other.start)).chain(of.start.max(other.end)..of.end)
     };

@@ -51,7 +51,7 @@ impl Columns {
             let own = type_of(field_at(fields, position), file)?;
             if let Some(declared) = declared.as_ref().filter(|declared| !own.casts_to(declared)) {
                 let problem = format!("column {} is {own}, which cannot be read as {declared}.", quoted(name));
-                return Err(Error::type_mismatch(problem).at(file));
+                return Err(Error::type_mismatch(problem).about(name).in_file(file));
             }
             // Another tool may have changed the columns and kept the metadata.
             let stored = stored.get(position).filter(|(other, _)| other == name).and_then(|it| it.1.resolve().ok());
@@ -72,7 +72,10 @@ impl Columns {
                 || (self.is_declared[column] && own_type.casts_to(data_type));
             if !fits {
                 let problem = format!("column {} is {own_type} here, but {data_type} in the frame.", quoted(name));
-                return Err(Error::malformed(problem).hint("Declare a type for all files in `schema`.").at(file));
+                return Err(Error::malformed(problem)
+                    .about(name)
+                    .hint("Declare a type for all files in `schema`.")
+                    .in_file(file));
             }
             let (position, data_type) = (positions[column], data_type.clone());
             Ok(FileColumn { position, field: field.clone(), own_type, data_type, file: file.clone() })
@@ -95,7 +98,7 @@ impl FileColumn {
         };
         converted().map_err(|fault| {
             let fault = Fault { column: Some(self.field.name.as_str().into()), ..fault };
-            fault.with_row(|row| Some(first_row + row)).into_error().at(&self.file)
+            fault.with_row(|row| Some(first_row + row)).into_error().in_file(&self.file)
         })
     }
 }
@@ -109,7 +112,7 @@ fn field_at(fields: &ArrowSchema, position: usize) -> &Field {
 }
 
 fn type_of(field: &Field, file: &str) -> Result<DataType> {
-    imported_type(&field.dtype, 0).map_err(|error| error.at(format_args!("{file}: column {}", quoted(&field.name))))
+    imported_type(&field.dtype, 0).map_err(|error| error.in_column(&field.name).in_file(file))
 }
 
 /// The type that `data_type` reads back as without our metadata.
@@ -135,7 +138,11 @@ pub fn guarded<T>(file: &str, format: &str, decode: impl FnOnce() -> pl::PolarsR
                 shortened(error.to_string().split(['\n', '{']).next().unwrap_or_default().trim_end_matches(": Error "))
             }
         },
-        Err(_) => "its parts contradict each other".to_owned(),
+        Err(_) => {
+            // A stopped query unwinds too.
+            crate::context::checkpoint();
+            "its parts contradict each other".to_owned()
+        }
     };
-    Err(Error::malformed(format!("it is cut short, damaged, or not {format} ({cause}).")).at(file))
+    Err(Error::malformed(format!("it is cut short, damaged, or not {format} ({cause}).")).in_file(file))
 }

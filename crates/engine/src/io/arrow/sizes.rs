@@ -6,6 +6,7 @@ use arrow_format::ipc::{Block, CompressionType, MessageHeaderRef, MessageRef};
 use polars::prelude::{self as pl, polars_ensure};
 use polars_buffer::Buffer;
 
+use crate::context;
 use crate::fault::into_polars;
 use crate::io::input::Opened;
 
@@ -65,6 +66,7 @@ fn check(opened: &Opened, message: MessageRef, body: u64) -> pl::PolarsResult<()
         let is_possible =
             (8..=opened.size.cast_signed()).contains(&buffer.length()) && stated / most_growth <= buffer.length();
         polars_ensure!(is_possible, ComputeError: "a buffer has an impossible size");
+        context::current().check_room(usize::try_from(stated).unwrap_or(0)).map_err(into_polars)?;
     }
     Ok(())
 }

@@ -64,7 +64,7 @@ impl TableLayout {
         let above = if may_skip { lines_above(&lines) } else { 0 }.max(usize::from(is_fenced && lines.len() > 1));
         let (first, below) = (&lines[above], &lines[above + 1..]);
         let refusal = |line: &SampleRecord, problem: String| {
-            Error::malformed(problem).at(format_args!("{}, line {}", pieces.name(), pieces.line_at(line.start)))
+            Error::malformed(problem).in_line(pieces.name(), pieces.line_at(line.start))
         };
         if may_skip
             && !is_fenced
@@ -152,7 +152,7 @@ fn skip_records(pieces: &mut Pieces, mut count: usize, separator: u8) -> Result<
         }
         pieces.skip(end);
         if pieces.has_ended() && pieces.held().is_empty() {
-            return Err(Error::malformed("it is empty after the records that `skipRows` skips.").at(pieces.name()));
+            return Err(Error::malformed("it is empty after the records that `skipRows` skips.").in_file(pieces.name()));
         }
         pieces.grow()?;
     }

@@ -36,7 +36,6 @@ use super::input::Input;
 use super::parts::{self, Decoded, Parts, Reader, Request, Sample, Verdict};
 use super::selection::Selection;
 use super::text::{PIECE_BYTES, Piece, count_pieces, piece_bytes_to_read};
-use crate::host::SharedHost;
 
 const ENCODING_HINT: &str = "Name the right one with the option `encoding`, such as \"windows-1251\" or \"shift_jis\".";
 
@@ -63,13 +62,7 @@ struct Files {
 }
 
 impl Csv {
-    pub fn open(
-        inputs: &[Input],
-        selection: &Selection,
-        given: &CsvReading,
-        sample: Sample,
-        host: &SharedHost,
-    ) -> Result<Self> {
+    pub fn open(inputs: &[Input], selection: &Selection, given: &CsvReading, sample: Sample) -> Result<Self> {
         /// Room for some hundred rows, however wide they are.
         const BYTES_PER_COLUMN: usize = 2048;
         let options = Arc::new(Options::of(given)?);
@@ -93,7 +86,7 @@ impl Csv {
             sampled.parts(input, move |grid| Ok(survey.tally(grid, sample.rows())))
         });
         let mut tallies = survey.start();
-        let has_ended = parts::sampled(pieces, sample, host, |more| {
+        let has_ended = parts::sampled(pieces, sample, |more| {
             tallies.merge(more);
             // Later rows often tell day from month.
             let is_in_doubt = sample == Sample::Start && survey.decide(&tallies, true).is_err();
@@ -125,7 +118,8 @@ impl Csv {
         let Some(row) = numbers.find_map(row_at_risk) else { return Ok(()) };
         let problem = "only some of the files have semicolons, so their numbers may have different marks. \
                        Read them one by one, or set the option `decimal` if they are alike.";
-        Err(Error::malformed(problem).at(grid.place(row)))
+        let (file, line) = grid.place(row);
+        Err(Error::malformed(problem).in_line(file, line))
     }
 }
 

@@ -40,6 +40,8 @@ struct Reject {
     reason: String,
     /// The advice in the message, apart from that to skip the row.
     remedy: &'static str,
+    /// The position in the file of the column that `reason` names.
+    column: Option<usize>,
 }
 
 impl<'a> Grid<'a> {
@@ -52,7 +54,7 @@ impl<'a> Grid<'a> {
             let written = &text.as_bytes()[record.range.clone()];
             if header.is_some_and(|header| header.first() == written.first() && header == written) {
                 let (reason, remedy) = ("this row repeats the header.".to_owned(), "Mend the file");
-                rejects.insert(record.range.start, Reject { end: record.range.end, reason, remedy });
+                rejects.insert(record.range.start, Reject { end: record.range.end, reason, remedy, column: None });
                 spans.truncate(kept);
             } else if spans.len() != kept + width || record.flaw.is_some() || lacks_padding(&spans, layout) {
                 let Some(reason) = fault_of(&spans[kept..], record.flaw, text, layout) else {
@@ -65,7 +67,7 @@ impl<'a> Grid<'a> {
                 } else {
                     "Mend the file"
                 };
-                rejects.insert(record.range.start, Reject { end: record.range.end, reason, remedy });
+                rejects.insert(record.range.start, Reject { end: record.range.end, reason, remedy, column: None });
                 spans.truncate(kept);
             }
             kept = spans.len();
@@ -117,8 +119,8 @@ impl<'a> Grid<'a> {
     }
 
     /// The file and line of a row.
-    pub fn place(&self, row: usize) -> String {
-        format!("{}, line {}", self.piece.file, self.piece.lines(self.text).at(self.range(row).start))
+    pub fn place(&self, row: usize) -> (String, u64) {
+        (self.piece.file.to_string(), self.piece.lines(self.text).at(self.range(row).start))
     }
 
     fn range(&self, row: usize) -> Range<usize> {
@@ -128,7 +130,7 @@ impl<'a> Grid<'a> {
 
     fn reject(&mut self, row: usize, reason: String, remedy: &'static str) {
         let range = self.range(row);
-        self.rejects.entry(range.start).or_insert(Reject { end: range.end, reason, remedy });
+        self.rejects.entry(range.start).or_insert(Reject { end: range.end, reason, remedy, column: None });
     }
 
     /// The columns `wanted` of the frame, whose columns have `forms`.
@@ -143,16 +145,19 @@ impl<'a> Grid<'a> {
             columns.insert(column, built);
             for row in misfits.into_iter().take(if options.skips_bad_rows { usize::MAX } else { 1 }) {
                 let (reason, remedy) = self.misfit(row, column, &forms[column]);
-                self.reject(row, reason, remedy);
+                let (range, column) = (self.range(row), Some(self.positions[column]));
+                self.rejects.entry(range.start).or_insert(Reject { end: range.end, reason, remedy, column });
             }
         }
         let columns = wanted.iter().map(|column| columns[column].clone());
         let mut lines = self.piece.lines(self.text);
         match self.rejects.first_key_value() {
             None => Ok(Decoded { columns: columns.collect(), rows: self.rows(), bad_rows: Vec::new() }),
-            Some((&start, Reject { reason, remedy, .. })) if !options.skips_bad_rows => Err(self
-                .piece
-                .error(lines.at(start), format_args!("{reason} {remedy}, or skip such rows with `onBadRow`."))),
+            Some((&start, Reject { reason, remedy, column, .. })) if !options.skips_bad_rows => {
+                let problem = format!("{reason} {remedy}, or skip such rows with `onBadRow`.");
+                let error = self.piece.error(lines.at(start), problem);
+                Err(column.iter().fold(error, |error, &at| error.about(&self.layout.names[at])))
+            }
             Some(_) => {
                 let kept: Bitmap =
                     (0..self.rows()).map(|row| !self.rejects.contains_key(&self.range(row).start)).collect();

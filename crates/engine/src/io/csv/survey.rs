@@ -46,7 +46,7 @@ struct Tally {
     votes: Vec<usize>,
     null_words: BTreeSet<String>,
     /// The first cell that two conventions could read differently, and its file and line.
-    witness: Option<(String, String)>,
+    witness: Option<(String, (String, u64))>,
 }
 
 /// The regional conventions under which the same text has different values.
@@ -192,7 +192,7 @@ impl Survey {
         let first = self.among(tally.possible).next().map(|(_, form)| form).filter(|_| tally.has_values);
         let rivals = self.rivals(tally);
         let usual: Vec<_> = rivals.iter().filter(|(convention, _)| habits.conventions.contains(convention)).collect();
-        let (Some((cell, place)), [(convention, one), (_, other)]) = (&tally.witness, &rivals[..]) else {
+        let (Some((cell, (file, line))), [(convention, one), (_, other)]) = (&tally.witness, &rivals[..]) else {
             let is_unproven =
                 |form: &&Form| self.are_addresses(tally, form) || (self.is_doubtful(tally, form) && usual.is_empty());
             return Ok(first.filter(|form| !is_unproven(form)));
@@ -218,7 +218,7 @@ impl Survey {
                 format(other)
             ),
         };
-        Err(Error::malformed(problem).at(place))
+        Err(Error::malformed(problem).about(&self.names[column]).in_line(file, *line))
     }
 
     /// The first form of each convention that reads the column.

@@ -46,11 +46,7 @@ impl BadValue {
 
     pub fn into_error(mut self) -> Error {
         self.path.reverse();
-        if self.path.is_empty() {
-            self.error
-        } else {
-            self.error.at(format_args!("column {}", quoted(&self.path.join("."))))
-        }
+        if self.path.is_empty() { self.error } else { self.error.in_column(&self.path.join(".")) }
     }
 }
 

@@ -65,7 +65,7 @@ impl JsonSource {
                 (_, None) => Err(empty(pieces.name())),
                 (Some(at), _) => descend(&mut tape, at).map_err(|problem| {
                     let line = pieces.line_at(tape.position);
-                    problem.at(format_args!("{}, line {line}", pieces.name()))
+                    problem.in_line(pieces.name(), line)
                 }),
                 (None, _) => Ok(if tape.takes(b'[') { Framing::Array { enclosing: 0 } } else { Framing::Lines }),
             };
@@ -204,7 +204,7 @@ impl<'a> JsonRecords<'a> {
     }
 
     fn place(&self, error: Error, position: usize) -> Error {
-        error.at(format_args!("{}, line {}", self.piece.file, self.piece.lines(self.tape.text).at(position)))
+        error.in_line(&self.piece.file, self.piece.lines(self.tape.text).at(position))
     }
 }
 

@@ -24,7 +24,6 @@ use super::input::Input;
 use super::parts::{self, Decoded, Parts, Reader, Request, Sample, Verdict};
 use super::selection::Selection;
 use super::text::{PIECE_BYTES, count_pieces};
-use crate::host::SharedHost;
 
 pub struct Json {
     source: JsonSource,
@@ -37,13 +36,7 @@ pub struct Json {
 }
 
 impl Json {
-    pub fn open(
-        inputs: &[Input],
-        selection: &Selection,
-        reading: &Reading,
-        sample: Sample,
-        host: &SharedHost,
-    ) -> Result<Self> {
+    pub fn open(inputs: &[Input], selection: &Selection, reading: &Reading, sample: Sample) -> Result<Self> {
         let source = JsonSource { format: reading.format, at: reading.at.clone() };
         let sampled = source.clone();
         let may_be_empty = matches!(reading.format, Format::Ndjson) && !selection.schema.is_empty();
@@ -54,7 +47,7 @@ impl Json {
             sampled.parts(input, sample.bytes(PIECE_BYTES), |records| Ok(Seen::of(&records)))
         });
         let mut seen = Seen::default();
-        let is_whole = parts::sampled(pieces, sample, host, |more| seen.merge(more).map(|()| Verdict::Settled))?;
+        let is_whole = parts::sampled(pieces, sample, |more| seen.merge(more).map(|()| Verdict::Settled))?;
         // No value fits the type Null. So the first value of such a key fails, and the caller can infer the types
         // again.
         let unknown = if sample == Sample::Start && !is_whole { DataType::String } else { DataType::Null };

@@ -3,17 +3,16 @@
 use pipeframe_plan::logical::typed::ColumnId;
 use polars::prelude::{self as pl, polars_ensure};
 use polars_arrow::bitmap::Bitmap;
-use polars_core::runtime::RAYON;
 use polars_parquet::read::{
     BasicDecompressor, FileMetadata, Filter, PageReader, RowGroupMetadata, column_iter_to_arrays,
 };
 use polars_parquet::write::CompressedPage;
-use rayon::prelude::*;
 
 use super::statistics::{is_full, may_match};
 use crate::columns::Batch;
 use crate::columns::cells::{self, UNNAMED, numbers};
 use crate::columns::convert::physical_type;
+use crate::context::{self, checkpoint, parallel};
 use crate::fault::into_polars;
 use crate::io::arrow::FileColumn;
 use crate::io::input::Opened;
@@ -39,12 +38,24 @@ impl RowGroup<'_> {
         if !may_match(self.group(), self.metadata, self.found, self.request) {
             return Ok(Decoded::default());
         }
+        context::current().check_room(self.bytes()).map_err(|error| into_polars(error.in_operator("Scan")))?;
         // A cast can fail on a row, and whether it does must not depend on which sieves happen to be tried.
         if self.request.sieves.is_empty() || !self.found.iter().all(FileColumn::is_exact) {
             return self.completed(Batch::without_columns(self.group().num_rows()), None);
         }
         // Only a column that is decoded whole tells the right row in an error.
         self.sifted().or_else(|_| self.completed(Batch::without_columns(self.group().num_rows()), None))
+    }
+
+    /// About what its columns take in memory, by what the file states.
+    fn bytes(&self) -> usize {
+        const LEAST_CELL_BYTES: usize = 4;
+        let chunks =
+            self.found.iter().flat_map(|it| self.group().columns_under_root_iter(&it.field.name).into_iter().flatten());
+        let stated = |size: i64| usize::try_from(size).unwrap_or(0);
+        let sizes = chunks
+            .map(|it| stated(it.uncompressed_size()).max(stated(it.num_values()).saturating_mul(LEAST_CELL_BYTES)));
+        sizes.fold(0, usize::saturating_add)
     }
 
     fn sifted(&self) -> pl::PolarsResult<Decoded> {
@@ -81,7 +92,7 @@ impl RowGroup<'_> {
         let all = 0..self.found.len();
         let columns: pl::PolarsResult<_> =
             match self.group().num_rows() * crate::threads() / self.metadata.row_groups.len() {
-                LARGE_GROUP_ROWS.. => RAYON.install(|| all.into_par_iter().map(column).collect()),
+                LARGE_GROUP_ROWS.. => parallel::map(all, column),
                 _ => all.map(column).collect(),
             };
         Ok(Decoded { columns: columns?, rows: known.rows, bad_rows: Vec::new() })
@@ -89,6 +100,7 @@ impl RowGroup<'_> {
 
     /// The column at this position of the request, in the rows of `mask` or in all.
     fn column(&self, at: usize, mask: Option<&Bitmap>) -> pl::PolarsResult<pl::Series> {
+        checkpoint();
         let (group, found) = (self.group(), &self.found[at]);
         let (rows, dtype) = (mask.map_or(group.num_rows(), Bitmap::set_bits), physical_type(&found.data_type));
         if self.request.only_nulls.contains(&self.request.columns[at]) && is_full(group, self.metadata, found) {

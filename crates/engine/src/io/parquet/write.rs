@@ -5,18 +5,16 @@ use pipeframe_plan::protocol::files::Writing;
 use pipeframe_plan::types::DataType;
 use pipeframe_plan::{Error, Result};
 use polars::prelude as pl;
-use polars_core::runtime::RAYON;
 use polars_io::parquet::write::get_encodings;
 use polars_parquet::read::{ParquetError, fallible_streaming_iterator};
 use polars_parquet::write::{
     CompressedPage, CompressionOptions, Compressor, DynIter, DynStreamingIterator, FileWriter, KeyValue,
     StatisticsOptions, Version, WriteOptions, array_to_columns,
 };
-use rayon::prelude::*;
 
 use super::statistics::recordable;
-use crate::fault::from_polars;
-use crate::fault::{Fault, Outcome};
+use crate::context::parallel;
+use crate::fault::{Fault, Outcome, from_polars};
 use crate::io::arrow::{ArrayLayout, TYPES_KEY, exported, exported_schema, stored_types};
 use crate::io::output::{Output, compression};
 use crate::io::row_stream::RowStream;
@@ -58,7 +56,7 @@ pub fn write(source: &RowStream, writing: &Writing, output: &mut Output) -> Resu
         array_to_columns(array, types[at].clone(), options, &encodings[at])?.into_iter().map(compressed).collect()
     };
     source.in_tables(GROUP_ROWS, |table| {
-        let columns = RAYON.install(|| table.columns.par_iter().enumerate().map(leaves).collect::<Outcome<Vec<_>>>());
+        let columns: Outcome<Vec<_>> = parallel::map(table.columns.iter().enumerate(), leaves);
         let columns = columns.map_err(Fault::into_error)?;
         let group = columns.iter().flatten().map(|pages| {
             Ok(DynStreamingIterator::new(fallible_streaming_iterator::convert(pages.iter().map(pl::PolarsResult::Ok))))

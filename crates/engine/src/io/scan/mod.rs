@@ -12,11 +12,13 @@ use pipeframe_plan::protocol::files::Format;
 use polars::prelude as pl;
 
 use super::input::Input;
-use super::parts::{self, Decoded, Parts, Reader, Request};
+use super::parts::{self, Decoded, Part, Parts, Reader, Request};
 use super::provider::{Scanned, TableProvider};
 use crate::columns::Batch;
 use crate::columns::cells::UNNAMED;
 use crate::columns::convert::physical_type;
+use crate::columns::footprint::Meter;
+use crate::context;
 use crate::host::{Host, SharedHost};
 
 /// Files whose rows are read when a query needs them.
@@ -66,7 +68,7 @@ impl TableProvider for FileScan {
         }
         if scan.on_bad_row.is_some() {
             // Only this thread may call JS, so the bad rows are reported in a pass of their own.
-            scan.for_each(Request::default(), host, |_| Ok(()))?;
+            scan.for_each(scan.parts(Arc::default()), host, |_| Ok(()))?;
         }
         passes::morsels(scan, request, parts, host).map(Scanned::Morsels)
     }
@@ -88,13 +90,25 @@ impl FileScan {
 
     pub(super) fn load(&self, request: Request, host: &SharedHost) -> Result<Decoded> {
         let mut all = self.no_rows(&request);
-        self.for_each(request, host, |rows| all.append(rows))?;
+        let kept = |Part { bytes, decode }: Part<Decoded>| {
+            Part::new(bytes, || {
+                let rows = decode()?;
+                context::current().keep(Meter::default().add(&rows.columns)).map(|()| rows)
+            })
+        };
+        let parts = self.parts(Arc::new(request)).map(move |part| part.map(kept));
+        self.for_each(Box::new(parts), host, |rows| all.append(rows))?;
         Ok(all)
     }
 
-    fn for_each(&self, request: Request, host: &SharedHost, mut take: impl FnMut(Decoded) -> Result<()>) -> Result<()> {
+    fn for_each(
+        &self,
+        parts: Parts<Decoded>,
+        host: &SharedHost,
+        mut take: impl FnMut(Decoded) -> Result<()>,
+    ) -> Result<()> {
         let mut progress = Progress::of(self)?;
-        parts::each(self.parts(Arc::new(request)), host, |mut decoded, bytes| {
+        parts::each(parts, |mut decoded, bytes| {
             if let Some(listener) = self.on_bad_row.filter(|_| !decoded.bad_rows.is_empty()) {
                 host.report(listener, std::mem::take(&mut decoded.bad_rows))?;
             }

@@ -7,7 +7,8 @@ use pipeframe_plan::Result;
 
 use super::{FileScan, Progress};
 use crate::columns::Batch;
-use crate::host::{SharedHost, check_cancelled};
+use crate::context::checkpoint;
+use crate::host::SharedHost;
 use crate::io::parts::{Decoded, Part, Parts, Request};
 use crate::io::provider::Morsels;
 
@@ -49,7 +50,7 @@ impl Passes {
     fn decode(&self, morsel: usize) -> Result<Batch> {
         let mut all = self.scan.no_rows(&self.request);
         for part in self.cut(morsel) {
-            check_cancelled(&*self.host)?;
+            checkpoint();
             let Part { bytes, decode } = part?;
             let decoded = decode()?;
             self.progress.lock().unwrap_or_else(PoisonError::into_inner).advance(decoded.rows, bytes, &self.host);

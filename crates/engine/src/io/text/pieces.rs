@@ -61,7 +61,7 @@ impl Pieces {
         let mut source = decompressed(&opened)?;
         let mut start = Vec::new();
         source.by_ref().take(8).read_to_end(&mut start).map_err(failed)?;
-        refuse_binary(&start).map_err(|error| error.at(&input.name))?;
+        refuse_binary(&start).map_err(|error| error.in_file(&input.name))?;
         let mark = marked(&start).filter(|&(_, length)| length > 0 || given.is_none());
         start.drain(..mark.map_or(0, |(_, length)| length));
         let known = mark.map(|(encoding, _)| encoding).or(given);
@@ -107,7 +107,7 @@ impl Pieces {
     pub fn grow(&mut self) -> Result<()> {
         if self.held.len() > TEXT_BYTES {
             let problem = format!("a record is longer than {} MB. Is a quote never closed?", TEXT_BYTES >> 20);
-            return Err(Error::malformed(problem).at(format_args!("{}, line {}", self.name(), self.line)));
+            return Err(Error::malformed(problem).in_line(self.name(), self.line));
         }
         self.read(self.held.len().max(64 << 10))
     }
@@ -188,7 +188,7 @@ impl Piece {
     }
 
     pub fn error(&self, line: u64, problem: impl std::fmt::Display) -> Error {
-        Error::malformed(format!("{}, line {line}: {problem}", self.file))
+        Error::malformed(problem.to_string()).in_line(&self.file, line)
     }
 }
 
@@ -236,6 +236,6 @@ fn refuse_binary(start: &[u8]) -> Result<()> {
 /// An error that is not the input's own is the decompressor's.
 fn unreadable(error: io::Error, file: &str) -> Error {
     error.downcast().unwrap_or_else(|error| {
-        Error::malformed(format!("its compressed data is cut short or damaged ({error}).")).at(file)
+        Error::malformed(format!("its compressed data is cut short or damaged ({error}).")).in_file(file)
     })
 }

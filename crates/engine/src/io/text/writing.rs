@@ -8,11 +8,10 @@ use pipeframe_plan::types::DataType;
 use pipeframe_plan::types::text;
 use pipeframe_plan::{Error, Result};
 use polars::prelude as pl;
-use polars_core::runtime::RAYON;
-use rayon::prelude::*;
 
 use crate::columns::Table;
 use crate::columns::cells::{Blobs, Flags, Numbers, Texts};
+use crate::context::parallel;
 use crate::fault::{Fault, Outcome};
 use crate::io::output::Output;
 use crate::io::row_stream::RowStream;
@@ -36,11 +35,7 @@ pub fn write_lines(
                 slice.columns.iter_mut().for_each(|column| *column = column.rechunk());
                 lines(&slice)
             };
-            let starts: Vec<usize> = (0..table.rows).step_by(SLICE_ROWS).collect();
-            let texts: Outcome<Vec<String>> = match starts[..] {
-                [only] => text(only).map(|it| vec![it]),
-                _ => RAYON.install(|| starts.into_par_iter().map(text).collect()),
-            };
+            let texts: Outcome<Vec<String>> = parallel::map((0..table.rows).step_by(SLICE_ROWS), text);
             let mut texts = texts.map_err(Fault::into_error)?.into_iter();
             texts
                 .try_for_each(|text| out.write_all(std::mem::replace(&mut last, text).as_bytes()))

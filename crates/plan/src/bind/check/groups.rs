@@ -98,6 +98,7 @@ impl<'a> GroupChecker<'a> {
         match loose {
             Some(name) => {
                 Err(Error::invalid(format!("column {} is not a key, so a group has many values of it.", quoted(&name)))
+                    .about(&name)
                     .hint("Aggregate it, as with Expr.first, or add it to the keys."))
             }
             None => Ok(value),

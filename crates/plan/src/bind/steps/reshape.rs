@@ -18,7 +18,11 @@ pub fn explode(input: &Shape, name: &Name) -> Result<Shape> {
     let item_type = match &list.data_type {
         DataType::List(item) => (**item).clone(),
         DataType::Null => return Ok(input.clone()),
-        found => return Err(Error::type_mismatch(format!("column {} must be a List, but is {found}.", quoted(name)))),
+        found => {
+            return Err(
+                Error::type_mismatch(format!("column {} must be a List, but is {found}.", quoted(name))).about(name)
+            );
+        }
     };
     let item = ColumnId::fresh();
     let fields = replaced(input, name, vec![Field::new(name.clone(), Typed::column(item, item_type))]);
@@ -93,7 +97,7 @@ pub fn concat<'a>(first: &'a Shape, others: impl Iterator<Item = &'a Shape>) -> 
     let united = |field: &Field| {
         let values =
             frames.iter().map(|frame| Ok(frame.fields.find(&field.name)?.column.clone())).collect::<Result<_>>()?;
-        let values = unify(values).map_err(|error| error.at(format_args!("column {}", quoted(&field.name))))?;
+        let values = unify(values).map_err(|error| error.in_column(&field.name))?;
         Ok(Field::new(field.name.clone(), unite(&mut columns, values)))
     };
     let fields = first.fields.iter().map(united).collect::<Result<_>>()?;

@@ -8,6 +8,7 @@ use crate::ast::display::{ATOM, COMPARISON, Listed, Spelled, write_call, write_e
 use crate::ast::expr::{Expr, FrameId, FrameUnits, Key, WindowFrame, WindowFun};
 use crate::bind::check::literal;
 use crate::functions::Function;
+use crate::logical::range::RangeTable;
 use crate::sql::calls::OVER_KEYS;
 use crate::sql::types;
 use crate::types::float::Float;
@@ -217,6 +218,17 @@ impl Names<'_> {
 fn literal_sql(value: &Value, data_type: Option<&TypeSpec>) -> Option<String> {
     let typed = literal(value, data_type).ok()?;
     Some(scalar_sql(typed.as_literal()?, &typed.data_type))
+}
+
+/// A query that gives the rows of `range` in a column called `name`.
+pub fn series_sql(range: &RangeTable, name: &str) -> String {
+    let value = |value: i64| scalar_sql(&Scalar::Int(value.into()), &range.data_type);
+    let step = match range.data_type {
+        DataType::Int64 => value(range.step.micros),
+        _ => format!("INTERVAL {}", text(&range.step.to_string())),
+    };
+    let (start, last) = (value(range.start), range.last().map_or("NULL".to_owned(), value));
+    format!("SELECT * FROM generate_series({start}, {last}, {step}) AS series ({})", super::identifier(name))
 }
 
 fn scalar_sql(scalar: &Scalar, data_type: &DataType) -> String {

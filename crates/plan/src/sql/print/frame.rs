@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::collections::HashMap;
 
-use super::expr::{AggregatesAs, Names};
+use super::expr::{AggregatesAs, Names, series_sql};
 use super::identifier;
 use crate::ast::display::Listed;
 use crate::ast::expr::{Expr, FrameId, Offset};
@@ -148,10 +148,11 @@ impl FramePrinter<'_> {
             (None, Origin::Source(_)) if matches!(frame.shape.plan.step, crate::logical::plan::Step::Rows(1)) => {
                 Ok("SELECT FROM (VALUES (1)) AS one".to_owned())
             }
-            (None, Origin::Source(table)) => {
-                Err(Error::invalid(format!("a source has no name: {}.", table.describe()))
-                    .hint("Give each one, as in toSql({ orders })."))
-            }
+            (None, Origin::Source(table)) => match table.as_range() {
+                Some(range) => Ok(series_sql(range, &frame.shape.fields[0].name)),
+                None => Err(Error::invalid(format!("a source has no name: {}.", table.describe()))
+                    .hint("Give each one, as in toSql({ orders }).")),
+            },
             (None, Origin::Verb { verb, input, .. }) if matches!(**verb, Verb::Bind { .. }) => {
                 let (known, count) = (std::mem::take(&mut self.known), self.bound.len());
                 if let Verb::Bind { values } = &**verb {

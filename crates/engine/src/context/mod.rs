@@ -1,0 +1,195 @@
+//! What a running query shares with all threads that work for it: whether it was stopped, its memory, and its turn.
+//!
+//! A thread *enters* a query's context, so a kernel needs no argument to ask for memory or to call `checkpoint`.
+
+mod budget;
+pub mod disk;
+mod memory_pool;
+pub mod parallel;
+mod turns;
+
+use std::cell::RefCell;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
+use std::time::{Duration, Instant};
+
+use pipeframe_plan::protocol::request::{EngineLimits, EngineStats};
+use pipeframe_plan::{Error, Result};
+use polars_async::executor::THREAD_SPAWNED_BY_POLARS_EXECUTOR;
+
+use self::budget::Budget;
+pub use self::budget::{Scratch, scratch};
+
+pub struct QueryContext {
+    /// Rises from query to query. It is `None` for work on the JS thread, which must never wait for other queries.
+    id: Option<u64>,
+    is_cancelled: AtomicBool,
+    deadline: Option<Instant>,
+    budget: Budget,
+    /// Whether any of its work has been seen outside, and so cannot be done again.
+    was_seen: AtomicBool,
+    /// Whether the JS thread is blocked until it ends.
+    is_awaited_in_place: AtomicBool,
+    /// How many threads of Polars' compute for it now.
+    computing: AtomicUsize,
+    /// Lets a queued query start, once this one has turned out to be long.
+    make_way: Box<dyn Fn() + Send + Sync>,
+}
+
+thread_local! {
+    static CURRENT: RefCell<Option<Arc<QueryContext>>> = const { RefCell::new(None) };
+}
+
+/// What `checkpoint` unwinds with.
+struct Stopped;
+
+/// While this lives, its thread works for one query.
+struct Entered(Option<Arc<QueryContext>>);
+
+impl Drop for Entered {
+    fn drop(&mut self) {
+        CURRENT.set(self.0.take());
+    }
+}
+
+/// The query that this thread works for.
+pub fn current() -> Arc<QueryContext> {
+    CURRENT.with_borrow(Clone::clone).unwrap_or_else(|| QueryContext::inline(None))
+}
+
+/// A place where a long loop can be interrupted. It waits while other queries have their turn, and if the query was
+/// stopped it unwinds to the nearest `QueryContext::run`.
+#[inline]
+pub fn checkpoint() {
+    if CURRENT.with_borrow(|current| current.as_ref().is_some_and(|context| !context.may_go_on())) {
+        resume_unwind(Box::new(Stopped));
+    }
+}
+
+/// The error of a query whose caller has given up, and so never sees it.
+pub fn cancelled() -> Error {
+    Error::invalid("the query was stopped.")
+}
+
+/// Runs `wait`. If this is a thread of Polars' streaming engine, another one takes its place meanwhile.
+fn blocking<T>(wait: impl FnOnce() -> T) -> T {
+    polars_async::executor::block_in_place(wait)
+}
+
+/// Changes the limits that are given, for all queries of the process together.
+pub fn configure(limits: EngineLimits) {
+    limits.memory_limit.into_iter().for_each(|bytes| memory_pool::set_limit(bytes as usize));
+    disk::configure(limits.temp_dir, limits.disk_limit.map(|bytes| bytes as u64));
+}
+
+/// `queued` queries have not started yet.
+pub fn stats(queued: usize) -> EngineStats {
+    let (bytes, waiting) = memory_pool::stats();
+    let running = turns::count().saturating_sub(waiting);
+    EngineStats { running, waiting: queued + waiting, bytes, spilled_bytes: disk::used() }
+}
+
+impl QueryContext {
+    pub fn new(memory_limit: Option<usize>, make_way: impl Fn() + Send + Sync + 'static) -> Arc<Self> {
+        static LAST_ID: AtomicU64 = AtomicU64::new(0);
+        let id = Some(LAST_ID.fetch_add(1, Relaxed));
+        Self::with(id, Budget::new(memory_limit), None, Box::new(make_way))
+    }
+
+    /// For work on the JS thread.
+    pub fn inline(memory_limit: Option<usize>) -> Arc<Self> {
+        Self::with(None, Budget::new(memory_limit), None, Box::new(|| {}))
+    }
+
+    /// Like `inline`, for work that is given up as soon as it could hold up the event loop.
+    pub fn brief(memory_limit: Option<usize>) -> Arc<Self> {
+        const MOST_BYTES: usize = 256 << 10;
+        let budget = Budget::new(Some(memory_limit.unwrap_or(MOST_BYTES).min(MOST_BYTES))).without_slack();
+        Self::with(None, budget, Some(Instant::now() + Duration::from_millis(2)), Box::new(|| {}))
+    }
+
+    fn with(
+        id: Option<u64>,
+        budget: Budget,
+        deadline: Option<Instant>,
+        make_way: Box<dyn Fn() + Send + Sync>,
+    ) -> Arc<Self> {
+        let (is_cancelled, was_seen, is_awaited_in_place, computing) = Default::default();
+        Arc::new(Self { id, is_cancelled, deadline, budget, was_seen, is_awaited_in_place, computing, make_way })
+    }
+
+    /// Does all the work of a query. The memory of its result counts until `release`.
+    pub fn run_query<T>(self: &Arc<Self>, work: impl FnOnce() -> Result<T>) -> Result<T> {
+        let _turn = self.id.map(turns::join);
+        let result = self.run(work).flatten();
+        self.id.into_iter().for_each(|id| memory_pool::set_paused(id, true));
+        result
+    }
+
+    /// Does a part of the query's work on this thread. It fails if the query is stopped.
+    pub fn run<T>(self: &Arc<Self>, work: impl FnOnce() -> T) -> Result<T> {
+        let _entered = self.enter();
+        let threads = usize::from(THREAD_SPAWNED_BY_POLARS_EXECUTOR.get());
+        self.computing.fetch_add(threads, Relaxed);
+        let result = catch_unwind(AssertUnwindSafe(|| {
+            checkpoint();
+            work()
+        }));
+        self.computing.fetch_sub(threads, Relaxed);
+        result.map_err(|panic| if panic.is::<Stopped>() { cancelled() } else { resume_unwind(panic) })
+    }
+
+    fn enter(self: &Arc<Self>) -> Entered {
+        Entered(CURRENT.replace(Some(self.clone())))
+    }
+
+    /// Runs `wait`, during which the query waits for JS.
+    pub fn paused<T>(&self, wait: impl FnOnce() -> T) -> T {
+        self.forbid_retry();
+        let Some(id) = self.id else { return wait() };
+        memory_pool::set_paused(id, true);
+        let result = turns::absent(id, wait);
+        memory_pool::set_paused(id, false);
+        result
+    }
+
+    /// Whether a thread of Polars' is at one of our steps for it.
+    pub fn is_computing(&self) -> bool {
+        self.computing.load(Relaxed) > 0
+    }
+
+    /// Runs `wait` within `run`, on a thread of Polars' that does not count as computing meanwhile.
+    pub fn resting<T>(&self, wait: impl FnOnce() -> T) -> T {
+        let threads = usize::from(THREAD_SPAWNED_BY_POLARS_EXECUTOR.get());
+        self.computing.fetch_sub(threads, Relaxed);
+        let result = blocking(wait);
+        self.computing.fetch_add(threads, Relaxed);
+        result
+    }
+
+    pub fn forbid_retry(&self) {
+        self.was_seen.store(true, Relaxed);
+    }
+
+    /// Notes that JS does nothing else until the query ends, and so frees no memory for it.
+    pub fn await_in_place(&self) {
+        self.is_awaited_in_place.store(true, Relaxed);
+    }
+
+    pub fn cancel(&self) {
+        self.is_cancelled.store(true, Relaxed);
+    }
+
+    pub fn is_cancelled(&self) -> bool {
+        self.is_cancelled.load(Relaxed)
+    }
+
+    #[inline]
+    fn may_go_on(&self) -> bool {
+        if let Some(id) = self.id {
+            turns::take(id, self);
+        }
+        !self.is_cancelled() && self.deadline.is_none_or(|deadline| Instant::now() < deadline)
+    }
+}
