@@ -7,16 +7,18 @@ export declare function build(request: string, owner: object, buffers: unknown[]
 
 export declare function bytes(query: number): Uint8Array
 
+export declare function checkRoom(query: number, bytes: number): void
+
 export declare function close(query: number): void
 
 export declare function compile(frame: number, placeholder: number, owner: object): number | null
 
-/** Called on loading. `memory_limit` is in bytes, and 0 where there is none. */
-export declare function configure(memoryLimit: number): void
-
 export declare function dispose(frame: number): void
 
 export declare function engineInfo(): string
+
+/** Called on loading. `memory_limit` is in bytes, and 0 where there is none. */
+export declare function initialize(memoryLimit: number): void
 
 export declare function keep(query: number, owner: object): number
 
@@ -28,9 +30,9 @@ export declare function read(query: number, maxRows: number): unknown[]
 
 export declare function reply(query: number, column: unknown[]): void
 
-export declare function runCompiled(compiled: number, params: string | undefined | null, rows: number, buffers: unknown[]): unknown[] | null
+export declare function runCompiled(compiled: number, params: string | undefined | null, rows: number, isBrief: boolean, memoryLimit: number | undefined | null, buffers: unknown[]): unknown[] | null
 
-export declare function start(job: string, bytes?: Uint8Array | undefined | null): number
+export declare function start(job: string, bytes?: Uint8Array | undefined | null, memoryLimit?: number | undefined | null): number
 
 /** Frees the frames whose owners are gone, and tells how many others there are. */
 export declare function sweep(): number

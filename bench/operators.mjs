@@ -23,7 +23,11 @@ const JOBS = {
   ],
   IndexedDistinct: ["SELECT DISTINCT customer, qty FROM orders", "indexed-aggregate", "hash-aggregate"],
   // Polars sorts no more rows than these, whatever is forced.
-  EncodedSort: ["SELECT id FROM (SELECT * FROM orders LIMIT 500000) o ORDER BY region, qty", "encoded-sort", "polars-sort"],
+  EncodedSort: [
+    "SELECT id FROM (SELECT * FROM orders LIMIT 500000) o ORDER BY region, qty",
+    "encoded-sort",
+    "polars-sort",
+  ],
 };
 
 /** Whole numbers below `limit`, scattered by a multiplicative hash. */

@@ -31,7 +31,14 @@ const JOBS = {
 
 /** @type {(library: string, text: string) => { answer: string, seconds: number, megabytes: number }} */
 const run = (library, text) =>
-  JSON.parse(execFileSync(process.execPath, [fileURLToPath(new URL("spill-worker.mjs", import.meta.url)), library, text, String(limit)]));
+  JSON.parse(
+    execFileSync(process.execPath, [
+      fileURLToPath(new URL("spill-worker.mjs", import.meta.url)),
+      library,
+      text,
+      String(limit),
+    ]),
+  );
 
 installPeers();
 console.log(`${gigabytes} GB in ${rows.toLocaleString("en-US")} rows, within ${limit / 1e6} MB\n`);
@@ -39,7 +46,12 @@ console.log("| job | seconds | DuckDB's seconds | MB of growth | DuckDB's |\n| -
 for (const [job, text] of Object.entries(JOBS)) {
   const [ours, theirs] = [run("pipeframe", text), run("DuckDB", text)];
   if (ours.answer !== theirs.answer) fail(`${job}: pipeframe gives ${ours.answer}, and DuckDB ${theirs.answer}.`);
-  const figures = [ours.seconds.toFixed(1), theirs.seconds.toFixed(1), Math.round(ours.megabytes), Math.round(theirs.megabytes)];
+  const figures = [
+    ours.seconds.toFixed(1),
+    theirs.seconds.toFixed(1),
+    Math.round(ours.megabytes),
+    Math.round(theirs.megabytes),
+  ];
   console.log(`| ${job} | ${figures.join(" | ")} |`);
   if (ours.seconds > 2 * theirs.seconds || ours.megabytes > (1.3 * limit) / 1e6 + 50) process.exitCode = 1;
 }

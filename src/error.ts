@@ -59,7 +59,10 @@ export type ErrorPlace = {
 
 /** @internal Gives `error` the fields of `place` that have a value. */
 export const placed = (error: PipeframeError, place: ErrorPlace | null): PipeframeError =>
-  Object.assign(error, Object.fromEntries(Object.entries(place ?? {}).filter(([, it]) => it !== null && it !== undefined)));
+  Object.assign(
+    error,
+    Object.fromEntries(Object.entries(place ?? {}).filter(([, it]) => it !== null && it !== undefined)),
+  );
 
 /** @internal */
 export const invalid = (message: string): PipeframeError => new PipeframeError("INVALID_ARGUMENT", message);

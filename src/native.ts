@@ -33,7 +33,11 @@ export type QueryId = number;
 
 function translated(thrown: unknown): unknown {
   if (!isNativeError(thrown) || !thrown.message.startsWith('{"code":')) return thrown;
-  const { code, message, place } = JSON.parse(thrown.message) as { code: ErrorCode; message: string; place: ErrorPlace | null };
+  const { code, message, place } = JSON.parse(thrown.message) as {
+    code: ErrorCode;
+    message: string;
+    place: ErrorPlace | null;
+  };
   return placed(new PipeframeError(code, message), place);
 }
 
@@ -89,8 +93,16 @@ export const runCompiled = (
   isBrief: boolean,
   memoryLimit?: number,
 ): [rows: number, ...Buffers] | null =>
-  guarded(() => binding.runCompiled(compiled, params.length > 0 ? JSON.stringify(params) : null, rows, isBrief, memoryLimit, buffers)) as
-    [number, ...Buffers] | null;
+  guarded(() =>
+    binding.runCompiled(
+      compiled,
+      params.length > 0 ? JSON.stringify(params) : null,
+      rows,
+      isBrief,
+      memoryLimit,
+      buffers,
+    ),
+  ) as [number, ...Buffers] | null;
 
 /** Gives up a frame. Any later use of its id fails with `DISPOSED`; disposing again does nothing. */
 export const dispose = (frame: FrameId): void => binding.dispose(frame);

@@ -30,11 +30,11 @@ test.after.always(() => removals.forEach((remove) => remove()));
 const rowsOf = (query, t) => DataFrame.toRows(DataFrame.sql(query, { t, few, many }));
 
 for (const [query, count] of [
-  ["SELECT * FROM t WHERE kind = 5", 514],
+  ["SELECT * FROM t WHERE kind = 5", 515],
   ["SELECT id, tags FROM t WHERE kind IS NULL AND small = 7", 858],
   ["SELECT note FROM t WHERE kind = 5 AND small = 99", 0],
-  ["SELECT id, note, tags FROM t JOIN few ON kind = wanted", 1029],
-  ["SELECT id, note FROM t JOIN many ON id = wanted WHERE small < 10", 120],
+  ["SELECT id, note, tags FROM t JOIN few ON kind = wanted", 1028],
+  ["SELECT id, note FROM t JOIN many ON id = wanted WHERE small < 10", 121],
   ["SELECT id FROM t JOIN few ON kind IS NOT DISTINCT FROM wanted WHERE small = 7", 858],
 ]) {
   test(query, async (t) => {

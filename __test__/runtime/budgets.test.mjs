@@ -25,7 +25,10 @@ for (const [text, operator] of [
   ["SELECT a.n, b.k FROM few a LEFT JOIN few b ON a.n % 2 = b.n % 2 AND a.k <> b.k", /Join: /],
   ["SELECT x, y FROM (SELECT array_agg(n) AS l FROM few) a, UNNEST(l) AS u (x), UNNEST(l) AS v (y)", /^Explode: /],
   ["SELECT sum(k) OVER (ORDER BY s) FROM t", /^Window: /],
-  ["WITH RECURSIVE r (s) AS (SELECT 'a' UNION ALL SELECT s || s FROM r) SELECT count(s) FROM r", /^(Recursion|Project): /],
+  [
+    "WITH RECURSIVE r (s) AS (SELECT 'a' UNION ALL SELECT s || s FROM r) SELECT count(s) FROM r",
+    /^(Recursion|Project): /,
+  ],
   ["WITH RECURSIVE r (n) AS (SELECT n FROM few UNION ALL SELECT n + 1 FROM r) SELECT sum(n) FROM r", /^Recursion: /],
 ]) {
   test.serial(`refused: ${text}`, async (t) => {
@@ -54,13 +57,19 @@ test.serial("the frames that a query is given do not count", async (t) => {
 });
 
 test.serial("long texts on the way to a small result are built a few at a time", async (t) => {
-  const [{ total }] = await DataFrame.toRows(sql("SELECT sum(length(repeat('abc' || n % 10, 5000))) AS total FROM few"), limited);
+  const [{ total }] = await DataFrame.toRows(
+    sql("SELECT sum(length(repeat('abc' || CAST(n % 10 AS text), 5000))) AS total FROM few"),
+    limited,
+  );
   t.is(total, 5000 * 20_000);
 });
 
 test.serial("a limit must be a number of bytes", async (t) => {
   for (const memoryLimit of [0, -1, NaN, "1GB", null]) {
-    await t.throwsAsync(DataFrame.count(tables.few, { memoryLimit }), { code: "INVALID_ARGUMENT", message: /memoryLimit/ });
+    await t.throwsAsync(DataFrame.count(tables.few, { memoryLimit }), {
+      code: "INVALID_ARGUMENT",
+      message: /memoryLimit/,
+    });
     t.throws(() => configure({ memoryLimit }), { code: "INVALID_ARGUMENT" });
   }
   t.throws(() => configure({ diskLimit: -1 }), { code: "INVALID_ARGUMENT" });
@@ -72,7 +81,10 @@ test.serial("queries that each need most of the memory all finish", async (t) =>
   for (const diskLimit of [0, Infinity]) {
     configure({ memoryLimit: 24 * MB, diskLimit });
     const counts = await Promise.all(range(8, () => DataFrame.collect(frame).then(DataFrame.count)));
-    t.deepEqual(counts, range(8, () => 1_000_000));
+    t.deepEqual(
+      counts,
+      range(8, () => 1_000_000),
+    );
   }
 });
 
@@ -82,7 +94,9 @@ test.serial("a query waits for the memory that a paused stream holds, and a smal
   await stream.next();
   configure({ memoryLimit: engineStats().bytes + 10 * MB });
   const stop = new AbortController();
-  const [waiter, quitter] = [{}, { signal: stop.signal }].map((options) => DataFrame.collect(sql("SELECT n, k FROM t"), options));
+  const [waiter, quitter] = [{}, { signal: stop.signal }].map((options) =>
+    DataFrame.collect(sql("SELECT n, k FROM t"), options),
+  );
   await statsWhen(({ waiting }) => waiting === 2);
   t.is(await DataFrame.count(sql("SELECT DISTINCT s FROM few")), 5000);
   stop.abort();

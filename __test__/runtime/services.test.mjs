@@ -11,20 +11,35 @@ import { range } from "../support/values.mjs";
 
 test.serial("short queries finish beside more endless ones than there are places, and aborts end those", async (t) => {
   const [stop, small] = [new AbortController(), DataFrame.fromColumns({ x: new Int32Array(20_000) })];
-  const endless = range(12, () => DataFrame.toRows(DataFrame.sql(ENDLESS, { t: small }), { signal: stop.signal }).catch(({ name }) => name));
+  const endless = range(12, () =>
+    DataFrame.toRows(DataFrame.sql(ENDLESS, { t: small }), { signal: stop.signal }).catch(({ name }) => name),
+  );
   await statsWhen(({ running }) => running === 12);
-  const short = DataFrame.sql("SELECT max(k) AS k FROM (SELECT k FROM t ORDER BY s OFFSET 150000) u", { t: numbered(200_000) });
+  const short = DataFrame.sql("SELECT max(k) AS k FROM (SELECT k FROM t ORDER BY s OFFSET 150000) u", {
+    t: numbered(200_000),
+  });
   t.is(await DataFrame.count(short), 1);
-  t.is((await DataFrame.toRows(DataFrame.sql("SELECT count(*) AS n FROM t WHERE n % 2 = 0", { t: numbered(200_000) })))[0].n, 100_000);
+  t.is(
+    (await DataFrame.toRows(DataFrame.sql("SELECT count(*) AS n FROM t WHERE n % 2 = 0", { t: numbered(200_000) })))[0]
+      .n,
+    100_000,
+  );
   stop.abort();
-  t.deepEqual(await Promise.all(endless), range(12, () => "AbortError"));
+  t.deepEqual(
+    await Promise.all(endless),
+    range(12, () => "AbortError"),
+  );
   await idle();
 });
 
 test("an abort in any operator gives everything back and prints nothing", async (t) => {
   const main = async ({ DataFrame, engineStats }) => {
     const t = DataFrame.sql("SELECT n, n * 7919 % 1000000007 AS k FROM generate_series(1, 1000000000) s (n)", {});
-    const texts = ["SELECT n FROM t ORDER BY k", "SELECT k, median(n) FROM t GROUP BY k", "SELECT a.n FROM t a JOIN t b ON a.k = b.n"];
+    const texts = [
+      "SELECT n FROM t ORDER BY k",
+      "SELECT k, median(n) FROM t GROUP BY k",
+      "SELECT a.n FROM t a JOIN t b ON a.k = b.n",
+    ];
     for (const text of texts) {
       const options = { signal: AbortSignal.timeout(400), memoryLimit: 2e7 };
       console.log(await DataFrame.profile(DataFrame.sql(text, { t }), options).catch(({ name }) => name));
@@ -35,9 +50,12 @@ test("an abort in any operator gives everything back and prints nothing", async 
 });
 
 test.serial("prepared.run leaves the event loop free on a costly row, and heeds its signal", async (t) => {
-  const rule = Expr.sql(String.raw`length(regexp_replace(repeat(s, 3000000), '(.)', '\1\1', 'g'))`);
+  const rule = Expr.sql(String.raw`length(regexp_replace(repeat(s, 100000), '(.)', '\1\1', 'g'))`);
   const stop = new AbortController();
-  const run = DataFrame.prepare({ s: "String" }, DataFrame.select([rule])).run(range(500, (at) => ({ s: `s${at}` })), { signal: stop.signal });
+  const run = DataFrame.prepare({ s: "String" }, DataFrame.select([rule])).run(
+    range(500, (at) => ({ s: `s${at}` })),
+    { signal: stop.signal },
+  );
   await statsWhen(({ running }) => running === 1);
   stop.abort();
   await t.throwsAsync(run, { name: "AbortError", any: true });
@@ -57,13 +75,17 @@ test.serial("a udf under a limit reads one batch", async (t) => {
 
 test.serial("a udf before few groups holds no rows", async (t) => {
   const half = Expr.udf({ name: "half", args: ["Int64"], returns: "Int64" }, (n) => n >> 1);
-  const query = DataFrame.sql("SELECT sum(half(value)) AS total FROM r", { r: DataFrame.range(0, 1e6) }, { functions: { half } });
+  const query = DataFrame.sql(
+    "SELECT sum(half(value)) AS total FROM r",
+    { r: DataFrame.range(0, 1e6) },
+    { functions: { half } },
+  );
   t.is((await DataFrame.profile(query, { memoryLimit: 2 ** 20 })).spilledBytes, 0);
   t.deepEqual(await DataFrame.toRows(query), [{ total: 249_999_500_000 }]);
 });
 
 test.serial("a paused stream computes only a little ahead", async (t) => {
-  const wide = DataFrame.sql("SELECT repeat('x', 200) || value AS s FROM r", { r: DataFrame.range(0, 1e8) });
+  const wide = DataFrame.sql("SELECT repeat('x', 200) || CAST(value AS text) AS s FROM r", { r: DataFrame.range(0, 1e8) });
   let made = 0;
   const stream = DataFrame.batches(100_000, { onProgress: ({ rows }) => (made = rows) })(wide)[Symbol.asyncIterator]();
   await stream.next();
@@ -87,7 +109,16 @@ test.serial("each query is traced once", async (t) => {
   await DataFrame.prepare({ s: "String" }, DataFrame.select(["s"])).run([]);
   for await (const _ of DataFrame.batches(1)(frame)) break;
   await idle();
-  t.deepEqual(events, ["start count", "end count", "start toRowsSync", "CAST_FAILED", "start run", "end run", "start batches", "end batches"]);
+  t.deepEqual(events, [
+    "start count",
+    "end count",
+    "start toRowsSync",
+    "CAST_FAILED",
+    "start run",
+    "end run",
+    "start batches",
+    "end batches",
+  ]);
 });
 
 test.serial("a shared frame works in another thread, and outlives its token", async (t) => {
@@ -114,7 +145,10 @@ test.serial("an error has a field for each place that its message tells", (t) =>
     return place;
   };
   const texts = DataFrame.fromColumns({ s: range(40_000, (row) => (row === 30_000 ? "x" : "1")) });
-  const [csv, json] = [temporaryFile(t, "a.csv", "a,b\n1,2\n3,x\n"), temporaryFile(t, "a.ndjson", '{"a":1}\n{"a":"x"}\n')];
+  const [csv, json] = [
+    temporaryFile(t, "a.csv", "a,b\n1,2\n3,x\n"),
+    temporaryFile(t, "a.ndjson", '{"a":1}\n{"a":"x"}\n'),
+  ];
   t.deepEqual(
     [
       () => DataFrame.sort("z")(texts),

@@ -80,7 +80,7 @@ test(
     ["SELECT 1 FROM birds RIGHT SEMI JOIN sites USING (site)", "RIGHT SEMI"],
     ["SELECT 1 FROM birds CROSS APPLY sites", "APPLY"],
     ["SELECT * FROM birds PIVOT (sum(seen) FOR site IN (10))", "PIVOT"],
-    ["SELECT * FROM generate_series(1, 3)", "generate_series"],
+    ["SELECT * FROM json_each('{}')", "json_each"],
     ["SELECT upper(name COLLATE NOCASE) FROM birds", "NOCASE"],
     ['SELECT name COLLATE "de_DE" FROM birds', "de_DE"],
     ["SELECT lag(seen) IGNORE NULLS OVER (ORDER BY id) FROM birds", "IGNORE NULLS"],

@@ -8,7 +8,7 @@ export const MB = 2 ** 20;
 /** A lazy table: `n` counts from 0, `k` is a scattered key with no repeats, and `s` is a text of 25 bytes or so. */
 export const numbered = (rows) =>
   DataFrame.sql(
-    `SELECT value AS n, value * 7919 % 1000003 AS k, 'a text with the number ' || value % 5000 AS s FROM r`,
+    `SELECT value AS n, value * 7919 % 1000003 AS k, 'a text with the number ' || CAST(value % 5000 AS text) AS s FROM r`,
     { r: DataFrame.range(0, rows) },
   );
 

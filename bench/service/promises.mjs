@@ -51,7 +51,10 @@ const PROMISES = {
     30,
     async () => {
       const folder = await mkdtemp(join(tmpdir(), "pipeframe-"));
-      const [path, rows] = [join(folder, "rows.parquet"), "SELECT n, n * 2 AS m, 'the row ' || n AS s FROM generate_series(1, 6000000) t (n)"];
+      const [path, rows] = [
+        join(folder, "rows.parquet"),
+        "SELECT n, n * 2 AS m, 'the row ' || CAST(n AS text) AS s FROM generate_series(1, 6000000) t (n)",
+      ];
       await DataFrame.writeParquet(path)(DataFrame.sql(rows, {}));
       const before = await setTimeout(2000).then(() => process.memoryUsage.rss());
       const streams = range(20, () => DataFrame.batches(1000)(DataFrame.scanParquet(path))[Symbol.asyncIterator]());

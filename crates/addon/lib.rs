@@ -197,10 +197,10 @@ fn thrown(error: &Error) -> napi::Error {
 
 /// Turns a panic, which would otherwise end the process, into an error.
 fn caught<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
-    // The error tells of the panic, so nothing is printed unless a backtrace was asked for.
+    // The error tells of the panic, so nothing is printed unless a full backtrace was asked for.
     static QUIET: std::sync::Once = std::sync::Once::new();
     QUIET.call_once(|| {
-        if std::env::var_os("RUST_BACKTRACE").is_none() {
+        if std::env::var_os("RUST_BACKTRACE").is_none_or(|asked| asked != "full") {
             std::panic::set_hook(Box::new(|_| {}));
         }
     });

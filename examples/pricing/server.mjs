@@ -50,7 +50,9 @@ async function answer(request, signal) {
     return { name };
   }
   if (request.method !== "POST" || !tariffs.has(name)) throw new Refusal(404, "There is no such tariff.");
-  return tariffs.get(name).run(body?.lines, { params: { rate: body?.rate ?? 1 }, signal, memoryLimit: MAX_QUERY_BYTES });
+  return tariffs
+    .get(name)
+    .run(body?.lines, { params: { rate: body?.rate ?? 1 }, signal, memoryLimit: MAX_QUERY_BYTES });
 }
 
 /** @type {(request: import("node:http").IncomingMessage) => Promise<any>} */

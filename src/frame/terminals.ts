@@ -187,7 +187,13 @@ const arrowJob = (frame: FrameId): Job => ({ Write: [frame, { format: "Arrow" }]
 function csvTask(caller: string, frame: unknown, options: unknown): Task {
   const { id, functions, cluster } = handleOf(frame, caller);
   const given = optionsOf(options, caller, [...CSV_WRITING, ...QUERY_OPTIONS]);
-  return { caller, job: { Write: [id, csvWriting(given, caller)] }, functions, cluster, options: queryOptions(given, caller) };
+  return {
+    caller,
+    job: { Write: [id, csvWriting(given, caller)] },
+    functions,
+    cluster,
+    options: queryOptions(given, caller),
+  };
 }
 
 function collecting<Result>(

@@ -111,7 +111,10 @@ function writer(
     const { id, functions, cluster } = handleOf(frame, caller);
     // A cluster's path has nothing to do with this machine's folders.
     const writing = { ...writingOf(given, caller), path: (cluster ? text : pathOf)(path, `${caller}: the file`) };
-    await run({ caller, job: { Write: [id, writing] }, functions, cluster, options: queryOptions(given, caller) }, asNothing);
+    await run(
+      { caller, job: { Write: [id, writing] }, functions, cluster, options: queryOptions(given, caller) },
+      asNothing,
+    );
   };
 }
 

@@ -468,6 +468,8 @@ export type Build =
   | { Verb: { input: FrameId; verb: Verb } }
   | { Buffers: { schema: Array<[string, TypeSpec]>; rows: number } }
   | { Scan: Reading }
+  | { Range: { start: Value; end: Value; step: Value; name: string } }
+  | { Shared: string }
   | { Sql: { source: SqlSource; tables: Array<[string, FrameId]> } }
   | { Placeholder: { schema: Array<[string, TypeSpec]> } }
   | { Feed: { frame: FrameId; placeholder: FrameId; input: FrameId; params: Array<[string, Value]> } }
@@ -509,7 +511,15 @@ export type Question =
   | { ToJson: Expr }
   | { FromJson: { json: unknown; functions: Array<[string, Udf, boolean]> } }
   | { CheckTypes: Array<TypeSpec> }
+  | { Share: FrameId }
+  | { Configure: EngineLimits }
+  | { Stats: null }
   | { Tune: Tuning | null };
+
+/**
+ * The bounds for all queries of the process together, in bytes. One that is left out stays as it is.
+ */
+export type EngineLimits = { memoryLimit?: number; diskLimit?: number; tempDir?: string };
 
 /**
  * How a test makes queries run: the passes to leave out, and the strategies to use wherever they can be.

@@ -36,7 +36,10 @@ export function encodeRows(rows: unknown, { caller, schema, extraKeys }: Expecte
   const count = lengthOf(rows) ?? tooLong(`${caller}: the input`);
   const fields = new Fields(tableOf(new Conversion(inTable(caller), extraKeys === "ignore")), schema, extraKeys, count);
   const putRow = (index: number, row: unknown): void => {
-    if (!isKeyed(row)) throw placed(invalid(`${caller}: row ${index + 1} must be an object, but is ${shownCell(row)}.`), { row: index + 1 });
+    if (!isKeyed(row))
+      throw placed(invalid(`${caller}: row ${index + 1} must be an object, but is ${shownCell(row)}.`), {
+        row: index + 1,
+      });
     fields.put(index, row);
   };
 
@@ -111,7 +114,9 @@ export function encodeColumns(columns: unknown, expected: Expected): Table {
 /** Encodes the first `count` results of the user's function `name` as one column. */
 export function encodeResults(results: ArrayLike<unknown>, count: number, type: TypeSpec, name: string): Buffers {
   // Messages leave out the row, since a position in a batch is not the row's position in the frame.
-  const table = tableOf(new Conversion(({ path }) => `the result of ${quoted(name)}${fieldsText(path.slice(1))}`, false, false));
+  const table = tableOf(
+    new Conversion(({ path }) => `the result of ${quoted(name)}${fieldsText(path.slice(1))}`, false, false),
+  );
   const buffers: Buffers = [];
   encodeList(results, count, new Column(table, name, type, count), buffers);
   return buffers;

@@ -124,7 +124,12 @@ export class SparkCluster implements Cluster {
   }
 }
 
-const locally = ({ caller, functions, options: { signal, memoryLimit } }: Task, job: Job): Task => ({ caller, job, functions, options: { signal, memoryLimit } });
+const locally = ({ caller, functions, options: { signal, memoryLimit } }: Task, job: Job): Task => ({
+  caller,
+  job,
+  functions,
+  options: { signal, memoryLimit },
+});
 
 /** Copies the job's frame, since the user may dispose of the original while the cluster works. */
 function copyOf(job: Job): Frame {
@@ -134,7 +139,10 @@ function copyOf(job: Job): Frame {
 
 /** Runs the local parts of the plan, and gives the query that does the rest. */
 async function statementOf(frame: Frame, goal: SparkGoal, task: Task): Promise<{ text: string; sources: Source[] }> {
-  const request = await runUntraced(locally(task, { ToSpark: [handleOf(frame, "a terminal").id, goal] }), atOnce(native.bytes));
+  const request = await runUntraced(
+    locally(task, { ToSpark: [handleOf(frame, "a terminal").id, goal] }),
+    atOnce(native.bytes),
+  );
   if (request.length > MAX_MESSAGE_BYTES - (1 << 20)) {
     const problem = `the local rows of this query take ${request.length} bytes, and a request holds ${MAX_MESSAGE_BYTES}.`;
     throw new PipeframeError("LIMIT_EXCEEDED", `${problem} Put them in a file that the cluster can read.`);
@@ -161,8 +169,11 @@ function noFiles(error: unknown): [] {
 function received(like: Frame, batches: readonly Batch[], task: Task): Promise<Frame> {
   const job: Job = { FromSpark: [handleOf(like, "a terminal").id, batches.map(({ bytes }) => bytes.length)] };
   const promised = batches.reduce((sum, { rows }) => sum + rows, 0);
-  return runUntraced({ ...locally(task, job), bytes: Buffer.concat(batches.map(({ bytes }) => bytes)) }, (query, rows) => {
-    if (rows !== promised) throw remote(`Spark announced ${promised} rows, but sent ${rows}.`);
-    return asFrame(query, rows);
-  });
+  return runUntraced(
+    { ...locally(task, job), bytes: Buffer.concat(batches.map(({ bytes }) => bytes)) },
+    (query, rows) => {
+      if (rows !== promised) throw remote(`Spark announced ${promised} rows, but sent ${rows}.`);
+      return asFrame(query, rows);
+    },
+  );
 }

@@ -38,6 +38,7 @@ use std::sync::Arc;
 
 use pipeframe_plan::Result;
 use pipeframe_plan::limits::deep;
+use pipeframe_plan::logical::merge::can_merge;
 use pipeframe_plan::logical::typed::ColumnId;
 use polars::prelude as pl;
 
@@ -133,8 +134,16 @@ impl<'a> Execution<'a> {
             Operator::IndexedDistinct(keys) => distinct::indexed(input()?, keys, &node.columns, host),
             Operator::Distinct { keys, keep, ordered } => distinct::distinct(input()?, keys, *keep, *ordered, host),
             Operator::Explode { list, item } => explode::explode(input()?, list, *item, &node.columns, host),
-            Operator::HashAggregate(grouping) => hash_aggregate::aggregate(input()?, grouping, host),
-            Operator::IndexedAggregate(grouping) => indexed_aggregate::aggregate(input()?, grouping, host),
+            Operator::HashAggregate(grouping) | Operator::IndexedAggregate(grouping) => {
+                match (input()?, &node.operator) {
+                    // Either would store all rows of a pipe first.
+                    (rows @ Rows::Piped(_), _) if grouping.calls.iter().all(|(_, call)| can_merge(call)) => {
+                        partial_aggregate::aggregate(rows, grouping, host)
+                    }
+                    (rows, Operator::HashAggregate(_)) => hash_aggregate::aggregate(rows, grouping, host),
+                    (rows, _) => indexed_aggregate::aggregate(rows, grouping, host),
+                }
+            }
             Operator::PartialAggregate(grouping) => partial_aggregate::aggregate(input()?, grouping, host),
             Operator::Window { partition, order, calls } => window::window(input()?, partition, order, calls, host),
             Operator::Join(join) => self.join(join, node),

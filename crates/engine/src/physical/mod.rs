@@ -151,10 +151,13 @@ impl Grouping {
 impl PhysicalNode {
     /// `error`, which names the operator if it tells of a lack of memory. Steps on single rows leave that to the one below them.
     pub fn blamed(&self, error: Error) -> Error {
-        use Operator::{Filter, Limit, Project, RowId, Scan};
+        use Operator::{Filter, Limit, Project, RowId, Scan, Union};
         let mut chain = std::iter::successors(Some(self), |node| node.inputs.first().map(|input| &**input));
-        let culprit = chain
-            .find(|node| !matches!(node.operator, Project { .. } | Filter { .. } | Limit { .. } | RowId(_) | Scan(_)));
+        let culprit = chain.find(|node| match &node.operator {
+            Project { .. } | Filter { .. } | Limit { .. } | RowId(_) | Scan(_) => false,
+            Union(inputs) => inputs.iter().map(Vec::len).sum::<usize>() > 1,
+            _ => true,
+        });
         error.in_operator(culprit.unwrap_or(self).operator.name())
     }
 

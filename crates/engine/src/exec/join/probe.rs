@@ -22,6 +22,8 @@ use crate::physical::tuning::few_rows;
 /// The pairs that one morsel of the result tries, and the bytes that they may take.
 const MORSEL_PAIRS: usize = 131_072;
 const MORSEL_BYTES: usize = 8 << 20;
+/// A probe side that is known to have more rows is not worth holding.
+const MOST_HELD_ROWS: usize = 1 << 24;
 /// The probe rows from which the pairs of all are estimated.
 const SAMPLE_ROWS: usize = 1024;
 
@@ -38,7 +40,7 @@ pub fn probe(rows: Rows, index: Arc<IndexJoin>, join: &Join, no_rows: Batch, hos
         let (index, join, host) = (index.clone(), join.clone(), host.clone());
         Ok(rows.piped(no_rows.clone(), move |rows, take| each_result(rows, &index, &join, &host, take)))
     };
-    if is_piped || index.calls_udf() {
+    if is_piped || index.calls_udf() || matches!(rows, Rows::Lazy(Lazy { least_rows: MOST_HELD_ROWS.., .. })) {
         return piped(rows);
     }
     // A morsel of a stream gives one morsel, which here could be of any size. So the probe side is held and cut anew.
