@@ -23,7 +23,7 @@ const PROMISES = {
       const times = [];
       for (const query of longQueries()) {
         for (const delay of [200, 700, 1500]) {
-          await DataFrame.count(query, { signal: AbortSignal.timeout(delay) }).catch(() => {});
+          await DataFrame.toRows(query, { signal: AbortSignal.timeout(delay) }).catch(() => {});
           times.push(await timed(ended));
         }
       }
@@ -40,7 +40,7 @@ const PROMISES = {
         return all.sort((a, b) => a - b);
       };
       const [alone, stop] = [(await times())[10], new AbortController()];
-      for (const query of longQueries()) DataFrame.count(query, { signal: stop.signal }).catch(() => {});
+      for (const query of longQueries()) DataFrame.toRows(query, { signal: stop.signal }).catch(() => {});
       await setTimeout(300);
       const worst = (await times()).at(-1);
       stop.abort();

@@ -57,7 +57,9 @@ fn native(value: &Typed) -> Option<pl::Expr> {
         let cell = constant(value).ok().filter(|_| !value.data_type.is_nested())?;
         return Some(pl::lit(pl::Scalar::new(cell.dtype().clone(), cell.get(0).ok()?.into_static())));
     }
-    if value.nodes().nth(MOST_NODES).is_some() || value.args.iter().any(|arg| arg.data_type.is_nested()) {
+    if value.nodes().nth(MOST_NODES).is_some()
+        || value.args.iter().any(|arg| arg.data_type.is_nested() || arg.data_type.is_decimal())
+    {
         return None;
     }
     let args = || value.args.iter().map(native).collect::<Option<Vec<_>>>();

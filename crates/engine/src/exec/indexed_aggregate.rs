@@ -202,17 +202,26 @@ impl RowSets for Groups {
         states(self, 0, update, |a, b| a + b)
     }
 
-    fn quantiles(&self, column: &pl::Series, fraction: f64) -> Outcome {
-        let counts = self.counts(column.has_nulls().then(|| column.rechunk_validity()).flatten().as_ref());
-        let mut next: Vec<IdxSize> =
-            counts.iter().scan(0, |end, &count| Some(std::mem::replace(end, *end + count as IdxSize))).collect();
-        let mut gathered = vec![0.0; column.len() - column.null_count()];
-        each_value(column, &self.codes, |code, value: f64| {
-            gathered[next[code] as usize] = value;
-            next[code] += 1;
-        });
+    fn quantiles(&self, subject: &pl::Series, fraction: f64) -> Outcome {
+        let (column, known);
+        let groups = match subject.rechunk_validity().filter(|_| subject.has_nulls()) {
+            Some(valid) => {
+                column = subject.drop_nulls().rechunk();
+                known = Self {
+                    codes: valid.true_idx_iter().map(|row| self.codes[row]).collect(),
+                    firsts: self.firsts.clone(),
+                };
+                &known
+            }
+            None => {
+                column = subject.rechunk();
+                self
+            }
+        };
+        let values = cells::values::<f64>(&column);
+        let (mut gathered, starts) = groups.by_group(|row| values[row]);
         let mut rest = &mut gathered[..];
-        let parts: Vec<_> = counts.iter().filter_map(|&count| rest.split_off_mut(..count as usize)).collect();
+        let parts: Vec<_> = starts.windows(2).filter_map(|part| rest.split_off_mut(..part[1] - part[0])).collect();
         let results: Vec<_> = match column.len() {
             ..MANY_ROWS => parts.into_iter().map(|part| quantile(part, fraction)).collect(),
             _ => parallel::map(parts, |part| quantile(part, fraction)),

@@ -4,7 +4,7 @@
 use pipeframe_plan::logical::plan::Reducer;
 use pipeframe_plan::types::decimal;
 use pipeframe_plan::{Error, Result};
-use polars::prelude::{self as pl, ChunkAgg, NumericNative};
+use polars::prelude::{self as pl, NumericNative};
 use polars_arrow::bitmap::Bitmap;
 use polars_utils::total_ord::TotalOrd;
 
@@ -101,11 +101,13 @@ fn sum(column: &pl::Series, sets: &impl RowSets) -> Outcome {
     fn exact<T: NumericNative + Into<i128>>(column: &pl::Series, sets: &impl RowSets) -> pl::Series {
         column_of(sets.fold_values(column, 0_i128, T::into, i128::wrapping_add))
     }
-    // Fewer than 2^32 of these cannot pass 38 digits.
-    let is_short = |(least, most): (i128, i128)| least.unsigned_abs().max(most.unsigned_abs()) < 1 << 94;
+    // Fewer than 2^32 numbers of 93 bits cannot pass 38 digits. The test has no branch, so it is vectorised.
+    let are_short = |units: &[i128]| {
+        units.iter().fold(0, |all, units| all | ((units >> 64) as i64).wrapping_add(1 << 29)).cast_unsigned() < 1 << 30
+    };
     Ok(match column.dtype() {
         pl::DataType::Float64 => column_of(sets.fold_values(column, 0.0, |value: f64| value, |a, b| a + b)),
-        pl::DataType::Int128 if !column.i128()?.min_max().is_none_or(is_short) => long_sum(column, sets)?,
+        pl::DataType::Int128 if !column.i128()?.data_views().all(are_short) => long_sum(column, sets)?,
         pl::DataType::Int128 => exact::<i128>(column, sets),
         pl::DataType::UInt64 => exact::<u64>(column, sets),
         pl::DataType::Int32 => exact::<i32>(column, sets),

@@ -8,13 +8,24 @@ use pipeframe_plan::types::scalar::Scalar;
 use polars::prelude::{self as pl, ChunkCompareEq, ChunkCompareIneq, IntoSeries};
 
 use super::{Call, Outcome};
-use crate::columns::cells::{self, Blobs, Numbers, Texts, build_booleans};
+use crate::columns::cells::{self, Blobs, Numbers, Texts, build_booleans, flags_of};
 use crate::columns::convert::column_of;
 use crate::columns::keys::{as_integers, ordered_bytes};
 
 pub fn compare(a: &pl::Series, op: Operator, b: &pl::Series) -> Outcome {
     if a.dtype().is_nested() {
         return compare(&ordered_bytes(a)?, op, &ordered_bytes(b)?);
+    }
+    // Polars compares these one bit at a time.
+    if *a.dtype() == pl::DataType::Int128 && a.n_chunks() == 1 && b.len() == 1 && op != Operator::IsDistinctFrom {
+        let (units, limit) = (cells::values::<i128>(a), cells::values::<i128>(&b.rechunk())[0]);
+        let flags = match op {
+            Operator::Eq | Operator::NotEq => flags_of(units, |units| units == limit),
+            Operator::Lt | Operator::GtEq => flags_of(units, |units| units < limit),
+            _ => flags_of(units, |units| units <= limit),
+        };
+        let is_negated = matches!(op, Operator::NotEq | Operator::GtEq | Operator::Gt);
+        return Ok(cells::booleans(if is_negated { !&flags } else { flags }, cells::validity([a, b], a.len())));
     }
     let result = match op {
         Operator::Eq => a.equal(b),

@@ -8,7 +8,7 @@ use pipeframe_plan::logical::typed::{ColumnId, Op, Typed};
 use pipeframe_plan::protocol::request::Tuning;
 
 /// From this many build rows on, Polars' join wins by building on all threads, unless it must keep an order.
-const LARGE_BUILD_ROWS: f64 = 1_000_000.0;
+const LARGE_BUILD_ROWS: f64 = 4_000_000.0;
 /// With fewer matches for a key, trying each costs less than sorting the build side.
 const RANGE_FAN_OUT: f64 = 16.0;
 
@@ -67,11 +67,13 @@ impl JoinOperator {
             && (join.keys.is_empty() || tuning.forces("range-join") || estimates.fan_out(join, inputs) > RANGE_FAN_OUT);
         let search = Search::new(join, wants_range);
         let keeps_index = estimates.varies_by_round(&inputs[0]) && !estimates.varies_by_round(&inputs[1]);
+        let build_rows = estimates.rows(&inputs[1]);
         let strategy = match () {
             () if !suits_polars(join, &search) || keeps_index || tuning.forces("index-join") => JoinStrategy::Index,
             () if tuning.forces("hash-join") => JoinStrategy::Hash,
-            () if !join.ordered && estimates.rows(&inputs[1]) > LARGE_BUILD_ROWS => JoinStrategy::Hash,
-            () if join.kind.only_tests() => JoinStrategy::Index,
+            () if !join.ordered && build_rows > LARGE_BUILD_ROWS => JoinStrategy::Hash,
+            // The smaller side costs little to hold, which the index needs where a row has many matches.
+            () if join.kind.only_tests() || estimates.rows(&inputs[0]) < build_rows => JoinStrategy::Index,
             () => JoinStrategy::IndexOrHash,
         };
         Self { join: join.clone(), strategy, search, key_filters: Vec::new(), keeps_index }

@@ -219,6 +219,7 @@ impl Planner {
         let can_split = (!grouping.keys.is_empty() || has_exact_sum) && calls.iter().all(|(_, call)| can_merge(call));
         match () {
             () if can_split && self.tuning.forces("partial-aggregate") => Operator::PartialAggregate(grouping),
+            () if can_split && self.stays_in_cache(&keys, input) => Operator::PartialAggregate(grouping),
             () if has_quantile || self.suits_index(&keys, input, rows) => Operator::IndexedAggregate(grouping),
             () if can_split
                 && !self.tuning.forces("hash-aggregate")
@@ -228,6 +229,15 @@ impl Planner {
             }
             () => Operator::HashAggregate(grouping),
         }
+    }
+
+    /// With very few groups of many rows, even rows in memory are best reduced block by block, in the cache.
+    fn stays_in_cache(&mut self, keys: &[&Typed], input: &Plan) -> bool {
+        const VERY_FEW_GROUPS: f64 = 256.0;
+        const MANY_ROWS: f64 = 1_000_000.0;
+        self.tuning.force.is_empty()
+            && self.estimates.rows(input) > MANY_ROWS
+            && self.estimates.groups(input, keys.iter().copied()) <= VERY_FEW_GROUPS
     }
 
     /// Whether to hold `rows` and number their groups, rather than stream them into Polars' hash table.

@@ -107,6 +107,11 @@ impl Groups {
 
     /// The rows of each group in turn, in their own order, and where each group begins and the last ends.
     pub fn rows_by_group(&self) -> (Vec<IdxSize>, Vec<usize>) {
+        self.by_group(|row| row as IdxSize)
+    }
+
+    /// Like `rows_by_group`, with each row's `value` in its place.
+    pub fn by_group<T: Copy + Default + Send>(&self, value: impl Fn(usize) -> T + Sync) -> (Vec<T>, Vec<usize>) {
         // Each thread counts and places a part of the rows, if the groups are few enough for it to have counts of its own.
         let groups = self.firsts.len();
         let size = self.codes.len().div_ceil(crate::threads()).max(4 * groups).max(PART_ROWS);
@@ -121,18 +126,18 @@ impl Groups {
             places.iter_mut().for_each(|own| end += std::mem::replace(&mut own[group], end));
         }
         starts.push(end as usize);
-        let mut rows = vec![0; self.codes.len()];
-        let scatter = Scatter::new(&mut rows);
+        let mut values = vec![T::default(); self.codes.len()];
+        let scatter = Scatter::new(&mut values);
         parallel::each(self.codes.chunks(size).zip(places).enumerate(), |(part, (codes, mut next))| {
             for (row, &code) in (part * size..).zip(codes) {
                 if row.is_multiple_of(PART_ROWS) {
                     checkpoint();
                 }
                 // SAFETY: each part has a range of its own for each group, with a place for each of its rows there.
-                unsafe { scatter.set(next[code as usize] as usize, row as IdxSize) };
+                unsafe { scatter.set(next[code as usize] as usize, value(row)) };
                 next[code as usize] += 1;
             }
         });
-        (rows, starts)
+        (values, starts)
     }
 }

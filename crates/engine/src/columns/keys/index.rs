@@ -16,6 +16,8 @@ use crate::fault::Outcome;
 /// The number of a value that has none.
 pub const NONE: IdxSize = IdxSize::MAX;
 
+const RECENT_VALUES: usize = 1024;
+
 /// Finds the group that a row of other columns would be in.
 pub struct KeyIndex {
     first: Option<ValueIndex>,
@@ -54,14 +56,18 @@ impl KeyIndex {
 
 /// Fills `codes` for the rows of `key` from `start` on, and gives the index and the first row of each group among them.
 pub(super) fn number(key: &pl::Series, start: usize, codes: &mut [IdxSize]) -> Outcome<(ValueIndex, Vec<IdxSize>)> {
+    #[inline(never)]
+    fn begin_group(firsts: &mut Vec<IdxSize>, row: usize) -> IdxSize {
+        firsts.push(row as IdxSize);
+        if firsts.len().is_multiple_of(1 << 16) {
+            checkpoint();
+        }
+        firsts.len() as IdxSize - 1
+    }
     let (mut firsts, mut row) = (Vec::new(), 0);
     let index = ValueIndex::build(&key.slice(start as i64, codes.len()), |code| {
         if *code == NONE {
-            *code = firsts.len() as IdxSize;
-            firsts.push((start + row) as IdxSize);
-            if firsts.len().is_multiple_of(1 << 16) {
-                checkpoint();
-            }
+            *code = begin_group(&mut firsts, start + row);
         }
         codes[row] = *code;
         row += 1;
@@ -105,15 +111,34 @@ struct Bytes {
 }
 
 impl ValueIndex {
-    /// Shows `visit` the number of each row's value in turn, to read or set. It starts as `NONE`.
+    /// Shows `visit` the number of each row's value in turn, to read, or to set where it is `NONE`.
     fn build(column: &pl::Series, mut visit: impl FnMut(&mut IdxSize)) -> Outcome<Self> {
         let (keys, mut of_null) = (as_keys(column)?, NONE);
         let slots = if let Ok(blobs) = keys.binary() {
             let mut bytes = Bytes::default();
+            // The short values that came last, each in the one place that it can have. Most columns have few.
+            let mut recent = vec![(u128::MAX, NONE); (keys.len() / 4).next_power_of_two().min(RECENT_VALUES)];
             for chunk in blobs.downcast_iter() {
                 checkpoint();
                 for (row, view) in chunk.views().iter().enumerate() {
-                    visit(if is_null(chunk, row) { &mut of_null } else { bytes.slot(chunk, row, view) });
+                    if is_null(chunk, row) {
+                        visit(&mut of_null);
+                    } else if view.is_inline() {
+                        let key = view.as_u128();
+                        let mixed =
+                            (key as u64 ^ ((key >> 64) as u64).rotate_left(5)).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+                        let place = polars_utils::hashing::hash_to_partition(mixed, recent.len());
+                        match recent[place] {
+                            (known, mut code) if known == key => visit(&mut code),
+                            _ => {
+                                let code = bytes.short.entry(key).or_insert(NONE);
+                                visit(code);
+                                recent[place] = (key, *code);
+                            }
+                        }
+                    } else {
+                        visit(bytes.long_slot(chunk.value(row)));
+                    }
                 }
             }
             Slots::Bytes(bytes)
@@ -180,11 +205,7 @@ impl ValueIndex {
 
 impl Bytes {
     #[inline]
-    fn slot(&mut self, chunk: &BinaryViewArray, row: usize, view: &View) -> &mut IdxSize {
-        if view.is_inline() {
-            return self.short.entry(view.as_u128()).or_insert(NONE);
-        }
-        let key = chunk.value(row);
+    fn long_slot(&mut self, key: &[u8]) -> &mut IdxSize {
         match self.long.entry(self.hasher.hash_one(key), key) {
             Entry::Occupied(known) => known.into_mut(),
             Entry::Vacant(new) => new.insert(NONE),

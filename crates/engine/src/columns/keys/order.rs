@@ -107,6 +107,7 @@ fn sort_by<K: Ord + Copy + Send + Sync>(
 ) {
     const MOST_BUCKETS: usize = 1 << 12;
     const SAMPLES_PER_BUCKET: usize = 16;
+    const SEARCHES: usize = 8;
     let finish = |(rows, mut keys): (&mut [IdxSize], Vec<K>)| {
         keys.sort_unstable();
         rows.iter_mut().zip(keys).for_each(|(row, key)| *row = row_of(key));
@@ -125,8 +126,20 @@ fn sort_by<K: Ord + Copy + Send + Sync>(
     bounds.sort_unstable();
     let bounds: Vec<K> = bounds.into_iter().step_by(SAMPLES_PER_BUCKET).skip(1).collect();
     let deal = |rows: &[IdxSize]| {
-        let own: Vec<u16> =
-            rows.iter().map(|&row| key(row)).map(|key| bounds.partition_point(|it| *it < key) as u16).collect();
+        let mut own: Vec<u16> = Vec::with_capacity(rows.len());
+        // Several binary searches go in step, so that the processor overlaps them.
+        for rows in rows.chunks(SEARCHES) {
+            let keys: [K; SEARCHES] = std::array::from_fn(|at| key(rows[at.min(rows.len() - 1)]));
+            let (mut found, mut step) = ([0; SEARCHES], buckets / 2);
+            while step > 0 {
+                found
+                    .iter_mut()
+                    .zip(&keys)
+                    .for_each(|(at, key)| *at += step * usize::from(bounds[*at + step - 1] < *key));
+                step /= 2;
+            }
+            own.extend(found[..rows.len()].iter().map(|&bucket| bucket as u16));
+        }
         let mut starts = vec![0; buckets + 1];
         own.iter().for_each(|&bucket| starts[usize::from(bucket) + 1] += 1);
         (1..=buckets).for_each(|bucket| starts[bucket] += starts[bucket - 1]);

@@ -1,10 +1,14 @@
 //! SQL's patterns: LIKE, and SIMILAR TO, which becomes a regex.
 
+use memchr::memmem::Finder;
 use regex::{Regex, RegexBuilder};
 
 use super::too_large;
 use crate::error::quoted;
 use crate::{Error, Result};
+
+/// A searcher for one part of a pattern takes hundreds of bytes.
+const MOST_PARTS: usize = 8;
 
 /// A LIKE pattern: `%` is any text, `_` any character, and a backslash takes the next character as it is.
 #[derive(Debug)]
@@ -12,6 +16,8 @@ pub enum Like {
     Equals(String),
     StartsWith(String),
     EndsWith(String),
+    /// Has these texts in this order, anywhere.
+    Has(Vec<Finder<'static>>),
     Matches(Regex),
 }
 
@@ -26,6 +32,15 @@ impl Like {
         }
         if let Some(suffix) = pattern.strip_prefix('%').filter(is_plain) {
             return Ok(Self::EndsWith(suffix.to_owned()));
+        }
+        if let Some(parts) =
+            pattern.strip_prefix('%').and_then(|rest| rest.strip_suffix('%')).map(|rest| rest.split('%'))
+            && parts.clone().count() <= MOST_PARTS
+            && parts.clone().all(|part| is_plain(&part))
+        {
+            return Ok(Self::Has(
+                parts.filter(|part| !part.is_empty()).map(|part| Finder::new(part).into_owned()).collect(),
+            ));
         }
         // Without anchors beside the outer `%`, the regex crate searches for the literal parts.
         let inner = pattern.trim_start_matches('%');
@@ -68,6 +83,10 @@ impl Like {
             Self::Equals(other) => text == other,
             Self::StartsWith(prefix) => text.starts_with(prefix),
             Self::EndsWith(suffix) => text.ends_with(suffix),
+            Self::Has(parts) => parts
+                .iter()
+                .try_fold(text.as_bytes(), |rest, part| rest.get(part.find(rest)? + part.needle().len()..))
+                .is_some(),
             Self::Matches(regex) => regex.is_match(text),
         }
     }
