@@ -12,7 +12,20 @@ import { isExpr } from "../support/nodes.mjs";
 // TSDoc leaves out its imports; a Markdown block must run as it stands.
 const { DataFrame, Expr, PipeframeError, col, configure, engineInfo, engineStats, lit, param, pipe } = pipeframe;
 const { default: _, ...kit } = testing;
-const EXPORTS = { ...kit, connect, DataFrame, Expr, PipeframeError, col, configure, engineInfo, engineStats, lit, param, pipe };
+const EXPORTS = {
+  ...kit,
+  connect,
+  DataFrame,
+  Expr,
+  PipeframeError,
+  col,
+  configure,
+  engineInfo,
+  engineStats,
+  lit,
+  param,
+  pipe,
+};
 const [tsdoc, markdown] = [tsdocExamples(), markdownExamples()];
 
 async function holds(t, code, scope) {

@@ -9,7 +9,18 @@ const { DataFrame, Expr, PipeframeError, col, engineInfo, lit, param, pipe } = i
 const required = createRequire(import.meta.url)("pipeframe");
 
 test("import and require give the same exports", (t) => {
-  const names = ["DataFrame", "Expr", "PipeframeError", "col", "configure", "engineInfo", "engineStats", "lit", "param", "pipe"];
+  const names = [
+    "DataFrame",
+    "Expr",
+    "PipeframeError",
+    "col",
+    "configure",
+    "engineInfo",
+    "engineStats",
+    "lit",
+    "param",
+    "pipe",
+  ];
   t.deepEqual(Object.keys(required).sort(), names);
   for (const name of names) t.is(imported[name], required[name]);
   t.deepEqual([Expr.col, Expr.lit, Expr.param], [col, lit, param]);

@@ -37,9 +37,10 @@ test("a collection during a large request does not crash", async (t) => {
   t.like(await inProcess(main, { flags: ["--max-old-space-size=100"] }), { status: 0, signal: null });
 });
 
-test("400 large streams may wait for their readers, and the next is refused until one ends", async (t) => {
+test("400 streams over a limit may wait for their readers, and the next is refused until one ends", async (t) => {
   const main = async ({ DataFrame, Expr, col }) => {
-    const frame = DataFrame.filterExpr(Expr.gte(0)(col("x")))(DataFrame.fromColumns({ x: new Int8Array(600_000) }));
+    const kept = DataFrame.filterExpr(Expr.gte(0)(col("x")))(DataFrame.fromColumns({ x: new Int8Array(700_000) }));
+    const frame = DataFrame.limit(600_000)(kept);
     const streams = Array.from(Array(402), () => DataFrame.batches(1)(frame)[Symbol.asyncIterator]());
     for (const stream of streams.slice(2)) await stream.next();
     console.log(await streams[0].next().catch(({ code }) => code), String(await DataFrame.count(frame)));

@@ -18,7 +18,7 @@ test.serial("short queries finish beside more endless ones than there are places
   const short = DataFrame.sql("SELECT max(k) AS k FROM (SELECT k FROM t ORDER BY s OFFSET 150000) u", {
     t: numbered(200_000),
   });
-  t.is(await DataFrame.count(short), 1);
+  t.is((await DataFrame.toRows(short)).length, 1);
   t.is(
     (await DataFrame.toRows(DataFrame.sql("SELECT count(*) AS n FROM t WHERE n % 2 = 0", { t: numbered(200_000) })))[0]
       .n,
@@ -85,7 +85,9 @@ test.serial("a udf before few groups holds no rows", async (t) => {
 });
 
 test.serial("a paused stream computes only a little ahead", async (t) => {
-  const wide = DataFrame.sql("SELECT repeat('x', 200) || CAST(value AS text) AS s FROM r", { r: DataFrame.range(0, 1e8) });
+  const wide = DataFrame.sql("SELECT repeat('x', 200) || CAST(value AS text) AS s FROM r", {
+    r: DataFrame.range(0, 1e8),
+  });
   let made = 0;
   const stream = DataFrame.batches(100_000, { onProgress: ({ rows }) => (made = rows) })(wide)[Symbol.asyncIterator]();
   await stream.next();
@@ -94,6 +96,23 @@ test.serial("a paused stream computes only a little ahead", async (t) => {
   await stream.next();
   await stream.return();
   t.true(made > 0 && made <= 400_000, `${made} rows were made`);
+  await idle();
+});
+
+test.serial("many paused streams of every kind leave other queries running, and go on in order", async (t) => {
+  const rows = await DataFrame.collect(DataFrame.range(0, 1_200_000));
+  const frames = [rows, DataFrame.range(0, 1_200_000)].flatMap((r) =>
+    [
+      "SELECT value + 1 AS n FROM r",
+      "SELECT value + 1 AS n FROM r LIMIT 1100000",
+      "SELECT value + 1 AS n FROM r WHERE value < 450000 UNION ALL SELECT value + 1 FROM r WHERE value >= 450000",
+    ].map((text) => DataFrame.sql(text, { r })),
+  );
+  const streams = [...frames, ...frames].map((frame) => DataFrame.batches(100_000)(frame)[Symbol.asyncIterator]());
+  for (let first = 1; first < 700_000; first += 100_000) {
+    for (const stream of streams) t.is((await stream.next()).value[0].n, first);
+  }
+  await Promise.all(streams.map((stream) => stream.return()));
   await idle();
 });
 

@@ -14,7 +14,7 @@ use pipeframe_plan::types::{DataType, Name};
 use crate::columns::convert::physical_type;
 use crate::columns::{Batch, Table};
 use crate::context;
-use crate::exec::{self, ReadAhead, Rows};
+use crate::exec::{self, ReadAhead};
 use crate::fault::Fault;
 use crate::host::SharedHost;
 use crate::io::{self, RowStream, provider_of};
@@ -59,9 +59,7 @@ fn streamed(
     let (columns, schema) = (visible(frame), frame.schema());
     let plan = physical::plan(frame.runnable()?, &Needs::reading(&columns, true));
     let rows = exec::execute(&plan, host)?;
-    if matches!(rows, Rows::Lazy(_)) {
-        exec::has_room_for_stream()?;
-    }
+    exec::has_room_for_stream(&rows)?;
     let streamed = rows.stream(ahead, host, |batch| take(table_of(&batch, &columns, schema.clone())?));
     streamed.map_err(|error| plan.root.blamed(error))
 }

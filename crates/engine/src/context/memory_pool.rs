@@ -79,7 +79,15 @@ pub(super) fn set_paused(id: u64, is_paused: bool) {
 pub(super) fn take(id: u64, bytes: usize, slack: usize, context: &QueryContext) -> Result<(), Refusal> {
     let answer = |pool: &mut Pool| pool.answer(id, bytes, limit() + slack, patience(context));
     let at_once = answer(&mut pool());
-    at_once.or_else(|| wait(id, context, answer)).unwrap_or(Err(Refusal::Cancelled))
+    match at_once.or_else(|| wait(id, context, answer)) {
+        Some(answer) => answer,
+        None if context.is_cancelled() => Err(Refusal::Cancelled),
+        // The query waits at a later morsel instead.
+        None => {
+            pool().grant(id, bytes);
+            Ok(())
+        }
+    }
 }
 
 pub(super) fn give_back(id: u64, bytes: usize) {
@@ -98,7 +106,7 @@ pub(super) fn wait_for_older(id: u64, context: &QueryContext) {
     wait(id, context, |pool| (!pool.holders.range(..id).any(|(_, holder)| is_in_the_way(holder))).then_some(()));
 }
 
-/// The first answer, or `None` if the query is stopped before there is one.
+/// The first answer, or `None` if the query is stopped before there is one, or this thread must not wait.
 fn wait<T>(id: u64, context: &QueryContext, answer: impl Fn(&mut Pool) -> Option<T>) -> Option<T> {
     (context.make_way)();
     let ask = || {
@@ -117,7 +125,7 @@ fn wait<T>(id: u64, context: &QueryContext, answer: impl Fn(&mut Pool) -> Option
         pool.change(id, |holder| holder.waits -= 1);
         answer
     };
-    blocking(|| turns::absent(id, ask))
+    blocking(|| turns::absent(id, ask)).flatten()
 }
 
 fn patience(context: &QueryContext) -> Duration {
@@ -139,12 +147,16 @@ impl Pool {
         }
     }
 
+    fn grant(&mut self, id: u64, bytes: usize) {
+        self.used += bytes;
+        self.change(id, |holder| holder.bytes += bytes);
+    }
+
     /// `None` if the query is to wait.
     fn answer(&mut self, id: u64, bytes: usize, limit: usize, patience: Duration) -> Option<Result<(), Refusal>> {
         let own = self.holders.get(&id).map_or(0, |holder| holder.bytes);
         if self.used + bytes <= limit || own + bytes <= ALLOWANCE {
-            self.used += bytes;
-            self.change(id, |holder| holder.bytes += bytes);
+            self.grant(id, bytes);
             return Some(Ok(()));
         }
         let others = || self.holders.iter().filter(|(other, holder)| **other != id && holder.bytes > 0);

@@ -11,12 +11,12 @@ mod turns;
 use std::cell::RefCell;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 use pipeframe_plan::protocol::request::{EngineLimits, EngineStats};
 use pipeframe_plan::{Error, Result};
-use polars_async::executor::THREAD_SPAWNED_BY_POLARS_EXECUTOR;
+use polars_async::executor::{THREAD_SPAWNED_BY_POLARS_EXECUTOR, block_in_place, is_scheduling_polars_executor_thread};
 
 use self::budget::Budget;
 pub use self::budget::{Scratch, scratch};
@@ -31,8 +31,6 @@ pub struct QueryContext {
     was_seen: AtomicBool,
     /// Whether the JS thread is blocked until it ends.
     is_awaited_in_place: AtomicBool,
-    /// How many threads of Polars' compute for it now.
-    computing: AtomicUsize,
     /// Lets a queued query start, once this one has turned out to be long.
     make_way: Box<dyn Fn() + Send + Sync>,
 }
@@ -72,9 +70,12 @@ pub fn cancelled() -> Error {
     Error::invalid("the query was stopped.")
 }
 
-/// Runs `wait`. If this is a thread of Polars' streaming engine, another one takes its place meanwhile.
-fn blocking<T>(wait: impl FnOnce() -> T) -> T {
-    polars_async::executor::block_in_place(wait)
+/// Runs `wait`, or gives `None` if this thread must not wait.
+///
+/// A thread of Polars' executor hands its place to another while it waits. Afterwards the executor counts it as a spare
+/// thread, although it goes on with its task. If it waited again, no thread might be left to take a place.
+fn blocking<T>(wait: impl FnOnce() -> T) -> Option<T> {
+    (!THREAD_SPAWNED_BY_POLARS_EXECUTOR.get() || is_scheduling_polars_executor_thread()).then(|| block_in_place(wait))
 }
 
 /// Changes the limits that are given, for all queries of the process together.
@@ -115,8 +116,8 @@ impl QueryContext {
         deadline: Option<Instant>,
         make_way: Box<dyn Fn() + Send + Sync>,
     ) -> Arc<Self> {
-        let (is_cancelled, was_seen, is_awaited_in_place, computing) = Default::default();
-        Arc::new(Self { id, is_cancelled, deadline, budget, was_seen, is_awaited_in_place, computing, make_way })
+        let (is_cancelled, was_seen, is_awaited_in_place) = Default::default();
+        Arc::new(Self { id, is_cancelled, deadline, budget, was_seen, is_awaited_in_place, make_way })
     }
 
     /// Does all the work of a query. The memory of its result counts until `release`.
@@ -130,13 +131,10 @@ impl QueryContext {
     /// Does a part of the query's work on this thread. It fails if the query is stopped.
     pub fn run<T>(self: &Arc<Self>, work: impl FnOnce() -> T) -> Result<T> {
         let _entered = self.enter();
-        let threads = usize::from(THREAD_SPAWNED_BY_POLARS_EXECUTOR.get());
-        self.computing.fetch_add(threads, Relaxed);
         let result = catch_unwind(AssertUnwindSafe(|| {
             checkpoint();
             work()
         }));
-        self.computing.fetch_sub(threads, Relaxed);
         result.map_err(|panic| if panic.is::<Stopped>() { cancelled() } else { resume_unwind(panic) })
     }
 
@@ -151,20 +149,6 @@ impl QueryContext {
         memory_pool::set_paused(id, true);
         let result = turns::absent(id, wait);
         memory_pool::set_paused(id, false);
-        result
-    }
-
-    /// Whether a thread of Polars' is at one of our steps for it.
-    pub fn is_computing(&self) -> bool {
-        self.computing.load(Relaxed) > 0
-    }
-
-    /// Runs `wait` within `run`, on a thread of Polars' that does not count as computing meanwhile.
-    pub fn resting<T>(&self, wait: impl FnOnce() -> T) -> T {
-        let threads = usize::from(THREAD_SPAWNED_BY_POLARS_EXECUTOR.get());
-        self.computing.fetch_sub(threads, Relaxed);
-        let result = blocking(wait);
-        self.computing.fetch_add(threads, Relaxed);
         result
     }
 

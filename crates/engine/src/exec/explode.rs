@@ -36,13 +36,14 @@ pub fn explode(
         }
         rows => rows,
     };
-    let rows = match rows {
-        Rows::Lazy(lazy) => Rows::Lazy(lazy.watched(move |morsel| {
-            context::current().check_room(result_bytes(morsel, item)).map_err(|error| error.in_operator("Explode"))
-        })),
-        rows => rows,
+    let step = move |frame: pl::LazyFrame| frame.explode(pl::cols([name_of(item)]), options);
+    if rows.is_few() {
+        return rows.then(step);
+    }
+    let fits = move |morsel: &Batch| {
+        context::current().check_room(result_bytes(morsel, item)).map_err(|error| error.in_operator("Explode"))
     };
-    rows.then(|frame| frame.explode(pl::cols([name_of(item)]), options))
+    Ok(Rows::Lazy(rows.lazy()?.watched(fits).by_morsel(step)))
 }
 
 /// About the memory in which the other columns are repeated for each item.

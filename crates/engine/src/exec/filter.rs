@@ -41,7 +41,7 @@ pub fn filter(
             Ok(rows.by_slices(no_rows, host, move |batch, _| filtered(batch)))
         }
         Rows::Lazy(lazy) => {
-            Ok(Rows::Lazy(lazy.narrowed().then(|frame| frame.filter(column(mask)))).only(|id| *id != mask))
+            Ok(Rows::Lazy(lazy.narrowed().by_morsel(move |frame| frame.filter(column(mask)))).only(|id| *id != mask))
         }
     }
 }

@@ -1,6 +1,7 @@
 //! Rows that Polars' streaming engine will compute, and the ways to run it.
 
 use std::collections::BTreeSet;
+use std::ops::Range;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use pipeframe_plan::logical::typed::ColumnId;
@@ -9,7 +10,6 @@ use polars::prelude::{self as pl, IntoLazy};
 
 use super::expr::column;
 use super::locate::located;
-use super::pace::Pace;
 use super::profile;
 use super::rows::Overhead;
 use crate::columns::footprint::Meter;
@@ -19,6 +19,9 @@ use crate::fault::{from_polars, into_polars};
 use crate::host::SharedHost;
 use crate::physical::tuning::few_rows;
 
+/// The size of the morsels into which Polars cuts a frame in memory.
+pub const MORSEL_ROWS: usize = 100_000;
+
 #[derive(Clone)]
 pub struct Lazy {
     /// Has at least one column, and may have more than `columns`.
@@ -27,45 +30,78 @@ pub struct Lazy {
     /// 0 where that is not known.
     pub(super) least_rows: usize,
     pub(super) depth: usize,
-    /// One for each source.
-    pub(super) paces: Vec<Arc<Pace>>,
+    /// `None` once a step carries something from one morsel to the next.
+    pub(super) excerpts: Option<Excerpts>,
     /// Its sources in memory, which are counted already.
     pub(super) held: Vec<Batch>,
     /// Whether it only reads what an operator has spilled, and so needs nothing that was kept before.
     pub(super) is_on_disk: bool,
 }
 
+/// A lazy frame's steps on only some morsels of its source.
+#[derive(Clone)]
+pub struct Excerpts {
+    pub morsels: usize,
+    pub frame: Arc<dyn Fn(Range<usize>) -> pl::LazyFrame + Send + Sync>,
+}
+
 impl Lazy {
     pub(super) fn new(frame: pl::LazyFrame, columns: BTreeSet<ColumnId>) -> Self {
-        Self { frame, columns, least_rows: 0, depth: 0, paces: Vec::new(), held: Vec::new(), is_on_disk: false }
+        Self { frame, columns, least_rows: 0, depth: 0, excerpts: None, held: Vec::new(), is_on_disk: false }
+    }
+
+    /// A source, of which `frame` gives any range of morsels.
+    pub(super) fn source(
+        morsels: usize,
+        columns: BTreeSet<ColumnId>,
+        frame: impl Fn(Range<usize>) -> pl::LazyFrame + Send + Sync + 'static,
+    ) -> Self {
+        let whole = Self::new(frame(0..morsels), columns);
+        Self { excerpts: Some(Excerpts { morsels, frame: Arc::new(frame) }), ..whole }
     }
 
     pub(super) fn of(batch: Batch) -> Result<Self> {
-        let (columns, least_rows) = (batch.columns.keys().copied().collect(), batch.rows);
-        let lazy = Self { least_rows, held: vec![batch.clone()], ..Self::new(batch.into_polars()?.lazy(), columns) };
+        let (columns, least_rows, held) = (batch.columns.keys().copied().collect(), batch.rows, vec![batch.clone()]);
+        let all = batch.into_polars()?;
+        let frame = move |morsels: Range<usize>| match morsels.len() * MORSEL_ROWS {
+            rows if rows >= all.height() => all.clone().lazy(),
+            rows => all.slice((morsels.start * MORSEL_ROWS) as i64, rows).lazy(),
+        };
+        let lazy = Self { least_rows, held, ..Self::source(least_rows.div_ceil(MORSEL_ROWS), columns, frame) };
         if least_rows <= few_rows() && !profile::is_on() {
             return Ok(lazy);
         }
-        let pace = Arc::new(Pace::default());
-        let begin =
-            Self { paces: vec![pace.clone()], ..lazy }.tapped(move |_| pace.admit(0).inspect(|()| profile::mark()));
-        Ok(Self { depth: 0, ..begin })
+        let marked = lazy.tapped(|_| {
+            profile::mark();
+            Ok(())
+        });
+        Ok(Self { depth: 0, ..marked })
     }
 
+    /// The rows after any step of Polars'.
     pub(super) fn then(self, step: impl FnOnce(pl::LazyFrame) -> pl::LazyFrame) -> Self {
-        Self { least_rows: 0, ..self.then_on_all_rows(step) }
+        let (frame, depth) = (step(self.frame), self.depth + 1);
+        Self { frame, depth, least_rows: 0, excerpts: None, is_on_disk: false, ..self }
     }
 
-    /// Like `then`, for a step that drops no row.
-    pub(super) fn then_on_all_rows(self, step: impl FnOnce(pl::LazyFrame) -> pl::LazyFrame) -> Self {
-        Self { frame: step(self.frame), depth: self.depth + 1, is_on_disk: false, ..self }
+    /// Like `then`, for a step that treats each morsel by itself.
+    pub(super) fn by_morsel(self, step: impl Fn(pl::LazyFrame) -> pl::LazyFrame + Send + Sync + 'static) -> Self {
+        Self { least_rows: 0, ..self.by_row(step) }
+    }
+
+    /// Like `by_morsel`, for a step that drops no row.
+    pub(super) fn by_row(self, step: impl Fn(pl::LazyFrame) -> pl::LazyFrame + Send + Sync + 'static) -> Self {
+        let frame = step(self.frame);
+        let after =
+            |Excerpts { morsels, frame }| Excerpts { morsels, frame: Arc::new(move |range| step(frame(range))) };
+        Self { frame, depth: self.depth + 1, excerpts: self.excerpts.map(after), is_on_disk: false, ..self }
     }
 
     /// Shows each morsel to `tap` as it passes, in the query's context. So the query can also be stopped there.
     pub(super) fn tapped(self, tap: impl Fn(&pl::DataFrame) -> Result<()> + Send + Sync + 'static) -> Self {
-        let context = context::current();
+        let (context, tap) = (context::current(), Arc::new(tap));
         let pass = move |morsel| context.run(|| tap(&morsel)).flatten().map(|()| morsel).map_err(into_polars);
-        self.then_on_all_rows(|frame| frame.map(pass, pl::OptFlags::STREAMING, None, None))
+        self.by_row(move |frame| frame.map(pass.clone(), pl::OptFlags::STREAMING, None, None))
     }
 
     /// Like `tapped`, with exactly the needed columns.
@@ -90,15 +126,12 @@ impl Lazy {
 
     /// The same rows without the columns that nobody needs, which a step that moves rows would copy.
     pub(super) fn narrowed(self) -> Self {
-        Self { frame: self.selected(), ..self }
+        let (columns, depth) = (self.columns.clone(), self.depth);
+        Self { depth, ..self.by_row(move |frame| select(frame, &columns)) }
     }
 
-    /// The frame with exactly `columns`, in the order of their ids, or with the filler if there are none.
     pub(super) fn selected(&self) -> pl::LazyFrame {
-        if self.columns.is_empty() {
-            return self.frame.clone().with_column(pl::lit(false).alias(FILLER)).select([pl::Expr::Column(FILLER)]);
-        }
-        self.frame.clone().select(self.columns.iter().copied().map(column).collect::<Vec<_>>())
+        select(self.frame.clone(), &self.columns)
     }
 
     pub(super) fn no_rows(&self) -> Result<Batch> {
@@ -145,6 +178,14 @@ impl Lazy {
         };
         Err(error.hint("Join on keys, or filter the inputs first."))
     }
+}
+
+/// The frame with exactly `columns`, in the order of their ids, or with the filler if there are none.
+pub(super) fn select(frame: pl::LazyFrame, columns: &BTreeSet<ColumnId>) -> pl::LazyFrame {
+    if columns.is_empty() {
+        return frame.with_column(pl::lit(false).alias(FILLER)).select([pl::Expr::Column(FILLER)]);
+    }
+    frame.select(columns.iter().copied().map(column).collect::<Vec<_>>())
 }
 
 /// The number of rows, as an Int64.

@@ -18,7 +18,6 @@ mod limit;
 mod locate;
 mod morsels;
 mod novelty;
-mod pace;
 mod partial_aggregate;
 mod pipe;
 pub mod profile;

@@ -1,22 +1,19 @@
 //! Functions of ours as nodes of Polars' streaming engine, which runs them on all threads, sets the pace and keeps the order.
 
 use std::collections::BTreeSet;
+use std::ops::Range;
 use std::sync::Arc;
 
 use pipeframe_plan::Result;
 use pipeframe_plan::logical::typed::ColumnId;
 use polars::prelude::{self as pl, IntoLazy};
 
-use super::lazy::Lazy;
-use super::pace::Pace;
+use super::lazy::{Lazy, MORSEL_ROWS};
 use super::profile;
 use crate::columns::{Batch, name_of};
 use crate::context;
 use crate::fault::into_polars;
 use crate::io::Morsels;
-
-/// The size of the morsels into which Polars cuts a frame in memory.
-const POLARS_MORSEL_ROWS: usize = 100_000;
 
 /// A source of `morsels`, which have at least the columns of `no_rows`.
 ///
@@ -24,20 +21,20 @@ const POLARS_MORSEL_ROWS: usize = 100_000;
 /// of Polars' morsels as there are of ours. A map tells by their row numbers which of ours to give for each.
 pub fn source(morsels: Morsels, no_rows: Batch) -> Result<Lazy> {
     let Morsels { count, produce } = morsels;
-    let numbered = Batch::without_columns(count * POLARS_MORSEL_ROWS).into_polars()?.lazy();
-    let numbered = numbered.with_row_index(name_of(ColumnId::fresh()), None);
-    let (empty, pace) = (no_rows.clone(), Arc::new(Pace::default()));
-    let paces = vec![pace.clone()];
+    let (constants, name) = (Batch::without_columns(count * MORSEL_ROWS).into_polars()?, name_of(ColumnId::fresh()));
+    let numbered = move |morsels: Range<usize>| {
+        let first_row = Some((morsels.start * MORSEL_ROWS) as pl::IdxSize);
+        constants.head(Some(morsels.len() * MORSEL_ROWS)).lazy().with_row_index(name.clone(), first_row)
+    };
+    let empty = no_rows.clone();
     let answer = move |frame: &pl::DataFrame| {
-        let first_row = frame.columns()[0].get(0).ok().and_then(|row| row.extract()).unwrap_or(0_usize);
-        let mut own = first_row.div_ceil(POLARS_MORSEL_ROWS)..(first_row + frame.height()).div_ceil(POLARS_MORSEL_ROWS);
-        let Some(first) = own.next() else { return Ok(empty.clone()) };
-        pace.admit(first).map_err(into_polars)?;
         profile::mark();
-        let first = produce(first).map_err(into_polars)?;
+        let first_row = frame.columns()[0].get(0).ok().and_then(|row| row.extract()).unwrap_or(0_usize);
+        let mut own = first_row.div_ceil(MORSEL_ROWS)..(first_row + frame.height()).div_ceil(MORSEL_ROWS);
+        let first = own.next().map_or_else(|| Ok(empty.clone()), &produce).map_err(into_polars)?;
         own.try_fold(first, |mut all, morsel| all.append(&produce(morsel)?).map(|()| all)).map_err(into_polars)
     };
-    mapped(Lazy { paces, ..Lazy::new(numbered, BTreeSet::new()) }, no_rows, answer)
+    mapped(Lazy::source(count, BTreeSet::new(), numbered), no_rows, answer)
 }
 
 /// The rows that `change` gives for each morsel of `input`. They have at least the columns of `no_rows`.
@@ -57,10 +54,14 @@ fn mapped(
 ) -> Result<Lazy> {
     let columns: BTreeSet<ColumnId> = no_rows.columns.keys().copied().collect();
     let (schema, kept, context) = (no_rows.into_polars()?.schema().clone(), columns.clone(), context::current());
+    let answer = Arc::new(answer);
     let apply = move |frame: pl::DataFrame| {
         let rows = context.run(|| answer(&frame)).map_err(into_polars)??;
         rows.only(|id| kept.contains(id)).into_polars().map_err(into_polars)
     };
     let schema = Arc::new(move |_: &pl::Schema| Ok(schema.clone()));
-    Ok(Lazy { columns, ..input.then(|frame| frame.map(apply, pl::OptFlags::STREAMING, Some(schema), None)) })
+    Ok(Lazy {
+        columns,
+        ..input.by_morsel(move |frame| frame.map(apply.clone(), pl::OptFlags::STREAMING, Some(schema.clone()), None))
+    })
 }

@@ -50,7 +50,7 @@ pub fn project(rows: Rows, columns: &[(ColumnId, Typed)], moved: &[MovedInput], 
     let siblings = values().filter(|value| value.data_type.has_any_size() && !value.args.is_empty()).count();
     let exprs: Vec<pl::Expr> =
         columns.iter().map(|(id, value)| lowered(value, siblings, &site, host).alias(name_of(*id))).collect();
-    Ok(Rows::Lazy(lazy.then_on_all_rows(|frame| frame.with_columns(exprs)).adding(columns.iter().map(|(id, _)| *id))))
+    Ok(Rows::Lazy(lazy.by_row(move |frame| frame.with_columns(&exprs)).adding(columns.iter().map(|(id, _)| *id))))
 }
 
 pub fn compiled(columns: &[(ColumnId, Typed)]) -> Definitions<Program> {
@@ -94,9 +94,9 @@ pub fn row_ids(rows: Rows, id: ColumnId, host: &SharedHost) -> Result<Rows> {
             context::current().keep(batch.rows * size_of::<pl::IdxSize>())?;
             number(batch, 0).map(Rows::Held)
         }
-        Rows::Lazy(lazy) => Ok(Rows::Lazy(
-            lazy.narrowed().then_on_all_rows(|frame| frame.with_row_index(name_of(id), None)).adding([id]),
-        )),
+        Rows::Lazy(lazy) => {
+            Ok(Rows::Lazy(lazy.narrowed().then(|frame| frame.with_row_index(name_of(id), None)).adding([id])))
+        }
         rows @ Rows::Piped(_) => {
             let no_rows = number(rows.no_rows()?, 0)?;
             Ok(rows.by_slices(no_rows, host, number))

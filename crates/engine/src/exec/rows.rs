@@ -28,7 +28,7 @@ pub const MORE: Flow = Ok(ControlFlow::Continue(()));
 /// How far a stream may compute ahead of its reader.
 #[derive(Clone, Copy)]
 pub enum ReadAhead {
-    /// For JS, which may leave a stream paused for any time.
+    /// For a reader that waits for JS, which may take any time.
     Little,
     /// For a reader that never pauses: enough to keep all threads busy.
     Ample,

@@ -1,11 +1,14 @@
 //! Gives the rows of each input in turn.
 
+use std::ops::Range;
+use std::sync::Arc;
+
 use pipeframe_plan::Result;
 use pipeframe_plan::logical::plan::Definitions;
 use pipeframe_plan::logical::typed::ColumnId;
 use polars::prelude as pl;
 
-use super::lazy::Lazy;
+use super::lazy::{Excerpts, Lazy};
 use super::project::compiled;
 use super::rows::{Rows, SLICE_ROWS};
 use super::{Execution, morsels};
@@ -44,9 +47,9 @@ impl Execution<'_> {
         let frames: Vec<pl::LazyFrame> = parts.iter().map(Lazy::selected).collect();
         let frame = pl::concat(frames, pl::UnionArgs::default()).map_err(from_polars)?;
         let depth = parts.iter().map(|part| part.depth).max().unwrap_or(0) + 1;
-        let paces = parts.iter().flat_map(|part| part.paces.clone()).collect();
+        let excerpts = parts.iter().map(|part| part.clone().narrowed().excerpts).collect::<Option<_>>().map(in_turn);
         let held = parts.into_iter().flat_map(|part| part.held).collect();
-        Ok(Rows::Lazy(Lazy { depth, paces, held, ..Lazy::new(frame, node.columns.clone()) }))
+        Ok(Rows::Lazy(Lazy { depth, excerpts, held, ..Lazy::new(frame, node.columns.clone()) }))
     }
 
     /// The rows of `batch` under each projection. Many rows are one source, which computes a slice when it is wanted.
@@ -81,4 +84,19 @@ impl Execution<'_> {
         let parts = Morsels { count: slices * projections.len(), produce: Box::new(produce) };
         Ok(vec![Rows::Lazy(morsels::source(parts, self.no_rows(node))?)])
     }
+}
+
+/// The morsels of each of `parts` in turn.
+fn in_turn(parts: Vec<Excerpts>) -> Excerpts {
+    let morsels = parts.iter().map(|part| part.morsels).sum();
+    let frame = move |wanted: Range<usize>| {
+        let starts = parts.iter().scan(0, |start, part| Some(std::mem::replace(start, *start + part.morsels)));
+        let own = |(part, start): (&Excerpts, usize)| {
+            let own = wanted.start.saturating_sub(start)..wanted.end.saturating_sub(start).min(part.morsels);
+            (!own.is_empty()).then(|| (part.frame)(own))
+        };
+        let frames = Vec::from_iter(parts.iter().zip(starts).filter_map(own));
+        pl::concat(frames, pl::UnionArgs::default()).expect("an excerpt has a morsel")
+    };
+    Excerpts { morsels, frame: Arc::new(frame) }
 }

@@ -57,12 +57,7 @@ pub fn join(probe: Rows, build: Batch, join: &Join, needed: &BTreeSet<ColumnId>,
     };
     columns.extend(imported.into_iter().filter(|_| !join.kind.only_tests()));
     let frame = left.selected().join(right.selected(), left_keys, right_keys, args);
-    let joined = Lazy {
-        depth: left.depth + 4,
-        paces: left.paces,
-        held: [left.held, right.held].concat(),
-        ..Lazy::new(frame, columns)
-    };
+    let joined = Lazy { depth: left.depth + 4, held: [left.held, right.held].concat(), ..Lazy::new(frame, columns) };
     // One morsel can give any number, so the query must be able to stop between those too.
     filter(
         Rows::Lazy(if join.kind.only_tests() { joined } else { joined.tapped(|_| Ok(())) }),
