@@ -11,8 +11,9 @@ const LEAST_GAIN = 1.5;
 /** The query, the strategy of ours, and that of Polars. */
 const JOBS = {
   IndexJoin: ["SELECT id, segment FROM orders JOIN customers USING (customer)", "index-join", "hash-join"],
+  // Polars groups and sorts no more rows than these, whatever is forced.
   IndexedAggregate: [
-    "SELECT customer, sum(price), max(price) FROM orders GROUP BY customer",
+    "SELECT customer, sum(price), max(price) FROM million GROUP BY customer",
     "indexed-aggregate",
     "hash-aggregate",
   ],
@@ -21,10 +22,9 @@ const JOBS = {
     "partial-aggregate",
     "hash-aggregate",
   ],
-  IndexedDistinct: ["SELECT DISTINCT customer, qty FROM orders", "indexed-aggregate", "hash-aggregate"],
-  // Polars sorts no more rows than these, whatever is forced.
+  IndexedDistinct: ["SELECT DISTINCT customer, qty FROM million", "indexed-aggregate", "hash-aggregate"],
   EncodedSort: [
-    "SELECT id FROM (SELECT * FROM orders LIMIT 500000) o ORDER BY region, qty",
+    "SELECT id FROM (SELECT * FROM million LIMIT 500000) o ORDER BY region, qty",
     "encoded-sort",
     "polars-sort",
   ],
@@ -44,7 +44,7 @@ function makeTables() {
   });
   const customer = ids.slice(0, ROWS / 50);
   const customers = DataFrame.fromColumns({ customer, segment: customer.map((id) => id % 10) });
-  return { orders, customers };
+  return { orders, customers, million: DataFrame.limit(1_000_000)(orders) };
 }
 
 function medianMs(query, strategy) {

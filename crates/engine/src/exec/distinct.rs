@@ -25,12 +25,13 @@ const OVERHEAD: Overhead = Overhead { bytes_per_row: 40, copies: 1 };
 pub fn distinct(rows: Rows, keys: &[Typed], keep: Keep, ordered: bool, host: &SharedHost) -> Result<Rows> {
     let mut keys = if keys.is_empty() { vec![Typed::boolean(true)] } else { keys.to_vec() };
     let rows = rows.computing(&mut keys, host)?;
-    // Polars would hold the rows for the others too, in one step that cannot be stopped.
-    let in_memory = |rows| match keep {
-        Keep::First => first_on_polars(rows, &keys, ordered, host),
-        Keep::Last | Keep::None => of_groups(rows, &keys, keep, |_| true, host),
-    };
-    in_memory_or(rows, in_memory, |rows| spilled(rows, &keys, keep, ordered, host))
+    let spilled = |rows| spilled(rows, &keys, keep, ordered, host);
+    let indexed = |rows| in_memory_or(rows, |rows| of_groups(rows, &keys, keep, |_| true, host), spilled);
+    match keep {
+        Keep::First => in_memory_or(rows, |rows| first_on_polars(rows, &keys, ordered, host), indexed),
+        // Polars would hold the rows too, in one step that cannot be stopped.
+        Keep::Last | Keep::None => indexed(rows),
+    }
 }
 
 /// The first row of each group, found as the indexed aggregate finds its groups.
@@ -38,7 +39,8 @@ pub fn indexed(rows: Rows, keys: &[Typed], needed: &BTreeSet<ColumnId>, host: &S
     let mut keys = keys.to_vec();
     let rows = rows.computing(&mut keys, host)?;
     let in_memory = |rows| of_groups(rows, &keys, Keep::First, |id| needed.contains(id), host);
-    in_memory_or(rows, in_memory, |rows| distinct(rows, &keys, Keep::First, true, host))
+    let spilled = |rows| spilled(rows, &keys, Keep::First, true, host);
+    in_memory_or(rows, in_memory, |rows| in_memory_or(rows, |rows| first_on_polars(rows, &keys, true, host), spilled))
 }
 
 fn of_groups(
@@ -64,7 +66,7 @@ fn first_on_polars(rows: Rows, keys: &[Typed], ordered: bool, host: &SharedHost)
         true => frame.with_columns(hashed).unique_stable_generic(subset, pl::UniqueKeepStrategy::First),
         false => frame.with_columns(hashed).unique_generic(subset, pl::UniqueKeepStrategy::First),
     });
-    firsts?.hold(host).map(Rows::Held)
+    novelty::while_few(|| firsts?.hold(host)).map(Rows::Held)
 }
 
 fn spilled(rows: Rows, keys: &[Typed], keep: Keep, ordered: bool, host: &SharedHost) -> Result<Rows> {

@@ -13,7 +13,7 @@ use super::keys::{computed, hashed, ordered_bytes, sorting, together};
 use super::lazy::{Lazy, row_count};
 use super::rows::Rows;
 use super::spill::in_memory_or;
-use super::{large_aggregate, novelty};
+use super::{indexed_aggregate, large_aggregate, novelty};
 use crate::columns::name_of;
 use crate::host::SharedHost;
 use crate::physical::Grouping;
@@ -22,10 +22,12 @@ pub fn aggregate(rows: Rows, grouping: &Grouping, host: &SharedHost) -> Result<R
     let mut grouping = grouping.clone();
     let rows = rows.computing(grouping.operands(), host)?;
     let read = grouping.columns_read();
+    let spilled = |rows| large_aggregate::aggregate(rows, &grouping, &[], host);
+    let indexed = |rows| in_memory_or(rows, |rows| indexed_aggregate::held(rows, &grouping, &[], host), spilled);
     in_memory_or(
         rows.only(|id| read.contains(id)),
-        |rows| streamed(rows, &grouping, host),
-        |rows| large_aggregate::aggregate(rows, &grouping, &[], host),
+        |rows| novelty::while_few(|| streamed(rows, &grouping, host)),
+        indexed,
     )
 }
 

@@ -13,7 +13,7 @@ use polars_utils::total_ord::TotalOrd;
 
 use super::rows::{Overhead, Rows};
 use super::spill::in_memory_or;
-use super::{hash_aggregate, large_aggregate};
+use super::{hash_aggregate, large_aggregate, novelty};
 use crate::columns::cells::{self, UNNAMED, build, numbers};
 use crate::columns::keys::{Groups, SortKeys};
 use crate::columns::{Batch, taken};
@@ -35,15 +35,20 @@ pub fn aggregate(rows: Rows, grouping: &Grouping, host: &SharedHost) -> Result<R
     let fractions: Vec<_> = grouping.calls.iter_mut().map(|(_, call)| fraction(call)).collect();
     let rows = rows.computing(grouping.operands(), host)?;
     let read = grouping.columns_read();
-    let in_memory =
-        |rows: Rows| grouped(&rows.hold_with(overhead(&grouping), host)?, &grouping, &fractions).map(Rows::Held);
-    in_memory_or(rows.only(|id| read.contains(id)), in_memory, |rows| {
-        // The groups may be few, and then a stream needs no disk.
-        match grouping.calls.iter().all(|(_, call)| hash_aggregate::is_streamed(call)) {
-            true => hash_aggregate::aggregate(rows, &grouping, host),
-            false => large_aggregate::aggregate(rows, &grouping, &fractions, host),
+    let spilled = |rows| large_aggregate::aggregate(rows, &grouping, &fractions, host);
+    // The groups may be few, and then a stream needs no disk.
+    let streamed = |rows| match grouping.calls.iter().all(|(_, call)| hash_aggregate::is_streamed(call)) {
+        true => {
+            in_memory_or(rows, |rows| novelty::while_few(|| hash_aggregate::streamed(rows, &grouping, host)), spilled)
         }
-    })
+        false => spilled(rows),
+    };
+    in_memory_or(rows.only(|id| read.contains(id)), |rows| held(rows, &grouping, &fractions, host), streamed)
+}
+
+/// Like `grouped`, for rows that are still to be held.
+pub(super) fn held(rows: Rows, grouping: &Grouping, fractions: &[Option<Typed>], host: &SharedHost) -> Result<Rows> {
+    grouped(&rows.hold_with(overhead(grouping), host)?, grouping, fractions).map(Rows::Held)
 }
 
 /// Every row may be a group, with a number, a place in a hash table, one call's state and each call's result.

@@ -23,6 +23,13 @@ const HOT_GROUPS: usize = 4096;
 /// What Polars needs for a row that it holds, and for the group that the row may begin.
 pub const OVERHEAD: Overhead = Overhead { bytes_per_row: 48, copies: 2 };
 
+/// Runs a group-by of Polars', which gives up as if memory were short once it holds many rows. It could not be stopped while
+/// it groups those, and our index is the faster for them anyway.
+pub fn while_few<T>(group_by: impl FnOnce() -> T) -> T {
+    const MOST_BYTES: usize = 192 << 20;
+    context::current().capped(MOST_BYTES, group_by)
+}
+
 /// Counts the rows that bring new values of `keys`, which are columns.
 pub fn counting_new_keys(lazy: Lazy, keys: Vec<Typed>) -> Lazy {
     let (hasher, hot) = (pl::PlRandomState::default(), Mutex::new(HashSet::<u64, pl::PlRandomState>::default()));

@@ -7,8 +7,6 @@ use pipeframe_plan::logical::plan::{Join, JoinKey, JoinKind, Plan};
 use pipeframe_plan::logical::typed::{ColumnId, Op, Typed};
 use pipeframe_plan::protocol::request::Tuning;
 
-/// From this many build rows on, Polars' join wins by building on all threads, unless it must keep an order.
-const LARGE_BUILD_ROWS: f64 = 4_000_000.0;
 /// With fewer matches for a key, trying each costs less than sorting the build side.
 const RANGE_FAN_OUT: f64 = 16.0;
 
@@ -24,7 +22,7 @@ pub struct JoinOperator {
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum JoinStrategy {
-    /// Polars' streaming hash join.
+    /// Polars' streaming hash join, which only a test chooses beforehand.
     Hash,
     /// Our index over the build side.
     Index,
@@ -71,7 +69,6 @@ impl JoinOperator {
         let strategy = match () {
             () if !suits_polars(join, &search) || keeps_index || tuning.forces("index-join") => JoinStrategy::Index,
             () if tuning.forces("hash-join") => JoinStrategy::Hash,
-            () if !join.ordered && build_rows > LARGE_BUILD_ROWS => JoinStrategy::Hash,
             // The smaller side costs little to hold, which the index needs where a row has many matches.
             () if join.kind.only_tests() || estimates.rows(&inputs[0]) < build_rows => JoinStrategy::Index,
             () => JoinStrategy::IndexOrHash,

@@ -8,13 +8,15 @@ use pipeframe_plan::logical::typed::{ColumnId, Typed};
 use polars::prelude as pl;
 
 use crate::columns::{Batch, name_of};
-use crate::context;
 use crate::exec::expr::column;
 use crate::exec::filter::filter;
 use crate::exec::keys::hashed;
 use crate::exec::lazy::Lazy;
 use crate::exec::rows::Rows;
 use crate::host::SharedHost;
+
+/// Polars cannot be stopped while it builds its table, which for more rows takes longer than an abort may.
+pub const MOST_BUILD_ROWS: usize = 3_000_000;
 
 /// The keys of `join` are columns of the two sides.
 pub fn join(probe: Rows, build: Batch, join: &Join, needed: &BTreeSet<ColumnId>, host: &SharedHost) -> Result<Rows> {
@@ -33,8 +35,6 @@ pub fn join(probe: Rows, build: Batch, join: &Join, needed: &BTreeSet<ColumnId>,
             ids.into_iter().map(column).collect::<Vec<_>>(),
         ))
     };
-    // Beside a large build side, Polars holds up to ten million probe rows to see whether those are fewer after all.
-    let may_swap = build.rows > 4_000_000 && context::current().room() > 4 << 30;
     let (left, mut columns, left_keys) = keyed(probe, join.keys.iter().map(|key| &key.left).collect())?;
     let (right, imported, right_keys) = keyed(Rows::Held(build), join.keys.iter().map(|key| &key.right).collect())?;
     let how = match join.kind {
@@ -52,7 +52,7 @@ pub fn join(probe: Rows, build: Batch, join: &Join, needed: &BTreeSet<ColumnId>,
         nulls_equal: join.keys[0].nulls_match,
         maintain_order: if join.ordered { pl::MaintainOrderJoin::LeftRight } else { pl::MaintainOrderJoin::None },
         coalesce: pl::JoinCoalesce::KeepColumns,
-        build_side: (!may_swap).then_some(pl::JoinBuildSide::ForceRight),
+        build_side: Some(pl::JoinBuildSide::ForceRight),
         ..pl::JoinArgs::new(how)
     };
     columns.extend(imported.into_iter().filter(|_| !join.kind.only_tests()));

@@ -68,7 +68,7 @@ impl Execution<'_> {
             let values = KeyValues::new(build.computed(&key.right), &key.right.data_type, key.nulls_match);
             self.build_keys.extend(values.map_err(Fault::into_error)?.map(|values| (id, values)));
         }
-        if operator.strategy == JoinStrategy::Hash {
+        if operator.strategy == JoinStrategy::Hash && build.rows <= hash::MOST_BUILD_ROWS {
             let probe = self.probe_side(&mut join, node)?;
             return hash::join(probe, build, &join, &node.columns, host);
         }
@@ -114,7 +114,8 @@ impl Execution<'_> {
     fn probed(&mut self, index: Arc<IndexJoin>, operator: &JoinOperator, node: &PhysicalNode) -> Result<Rows> {
         let mut join = index.join.clone();
         let rows = self.probe_side(&mut join, node)?;
-        if operator.strategy == JoinStrategy::IndexOrHash && matches!(rows, Rows::Lazy(_)) && !index.can_stream() {
+        let may_hash = operator.strategy == JoinStrategy::IndexOrHash && index.build.rows <= hash::MOST_BUILD_ROWS;
+        if may_hash && matches!(rows, Rows::Lazy(_)) && !index.can_stream() {
             return hash::join(rows, index.build.clone(), &join, &node.columns, self.host);
         }
         probe::probe(rows, index, &join, self.no_rows(node), self.host)
