@@ -64,6 +64,15 @@ test.serial("long texts on the way to a small result are built a few at a time",
   t.is(total, 5000 * 20_000);
 });
 
+test.serial("long texts and many columns stream a few rows at a time", async (t) => {
+  const long = Expr.udf({ name: "long", args: ["Int64"], returns: "String" }, (n) => String(n).padEnd(4000));
+  const wide = range(200, (at) => `n + ${at} AS c${at}`).join();
+  for (const list of ["repeat(s, 200) AS s", "long(n) AS s", wide]) {
+    const frame = DataFrame.sql(`SELECT ${list} FROM t`, { t: numbered(20_000) }, { functions: { long } });
+    t.is((await DataFrame.profile(frame, limited)).rows, 20_000);
+  }
+});
+
 test.serial("a limit must be a number of bytes", async (t) => {
   for (const memoryLimit of [0, -1, NaN, "1GB", null]) {
     await t.throwsAsync(DataFrame.count(tables.few, { memoryLimit }), {

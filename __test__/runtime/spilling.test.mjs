@@ -40,6 +40,7 @@ for (const [name, frame, rows] of [
     2,
   ],
   ["a median of all rows", sql("SELECT median(k) AS m, count(DISTINCT k % 300000) AS c FROM t"), 1],
+  ["a long page of a sort", sql("SELECT n, s, repeat(s, 3) AS r FROM t ORDER BY k LIMIT 60000 OFFSET 30000"), 60_000],
   ["unique", DataFrame.unique(["k"])(t), 400_000],
   ["the last of equal rows", DataFrame.unique(["s"], { keep: "last" })(t), 5000],
   ["a partitioned window", sql("SELECT n, rank() OVER (PARTITION BY s ORDER BY k) AS r FROM t"), 400_000],

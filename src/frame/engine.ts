@@ -11,11 +11,11 @@ import { type Path, pathOf } from "./io";
  */
 export interface EngineOptions {
   /** The bytes that all queries may allocate together. By default, three quarters of the machine's or container's memory. */
-  readonly memoryLimit?: number;
+  readonly memoryLimit?: number | undefined;
   /** The folder that queries spill to. By default, the system's temporary one. */
-  readonly tempDir?: Path;
+  readonly tempDir?: Path | undefined;
   /** The bytes that all queries may have spilled at a time. There is no limit by default, and 0 turns spilling off. */
-  readonly diskLimit?: number;
+  readonly diskLimit?: number | undefined;
 }
 
 /**

@@ -19,6 +19,8 @@ pub(super) struct Budget {
     cap: AtomicUsize,
     kept: AtomicUsize,
     scratch: AtomicUsize,
+    /// What it holds of the pool for morsels on their way, which are not counted one by one.
+    in_flight: AtomicUsize,
     /// Whether it was refused memory so that an older query could go on.
     gave_way: AtomicBool,
     /// The addresses of the buffers of the frames that it was given, which do not count.
@@ -29,8 +31,18 @@ pub(super) struct Budget {
 impl Budget {
     pub(super) fn new(own_limit: Option<usize>) -> Self {
         let limit = own_limit.unwrap_or(usize::MAX).min(memory_pool::limit());
-        let (kept, scratch, gave_way, given, spilled) = Default::default();
-        Self { limit, slack: limit / 8 + (16 << 20), cap: limit.into(), kept, scratch, gave_way, given, spilled }
+        let (kept, scratch, in_flight, gave_way, given, spilled) = Default::default();
+        Self {
+            limit,
+            slack: limit / 8 + (10 << 20),
+            cap: limit.into(),
+            kept,
+            scratch,
+            in_flight,
+            gave_way,
+            given,
+            spilled,
+        }
     }
 
     pub(super) fn without_slack(self) -> Self {
@@ -49,7 +61,31 @@ impl QueryContext {
 
     /// The bytes that it could have now without waiting.
     pub fn room(&self) -> usize {
-        self.budget.limit.saturating_sub(self.budget.used()).min(memory_pool::free())
+        self.budget
+            .limit
+            .saturating_sub(self.budget.used())
+            .min(memory_pool::free() + self.budget.in_flight.load(Relaxed))
+    }
+
+    /// Takes memory of the pool for the morsels on their way, unless it has that already. This may wait for other queries.
+    pub fn begin_streaming(&self) {
+        const BYTES_PER_THREAD: usize = 12 << 20;
+        if let Some(id) = self.id.filter(|_| self.budget.in_flight.load(Relaxed) == 0) {
+            let bytes = (BYTES_PER_THREAD * crate::threads()).min(memory_pool::limit() / 2);
+            if memory_pool::admit(id, bytes, self) {
+                self.budget.in_flight.store(bytes, Relaxed);
+            }
+        }
+    }
+
+    pub(super) fn end_streaming(&self) {
+        self.give_back(self.budget.in_flight.swap(0, Relaxed));
+    }
+
+    /// Whether its limit is so low that the size of morsels matters.
+    pub fn is_tight(&self) -> bool {
+        const AMPLE_BYTES_PER_THREAD: usize = 256 << 20;
+        self.budget.limit / crate::threads() < AMPLE_BYTES_PER_THREAD
     }
 
     /// The mark for `settle`.
@@ -72,6 +108,7 @@ impl QueryContext {
     /// Gives back the memory of the result.
     pub fn release(&self) {
         self.settle(0);
+        self.end_streaming();
     }
 
     /// What is kept beyond `mark`, for rows that outlive the operator that made them.
@@ -127,13 +164,14 @@ impl QueryContext {
     pub fn shortage(&self) -> Error {
         let limit = shown(self.budget.limit as u64);
         Error::shortage(format!("this needs more than the {limit} of memory that the query may use."))
-            .hint("Raise memoryLimit, filter earlier, or stream a large result with batches or a writer.")
+            .hint("Raise memoryLimit, or give it fewer rows or shorter texts.")
     }
 
     fn charge(&self, account: &AtomicUsize, bytes: usize, slack: usize) -> Result<()> {
         self.check_room(bytes)?;
         if let Some(id) = self.id.filter(|_| bytes > 0) {
-            memory_pool::take(id, bytes, slack, self).map_err(|refusal| self.refused(refusal))?;
+            memory_pool::take(id, bytes, slack + self.budget.in_flight.load(Relaxed), self)
+                .map_err(|refusal| self.refused(refusal))?;
         }
         account.fetch_add(bytes, Relaxed);
         Ok(())
@@ -214,5 +252,9 @@ impl Drop for Scratch {
 
 /// A limit as a message shows it.
 pub(super) fn shown(bytes: u64) -> String {
-    if bytes < 10 << 20 { format!("{bytes} bytes") } else { format!("{} MiB", bytes >> 20) }
+    if bytes < 10 << 20 && !bytes.is_multiple_of(1 << 20) {
+        format!("{bytes} bytes")
+    } else {
+        format!("{} MiB", bytes >> 20)
+    }
 }

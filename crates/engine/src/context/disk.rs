@@ -79,7 +79,7 @@ impl SpillFile {
 
     fn failed(&self, error: &io::Error) -> Error {
         Error::new(ErrorCode::Io, format!("rows cannot be spilled to this folder: {error}."))
-            .hint("Make room there, or choose another tempDir with configure.")
+            .hint("Check it, or choose another tempDir with configure.")
             .in_file(self.folder.display())
     }
 }

@@ -18,7 +18,7 @@ const BETWEEN_LOOKS: Duration = Duration::from_millis(25);
 
 /// 0 until it is configured or first needed.
 static LIMIT: AtomicUsize = AtomicUsize::new(0);
-static POOL: Mutex<Pool> = Mutex::new(Pool { holders: BTreeMap::new(), used: 0, waits: 0 });
+static POOL: Mutex<Pool> = Mutex::new(Pool { holders: BTreeMap::new(), used: 0, waits: 0, last_admission: None });
 static FREED: Condvar = Condvar::new();
 
 struct Pool {
@@ -26,6 +26,7 @@ struct Pool {
     holders: BTreeMap<u64, Holder>,
     used: usize,
     waits: usize,
+    last_admission: Option<Instant>,
 }
 
 #[derive(Default)]
@@ -88,6 +89,25 @@ pub(super) fn take(id: u64, bytes: usize, slack: usize, context: &QueryContext) 
             Ok(())
         }
     }
+}
+
+/// Takes `bytes` for a query that begins to stream. While the pool is full, only one such query is let in now and then,
+/// so that a burst cannot swell the process and endless queries cannot keep a short one out.
+pub(super) fn admit(id: u64, bytes: usize, context: &QueryContext) -> bool {
+    const BETWEEN_EXCEPTIONS: Duration = Duration::from_millis(500);
+    let answer = |pool: &mut Pool| {
+        let is_due = pool.last_admission.is_none_or(|last| last.elapsed() > BETWEEN_EXCEPTIONS);
+        let is_alone = pool
+            .holders
+            .iter()
+            .all(|(other, holder)| *other == id || holder.bytes == 0 || holder.paused_since.is_some());
+        (pool.used + bytes <= limit() || is_due || is_alone).then(|| {
+            pool.grant(id, bytes);
+            pool.last_admission = Some(Instant::now());
+        })
+    };
+    let at_once = answer(&mut pool());
+    at_once.or_else(|| wait(id, context, answer)).is_some()
 }
 
 pub(super) fn give_back(id: u64, bytes: usize) {

@@ -124,6 +124,7 @@ impl QueryContext {
     pub fn run_query<T>(self: &Arc<Self>, work: impl FnOnce() -> Result<T>) -> Result<T> {
         let _turn = self.id.map(turns::join);
         let result = self.run(work).flatten();
+        self.end_streaming();
         self.id.into_iter().for_each(|id| memory_pool::set_paused(id, true));
         result
     }
@@ -146,6 +147,7 @@ impl QueryContext {
     pub fn paused<T>(&self, wait: impl FnOnce() -> T) -> T {
         self.forbid_retry();
         let Some(id) = self.id else { return wait() };
+        self.end_streaming();
         memory_pool::set_paused(id, true);
         let result = turns::absent(id, wait);
         memory_pool::set_paused(id, false);

@@ -39,8 +39,9 @@ pub fn lowered(value: &Typed, siblings: usize, site: &Site, host: &SharedHost) -
         let batch = Batch { columns: read.iter().copied().zip(series).collect(), rows };
         let failure = |fault| into_polars(Failure { fault, value: program.node.clone(), site: site.clone() });
         let column = context.run(|| program.run(&batch, &*host)).map_err(into_polars)?.map_err(failure)?;
-        if siblings > 1 && program.node.data_type.has_any_size() {
-            context.check_room(siblings * footprint::bytes(&column)).map_err(into_polars)?;
+        // Another thread has a morsel too, or the next step makes a copy.
+        if siblings > 0 && program.node.data_type.has_any_size() && !program.node.args.is_empty() {
+            context.check_room(2 * siblings * footprint::bytes(&column)).map_err(into_polars)?;
         }
         Ok(column.into_column())
     };

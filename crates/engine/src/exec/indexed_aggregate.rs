@@ -194,6 +194,7 @@ impl RowSets for Groups {
         let counts = (column.has_nulls() || column.is_empty()).then(|| self.counts(column.rechunk_validity().as_ref()));
         let has_value = |group: usize| counts.as_ref().is_none_or(|counts| counts[group] > 0);
         let states = states(self, empty, update, &merge).into_iter().enumerate();
+        checkpoint();
         states.map(|(group, state)| has_value(group).then_some(state)).collect()
     }
 

@@ -141,6 +141,7 @@ impl Lazy {
 
     pub(super) fn hold(self, overhead: Overhead, host: &SharedHost) -> Result<Batch> {
         self.may_fit_in_memory()?;
+        context::current().begin_streaming();
         let run = |frame| collect(frame, pl::Engine::Streaming).map_err(|error| located(error, host));
         if self.columns.is_empty() {
             let rows =

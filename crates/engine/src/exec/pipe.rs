@@ -1,16 +1,19 @@
 //! Rows that the query's own thread makes batch by batch, for steps that Polars' streaming engine cannot run: a udf, for
-//! which only this thread may wait, and a join that makes many batches of one.
+//! which only this thread may wait, and a step that makes too much of one morsel.
 
+use std::ops::ControlFlow;
 use std::rc::Rc;
 
 use pipeframe_plan::Result;
 
-use super::rows::{Flow, MORE, Overhead, ReadAhead, Rows, each_slice};
+use super::rows::{Flow, MORE, Overhead, ReadAhead, Rows, SLICE_ROWS};
 use super::spill::Spool;
 use crate::columns::Batch;
 use crate::columns::footprint::Meter;
 use crate::context;
 use crate::host::SharedHost;
+
+pub const FIRST_ROWS: usize = 256;
 
 /// Gives batches to a function, in order, until that has had enough.
 type Produce = dyn Fn(&mut dyn FnMut(Batch) -> Flow) -> Flow;
@@ -41,15 +44,37 @@ impl Rows {
         host: &SharedHost,
         change: impl Fn(Batch, usize) -> Result<Batch> + 'static,
     ) -> Self {
+        self.by_slices_within(SLICE_ROWS, no_rows, host, change)
+    }
+
+    pub(super) fn by_slices_within(
+        self,
+        most_rows: usize,
+        no_rows: Batch,
+        host: &SharedHost,
+        change: impl Fn(Batch, usize) -> Result<Batch> + 'static,
+    ) -> Self {
         let host = host.clone();
         self.piped(no_rows, move |rows, take| {
-            let mut before = 0;
-            rows.each(ReadAhead::Little, &host, &mut |batch| {
-                each_slice(&batch, &mut |slice| {
-                    let start = before;
-                    before += slice.rows;
-                    take(change(slice, start)?)
-                })
+            let context = context::current();
+            // Under a tight limit, each slice has as many rows as would have given a sixteenth of it in the last.
+            let (mut before, mut count) = (0, if context.is_tight() { FIRST_ROWS } else { most_rows });
+            rows.each(ReadAhead::Little, &host, &mut |mut batch| {
+                while batch.rows > 0 {
+                    let slice = batch.slice(0, count);
+                    let (start, rows) = (before, slice.rows);
+                    (batch, before) = (batch.slice(rows, batch.rows), before + rows);
+                    let changed = change(slice, start)?;
+                    if context.is_tight() {
+                        let fitting = (context.memory_limit() / 16).max(1 << 20) * rows / changed.bytes().max(1);
+                        count = fitting.clamp(1, most_rows.min(8 * count));
+                    }
+                    if take(changed)?.is_break() {
+                        return Ok(ControlFlow::Break(()));
+                    }
+                    context::checkpoint();
+                }
+                MORE
             })
         })
     }

@@ -3,14 +3,17 @@
 use std::collections::{BTreeSet, HashMap};
 use std::sync::Arc;
 
+use pipeframe_plan::functions::Function;
 use pipeframe_plan::logical::plan::{Definitions, as_column};
-use pipeframe_plan::logical::typed::{ColumnId, Typed};
+use pipeframe_plan::logical::typed::{ColumnId, Op, Typed};
 use pipeframe_plan::optimizer::MovedInput;
 use pipeframe_plan::{Result, limits};
 use polars::prelude as pl;
 
 use super::expr::lowered;
+use super::lazy::MORSEL_ROWS;
 use super::locate::in_verb_input;
+use super::pipe::FIRST_ROWS;
 use super::rows::{Rows, SLICE_ROWS};
 use crate::columns::cells::numbers;
 use crate::columns::{Batch, footprint, name_of};
@@ -19,6 +22,9 @@ use crate::fault::{Fault, Outcome};
 use crate::functions::evaluator::Program;
 use crate::host::SharedHost;
 use crate::physical::tuning::few_rows;
+
+/// Under a tight limit, the rows in one call of a udf that gives texts or lists, whose size nothing tells beforehand.
+const LONG_REPLY_ROWS: usize = 1024;
 
 /// `rows` with these columns added. `moved` serves to tell the row on which one fails.
 pub fn project(rows: Rows, columns: &[(ColumnId, Typed)], moved: &[MovedInput], host: &SharedHost) -> Result<Rows> {
@@ -29,18 +35,31 @@ pub fn project(rows: Rows, columns: &[(ColumnId, Typed)], moved: &[MovedInput], 
     let only_renames = values().all(|value| value.as_column().is_some());
     // Only the query's own thread may wait for JS.
     let calls_udf = values().any(|value| value.traits.calls_udf);
+    let is_single = matches!(&rows, Rows::Held(batch) if batch.rows <= FIRST_ROWS);
+    let is_tight = !is_single && context::current().is_tight();
+    let is_long_reply = |node: &Typed| matches!(node.op, Op::Udf(_)) && node.data_type.has_any_size();
+    let gets_long_replies = is_tight && calls_udf && values().flat_map(Typed::nodes).any(is_long_reply);
+    let needs_slices = gets_long_replies || (is_tight && may_swell(columns));
     let lazy = match rows {
-        Rows::Held(batch) if batch.rows <= few_rows() || only_renames || (calls_udf && batch.rows <= SLICE_ROWS) => {
+        Rows::Held(batch)
+            if !needs_slices
+                && (batch.rows <= few_rows() || only_renames || (calls_udf && batch.rows <= SLICE_ROWS)) =>
+        {
             let batch = extended(batch, 0, &compiled(columns), moved, host)?;
             let made =
                 columns.iter().filter(|(_, value)| value.as_column().is_none()).map(|(id, _)| &batch.columns[id]);
             return context::current().keep(made.map(footprint::bytes).sum()).map(|()| Rows::Held(batch));
         }
-        rows if calls_udf || matches!(rows, Rows::Piped(_)) => {
+        rows if calls_udf || needs_slices || matches!(rows, Rows::Piped(_)) => {
             let (programs, moved, own_host) = (compiled(columns), moved.to_vec(), host.clone());
             let extend = move |batch, first_row| extended(batch, first_row, &programs, &moved, &own_host);
             let no_rows = extend(rows.no_rows()?, 0)?;
-            return Ok(rows.by_slices(no_rows, host, extend));
+            return Ok(rows.by_slices_within(
+                if gets_long_replies { LONG_REPLY_ROWS } else { SLICE_ROWS },
+                no_rows,
+                host,
+                extend,
+            ));
         }
         rows => rows.lazy()?,
     };
@@ -51,6 +70,17 @@ pub fn project(rows: Rows, columns: &[(ColumnId, Typed)], moved: &[MovedInput], 
     let exprs: Vec<pl::Expr> =
         columns.iter().map(|(id, value)| lowered(value, siblings, &site, host).alias(name_of(*id))).collect();
     Ok(Rows::Lazy(lazy.by_row(move |frame| frame.with_columns(&exprs)).adding(columns.iter().map(|(id, _)| *id))))
+}
+
+/// Whether the new columns of one morsel could take a large share of the query's memory.
+fn may_swell(columns: &[(ColumnId, Typed)]) -> bool {
+    const BYTES_PER_CELL: usize = 16;
+    let new = || columns.iter().map(|(_, value)| value).filter(|value| value.as_column().is_none());
+    let repeats =
+        |node: &Typed| matches!(node.op, Op::Call(Function::StrRepeat | Function::StrPadStart | Function::StrPadEnd));
+    let is_long = |value: &Typed| value.data_type.has_any_size() && value.nodes().any(repeats);
+    let most_columns = (context::current().memory_limit() / 4 / (BYTES_PER_CELL * MORSEL_ROWS)).max(8);
+    new().any(is_long) || new().count() > most_columns
 }
 
 pub fn compiled(columns: &[(ColumnId, Typed)]) -> Definitions<Program> {

@@ -8,7 +8,7 @@ use pipeframe_plan::logical::typed::ColumnId;
 
 use super::keys::sorting;
 use super::lazy::Lazy;
-use super::limit::keeping;
+use super::limit::{keeping, limit};
 use super::rows::{Overhead, ReadAhead, Rows};
 use super::spill::{Sizes, Sorter, in_memory_or};
 use crate::columns::keys::SortKeys;
@@ -67,9 +67,14 @@ pub fn top_k(rows: Rows, keys: &[SortKey], count: u32, host: &SharedHost) -> Res
         let first = order.and_then(|order| batch.take(&order[..order.len().min(count as usize)]));
         return first.map(Rows::Held).map_err(Fault::into_error);
     }
-    let (by, mut options) = sorting(&keys);
-    options.limit = Some(count);
-    Rows::Lazy(keeping(rows.lazy()?, count as usize).then(|frame| frame.sort_by_exprs(by, options)))
-        .hold(host)
-        .map(Rows::Held)
+    let on_polars = |rows: Rows| {
+        let (by, mut options) = sorting(&keys);
+        options.limit = Some(count);
+        let first = keeping(rows.lazy()?, count as usize).then(|frame| frame.sort_by_exprs(by, options));
+        Rows::Lazy(first).hold(host).map(Rows::Held)
+    };
+    in_memory_or(rows, on_polars, |rows| {
+        let all = rows.no_rows()?.columns.into_keys().collect();
+        limit(sort(rows, &keys, SortStrategy::Encoded, &all, host)?, 0, count.into(), host)
+    })
 }

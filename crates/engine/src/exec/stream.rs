@@ -20,16 +20,14 @@ use crate::host::SharedHost;
 
 /// The bytes of an excerpt for a reader that may pause, unless one morsel has more.
 const LITTLE_BYTES: usize = 8 << 20;
-/// With so much memory for each thread, Polars' queues do not matter.
-const AMPLE_BYTES: usize = 1 << 30;
 
 impl Lazy {
     pub(super) fn stream(self, ahead: ReadAhead, host: &SharedHost, take: &mut dyn FnMut(Batch) -> Flow) -> Flow {
-        let limit = context::current().memory_limit();
+        let context = context::current();
         match (&self.excerpts, ahead) {
             (Some(excerpts), ReadAhead::Little) => self.in_excerpts(excerpts, LITTLE_BYTES, host, take),
-            (Some(excerpts), ReadAhead::Ample) if limit / crate::threads() < AMPLE_BYTES => {
-                self.in_excerpts(excerpts, LITTLE_BYTES.max(limit / 8), host, take)
+            (Some(excerpts), ReadAhead::Ample) if context.is_tight() => {
+                self.in_excerpts(excerpts, context.memory_limit() / 8, host, take)
             }
             _ => self.through_sink(host, take),
         }
@@ -45,6 +43,7 @@ impl Lazy {
     ) -> Flow {
         let (mut start, mut count) = (0, 1);
         while start < excerpts.morsels {
+            context::current().begin_streaming();
             let frame = select((excerpts.frame)(start..excerpts.morsels.min(start + count)), &self.columns);
             let frame = collect(frame, pl::Engine::Streaming).map_err(|error| located(error, host))?;
             let batch = Batch::from_polars(&frame, self.columns.iter().copied());
@@ -59,6 +58,7 @@ impl Lazy {
 
     fn through_sink(self, host: &SharedHost, take: &mut dyn FnMut(Batch) -> Flow) -> Flow {
         let Some(_permit) = StreamPermit::take() else { return each_slice(&Rows::Lazy(self).hold(host)?, take) };
+        context::current().begin_streaming();
         let (sender, receiver) = mpsc::sync_channel::<pl::DataFrame>(1);
         // The sink keeps its sender for as long as Polars likes, so an empty frame marks the end.
         let done = sender.clone();

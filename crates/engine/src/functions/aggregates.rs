@@ -93,6 +93,7 @@ pub fn fraction(constant: &pl::Series) -> Result<f64> {
 }
 
 fn column_of<T: NumericNative>(states: Vec<Option<T>>) -> pl::Series {
+    crate::context::checkpoint();
     build(states.len(), |set| states[set])
 }
 

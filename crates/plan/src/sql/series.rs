@@ -54,9 +54,9 @@ impl<'a> Binder<'a> {
             (Some(start), Some(end), Some(step)) => RangeTable::new(start, End::Included(end), step, data_type)?,
             _ => RangeTable::new(0, End::Excluded(0), Span { micros: 1, ..Span::default() }, data_type)?,
         };
-        let mut relation = NamedFrame::of(Frame::range(range, NAME.into())?);
+        let name = alias.map_or(NAME, |alias| &alias.columns.first().map_or(&alias.name, |column| &column.name).value);
+        let mut relation = NamedFrame::of(Frame::range(range, name.into())?);
         relation.columns[0].table = Some(NAME.into());
-        alias.iter().for_each(|alias| relation.columns[0].name = alias.name.value.as_str().into());
         Ok(relation)
     }
 

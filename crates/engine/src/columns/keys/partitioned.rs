@@ -9,7 +9,7 @@ use polars::prelude::{self as pl, ChunkAgg, IdxSize};
 use super::Groups;
 use super::groups::PART_ROWS;
 use super::index::{are_close, as_keys, number};
-use crate::context::parallel;
+use crate::context::{checkpoint, parallel};
 use crate::fault::Outcome;
 
 /// The rows of a partition, unless there would be more than `MOST_PARTITIONS`.
@@ -36,6 +36,9 @@ pub(super) fn groups(key: &pl::Series) -> Outcome<Option<Groups>> {
     let mut codes = first_equals(key.rechunk().downcast_as_array().values());
     let mut firsts = Vec::new();
     for row in 0..codes.len() {
+        if row.is_multiple_of(PART_ROWS) {
+            checkpoint();
+        }
         codes[row] = match codes[row] as usize {
             first if first < row => codes[first],
             _ => {

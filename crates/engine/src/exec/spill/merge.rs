@@ -46,7 +46,7 @@ impl Merge {
             Vec::from_iter(runs.iter().enumerate().flat_map(|(run, all)| all.iter().map(move |it| (run, it.bytes()))));
         // A morsel also reads a block of each run that begins before its cut. With three times as many of its own, that is little.
         let total: usize = blocks.iter().map(|(_, bytes)| bytes).sum();
-        let morsel_bytes = (3 * runs.len().max(4) * sizes.block).max(total.div_ceil(Morsels::MOST - 1));
+        let morsel_bytes = (3 * runs.len() * sizes.block).max(total.div_ceil(Morsels::MOST - 1));
         let (mut cuts, mut fences_before, mut bytes) = (Vec::new(), vec![0; runs.len()], morsel_bytes);
         for fence in SortKeys::of(&fences, &keys).map_err(Fault::into_error)?.sorted_rows() {
             let (run, own_bytes) = blocks[fence as usize];

@@ -97,6 +97,12 @@ impl Sizes {
         }
     }
 
+    /// Each column adds a header to each block, so wide rows need larger blocks, and fewer runs are merged at a time.
+    fn for_columns(self, columns: usize) -> Self {
+        let block = self.block.max(columns * if tuning::always_spills() { 0 } else { 1 << 10 });
+        Self { block, ways: (self.ways * self.block / block).max(2), ..self }
+    }
+
     fn within(memory: usize) -> Self {
         // Each thread merges three blocks for each run, and needs three times their size for it.
         let for_blocks = memory / (9 * crate::threads());

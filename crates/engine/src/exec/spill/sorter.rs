@@ -32,7 +32,7 @@ pub struct Sorter {
 
 impl Sorter {
     pub fn new(no_rows: Batch, keys: Vec<SortKey>, sizes: Sizes) -> Self {
-        let (pending, room) = (no_rows.clone(), Scratch::default());
+        let (pending, room, sizes) = (no_rows.clone(), Scratch::default(), sizes.for_columns(no_rows.columns.len()));
         Self { no_rows, keys, sizes, pending, pending_bytes: 0, room, file: None, runs: Vec::new() }
     }
 
