@@ -31,6 +31,7 @@ static ALLOCATOR: Metered<mimalloc::MiMalloc> = Metered(mimalloc::MiMalloc);
 /// Called on loading. `memory_limit` is in bytes, and 0 where there is none.
 #[napi]
 pub fn initialize(memory_limit: f64) -> napi::Result<()> {
+    pipeframe_engine::memory::trim_by(trim_memory);
     entry(|| pipeframe_engine::initialize(memory_limit as u64))
 }
 

@@ -1,6 +1,7 @@
 //! Measuring memory: how much the process may use, and the peak of a profiled query.
 
 use std::alloc::{GlobalAlloc, Layout};
+use std::sync::OnceLock;
 use std::sync::atomic::{AtomicI64, AtomicU64, AtomicUsize, Ordering};
 
 static LIMIT: AtomicU64 = AtomicU64::new(u64::MAX);
@@ -13,6 +14,17 @@ pub fn limit_to(bytes: u64) {
 /// The bytes that this process may use.
 pub fn total_memory() -> u64 {
     polars_utils::sys::total_memory().min(LIMIT.load(Ordering::Relaxed))
+}
+
+static TRIM: OnceLock<fn()> = OnceLock::new();
+
+/// Tells how the allocator is made to give freed memory back to the system.
+pub fn trim_by(trim: fn()) {
+    TRIM.get_or_init(|| trim);
+}
+
+pub fn trim() {
+    TRIM.get().into_iter().for_each(|trim| trim());
 }
 
 static METERS: AtomicUsize = AtomicUsize::new(0);

@@ -36,6 +36,8 @@ pub struct SpillFile {
     /// It is taken only to be closed.
     file: Mutex<Option<File>>,
     size: AtomicU64,
+    /// The bytes that were written and read.
+    traffic: AtomicU64,
     folder: PathBuf,
 }
 
@@ -45,7 +47,7 @@ impl SpillFile {
             return Err(current().shortage().hint("A diskLimit of 0 keeps it from spilling."));
         }
         let folder = FOLDER.lock().unwrap_or_else(PoisonError::into_inner).clone().unwrap_or_else(std::env::temp_dir);
-        let spill = Self { file: Mutex::new(None), size: AtomicU64::new(0), folder };
+        let spill = Self { file: Mutex::new(None), size: AtomicU64::new(0), traffic: AtomicU64::new(0), folder };
         let file = tempfile::tempfile_in(&spill.folder).map_err(|error| spill.failed(&error))?;
         #[cfg(unix)]
         file.set_permissions(std::os::unix::fs::PermissionsExt::from_mode(0o600))
@@ -63,12 +65,23 @@ impl SpillFile {
             return Err(Error::limit(problem).hint("Raise diskLimit or memoryLimit."));
         }
         current().budget.spilled.fetch_add(length, Relaxed);
+        self.note_traffic(length);
         self.at(start, |file| file.write_all(bytes)).map(|()| start..start + length)
     }
 
     pub fn read(&self, place: Range<u64>) -> Result<Vec<u8>> {
+        self.note_traffic(place.end - place.start);
         let mut bytes = vec![0; (place.end - place.start) as usize];
         self.at(place.start, |file| file.read_exact(&mut bytes)).map(|()| bytes)
+    }
+
+    /// Spilling frees much, and the allocator would keep that for a second. Under a tight limit it gives it back sooner.
+    fn note_traffic(&self, bytes: u64) {
+        let (context, before) = (current(), self.traffic.fetch_add(bytes, Relaxed));
+        let period = (context.memory_limit() as u64 / 4).max(4 << 20);
+        if context.is_tight() && before % period + bytes >= period {
+            crate::memory::trim();
+        }
     }
 
     fn at(&self, start: u64, access: impl FnOnce(&mut File) -> io::Result<()>) -> Result<()> {

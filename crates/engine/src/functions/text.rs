@@ -4,7 +4,7 @@ use memchr::memmem::Finder;
 use pipeframe_plan::Error;
 use pipeframe_plan::functions::TextFunction;
 use polars::prelude::{self as pl, IntoSeries, StringNameSpaceImpl};
-use polars_arrow::array::MutableBinaryViewArray;
+use polars_arrow::array::{MutableBinaryViewArray, View};
 
 use super::{Call, Fault, Outcome, views};
 use crate::columns::cells::{
@@ -135,12 +135,14 @@ fn slice(call: &Call) -> Outcome {
 /// As in JS, an empty separator splits between characters, and an empty text is one empty part.
 fn split(call: &Call) -> Outcome {
     let (texts, separators, rows) = (Texts::of(&call.args[0]), Texts::of(&call.args[1]), call.rows());
-    let (mut items, mut offsets) = (MutableBinaryViewArray::<str>::new(), vec![0]);
+    let (mut items, mut offsets, mut room) = (MutableBinaryViewArray::<str>::new(), vec![0], Scratch::default());
     for row in 0..rows {
         if let Some((text, separator)) = texts.get(row).zip(separators.get(row)) {
-            text.split(separator)
-                .filter(|part| !(separator.is_empty() && part.is_empty()))
-                .for_each(|part| items.push_value(part));
+            for part in text.split(separator).filter(|part| !(separator.is_empty() && part.is_empty())) {
+                items.push_value(part);
+                // The views grow by doubling.
+                room.grow_to(2 * size_of::<View>() * items.len())?;
+            }
         }
         offsets.push(items.len() as i64);
     }
@@ -227,7 +229,7 @@ fn foreseen<'a>(rows: usize, repeated: impl Fn(usize) -> Option<(&'a str, usize)
         total = total.saturating_add(bytes);
         text_within_limit(bytes).and(batch_within_limit(total)).map_err(|error| Fault::at(row, error))
     })?;
-    Ok(crate::context::scratch(total).map(drop)?)
+    Ok(scratch(total).map(drop)?)
 }
 
 fn trim_of(call: &Call, start: bool, end: bool) -> pl::Series {

@@ -36,7 +36,7 @@ impl<'a> RowStream<'a> {
 
     /// Gives the rows to `take` in order, in tables of `most_rows`, or of fewer where they are large.
     pub fn in_tables(&self, most_rows: usize, mut take: impl FnMut(&Table) -> Result<()>) -> Result<()> {
-        let most_bytes = (context::current().memory_limit() / 16).clamp(2 << 20, 32 << 20);
+        let most_bytes = (context::current().memory_limit() / 6).clamp(2 << 20, 32 << 20);
         let (mut held, mut held_bytes) = (Table::default(), 0);
         let mut give = |table: &Table| {
             context::checkpoint();

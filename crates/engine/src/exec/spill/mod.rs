@@ -97,10 +97,10 @@ impl Sizes {
         }
     }
 
-    /// Each column adds a header to each block, so wide rows need larger blocks, and fewer runs are merged at a time.
+    /// Each column adds a header to each block, so wide rows need larger blocks, and so fewer ways.
     fn for_columns(self, columns: usize) -> Self {
         let block = self.block.max(columns * if tuning::always_spills() { 0 } else { 1 << 10 });
-        Self { block, ways: (self.ways * self.block / block).max(2), ..self }
+        Self { block, ways: (self.ways * self.block / block).max(4), ..self }
     }
 
     fn within(memory: usize) -> Self {

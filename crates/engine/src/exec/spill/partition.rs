@@ -109,6 +109,8 @@ pub fn partitions<const N: usize>(
     sizes: Sizes,
     host: &SharedHost,
 ) -> Result<Vec<[Part; N]>> {
+    let widths = sides.iter().map(|side| Ok(side.rows.no_rows()?.columns.len())).collect::<Result<Vec<_>>>()?;
+    let sizes = sizes.for_columns(widths.into_iter().max().unwrap_or(0));
     let keys = sides.each_ref().map(|side| side.keys.clone());
     let (mut done, mut pending) = (Vec::new(), vec![Vec::from(sides)]);
     while !pending.is_empty() {

@@ -13,13 +13,15 @@ use polars_parquet::write::{
 };
 
 use super::statistics::recordable;
-use crate::context::parallel;
+use crate::context::{self, parallel};
 use crate::fault::{Fault, Outcome, from_polars};
 use crate::io::arrow::{ArrayLayout, TYPES_KEY, exported, exported_schema, stored_types};
 use crate::io::output::{Output, compression};
 use crate::io::row_stream::RowStream;
 
 const GROUP_ROWS: usize = 256 << 10;
+/// About what Polars keeps of each column of each row group, until it writes the footer.
+const FOOTER_BYTES: usize = 2 << 10;
 
 pub fn write(source: &RowStream, writing: &Writing, output: &mut Output) -> Result<()> {
     let known = [
@@ -58,6 +60,9 @@ pub fn write(source: &RowStream, writing: &Writing, output: &mut Output) -> Resu
     source.in_tables(GROUP_ROWS, |table| {
         let columns: Outcome<Vec<_>> = parallel::map(table.columns.iter().enumerate(), leaves);
         let columns = columns.map_err(Fault::into_error)?;
+        context::current()
+            .keep(columns.iter().map(Vec::len).sum::<usize>() * FOOTER_BYTES)
+            .map_err(|error| error.in_operator("Write"))?;
         let group = columns.iter().flatten().map(|pages| {
             Ok(DynStreamingIterator::new(fallible_streaming_iterator::convert(pages.iter().map(pl::PolarsResult::Ok))))
         });
