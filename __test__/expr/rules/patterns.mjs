@@ -143,6 +143,7 @@ export default [
   rule(
     "a RegExp has no forms of other dialects",
     evaluates,
+    // oxlint-disable-next-line no-useless-escape -- JS reads this escape as the letter
     pipe(s, Expr.strMatches(/\A\p{L}[[:digit:]]/)),
     "Boolean",
     [

@@ -11,6 +11,7 @@ use crate::columns::cells::{
     self, Numbers, Texts, batch_within_limit, borrowed_texts, build, build_booleans, build_texts, text_within_limit,
 };
 use crate::columns::nested::Lists;
+use crate::context::{Scratch, scratch};
 
 /// Runs the kernel of a function of text.
 pub fn apply(function: TextFunction, call: &Call) -> Outcome {
