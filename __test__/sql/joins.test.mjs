@@ -107,6 +107,11 @@ test("UNNEST gives a row for each item", answers, [
       [null, null],
     ],
   ],
+  [
+    `WITH c AS (SELECT * FROM UNNEST([1, 2]) AS u (x))
+     SELECT a.x * 10 + b.y FROM c a, LATERAL (SELECT x + 1 AS y FROM c WHERE x >= a.x) b`,
+    column(12, 13, 23),
+  ],
   ["SELECT (SELECT count(*) FROM UNNEST(paths)) FROM sites", column(2, 0, 0)],
   ["SELECT * FROM UNNEST(1)", failure("TYPE_MISMATCH")],
 ]);

@@ -23,6 +23,10 @@ pub fn attach(rows: Plan, inner: &Plan, mut join: Join, level: usize, guard: &[T
     if outer.is_empty() {
         return Ok(rows.join(inner.clone(), join));
     }
+    let is_product = join.kind == JoinKind::Inner && join.keys.is_empty() && join.terms.is_empty() && guard.is_empty();
+    if is_product && let Some(plan) = in_place(rows.clone(), inner, &join.imports, level) {
+        return Ok(plan);
+    }
     let mut correlated = HashSet::new();
     let nodes = reading_outer(inner, level);
     let keys_of = |node: &&Plan| if let Step::Join(join) = &node.step { join.keys.len() } else { 0 };
@@ -54,6 +58,37 @@ pub fn attach(rows: Plan, inner: &Plan, mut join: Join, level: usize, guard: &[T
         join.match_up(outer, column);
     }
     Ok(rows.join(flat.plan, join))
+}
+
+/// A subquery that reads no table, such as an `UNNEST`, needs no join: its steps run on `rows` themselves, and stream.
+fn in_place(mut rows: Plan, inner: &Plan, imports: &Definitions, level: usize) -> Option<Plan> {
+    let (mut steps, mut below) = (Vec::new(), inner);
+    while below.step != Step::Rows(1) {
+        steps.push(&below.step);
+        below = below.inputs.first()?;
+    }
+    // `rows` may come from the same steps, so their columns get new ids.
+    let mut ids: HashMap<ColumnId, ColumnId> = HashMap::new();
+    let resolved = |node: &Typed, ids: &HashMap<ColumnId, ColumnId>| {
+        as_own(node, level).or_else(|| Some(Typed::column(*ids.get(&node.as_column()?)?, node.data_type.clone())))
+    };
+    for step in steps.into_iter().rev() {
+        let mut step = step.replace(|node| resolved(node, &ids));
+        let defined = match &mut step {
+            Step::Extend(columns) => columns.iter_mut().map(|(id, _)| id).collect(),
+            Step::Explode { item, .. } => vec![item],
+            Step::Filter(_) => Vec::new(),
+            _ => return None,
+        };
+        for id in defined {
+            let old = std::mem::replace(id, ColumnId::fresh());
+            ids.insert(old, *id);
+        }
+        rows = rows.then(step);
+    }
+    Some(
+        rows.extend(imports.iter().map(|(id, value)| (*id, value.replace(&mut |node| resolved(node, &ids)))).collect()),
+    )
 }
 
 /// Chooses the rows from which the domain is taken, for a subquery whose correlated steps are `nodes`.
