@@ -67,10 +67,29 @@ test.serial("long texts on the way to a small result are built a few at a time",
 test.serial("long texts and many columns stream a few rows at a time", async (t) => {
   const long = Expr.udf({ name: "long", args: ["Int64"], returns: "String" }, (n) => String(n).padEnd(4000));
   const wide = range(200, (at) => `n + ${at} AS c${at}`).join();
-  for (const list of ["repeat(s, 200) AS s", "long(n) AS s", wide]) {
+  for (const list of ["repeat(s, 200) AS s", "repeat('a', 4000) || s AS s", "long(n) AS s", wide]) {
     const frame = DataFrame.sql(`SELECT ${list} FROM t`, { t: numbered(20_000) }, { functions: { long } });
     t.is((await DataFrame.profile(frame, limited)).rows, 20_000);
   }
+});
+
+test.serial("a list of all rows is refused without a try on disk", async (t) => {
+  configure({ diskLimit: 1 });
+  const all = sql("SELECT array_agg(repeat(s, 50)) AS l, count(*) AS n FROM t");
+  await t.throwsAsync(DataFrame.collect(all, limited), refusal(/Aggregate: this needs more than the 8 MiB/));
+});
+
+test.serial("UNNEST streams, with no need of the disk", async (t) => {
+  configure({ diskLimit: 0 });
+  const items = sql("SELECT sum(x) AS total FROM t, UNNEST([n - n, 1, 2]) AS u (x)");
+  t.deepEqual(await DataFrame.toRows(items, { memoryLimit: 16 * MB }), [{ total: 3_000_000 }]);
+});
+
+test.serial("hundreds of computed sums are reduced a few rows at a time", async (t) => {
+  const sums = range(200, (at) => `sum(CASE WHEN n % 200 = ${at} THEN 1 END) AS c${at}`).join();
+  const frame = DataFrame.sql(`SELECT n % 2 AS odd, ${sums} FROM t GROUP BY 1 ORDER BY 1`, { t: numbered(40_000) });
+  const [even, odd] = await DataFrame.toRows(frame, limited);
+  t.deepEqual([even.c198, even.c199, odd.c198, odd.c199], [200, null, null, 200]);
 });
 
 test.serial("a limit must be a number of bytes", async (t) => {

@@ -22,13 +22,13 @@ pub fn aggregate(rows: Rows, grouping: &Grouping, host: &SharedHost) -> Result<R
     let mut grouping = grouping.clone();
     let rows = rows.computing(grouping.operands(), host)?;
     let read = grouping.columns_read();
+    let rows = rows.only(|id| read.contains(id));
+    if matches!(rows, Rows::Piped(_)) && indexed_aggregate::lists_all(&grouping, &read) {
+        return indexed_aggregate::held(rows, &grouping, &[], host);
+    }
     let spilled = |rows| large_aggregate::aggregate(rows, &grouping, &[], host);
     let indexed = |rows| in_memory_or(rows, |rows| indexed_aggregate::held(rows, &grouping, &[], host), spilled);
-    in_memory_or(
-        rows.only(|id| read.contains(id)),
-        |rows| novelty::while_few(|| streamed(rows, &grouping, host)),
-        indexed,
-    )
+    in_memory_or(rows, |rows| novelty::while_few(|| streamed(rows, &grouping, host)), indexed)
 }
 
 /// Whether Polars' streaming engine reduces the rows as they come. For any other call it holds them.

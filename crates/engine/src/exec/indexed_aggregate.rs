@@ -3,9 +3,11 @@
 //! Polars' streaming engine has no quantile, and takes four times as long once its groups outgrow a small table (the
 //! benchmark's `median`).
 
+use std::collections::BTreeSet;
+
 use pipeframe_plan::Result;
 use pipeframe_plan::logical::plan::{Reducer, Reduction};
-use pipeframe_plan::logical::typed::Typed;
+use pipeframe_plan::logical::typed::{ColumnId, Typed};
 use polars::prelude::{self as pl, IdxSize, NumericNative};
 use polars_arrow::array::PrimitiveArray;
 use polars_arrow::bitmap::{Bitmap, MutableBitmap};
@@ -35,6 +37,10 @@ pub fn aggregate(rows: Rows, grouping: &Grouping, host: &SharedHost) -> Result<R
     let fractions: Vec<_> = grouping.calls.iter_mut().map(|(_, call)| fraction(call)).collect();
     let rows = rows.computing(grouping.operands(), host)?;
     let read = grouping.columns_read();
+    let rows = rows.only(|id| read.contains(id));
+    if lists_all(&grouping, &read) {
+        return held(rows, &grouping, &fractions, host);
+    }
     let spilled = |rows| large_aggregate::aggregate(rows, &grouping, &fractions, host);
     // The groups may be few, and then a stream needs no disk.
     let streamed = |rows| match grouping.calls.iter().all(|(_, call)| hash_aggregate::is_streamed(call)) {
@@ -43,7 +49,16 @@ pub fn aggregate(rows: Rows, grouping: &Grouping, host: &SharedHost) -> Result<R
         }
         false => spilled(rows),
     };
-    in_memory_or(rows.only(|id| read.contains(id)), |rows| held(rows, &grouping, &fractions, host), streamed)
+    in_memory_or(rows, |rows| held(rows, &grouping, &fractions, host), streamed)
+}
+
+/// Whether the result is one row that holds every value of the columns `read`. Spilling would only put off its refusal.
+pub(super) fn lists_all(grouping: &Grouping, read: &BTreeSet<ColumnId>) -> bool {
+    let is_whole =
+        |call: &&Reduction| call.reducer == Reducer::List && call.filter.is_none() && call.distinct_on.is_empty();
+    let whole = grouping.calls.iter().map(|(_, call)| call).filter(is_whole);
+    let listed: BTreeSet<ColumnId> = whole.filter_map(|call| call.args[0].as_column()).collect();
+    grouping.keys.is_empty() && !read.is_empty() && listed == *read
 }
 
 /// Like `grouped`, for rows that are still to be held.

@@ -9,7 +9,7 @@ use pipeframe_plan::{ErrorCode, Result};
 use polars::prelude as pl;
 
 use super::locate::{Failure, Site};
-use super::project::{as_columns, compiled};
+use super::project::{as_columns, compiled, slice_rows};
 use super::rows::Rows;
 use super::{hash_aggregate, indexed_aggregate, morsels};
 use crate::columns::Batch;
@@ -29,7 +29,8 @@ const ROWS_PER_GROUP: usize = 256;
 pub fn aggregate(mut rows: Rows, grouping: &Grouping, host: &SharedHost) -> Result<Rows> {
     let mut whole = grouping.clone();
     let mut operands = as_columns(whole.operands());
-    if operands.iter().any(|(_, value)| value.traits.calls_udf) || matches!(rows, Rows::Piped(_)) {
+    let calls_udf = operands.iter().any(|(_, value)| value.traits.calls_udf);
+    if calls_udf || matches!(rows, Rows::Piped(_)) || slice_rows(&operands).is_some() {
         rows = rows.extend(&std::mem::take(&mut operands), host)?;
     }
     let parts: Definitions<Reduction> = whole.calls.iter().map(|(_, call)| (ColumnId::fresh(), call.clone())).collect();

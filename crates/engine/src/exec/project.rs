@@ -7,6 +7,7 @@ use pipeframe_plan::functions::Function;
 use pipeframe_plan::logical::plan::{Definitions, as_column};
 use pipeframe_plan::logical::typed::{ColumnId, Op, Typed};
 use pipeframe_plan::optimizer::MovedInput;
+use pipeframe_plan::types::scalar::Scalar;
 use pipeframe_plan::{Result, limits};
 use polars::prelude as pl;
 
@@ -36,10 +37,8 @@ pub fn project(rows: Rows, columns: &[(ColumnId, Typed)], moved: &[MovedInput], 
     // Only the query's own thread may wait for JS.
     let calls_udf = values().any(|value| value.traits.calls_udf);
     let is_single = matches!(&rows, Rows::Held(batch) if batch.rows <= FIRST_ROWS);
-    let is_tight = !is_single && context::current().is_tight();
-    let is_long_reply = |node: &Typed| matches!(node.op, Op::Udf(_)) && node.data_type.has_any_size();
-    let gets_long_replies = is_tight && calls_udf && values().flat_map(Typed::nodes).any(is_long_reply);
-    let needs_slices = gets_long_replies || (is_tight && may_swell(columns));
+    let slice_rows = slice_rows(columns).filter(|_| !is_single);
+    let needs_slices = slice_rows.is_some();
     let lazy = match rows {
         Rows::Held(batch)
             if !needs_slices
@@ -54,12 +53,7 @@ pub fn project(rows: Rows, columns: &[(ColumnId, Typed)], moved: &[MovedInput], 
             let (programs, moved, own_host) = (compiled(columns), moved.to_vec(), host.clone());
             let extend = move |batch, first_row| extended(batch, first_row, &programs, &moved, &own_host);
             let no_rows = extend(rows.no_rows()?, 0)?;
-            return Ok(rows.by_slices_within(
-                if gets_long_replies { LONG_REPLY_ROWS } else { SLICE_ROWS },
-                no_rows,
-                host,
-                extend,
-            ));
+            return Ok(rows.by_slices_within(slice_rows.unwrap_or(SLICE_ROWS), no_rows, host, extend));
         }
         rows => rows.lazy()?,
     };
@@ -72,15 +66,26 @@ pub fn project(rows: Rows, columns: &[(ColumnId, Typed)], moved: &[MovedInput], 
     Ok(Rows::Lazy(lazy.by_row(move |frame| frame.with_columns(&exprs)).adding(columns.iter().map(|(id, _)| *id))))
 }
 
-/// Whether the new columns of one morsel could take a large share of the query's memory.
-fn may_swell(columns: &[(ColumnId, Typed)]) -> bool {
+/// The most rows to compute at a time, if the new columns of a whole morsel could take a large share of the query's memory.
+pub(super) fn slice_rows(columns: &[(ColumnId, Typed)]) -> Option<usize> {
     const BYTES_PER_CELL: usize = 16;
+    const FEW_COLUMNS: usize = 8;
+    const LONG_TEXT_BYTES: usize = 100;
+    let context = context::current();
     let new = || columns.iter().map(|(_, value)| value).filter(|value| value.as_column().is_none());
-    let repeats =
-        |node: &Typed| matches!(node.op, Op::Call(Function::StrRepeat | Function::StrPadStart | Function::StrPadEnd));
-    let is_long = |value: &Typed| value.data_type.has_any_size() && value.nodes().any(repeats);
-    let most_columns = (context::current().memory_limit() / 4 / (BYTES_PER_CELL * MORSEL_ROWS)).max(8);
-    new().any(is_long) || new().count() > most_columns
+    let is_long_reply = |node: &Typed| matches!(node.op, Op::Udf(_)) && node.data_type.has_any_size();
+    if context.is_tight() && new().flat_map(Typed::nodes).any(is_long_reply) {
+        return Some(LONG_REPLY_ROWS);
+    }
+    let swells = |node: &Typed| match &node.op {
+        Op::Call(Function::StrRepeat | Function::StrPadStart | Function::StrPadEnd | Function::StrSplit) => true,
+        Op::Literal(Scalar::Text(text)) => text.len() > LONG_TEXT_BYTES,
+        _ => false,
+    };
+    let is_long = |value: &Typed| value.data_type.has_any_size() && value.nodes().any(swells);
+    let fitting = context.memory_limit() / 4 / (BYTES_PER_CELL * new().count().max(1));
+    let is_wide = new().count() > FEW_COLUMNS && fitting < MORSEL_ROWS;
+    (is_wide || (context.is_tight() && new().any(is_long))).then(|| (fitting / 4).clamp(FIRST_ROWS, SLICE_ROWS))
 }
 
 pub fn compiled(columns: &[(ColumnId, Typed)]) -> Definitions<Program> {
