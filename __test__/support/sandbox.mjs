@@ -22,8 +22,9 @@ export function sandbox(globals = {}, options = {}) {
     modules.set(path, module);
     const beside = createRequire(path);
     const require = (name) => (beside.resolve(name).endsWith(".js") ? loadFile(beside.resolve(name)) : beside(name));
-    const source = `(function (module, exports, require, __dirname) {${readFileSync(path, "utf8")}\n})`;
-    vm.runInContext(source, context, { filename: path })(module, module.exports, require, dirname(path));
+    // A wrapper in the text would shift the positions by which coverage is counted.
+    const [names, place] = [["module", "exports", "require", "__dirname"], { filename: path, parsingContext: context }];
+    vm.compileFunction(readFileSync(path, "utf8"), names, place)(module, module.exports, require, dirname(path));
     return module.exports;
   }
 
