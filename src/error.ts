@@ -30,7 +30,12 @@ export class PipeframeError extends Error {
   /** The line of that file, counted from 1. */
   declare readonly line?: number;
   /** The place in a text of SQL, counted from 1. */
-  declare readonly position?: { readonly line: number; readonly column: number };
+  declare readonly position?: {
+    /** The line of the text. */
+    readonly line: number;
+    /** The character of that line. */
+    readonly column: number;
+  };
 
   constructor(code: ErrorCode, message: string, options?: { readonly cause?: unknown }) {
     super(message, options);
@@ -39,6 +44,8 @@ export class PipeframeError extends Error {
     Reflect.set(Error, "stackTraceLimit", limit && limit + OWN_CALLS);
     Error.captureStackTrace(this, new.target);
     Reflect.set(Error, "stackTraceLimit", limit);
+    // Bun gives every error these two, for its place in the program.
+    for (const field of ["line", "column"]) Reflect.deleteProperty(this, field);
     this.code = code;
   }
 

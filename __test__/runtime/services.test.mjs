@@ -158,6 +158,11 @@ test.serial("a shared frame works in another thread, and outlives its token", as
   t.throws(() => DataFrame.receive("frame"), { code: "INVALID_ARGUMENT" });
 });
 
+test.serial("an error that tells no place has no such field", (t) => {
+  const { line, column } = t.throws(() => DataFrame.limit(-1));
+  t.deepEqual([line, column], [undefined, undefined]);
+});
+
 test.serial("an error has a field for each place that its message tells", (t) => {
   const placeOf = (fail) => {
     const { name: _name, code: _code, ...place } = t.throws(fail);

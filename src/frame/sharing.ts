@@ -11,7 +11,10 @@ import type { DataFrame } from "../typing/frame";
  *
  * @category Types
  */
-export type FrameToken<S = any> = string & { readonly "~schema"?: S };
+export type FrameToken<S = any> = string & {
+  /** Carries the columns' types. It has no value. */
+  readonly "~schema"?: S;
+};
 
 /**
  * Gives a token for a frame that is held in memory, to send to another thread with `postMessage`. The token works until
