@@ -25,8 +25,9 @@ pub fn map<T: Send, R: Send, C: FromIterator<R>>(items: impl IntoIterator<Item =
         return items.into_iter().map(f).collect();
     };
     let context = current();
+    // Without the fuse, idle threads would split what is left of a stopped loop down to single items, and each would unwind.
     let results: Vec<R> =
-        threads.run(|| items.into_par_iter().map_init(|| context.enter(), |_, item| f(item)).collect());
+        threads.run(|| items.into_par_iter().map_init(|| context.enter(), |_, item| f(item)).panic_fuse().collect());
     results.into_iter().collect()
 }
 

@@ -1,10 +1,12 @@
 //! Which queries may compute now. Those that have run the least go first, so a short query is never stuck behind long ones.
 //!
 //! A query's *level* rises each time that its running time has grown fourfold. Those of level 0 always run. Of the others
-//! a few run, by level and then by age, and one more place goes round the rest so that none starves.
+//! a few run, by level and then by age, and one more place goes round the rest so that none starves. For up to a third
+//! of the time there may be a *lull*, in which the longest leave all cores to a short one.
 
 use std::cell::Cell;
 use std::collections::BTreeMap;
+use std::ops::{RangeFrom, RangeToInclusive};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Condvar, LazyLock, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
@@ -16,9 +18,20 @@ const SHORT: Duration = Duration::from_millis(10);
 /// How long the place that goes round stays with one query.
 const ROUND: Duration = Duration::from_millis(50);
 const BETWEEN_LOOKS: Duration = Duration::from_millis(1);
+const LONGEST_LULL: Duration = Duration::from_millis(60);
+/// The levels that call for a lull, and those that sleep in it.
+const HURRIED: RangeToInclusive<u32> = ..=1;
+const LULLED: RangeFrom<u32> = 3..;
 
-static TURNS: LazyLock<Mutex<Turns>> =
-    LazyLock::new(|| Mutex::new(Turns { queries: BTreeMap::new(), began: Instant::now(), dealt: Instant::now() }));
+static TURNS: LazyLock<Mutex<Turns>> = LazyLock::new(|| {
+    Mutex::new(Turns {
+        queries: BTreeMap::new(),
+        began: Instant::now(),
+        dealt: Instant::now(),
+        is_lull: false,
+        lull_left: LONGEST_LULL,
+    })
+});
 static DEALT: Condvar = Condvar::new();
 /// The queries that want to compute. While there is only one, a checkpoint takes no lock.
 static PRESENT: AtomicUsize = AtomicUsize::new(0);
@@ -31,6 +44,8 @@ struct Turns {
     queries: BTreeMap<u64, Standing>,
     began: Instant,
     dealt: Instant,
+    is_lull: bool,
+    lull_left: Duration,
 }
 
 #[derive(Default)]
@@ -125,11 +140,20 @@ impl Turns {
         let passed = now - std::mem::replace(&mut self.dealt, now);
         let running = self.queries.values_mut().filter(|it| !it.is_asleep && it.absences == 0);
         running.for_each(|standing| standing.has_run += passed);
+        self.lull_left = match self.is_lull {
+            true => self.lull_left.saturating_sub(passed),
+            false => (self.lull_left + passed / 2).min(LONGEST_LULL),
+        };
     }
 
     fn deal(&mut self) {
         self.count_time();
         PRESENT.store(self.queries.values().filter(|it| it.absences == 0).count(), Relaxed);
+        let is_hurried =
+            |it: &Standing| it.absences == 0 && it.has_run >= BETWEEN_LOOKS && HURRIED.contains(&it.level());
+        // A lull begins only if it can last for a while.
+        let least = if self.is_lull { Duration::ZERO } else { SHORT };
+        self.is_lull = self.lull_left > least && self.queries.values().any(is_hurried);
         let mut long: Vec<&mut Standing> = self.queries.values_mut().filter(|it| it.level() > 0).collect();
         long.sort_by_key(|it| (it.absences > 0, it.level()));
         let (places, present) = ((crate::threads() / 2).max(2), long.partition_point(|it| it.absences == 0));
@@ -137,7 +161,8 @@ impl Turns {
         let passing = places + round % present.saturating_sub(places).max(1);
         let mut wakes = false;
         for (rank, standing) in long.into_iter().enumerate() {
-            let is_asleep = (places..present).contains(&rank) && rank != passing;
+            let is_lulled = self.is_lull && rank < present && LULLED.contains(&standing.level());
+            let is_asleep = is_lulled || ((places..present).contains(&rank) && rank != passing);
             wakes |= std::mem::replace(&mut standing.is_asleep, is_asleep) && !is_asleep;
         }
         if wakes {

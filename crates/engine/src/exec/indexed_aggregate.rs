@@ -241,12 +241,19 @@ impl RowSets for Groups {
         };
         let values = cells::values::<f64>(&column);
         let (mut gathered, starts) = groups.by_group(|row| values[row]);
-        let mut rest = &mut gathered[..];
-        let parts: Vec<_> = starts.windows(2).filter_map(|part| rest.split_off_mut(..part[1] - part[0])).collect();
-        let results: Vec<_> = match column.len() {
-            ..MANY_ROWS => parts.into_iter().map(|part| quantile(part, fraction)).collect(),
-            _ => parallel::map(parts, |part| quantile(part, fraction)),
+        // Each share has whole groups, with about `MANY_ROWS` values in all.
+        let (mut rest, mut shares, mut first) = (&mut gathered[..], Vec::new(), 0);
+        while first + 1 < starts.len() {
+            let end = starts.partition_point(|&start| start <= starts[first] + MANY_ROWS).max(first + 2);
+            shares.extend(rest.split_off_mut(..starts[end - 1] - starts[first]).map(|own| (own, &starts[first..end])));
+            first = end - 1;
+        }
+        let of_share = |(values, starts): (&mut [f64], &[usize])| {
+            let of_group = |ends: &[usize]| quantile(&mut values[ends[0] - starts[0]..ends[1] - starts[0]], fraction);
+            starts.windows(2).map(of_group).collect()
         };
+        let results: Vec<Vec<_>> = parallel::map(shares, of_share);
+        let results = results.concat();
         Ok(build(results.len(), |group| results[group]))
     }
 

@@ -117,7 +117,10 @@ impl Groups {
         let size = self.codes.len().div_ceil(crate::threads()).max(4 * groups).max(PART_ROWS);
         let mut places: Vec<Vec<IdxSize>> = parallel::map(self.codes.chunks(size), |codes| {
             let mut counts = vec![0; groups];
-            codes.iter().for_each(|&code| counts[code as usize] += 1);
+            for codes in codes.chunks(PART_ROWS) {
+                checkpoint();
+                codes.iter().for_each(|&code| counts[code as usize] += 1);
+            }
             counts
         });
         let (mut starts, mut end) = (Vec::with_capacity(groups + 1), 0);
