@@ -163,13 +163,18 @@ pub fn try_zip<A: NumericNative, B: NumericNative, T: NumericNative>(
 
 /// A column of what `cell` gives for each row; `None` is null.
 pub fn build<T: NumericNative>(rows: usize, mut cell: impl FnMut(usize) -> Option<T>) -> pl::Series {
-    let mut valid = BitmapBuilder::with_capacity(rows);
-    let push = |row| {
-        let value = cell(row);
-        valid.push(value.is_some());
-        value.unwrap_or_default()
-    };
-    let values = (0..rows).map(push).collect();
+    const BLOCK_ROWS: usize = 1 << 18;
+    let (mut values, mut valid) = (Vec::with_capacity(rows), BitmapBuilder::with_capacity(rows));
+    for start in (0..rows).step_by(BLOCK_ROWS) {
+        if start > 0 {
+            checkpoint();
+        }
+        values.extend((start..rows.min(start + BLOCK_ROWS)).map(|row| {
+            let value = cell(row);
+            valid.push(value.is_some());
+            value.unwrap_or_default()
+        }));
+    }
     numbers(values, valid.into_opt_validity())
 }
 

@@ -42,7 +42,9 @@ impl WindowFrames {
         combine: impl Fn(T, T) -> T + Sync,
     ) -> Vec<Option<T>> {
         let combine = |a: Option<T>, b: Option<T>| a.zip(b).map(|(a, b)| combine(a, b)).or(a).or(b);
-        let mut results = vec![None; self.starts.len()];
+        // Even filling new memory can take longer than an abort may.
+        let nones = |count: usize| (0..count).inspect(|&it| within_partition(it)).map(|_| None);
+        let mut results: Vec<Option<T>> = nones(self.starts.len()).collect();
         each_partition(&self.partitions, &mut results, |partition, results| {
             let frames =
                 partition.clone().inspect(|&position| within_partition(position)).map(|position| self.get(position));
@@ -55,8 +57,9 @@ impl WindowFrames {
                 return frames.for_each(|((_, end), result)| *result = prefixes[end]);
             }
             // A segment tree: node `i` combines nodes `2i` and `2i + 1`, and the second half are the leaves.
-            let mut tree: Vec<Option<T>> = std::iter::repeat_n(None, size).chain(leaves).collect();
+            let mut tree: Vec<Option<T>> = nones(size).chain(leaves).collect();
             for node in (1..size).rev() {
+                within_partition(node);
                 tree[node] = combine(tree[2 * node], tree[2 * node + 1]);
             }
             for ((start, end), result) in frames {
@@ -80,7 +83,10 @@ impl WindowFrames {
 /// For each position, the first position of its frame, or for `is_end` the one after its last.
 fn edges(sorted: &Partitions, units: FrameUnits, bound: &Bound, is_end: bool) -> Outcome<Vec<pl::IdxSize>> {
     let mut edges = Vec::with_capacity(sorted.len());
-    let mut push = |edge: usize| edges.push(edge as pl::IdxSize);
+    let mut push = |edge: usize| {
+        within_partition(edges.len());
+        edges.push(edge as pl::IdxSize);
+    };
     let stepped = |from: usize, steps: i64, count: usize| {
         (from + usize::from(is_end)).saturating_add_signed(steps as isize).min(count)
     };
@@ -117,7 +123,6 @@ fn edges(sorted: &Partitions, units: FrameUnits, bound: &Bound, is_end: bool) ->
                     (part.start..cut, cut..part.end)
                 };
                 for position in part {
-                    within_partition(position);
                     push(match limits.get(position) {
                         Some(limit) => {
                             known.start
