@@ -11,8 +11,6 @@ export declare function checkRoom(query: number, bytes: number): void
 
 export declare function close(query: number): void
 
-export declare function compile(frame: number, placeholder: number, owner: object): number | null
-
 export declare function dispose(frame: number): void
 
 export declare function engineInfo(): string
@@ -26,11 +24,15 @@ export declare function next(query: number): Promise<string>
 
 export declare function nextSync(query: number): string
 
+export declare function prepare(frame: number, placeholder: number, holds: boolean, owner: object): number
+
 export declare function read(query: number, maxRows: number): unknown[]
 
 export declare function reply(query: number, column: unknown[]): void
 
-export declare function runCompiled(compiled: number, params: string | undefined | null, rows: number, isBrief: boolean, memoryLimit: number | undefined | null, buffers: unknown[]): unknown[] | null
+export declare function runMailed(mailbox: Uint8Array): string | undefined | unknown[] | null
+
+export declare function runPrepared(mailbox: Uint8Array, input?: unknown[] | number | undefined, params?: string | undefined | null, owner?: object | undefined): string | undefined | unknown[] | number | null
 
 export declare function start(job: string, bytes?: Uint8Array | undefined | null, memoryLimit?: number | undefined | null): number
 

@@ -2,6 +2,7 @@
 
 import { mixedOrders, notes } from "./data.mjs";
 import { correlatedSubquery, groupingSets, slidingWindow } from "./expected.mjs";
+import { LOOPS } from "./loops.mjs";
 import { SUITES } from "./suites/index.mjs";
 
 /**
@@ -11,7 +12,8 @@ import { SUITES } from "./suites/index.mjs";
  * @property {number[]} sizes Numbers of input rows, or a suite's scale factors.
  * @property {(rows: number) => import("./data.mjs").Columns} [data] Its input's cells, when they are not `orders`.
  * @property {keyof typeof import("./inputs.mjs").INPUTS} [takes] Its input's form, when that is not the library's frame.
- * @property {"rows" | "arrays"} [gives] The same for its result.
+ * @property {"row" | "rows" | "arrays"} [gives] The same for its result.
+ * @property {string[]} [peers] Those of its group's peers that do it, when not all do.
  * @property {import("./suites/index.mjs").Suite} [suite] The suite that has a query of this name.
  * @property {string[]} [unordered] When the order of the rows is open, the columns that tell them apart.
  * @property {(orders: import("./data.mjs").Orders) => import("./data.mjs").Columns} [expected] For a job without peers.
@@ -29,9 +31,12 @@ import { SUITES } from "./suites/index.mjs";
  * @property {boolean} [showsGrowth] Each job's last size is compared with its first.
  * @property {boolean} [isLoop] One call is too short to time, so a run is many calls.
  * @property {boolean} [showsMemory]
+ * @property {boolean} [isOnBun]
+ * @property {string} [partOf] A group whose name chooses this one too.
  */
 
 const BULK = [5_000_000];
+const LOOP_PEERS = ["nodejs-polars", "Arquero", "json-logic-js", "plain JS"];
 const SCALES = [100_000, 1_000_000];
 
 /** @type {(suite: keyof typeof SUITES, sizes: number[]) => Job[]} */
@@ -79,26 +84,14 @@ export const GROUPS = [
     jobs: queriesOf(name, [1]),
   })),
   { name: "scale", peers: ["DuckDB"], showsGrowth: true, showsMemory: true, jobs: queriesOf("tpch-duckdb", [1, 10]) },
+  { name: "loops", peers: LOOP_PEERS, isLoop: true, jobs: LOOPS },
   {
-    name: "loops",
-    peers: ["nodejs-polars", "Arquero", "plain JS"],
+    name: "bun-loops",
+    partOf: "loops",
+    peers: LOOP_PEERS,
     isLoop: true,
-    jobs: [
-      {
-        name: "loop on rows",
-        work: "of the objects with `price > 500`, the id and the price, less a tenth when `qty >= 10`, as objects",
-        sizes: [100, 10_000],
-        takes: "rows",
-        gives: "rows",
-      },
-      {
-        name: "loop on arrays",
-        work: "the same choice of price, from two Float64Arrays to a new one",
-        sizes: [100, 10_000, 1_000_000],
-        takes: "arrays",
-        gives: "arrays",
-      },
-    ],
+    isOnBun: true,
+    jobs: LOOPS.map((job) => ({ ...job })),
   },
   {
     name: "rows",

@@ -17,8 +17,9 @@ import { installPython } from "./python.mjs";
  *   Numbers of every type come back as JS numbers.
  * @property {(result: any, query: import("./suites/index.mjs").Query) => unknown} [digest] Runs the query's digest.
  * @property {() => unknown} [free] Drops the latest result, where JS's collector cannot.
- * @property {Record<string, (input: any, rows: number) => unknown>} jobs By name, and `sql` for every
+ * @property {Record<string, (input: any, rows: number) => unknown>} [jobs] By name, and `sql` for every
  *   query of a suite. A job does all its work before it returns, or before its promise resolves.
+ * @property {Record<string, (input: any) => unknown>} [loops] The same for the jobs of hot loops.
  */
 
 /**
@@ -38,6 +39,7 @@ export const LIBRARIES = new Map([
   ["nodejs-polars", { module: "./peers/nodejs-polars.mjs", install: installPeers }],
   ["DuckDB", { module: "./peers/duckdb.mjs", install: installPeers }],
   ["Arquero", { module: "./peers/arquero.mjs", install: installPeers }],
+  ["json-logic-js", { module: "./peers/json-logic.mjs", install: installPeers }],
   ["plain JS", { module: "./peers/plain.mjs" }],
   [
     "Python Polars",

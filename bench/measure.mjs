@@ -9,7 +9,7 @@ import { LIBRARIES } from "./libraries.mjs";
  * @typedef {import("./jobs.mjs").Job} Job
  * @typedef {import("./data.mjs").Columns} Columns
  * @typedef {{ median: number, low: number, high: number }} Spread Milliseconds; quartiles at the ends.
- * @typedef {Spread & { version: string, megabytes: number }} Timing
+ * @typedef {Spread & { runtime: string, version: string, megabytes: number }} Timing
  * @typedef {{ job: Job, size: number, timings: Map<string, Timing> }} Measurement
  */
 

@@ -20,9 +20,9 @@ const END = "<!-- End of the results. -->";
  */
 export async function writeSection(group, measurements, counts) {
   const whole = [
-    group.peers.length > 0 && !group.showsGrowth ? await writeChart(group, measurements) : "",
+    group.peers.length > 0 && !group.showsGrowth && !group.isLoop ? await writeChart(group, measurements) : "",
     results(group, measurements),
-    group.jobs.flatMap(({ name, work }) => (work ? [`- **${name}**: ${work}.`] : [])).join("\n"),
+    group.jobs.flatMap(({ name, work }) => (work && !group.partOf ? [`- **${name}**: ${work}.`] : [])).join("\n"),
     conditions(measurements, counts),
   ];
   const isSuite = Boolean(group.jobs[0].suite);
@@ -54,8 +54,8 @@ async function writeChart(group, measurements) {
 function conditions(measurements, { warmUps, runs }) {
   const day = new Date().toISOString().slice(0, 10);
   const cores = `${os.cpus()[0]?.model.trim()}, ${os.availableParallelism()} cores`;
-  const system = `${Math.round(os.totalmem() / 2 ** 30)} GiB, ${os.type()} ${os.arch()}, Node ${process.versions.node}`;
   const timings = new Map(measurements.flatMap((measurement) => [...measurement.timings]));
+  const system = `${Math.round(os.totalmem() / 2 ** 30)} GiB, ${os.type()} ${os.arch()}, ${timings.get("pipeframe").runtime}`;
   timings.delete("one thread");
   const versions = [...timings].map(([name, { version }]) => `${name} ${version}`);
   return `Measured on ${day}, in ${runs} runs after ${warmUps} to warm up, on ${cores}, ${system}.\nVersions: ${versions.join(", ")}.`;

@@ -3,6 +3,8 @@
 import { createRequire } from "node:module";
 import { DataFrame, Expr, col, engineInfo, pipe } from "pipeframe";
 
+export { loops } from "./pipeframe-loops.mjs";
+
 const { polars, threads, simd, allocator, profile } = engineInfo();
 const manifest = createRequire(import.meta.url)("pipeframe/package.json");
 
@@ -29,19 +31,6 @@ export function unload(frame) {
 
 /** @type {(result: DataFrame, query: import("./suites/index.mjs").Query) => DataFrame} */
 export const digest = (result, query) => DataFrame.sql(query.digest, { result });
-
-const due = pipe(
-  Expr.cond([[pipe(col("qty"), Expr.gte(10)), pipe(col("price"), Expr.mul(0.9))]], col("price")),
-  Expr.named("due"),
-);
-
-const dueOfRows = DataFrame.prepare({ id: "Int64", qty: "Int64", price: "Float64" }, (orders) =>
-  pipe(orders, DataFrame.filterExpr(pipe(col("price"), Expr.gt(500))), DataFrame.select(["id", due])),
-);
-
-const dueOfArrays = DataFrame.prepare({ qty: "Float64", price: "Float64" }, DataFrame.select([due]), {
-  output: "typedArrays",
-});
 
 /** @type {(orders: DataFrame) => unknown} */
 const summary = (orders) =>
@@ -137,10 +126,6 @@ export const jobs = {
     ),
 
   sql: ({ text, tables }) => DataFrame.collectSync(DataFrame.sql(text, tables)),
-
-  "loop on rows": (rows) => dueOfRows.runSync(rows),
-
-  "loop on arrays": (arrays) => dueOfArrays.runSync(arrays),
 
   "rows in": (rows) => DataFrame.fromRows(rows),
 

@@ -9,11 +9,18 @@ import { LIBRARIES } from "./libraries.mjs";
 export class Workers {
   /** @type {Map<string, Worker>} */
   #started = new Map();
+  /** @type {string | undefined} */
+  #bun;
+
+  /** @param {string} [bun] The path of Bun, to run them in that. */
+  constructor(bun) {
+    this.#bun = bun;
+  }
 
   /** @type {(library: string) => Promise<Worker>} */
   async of(library) {
     if (!this.#started.has(library)) {
-      this.#started.set(library, await start(library, () => this.#started.delete(library)));
+      this.#started.set(library, await start(library, this.#bun, () => this.#started.delete(library)));
     }
     return this.#started.get(library);
   }
@@ -25,12 +32,12 @@ export class Workers {
   }
 }
 
-/** @type {(library: string, onEnd: () => void) => Promise<Worker>} */
-async function start(library, onEnd) {
+/** @type {(library: string, bun: string | undefined, onEnd: () => void) => Promise<Worker>} */
+async function start(library, bun, onEnd) {
   const child = fork(new URL("worker.mjs", import.meta.url), [library], {
     env: { ...process.env, ...LIBRARIES.get(library).env },
     execArgv: ["--expose-gc"],
-    serialization: "advanced",
+    ...(bun ? { execPath: bun } : { serialization: "advanced" }),
   });
   /** @type {() => Promise<any>} */
   const answer = () =>

@@ -17,14 +17,16 @@ export function results(group, measurements) {
   const unit = group.isLoop ? "microseconds for one call" : "milliseconds";
   const legend = `Times are in ${unit}: the median, then the range of the middle half of the runs.`;
   if (group.showsGrowth) return [legend, growth(group, measurements)].join("\n\n");
+  if (group.isLoop)
+    return [`${legend} A ratio above 1 means that pipeframe is the faster.`, loops(measurements)].join("\n\n");
   const [libraries, peers] = [librariesOf(measurements), peersOf(measurements)];
   const rows = measurements.map((measurement) => [
     measurement.job.name,
     count(measurement.size),
-    ...libraries.map((library) => time(measurement.timings.get(library), group.isLoop ? 1000 : 1)),
+    ...libraries.map((library) => time(measurement.timings.get(library), 1)),
     ...peers.map((peer) => ratio(lead(measurement, peer))),
   ]);
-  if (peers.length > 0 && !group.isLoop && measurements.length > 2) {
+  if (peers.length > 0 && measurements.length > 2) {
     const means = peers.map((peer) => geometricMean(leads(measurements, peer)));
     rows.push(["geometric mean", "", ...libraries.map(() => ""), ...means.map(ratio)]);
   }
@@ -35,6 +37,24 @@ export function results(group, measurements) {
     table(header, rows),
     ...(group.showsMemory ? ["Peak memory, in MiB:", memory(measurements)] : []),
   ].join("\n\n");
+}
+
+/** Each job has its own peers, so each peer has a line. @type {(measurements: Measurement[]) => string} */
+function loops(measurements) {
+  const rows = measurements.flatMap((measurement) => {
+    const { job, size, timings } = measurement;
+    const own = [job.name, count(size), time(timings.get("pipeframe"), 1000)];
+    const peers = [...timings.keys()].filter((library) => library !== "pipeframe");
+    const ofPeer = (/** @type {string} */ peer) => [
+      peer,
+      time(timings.get(peer), 1000),
+      ratio(timings.has("pipeframe") ? lead(measurement, peer) : undefined),
+    ];
+    return peers.length === 0
+      ? [own]
+      : peers.map((peer, line) => [...(line === 0 ? own : ["", "", ""]), ...ofPeer(peer)]);
+  });
+  return table(["job", "rows", "pipeframe", "peer", "its time", "ratio"], rows);
 }
 
 /** A suite in a line for each peer. @type {(measurements: Measurement[]) => string} */

@@ -1,6 +1,7 @@
 // `npm run bench`: measures the chosen jobs and prints the tables.
 
 import { parseArgs } from "node:util";
+import { BUN, installTools } from "../__test__/packaging/tools.mjs";
 import { fail } from "../scripts/run.mjs";
 import { GROUPS } from "./jobs.mjs";
 import { LIBRARIES } from "./libraries.mjs";
@@ -57,7 +58,7 @@ async function benchmark(group, { rows: onlySize, warmUps, runs, write, ...chose
   if (jobs.length === 0 || libraries.length === 0) return;
   for (const library of libraries) LIBRARIES.get(library).install?.();
 
-  const [workers, measurements] = [new Workers(), []];
+  const [workers, measurements] = [new Workers(group.isOnBun ? bun() : undefined), []];
   let isWhole = true;
   for (const job of jobs) {
     for (const size of onlySize && !job.suite ? [onlySize] : job.sizes) {
@@ -65,7 +66,8 @@ async function benchmark(group, { rows: onlySize, warmUps, runs, write, ...chose
         `${group.name}/${job.name}, ${job.suite ? `scale ${size}` : `${size.toLocaleString("en-US")} rows`}`,
       );
       try {
-        measurements.push(await measure(group, job, workers, { size, warmUps, runs, libraries }));
+        const own = libraries.filter((library) => library === "pipeframe" || (job.peers?.includes(library) ?? true));
+        measurements.push(await measure(group, job, workers, { size, warmUps, runs, libraries: own }));
       } catch (error) {
         console.error(`  ${error.message}`);
         isWhole = false;
@@ -77,6 +79,12 @@ async function benchmark(group, { rows: onlySize, warmUps, runs, write, ...chose
   workers.stop();
   if (measurements.length > 0) console.log(`\n${await summary(group, measurements)}`);
   if (write && isWhole) await writeSection(group, measurements, { warmUps, runs });
+}
+
+/** @type {() => string} The path of Bun, which this installs. */
+function bun() {
+  installTools();
+  return BUN;
 }
 
 /** @type {() => Options} */
@@ -119,7 +127,7 @@ function readOptions() {
 /** @type {(name: string) => import("./jobs.mjs").Job[]} */
 function jobsNamed(name) {
   const jobs = GROUPS.flatMap((group) =>
-    group.jobs.filter((job) => [group.name, job.name, `${group.name}/${job.name}`].includes(name)),
+    group.jobs.filter((job) => [group.name, group.partOf, job.name, `${group.name}/${job.name}`].includes(name)),
   );
   return jobs.length > 0 ? jobs : refuse(`There is no group or job "${name}".`);
 }

@@ -18,11 +18,13 @@ let result;
 /** @type {Record<string, (details: any) => Promise<unknown>>} */
 const requests = {
   async load({ group, job: jobName, size, paths }) {
-    job = GROUPS.find(({ name }) => name === group).jobs.find(({ name }) => name === jobName);
-    [work, rows] = [library.jobs[job.suite ? "sql" : jobName], size];
+    const { jobs, isLoop } = GROUPS.find(({ name }) => name === group);
+    job = jobs.find(({ name }) => name === jobName);
+    [work, rows] = [(isLoop ? library.loops : library.jobs)[job.suite ? "sql" : jobName], size];
     input = await inputOf(job).read({ job, rows, paths, library });
     result = await work(input, rows);
-    return { version: library.version, megabytes: peakKilobytes() / 1024 };
+    const runtime = process.versions.bun ? `Bun ${process.versions.bun}` : `Node ${process.versions.node}`;
+    return { runtime, version: library.version, megabytes: peakKilobytes() / 1024 };
   },
   async result() {
     const columns = await columnsOf(input?.digest ? await library.digest(result, input) : result);
@@ -62,6 +64,7 @@ process.send({});
 
 /** @type {(given: any) => Promise<import("./data.mjs").Columns>} */
 async function columnsOf(given) {
+  if (job.gives === "row") return asColumns([given]);
   if (job.gives === "rows") return asColumns(given);
   if (job.gives === "arrays")
     return Object.fromEntries(Object.entries(given).map(([name, array]) => [name, [...array]]));

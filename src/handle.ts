@@ -34,7 +34,7 @@ export function describeFramesWith(describer: (frame: Frame) => string): void {
 }
 
 /** Node 20 has no `Symbol.dispose` inside a `node:vm` context. A compiled `using` then looks for this registered symbol. */
-const DISPOSE: typeof Symbol.dispose = Symbol.dispose ?? Symbol.for("Symbol.dispose");
+export const DISPOSE: typeof Symbol.dispose = Symbol.dispose ?? Symbol.for("Symbol.dispose");
 
 export class Frame {
   readonly #handle: Handle;

@@ -43,6 +43,11 @@ export function encodeValue(value: unknown, what: string): Value {
   return encode(value, 0);
 }
 
+/** A parameter's value, with an array for a Set. */
+export const parameterValue = (value: unknown): unknown => (types.isSet(value) ? [...value] : value);
+
+export const encodeParameter = (value: unknown, what: string): Value => encodeValue(parameterValue(value), what);
+
 function encodeNumber(value: number): Value {
   if (Object.is(value, -0)) return { float: "-0" };
   return Number.isFinite(value) ? value : { float: String(value) };

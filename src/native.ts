@@ -4,7 +4,7 @@ import { setTimeout } from "node:timers";
 import { isNativeError } from "node:util/types";
 import { binding } from "./addon";
 import { type ErrorPlace, PipeframeError, placed } from "./error";
-import type { Build, ErrorCode, Event, FrameId, Job, Question, Value } from "./generated/wire";
+import type { Build, ErrorCode, Event, FrameId, Job, Question } from "./generated/wire";
 
 /**
  * Columns as they cross: one flat list, depth first in the schema's order. A column of `n` cells starts with its
@@ -76,33 +76,36 @@ export function build(request: Build, owner: object, buffers: Buffers = []): Fra
   return guarded(() => binding.build(JSON.stringify(request), owner, buffers));
 }
 
-/**
- * Compiles a plan that looks at one row of `placeholder` at a time, owned as in `build`. Any other plan gives null.
- */
-export const compile = (frame: FrameId, placeholder: FrameId, owner: object): number | null =>
-  guarded(() => binding.compile(frame, placeholder, owner));
+/** Plans `frame` for any rows in place of `placeholder`, owned as in `build`. `holds` makes each result a frame. */
+export const prepare = (frame: FrameId, placeholder: FrameId, holds: boolean, owner: object): number =>
+  guarded(() => binding.prepare(frame, placeholder, holds, owner));
 
-/**
- * Runs a compiled plan on this thread. If anything fails it gives null, and the ordinary path tells why. A brief run also
- * gives null as soon as it has taken more than a moment.
- */
-export const runCompiled = (
-  compiled: number,
-  params: readonly (readonly [string, Value])[],
-  { rows, buffers }: { readonly rows: number; readonly buffers: Buffers },
-  isBrief: boolean,
-  memoryLimit?: number,
-): [rows: number, ...Buffers] | null =>
-  guarded(() =>
-    binding.runCompiled(
-      compiled,
-      params.length > 0 ? JSON.stringify(params) : null,
-      rows,
-      isBrief,
-      memoryLimit,
-      buffers,
-    ),
-  ) as [number, ...Buffers] | null;
+/** A result's buffers, or its texts if the rest is in the mailbox. Null means that a query must give it, or the error. */
+type Reply = [rows: number, ...Buffers] | string | undefined | null;
+
+/** Runs a prepared step on this thread, as `mailbox` tells: see rows/mailbox.ts. */
+export function runMailed(mailbox: Uint8Array): Reply {
+  try {
+    return binding.runMailed(mailbox) as Reply;
+  } catch (thrown) {
+    throw translated(thrown);
+  }
+}
+
+/** The same, with the input as buffers or a frame, or the parameters as JSON, where the mailbox does not have them. */
+export const runPrepared = (mailbox: Uint8Array, input?: Buffers | FrameId, params?: string): Reply =>
+  guarded(() => binding.runPrepared(mailbox, input, params)) as Reply;
+
+/** The same, for a step that gives a frame. */
+export function holdPrepared(
+  mailbox: Uint8Array,
+  input: Buffers | FrameId | undefined,
+  params: string | undefined,
+  owner: object,
+): FrameId | null {
+  sweepAfterCollection();
+  return guarded(() => binding.runPrepared(mailbox, input, params, owner)) as FrameId | null;
+}
 
 /** Gives up a frame. Any later use of its id fails with `DISPOSED`; disposing again does nothing. */
 export const dispose = (frame: FrameId): void => binding.dispose(frame);

@@ -164,15 +164,8 @@ function choices({ name, text, picks }, frame, other) {
 }
 
 /** A step is left out where its verb refuses it, as when no column has the type or the new name is taken. */
-export function built({ tableNames, headers, cells, steps }) {
-  const [first, other] = headers.map((header, index) => source(header, cells[index]));
-  const [verbs, tables] = [
-    [],
-    Object.fromEntries([
-      [tableNames[0], first],
-      [tableNames[1], other],
-    ]),
-  ];
+export function continued(first, other, steps) {
+  const verbs = [];
   let frame = first;
   for (const step of steps) {
     try {
@@ -182,7 +175,16 @@ export function built({ tableNames, headers, cells, steps }) {
       if (!["INVALID_ARGUMENT", "TYPE_MISMATCH"].includes(error.code)) throw error;
     }
   }
-  return { tables, frame, verbs };
+  return { frame, verbs };
+}
+
+export function built({ tableNames, headers, cells, steps }) {
+  const [first, other] = headers.map((header, index) => source(header, cells[index]));
+  const tables = Object.fromEntries([
+    [tableNames[0], first],
+    [tableNames[1], other],
+  ]);
+  return { tables, ...continued(first, other, steps) };
 }
 
 const PLAIN = ["a", "b", "s", "x", "p", "day", "price", "ints", "pair"];

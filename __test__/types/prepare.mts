@@ -60,3 +60,16 @@ columnsOf(pipe(orders, DataFrame.sort(rated), DataFrame.bind(fromConfig))).are<O
 
 // One that the compiler cannot see is allowed.
 DataFrame.prepare(SCHEMA, DataFrame.filterExpr(anyExpr)).runSync(rows, { params: { least: 1 } });
+
+// One object gives one row or null, whatever the output, and a list may be a Set.
+const among = DataFrame.prepare(
+  { id: "Int64" },
+  DataFrame.filterExpr(pipe(param("ids", { List: "Int64" }), Expr.listContains(col("id")))),
+  { output: "columns", rowWise: true },
+);
+typeOf(among.runOne({ id: 1 }, { params: { ids: new Set([1]) } })).is<{ id: number | null } | null>();
+// @ts-expect-error: the ids are numbers
+among.runOne({ id: 1 }, { params: { ids: new Set(["1"]) } });
+// @ts-expect-error: the id is a number
+among.runOne({ id: "1" }, { params: { ids: [1] } });
+DataFrame.dispose(among);

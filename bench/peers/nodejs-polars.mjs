@@ -20,7 +20,23 @@ const byRegion = (orders) =>
 /** @type {(orders: pl.LazyDataFrame) => unknown} */
 const summary = (orders) => byRegion(orders.filter(pl.col("price").gt(500).and(pl.col("qty").lt(11))));
 
-const due = pl.when(pl.col("qty").gtEq(10)).then(pl.col("price").mul(0.9)).otherwise(pl.col("price")).alias("due");
+const amount = pl.col("price").mul(pl.col("qty"));
+const due = pl.when(pl.col("qty").gt(10)).then(amount.mul(0.9)).otherwise(amount).alias("due");
+const tidy = pl.col("note").str.strip().str.toLowerCase();
+
+/** @type {Record<string, (input: any) => unknown>} */
+export const loops = {
+  filter: (rows) =>
+    pl.readRecords(rows).lazy().select("id", due).filter(pl.col("due").gt(5000)).collectSync().toRecords(),
+
+  "typed arrays": (arrays) => ({ due: pl.DataFrame(arrays).select(due).getColumn("due").toTypedArray() }),
+
+  "text functions": (rows) =>
+    pl
+      .readRecords(rows)
+      .select(tidy, tidy.str.lengths().alias("length"), tidy.str.contains("urgent", true).alias("urgent"))
+      .toRecords(),
+};
 
 /** @type {Record<string, (input: any) => unknown>} */
 export const jobs = {
@@ -82,11 +98,6 @@ export const jobs = {
       .groupBy("segment")
       .agg(pl.col("price").sum().alias("revenue"))
       .collectSync(),
-
-  "loop on rows": (rows) =>
-    pl.readRecords(rows).lazy().filter(pl.col("price").gt(500)).select("id", due).collectSync().toRecords(),
-
-  "loop on arrays": (arrays) => ({ due: pl.DataFrame(arrays).select(due).getColumn("due").toTypedArray() }),
 
   "rows in": (rows) => pl.readRecords(rows),
 

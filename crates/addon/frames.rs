@@ -6,14 +6,13 @@
 //! could not free it.
 
 use std::cell::RefCell;
-use std::collections::HashMap;
+use std::collections::BTreeMap;
 use std::ptr::null_mut;
-use std::rc::Rc;
 use std::sync::{Arc, Weak};
 
 use napi::{Env, sys};
 use pipeframe_engine::Table;
-use pipeframe_engine::prepared::RowWise;
+use pipeframe_engine::prepared::Prepared;
 use pipeframe_plan::ast::expr::FrameId;
 use pipeframe_plan::bind::frame::Frame;
 use pipeframe_plan::{Error, ErrorCode, Result};
@@ -25,7 +24,7 @@ use crate::shared::Share;
 #[derive(Clone)]
 pub enum Owned {
     Frame(Frame),
-    RowWise(Rc<RowWise>),
+    Prepared(Arc<Prepared>),
 }
 
 /// The external memory that is reported to V8 for a frame, until both the frame and its table are gone.
@@ -58,7 +57,7 @@ struct Entry {
 
 #[derive(Default)]
 struct Frames {
-    entries: HashMap<FrameId, Entry>,
+    entries: BTreeMap<FrameId, Entry>,
     /// The memory of disposed frames whose tables are still held, by queries or by frames that were made from them.
     inherited: Vec<Memory>,
     last_id: u64,
@@ -81,14 +80,21 @@ thread_local! {
 }
 
 pub fn find(id: FrameId) -> Result<Frame> {
-    let Owned::Frame(frame) = owned(id)? else { return Err(Error::internal("this is no frame")) };
+    let Some(Owned::Frame(frame)) = owned(id) else { return Err(disposed("frame")) };
     Ok(frame)
 }
 
-pub fn owned(id: FrameId) -> Result<Owned> {
-    let disposed =
-        || Error::new(ErrorCode::Disposed, "this frame was disposed. Make it again, or dispose of it later.");
-    FRAMES.with_borrow(|frames| frames.entries.get(&id).map(|entry| entry.value.clone()).ok_or_else(disposed))
+pub fn prepared(id: FrameId) -> Result<Arc<Prepared>> {
+    let Some(Owned::Prepared(prepared)) = owned(id) else { return Err(disposed("prepared step")) };
+    Ok(prepared)
+}
+
+fn owned(id: FrameId) -> Option<Owned> {
+    FRAMES.with_borrow(|frames| frames.entries.get(&id).map(|entry| entry.value.clone()))
+}
+
+fn disposed(what: &str) -> Error {
+    Error::new(ErrorCode::Disposed, format!("this {what} was disposed. Make it again, or dispose of it later."))
 }
 
 /// A token by which any thread gets the frame, until its entry is removed.

@@ -3,6 +3,7 @@
 mod buffers;
 mod frames;
 mod pool;
+mod prepared;
 #[cfg(target_feature = "avx2")]
 mod processor;
 mod queries;
@@ -15,15 +16,14 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use napi::bindgen_prelude::{Object, Uint8ArraySlice, Unknown};
 use napi::{Env, JsValue};
 use napi_derive::napi;
-use pipeframe_engine::context::QueryContext;
 use pipeframe_engine::memory::Metered;
-use pipeframe_engine::prepared::RowWise;
-use pipeframe_engine::wire;
+use pipeframe_engine::prepared::Prepared;
 use pipeframe_plan::ast::expr::FrameId;
 use pipeframe_plan::{Error, Result, limits};
 use serde::de::DeserializeOwned;
 
 use self::frames::{Memory, Owned};
+use self::prepared::Extras;
 
 #[global_allocator]
 static ALLOCATOR: Metered<mimalloc::MiMalloc> = Metered(mimalloc::MiMalloc);
@@ -50,38 +50,32 @@ pub fn build(
 }
 
 #[napi]
-pub fn compile(env: Env, frame: i64, placeholder: i64, owner: Object) -> napi::Result<Option<i64>> {
+pub fn prepare(env: Env, frame: i64, placeholder: i64, holds: bool, owner: Object) -> napi::Result<i64> {
     let find = |id: i64| frames::find(FrameId(id.cast_unsigned()));
     entry(|| {
-        let compiled = RowWise::new(&find(frame)?, &find(placeholder)?);
-        let add = |compiled: RowWise| frames::add(&env, Owned::RowWise(compiled.into()), Memory::of(4096), owner.raw());
-        compiled.map(add).transpose()
+        let prepared = Prepared::new(find(frame)?, find(placeholder)?, holds);
+        let memory = Memory::of(prepared.bytes());
+        frames::add(&env, Owned::Prepared(prepared.into()), memory, owner.raw())
     })
 }
 
-#[napi(ts_return_type = "unknown[] | null")]
-pub fn run_compiled<'env>(
+#[napi(ts_return_type = "string | undefined | unknown[] | null")]
+pub fn run_mailed<'env>(
     env: &'env Env,
-    compiled: i64,
-    params: Option<String>,
-    rows: i64,
-    is_brief: bool,
-    memory_limit: Option<f64>,
-    #[napi(ts_arg_type = "unknown[]")] buffers: Unknown,
+    #[napi(ts_arg_type = "Uint8Array")] mailbox: Unknown,
 ) -> napi::Result<Option<Unknown<'env>>> {
-    entry(|| {
-        let Owned::RowWise(compiled) = frames::owned(FrameId(compiled.cast_unsigned()))? else { return Ok(None) };
-        let (params, buffers) =
-            (params.as_deref().map_or(Ok(Vec::new()), requests::parse)?, buffers::borrowed(env, &buffers)?);
-        // SAFETY: the result is copied to JS and dropped in this call, and a compiled plan keeps nothing of its input.
-        let input =
-            unsafe { wire::decode_borrowed(compiled.input.clone(), usize::try_from(rows).unwrap_or(0), &buffers) };
-        let context = if is_brief { QueryContext::brief } else { QueryContext::inline };
-        Ok(input
-            .ok()
-            .and_then(|input| context(memory_limit.map(|it| it as usize)).run(|| compiled.run(input, &params)).ok()?)
-            .and_then(|table| buffers::created(env, &table, 0).ok()))
-    })
+    entry(|| prepared::run(env, &mailbox, Extras::default()))
+}
+
+#[napi(ts_return_type = "string | undefined | unknown[] | number | null")]
+pub fn run_prepared<'env>(
+    env: &'env Env,
+    #[napi(ts_arg_type = "Uint8Array")] mailbox: Unknown,
+    #[napi(ts_arg_type = "unknown[] | number | undefined")] input: Option<Unknown>,
+    params: Option<String>,
+    #[napi(ts_arg_type = "object | undefined")] owner: Option<Unknown>,
+) -> napi::Result<Option<Unknown<'env>>> {
+    entry(|| prepared::run(env, &mailbox, Extras { input, params, owner }))
 }
 
 #[napi]

@@ -7,6 +7,7 @@ use pipeframe_engine::{Table, constant_scalar, context, io, run, tuning, wire};
 use pipeframe_plan::ast::expr::FrameId;
 use pipeframe_plan::bind::explain::explain;
 use pipeframe_plan::bind::frame::Frame;
+use pipeframe_plan::bind::row_wise::check_row_wise;
 use pipeframe_plan::bind::simplify::simplify;
 use pipeframe_plan::bind::stored;
 use pipeframe_plan::bind::tree::Schema;
@@ -18,7 +19,7 @@ use pipeframe_spark::Remote;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use crate::frames::{Memory, find, share};
+use crate::frames::{self, Memory, find, share};
 use crate::{pool, shared, spark};
 
 pub fn parse<Request: DeserializeOwned>(json: &str) -> Result<Request> {
@@ -60,10 +61,7 @@ pub fn build(request: Build, buffers: &[Option<&[u8]>]) -> Result<(Frame, Memory
         }
         Build::Shared(token) => return shared::receive(&token),
         Build::Scan(reading) => io::scan(reading)?,
-        Build::Placeholder { schema } => Frame::placeholder("the input of a prepared step", resolve_schema(&schema)?)?,
-        Build::Feed { frame, placeholder, input, params } => {
-            find(frame)?.fed(&find(placeholder)?, &find(input)?, &params)?
-        }
+        Build::Placeholder { schema } => Frame::run_input(resolve_schema(&schema)?)?,
         Build::Remote { relation, description, schema } => {
             Frame::source(Arc::new(Remote::Relation { encoded: relation, description }), resolve_schema(&schema)?)?
         }
@@ -117,6 +115,14 @@ pub fn answer(question: Question) -> Result<String> {
         }
         Question::ToJson(expr) => json(stored::to_json(expr)?),
         Question::FromJson { json: stored, functions } => json(stored::from_json(&stored, &functions)?),
+        Question::Parameters(frame) => json(
+            find(frame)?
+                .parameters
+                .iter()
+                .map(|(name, data_type)| (name, TypeSpec::from(data_type)))
+                .collect::<Vec<_>>(),
+        ),
+        Question::CheckRowWise(frame, source) => json(check_row_wise(&find(frame)?, &find(source)?)?),
         Question::Share(frame) => json(share(frame)?),
         Question::Configure(limits) => {
             context::configure(limits);
@@ -165,6 +171,14 @@ pub fn work(job: Job, bytes: Option<Vec<u8>>) -> Result<Work> {
             Ok((QueryResult::Rows(table), rows))
         }),
         Job::Hold(frame) => on(frame, |frame, host| kept(run::hold(frame, host)?, Some(frame))),
+        Job::Prepared(prepared, input, params) => {
+            let prepared = frames::prepared(prepared)?;
+            on(input, move |input, host| {
+                let table = prepared.run(input, &params, host)?;
+                let rows = table.rows;
+                if prepared.holds { kept(table, Some(&prepared.frame)) } else { Ok((QueryResult::Rows(table), rows)) }
+            })
+        }
         Job::Stream(frame) => on(frame, |frame, host| {
             run::stream(frame, host, |table| host.send(table)).map(|()| (QueryResult::Nothing, 0))
         }),

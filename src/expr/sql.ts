@@ -4,6 +4,7 @@ import { entriesOf, listOf, mustBe, optionsOf, text, type Check } from "../args"
 import { describer } from "../descriptions";
 import { PipeframeError } from "../error";
 import type { SqlSource, Udf } from "../generated/wire";
+import { parameterValue } from "../literals";
 import * as native from "../native";
 import type { DataType } from "../typing/data-type";
 import type { Expr } from "../typing/expr";
@@ -98,7 +99,7 @@ const MISSING_PARAM = /the parameter [@$](\S+) is not in `params`/;
 
 /** Each parameter's name, its value, and its place for messages. An array gives `$1`, `$2` and so on. */
 function paramEntries(params: unknown): [name: string, given: [value: unknown, what: string]][] {
-  const unchecked: Check<[unknown, string]> = (value, what) => [value, what];
+  const unchecked: Check<[unknown, string]> = (value, what) => [parameterValue(value), what];
   if (!Array.isArray(params)) return entriesOf(params, "sql: params", unchecked);
   return listOf(params, "sql: params", unchecked).map((given, index) => [String(index + 1), given]);
 }

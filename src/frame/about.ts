@@ -59,6 +59,7 @@ export function toString(frame: DataFrame<unknown>): string {
 /**
  * Gives up a frame's memory now, rather than when it is garbage collected; `using` does the same. Frames derived from it
  * keep what they need and go on working. Any other use of it fails with `DISPOSED`, and disposing again does nothing.
+ * It takes a prepared step too.
  *
  * @example
  * const all = DataFrame.fromColumns({ n: [1, 2, 3] });
@@ -67,7 +68,14 @@ export function toString(frame: DataFrame<unknown>): string {
  * DataFrame.toRowsSync(first); // [{ n: 1 }]
  * @category Memory
  */
-export const dispose = (frame: DataFrame<unknown>): void => native.dispose(handleOf(frame, "dispose").id);
+export function dispose(frame: DataFrame<unknown> | (Disposable & { readonly runOne: unknown })): void {
+  const ofPrepared = disposers.get(frame);
+  if (ofPrepared) ofPrepared();
+  else native.dispose(handleOf(frame, "dispose").id);
+}
+
+/** @internal How each prepared step is disposed. */
+export const disposers = new WeakMap<object, () => void>();
 
 const askSchema = (handle: Handle): SchemaSpec => native.ask({ Schema: handle.id });
 

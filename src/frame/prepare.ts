@@ -1,7 +1,9 @@
 // A step that is checked once and then run on many small inputs.
 
-import { callback, mustBe, oneOf, optionsOf } from "../args";
-import { Frame, isFrame, published } from "../handle";
+/// <reference lib="esnext.disposable" preserve="true" />
+
+import { callback, flag, mustBe, oneOf, optionsOf } from "../args";
+import { DISPOSE, Frame, handleOf, isFrame, published } from "../handle";
 import * as native from "../native";
 import type { BigIntArray, NumberArray } from "../rows/typed-arrays";
 import { encodeSchema } from "../schema";
@@ -9,6 +11,7 @@ import type { Declared, Names, Row } from "../typing/columns";
 import type { Input, Schema } from "../typing/data-type";
 import type { DataFrame } from "../typing/frame";
 import type { Bound, GivenParams, ParamValues } from "../typing/params";
+import { disposers } from "./about";
 import { OUTPUTS, PreparedPlan } from "./prepared-plan";
 import type { QueryOptions } from "./query";
 import type { Columns, TypedArrays } from "./result-types";
@@ -28,28 +31,38 @@ export type RunArguments<Params, Given> = {} extends Params
   ? [options?: RunOptions<Params>]
   : [options: QueryOptions & { readonly params: GivenParams<Given, Params> }];
 
+/** One object for a step that was prepared for the columns `S`. @category Type machinery */
+export type PreparedRow<S> = { readonly [K in Names<S>]?: Input<S[K & keyof S]> } & { readonly [name: string]: any };
+
 /**
  * What a step that was prepared for the columns `S` takes: rows, an object of columns, or a frame.
  *
  * @category Types
  */
 export type PreparedInput<S> =
-  | readonly ({ readonly [K in Names<S>]?: Input<S[K & keyof S]> } & { readonly [name: string]: any })[]
+  | readonly PreparedRow<S>[]
   | ({ readonly [K in Names<S>]: readonly Input<S[K & keyof S]>[] | NumberArray | BigIntArray } & {
       readonly [name: string]: any;
     })
   | DataFrame<unknown>;
 
 /**
- * A step that `prepare` has checked. Runs share nothing, so any number may be under way at once.
+ * A step that `prepare` has checked. Any number of runs may be under way at once.
  *
  * @category Types
  */
-export interface Prepared<S = any, Result = unknown, Params = any> {
+export interface Prepared<S = any, Result = unknown, Params = any, One = any> extends Disposable {
   /** Runs the step off the event loop, unless it is done within a moment. The input is read before this returns. */
   readonly run: <Given = {}>(input: PreparedInput<S>, ...options: RunArguments<Params, Given>) => Promise<Result>;
   /** Runs the step, blocking until it is done. For small inputs this is the faster of the two. */
   readonly runSync: <Given = {}>(input: PreparedInput<S>, ...options: RunArguments<Params, Given>) => Result;
+  /**
+   * Runs the step on one object, and gives its row whatever the `output`, or null if a filter dropped it. Several rows, as
+   * a join may make, are `INVALID_ARGUMENT`.
+   */
+  readonly runOne: <Given = {}>(row: PreparedRow<S>, ...options: RunArguments<Params, Given>) => One | null;
+  /** Gives up the plan and the indexes that it keeps, as `DataFrame.dispose` and `using` do. Later runs fail with `DISPOSED`. */
+  readonly dispose: () => void;
 }
 
 /**
@@ -71,6 +84,7 @@ export interface Outputs<S> {
 /**
  * Checks `step` against `schema` once, for a loop that runs it on many inputs. Keys of the input that are outside the
  * schema are ignored, and a key that a row lacks is null. `output` is the form of the result: rows by default.
+ * `rowWise` refuses a step in which a row's result could depend on other rows, such as one with an aggregate or a limit.
  *
  * @example
  * const total = pipe(col("price"), Expr.mul(col("qty")), Expr.mul(param("rate", "Float64")), Expr.named("total"));
@@ -81,22 +95,29 @@ export interface Outputs<S> {
 export function prepare<const D extends Schema, S, O extends keyof Outputs<S> = "rows">(
   schema: D,
   step: (frame: DataFrame<Declared<D>>) => DataFrame<S>,
-  options?: { readonly output?: O },
-): Prepared<Declared<D>, Outputs<S>[O], ParamValues<S>> {
+  options?: { readonly output?: O; readonly rowWise?: boolean },
+): Prepared<Declared<D>, Outputs<S>[O], ParamValues<S>, Row<S>> {
   const fields = encodeSchema(schema, "prepare: the schema");
   const apply = callback(step, "prepare: the step");
-  const { output = "rows" } = optionsOf(options, "prepare", ["output"]);
+  const { output = "rows", rowWise = false } = optionsOf(options, "prepare", ["output", "rowWise"]);
+  const isRowWise = flag(rowWise, "prepare: rowWise");
   const form = oneOf(output, "prepare: output", OUTPUTS);
 
   const placeholder = new Frame((owner) => native.build({ Placeholder: { schema: fields } }, owner));
   const result = apply(published(placeholder));
   if (!isFrame(result)) throw mustBe("prepare: the result of the step", "a DataFrame", result);
+  if (isRowWise) native.ask({ CheckRowWise: [handleOf(result, "prepare").id, handleOf(placeholder, "prepare").id] });
   const plan = new PreparedPlan(fields, placeholder, result, form);
 
   // A result has the step's schema, of which this is the static form.
   type Result = Outputs<S>[O];
-  return Object.freeze({
+  const prepared = Object.freeze({
     run: async (input: unknown, runOptions?: unknown) => (await plan.run(input, runOptions)) as Result,
     runSync: (input: unknown, runOptions?: unknown) => plan.runSync(input, runOptions) as Result,
+    runOne: (row: unknown, runOptions?: unknown) => plan.runOne(row, runOptions) as Row<S> | null,
+    dispose: () => plan.dispose(),
+    [DISPOSE]: () => plan.dispose(),
   });
+  disposers.set(prepared, prepared.dispose);
+  return prepared as typeof prepared & Disposable;
 }

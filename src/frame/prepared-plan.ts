@@ -1,55 +1,29 @@
-// Runs a prepared step. It uses the step's compiled form if there is one, and an ordinary query otherwise.
+// Runs a prepared step: in place if it can, and otherwise as a query.
 
-import { entriesOf, mustBe, optionsOf } from "../args";
-import type { FrameId, Value } from "../generated/wire";
-import { Frame, type Handle, handleOf } from "../handle";
-import { encodeValue } from "../literals";
+import { invalid, PipeframeError } from "../error";
+import type { FrameId } from "../generated/wire";
+import { type Frame, handleOf } from "../handle";
 import * as native from "../native";
-import { encodeColumns, encodeRows, type Table } from "../rows/encode";
 import { emptyInstancesOf } from "../rows/hidden-classes";
-import { columnsOutput, type Output, rowsOutput, typedArraysOutput } from "../rows/output";
-import { isKeyed } from "../rows/type-guards";
+import { FORMS, paramsWriter, rowsReader, rowsWriter } from "../rows/mailbox";
+import { columnsOutput, rowsOutput, typedArraysOutput } from "../rows/output";
 import type { SchemaSpec } from "../schema";
 import { schemaOf } from "./about";
-import {
-  asFrame,
-  type Finish,
-  into,
-  QUERY_OPTIONS,
-  type QueryOptions,
-  queryOptions,
-  runSyncUntraced,
-  runUntraced,
-  type Task,
-} from "./query";
+import { inPlace, type Target } from "./in-place";
+import { Run } from "./prepared-run";
+import { asFrame, type Finish, into, runSyncUntraced, runUntraced, type Task } from "./query";
 import { isTraced, traced, tracedSync } from "./tracing";
 
 export const OUTPUTS = ["rows", "columns", "typedArrays", "frame"] as const;
+type Form = (typeof OUTPUTS)[number];
 
-const RUN_OPTIONS = ["params", ...QUERY_OPTIONS] as const;
-
-/**
- * Up to this many cells and bytes, `run` tries to finish on this thread, which is sooner than handing the work to another.
- * The addon gives the try up after a moment.
- */
-const FEW_CELLS = 20_000;
-const FEW_BYTES = 2 ** 18;
-
-/** The checked arguments of one run. */
-interface Run {
-  readonly input: Table | Handle;
-  readonly params: [string, Value][];
-  readonly options: QueryOptions;
-}
-
-/**
- * The plan of a step over a placeholder for its input. It keeps both frames from being freed, and owns the frames that
- * each run creates.
- */
+/** The plan of a step over a placeholder for its input. It owns the addon's plan, and the frames that each run creates. */
 export class PreparedPlan {
-  private readonly output: Output<unknown> | undefined;
-  private readonly finish: Finish<unknown>;
-  private readonly compiled: number | null;
+  /** Undefined once it is disposed. */
+  private frames: { readonly placeholder: Frame; readonly result: Frame } | undefined;
+  private readonly target: Target;
+  /** For `runOne`, whose result is a row whatever the output. */
+  private rowTarget: Target | undefined;
   /**
    * This is never read. Holding it keeps the optimised code of the converters valid, as rows/hidden-classes.ts
    * explains.
@@ -58,111 +32,106 @@ export class PreparedPlan {
 
   constructor(
     private readonly schema: SchemaSpec,
-    private readonly placeholder: Frame,
-    private readonly result: Frame,
-    form: (typeof OUTPUTS)[number],
+    placeholder: Frame,
+    result: Frame,
+    form: Form,
   ) {
-    const handle = handleOf(result, "prepare");
-    const outputOf = { rows: rowsOutput, columns: columnsOutput, typedArrays: typedArraysOutput, frame: undefined }[
-      form
-    ];
-    this.output = outputOf?.(schemaOf(handle), "prepare");
-    this.finish = this.output ? into(this.output) : asFrame;
-    this.compiled = native.compile(handle.id, handleOf(placeholder, "prepare").id, this);
-    this.keptAlive = this.compiled === null ? undefined : emptyInstancesOf(schema, schemaOf(handle));
+    this.frames = { placeholder, result };
+    this.target = this.targetFor(form, "prepare");
+    this.rowTarget = form === "rows" ? this.target : undefined;
+    this.keptAlive = [emptyInstancesOf(schema, schemaOf(handleOf(result, "prepare"))), new Run("", schema, [], {})];
   }
 
   run(input: unknown, options: unknown): Promise<unknown> {
-    const given = this.checked("run", input, options);
-    return isTraced() ? traced("run", () => this.later(given)) : this.later(given);
+    const run = this.begin("run", input, options);
+    return isTraced() ? traced("run", () => this.later(run)) : this.later(run);
   }
 
   runSync(input: unknown, options: unknown): unknown {
-    const given = this.checked("runSync", input, options);
-    return isTraced() ? tracedSync("runSync", () => this.now(given)) : this.now(given);
+    return this.now(this.target, this.begin("runSync", input, options));
   }
 
-  private async later(given: Run): Promise<unknown> {
-    const quick = this.isSmall(given.input) ? this.quickly(given, true) : undefined;
-    if (quick !== undefined) return quick;
-    const [frame, task] = this.fed("run", given);
+  runOne(row: unknown, options: unknown): unknown {
+    const run = this.begin("runOne", [row], options);
+    const rows = this.now((this.rowTarget ??= this.targetFor("rows", "runOne", this.target)), run) as unknown[];
+    if (rows.length <= 1) return rows.length === 0 ? null : rows[0];
+    throw invalid(`runOne: the step made ${rows.length} rows of the one object. Use runSync to get them all.`);
+  }
+
+  dispose(): void {
+    this.frames = undefined;
+    native.dispose(this.target.id);
+    if (this.rowTarget) native.dispose(this.rowTarget.id);
+  }
+
+  private begin(caller: string, input: unknown, options: unknown): Run {
+    this.live(caller);
+    return new Run(caller, this.schema, input, options);
+  }
+
+  private live(caller: string): NonNullable<typeof this.frames> {
+    if (this.frames) return this.frames;
+    const problem = "this prepared step was disposed. Prepare it again, or dispose of it later.";
+    throw new PipeframeError("DISPOSED", `${caller}: ${problem}`);
+  }
+
+  /** It shares the addon's plan of `like`, unless that gives frames. */
+  private targetFor(form: Form, caller: string, like?: Target): Target {
+    const { placeholder, result } = this.live(caller);
+    const handle = handleOf(result, caller);
+    const outputs = { rows: rowsOutput, columns: columnsOutput, typedArrays: typedArraysOutput, frame: undefined };
+    const output = outputs[form]?.(schemaOf(handle), caller);
+    const parameters = native.ask<SchemaSpec>({ Parameters: handle.id });
+    const readRows = form === "rows" ? rowsReader(schemaOf(handle)) : undefined;
+    return {
+      id: like?.output ? like.id : native.prepare(handle.id, handleOf(placeholder, caller).id, !output, this),
+      hasParams: parameters.length > 0,
+      writeParams: paramsWriter(parameters),
+      writeRows: rowsWriter(this.schema),
+      readRows,
+      form: readRows ? FORMS.mailbox : form === "typedArrays" ? FORMS.arrays : FORMS.buffers,
+      output,
+    };
+  }
+
+  private async later(run: Run): Promise<unknown> {
+    const result = inPlace(this.target, run, true);
+    if (result !== undefined) return result;
+    const [made, task] = this.taskFor(this.target, run);
     try {
-      return await runUntraced(task, this.finish);
+      return await runUntraced(task, finishOf(this.target));
     } finally {
-      native.dispose(frame);
+      if (made !== undefined) native.dispose(made);
     }
   }
 
-  private now(given: Run): unknown {
-    const quick = this.quickly(given, false);
-    if (quick !== undefined) return quick;
-    const [frame, task] = this.fed("runSync", given);
+  private now(target: Target, run: Run): unknown {
+    if (isTraced()) return tracedSync(run.caller, () => inPlace(target, run, false) ?? this.query(target, run));
+    return inPlace(target, run, false) ?? this.query(target, run);
+  }
+
+  private query(target: Target, run: Run): unknown {
+    const [made, task] = this.taskFor(target, run);
     try {
-      return runSyncUntraced(task, this.finish);
+      return runSyncUntraced(task, finishOf(target));
     } finally {
-      native.dispose(frame);
+      if (made !== undefined) native.dispose(made);
     }
   }
 
-  private checked(caller: string, input: unknown, runOptions: unknown): Run {
-    if (runOptions === undefined) return { input: this.encoded(caller, input), params: [], options: {} };
-    const given = optionsOf(runOptions, caller, RUN_OPTIONS);
-    const params = given.params === undefined ? [] : entriesOf(given.params, `${caller}: params`, encodeValue);
-    // The input is encoded last. Its typed arrays are not copied here, so no getter may run after their lengths are
-    // checked.
-    return { params, options: queryOptions(given, caller), input: this.encoded(caller, input) };
-  }
-
-  private encoded(caller: string, input: unknown): Table | Handle {
-    const expected = { caller, schema: this.schema, extraKeys: "ignore" } as const;
-    if (Array.isArray(input)) return encodeRows(input, expected);
-    const frame = Frame.handle(input);
-    if (frame) return frame;
-    if (isKeyed(input)) return encodeColumns(input, expected);
-    throw mustBe(`${caller}: the input`, "an array of rows, an object of columns or a DataFrame", input);
-  }
-
-  private isSmall(input: Table | Handle): boolean {
-    if ("id" in input || input.rows * this.schema.length > FEW_CELLS) return false;
-    let bytes = 0;
-    for (const buffer of input.buffers) if (typeof buffer === "object" && buffer !== null) bytes += buffer.byteLength;
-    return bytes <= FEW_BYTES;
-  }
-
-  /**
-   * Runs the compiled form in one call of the addon. It returns undefined if the ordinary query must give the result or
-   * the error.
-   */
-  private quickly({ input, params, options }: Run, isBrief: boolean): unknown {
-    if (this.compiled === null || !this.output || "id" in input || options.signal?.aborted) return undefined;
-    if (input.rows * this.output.rowBytes > (options.memoryLimit ?? Infinity)) return undefined;
-    const slice = native.runCompiled(this.compiled, params, input, isBrief, options.memoryLimit);
-    if (slice === null) return undefined;
-    const assembly = this.output.start(slice[0]);
-    if (slice[0] > 0) assembly.add(slice, 0);
-    return assembly.result();
-  }
-
-  /**
-   * Puts the input in place of the placeholder. Returns the new frame, which the caller must dispose of, and the task
-   * that runs it.
-   */
-  private fed(caller: string, { input, params, options }: Run): [FrameId, Task] {
-    const [placeholder, result] = [handleOf(this.placeholder, "prepare"), handleOf(this.result, "prepare")];
-    const isFrame = "id" in input;
-    const source = isFrame
-      ? input.id
-      : native.build({ Buffers: { schema: input.schema, rows: input.rows } }, this, input.buffers);
-    try {
-      const fed = native.build(
-        { Feed: { frame: result.id, placeholder: placeholder.id, input: source, params } },
-        this,
-      );
-      const functions =
-        isFrame && input.functions.size > 0 ? new Map([...result.functions, ...input.functions]) : result.functions;
-      return [fed, { caller, job: this.output ? { Collect: fed } : { Hold: fed }, functions, options }];
-    } finally {
-      if (!isFrame) native.dispose(source);
+  /** The frame that was made of the input, which the caller must dispose of, and the task that runs the step on it. */
+  private taskFor(target: Target, run: Run): [FrameId | undefined, Task] {
+    const { caller, options } = run;
+    // The input is encoded last. Its typed arrays are not copied, so no getter may run after their lengths are checked.
+    const [params, input] = [run.encodedParams(), run.encodedInput()];
+    const own = handleOf(this.live(caller).result, caller).functions;
+    if ("id" in input) {
+      const functions = input.functions.size > 0 ? new Map([...own, ...input.functions]) : own;
+      return [undefined, { caller, job: { Prepared: [target.id, input.id, params] }, functions, options }];
     }
+    const made = native.build({ Buffers: { schema: input.schema, rows: input.rows } }, this, input.buffers);
+    return [made, { caller, job: { Prepared: [target.id, made, params] }, functions: own, options }];
   }
 }
+
+const finishOf = ({ output }: Target): Finish<unknown> => (output ? into(output) : asFrame);

@@ -2,7 +2,7 @@
 
 import { callback, entriesOf } from "../args";
 import type { Stated } from "../expr/node";
-import { encodeValue } from "../literals";
+import { encodeParameter } from "../literals";
 import type { DataFrame } from "../typing/frame";
 import type { Binds, Reusable } from "../typing/verbs";
 import { verb } from "./apply";
@@ -16,7 +16,7 @@ import { verb } from "./apply";
  * @category Reuse
  */
 export function bind<M extends object>(values: M): Binds<[keyof M] extends [never] ? string : keyof M> {
-  const pairs = entriesOf(values, "bind: values", encodeValue);
+  const pairs = entriesOf(values, "bind: values", encodeParameter);
   return verb("bind", () => ({ Bind: { values: pairs } }));
 }
 

@@ -472,7 +472,6 @@ export type Build =
   | { Shared: string }
   | { Sql: { source: SqlSource; tables: Array<[string, FrameId]> } }
   | { Placeholder: { schema: Array<[string, TypeSpec]> } }
-  | { Feed: { frame: FrameId; placeholder: FrameId; input: FrameId; params: Array<[string, Value]> } }
   | { Remote: { relation: string; description: string; schema: Array<[string, TypeSpec]> } }
   | { Upload: FrameId };
 
@@ -496,6 +495,8 @@ export type SqlSource = {
  */
 export type Question =
   | { Schema: FrameId }
+  | { Parameters: FrameId }
+  | { CheckRowWise: [FrameId, FrameId] }
   | { Explain: FrameId }
   | { Name: Expr }
   | { ToString: Expr }
@@ -532,6 +533,7 @@ export type Tuning = { skip: Array<string>; force: Array<string> };
 export type Job =
   | { Collect: FrameId }
   | { Hold: FrameId }
+  | { Prepared: [FrameId, FrameId, Array<[string, Value]>] }
   | { Stream: FrameId }
   | { Count: FrameId }
   | { Profile: FrameId }

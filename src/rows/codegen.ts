@@ -2,8 +2,8 @@
 // property access and call site, which the JS engine can optimise. In a generic loop all columns share one megamorphic
 // site.
 //
-// The generated source holds numbers and fixed words only. Names are passed in as values, so no text of the user's is
-// ever parsed as code. Where there is no compiled loop the callers run a plain one, which defines the meaning.
+// Names are passed in as values. Only the keys of an object literal stand in the source, as JSON strings, so no text of
+// the user's is ever parsed as code. Where there is no compiled loop the callers run a plain one, which defines the meaning.
 
 import { inheritsBuiltIn } from "../realm";
 import type { Fields } from "./column";
@@ -52,7 +52,7 @@ function remembered<Loop extends object>(list: object, find: () => Loop | undefi
   return loop;
 }
 
-const each = (names: readonly string[], code: (at: number, name: string) => string, separator = "\n"): string =>
+export const each = (names: readonly string[], code: (at: number, name: string) => string, separator = "\n"): string =>
   names.map((name, at) => code(at, name)).join(separator);
 
 const columnSource = (at: number): string => `
@@ -70,12 +70,14 @@ const putSource = (at: number, read: string): string => `
     column${at}.cells.put(index, value);
   }`;
 
+/** `declaredValue`, written out for the name at `at`. */
+export const declaredSource = (row: string, at: number, name: string): string =>
+  name in Object.prototype ? `Object.hasOwn(${row}, name${at}) ? ${row}[name${at}] : undefined` : `${row}[name${at}]`;
+
 function encoderSource(names: readonly string[], kind: "declared" | "listed"): string {
-  const readDeclared = (at: number, name: string): string =>
-    name in Object.prototype ? `Object.hasOwn(row, name${at}) ? row[name${at}] : undefined` : `row[name${at}]`;
   const putValues =
     kind === "declared"
-      ? each(names, (at, name) => putSource(at, readDeclared(at, name)))
+      ? each(names, (at, name) => putSource(at, declaredSource("row", at, name)))
       : `for (const key in row) {
           if (!Object.prototype.hasOwnProperty.call(row, key)) continue;
           switch (key) {
@@ -98,22 +100,20 @@ function encoderSource(names: readonly string[], kind: "declared" | "listed"): s
     };`;
 }
 
-// A literal with computed keys takes more than twice as long as a constructor, which is as fast as one with fixed keys.
-function builderSource(names: readonly string[]): string {
-  const assign = (at: number, name: string): string =>
-    name in Object.prototype ? `defineCell(this, name${at}, cell${at});` : `this[name${at}] = cell${at};`;
-  return `
-    const Row = (0, function (${each(names, (at) => `cell${at}`, ", ")}) {
-      ${each(names, assign)}
-    });
-    Row.prototype = Object.prototype;
-    return function buildRows(readers, count, out, offset) {
-      ${each(names, (at) => `const reader${at} = readers[${at}];`)}
-      for (let index = 0; index < count; index++) {
-        out[offset + index] = new Row(${each(names, (at) => `reader${at}.at(index)`, ", ")});
-      }
-    };`;
-}
+/**
+ * An object literal. V8 allocates one with fixed keys in one piece, and straight in its old space once many have lived
+ * long. As a fixed key, `__proto__` would set the prototype.
+ */
+export const literalSource = (names: readonly string[], cell: (at: number) => string): string =>
+  `{ ${each(names, (at, name) => `${name === "__proto__" ? `[name${at}]` : JSON.stringify(name)}: ${cell(at)}`, ", ")} }`;
+
+const builderSource = (names: readonly string[]): string => `
+  return function buildRows(readers, count, out, offset) {
+    ${each(names, (at) => `const reader${at} = readers[${at}];`)}
+    for (let index = 0; index < count; index++) {
+      out[offset + index] = ${literalSource(names, (at) => `reader${at}.at(index)`)};
+    }
+  };`;
 
 /** Gives `row` a property that assignment would not: `__proto__`, or any inherited name once prototypes are frozen. */
 export function defineCell(row: object, name: string, value: unknown): void {
@@ -149,17 +149,20 @@ function compiled<Loop extends object>(
   // The kind in the key decides the type of the loop.
   if (typeof known !== "number") return known as Loop;
 
-  const loop = known + rows >= WORTHWHILE_ROWS ? evaluate<Loop>(source(), names) : undefined;
+  const loop = known + rows >= WORTHWHILE_ROWS ? generated<Loop>(source(), names) : undefined;
   loops.set(key, loop ?? known + rows);
   if (loops.size > MAX_LOOPS) loops.delete(loops.keys().next().value!);
   return loop;
 }
 
-function evaluate<Loop>(source: string, names: readonly string[]): Loop | undefined {
-  // JS engines share type feedback between functions with equal source. The serial number makes each source unique.
-  const body = `"use strict"; // ${serial++}\n${each(names, (at) => `const name${at} = names[${at}];`)}${source}`;
+/** The function that `source` returns. It may use `name0` and so on, and the members of `scope`. */
+export function generated<Loop>(source: string, names: readonly string[], scope: object = {}): Loop | undefined {
+  if (!mayCompile) return undefined;
+  const constants = `${each(names, (at) => `const name${at} = names[${at}];`)} const { ${Object.keys(scope).join()} } = scope;`;
   try {
-    return new Function("names", "defineCell", body)(names.map(asPropertyKey), defineCell) as Loop;
+    // JS engines share type feedback between functions with equal source. The serial number makes each source unique.
+    const make = new Function("names", "scope", `"use strict"; // ${serial++}\n${constants}${source}`);
+    return make(names.map(asPropertyKey), scope) as Loop;
   } catch (error) {
     if (!inheritsBuiltIn(error, "EvalError")) throw error;
     mayCompile = false;

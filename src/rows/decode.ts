@@ -151,6 +151,12 @@ class BooleanReader implements Reader {
   }
 }
 
+/** `| 0` gives a small integer, which V8 stores inline in the row instead of allocating a heap number. */
+export function narrowed(integer: number): number {
+  const small = integer | 0;
+  return small === integer ? small : integer;
+}
+
 class IntegerReader implements Reader {
   constructor(
     private readonly valid: Validity,
@@ -158,11 +164,7 @@ class IntegerReader implements Reader {
   ) {}
 
   at(index: number): number | null {
-    if (isNull(this.valid, index)) return null;
-    // `| 0` gives a small integer, which V8 stores inline in the row instead of allocating a heap number.
-    const value = this.data[index]!;
-    const small = value | 0;
-    return small === value ? small : value;
+    return isNull(this.valid, index) ? null : narrowed(this.data[index]!);
   }
 }
 

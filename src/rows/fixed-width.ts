@@ -150,7 +150,7 @@ export class IntegerCells implements Cells {
 }
 
 /** The least magnitude that each type cannot hold. A Duration is stored as an Int64 of microseconds. */
-const FLOAT_BOUNDS = { Float32: 2 ** 128 - 2 ** 103, Float64: Infinity, Duration: 2 ** 63 / 1000 } as const;
+export const FLOAT_BOUNDS = { Float32: 2 ** 128 - 2 ** 103, Float64: Infinity, Duration: 2 ** 63 / 1000 } as const;
 
 export class FloatCells implements Cells {
   private data: Float32Array | Float64Array;
@@ -238,7 +238,7 @@ export class BigIntCells implements Cells {
   }
 }
 
-const DAY_MILLISECONDS = 86_400_000;
+export const DAY_MILLISECONDS = 86_400_000;
 
 /** A Date, or a Datetime in any zone. */
 export class DateCells implements Cells {
@@ -278,7 +278,7 @@ export class DateCells implements Cells {
 }
 
 /** The time of a valid Date of any realm, or NaN for any other value. */
-function timeOf(value: {}): number {
+export function timeOf(value: {}): number {
   try {
     return Date.prototype.getTime.call(value);
   } catch {

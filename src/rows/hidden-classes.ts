@@ -1,6 +1,6 @@
 // Keeps V8's hidden classes for the row converters alive. A full garbage collection that finds no instance of a class
 // drops its hidden class, and with it the optimised code that depends on it. Converters live for only one call, so a
-// hot loop would run at half speed after each such collection (the benchmark's `loop on rows`).
+// hot loop would run at half speed after each such collection (the benchmark's `filter` loop).
 
 import type { Buffers } from "../native";
 import { type Field, Fields, tableOf } from "./column";

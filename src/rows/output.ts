@@ -3,6 +3,7 @@
 import { PipeframeError, placed, quoted } from "../error";
 import type { TypeSpec } from "../generated/wire";
 import { inThisRealm } from "../realm";
+import { defineCell } from "./codegen";
 import type { Field } from "./column";
 import { typeWithArticle } from "./conversion";
 import { fillCells, fillRows, floatSlots, Parts, readersOf, type Slice, slots } from "./decode";
@@ -88,15 +89,21 @@ export function typedArraysOutput(schema: readonly Field[], caller: string): Out
       return {
         add(slice, offset) {
           const parts = new Parts(slice);
-          for (const [at, [name]] of schema.entries()) {
+          for (let at = 0; at < schema.length; at++) {
             const firstNull = parts.next<Uint8Array | null>()?.indexOf(0) ?? -1;
-            if (firstNull !== -1) throw nullAmongNumbers(caller, name, offset + firstNull);
+            if (firstNull !== -1) throw nullAmongNumbers(caller, schema[at]![0], offset + firstNull);
             const values = parts.next<TypedArray>();
-            if (slice[0] === count) arrays[at] = inThisRealm<TypedArray>(ARRAY_CLASSES[types[at]!], values);
+            // A prepared filter fills an array that is as long as its input.
+            const own = values.length > count ? values.slice(0, count) : values;
+            if (slice[0] === count) arrays[at] = inThisRealm<TypedArray>(ARRAY_CLASSES[types[at]!], own);
             else copyInto(arrayAt(at), values, offset);
           }
         },
-        result: () => byName(schema, Array.from(schema.keys(), arrayAt)),
+        result: () =>
+          byName(
+            schema,
+            schema.map((_, at) => arrayAt(at)),
+          ),
       };
     },
   };
@@ -115,8 +122,14 @@ function nullAmongNumbers(caller: string, name: string, row: number): PipeframeE
   return placed(error, { column: name, row: row + 1 });
 }
 
-const byName = <T>(schema: readonly Field[], columns: readonly T[]): Record<string, T> =>
-  Object.fromEntries(schema.map(([name], at) => [name, columns[at]!]));
+function byName<T>(schema: readonly Field[], columns: readonly T[]): Record<string, T> {
+  const record: Record<string, T> = {};
+  schema.forEach(([name], at) => {
+    if (name in Object.prototype) defineCell(record, name, columns[at]);
+    else record[name] = columns[at]!;
+  });
+  return record;
+}
 
 const SLICE_CELLS = 1 << 16;
 /** Below this, the cost of a slice's buffers outweighs that of its cells. */

@@ -96,6 +96,20 @@ export const hasLayoutOf = (array: TypedArray, type: unknown): boolean =>
   className(array) === ARRAY_CLASSES[type].name &&
   isArrayBuffer(getBuffer.call(array));
 
+/**
+ * `values` in the layout of a column of `type`, if that takes no look at each of them. For an Int64, the addon must still
+ * check that they are safe integers.
+ */
+export function lendable(values: unknown, type: unknown): TypedArray | undefined {
+  if (!isTypedArray(values)) return undefined;
+  if (type !== "Int64" && type !== "Float64") return hasLayoutOf(values, type) ? values : undefined;
+  if (hasLayoutOf(values, "Float64")) return values;
+  const own = elementType(values);
+  return own === "BigInt" || own === "UInt64" || trueLength(values) === 0
+    ? undefined
+    : new Float64Array(values as NumberArray);
+}
+
 const SLAB_BYTES = 128 << 10;
 let slab = new ArrayBuffer(0);
 let slabUsed = 0;

@@ -31,11 +31,20 @@ export type WithParams<F, R> = [ParamsIn<R>] extends [never] ? F : With<F, Param
 export type Bound<F, N = string> = [ParamsOf<F>] extends [never] ? F : Build<Pairs<F, ParamKey<N>>>;
 
 /**
- * What a parameter of the type `T` takes. Text may stand for a date, or for a span such as `"7 days"`.
+ * What a parameter of the type `T` takes. Text may stand for a date, or for a span such as `"7 days"`, and a
+ * Set for a list.
  *
  * @category Type machinery
  */
-export type ParamValue<T> = Exclude<Input<T>, undefined> | (T extends Date ? string : T extends number ? Span : never);
+export type ParamValue<T> =
+  | Exclude<Input<T>, undefined>
+  | (T extends Date
+      ? string
+      : T extends number
+        ? Span
+        : T extends readonly (infer Item)[]
+          ? ReadonlySet<Input<Item>>
+          : never);
 
 /**
  * The values `Given`, which must be the `Wanted` ones unless their names are known only at run time.

@@ -1,10 +1,11 @@
-// A prepared step that only computes columns and filters has a path of its own. It gives what the ordinary one gives.
+// A prepared step has paths of its own. They give what the ordinary one gives.
 
 import test from "ava";
 import assert from "node:assert/strict";
 import fc from "fast-check";
 import { DataFrame, Expr, PipeframeError, col, param, pipe } from "pipeframe";
 import { holdsForAllAsync, orNull } from "../../support/laws.mjs";
+import { built, continued, FAMILIES, startingWith } from "../../support/pipes.mjs";
 import { SCHEMA, predicates, rows, terms } from "../../support/terms.mjs";
 import { range } from "../../support/values.mjs";
 
@@ -38,6 +39,10 @@ async function agrees({ schema = SCHEMA, steps, output, runs }) {
     assert.deepEqual(await outcome(() => ready().runSync(input, { params }), output), expected);
     assert.deepEqual(await outcome(() => ready().runSync(columns, { params }), output), expected);
     assert.deepEqual(await outcome(() => ready().run(input, { params }), output), expected);
+    const frame = DataFrame.fromRows(input, { schema });
+    assert.deepEqual(await outcome(() => ready().runSync(frame, { params }), output), expected);
+    if (output !== "rows" || input.length !== 1 || expected.length > 1) continue;
+    assert.deepEqual(await outcome(() => [ready().runOne(input[0], { params })].filter(Boolean), output), expected);
   }
 }
 
@@ -75,6 +80,60 @@ test.serial("so it does with parameters for columns", holdsForAllAsync, fc.recor
     steps,
     output: plan.output,
     runs: plan.rows.map((row) => ({ input: plan.rows, params: paramsOf(row) })),
+  });
+});
+
+for (const [family, verbs] of Object.entries(FAMILIES)) {
+  const recipes = fc.record({ recipe: startingWith(Object.keys(verbs)), output, swaps: fc.boolean() });
+  test.serial(`so it does for the verbs of ${family}`, holdsForAllAsync, recipes, ({ recipe, swaps, ...plan }) => {
+    const { tables } = built({ ...recipe, steps: [] });
+    const [first, other] = recipe.tableNames.map((name) => tables[name]);
+    const [schema, input] = [DataFrame.schema(first), DataFrame.toRowsSync(first)];
+    // A swap makes the input the frame that joins and subqueries read.
+    const step = (frame) =>
+      (swaps ? continued(other, frame, recipe.steps) : continued(frame, other, recipe.steps)).frame;
+    const runs = [input, input.slice(0, 1), [], input.toReversed()].map((own) => ({ input: own }));
+    return agrees({ schema, steps: [step], runs, ...plan });
+  });
+}
+
+const tiers = DataFrame.fromColumns({
+  key: [1, 2, 2, 3, null],
+  tier: [10, 20, 30, null, 50],
+  code: ["1", "2", "x", "4", "5"],
+});
+const lookups = fc.record({
+  join: fc.constantFrom("input JOIN tiers", "input LEFT JOIN tiers", "tiers JOIN input", "tiers FULL JOIN input"),
+  on: fc.constantFrom("id = key", "id = key + @n", "id = key AND tier > @n", "id < key", "id + @n = key"),
+  where: fc.constantFrom(
+    "true",
+    "tier >= @n",
+    "id > @n",
+    "@n > 1",
+    "CAST(code AS INT) > @n",
+    "key IN (@ns)",
+    "id NOT IN (@ns)",
+  ),
+  output: fc.constantFrom("rows", "frame"),
+  runs: fc.array(
+    fc.record({
+      input: fc.array(fc.record({ id: orNull(0, 1, 2, 3) }), { maxLength: 3 }),
+      params: fc.record({
+        n: orNull(0, 1, 20),
+        ns: fc.option(fc.array(orNull(0, 1, 2, 3, 4, 5, 6), { maxLength: 8 })),
+      }),
+    }),
+    { minLength: 2, maxLength: 4 },
+  ),
+});
+
+test.serial("so it does for a lookup with parameters", holdsForAllAsync, lookups, ({ join, on, where, ...plan }) => {
+  const text = `SELECT id, tier, @n AS n, cardinality(@ns) AS size FROM ${join} ON ${on} WHERE ${where}`;
+  const params = { n: param("n", "Int64"), ns: param("ns", { List: "Int64" }) };
+  return agrees({
+    schema: { id: "Int64" },
+    steps: [(input) => DataFrame.sql(text, { input, tiers }, { params })],
+    ...plan,
   });
 });
 

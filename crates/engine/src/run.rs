@@ -32,13 +32,19 @@ pub fn hold(frame: &Frame, host: &SharedHost) -> Result<Table> {
 
 /// These columns of a plan, without names.
 pub fn columns_of(plan: &Plan, columns: &[Typed], host: &SharedHost) -> Result<Table> {
-    let schema = columns.iter().map(|column| (Name::from(""), column.data_type.clone())).collect();
-    let mut batch = held(plan, &Needs::reading(columns, true), host)?;
+    table_to_hold(held(plan, &Needs::reading(columns, true), host)?, columns)
+}
+
+pub(crate) fn unnamed(columns: &[Typed]) -> Vec<(Name, DataType)> {
+    columns.iter().map(|column| (Name::from(""), column.data_type.clone())).collect()
+}
+
+pub(crate) fn table_to_hold(mut batch: Batch, columns: &[Typed]) -> Result<Table> {
     // A few rows may be a slice that would keep all of a large column alive.
     if batch.rows <= 1 << 16 {
         batch = batch.copied().map_err(Fault::into_error)?;
     }
-    table_of(&batch, columns, schema)
+    table_of(&batch, columns, unnamed(columns))
 }
 
 pub fn count(frame: &Frame, host: &SharedHost) -> Result<usize> {
@@ -84,7 +90,7 @@ pub fn profile(frame: &Frame, host: &SharedHost) -> Result<Profile> {
     context::current().retrying(|| exec::profile::profile(&plan, &columns, start, host))
 }
 
-fn visible(frame: &Frame) -> Vec<Typed> {
+pub(crate) fn visible(frame: &Frame) -> Vec<Typed> {
     frame.shape.fields.iter().map(|field| field.column.clone()).collect()
 }
 
@@ -94,7 +100,7 @@ fn held(plan: &Plan, needs: &Needs, host: &SharedHost) -> Result<Batch> {
 }
 
 /// Also makes sure that Polars gave each column the type that the plan promised.
-fn table_of(batch: &Batch, columns: &[Typed], schema: Vec<(Name, DataType)>) -> Result<Table> {
+pub(crate) fn table_of(batch: &Batch, columns: &[Typed], schema: Vec<(Name, DataType)>) -> Result<Table> {
     let column = |column: &Typed| match column.as_column().and_then(|id| batch.columns.get(&id)) {
         Some(found) if *found.dtype() == physical_type(&column.data_type) && found.len() == batch.rows => {
             Ok(found.clone())

@@ -1,7 +1,7 @@
 //! Reading and building the cells of columns.
 
+use pipeframe_plan::Result;
 use pipeframe_plan::limits::TEXT_BYTES;
-use pipeframe_plan::{Error, Result};
 use polars::prelude::{self as pl, IntoSeries, NumericNative};
 use polars_arrow::array::{
     Array, BinaryViewArray, BooleanArray, MutableBinaryViewArray, PrimitiveArray, Utf8ViewArray,
@@ -123,42 +123,6 @@ impl<'a, A: polars_arrow::array::StaticArray> Cells<'a, A> {
 
 pub fn map<A: NumericNative, T: NumericNative>(a: &pl::Series, f: impl Fn(A) -> T) -> pl::Series {
     numbers(values(a).iter().map(|&a| f(a)).collect(), a.rechunk_validity())
-}
-
-/// Applies `f` to every pair, under nulls too, in loops that the compiler can vectorise.
-pub fn zip<A: NumericNative, B: NumericNative, T: NumericNative>(
-    a: &pl::Series,
-    b: &pl::Series,
-    mut f: impl FnMut(A, B) -> T,
-) -> pl::Series {
-    let results: Vec<T> = match (values(a), values(b)) {
-        (&[a], b) => b.iter().map(|&b| f(a, b)).collect(),
-        (a, &[b]) => a.iter().map(|&a| f(a, b)).collect(),
-        (a, b) => a.iter().zip(b).map(|(&a, &b)| f(a, b)).collect(),
-    };
-    let validity = validity([a, b], results.len());
-    numbers(results, validity)
-}
-
-/// Like `zip`, for an `f` that also tells whether it failed. Only then are the rows searched, for one that is not null.
-pub fn try_zip<A: NumericNative, B: NumericNative, T: NumericNative>(
-    a: &pl::Series,
-    b: &pl::Series,
-    f: impl Fn(A, B) -> (T, bool),
-    error: impl Fn(usize) -> Error,
-) -> Outcome {
-    let mut any_failed = false;
-    let results = zip(a, b, |a, b| {
-        let (result, failed) = f(a, b);
-        any_failed |= failed;
-        result
-    });
-    let (a, b) = (Numbers::of(a), Numbers::of(b));
-    let fails = |&row: &usize| a.get(row).zip(b.get(row)).is_some_and(|(a, b)| f(a, b).1);
-    match any_failed.then(|| (0..results.len()).find(fails)).flatten() {
-        Some(row) => Err(Fault::at(row, error(row))),
-        None => Ok(results),
-    }
 }
 
 /// A column of what `cell` gives for each row; `None` is null.

@@ -140,7 +140,7 @@ impl QueryContext {
     pub fn retrying<T>(&self, mut work: impl FnMut() -> Result<T>) -> Result<T> {
         loop {
             let result = work();
-            let gave_way = self.budget.gave_way.swap(false, Relaxed) && !self.was_seen.load(Relaxed);
+            let gave_way = self.budget.gave_way.swap(false, Relaxed) && self.may_retry();
             match (result, self.id) {
                 (Err(error), Some(id)) if error.is_shortage() && gave_way => {
                     self.release();

@@ -8,10 +8,11 @@ mod memory_pool;
 pub mod parallel;
 mod turns;
 
+use std::any::Any;
 use std::cell::RefCell;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, PoisonError, RwLock};
 use std::time::{Duration, Instant};
 
 use pipeframe_plan::protocol::request::{EngineLimits, EngineStats};
@@ -33,6 +34,17 @@ pub struct QueryContext {
     is_awaited_in_place: AtomicBool,
     /// Lets a queued query start, once this one has turned out to be long.
     make_way: Box<dyn Fn() + Send + Sync>,
+    /// What a later module keeps for all threads of the query.
+    attachment: RwLock<Option<Box<dyn Any + Send + Sync>>>,
+}
+
+/// While this lives, its context has an attachment.
+pub struct Attached<'a>(&'a QueryContext);
+
+impl Drop for Attached<'_> {
+    fn drop(&mut self) {
+        *self.0.attachment.write().unwrap_or_else(PoisonError::into_inner) = None;
+    }
 }
 
 thread_local! {
@@ -54,6 +66,13 @@ impl Drop for Entered {
 /// The query that this thread works for.
 pub fn current() -> Arc<QueryContext> {
     CURRENT.with_borrow(Clone::clone).unwrap_or_else(|| QueryContext::inline(None))
+}
+
+/// `read` of what is attached to the current query, if that is an `A`.
+pub fn attached<A: Any, T>(read: impl FnOnce(&A) -> T) -> Option<T> {
+    CURRENT.with_borrow(|current| {
+        current.as_ref()?.attachment.read().unwrap_or_else(PoisonError::into_inner).as_ref()?.downcast_ref().map(read)
+    })
 }
 
 /// A place where a long loop can be interrupted. It waits while other queries have their turn, and if the query was
@@ -116,8 +135,13 @@ impl QueryContext {
         deadline: Option<Instant>,
         make_way: Box<dyn Fn() + Send + Sync>,
     ) -> Arc<Self> {
-        let (is_cancelled, was_seen, is_awaited_in_place) = Default::default();
-        Arc::new(Self { id, is_cancelled, deadline, budget, was_seen, is_awaited_in_place, make_way })
+        let (is_cancelled, was_seen, is_awaited_in_place, attachment) = Default::default();
+        Arc::new(Self { id, is_cancelled, deadline, budget, was_seen, is_awaited_in_place, make_way, attachment })
+    }
+
+    pub fn attach(&self, attachment: impl Any + Send + Sync) -> Attached<'_> {
+        *self.attachment.write().unwrap_or_else(PoisonError::into_inner) = Some(Box::new(attachment));
+        Attached(self)
     }
 
     /// Does all the work of a query. The memory of its result counts until `release`.
@@ -156,6 +180,10 @@ impl QueryContext {
 
     pub fn forbid_retry(&self) {
         self.was_seen.store(true, Relaxed);
+    }
+
+    pub fn may_retry(&self) -> bool {
+        !self.was_seen.load(Relaxed)
     }
 
     /// Notes that JS does nothing else until the query ends, and so frees no memory for it.

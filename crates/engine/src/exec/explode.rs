@@ -8,8 +8,10 @@ use polars::prelude as pl;
 
 use super::morsels;
 use super::rows::Rows;
+use crate::columns::nested::Lists;
 use crate::columns::{Batch, name_of};
 use crate::context;
+use crate::fault::{Fault, Outcome};
 use crate::host::SharedHost;
 use crate::io::Morsels;
 
@@ -36,14 +38,24 @@ pub fn explode(
         }
         rows => rows,
     };
-    let step = move |frame: pl::LazyFrame| frame.explode(pl::cols([name_of(item)]), options);
-    if rows.is_few() {
-        return rows.then(step);
+    if let (true, Rows::Held(batch)) = (rows.is_few(), &rows) {
+        return exploded(batch.clone(), item).map(Rows::Held).map_err(Fault::into_error);
     }
+    let step = move |frame: pl::LazyFrame| frame.explode(pl::cols([name_of(item)]), options);
     let fits = move |morsel: &Batch| {
         context::current().check_room(result_bytes(morsel, item)).map_err(|error| error.in_operator("Explode"))
     };
     Ok(Rows::Lazy(rows.lazy()?.watched(fits).by_morsel(step)))
+}
+
+/// Few rows, on this thread.
+fn exploded(mut batch: Batch, item: ColumnId) -> Outcome<Batch> {
+    let lists = Lists::of(&batch.columns.remove(&item).expect("the list was computed"))?;
+    let repeats = |row: usize| lists.get(row).unwrap_or_default().map(move |_| row as pl::IdxSize);
+    let mut result = batch.take(&Vec::from_iter((0..batch.rows).flat_map(repeats)))?;
+    context::current().keep(result.copied_bytes())?;
+    result.columns.insert(item, lists.items);
+    Ok(result)
 }
 
 /// About the memory in which the other columns are repeated for each item.

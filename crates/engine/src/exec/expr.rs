@@ -13,7 +13,8 @@ use crate::columns::convert::physical_type;
 use crate::columns::{Batch, FILLER, footprint, name_of};
 use crate::context;
 use crate::fault::into_polars;
-use crate::functions::evaluator::{Program, constant};
+use crate::functions::bindings::program_of;
+use crate::functions::evaluator::constant;
 use crate::host::SharedHost;
 
 pub fn column(id: ColumnId) -> pl::Expr {
@@ -30,8 +31,7 @@ pub fn lowered(value: &Typed, siblings: usize, site: &Site, host: &SharedHost) -
         true => vec![site.0.columns.first().map_or(pl::Expr::Column(FILLER), |id| column(*id))],
         false => read.iter().copied().map(column).collect(),
     };
-    let (program, site, host, dtype) =
-        (Program::new(value), site.clone(), host.clone(), physical_type(&value.data_type));
+    let (program, site, host, dtype) = (program_of(value), site.clone(), host.clone(), physical_type(&value.data_type));
     let context = context::current();
     let run = move |columns: &mut [pl::Column]| {
         let rows = cells::rows(columns.iter().map(pl::Column::as_materialized_series));

@@ -61,6 +61,7 @@ impl Lazy {
     }
 
     pub(super) fn of(batch: Batch) -> Result<Self> {
+        super::retained::need_threads()?;
         let (columns, least_rows, held) = (batch.columns.keys().copied().collect(), batch.rows, vec![batch.clone()]);
         let all = batch.into_polars()?;
         let frame = move |morsels: Range<usize>| match morsels.len() * MORSEL_ROWS {

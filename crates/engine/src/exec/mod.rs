@@ -23,6 +23,7 @@ mod pipe;
 pub mod profile;
 mod project;
 mod recursion;
+mod retained;
 mod rows;
 mod sample;
 mod scan;
@@ -43,6 +44,7 @@ use polars::prelude as pl;
 
 use self::lazy::Lazy;
 use self::profile::Profiler;
+pub use self::retained::Retained;
 pub use self::rows::{ReadAhead, Rows};
 pub use self::stream::has_room_for_stream;
 use crate::columns::Batch;
@@ -54,8 +56,15 @@ use crate::fault::Fault;
 use crate::host::SharedHost;
 use crate::physical::{Operator, PhysicalNode, PhysicalPlan};
 
+const SMALL_BYTES: usize = 32 << 10;
+
 pub fn execute(plan: &PhysicalPlan, host: &SharedHost) -> Result<Rows> {
     Execution::new(plan, host, None).run(&plan.root)
+}
+
+/// Runs the plan of a prepared step, whose bindings are attached to the current context.
+pub fn execute_prepared(plan: &PhysicalPlan, retained: &Retained, host: &SharedHost) -> Result<Rows> {
+    Execution { retained: Some(retained), ..Execution::new(plan, host, None) }.run(&plan.root)
 }
 
 /// The state of one running query.
@@ -64,6 +73,7 @@ struct Execution<'a> {
     host: &'a SharedHost,
     context: Arc<QueryContext>,
     profiler: Option<&'a Profiler>,
+    retained: Option<&'a Retained>,
     /// By the address of the operator, as are the indexes.
     cached: HashMap<usize, cache::Cached>,
     /// Of the joins whose build side is the same in every round of a recursion.
@@ -77,7 +87,7 @@ struct Execution<'a> {
 impl<'a> Execution<'a> {
     fn new(plan: &'a PhysicalPlan, host: &'a SharedHost, profiler: Option<&'a Profiler>) -> Self {
         let (cached, indexes, working, build_keys) = Default::default();
-        Self { plan, host, context: context::current(), profiler, cached, indexes, working, build_keys }
+        Self { plan, host, context: context::current(), profiler, retained: None, cached, indexes, working, build_keys }
     }
 
     fn run(&mut self, node: &PhysicalNode) -> Result<Rows> {
@@ -96,6 +106,8 @@ impl<'a> Execution<'a> {
     fn settled(&self, rows: Rows, node: &PhysicalNode, mark: usize) -> Result<Rows> {
         let batch = match rows {
             _ if self.context.kept() <= mark => return Ok(rows),
+            // Measuring so little takes longer than the operator did.
+            Rows::Held(_) if self.context.kept() <= SMALL_BYTES => return Ok(rows),
             Rows::Lazy(Lazy { is_on_disk: true, .. }) => {
                 self.context.settle(mark);
                 return Ok(rows);
@@ -150,6 +162,7 @@ impl<'a> Execution<'a> {
             Operator::Recursion { columns, working, distinct } => {
                 self.recursion(columns, working.address(), *distinct, &node.inputs)
             }
+            Operator::Retain { may_hold } => self.retain(node, *may_hold),
             Operator::Cache { readers, varies_by_round } => self.cache(node, readers, *varies_by_round),
         }
     }

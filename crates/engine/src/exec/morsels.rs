@@ -20,6 +20,7 @@ use crate::io::Morsels;
 /// Polars has no place for a source of ours. So the source is a frame of constants, which takes no memory, with as many
 /// of Polars' morsels as there are of ours. A map tells by their row numbers which of ours to give for each.
 pub fn source(morsels: Morsels, no_rows: Batch) -> Result<Lazy> {
+    super::retained::need_threads()?;
     let Morsels { count, produce } = morsels;
     let (constants, name) = (Batch::without_columns(count * MORSEL_ROWS).into_polars()?, name_of(ColumnId::fresh()));
     let numbered = move |morsels: Range<usize>| {

@@ -66,7 +66,7 @@ pub fn aggregate(mut rows: Rows, grouping: &Grouping, host: &SharedHost) -> Resu
 
 struct Partial {
     /// They are computed block by block, so they never leave the cache.
-    operands: Vec<(ColumnId, Program)>,
+    operands: Vec<(ColumnId, Arc<Program>)>,
     grouping: Grouping,
     no_rows: Batch,
     host: SharedHost,

@@ -20,6 +20,7 @@ use crate::columns::cells::numbers;
 use crate::columns::{Batch, footprint, name_of};
 use crate::context::{self, Scratch};
 use crate::fault::{Fault, Outcome};
+use crate::functions::bindings::program_of;
 use crate::functions::evaluator::Program;
 use crate::host::SharedHost;
 use crate::physical::tuning::few_rows;
@@ -88,20 +89,20 @@ pub(super) fn slice_rows(columns: &[(ColumnId, Typed)]) -> Option<usize> {
     (is_wide || (context.is_tight() && new().any(is_long))).then(|| (fitting / 4).clamp(FIRST_ROWS, SLICE_ROWS))
 }
 
-pub fn compiled(columns: &[(ColumnId, Typed)]) -> Definitions<Program> {
-    columns.iter().map(|(id, value)| (*id, Program::new(value))).collect()
+pub fn compiled(columns: &[(ColumnId, Typed)]) -> Definitions<Arc<Program>> {
+    columns.iter().map(|(id, value)| (*id, program_of(value))).collect()
 }
 
 /// `batch` with the columns of `programs`, computed on this thread. `first_row` rows came before it.
 fn extended(
     mut batch: Batch,
     first_row: usize,
-    programs: &Definitions<Program>,
+    programs: &Definitions<Arc<Program>>,
     moved: &[MovedInput],
     host: &SharedHost,
 ) -> Result<Batch> {
     let (mut bytes, mut room) = (0, Scratch::default());
-    let compute = |(id, program): &(ColumnId, Program)| {
+    let compute = |(id, program): &(ColumnId, Arc<Program>)| {
         if let Some(column) = program.node.as_column().and_then(|id| batch.columns.get(&id)) {
             return Ok((*id, column.clone()));
         }

@@ -1,23 +1,29 @@
-//! Reads a source: a table in memory, files, or the rows that a recursion found last.
+//! Reads a source: a table in memory, files, the input of a prepared run, or the rows that a recursion found last.
 
 use std::collections::BTreeSet;
 
 use pipeframe_plan::Result;
 use pipeframe_plan::logical::typed::Typed;
+use polars::prelude as pl;
 
 use super::rows::Rows;
 use super::{Execution, morsels};
 use crate::columns::Batch;
 use crate::columns::cells::truths;
+use crate::functions::bindings::bound;
 use crate::functions::evaluator::{Program, predicate};
 use crate::io::{Request, Scanned, Sieve, provider_of};
 use crate::physical::{PhysicalNode, Scan};
 
 impl Execution<'_> {
     pub(super) fn scan(&mut self, scan: &Scan, node: &PhysicalNode) -> Result<Rows> {
-        if let Some((columns, rows)) = self.working.get(&scan.table.address()) {
+        let given = |(columns, rows): &(Vec<pl::Series>, usize)| {
             let columns = scan.columns.iter().map(|&(position, id)| (id, columns[position].clone())).collect();
-            return Ok(Rows::Held(Batch { columns, rows: *rows }));
+            Rows::Held(Batch { columns, rows: *rows })
+        };
+        let of_run = || scan.table.is_run_input().then(|| bound(|run| given(&run.input))).flatten();
+        if let Some(rows) = self.working.get(&scan.table.address()).map(given).or_else(of_run) {
+            return Ok(rows);
         }
         let provider = provider_of(&*scan.table).ok_or_else(|| scan.table.unreadable())?;
         let (columns, ids) = scan.columns.iter().copied().unzip();

@@ -68,7 +68,7 @@ impl Execution<'_> {
             };
             return projections.iter().map(|columns| Rows::Held(read(columns)).select(columns, self.host)).collect();
         }
-        let (programs, host): (Vec<Vec<(ColumnId, Program)>>, _) =
+        let (programs, host): (Vec<Vec<(ColumnId, Arc<Program>)>>, _) =
             (projections.iter().map(|columns| compiled(columns)).collect(), self.host.clone());
         let produce = move |morsel: usize| {
             let (programs, start) = (&programs[morsel / slices], morsel % slices * SLICE_ROWS);

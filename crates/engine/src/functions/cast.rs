@@ -9,12 +9,31 @@ use pipeframe_plan::{Error, ErrorCode};
 use polars::prelude as pl;
 
 use super::arithmetic::overflow;
+use super::blocks::Kernel;
 use super::{Fault, Outcome};
 use crate::columns::cells::{
     self, Blobs, Flags, Numbers, Texts, UNNAMED, borrowed_texts, build, build_booleans, build_texts, map,
 };
 use crate::columns::convert::{json_of, physical_type, scalar_at, shown_at};
 use crate::columns::nested::{self, Lists};
+
+/// The kernel of a cast between numbers that holds every value, or gives the nearest Float64.
+pub fn widening(from: &DataType, to: &DataType) -> Option<Kernel> {
+    macro_rules! of {
+        ($($variant:ident $type:ty),*) => {
+            match (from, to) {
+                (DataType::Int64 | DataType::BigInt, DataType::Float64) => Kernel::map(|it: i64| it as f64),
+                (DataType::Float32, DataType::Float64) => Kernel::map(|it: f32| f64::from(it)),
+                $(
+                    (DataType::$variant, DataType::Float64) => Kernel::map(|it: $type| f64::from(it)),
+                    (DataType::$variant, DataType::Int64 | DataType::BigInt) => Kernel::map(|it: $type| i64::from(it)),
+                )*
+                _ => return None,
+            }
+        };
+    }
+    Some(of!(Int8 i8, Int16 i16, Int32 i32, UInt8 u8, UInt16 u16, UInt32 u32))
+}
 
 pub fn cast(column: &pl::Series, from: &DataType, to: &DataType, mode: CastMode) -> Outcome {
     let converted = match (from, to) {

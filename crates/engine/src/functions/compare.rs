@@ -1,16 +1,14 @@
 //! Comparing values of any type. NaN equals itself and is above all numbers; lists and structs compare part by part.
 
-use std::collections::HashSet;
-
 use pipeframe_plan::Error;
 use pipeframe_plan::functions::Operator;
 use pipeframe_plan::types::scalar::Scalar;
 use polars::prelude::{self as pl, ChunkCompareEq, ChunkCompareIneq, IntoSeries};
 
 use super::{Call, Outcome};
-use crate::columns::cells::{self, Blobs, Numbers, Texts, build_booleans, flags_of};
+use crate::columns::cells::{self, flags_of};
 use crate::columns::convert::column_of;
-use crate::columns::keys::{as_integers, ordered_bytes};
+use crate::columns::keys::ordered_bytes;
 
 pub fn compare(a: &pl::Series, op: Operator, b: &pl::Series) -> Outcome {
     if a.dtype().is_nested() {
@@ -72,47 +70,11 @@ pub fn clip(args: &[pl::Series]) -> Outcome {
     cells::validity(args, cells::rows(args)).map_or(Ok(clipped.clone()), |valid| cells::kept(&clipped, &valid))
 }
 
-pub fn in_set(call: &Call, set: &[Scalar]) -> Outcome {
-    const FEW: usize = 4;
+pub fn in_few(call: &Call, set: &[Scalar]) -> Outcome {
     let (value, own) = (&call.args[0], &call.node.args[0].data_type);
-    if set.len() <= FEW {
-        let items = call
-            .once(|| set.iter().map(|item| column_of(std::slice::from_ref(item), own)).collect::<Outcome<Vec<_>>>())?;
-        return items[1..].iter().try_fold(compare(value, Operator::Eq, &items[0])?, |any, item| {
-            or(&any, &compare(value, Operator::Eq, item)?)
-        });
-    }
-    let (keys, has_null) = call.once(|| Ok((ValueSet::of(&column_of(set, own)?)?, set.contains(&Scalar::Null))))?;
-    let answer = |is_member: bool| (is_member || !has_null).then_some(is_member);
-    Ok(match keys {
-        ValueSet::Bytes(set) if value.dtype().is_string() => {
-            let texts = Texts::of(value);
-            build_booleans(value.len(), |row| answer(set.contains(texts.get(row)?.as_bytes())))
-        }
-        ValueSet::Bytes(set) => {
-            let blobs = Blobs::of(value);
-            build_booleans(value.len(), |row| answer(set.contains(blobs.get(row)?)))
-        }
-        ValueSet::Numbers(set) => {
-            let numbers = as_integers(value)?;
-            let numbers = Numbers::of(&numbers);
-            build_booleans(value.len(), |row| answer(set.contains(&numbers.get(row)?)))
-        }
-    })
-}
-
-enum ValueSet {
-    Bytes(HashSet<Box<[u8]>, pl::PlRandomState>),
-    Numbers(HashSet<i128, pl::PlRandomState>),
-}
-
-impl ValueSet {
-    fn of(items: &pl::Series) -> Outcome<Self> {
-        Ok(match items.dtype() {
-            pl::DataType::String | pl::DataType::Binary => {
-                Self::Bytes(items.cast(&pl::DataType::Binary)?.binary()?.iter().flatten().map(Box::from).collect())
-            }
-            _ => Self::Numbers(as_integers(items)?.i128()?.iter().flatten().collect()),
-        })
-    }
+    let items =
+        call.once(|| set.iter().map(|item| column_of(std::slice::from_ref(item), own)).collect::<Outcome<Vec<_>>>())?;
+    items[1..]
+        .iter()
+        .try_fold(compare(value, Operator::Eq, &items[0])?, |any, item| or(&any, &compare(value, Operator::Eq, item)?))
 }

@@ -1,10 +1,11 @@
 //! Runs a `Typed` tree on a batch of rows, one kernel after another.
 //!
 //! Polars computes both sides of a condition, so a branch that a row does not take could fail on it. Here a tree first
-//! runs that way too, which is fastest, and only if that fails runs again with each branch on its own rows.
+//! runs that way too, which is fastest, and only if that fails runs again with each branch on its own rows. In the first
+//! try, neighbouring nodes over plain values run together, block by block.
 
 use std::collections::BTreeMap;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use pipeframe_plan::functions::{Function, Operator};
 use pipeframe_plan::limits::deep;
@@ -21,24 +22,30 @@ use crate::columns::nested::Lists;
 use crate::columns::{Batch, Table, footprint};
 use crate::context::{Scratch, checkpoint, scratch};
 use crate::fault::{Fault, Outcome};
+use crate::functions::bindings::{bound, program_of};
+use crate::functions::blocks::columns::computed;
 use crate::functions::compare::{and, choose, compare, or};
-use crate::functions::{Call, Memo, dispatch, nested, views};
+use crate::functions::fusion::{Chain, Reach};
+use crate::functions::{Call, Latest, Memo, dispatch, nested, sets, views};
 use crate::host::{Host, NoHost};
 
 /// A `Typed` tree that is ready to run. Each node caches what it computes only once, such as a constant or a compiled
 /// regex.
 pub struct Program {
     pub node: Typed,
-    args: Vec<Program>,
+    pub(super) args: Vec<Arc<Program>>,
     /// For a lambda, the column that its body reads for each variable. A constant value has none, and is part of the body.
     variables: Vec<Option<ColumnId>>,
     memo: Memo,
     constant: OnceLock<pl::Series>,
+    pub(super) reach: Reach,
+    chain: OnceLock<Option<Chain>>,
 }
 
 impl Program {
     pub fn new(node: &Typed) -> Self {
-        let (args, variables) = deep(|| match (&node.op, &node.args[..]) {
+        let compiled = |node: &Typed| Arc::new(Self::new(node));
+        let (args, variables): (Vec<_>, _) = deep(|| match (&node.op, &node.args[..]) {
             (Op::Lambda(_), [list, values @ .., _]) => {
                 let DataType::List(item) = &list.data_type else { unreachable!("the subject of a lambda is a list") };
                 let column = |data_type: &DataType| Typed::column(ColumnId::fresh(), data_type.clone());
@@ -46,35 +53,31 @@ impl Program {
                     |value: &Typed| if value.is_constant() { value.clone() } else { column(&value.data_type) };
                 let variables: Vec<Typed> = [column(item)].into_iter().chain(values.iter().map(stand_in)).collect();
                 let body = node.body_over(&variables);
-                let args = [list].into_iter().chain(values).chain([&body]).map(Self::new).collect();
+                let args = [list].into_iter().chain(values).chain([&body]).map(compiled).collect();
                 (args, variables.iter().map(Typed::as_column).collect())
             }
-            (_, args) => (args.iter().map(Self::new).collect(), Vec::new()),
+            (_, args) => (args.iter().map(compiled).collect(), Vec::new()),
         });
-        Self { node: node.clone(), args, variables, memo: Memo::new(), constant: OnceLock::new() }
-    }
-
-    /// A value for each row of `batch`.
-    pub fn run(&self, batch: &Batch, host: &dyn Host) -> Outcome {
-        self.run_with(batch, &[], host)
+        let (reach, (memo, constant, chain)) = (Reach::of(node, &args), Default::default());
+        Self { node: node.clone(), args, variables, memo, constant, reach, chain }
     }
 
     /// Like `run`, with null in the rows on which the tree fails. It also tells those rows, if there are any.
     pub fn run_leniently(&self, batch: &Batch, host: &dyn Host) -> Outcome<(pl::Series, Option<Bitmap>)> {
-        let (value, failed) = Evaluator { batch, parameters: &[], host, is_careful: true }.leniently(self)?;
+        let (value, failed) = Evaluator { batch, host, is_careful: true }.leniently(self)?;
         Ok((expanded(value, batch.rows), failed))
     }
 
-    /// Like `run`, for a tree whose parameters are not bound. Each has a column of one row.
-    pub fn run_with(&self, batch: &Batch, parameters: &[(Name, pl::Series)], host: &dyn Host) -> Outcome {
+    /// A value for each row of `batch`.
+    pub fn run(&self, batch: &Batch, host: &dyn Host) -> Outcome {
         if batch.rows == 0 {
             return Ok(pl::Series::new_empty(UNNAMED, &physical_type(&self.node.data_type)));
         }
-        let run = |is_careful| Evaluator { batch, parameters, host, is_careful }.value(self);
+        let run = |is_careful| Evaluator { batch, host, is_careful }.value(self);
         let value = match self.node.traits.calls_udf {
             true => run(true)?,
             false => match run(false).or_else(|_| run(true)) {
-                Err(fault) if fault.error.is_shortage() && batch.rows > 1 => self.in_halves(batch, parameters, host)?,
+                Err(fault) if fault.error.is_shortage() && batch.rows > 1 => self.in_halves(batch, host)?,
                 value => value?,
             },
         };
@@ -84,11 +87,11 @@ impl Program {
     }
 
     /// The parts of a tree may be too large for memory where its result is not.
-    fn in_halves(&self, batch: &Batch, parameters: &[(Name, pl::Series)], host: &dyn Host) -> Outcome {
+    fn in_halves(&self, batch: &Batch, host: &dyn Host) -> Outcome {
         let half = batch.rows / 2;
-        let mut first = self.run_with(&batch.slice(0, half), parameters, host)?;
+        let mut first = self.run(&batch.slice(0, half), host)?;
         let _first = scratch(2 * footprint::bytes(&first))?;
-        let second = self.run_with(&batch.slice(half, batch.rows), parameters, host);
+        let second = self.run(&batch.slice(half, batch.rows), host);
         first.append_owned(second.map_err(|fault| fault.with_row(|row| Some(half + row)))?)?;
         Ok(first.rechunk())
     }
@@ -113,7 +116,7 @@ pub fn predicate(terms: &[Typed]) -> Typed {
 
 /// The value of a tree that reads no column, as a column of one row.
 pub fn constant(node: &Typed) -> Outcome {
-    Program::new(node).run(&Batch::without_columns(1), &NoHost).map_err(|fault| fault.with_row(|_| None))
+    program_of(node).run(&Batch::without_columns(1), &NoHost).map_err(|fault| fault.with_row(|_| None))
 }
 
 pub fn constant_scalar(node: &Typed) -> Result<Scalar> {
@@ -123,7 +126,6 @@ pub fn constant_scalar(node: &Typed) -> Result<Scalar> {
 #[derive(Clone, Copy)]
 struct Evaluator<'a> {
     batch: &'a Batch,
-    parameters: &'a [(Name, pl::Series)],
     host: &'a dyn Host,
     /// Whether what can fail is shown only the rows that reach it.
     is_careful: bool,
@@ -147,6 +149,12 @@ impl Evaluator<'_> {
     fn compute(&self, program: &Program) -> Outcome {
         let Program { node, args, memo, .. } = program;
         match &node.op {
+            _ if !self.is_careful
+                && program.reach.is_chain()
+                && let Some(chain) = program.chain.get_or_init(|| Chain::of(program)) =>
+            {
+                self.chained(chain, &node.data_type)
+            }
             Op::Column(id) => Ok(self
                 .batch
                 .columns
@@ -155,12 +163,17 @@ impl Evaluator<'_> {
                 .clone()),
             Op::Literal(scalar) => column_of(std::slice::from_ref(scalar), &node.data_type),
             Op::Parameter(name) => {
-                let value = self.parameters.iter().find(|(known, _)| known == name).map(|(_, value)| value.clone());
-                Ok(value.ok_or_else(|| Error::internal("a parameter is not bound"))?)
+                let value = bound(|run| run.parameters.iter().find(|(known, _)| known == name).map(|it| it.1.clone()));
+                Ok(value.flatten().ok_or_else(|| Error::internal("a parameter is not bound"))?)
             }
             Op::And | Op::Or => self.connective(args, node.op == Op::And),
             Op::Case { subject } => self.case(args, *subject),
             Op::Call(Function::Coalesce) => self.coalesce(args),
+            Op::Lambda(_) if node.as_membership().is_some_and(|(_, list)| list.is_constant()) => {
+                let latest = Call { node, args: &[], memo }.once(|| Ok(Latest::default()))?;
+                let (list, values) = (self.value(&args[0])?, self.value(&args[1])?);
+                sets::in_list(&values, &list, &args[1].node.data_type, latest)
+            }
             Op::Lambda(combine) => self.lambda(*combine, program),
             Op::Tolerant => match self.leniently(&args[0])? {
                 (value, Some(failed)) => or(&value, &booleans(failed, None)),
@@ -174,6 +187,18 @@ impl Evaluator<'_> {
                 }
             }
         }
+    }
+
+    /// Its failure is never reported, since the careful run follows.
+    fn chained(&self, chain: &Chain, result: &DataType) -> Outcome {
+        let (mut inputs, mut bytes, mut room) = (Vec::with_capacity(chain.inputs.len()), 0, Scratch::default());
+        for input in &chain.inputs {
+            let value = self.value(input)?;
+            bytes += if input.args.is_empty() { 0 } else { footprint::bytes(&value) };
+            room.grow_to(bytes)?;
+            inputs.push(value);
+        }
+        computed(&chain.program, &inputs, result).map_err(|_| Error::internal("a kernel failed").into())
     }
 
     /// The values of the node's arguments, with room for those that were built and for a result of their size.
@@ -218,7 +243,7 @@ impl Evaluator<'_> {
 
     /// The value where `program` does not fail, and the rows where it does.
     fn leniently(&self, program: &Program) -> Outcome<(pl::Series, Option<Bitmap>)> {
-        let run = |batch: &Batch| program.run_with(batch, self.parameters, self.host);
+        let run = |batch: &Batch| program.run(batch, self.host);
         let mut fault = match run(self.batch) {
             Ok(value) => return Ok((value, None)),
             Err(fault) => Some(fault),
@@ -251,7 +276,7 @@ impl Evaluator<'_> {
         Ok((cells::kept(&value, &!&failed)?.rechunk(), Some(failed)))
     }
 
-    fn connective(&self, terms: &[Program], is_and: bool) -> Outcome {
+    fn connective(&self, terms: &[Arc<Program>], is_and: bool) -> Outcome {
         terms[1..].iter().try_fold(self.value(&terms[0])?, |so_far, term| {
             let decided = if is_and { (!so_far.bool()?).into_series() } else { so_far.clone() };
             let next = self.value_in(term, || !&truths(&decided, self.batch.rows))?;
@@ -259,7 +284,7 @@ impl Evaluator<'_> {
         })
     }
 
-    fn case(&self, args: &[Program], has_subject: bool) -> Outcome {
+    fn case(&self, args: &[Arc<Program>], has_subject: bool) -> Outcome {
         let subject = has_subject.then(|| self.value(&args[0])).transpose()?;
         let (otherwise, branches) = args[usize::from(has_subject)..].split_last().expect("a case has a last result");
         let results = || branches.chunks(2).map(|branch| &branch[1]).chain([otherwise]);
@@ -305,7 +330,7 @@ impl Evaluator<'_> {
         so_far.map_or(Ok(value.clone()), |so_far| choose(&booleans(rows, None), &value, &so_far))
     }
 
-    fn coalesce(&self, args: &[Program]) -> Outcome {
+    fn coalesce(&self, args: &[Arc<Program>]) -> Outcome {
         args[1..].iter().try_fold(self.value(&args[0])?, |so_far, next| {
             match cells::validity([&so_far], self.batch.rows) {
                 Some(valid) => self.fill(Some(so_far), next, !&valid),

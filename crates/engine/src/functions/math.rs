@@ -1,97 +1,100 @@
 //! Functions of numbers. Rounding is half to even.
 
 use pipeframe_plan::functions::MathFunction;
+use pipeframe_plan::logical::typed::Typed;
 use pipeframe_plan::types::DataType;
 use pipeframe_plan::types::decimal;
 use polars::prelude::{self as pl, IntoSeries};
 
 use super::arithmetic::{self, overflow};
+use super::blocks::Kernel;
 use super::{Call, Outcome, compare, no_kernel};
-use crate::columns::cells::{self, Numbers, map, try_build, try_zip, zip};
+use crate::columns::cells::{Numbers, try_build};
 use crate::columns::convert::shown_at;
 
-/// Runs the kernel of a function of numbers.
-pub fn apply(function: MathFunction, call: &Call) -> Outcome {
+/// The kernel of a function that works on blocks.
+pub fn kernel(function: MathFunction, node: &Typed) -> Option<Kernel> {
     use MathFunction as F;
-    let args = call.args;
-    Ok(match function {
-        F::Abs => abs(call)?,
-        F::Sign => sign(call),
-        F::Pow if cells::values::<f64>(&args[1]) == [2.0] => zip(&args[0], &args[1], |base: f64, _: f64| base * base),
-        F::Pow => zip(&args[0], &args[1], f64::powf),
-        F::Sqrt => map(&args[0], f64::sqrt),
-        F::Exp => map(&args[0], f64::exp),
-        F::Ln => map(&args[0], f64::ln),
-        F::Log10 => map(&args[0], f64::log10),
-        F::Log2 => map(&args[0], f64::log2),
-        F::Sin => map(&args[0], f64::sin),
-        F::Cos => map(&args[0], f64::cos),
-        F::Tan => map(&args[0], f64::tan),
-        F::Asin => map(&args[0], f64::asin),
-        F::Acos => map(&args[0], f64::acos),
-        F::Atan => map(&args[0], f64::atan),
-        F::Atan2 => zip(&args[0], &args[1], f64::atan2),
-        F::Cbrt => map(&args[0], f64::cbrt),
-        F::Floor | F::Ceil | F::Trunc => whole(function, call),
-        F::Round => round(call)?,
-        F::Clip => compare::clip(args)?,
-        F::IntDiv => arithmetic::int_div(call)?,
-        F::IsNan => args[0].is_nan()?.into_series(),
-        // The checker rewrites this as additions.
-        F::AddAll => return Err(no_kernel(call)),
+    let own = &node.args.first()?.data_type;
+    Some(match function {
+        F::Abs => abs(&node.data_type)?,
+        F::Sign => sign(&node.data_type),
+        F::Pow if node.args[1] == Typed::float(2.0) => Kernel::map(|base: f64| base * base),
+        F::Pow => Kernel::zip(f64::powf),
+        F::Sqrt => Kernel::map(f64::sqrt),
+        F::Exp => Kernel::map(f64::exp),
+        F::Ln => Kernel::map(f64::ln),
+        F::Log10 => Kernel::map(f64::log10),
+        F::Log2 => Kernel::map(f64::log2),
+        F::Sin => Kernel::map(f64::sin),
+        F::Cos => Kernel::map(f64::cos),
+        F::Tan => Kernel::map(f64::tan),
+        F::Asin => Kernel::map(f64::asin),
+        F::Acos => Kernel::map(f64::acos),
+        F::Atan => Kernel::map(f64::atan),
+        F::Atan2 => Kernel::zip(f64::atan2),
+        F::Cbrt => Kernel::map(f64::cbrt),
+        F::Floor | F::Ceil | F::Trunc => whole(function, own),
+        F::Round if own.digits().zip(node.data_type.digits()).is_none() => Kernel::zip(round_float),
+        F::IntDiv => arithmetic::int_div(own),
+        F::Round | F::Clip | F::IsNan | F::AddAll => return None,
     })
 }
 
-fn abs(call: &Call) -> Outcome {
-    let (value, own) = (&call.args[0], &call.node.data_type);
-    let too_large = |row| overflow(format!("abs({})", shown_at(value, row, own)), own);
-    macro_rules! signed {
-        ($type:ty) => {
-            try_zip(value, value, |it: $type, _: $type| it.overflowing_abs(), too_large)
-        };
-    }
-    match own {
-        DataType::Float64 => Ok(map(value, f64::abs)),
-        DataType::Float32 => Ok(map(value, f32::abs)),
-        DataType::Int8 => signed!(i8),
-        DataType::Int16 => signed!(i16),
-        DataType::Int32 => signed!(i32),
-        DataType::Int64 | DataType::BigInt => signed!(i64),
-        DataType::Decimal { .. } => Ok(map(value, i128::wrapping_abs)),
-        _ => Ok(value.clone()),
-    }
+/// Runs a function that has no such kernel.
+pub fn apply(function: MathFunction, call: &Call) -> Outcome {
+    use MathFunction as F;
+    Ok(match function {
+        // Its argument has no sign.
+        F::Abs => call.args[0].clone(),
+        F::Round => round(call)?,
+        F::Clip => compare::clip(call.args)?,
+        F::IsNan => call.args[0].is_nan()?.into_series(),
+        _ => return Err(no_kernel(call)),
+    })
 }
 
-fn sign(call: &Call) -> pl::Series {
-    let value = &call.args[0];
-    match call.node.data_type {
-        DataType::Float64 => map(value, |it: f64| if it == 0.0 { 0.0 } else { it.signum() }),
-        DataType::Float32 => map(value, |it: f32| if it == 0.0 { 0.0 } else { it.signum() }),
-        DataType::UInt64 => map(value, |it: u64| it.min(1)),
-        DataType::Decimal { .. } => map(value, i128::signum),
-        _ => map(value, i64::signum),
+fn abs(own: &DataType) -> Option<Kernel> {
+    Some(match own {
+        DataType::Float64 => Kernel::map(f64::abs),
+        DataType::Float32 => Kernel::map(f32::abs),
+        DataType::Int8 => Kernel::try_map(i8::overflowing_abs),
+        DataType::Int16 => Kernel::try_map(i16::overflowing_abs),
+        DataType::Int32 => Kernel::try_map(i32::overflowing_abs),
+        DataType::Int64 | DataType::BigInt => Kernel::try_map(i64::overflowing_abs),
+        DataType::Decimal { .. } => Kernel::map(i128::wrapping_abs),
+        _ => return None,
+    })
+}
+
+fn sign(own: &DataType) -> Kernel {
+    match own {
+        DataType::Float64 => Kernel::map(|it: f64| if it == 0.0 { 0.0 } else { it.signum() }),
+        DataType::Float32 => Kernel::map(|it: f32| if it == 0.0 { 0.0 } else { it.signum() }),
+        DataType::UInt64 => Kernel::map(|it: u64| it.min(1)),
+        DataType::Decimal { .. } => Kernel::map(i128::signum),
+        _ => Kernel::map(i64::signum),
     }
 }
 
 /// `floor`, `ceil` or `trunc`.
-fn whole(function: MathFunction, call: &Call) -> pl::Series {
-    let value = &call.args[0];
-    let one = call.node.args[0].data_type.digits().and_then(|(_, scale)| decimal::power(scale));
-    match (function, one) {
-        (MathFunction::Floor, None) => map(value, f64::floor),
-        (MathFunction::Ceil, None) => map(value, f64::ceil),
-        (_, None) => map(value, f64::trunc),
-        (MathFunction::Floor, Some(one)) => map(value, |it: i128| it.div_euclid(one)),
-        (MathFunction::Ceil, Some(one)) => map(value, |it: i128| it.wrapping_neg().div_euclid(one).wrapping_neg()),
-        (_, Some(one)) => map(value, |it: i128| it / one),
+fn whole(function: MathFunction, own: &DataType) -> Kernel {
+    match (function, own.digits().and_then(|(_, scale)| decimal::power(scale))) {
+        (MathFunction::Floor, None) => Kernel::map(f64::floor),
+        (MathFunction::Ceil, None) => Kernel::map(f64::ceil),
+        (_, None) => Kernel::map(f64::trunc),
+        (MathFunction::Floor, Some(one)) => Kernel::map(move |it: i128| it.div_euclid(one)),
+        (MathFunction::Ceil, Some(one)) => {
+            Kernel::map(move |it: i128| it.wrapping_neg().div_euclid(one).wrapping_neg())
+        }
+        (_, Some(one)) => Kernel::map(move |it: i128| it / one),
     }
 }
 
+/// Rounds integers or Decimals.
 fn round(call: &Call) -> Outcome {
     let (value, own, result) = (&call.args[0], &call.node.args[0].data_type, &call.node.data_type);
-    let (Some((_, scale)), Some((_, result_scale))) = (own.digits(), result.digits()) else {
-        return Ok(zip(value, &call.args[1], round_float));
-    };
+    let ((_, scale), (_, result_scale)) = own.digits().zip(result.digits()).ok_or_else(|| no_kernel(call))?;
     let (units, places) = (value.cast(&pl::DataType::Int128)?, Numbers::<i64>::of(&call.args[1]));
     let units = Numbers::<i128>::of(&units);
     let (least, most) = result.integer_range().unwrap_or((1 - 10_i128.pow(38), 10_i128.pow(38) - 1));

@@ -3,21 +3,26 @@
 
 pub mod aggregates;
 pub mod arithmetic;
+pub mod bindings;
+pub mod blocks;
 pub mod cast;
 pub mod choice;
 pub mod compare;
 pub mod dispatch;
 pub mod evaluator;
+mod fusion;
+pub mod logic;
 pub mod math;
 pub mod nested;
 pub mod patterns;
+pub mod sets;
 pub mod text;
 pub mod time;
 pub mod views;
 pub mod window;
 
 use std::any::Any;
-use std::sync::OnceLock;
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use pipeframe_plan::Error;
 use pipeframe_plan::logical::typed::Typed;
@@ -36,7 +41,7 @@ pub struct Call<'a> {
 /// What a node works out once, such as a compiled regex.
 pub type Memo = OnceLock<Box<dyn Any + Send + Sync>>;
 
-impl Call<'_> {
+impl<'a> Call<'a> {
     pub fn rows(&self) -> usize {
         cells::rows(self.args)
     }
@@ -46,12 +51,32 @@ impl Call<'_> {
         self.node.args.get(position).and_then(Typed::as_text)
     }
 
-    pub fn once<T: Any + Send + Sync>(&self, make: impl FnOnce() -> Outcome<T>) -> Outcome<&T> {
+    pub fn once<T: Any + Send + Sync>(&self, make: impl FnOnce() -> Outcome<T>) -> Outcome<&'a T> {
         if self.memo.get().is_none() {
             let made = make()?;
             self.memo.get_or_init(|| Box::new(made));
         }
         Ok(self.memo.get().and_then(|it| it.downcast_ref()).expect("a node remembers one kind of thing"))
+    }
+}
+
+/// What a node has made of the latest value of an argument, such as a parameter, that is the same for all rows.
+pub struct Latest<K, T>(Mutex<Option<(K, Arc<T>)>>);
+
+impl<K, T> Default for Latest<K, T> {
+    fn default() -> Self {
+        Self(Mutex::new(None))
+    }
+}
+
+impl<K, T> Latest<K, T> {
+    pub fn get(&self, is_same: impl FnOnce(&K) -> bool, make: impl FnOnce() -> Outcome<(K, T)>) -> Outcome<Arc<T>> {
+        let latest = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some((_, known)) = latest().as_ref().filter(|(key, _)| is_same(key)) {
+            return Ok(known.clone());
+        }
+        let (key, made) = make()?;
+        Ok(latest().insert((key, Arc::new(made))).1.clone())
     }
 }
 

@@ -1,6 +1,7 @@
 //! Regexes, LIKE and JSON paths. A fixed pattern is compiled once; one from a column, once for each distinct text.
 
 use std::collections::HashMap;
+use std::sync::Arc;
 
 use pipeframe_plan::error::quoted;
 use pipeframe_plan::functions::PatternFunction;
@@ -9,7 +10,7 @@ use pipeframe_plan::types::scalar::Scalar;
 use pipeframe_plan::{Error, Result};
 use serde_json::value::RawValue;
 
-use super::{Call, Outcome};
+use super::{Call, Latest, Outcome};
 use crate::columns::cells::{Texts, build_texts, growing_text, try_build_booleans};
 use crate::columns::nested::Lists;
 
@@ -29,7 +30,7 @@ pub fn apply(function: PatternFunction, call: &Call) -> Outcome {
 
 /// The compiled form of each row's second argument.
 struct Patterns<'a, P, C> {
-    fixed: Option<&'a P>,
+    fixed: Option<Arc<P>>,
     sources: Texts<'a>,
     compile: C,
     known: HashMap<&'a str, P>,
@@ -39,20 +40,21 @@ struct Patterns<'a, P, C> {
 
 impl<'a, P: Send + Sync + 'static, C: Fn(&str) -> Result<P>> Patterns<'a, P, C> {
     fn new(call: &'a Call, compile: C) -> Self {
-        let source = Texts::of(&call.args[1])
-            .get(0)
-            .filter(|_| call.node.args[1].is_constant() && !call.node.args[1].traits.reads_parameters);
+        let source = Texts::of(&call.args[1]).get(0).filter(|_| call.node.args[1].is_constant());
         // An invalid constant pattern is not reported here. Like one from a column, it fails only on a row that needs
         // it.
-        let fixed = source.and_then(|source| call.once(|| Ok(compile(source)?)).ok());
+        let fixed = source.and_then(|source| {
+            let latest = call.once(|| Ok(Latest::<String, P>::default())).ok()?;
+            latest.get(|known| known == source, || Ok((source.to_owned(), compile(source)?))).ok()
+        });
         Self { fixed, sources: Texts::of(&call.args[1]), compile, known: HashMap::new(), bytes: |_| 0 }
     }
 
     fn get(&mut self, row: usize) -> Option<Result<&P>> {
         const MOST_KEPT: usize = 256;
         const MOST_BYTES: usize = 256 << 20;
-        if let Some(fixed) = self.fixed {
-            return Some(Ok(fixed));
+        if self.fixed.is_some() {
+            return self.fixed.as_deref().map(Ok);
         }
         let source = self.sources.get(row)?;
         if !self.known.contains_key(source) {

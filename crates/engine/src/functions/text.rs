@@ -1,19 +1,33 @@
 //! Functions of text, which count in code points and take their arguments literally.
 
-use memchr::memmem::Finder;
+use memchr::memmem::{self, Finder};
 use pipeframe_plan::Error;
 use pipeframe_plan::functions::TextFunction;
 use polars::prelude::{self as pl, IntoSeries, StringNameSpaceImpl};
 use polars_arrow::array::{MutableBinaryViewArray, View};
 
-use super::{Call, Fault, Outcome, views};
+use super::blocks::{Bytes, Kernel};
+use super::{Call, Fault, Outcome, no_kernel, views};
 use crate::columns::cells::{
-    self, Numbers, Texts, batch_within_limit, borrowed_texts, build, build_booleans, build_texts, text_within_limit,
+    self, Numbers, Texts, batch_within_limit, borrowed_texts, build, build_texts, text_within_limit,
 };
 use crate::columns::nested::Lists;
 use crate::context::{Scratch, scratch};
 
-/// Runs the kernel of a function of text.
+/// The kernel of a function that works on blocks.
+pub fn kernel(function: TextFunction) -> Option<Kernel> {
+    fn test(holds: impl Fn(&[u8], &[u8]) -> bool + Send + Sync + 'static) -> Kernel {
+        Kernel::zip(move |text: Bytes, part: Bytes| u8::from(holds(text.get(), part.get())))
+    }
+    Some(match function {
+        TextFunction::StrContains => test(|text, part| memmem::find(text, part).is_some()),
+        TextFunction::StrStartsWith => test(<[u8]>::starts_with),
+        TextFunction::StrEndsWith => test(<[u8]>::ends_with),
+        _ => return None,
+    })
+}
+
+/// Runs a function that has no such kernel.
 pub fn apply(function: TextFunction, call: &Call) -> Outcome {
     use TextFunction as F;
     let args = call.args;
@@ -22,9 +36,7 @@ pub fn apply(function: TextFunction, call: &Call) -> Outcome {
         F::StrUpper => upper(call)?,
         F::StrLower => lower(call)?,
         F::StrTrim => views::trimmed(&args[0]),
-        F::StrContains => contains(call)?,
-        F::StrStartsWith => test(call, |text, prefix| text.starts_with(prefix)),
-        F::StrEndsWith => test(call, |text, suffix| text.ends_with(suffix)),
+        F::StrContains | F::StrStartsWith | F::StrEndsWith => return Err(no_kernel(call)),
         F::StrReplace => replace(call, 1)?,
         F::StrReplaceAll => replace(call, usize::MAX)?,
         F::Concat => concat(call)?,
@@ -64,13 +76,7 @@ fn lower(call: &Call) -> Outcome {
     views::ascii_mapped(&call.args[0], u8::to_ascii_lowercase).map_or_else(general, Ok)
 }
 
-fn test(call: &Call, holds: impl Fn(&str, &str) -> bool) -> pl::Series {
-    let (texts, parts) = (Texts::of(&call.args[0]), Texts::of(&call.args[1]));
-    build_booleans(call.rows(), |row| Some(holds(texts.get(row)?, parts.get(row)?)))
-}
-
-fn contains(call: &Call) -> Outcome {
-    let Some(part) = call.word(1) else { return Ok(test(call, |text, part| text.contains(part))) };
+pub fn contains(call: &Call, part: &str) -> Outcome {
     let finder = call.once(|| Ok(Finder::new(part).into_owned()))?;
     Ok(views::containing(&call.args[0], finder))
 }

@@ -98,6 +98,7 @@ impl Operator {
             Self::Union(_) => "Union",
             Self::Recursion { .. } => "Recursion",
             Self::Cache { .. } => "Cache",
+            Self::Retain { .. } => "Retain",
         }
     }
 
@@ -124,6 +125,7 @@ impl Operator {
             | Self::Window { .. }
             | Self::Join(_)
             | Self::Recursion { .. }
+            | Self::Retain { .. }
             | Self::Cache { .. } => true,
         }
     }
@@ -131,7 +133,10 @@ impl Operator {
 
 fn described(operator: &Operator, printer: &mut Printer) -> String {
     match operator {
-        Operator::Empty | Operator::Cache { .. } | Operator::Recursion { distinct: false, .. } => String::new(),
+        Operator::Empty
+        | Operator::Cache { .. }
+        | Operator::Retain { .. }
+        | Operator::Recursion { distinct: false, .. } => String::new(),
         Operator::Rows(rows) => rows.to_string(),
         Operator::HashAggregate(grouping)
         | Operator::IndexedAggregate(grouping)

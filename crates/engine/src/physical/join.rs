@@ -18,6 +18,8 @@ pub struct JoinOperator {
     pub key_filters: Vec<(ColumnId, usize)>,
     /// Whether the index serves every round of a recursion.
     pub keeps_index: bool,
+    /// Whether the index serves every run of a prepared step.
+    pub retains_index: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -60,21 +62,36 @@ impl Inequality {
 
 impl JoinOperator {
     pub fn new(join: &Join, inputs: &[Plan], estimates: &mut Estimates, tuning: &Tuning) -> Self {
+        let varies_by_run = inputs.iter().any(|input| estimates.varies_by_run(input));
         let wants_range = !join.terms.is_empty()
             && !tuning.forces("nested-loop-join")
-            && (join.keys.is_empty() || tuning.forces("range-join") || estimates.fan_out(join, inputs) > RANGE_FAN_OUT);
+            && (join.keys.is_empty()
+                || varies_by_run
+                || tuning.forces("range-join")
+                || estimates.fan_out(join, inputs) > RANGE_FAN_OUT);
         let search = Search::new(join, wants_range);
         let keeps_index = estimates.varies_by_round(&inputs[0]) && !estimates.varies_by_round(&inputs[1]);
+        let retains_index = varies_by_run && estimates.is_fixed(&inputs[1]) && is_index_fixed(join, &search);
         let build_rows = estimates.rows(&inputs[1]);
         let strategy = match () {
             () if !suits_polars(join, &search) || keeps_index || tuning.forces("index-join") => JoinStrategy::Index,
             () if tuning.forces("hash-join") => JoinStrategy::Hash,
+            () if varies_by_run => JoinStrategy::Index,
             // The smaller side costs little to hold, which the index needs where a row has many matches.
             () if join.kind.only_tests() || estimates.rows(&inputs[0]) < build_rows => JoinStrategy::Index,
             () => JoinStrategy::IndexOrHash,
         };
-        Self { join: join.clone(), strategy, search, key_filters: Vec::new(), keeps_index }
+        Self { join: join.clone(), strategy, search, key_filters: Vec::new(), keeps_index, retains_index }
     }
+}
+
+/// Whether the index of the same build rows is the same in every run. It also holds the programs of the terms.
+fn is_index_fixed(join: &Join, search: &Search) -> bool {
+    let as_of = if let JoinKind::Asof { right, .. } = &join.kind { Some(right) } else { None };
+    let keys = join.keys.iter().chain(&search.keys).map(|key| &key.right);
+    let bounds = search.sorted.iter().chain(&search.second).map(|bound| &bound.build);
+    let mut of_build = join.imports.iter().map(|(_, value)| value).chain(keys).chain(bounds).chain(as_of);
+    !of_build.any(Typed::varies_by_run) && join.terms.iter().all(|term| !term.traits.calls_udf)
 }
 
 /// Polars joins on equal keys alone, with one rule for all their nulls. Only an inner join's terms can follow as a filter.

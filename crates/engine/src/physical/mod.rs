@@ -106,6 +106,11 @@ pub enum Operator {
         /// Whether the rows hold for one round of a recursion only.
         varies_by_round: bool,
     },
+    /// Keeps the rows of a step that are the same in every run of a prepared step.
+    Retain {
+        /// Whether they are few enough to be held even if their reader could stream them.
+        may_hold: bool,
+    },
 }
 
 pub struct Scan {

@@ -30,6 +30,7 @@ const MOST_HELD_CELLS: f64 = 100_000_000.0;
 /// With more rows, a file and the few filters and projections over it run again for each reader, rather than being held.
 const MOST_SHARED_ROWS: f64 = 1_000_000.0;
 const MOST_REREAD_STEPS: usize = 16;
+const MOST_RETAINED_ROWS: f64 = 10_000_000.0;
 /// With a larger limit, a whole sort is as fast as a top-k.
 const MOST_TOP_ROWS: u64 = 100_000;
 /// The count of a cache's readers that never runs out.
@@ -77,8 +78,19 @@ impl Planner {
         Arc::new(PhysicalNode { operator, inputs, columns: needs.columns.clone(), step: node.clone() })
     }
 
-    /// The input at `position` of `reader`, through a cache if it must run only once.
+    /// The input at `position` of `reader`. A prepared step retains it, if only the reader differs from run to run.
     fn input(&mut self, reader: &Plan, position: usize, needs: &Needs, filters: &[KeyFilter]) -> Arc<PhysicalNode> {
+        let (step, input) = (&reader.inputs[position], self.cached(reader, position, needs, filters));
+        let is_table = matches!(&step.step, Step::Source { table, .. } if table.as_range().is_none());
+        if is_table || !self.estimates.varies_by_run(reader) || !self.estimates.is_fixed(step) {
+            return input;
+        }
+        let operator = Operator::Retain { may_hold: self.estimates.rows(step) <= MOST_RETAINED_ROWS };
+        Arc::new(PhysicalNode { operator, columns: input.columns.clone(), inputs: vec![input], step: step.clone() })
+    }
+
+    /// That input, through a cache if it must run only once.
+    fn cached(&mut self, reader: &Plan, position: usize, needs: &Needs, filters: &[KeyFilter]) -> Arc<PhysicalNode> {
         let node = &reader.inputs[position];
         let varies_by_round = self.estimates.varies_by_round(node);
         let is_invariant = !varies_by_round && self.estimates.varies_by_round(reader);
@@ -205,7 +217,9 @@ impl Planner {
     }
 
     fn is_few(&mut self, node: &Plan) -> bool {
-        self.estimates.most_rows(node) <= tuning::few_rows() as f64 || self.estimates.varies_by_round(node)
+        self.estimates.most_rows(node) <= tuning::few_rows() as f64
+            || self.estimates.varies_by_round(node)
+            || self.estimates.varies_by_run(node)
     }
 
     fn aggregate(&mut self, grouping: Grouping, input: &Plan, rows: &PhysicalNode) -> Operator {
@@ -236,6 +250,7 @@ impl Planner {
         const VERY_FEW_GROUPS: f64 = 256.0;
         const MANY_ROWS: f64 = 1_000_000.0;
         self.tuning.force.is_empty()
+            && !self.estimates.varies_by_run(input)
             && self.estimates.rows(input) > MANY_ROWS
             && self.estimates.groups(input, keys.iter().copied()) <= VERY_FEW_GROUPS
     }

@@ -1,7 +1,6 @@
 //! From JS's buffers to columns. JS code can call the addon with anything, so lengths and offsets are checked.
 
 use pipeframe_plan::error::quoted;
-use pipeframe_plan::types::calendar::MICROS_PER_DAY;
 use pipeframe_plan::types::scalar::Scalar;
 use pipeframe_plan::types::{DataType, Name};
 use pipeframe_plan::{Error, Result};
@@ -12,6 +11,7 @@ use polars_arrow::datatypes::ArrowDataType;
 use polars_arrow::offset::OffsetsBuffer;
 use polars_compute::cast::{binary_to_binview, utf8_to_utf8view};
 
+use super::floats;
 use crate::columns::Table;
 use crate::columns::cells::{self, Numbers, Texts, UNNAMED, booleans, numbers, try_build};
 use crate::columns::nested::{self, Lists};
@@ -19,23 +19,39 @@ use crate::fault::{Fault, Outcome};
 
 /// `buffers` are the bytes of each typed array, and `None` for a null.
 pub fn decode(schema: Vec<(Name, DataType)>, rows: usize, buffers: &[Option<&[u8]>]) -> Result<Table> {
-    read(schema, rows, BufferReader { buffers: buffers.iter(), borrows: false })
+    Ok(Table { columns: columns(&schema, rows, &mut { buffers })?, schema, rows, origin: None })
 }
 
-/// Like `decode`, but columns of plain numbers are not copied.
+/// The columns that `buffers` begin with. Only the buffers after them are left.
+pub fn columns(schema: &[(Name, DataType)], rows: usize, buffers: &mut &[Option<&[u8]>]) -> Result<Vec<pl::Series>> {
+    read(schema, rows, buffers, false)
+}
+
+/// Like `columns`, but those of plain numbers are not copied.
 ///
 /// # Safety
-/// The table, and every column that is computed from it, must be dropped before `buffers` are.
-pub unsafe fn decode_borrowed(schema: Vec<(Name, DataType)>, rows: usize, buffers: &[Option<&[u8]>]) -> Result<Table> {
-    read(schema, rows, BufferReader { buffers: buffers.iter(), borrows: true })
+/// They, and every column that is computed from them, must be dropped before `buffers` are.
+pub unsafe fn borrowed_columns(
+    schema: &[(Name, DataType)],
+    rows: usize,
+    buffers: &mut &[Option<&[u8]>],
+) -> Result<Vec<pl::Series>> {
+    read(schema, rows, buffers, true)
 }
 
-fn read(schema: Vec<(Name, DataType)>, rows: usize, mut reader: BufferReader) -> Result<Table> {
+fn read(
+    schema: &[(Name, DataType)],
+    rows: usize,
+    buffers: &mut &[Option<&[u8]>],
+    borrows: bool,
+) -> Result<Vec<pl::Series>> {
+    let mut reader = BufferReader { buffers: buffers.iter(), borrows };
     let column = |(name, data_type): &(Name, DataType)| {
         reader.column(data_type, rows).map_err(|fault| Fault { column: Some(name.clone()), ..fault }.into_error())
     };
-    let columns = schema.iter().map(column).collect::<Result<_>>()?;
-    Ok(Table { schema, columns, rows, origin: None })
+    let columns = schema.iter().map(column).collect();
+    *buffers = &buffers[buffers.len() - reader.buffers.len()..];
+    columns
 }
 
 struct BufferReader<'a> {
@@ -94,7 +110,7 @@ impl<'a> BufferReader<'a> {
         if data_type.is_null() {
             return Ok(pl::Series::full_null(UNNAMED, rows, &pl::DataType::Boolean));
         }
-        let bits = |bytes: &[u8]| Bitmap::from_trusted_len_iter(bytes.iter().map(|&byte| byte != 0));
+        let bits = |bytes: &[u8]| cells::flags_of(bytes, |byte| byte != 0);
         let validity = self
             .buffers
             .next()
@@ -113,15 +129,18 @@ impl<'a> BufferReader<'a> {
             DataType::BigInt => self.numbers::<i64>(rows, validity),
             DataType::Float32 => self.numbers::<f32>(rows, validity),
             DataType::Float64 => self.numbers::<f64>(rows, validity),
-            DataType::Int64 => Ok(numbers(self.values::<f64>(rows)?.map(|it| it as i64).collect(), validity)),
-            DataType::Date => Ok(numbers(
-                self.values::<f64>(rows)?.map(|millis| (millis as i64 / (MICROS_PER_DAY / 1000)) as i32).collect(),
-                validity,
-            )),
-            DataType::Datetime(_) => Ok(numbers(
-                self.values::<f64>(rows)?.map(|millis| (millis as i64).saturating_mul(1000)).collect(),
-                validity,
-            )),
+            DataType::Int64 => {
+                let mut any_odd = false;
+                let integer = |float| {
+                    let (integer, is_odd) = floats::integer_of(float);
+                    any_odd |= is_odd;
+                    integer
+                };
+                let integers = self.values::<f64>(rows)?.map(integer).collect();
+                if any_odd { Err(misshapen()) } else { Ok(numbers(integers, validity)) }
+            }
+            DataType::Date => Ok(numbers(self.values::<f64>(rows)?.map(floats::days_of).collect(), validity)),
+            DataType::Datetime(_) => Ok(numbers(self.values::<f64>(rows)?.map(floats::micros_of).collect(), validity)),
             DataType::Duration => {
                 let millis = self.numbers::<f64>(rows, validity)?;
                 let millis = Numbers::<f64>::of(&millis);

@@ -107,6 +107,11 @@ impl Frame {
         Self::source(Arc::new(Placeholder(description)), schema)
     }
 
+    /// The input of a prepared step.
+    pub fn run_input(schema: Vec<(Name, DataType)>) -> Result<Self> {
+        Self::source(Arc::new(RunInput), schema)
+    }
+
     pub fn is(&self, other: &Self) -> bool {
         Arc::ptr_eq(&self.0, &other.0)
     }
@@ -325,6 +330,19 @@ struct Placeholder(&'static str);
 impl TableSource for Placeholder {
     fn describe(&self) -> String {
         self.0.to_owned()
+    }
+}
+
+#[derive(Debug)]
+struct RunInput;
+
+impl TableSource for RunInput {
+    fn describe(&self) -> String {
+        "the input of a prepared step".to_owned()
+    }
+
+    fn is_run_input(&self) -> bool {
+        true
     }
 }
 

@@ -4,6 +4,7 @@ pub(crate) mod check;
 pub(crate) mod decorrelate;
 pub mod explain;
 pub mod frame;
+pub mod row_wise;
 pub mod simplify;
 pub(crate) mod steps;
 pub mod stored;

@@ -319,6 +319,19 @@ impl Typed {
             && self.traits.lambdas_needed == 0
     }
 
+    /// Whether the same row can have another value in the next run of a prepared step.
+    pub fn varies_by_run(&self) -> bool {
+        self.traits.reads_parameters || self.traits.calls_udf
+    }
+
+    /// The value and the list, if this is a lambda that tells whether the one equals an item of the other.
+    pub fn as_membership(&self) -> Option<(&Self, &Self)> {
+        let (Op::Lambda(Combine::Any), [list, value, body]) = (&self.op, &self.args[..]) else { return None };
+        let is_variable = |arg: usize, position| body.args[arg].op == Op::Variable { depth: 0, position };
+        (body.op == Op::Binary(Operator::Eq) && is_variable(0, 1) && is_variable(1, 0) && !value.data_type.is_nested())
+            .then_some((value, list))
+    }
+
     /// Every node, parents before their children.
     pub fn nodes(&self) -> impl Iterator<Item = &Self> {
         let mut pending = vec![self];

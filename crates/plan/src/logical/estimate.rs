@@ -14,7 +14,7 @@ use crate::limits::deep;
 use crate::types::DataType;
 use crate::types::scalar::Scalar;
 
-/// The rows of a source that does not tell, and of one round of a recursion.
+/// The rows of a source that does not tell, and of one round of a recursion or one run of a prepared step.
 const UNKNOWN_ROWS: f64 = 100_000.0;
 const WORKING_ROWS: f64 = 100.0;
 /// The items of a list.
@@ -38,6 +38,8 @@ pub struct Spread {
 pub struct Estimates {
     /// The working tables of the plan's recursions, by address.
     working: Vec<usize>,
+    /// Whether the plan reads the input of a prepared step, and so serves many runs.
+    pub is_prepared: bool,
     /// By the step's address, which stays its own while the step is kept here.
     sizes: HashMap<usize, (Plan, Size)>,
     spreads: HashMap<(usize, ColumnId), Spread>,
@@ -49,6 +51,7 @@ struct Size {
     most_rows: f64,
     /// The working tables that the step reads, of recursions around it.
     working: Vec<usize>,
+    varies_by_run: bool,
 }
 
 impl Estimates {
@@ -58,7 +61,8 @@ impl Estimates {
             _ => None,
         };
         let working = plan.nodes().into_iter().filter_map(working_table).collect();
-        Self { working, sizes: HashMap::new(), spreads: HashMap::new() }
+        let is_prepared = plan.has_step(|step| matches!(step, Step::Source { table, .. } if table.is_run_input()));
+        Self { working, is_prepared, sizes: HashMap::new(), spreads: HashMap::new() }
     }
 
     pub fn rows(&mut self, node: &Plan) -> f64 {
@@ -73,6 +77,16 @@ impl Estimates {
     /// Whether the step's rows differ from one round of a recursion to the next.
     pub fn varies_by_round(&mut self, node: &Plan) -> bool {
         !self.working.is_empty() && !self.size(node).working.is_empty()
+    }
+
+    /// Whether the step is part of a prepared plan, and reads its input or a parameter, or calls a udf.
+    pub fn varies_by_run(&mut self, node: &Plan) -> bool {
+        self.is_prepared && self.size(node).varies_by_run
+    }
+
+    /// Whether the step is part of a prepared plan, and gives the same rows in every run and round.
+    pub fn is_fixed(&mut self, node: &Plan) -> bool {
+        self.is_prepared && !self.varies_by_run(node) && !self.varies_by_round(node)
     }
 
     pub fn is_working_table(&self, table: &dyn TableSource) -> bool {
@@ -152,6 +166,7 @@ impl Estimates {
                 working.push(table.address());
                 (WORKING_ROWS, f64::INFINITY)
             }
+            Step::Source { table, .. } if table.is_run_input() => (WORKING_ROWS, f64::INFINITY),
             Step::Source { table, .. } => {
                 table.rows().map_or((UNKNOWN_ROWS, f64::INFINITY), |rows| (rows as f64, rows as f64))
             }
@@ -175,7 +190,11 @@ impl Estimates {
                 (rows + inputs[1].rows * WORKING_ROWS, f64::INFINITY)
             }
         };
-        Size { rows: rows.clamp(1.0, f64::from(f32::MAX)), most_rows, working }
+        let varies_by_run = self.is_prepared
+            && (inputs.iter().any(|input| input.varies_by_run)
+                || matches!(&node.step, Step::Source { table, .. } if table.is_run_input())
+                || node.step.exprs().iter().any(Typed::varies_by_run));
+        Size { rows: rows.clamp(1.0, f64::from(f32::MAX)), most_rows, working, varies_by_run }
     }
 
     fn joined_rows(&mut self, join: &Join, inputs: &[Plan]) -> f64 {

@@ -30,6 +30,11 @@ pub trait TableSource: Any + Debug + Send + Sync {
         None
     }
 
+    /// Whether it stands for the input of a prepared step, which each run gives anew.
+    fn is_run_input(&self) -> bool {
+        false
+    }
+
     /// The error of a back end that is asked to read a source which is not its own.
     fn unreadable(&self) -> Error {
         Error::invalid("the input of a prepared step has no rows until the step is run.")

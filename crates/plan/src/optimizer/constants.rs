@@ -68,6 +68,10 @@ fn simplified(node: Typed) -> Typed {
             Some(_) if right.as_literal().is_none() => Some(simplified(right.clone().compare(mirrored, left.clone()))),
             _ => without_cast(&node),
         }),
+        (Op::Lambda(_), _) => node.as_membership().and_then(|(value, list)| match list.as_literal()? {
+            Scalar::List(items) if !items.is_empty() => Some(in_set(value, items.to_vec())),
+            _ => None,
+        }),
         (Op::Between, _) => without_cast(&node),
         (Op::InList, [value, items @ ..]) if !value.data_type.is_nested() => {
             items.iter().map(|item| item.as_literal().cloned()).collect::<Option<_>>().map(|set| in_set(value, set))

@@ -106,7 +106,7 @@ fn push(node: &Plan, terms: Vec<Typed>, context: &mut Context) -> Pushed {
             }
             Pushed { step: None, ..Pushed::over(node, terms, Vec::new()) }
         }
-        Step::Join(join) => through_join(join.clone(), &node.inputs, terms, context.settings),
+        Step::Join(join) => through_join(join.clone(), &node.inputs, terms, context),
         Step::Extend(columns) => through_extend(node, columns, terms, context),
         Step::Union(columns) => through_union(node, columns, terms, context.settings),
         Step::Sort(_) => through(node, terms, |term| Some(term.clone())),
@@ -258,12 +258,16 @@ fn through_union(node: &Plan, columns: &Definitions<Vec<Typed>>, terms: Vec<Type
     Pushed { step: Some(Step::Union(columns.iter().map(of_live).collect())), inputs, columns: Vec::new(), kept }
 }
 
-fn through_join(mut join: Join, inputs: &[Plan], mut terms: Vec<Typed>, settings: &Settings) -> Pushed {
+fn through_join(mut join: Join, inputs: &[Plan], mut terms: Vec<Typed>, context: &mut Context) -> Pushed {
+    // A prepared step indexes a fixed side once, so no term with a parameter moves there.
+    let (settings, is_fixed) = (context.settings, [0, 1].map(|side| context.estimates.is_fixed(&inputs[side])));
+    let may_go = |term: &Typed, side: usize| !(term.traits.reads_parameters && is_fixed[side] && !is_fixed[1 - side]);
     let imported = join.imported();
     let mark = if let JoinKind::Mark(mark) = join.kind { Some(mark) } else { None };
     let is_added = |id: ColumnId| imported.contains(&id) || mark == Some(id);
-    let is_left = |expr: &Typed| !expr.columns().any(is_added);
-    let is_right = |expr: &Typed| expr.traits.reads_columns && expr.columns().all(|id| imported.contains(&id));
+    let is_left = |expr: &Typed| !expr.columns().any(is_added) && may_go(expr, 0);
+    let is_right =
+        |expr: &Typed| expr.traits.reads_columns && expr.columns().all(|id| imported.contains(&id)) && may_go(expr, 1);
     let columns = narrow_kind(&mut join, &mut terms, &is_added);
     let (keeps_left, keeps_right) = (join.kind.keeps_left(), join.kind.keeps_right());
 
@@ -311,8 +315,8 @@ fn through_join(mut join: Join, inputs: &[Plan], mut terms: Vec<Typed>, settings
         terms.iter().filter(is_about_key).map(|term| folded(&term.inlined(&keys), settings)).collect()
     };
     let (to_right, to_left) = (across(&left, true), across(&right, false));
-    right.extend(to_right.into_iter().filter(|_| !keeps_right));
-    left.extend(to_left.into_iter().filter(|_| !keeps_left));
+    right.extend(to_right.into_iter().filter(|term| !keeps_right && may_go(term, 1)));
+    left.extend(to_left.into_iter().filter(|term| !keeps_left && may_go(term, 0)));
 
     // The join computes each import for every right row, so inlining one into a moved term adds no failure.
     let right = right.iter().map(|term| join.on_right(term)).collect();

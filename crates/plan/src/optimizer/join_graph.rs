@@ -167,6 +167,8 @@ impl Assembler<'_> {
                 Some(_) if term.traits.can_fail && (read.len() == 1 || (early.is_none() && !is_bridge)) => {
                     own.push(term)
                 }
+                // A side that a prepared step indexes once must not depend on a parameter.
+                Some(side) if term.traits.reads_parameters && (side == 1 || read.len() == 1) => own.push(term),
                 Some(side) if term.traits.can_fail && is_root && early.is_some() => {
                     below[side].extend(early.map(|early| (read, early)));
                     own.push(term);

@@ -112,7 +112,7 @@ struct Part {
     cost: f64,
     /// How many of its joins have no key.
     products: usize,
-    /// Whether it reads the working table of a recursion, and so runs in every round.
+    /// Whether it runs in every round of a recursion, or in every run of a prepared step.
     varies: bool,
 }
 
@@ -159,7 +159,7 @@ impl CostModel {
             rows: estimates.rows(&relation.plan),
             cost: 0.0,
             products: 0,
-            varies: estimates.varies_by_round(&relation.plan),
+            varies: estimates.varies_by_round(&relation.plan) || estimates.varies_by_run(&relation.plan),
         };
         Self { relations: graph.relations.iter().enumerate().map(part).collect(), edges }
     }

@@ -15,8 +15,8 @@ pub(super) fn reduce_joins(plan: &Plan, context: &mut Context) -> Plan {
     plan.rewrite(|node, shared| {
         let (Step::Join(join), [left, right]) = (&node.step, &node.inputs[..]) else { return None };
         let estimates = &mut context.estimates;
-        // A right side that is the same in every round of a recursion is indexed only once, and must stay the same.
-        if join.kind.keeps_right() || estimates.varies_by_round(left) {
+        // A right side that is the same in every round or run is indexed only once, and must stay the same.
+        if join.kind.keeps_right() || estimates.varies_by_round(left) || estimates.varies_by_run(left) {
             return None;
         }
         let mut semi = Join::new(JoinKind::Semi);

@@ -13,7 +13,8 @@ pub(super) const MOST_KEPT: f64 = 0.5;
 pub(super) fn push_semi_joins(plan: &Plan, context: &mut Context) -> Plan {
     plan.rewrite(|node, shared| {
         let Step::Join(semi @ Join { kind: JoinKind::Semi, .. }) = &node.step else { return None };
-        if semi.keys.is_empty() || node.step.can_fail() {
+        // In a prepared step it could make a lookup's table differ from run to run.
+        if semi.keys.is_empty() || node.step.can_fail() || context.estimates.varies_by_run(node) {
             return None;
         }
         let pushed = below(&node.inputs[0], semi, &node.inputs[1], shared)?;

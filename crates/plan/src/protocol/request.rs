@@ -40,13 +40,6 @@ pub enum Build {
     Placeholder {
         schema: Vec<(Name, TypeSpec)>,
     },
-    /// `frame` with the rows of `input` in place of `placeholder`, and its parameters bound.
-    Feed {
-        frame: FrameId,
-        placeholder: FrameId,
-        input: FrameId,
-        params: Vec<(Name, Value)>,
-    },
     /// Rows on Spark. `relation` comes back among the sources of each query that reads them.
     Remote {
         relation: String,
@@ -75,6 +68,10 @@ pub type FieldSpec = (Name, TypeSpec, bool);
 pub enum Question {
     /// Gives pairs of name and type.
     Schema(FrameId),
+    /// The same for the parameters that have no value yet.
+    Parameters(FrameId),
+    /// `null`, unless in the first frame a row's result could depend on other rows of the second.
+    CheckRowWise(FrameId, FrameId),
     /// Gives text.
     Explain(FrameId),
     /// Gives text.
@@ -180,6 +177,8 @@ pub enum Job {
     Collect(FrameId),
     /// Ends with a table, to be kept as a frame that still knows its last sort.
     Hold(FrameId),
+    /// Runs a prepared step on a frame, with these values of its parameters. It ends as `Collect` or `Hold` does.
+    Prepared(FrameId, FrameId, Vec<(Name, Value)>),
     /// Sends tables of any size, in order, and ends with none.
     Stream(FrameId),
     /// Ends with the number of rows alone.

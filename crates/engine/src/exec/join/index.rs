@@ -4,8 +4,8 @@
 //! It passes each morsel on in its place, and copies no left column while every row has one match.
 
 use std::collections::BTreeSet;
-use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, OnceLock};
 
 use pipeframe_plan::functions::Operator;
 use pipeframe_plan::logical::plan::{Join, JoinKind, as_column};
@@ -21,6 +21,7 @@ use crate::columns::keys::NONE;
 use crate::context::{Scratch, checkpoint};
 use crate::exec::project::compiled;
 use crate::fault::Outcome;
+use crate::functions::bindings::program_of;
 use crate::functions::evaluator::{Program, predicate};
 use crate::host::SharedHost;
 use crate::physical::{Inequality, Search};
@@ -37,12 +38,12 @@ pub struct IndexJoin {
     needed: BTreeSet<ColumnId>,
     /// The search beyond the join's keys, and the programs of its operands on the probe side.
     search: Operands,
-    probe_operands: Vec<(ColumnId, Program)>,
+    probe_operands: Vec<(ColumnId, Arc<Program>)>,
     matcher: Matcher,
-    residual: Option<Program>,
+    residual: Option<Arc<Program>>,
     /// A row on which an operand of the search fails is *suspect*. It is matched by the join's keys alone, and all terms then
     /// judge each pair. So a term fails only on a pair that reaches it, and a few bad rows force no product on the others.
-    all_terms: Option<Program>,
+    all_terms: Option<Arc<Program>>,
     suspect_builds: Option<Matcher>,
     all_builds: OnceLock<Outcome<Matcher>>,
     host: SharedHost,
@@ -73,7 +74,7 @@ impl IndexJoin {
         }
         let mut build = build.rechunked();
         let suspects = add_operands(&mut build, &compiled(&of_build), host)?;
-        let condition = |terms: &[Typed]| (!terms.is_empty()).then(|| Program::new(&predicate(terms)));
+        let condition = |terms: &[Typed]| (!terms.is_empty()).then(|| program_of(&predicate(terms)));
         Ok(Self {
             matcher: Matcher::new(&build, &with_keys(&operands, &join), suspects.as_ref().map(|it| !it))?,
             suspect_builds: suspects.map(|it| Matcher::new(&build, &by_keys(&join), Some(it))).transpose()?,
@@ -96,6 +97,11 @@ impl IndexJoin {
 
     pub fn has_few_matches(&self) -> bool {
         self.matcher.most_matches <= FEW_MATCHES || matches!(self.join.kind, JoinKind::Asof { .. })
+    }
+
+    /// Whether one call of `apply` gives the whole result, with at most one row for each of the probe side.
+    pub fn gives_one_each(&self) -> bool {
+        self.matcher.most_matches <= 1 && self.can_stream()
     }
 
     pub fn calls_udf(&self) -> bool {
@@ -189,7 +195,7 @@ impl IndexJoin {
         matcher: &Matcher,
         operands: &Operands,
         wanted: &dyn Fn(usize) -> bool,
-        condition: &Option<Program>,
+        condition: &Option<Arc<Program>>,
         keep: &mut dyn FnMut(Pairs) -> Outcome<()>,
     ) -> Outcome<()> {
         let (candidates, mut block) = (matcher.candidates(probe, operands)?, Pairs::default());
@@ -228,7 +234,7 @@ impl IndexJoin {
         Ok(found)
     }
 
-    fn meeting(&self, probe: &Batch, pairs: Pairs, condition: &Option<Program>) -> Outcome<Pairs> {
+    fn meeting(&self, probe: &Batch, pairs: Pairs, condition: &Option<Arc<Program>>) -> Outcome<Pairs> {
         let Some(condition) = condition else { return Ok(pairs) };
         let read: BTreeSet<ColumnId> = condition.node.columns().collect();
         let side = |batch: &Batch, rows: &[IdxSize]| batch.clone().only(|id| read.contains(id)).take(rows);
@@ -296,7 +302,11 @@ impl Pairs {
 }
 
 /// Adds the operands' columns, and tells the rows on which any fails.
-fn add_operands(batch: &mut Batch, operands: &[(ColumnId, Program)], host: &SharedHost) -> Outcome<Option<Bitmap>> {
+fn add_operands(
+    batch: &mut Batch,
+    operands: &[(ColumnId, Arc<Program>)],
+    host: &SharedHost,
+) -> Outcome<Option<Bitmap>> {
     let mut suspects = None;
     for (id, program) in operands {
         let (value, failed) = program.run_leniently(batch, &**host)?;

@@ -22,6 +22,8 @@ use super::spill::in_memory_or;
 use super::{Execution, Rows};
 use crate::columns::Batch;
 use crate::fault::Fault;
+use crate::host::{NoHost, SharedHost};
+use crate::physical::tuning::few_rows;
 use crate::physical::{JoinOperator, JoinStrategy, PhysicalNode};
 
 #[expect(clippy::large_enum_variant, reason = "it is matched at once")]
@@ -37,8 +39,10 @@ impl Execution<'_> {
     /// If one side has no rows and the result then needs none of the other, that other side cannot fail the query.
     /// So it does not matter which side was chosen to be built.
     pub(super) fn join(&mut self, operator: &JoinOperator, node: &PhysicalNode) -> Result<Rows> {
-        if let Some((index, _)) = self.indexes.get(&node.address()) {
-            return self.probed(index.clone(), operator, node);
+        let retained = self.retained.filter(|_| operator.retains_index);
+        let of_last_round = || self.indexes.get(&node.address()).map(|(index, _)| index.clone());
+        if let Some(index) = retained.and_then(|retained| retained.index(node)).or_else(of_last_round) {
+            return self.probed(index, operator, node);
         }
         let (host, mut join, mark) = (self.host, operator.join.clone(), self.context.kept());
         operator.key_filters.iter().for_each(|(id, _)| drop(self.build_keys.remove(id)));
@@ -72,8 +76,11 @@ impl Execution<'_> {
             let probe = self.probe_side(&mut join, node)?;
             return hash::join(probe, build, &join, &node.columns, host);
         }
+        // An index that outlives the query calls no udf, and must not keep the query alive.
+        let host = if retained.is_some() { &(Arc::new(NoHost) as SharedHost) } else { host };
         let index = IndexJoin::new(build, join, &operator.search, &node.columns, host).map_err(Fault::into_error)?;
         let index = Arc::new(index);
+        retained.inspect(|retained| retained.keep_index(node, index.clone()));
         if operator.keeps_index {
             self.indexes.insert(node.address(), (index.clone(), self.context.pin(mark)));
         }
@@ -114,6 +121,13 @@ impl Execution<'_> {
     fn probed(&mut self, index: Arc<IndexJoin>, operator: &JoinOperator, node: &PhysicalNode) -> Result<Rows> {
         let mut join = index.join.clone();
         let rows = self.probe_side(&mut join, node)?;
+        let rows = match rows {
+            Rows::Held(batch) if batch.rows <= few_rows() && index.gives_one_each() => {
+                let joined = index.apply(batch, &join, &[]).map_err(Fault::into_error)?;
+                return self.context.keep(joined.copied_bytes()).map(|()| Rows::Held(joined));
+            }
+            rows => rows,
+        };
         let may_hash = operator.strategy == JoinStrategy::IndexOrHash && index.build.rows <= hash::MOST_BUILD_ROWS;
         if may_hash && matches!(rows, Rows::Lazy(_)) && !index.can_stream() {
             return hash::join(rows, index.build.clone(), &join, &node.columns, self.host);

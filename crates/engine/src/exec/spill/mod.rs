@@ -33,6 +33,9 @@ pub fn in_memory_or<T>(
     otherwise: impl FnOnce(Rows) -> Result<T>,
 ) -> Result<T> {
     let (rows, context) = (rows.rereadable()?, context::current());
+    if super::retained::is_in_place() {
+        return in_memory(rows);
+    }
     if tuning::always_spills() {
         return otherwise(rows);
     }

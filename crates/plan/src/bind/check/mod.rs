@@ -345,6 +345,15 @@ fn in_list(args: Vec<Typed>) -> Result<Typed> {
     if args.len() == 1 {
         return Ok(Typed::boolean(false));
     }
+    // `x IN (@ids)`, where the one item is a list of such values.
+    if let [value, list] = &args[..]
+        && matches!(list.data_type, DataType::List(_))
+        && !value.data_type.is_null()
+        && list.data_type.depth() > value.data_type.depth()
+        && comparable(args.clone()).is_err()
+    {
+        return functions::call(Function::ListContains, vec![list.clone(), value.clone()]);
+    }
     let mut args = comparable(args)?;
     let values: Option<Arc<[Scalar]>> = args[1..].iter().map(|item| item.as_literal().cloned()).collect();
     let op = match values {
