@@ -177,6 +177,23 @@ for (const [spelling, step] of Object.entries(MEMBERSHIPS)) {
   });
 }
 
+test("a list that is changed between runs is read again", (t) => {
+  const days = param("days", { List: "Date" });
+  const prepared = prepare(
+    { id: "Int64", day: "Date" },
+    filterExpr(pipe(col("id"), Expr.isIn(ids), Expr.or(Expr.isIn(days)(col("day"))))),
+  );
+  const [row, params] = [
+    { id: 1, day: new Date(0) },
+    { ids: [1, 2], days: [new Date(86_400_000)] },
+  ];
+  t.deepEqual([prepared.runOne(row, { params }), prepared.runOne(row, { params })], [row, row]);
+  params.ids[0] = 3;
+  t.is(prepared.runOne(row, { params }), null);
+  params.days[0].setTime(0);
+  t.deepEqual(prepared.runOne(row, { params }), row);
+});
+
 test("SQL takes a list as the value of a parameter", (t) => {
   const text = "SELECT name FROM names WHERE name NOT IN (@left)";
   const frame = DataFrame.sql(text, { names }, { params: { left: new Set(["one", "deux"]) } });

@@ -25,14 +25,15 @@ const MOMENT_ROWS: usize = 128;
 struct Header {
     prepared: FrameId,
     rows: usize,
-    /// Where the buffers that JS has put in the mailbox end, and those of the result begin.
+    /// Where the buffers of the input begin and end. Those of the parameters come before, and those of the result after.
+    start: usize,
     end: usize,
     form: Form,
     is_brief: bool,
     memory_limit: Option<usize>,
 }
 
-const HEADER_BYTES: usize = 6 * size_of::<f64>();
+const HEADER_BYTES: usize = 7 * size_of::<f64>();
 
 #[derive(Clone, Copy, PartialEq)]
 enum Form {
@@ -45,10 +46,12 @@ enum Form {
 impl Header {
     fn of(mailbox: &[u8]) -> Option<Self> {
         let (numbers, _) = mailbox.get(..HEADER_BYTES)?.as_chunks::<8>();
-        let [prepared, rows, end, form, is_brief, limit] = std::array::from_fn(|at| f64::from_le_bytes(numbers[at]));
+        let [prepared, rows, start, end, form, is_brief, limit] =
+            std::array::from_fn(|at| f64::from_le_bytes(numbers[at]));
         Some(Self {
             prepared: FrameId(prepared as u64),
             rows: (rows as usize).min(u32::MAX as usize),
+            start: start as usize,
             end: end as usize,
             form: *[Form::Mailbox, Form::Buffers, Form::Arrays].get(form as usize)?,
             is_brief: is_brief != 0.0,
@@ -89,6 +92,9 @@ pub fn run<'env>(env: &'env Env, mailbox: &Unknown, extras: Extras) -> Result<Op
     let (given, reply) = mailbox.split_at_mut_checked(header.end).ok_or_else(misshapen)?;
     let (count, given) = given.split_at_mut_checked(HEADER_BYTES).ok_or_else(misshapen)?;
     let mut all = Vec::with_capacity(3 * (prepared.input.len() + prepared.parameters.len()));
+    let (parameters, given) = given.split_at_checked(header.start.wrapping_sub(HEADER_BYTES)).ok_or_else(misshapen)?;
+    mailbox::read(parameters, &mut all).ok_or_else(misshapen)?;
+    let first_of_input = all.len();
     mailbox::read(given, &mut all).ok_or_else(misshapen)?;
     all.extend(lent);
 
@@ -103,18 +109,16 @@ pub fn run<'env>(env: &'env Env, mailbox: &Unknown, extras: Extras) -> Result<Op
         return Ok(Some(result));
     }
 
-    let mut rest = &all[..];
+    let rest = &all[first_of_input..];
     let parameters = match &extras.params {
         Some(json) => prepared.parameter_columns(&requests::parse::<Vec<_>>(json)?),
-        None => wire::columns(&prepared.parameters, 1, &mut rest).ok(),
+        None => prepared.mailed_parameters(parameters),
     };
     let input = match &frame {
         Some(frame) => prepared.columns_in(frame).filter(|(_, rows)| !is_long(*rows) && prepared.runs_in_place(*rows)),
         None if !prepared.runs_in_place(header.rows) => None,
         // SAFETY: the result is copied in this call, and a run keeps nothing of its input.
-        None => {
-            unsafe { wire::borrowed_columns(&prepared.input, header.rows, &mut rest) }.ok().map(|it| (it, header.rows))
-        }
+        None => unsafe { wire::borrowed_columns(&prepared.input, header.rows, rest) }.ok().map(|it| (it, header.rows)),
     };
     let table = input.zip(parameters).and_then(|(input, given)| prepared.run_in_place(input, given, &header.context()));
     match (table, &extras.owner) {

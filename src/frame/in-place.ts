@@ -51,7 +51,7 @@ function attempt(target: Target, run: Run, isBrief: boolean): unknown {
   const { output } = target;
   const limit = run.options.memoryLimit;
   if (limit !== undefined && rows * (output?.rowBytes ?? 0) > limit) return undefined;
-  post(target.id, rows, end, target.form, isBrief, limit);
+  post(target.id, rows, start, end, target.form, isBrief, limit);
   if (!output) return held(apart, json);
 
   const reply =

@@ -1,7 +1,7 @@
 // Passes few rows to the addon and back through one piece of memory. Making a typed array for each buffer would take
 // longer than a small run does.
 //
-// The mailbox begins with the six Float64s of `post`. Then come the buffers of native.ts in their order: those of the
+// The mailbox begins with the seven Float64s of `post`. Then come the buffers of native.ts in their order: those of the
 // parameters, of the input and of the result. Each has a header of two Uint32s, its length in bytes and 0 if it is null,
 // and is padded to 8 bytes. The texts of a result come as one string, and a header tells where in it a column begins.
 //
@@ -24,7 +24,7 @@ const INPUT_END = BYTES / 2;
 const MAX_COLUMNS = 1000;
 
 /** Where the first buffer begins. */
-export const START = 48;
+export const START = 56;
 export const GAVE_UP = -1;
 
 const memory = new ArrayBuffer(BYTES);
@@ -35,14 +35,23 @@ const buffer = Buffer.from(memory);
 /** How the addon is to give the result: in the mailbox, as buffers, or as arrays that may be longer than it. */
 export const FORMS = { mailbox: 0, buffers: 1, arrays: 2 } as const;
 
-/** Fills in the header. The buffers so far go up to `end`. */
-export function post(id: number, rows: number, end: number, form: number, isBrief: boolean, memoryLimit = 0): void {
+/** Fills in the header. The buffers of the parameters go up to `start`, and those of the input from there to `end`. */
+export function post(
+  id: number,
+  rows: number,
+  start: number,
+  end: number,
+  form: number,
+  isBrief: boolean,
+  memoryLimit = 0,
+): void {
   header[0] = id;
   header[1] = rows;
-  header[2] = end;
-  header[3] = form;
-  header[4] = isBrief ? 1 : 0;
-  header[5] = memoryLimit;
+  header[2] = start;
+  header[3] = end;
+  header[4] = form;
+  header[5] = isBrief ? 1 : 0;
+  header[6] = memoryLimit;
 }
 
 /** The rows of a result in the mailbox. */
@@ -64,38 +73,69 @@ export function paramsWriter(schema: readonly Field[]): MailWriter | undefined {
     let keys = 0;
     for (const key in rows[0]) keys++;
     if (keys !== ${schema.length}) return ${GAVE_UP};`;
-  const parameter = (type: TypeSpec, read: string): string | undefined => {
-    const isList = typeof type === "object" && "List" in type;
-    const cells = isList ? columnSource(type.List, "items[index]", "length") : columnSource(type, "given", "1");
+  const parameter = (type: TypeSpec, read: string, at: number): string | undefined => {
+    const cells =
+      typeof type === "object" && "List" in type ? listSource(type.List, at) : columnSource(type, "given", "1");
     return (
       cells &&
       `{
         const index = 0, given = ${read};
         if (given === undefined) return ${GAVE_UP};
-        ${isList ? LIST_SOURCE : ""}
         ${cells}
       }`
     );
   };
-  return writer(schema, parameter, check);
+  return writer(schema, parameter, check, { lists: schema.map(() => new LatestList()) });
 }
 
-const LIST_SOURCE = `
-  const items = Array.isArray(given) ? given : isSet(given) ? [...given] : undefined;
-  if (items === undefined || !(items.length < ${INPUT_END}) || at + 24 > ${INPUT_END}) return ${GAVE_UP};
-  const length = items.length | 0;
-  ${headerSource("at + 8", "0", "0")}
-  ${headerSource("at + 16", "8", "1")}
-  asUInt32[(at >> 2) + 4] = 0;
-  asUInt32[(at >> 2) + 5] = length;
-  at += 24;`;
+/** The items of a list parameter in the run before, and their buffers. Most runs have the same. */
+class LatestList {
+  items: unknown[] = [];
+  bytes: Uint8Array | undefined = undefined;
+
+  /** Writes the buffers again if `items` are the same, and tells where they end. */
+  repeat(items: readonly unknown[], at: number): number {
+    const { bytes, items: known } = this;
+    if (!bytes || items.length !== known.length || at + bytes.length > INPUT_END) return GAVE_UP;
+    for (let index = 0; index < known.length; index++) if (!Object.is(items[index], known[index])) return GAVE_UP;
+    mailbox.set(bytes, at);
+    return at + bytes.length;
+  }
+
+  keep(items: unknown[], start: number, end: number): void {
+    this.items = items;
+    this.bytes = mailbox.slice(start, end);
+  }
+}
+
+function listSource(item: TypeSpec, position: number): string | undefined {
+  const cells = columnSource(item, "items[index]", "length");
+  // A Date can change while it stays the same object.
+  const keep = isDated(item) ? "" : `lists[${position}].keep(items, start, at);`;
+  return (
+    cells &&
+    `const list = Array.isArray(given) ? given : isSet(given) ? [...given] : undefined, start = at;
+    if (list === undefined || !(list.length < ${INPUT_END}) || at + 24 > ${INPUT_END}) return ${GAVE_UP};
+    if ((at = lists[${position}].repeat(list, start)) === ${GAVE_UP}) {
+      const items = Array.from(list), length = items.length | 0;
+      ${headerSource("start + 8", "0", "0")}
+      ${headerSource("start + 16", "8", "1")}
+      asUInt32[(start >> 2) + 4] = 0;
+      asUInt32[(start >> 2) + 5] = length;
+      at = start + 24;
+      ${cells}
+      ${keep}
+    }`
+  );
+}
 
 function writer(
   schema: readonly Field[],
-  column: (type: TypeSpec, read: string) => string | undefined,
+  column: (type: TypeSpec, read: string, at: number) => string | undefined,
   check = "",
+  scope = {},
 ): MailWriter | undefined {
-  const columns = schema.map(([name, type], at) => column(type, declaredSource("rows[index]", at, name)));
+  const columns = schema.map(([name, type], at) => column(type, declaredSource("rows[index]", at, name), at));
   if (schema.length > MAX_COLUMNS || columns.includes(undefined)) return undefined;
   const source = `
     return function write(rows, count, at) {
@@ -108,7 +148,7 @@ function writer(
       ${columns.join("\n")}
       return at;
     };`;
-  return generated(source, namesOf(schema), SCOPE);
+  return generated(source, namesOf(schema), { ...SCOPE, ...scope });
 }
 
 const namesOf = (schema: readonly Field[]): string[] => schema.map(([name]) => name);

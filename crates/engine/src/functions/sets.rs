@@ -27,20 +27,23 @@ pub fn among_literals(set: &Arc<[Scalar]>, data_type: &DataType) -> Kernel {
     })
 }
 
-/// Whether each of `values` equals an item of the first row's list. `latest` has the set of the list before.
+/// Whether each of `values` equals an item of `list`, which is the same for all rows. `latest` has the set of the list before.
 pub fn in_list(
     values: &pl::Series,
     list: &pl::Series,
     data_type: &DataType,
-    latest: &Latest<pl::Series, Fused>,
+    latest: &Latest<pl::Series, Option<Fused>>,
 ) -> Outcome {
-    let Lists { items, validity, .. } = Lists::of(&list.slice(0, 1))?;
-    if items.is_empty() {
-        return Ok(build_booleans(1, |_| validity.as_ref().is_none_or(|valid| valid.get_bit(0)).then_some(false)));
-    }
-    let make = || Outcome::Ok((items.clone(), columns::alone(among(items.clone(), data_type), 1)));
-    let program = latest.get(|known| known.equals_missing(&items), make)?;
-    Ok(columns::computed(&program, std::slice::from_ref(values), &DataType::Boolean).expect("a set fails on no row"))
+    let make = || {
+        let Lists { items, .. } = Lists::of(&list.slice(0, 1))?;
+        Ok((list.clone(), (!items.is_empty()).then(|| columns::alone(among(items, data_type), 1))))
+    };
+    Ok(match &*latest.get(|known| Arc::ptr_eq(&known.0, &list.0), make)? {
+        Some(program) => {
+            columns::computed(program, std::slice::from_ref(values), &DataType::Boolean).expect("a set cannot fail")
+        }
+        None => build_booleans(1, |_| (!list.has_nulls()).then_some(false)),
+    })
 }
 
 fn among(items: pl::Series, data_type: &DataType) -> Kernel {

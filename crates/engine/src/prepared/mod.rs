@@ -26,12 +26,13 @@ use crate::columns::convert::column_of;
 use crate::columns::{Batch, Table};
 use crate::context::{self, QueryContext, Scratch};
 use crate::exec::{self, Retained};
+use crate::functions::Latest;
 use crate::functions::bindings::{Bindings, Programs};
 use crate::host::{NoHost, SharedHost};
 use crate::io::{Request, Scanned, provider_of};
 use crate::physical::tuning::few_rows;
 use crate::physical::{self, PhysicalPlan};
-use crate::run;
+use crate::{run, wire};
 
 /// A step that only computes and filters takes many rows in slices, whose columns then stay in the processor's cache.
 const SLICE_ROWS: usize = 8192;
@@ -44,6 +45,7 @@ pub struct Prepared {
     pub input: Schema,
     /// In the order in which their columns are given.
     pub parameters: Schema,
+    latest_parameters: Latest<Vec<u8>, Vec<pl::Series>>,
     /// Whether the result is for `Frame::held_in`.
     pub holds: bool,
     /// The columns of the result, and what `Table` calls them.
@@ -73,7 +75,16 @@ impl Prepared {
         };
         let parameters: Schema = frame.parameters.clone().into_iter().collect();
         let kept = Kept::new(&frame, &placeholder, &parameters, &output.0);
-        Self { input: placeholder.schema(), frame, placeholder, parameters, holds, output, kept }
+        Self {
+            input: placeholder.schema(),
+            frame,
+            placeholder,
+            parameters,
+            latest_parameters: Latest::default(),
+            holds,
+            output,
+            kept,
+        }
     }
 
     /// About the memory that it holds, once it has indexed the other frames.
@@ -98,6 +109,16 @@ impl Prepared {
             column_of(&[Scalar::of(value, data_type).ok()?], data_type).ok()
         };
         self.parameters.iter().map(column).collect()
+    }
+
+    /// The same from their part of the mailbox. Values that repeat give the very same columns, and so keep their sets.
+    pub fn mailed_parameters(&self, bytes: &[u8]) -> Option<Vec<pl::Series>> {
+        let decoded = || {
+            let mut buffers = Vec::new();
+            wire::mailbox::read(bytes, &mut buffers);
+            Ok((bytes.to_vec(), wire::columns(&self.parameters, 1, &buffers)?))
+        };
+        self.latest_parameters.get(|known| known == bytes, decoded).ok().map(|columns| columns.to_vec())
     }
 
     /// The input's columns of a frame that has them in memory, in the very types that were prepared.

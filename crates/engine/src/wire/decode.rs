@@ -19,11 +19,10 @@ use crate::fault::{Fault, Outcome};
 
 /// `buffers` are the bytes of each typed array, and `None` for a null.
 pub fn decode(schema: Vec<(Name, DataType)>, rows: usize, buffers: &[Option<&[u8]>]) -> Result<Table> {
-    Ok(Table { columns: columns(&schema, rows, &mut { buffers })?, schema, rows, origin: None })
+    Ok(Table { columns: columns(&schema, rows, buffers)?, schema, rows, origin: None })
 }
 
-/// The columns that `buffers` begin with. Only the buffers after them are left.
-pub fn columns(schema: &[(Name, DataType)], rows: usize, buffers: &mut &[Option<&[u8]>]) -> Result<Vec<pl::Series>> {
+pub fn columns(schema: &[(Name, DataType)], rows: usize, buffers: &[Option<&[u8]>]) -> Result<Vec<pl::Series>> {
     read(schema, rows, buffers, false)
 }
 
@@ -34,24 +33,17 @@ pub fn columns(schema: &[(Name, DataType)], rows: usize, buffers: &mut &[Option<
 pub unsafe fn borrowed_columns(
     schema: &[(Name, DataType)],
     rows: usize,
-    buffers: &mut &[Option<&[u8]>],
+    buffers: &[Option<&[u8]>],
 ) -> Result<Vec<pl::Series>> {
     read(schema, rows, buffers, true)
 }
 
-fn read(
-    schema: &[(Name, DataType)],
-    rows: usize,
-    buffers: &mut &[Option<&[u8]>],
-    borrows: bool,
-) -> Result<Vec<pl::Series>> {
+fn read(schema: &[(Name, DataType)], rows: usize, buffers: &[Option<&[u8]>], borrows: bool) -> Result<Vec<pl::Series>> {
     let mut reader = BufferReader { buffers: buffers.iter(), borrows };
     let column = |(name, data_type): &(Name, DataType)| {
         reader.column(data_type, rows).map_err(|fault| Fault { column: Some(name.clone()), ..fault }.into_error())
     };
-    let columns = schema.iter().map(column).collect();
-    *buffers = &buffers[buffers.len() - reader.buffers.len()..];
-    columns
+    schema.iter().map(column).collect()
 }
 
 struct BufferReader<'a> {
