@@ -44,7 +44,8 @@ export function encodeValue(value: unknown, what: string): Value {
 }
 
 /** A parameter's value, with an array for a Set. */
-export const parameterValue = (value: unknown): unknown => (types.isSet(value) ? [...value] : value);
+export const parameterValue = (value: unknown): unknown =>
+  types.isSet(value) || (types.isTypedArray(value) && !types.isUint8Array(value)) ? [...value] : value;
 
 export const encodeParameter = (value: unknown, what: string): Value => encodeValue(parameterValue(value), what);
 

@@ -132,6 +132,8 @@ const ACROSS_ROWS = [
   ["a limit", DataFrame.limit(5)],
   ["a sample", DataFrame.sample(5)],
   ["unique", DataFrame.unique()],
+  ["rows of another frame", query("SELECT id FROM input UNION ALL SELECT 99")],
+  ["an aggregate as a join key", DataFrame.join(names, { leftOn: [Expr.min(col("id"))], rightOn: ["id"] })],
   ["a self join", (frame) => DataFrame.join(frame, { on: "id" })(frame)],
   ["a join that keeps the other side's rows", query("SELECT * FROM names LEFT JOIN input USING (id)")],
   ["a subquery on the input", query("SELECT * FROM input WHERE id + 1 IN (SELECT id FROM input)")],
@@ -142,6 +144,47 @@ for (const [what, step] of ACROSS_ROWS) {
     t.notThrows(() => prepare(ID, step, { rowWise: false }));
   });
 }
+
+test("a failure names the row as an ordinary query does", (t) => {
+  const schema = { id: "Int64", text: "String" };
+  const step = filterExpr(Expr.sql("id > 1 AND CAST(text AS INT) > 0"));
+  const rows = [1, 1, 2].map((id) => ({ id, text: id > 1 ? "x" : "1" }));
+  throws(t, () => DataFrame.toRowsSync(step(DataFrame.fromRows(rows, { schema }))), failure("CAST_FAILED", "row 3"));
+  throws(t, () => prepare(schema, step).runSync(rows), failure("CAST_FAILED", "row 3"));
+});
+
+for (const [term, pattern] of Object.entries({ "regexp_like(name, @pattern)": "(", "name LIKE @pattern": "a\\" })) {
+  test(`a bad pattern in ${term} does not fail on rows that are dropped`, (t) => {
+    const options = { params: { pattern: param("pattern", "String") } };
+    const step = query(`SELECT name FROM input JOIN names USING (id) WHERE ${term}`, options);
+    const ordinary = (id) =>
+      pipe(DataFrame.fromRows([{ id }]), step, DataFrame.bind({ pattern }), DataFrame.toRowsSync);
+    t.deepEqual(ordinary(9), []);
+    t.deepEqual(prepare(ID, step).runSync([{ id: 9 }], { params: { pattern } }), []);
+    throws(t, () => ordinary(1), failure("INVALID_ARGUMENT"));
+  });
+}
+
+test("a udf that a parameter leaves out is not called", (t) => {
+  const called = pipe(
+    col("id"),
+    Expr.udf({ name: "never", args: ["Int64"], returns: "Int64" }, () => t.fail()),
+    Expr.named("called"),
+  );
+  const chosen = Expr.sql("CASE WHEN @on THEN called ELSE 0 END AS n", { params: { on: "Boolean" } });
+  const prepared = prepare(ID, (input) => pipe(input, DataFrame.withColumns([called]), select([chosen])));
+  t.deepEqual(prepared.runOne({ id: 1 }, { params: { on: false } }), { n: 0 });
+});
+
+test("a run reads only its own parameters, from a plain object", (t) => {
+  const prepared = prepare(ID, filterExpr(pipe(col("id"), Expr.isIn(param("ids", { List: "Int64" })))));
+  for (const list of [[1], Int32Array.of(1)]) {
+    t.deepEqual(prepared.runOne({ id: 1 }, { params: { ids: list, other: Symbol.iterator } }), { id: 1 });
+  }
+  const params = Object.create({ ids: [1] });
+  throws(t, () => prepared.runOne({ id: 1 }, { params }), failure("INVALID_ARGUMENT", "plain object"));
+  throws(t, () => prepared.runOne(names, { params: { ids: [] } }), failure("INVALID_ARGUMENT", "runSync"));
+});
 
 const ids = param("ids", { List: "Int64" });
 const MEMBERSHIPS = {

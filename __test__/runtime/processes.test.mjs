@@ -37,6 +37,17 @@ test("a collection during a large request does not crash", async (t) => {
   t.like(await inProcess(main, { flags: ["--max-old-space-size=100"] }), { status: 0, signal: null });
 });
 
+test("a prepared run refuses rows that the heap cannot hold", async (t) => {
+  const main = ({ DataFrame }) => {
+    try {
+      DataFrame.prepare({ x: "Float64" }, (frame) => frame).runSync({ x: new Float64Array(8e6) });
+    } catch (error) {
+      console.log(error.code);
+    }
+  };
+  t.like(await inProcess(main, { flags: ["--max-old-space-size=100"] }), { status: 0, stdout: "LIMIT_EXCEEDED" });
+});
+
 test("400 streams over a limit may wait for their readers, and the next is refused until one ends", async (t) => {
   const main = async ({ DataFrame, Expr, col }) => {
     const kept = DataFrame.filterExpr(Expr.gte(0)(col("x")))(DataFrame.fromColumns({ x: new Int8Array(700_000) }));

@@ -112,7 +112,7 @@ pub fn run<'env>(env: &'env Env, mailbox: &Unknown, extras: Extras) -> Result<Op
     let rest = &all[first_of_input..];
     let parameters = match &extras.params {
         Some(json) => prepared.parameter_columns(&requests::parse::<Vec<_>>(json)?),
-        None => prepared.mailed_parameters(parameters),
+        None => prepared.mailed_parameters(&all[..first_of_input]),
     };
     let input = match &frame {
         Some(frame) => prepared.columns_in(frame).filter(|(_, rows)| !is_long(*rows) && prepared.runs_in_place(*rows)),

@@ -6,11 +6,12 @@ import type { Slice } from "../rows/decode";
 import { FORMS, GAVE_UP, mailbox, type MailReader, type MailWriter, post, resultRows, START } from "../rows/mailbox";
 import type { Output } from "../rows/output";
 import type { Run } from "./prepared-run";
+import { checkHeap } from "./query";
 
 /** A prepared step with one form of its result. */
 export interface Target {
   readonly id: number;
-  readonly hasParams: boolean;
+  readonly parameters: ReadonlySet<string>;
   readonly writeParams: MailWriter | undefined;
   readonly writeRows: MailWriter | undefined;
   readonly readRows: MailReader | undefined;
@@ -36,8 +37,10 @@ export function inPlace(target: Target, run: Run, isBrief: boolean): unknown {
 function attempt(target: Target, run: Run, isBrief: boolean): unknown {
   const { input, params } = run;
   const mailed =
-    params === undefined && !target.hasParams ? START : (target.writeParams?.([params], 1, START) ?? GAVE_UP);
-  const json = mailed === GAVE_UP ? JSON.stringify(run.encodedParams()) : undefined;
+    params === undefined && target.parameters.size === 0
+      ? START
+      : (target.writeParams?.([params], 1, START) ?? GAVE_UP);
+  const json = mailed === GAVE_UP ? JSON.stringify(run.encodedParams(target.parameters)) : undefined;
   const start = mailed === GAVE_UP ? START : mailed;
 
   let rows = Array.isArray(input) ? input.length : 0;
@@ -69,6 +72,7 @@ function held(input: native.Buffers | number | undefined, params: string | undef
 }
 
 function assembled(output: Output<unknown>, slice: Slice): unknown {
+  checkHeap(slice[0], output);
   const assembly = output.start(slice[0]);
   if (slice[0] > 0) assembly.add(slice, 0);
   return assembly.result();

@@ -83,7 +83,7 @@ export interface Outputs<S> {
 
 /**
  * Checks `step` against `schema` once, for a loop that runs it on many inputs. Keys of the input that are outside the
- * schema are ignored, and a key that a row lacks is null. `output` is the form of the result: rows by default.
+ * schema are ignored, also in a Struct, and a key that a row lacks is null. `output` is the form of the result: rows by default.
  * `rowWise` refuses a step in which a row's result could depend on other rows, such as one with an aggregate or a limit.
  *
  * @example

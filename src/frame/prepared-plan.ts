@@ -2,7 +2,7 @@
 
 import { invalid, PipeframeError } from "../error";
 import type { FrameId } from "../generated/wire";
-import { type Frame, handleOf } from "../handle";
+import { type Frame, handleOf, isFrame } from "../handle";
 import * as native from "../native";
 import { emptyInstancesOf } from "../rows/hidden-classes";
 import { FORMS, paramsWriter, rowsReader, rowsWriter } from "../rows/mailbox";
@@ -52,6 +52,7 @@ export class PreparedPlan {
   }
 
   runOne(row: unknown, options: unknown): unknown {
+    if (isFrame(row)) throw invalid("runOne: this takes one object, and not a DataFrame. Use runSync for that.");
     const run = this.begin("runOne", [row], options);
     const rows = this.now((this.rowTarget ??= this.targetFor("rows", "runOne", this.target)), run) as unknown[];
     if (rows.length <= 1) return rows.length === 0 ? null : rows[0];
@@ -85,7 +86,7 @@ export class PreparedPlan {
     const readRows = form === "rows" ? rowsReader(schemaOf(handle)) : undefined;
     return {
       id: like?.output ? like.id : native.prepare(handle.id, handleOf(placeholder, caller).id, !output, this),
-      hasParams: parameters.length > 0,
+      parameters: new Set(parameters.map(([name]) => name)),
       writeParams: paramsWriter(parameters),
       writeRows: rowsWriter(this.schema),
       readRows,
@@ -123,7 +124,7 @@ export class PreparedPlan {
   private taskFor(target: Target, run: Run): [FrameId | undefined, Task] {
     const { caller, options } = run;
     // The input is encoded last. Its typed arrays are not copied, so no getter may run after their lengths are checked.
-    const [params, input] = [run.encodedParams(), run.encodedInput()];
+    const [params, input] = [run.encodedParams(target.parameters), run.encodedInput()];
     const own = handleOf(this.live(caller).result, caller).functions;
     if ("id" in input) {
       const functions = input.functions.size > 0 ? new Map([...own, ...input.functions]) : own;

@@ -37,9 +37,12 @@ export class Run {
     this.options = queryOptions(given, caller);
   }
 
-  encodedParams(): [string, Value][] {
-    const { params, caller } = this;
-    return (this.values ??= params === undefined ? [] : entriesOf(params, `${caller}: params`, encodeParameter));
+  /** Those of the `wanted` names. Others are ignored, whatever their values. */
+  encodedParams(wanted: ReadonlySet<string>): [string, Value][] {
+    const { params = {}, caller } = this;
+    return (this.values ??= entriesOf(params, `${caller}: params`, (value, what) => [value, what] as const)
+      .filter(([name]) => wanted.has(name))
+      .map(([name, [value, what]]) => [name, encodeParameter(value, what)]));
   }
 
   encodedInput(): Table | Handle {

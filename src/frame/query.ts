@@ -93,9 +93,13 @@ export const into =
   };
 
 /** Refuses a result whose JS values would pass the query's limit, or end the process by filling V8's heap. */
-function checkRoom(query: native.QueryId, rows: number, { rowBytes, isOnHeap }: Output<unknown>): void {
+function checkRoom(query: native.QueryId, rows: number, output: Output<unknown>): void {
+  native.checkRoom(query, rows * output.rowBytes);
+  checkHeap(rows, output);
+}
+
+export function checkHeap(rows: number, { rowBytes, isOnHeap }: Output<unknown>): void {
   const bytes = rows * rowBytes;
-  native.checkRoom(query, bytes);
   if (!isOnHeap || bytes < SMALL_HEAP_BYTES || process.versions.bun) return;
   const heap = getHeapStatistics().heap_size_limit;
   if (bytes <= heap) return;

@@ -66,13 +66,9 @@ export type MailReader = (count: number, at: number, text: string | undefined) =
 export const rowsWriter = (schema: readonly Field[]): MailWriter | undefined =>
   writer(schema, (type, read) => columnSource(type, read, "count"));
 
-/** For the one object of a run's parameters. It must have just these, and a list may be a Set. */
+/** For the one object of a run's parameters. It must have all of these, and a list may be a Set. */
 export function paramsWriter(schema: readonly Field[]): MailWriter | undefined {
-  const check = `
-    if (rows[0].constructor !== Object) return ${GAVE_UP};
-    let keys = 0;
-    for (const key in rows[0]) keys++;
-    if (keys !== ${schema.length}) return ${GAVE_UP};`;
+  const check = `if (Object.getPrototypeOf(rows[0]) !== Object.prototype) return ${GAVE_UP};`;
   const parameter = (type: TypeSpec, read: string, at: number): string | undefined => {
     const cells =
       typeof type === "object" && "List" in type ? listSource(type.List, at) : columnSource(type, "given", "1");

@@ -1,7 +1,7 @@
-//! Regexes, LIKE and JSON paths. A fixed pattern is compiled once; one from a column, once for each distinct text.
+//! Regexes, LIKE and JSON paths. A pattern is compiled once for each distinct text.
 
 use std::collections::HashMap;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use pipeframe_plan::error::quoted;
 use pipeframe_plan::functions::PatternFunction;
@@ -10,7 +10,7 @@ use pipeframe_plan::types::scalar::Scalar;
 use pipeframe_plan::{Error, Result};
 use serde_json::value::RawValue;
 
-use super::{Call, Latest, Outcome};
+use super::{Call, Outcome};
 use crate::columns::cells::{Texts, build_texts, growing_text, try_build_booleans};
 use crate::columns::nested::Lists;
 
@@ -30,43 +30,77 @@ pub fn apply(function: PatternFunction, call: &Call) -> Outcome {
 
 /// The compiled form of each row's second argument.
 struct Patterns<'a, P, C> {
-    fixed: Option<Arc<P>>,
     sources: Texts<'a>,
     compile: C,
-    known: HashMap<&'a str, P>,
+    /// The pattern of the row before, which is that of all rows if it is a constant.
+    latest: Option<(&'a str, Arc<P>)>,
+    is_constant: bool,
+    known: Known<P>,
+    /// Those of the node's earlier calls, and of its other threads.
+    shared: &'a Mutex<Known<P>>,
     /// The memory that a compiled pattern holds, for the kinds that can be large.
     bytes: fn(&P) -> usize,
 }
 
+struct Known<P>(HashMap<String, Arc<P>>);
+
+impl<P> Known<P> {
+    fn add(&mut self, source: &str, compiled: &Arc<P>, bytes: fn(&P) -> usize) {
+        const MOST_KEPT: usize = 256;
+        const MOST_BYTES: usize = 128 << 20;
+        if self.0.len() == MOST_KEPT || self.0.values().map(|it| bytes(it)).sum::<usize>() > MOST_BYTES {
+            self.0.clear();
+        }
+        self.0.insert(source.to_owned(), compiled.clone());
+    }
+}
+
 impl<'a, P: Send + Sync + 'static, C: Fn(&str) -> Result<P>> Patterns<'a, P, C> {
     fn new(call: &'a Call, compile: C) -> Self {
-        let source = Texts::of(&call.args[1]).get(0).filter(|_| call.node.args[1].is_constant());
-        // An invalid constant pattern is not reported here. Like one from a column, it fails only on a row that needs
-        // it.
-        let fixed = source.and_then(|source| {
-            let latest = call.once(|| Ok(Latest::<String, P>::default())).ok()?;
-            latest.get(|known| known == source, || Ok((source.to_owned(), compile(source)?))).ok()
-        });
-        Self { fixed, sources: Texts::of(&call.args[1]), compile, known: HashMap::new(), bytes: |_| 0 }
+        Self {
+            sources: Texts::of(&call.args[1]),
+            compile,
+            latest: None,
+            is_constant: call.node.args[1].is_constant(),
+            known: Known(HashMap::new()),
+            shared: call.once(|| Ok(Mutex::new(Known(HashMap::new())))).expect("this cannot fail"),
+            bytes: |_| 0,
+        }
     }
 
+    /// An invalid pattern fails only on a row that needs it.
+    #[inline]
     fn get(&mut self, row: usize) -> Option<Result<&P>> {
-        const MOST_KEPT: usize = 256;
-        const MOST_BYTES: usize = 256 << 20;
-        if self.fixed.is_some() {
-            return self.fixed.as_deref().map(Ok);
-        }
-        let source = self.sources.get(row)?;
-        if !self.known.contains_key(source) {
-            if self.known.len() == MOST_KEPT || self.known.values().map(self.bytes).sum::<usize>() > MOST_BYTES {
-                self.known.clear();
+        if !self.is_constant || self.latest.is_none() {
+            let source = self.sources.get(row)?;
+            if self.latest.as_ref().is_none_or(|(latest, _)| *latest != source) {
+                match self.compiled(source) {
+                    Ok(compiled) => self.latest = Some((source, compiled)),
+                    Err(error) => return Some(Err(error)),
+                }
             }
-            match (self.compile)(source) {
-                Ok(compiled) => self.known.insert(source, compiled),
-                Err(error) => return Some(Err(error)),
-            };
         }
-        self.known.get(source).map(Ok)
+        self.latest.as_ref().map(|(_, compiled)| Ok(&**compiled))
+    }
+
+    fn compiled(&mut self, source: &str) -> Result<Arc<P>> {
+        if let Some(known) = self.known.0.get(source) {
+            return Ok(known.clone());
+        }
+        let shared = || self.shared.lock().unwrap_or_else(PoisonError::into_inner);
+        let found = shared().0.get(source).cloned();
+        let compiled = match found {
+            Some(compiled) => compiled,
+            None => {
+                let compiled = Arc::new((self.compile)(source)?);
+                shared().add(source, &compiled, self.bytes);
+                compiled
+            }
+        };
+        if !self.is_constant {
+            self.known.add(source, &compiled, self.bytes);
+        }
+        Ok(compiled)
     }
 }
 

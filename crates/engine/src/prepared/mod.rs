@@ -45,7 +45,8 @@ pub struct Prepared {
     pub input: Schema,
     /// In the order in which their columns are given.
     pub parameters: Schema,
-    latest_parameters: Latest<Vec<u8>, Vec<pl::Series>>,
+    /// The column of each parameter in the run before, by its buffers.
+    latest_parameters: Vec<Latest<Vec<Option<Vec<u8>>>, pl::Series>>,
     /// Whether the result is for `Frame::held_in`.
     pub holds: bool,
     /// The columns of the result, and what `Table` calls them.
@@ -79,8 +80,8 @@ impl Prepared {
             input: placeholder.schema(),
             frame,
             placeholder,
+            latest_parameters: parameters.iter().map(|_| Latest::default()).collect(),
             parameters,
-            latest_parameters: Latest::default(),
             holds,
             output,
             kept,
@@ -111,14 +112,18 @@ impl Prepared {
         self.parameters.iter().map(column).collect()
     }
 
-    /// The same from their part of the mailbox. Values that repeat give the very same columns, and so keep their sets.
-    pub fn mailed_parameters(&self, bytes: &[u8]) -> Option<Vec<pl::Series>> {
-        let decoded = || {
-            let mut buffers = Vec::new();
-            wire::mailbox::read(bytes, &mut buffers);
-            Ok((bytes.to_vec(), wire::columns(&self.parameters, 1, &buffers)?))
+    /// The same from their buffers in the mailbox. A value that repeats gives the very same column, and so keeps its set.
+    pub fn mailed_parameters(&self, mut buffers: &[Option<&[u8]>]) -> Option<Vec<pl::Series>> {
+        let column = |(parameter, latest): (&(Name, DataType), &Latest<Vec<Option<Vec<u8>>>, _>)| {
+            let own = buffers.split_off(..wire::mailbox::buffers_of(&parameter.1))?;
+            let decoded = || {
+                let column = wire::columns(std::slice::from_ref(parameter), 1, own)?.remove(0);
+                Ok((own.iter().map(|it| it.map(<[u8]>::to_vec)).collect(), column))
+            };
+            let column = latest.get(|known| known.iter().map(Option::as_deref).eq(own.iter().copied()), decoded);
+            column.ok().map(|column| pl::Series::clone(&column))
         };
-        self.latest_parameters.get(|known| known == bytes, decoded).ok().map(|columns| columns.to_vec())
+        self.parameters.iter().zip(&self.latest_parameters).map(column).collect()
     }
 
     /// The input's columns of a frame that has them in memory, in the very types that were prepared.
@@ -220,8 +225,12 @@ impl Kept {
                 _ => {}
             }
         }
-        let plan = (frame.reach == 0).then(|| physical::plan(&frame.shape.plan, &Needs::reading(columns, true)))?;
         let calls_udf = steps.iter().any(|(node, _)| node.step.exprs().iter().any(|it| it.traits.calls_udf));
+        // A parameter's value may leave a udf uncalled, and a run that has called one cannot be tried again.
+        if frame.reach > 0 || (calls_udf && !parameters.is_empty()) {
+            return None;
+        }
+        let plan = physical::plan(&frame.shape.plan, &Needs::reading(columns, true));
         let stages = direct::stages(&plan);
         Some(Self {
             direct: stages.as_ref().and_then(|stages| Direct::new(stages, placeholder, parameters, columns)),

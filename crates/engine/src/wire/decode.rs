@@ -80,7 +80,7 @@ impl<'a> BufferReader<'a> {
             return Ok(numbers(self.values::<T>(rows)?.collect(), validity));
         }
         let bytes = self.bytes(rows.saturating_mul(size_of::<T>()))?;
-        // SAFETY: the bytes are aligned and hold `rows` numbers, and the caller of `decode_borrowed` keeps them alive.
+        // SAFETY: the bytes are aligned and hold `rows` numbers, and the caller of `borrowed_columns` keeps them alive.
         let values: &'static [T] = unsafe { std::slice::from_raw_parts(bytes.as_ptr().cast(), rows) };
         Ok(cells::of_buffer(polars_buffer::Buffer::from_static(values), validity))
     }

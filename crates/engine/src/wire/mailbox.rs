@@ -1,5 +1,6 @@
 //! Buffers that lie one after another in memory which JS uses again and again. `src/rows/mailbox.ts` has the layout.
 
+use pipeframe_plan::types::DataType;
 use pipeframe_plan::{Error, Result};
 
 use super::encode::{Element, Sink};
@@ -16,6 +17,15 @@ pub fn read<'a>(mut bytes: &'a [u8], buffers: &mut Vec<Option<&'a [u8]>>) -> Opt
         bytes = rest.get(length.next_multiple_of(8)..)?;
     }
     Some(())
+}
+
+/// How many buffers a column has, of the types that JS writes here.
+pub fn buffers_of(data_type: &DataType) -> usize {
+    match data_type {
+        DataType::List(item) => 2 + buffers_of(item),
+        DataType::String | DataType::Time | DataType::Decimal { .. } => 3,
+        _ => 2,
+    }
 }
 
 /// The texts of all columns, as one string.

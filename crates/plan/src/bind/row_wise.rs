@@ -21,12 +21,18 @@ fn reads(frame: &Frame, source: &Frame, known: &mut HashMap<usize, bool>) -> Res
         return Ok(answer);
     }
     let of_input = frame.deep(|| reads(input, source, known))?;
-    let mut any_reads = |ids: Vec<_>| {
-        ids.iter().try_fold(false, |any, id| frame.deep(|| reads(&others[id], source, known)).map(|own| any | own))
+    let mut each_reads = |ids: Vec<_>| -> Result<Vec<bool>> {
+        ids.iter().map(|id| frame.deep(|| reads(&others[id], source, known))).collect()
     };
-    let (of_subquery, of_other) = (any_reads(verb.subqueries())?, any_reads(verb.other_inputs())?);
-    let cause =
-        if of_subquery { Some("a subquery reads the input".to_owned()) } else { cause(verb, of_input, of_other) };
+    let (of_subqueries, of_others) = (each_reads(verb.subqueries())?, each_reads(verb.other_inputs())?);
+    let of_other = of_others.contains(&true);
+    let cause = match **verb {
+        _ if of_subqueries.contains(&true) => Some("a subquery reads the input".to_owned()),
+        Verb::Concat { .. } if of_others.contains(&!of_input) => {
+            Some("another frame's rows are added once for all rows of the input".to_owned())
+        }
+        _ => cause(verb, of_input, of_other),
+    };
     if let Some(cause) = cause {
         let problem = format!("rowWise: in {}, {cause}, so a row's result could depend on other rows.", verb.name());
         return Err(Error::invalid(problem).hint("Take that out of the step, or leave out rowWise."));
@@ -42,7 +48,8 @@ fn cause(verb: &Verb, of_input: bool, of_other: bool) -> Option<String> {
         Verb::Join(_) | Verb::JoinAsof(_) if of_input && of_other => "both sides read the input",
         Verb::Join(join) => match (join.how, of_input) {
             (How::Inner | How::Cross, _) | (How::Left | How::Semi | How::Anti, true) | (How::Right, false) => {
-                return None;
+                let own = if of_input { &join.left_on } else { &join.right_on };
+                return across_rows(join.on.iter().chain(own).chain(&join.r#where));
             }
             _ => "the other side's rows are kept by whether any row of the input matches",
         },
@@ -65,10 +72,12 @@ fn cause(verb: &Verb, of_input: bool, of_other: bool) -> Option<String> {
         | Verb::Concat { .. }
         | Verb::JoinAsof(_)
         | Verb::Lateral { .. }
-        | Verb::Values { .. } => {
-            let across = verb.exprs().into_iter().flat_map(Expr::nodes).find(|node| node.sees_other_rows())?;
-            return Some(format!("{} is an aggregate or a window", shown(across)));
-        }
+        | Verb::Values { .. } => return across_rows(verb.exprs().into_iter()),
     };
     Some(cause.to_owned())
+}
+
+fn across_rows<'a>(exprs: impl Iterator<Item = &'a Expr>) -> Option<String> {
+    let across = exprs.flat_map(Expr::nodes).find(|node| node.sees_other_rows())?;
+    Some(format!("{} is an aggregate or a window", shown(across)))
 }

@@ -70,9 +70,11 @@ impl Fails {
     pub(super) const UNLESS_FLOAT: Self =
         Self::Depending(|_, result| if result.is_float() { Self::Never } else { Self::ByOverflow });
 
-    /// A pattern that is a literal was compiled when the call was checked.
-    pub(super) const UNLESS_PATTERN_IS_LITERAL: Self =
-        Self::Depending(|args, _| if args[1].as_literal().is_some() { Self::Never } else { Self::ByRefusing });
+    /// Whether `pattern` is a literal that `is_valid`. One that a parameter or folding has put in was never checked.
+    pub(super) fn unless_valid(pattern: &Typed, is_valid: impl FnOnce(&str) -> bool) -> Self {
+        let is_sure = pattern.as_literal().is_some() && pattern.as_text().is_none_or(is_valid);
+        if is_sure { Self::Never } else { Self::ByRefusing }
+    }
 }
 
 /// Checks a call of `function`, and gives its typed tree.

@@ -40,7 +40,9 @@ impl Operator {
     pub fn fails(self) -> Fails {
         match self {
             Self::Plus | Self::Minus | Self::Multiply => Fails::UNLESS_FLOAT,
-            Self::Like | Self::NotLike | Self::ILike => Fails::UNLESS_PATTERN_IS_LITERAL,
+            Self::Like | Self::NotLike | Self::ILike => {
+                Fails::Depending(|args, _| Fails::unless_valid(&args[1], super::pattern::Like::is_well_formed))
+            }
             Self::BitwiseShiftLeft | Self::BitwiseShiftRight => Fails::ByRefusing,
             Self::Eq
             | Self::NotEq

@@ -16,11 +16,11 @@ family! {
         /// A SIMILAR TO pattern and its escape character, as a regex.
         SimilarPattern => scalar("similar_to_escape", &[Text, Text], Returns::Text, Fails::ByRefusing),
         /// Text, pattern, flags.
-        StrMatches => scalar("regexp_like", &[Text, Text, Word], Returns::Boolean, Fails::UNLESS_PATTERN_IS_LITERAL)
+        StrMatches => scalar("regexp_like", &[Text, Text, Word], Returns::Boolean, Fails::Depending(bad_regex::<2>))
             .optional(1)
             .words(|args| regex(args, 2).map(drop)),
         /// Text, pattern, group (null when not given), flags.
-        StrExtract => scalar("regexp_extract", &[Text, Text, Any, Word], Returns::Text, Fails::UNLESS_PATTERN_IS_LITERAL)
+        StrExtract => scalar("regexp_extract", &[Text, Text, Any, Word], Returns::Text, Fails::Depending(bad_regex::<3>))
             .aliases(&["regexp_substr"])
             .optional(2)
             .nulls(Nulls::Maybe)
@@ -41,6 +41,10 @@ family! {
 /// Compiles the pattern with the flags at position `flags`. If the pattern is no literal, only the flags are checked.
 fn regex(args: &[Typed], flags: usize) -> Result<Regex> {
     pattern::regex(word(args, 1).unwrap_or_default(), word(args, flags).unwrap_or_default())
+}
+
+fn bad_regex<const FLAGS: usize>(args: &[Typed], _: &DataType) -> Fails {
+    Fails::unless_valid(&args[1], |source| Regex::is_well_formed(source, word(args, FLAGS).unwrap_or_default()))
 }
 
 fn check_group(args: &[Typed]) -> Result<()> {

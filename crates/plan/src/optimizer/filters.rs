@@ -227,6 +227,11 @@ fn through_union(node: &Plan, columns: &Definitions<Vec<Typed>>, terms: Vec<Type
     let in_input = |term: &Typed, input: usize| {
         folded(&term.replace(&mut |column| Some(values[&column.as_column()?][input].named_like(column))), settings)
     };
+    // One input under other names takes every term as it is, so that a failure tells of the same row as without them.
+    if node.inputs.len() == 1 && values.values().all(|own| own[0].as_column().is_some()) {
+        let moved = terms.iter().flat_map(|term| open_terms(&in_input(term, 0))).collect();
+        return Pushed::over(node, moved, Vec::new());
+    }
     let is_possible = |&input: &usize| !terms.iter().any(|term| is_false(&in_input(term, input)));
     let live: Vec<usize> = (0..node.inputs.len()).filter(is_possible).collect();
     if live.is_empty() {

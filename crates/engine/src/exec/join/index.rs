@@ -45,7 +45,7 @@ pub struct IndexJoin {
     /// judge each pair. So a term fails only on a pair that reaches it, and a few bad rows force no product on the others.
     all_terms: Option<Arc<Program>>,
     suspect_builds: Option<Matcher>,
-    all_builds: OnceLock<Outcome<Matcher>>,
+    all_builds: OnceLock<Matcher>,
     host: SharedHost,
 }
 
@@ -163,8 +163,13 @@ impl IndexJoin {
             self.each_block(&probe, matcher, &by_keys(join), &|row| !is_suspect(row), &self.all_terms, &mut keep)?;
         }
         if suspects.is_some() {
-            let matcher = self.all_builds.get_or_init(|| Matcher::new(&self.build, &by_keys(join), None));
-            let matcher = matcher.as_ref().map_err(Clone::clone)?;
+            let matcher = match self.all_builds.get() {
+                Some(matcher) => matcher,
+                None => {
+                    let made = Matcher::new(&self.build, &by_keys(join), None)?;
+                    self.all_builds.get_or_init(|| made)
+                }
+            };
             self.each_block(&probe, matcher, &by_keys(join), &is_suspect, &self.all_terms, &mut keep)?;
         }
         if !join.kind.gives_pairs() {

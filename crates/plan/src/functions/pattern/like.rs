@@ -22,6 +22,10 @@ pub enum Like {
 }
 
 impl Like {
+    pub fn is_well_formed(pattern: &str) -> bool {
+        (pattern.len() - pattern.trim_end_matches('\\').len()).is_multiple_of(2)
+    }
+
     pub fn new(pattern: &str, ignore_case: bool) -> Result<Self> {
         let is_plain = |text: &&str| !ignore_case && !text.contains(['%', '_', '\\']);
         if is_plain(&pattern) {

@@ -58,6 +58,10 @@ pub struct Regex {
 type Slot = Option<NonMaxUsize>;
 
 impl Regex {
+    pub fn is_well_formed(pattern: &str, flags: &str) -> bool {
+        parse::parse(pattern, flags).is_ok()
+    }
+
     pub fn is_match(&self, text: &str) -> bool {
         match &self.exact {
             Some(exact) if self.corners.are_in(text) => exact.search(text, 0, &mut []),
