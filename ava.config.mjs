@@ -1,5 +1,7 @@
 // `npm run test:spark` sets SPARK_URL.
 const onSpark = { files: ["__test__/spark/*.spark.mjs"], serial: true, timeout: "5m" };
+// `npm run test:services` sets WITH_SERVICES.
+const withServices = { files: ["__test__/services/*.service.mjs"], serial: true, timeout: "5m" };
 // It tries Node's runners and coverage, and not pipeframe.
 const ofNodeAlone = ["!__test__/testing/runners.test.mjs"];
 
@@ -12,4 +14,5 @@ export default {
   environmentVariables: { TZ: "Pacific/Chatham" },
   timeout: "2m",
   ...(process.env.SPARK_URL && onSpark),
+  ...(process.env.WITH_SERVICES && withServices),
 };

@@ -38,7 +38,7 @@ export function strictMembers<T extends object>(members: T): T {
 
 function checkSurplus(name: string, most: number, args: readonly unknown[]): void {
   const given = args.findLastIndex((arg) => arg !== undefined) + 1;
-  if (given <= most || (most === 1 && isFromIteration(args))) return;
+  if (given <= most || ((most === 1 || name === "concat") && isFromIteration(args))) return;
   throw invalid(
     `${name} takes ${most === 1 ? "one argument" : `at most ${most} arguments`}, but got ${given}. Several names or ` +
       "expressions go in one array, and several conditions in Expr.allOf or Expr.anyOf. A subject comes last and " +

@@ -86,20 +86,33 @@ export type { StoredExpr } from "./expr/tree";
 export type { OwnFunction, Signature } from "./expr/udf";
 export type { Rewriter, Visitor } from "./expr/visit";
 export type { WindowOptions } from "./expr/windows";
+export type { WorkbookOptions } from "./frame/excel";
 export type { ByteStream, Path } from "./frame/io";
 export type { JoinAsofOptions, JoinOptions } from "./frame/joins";
 export type { Outputs, Prepared, PreparedInput, RunArguments, RunOptions } from "./frame/prepare";
 export type { OperatorProfile, Profile } from "./frame/profile";
 export type { RangeOptions } from "./frame/range";
 export type { Bytes, Paths } from "./frame/readers";
-export type { BadRow, CsvOptions, FileOptions, FileSchema, JsonOptions } from "./frame/reader-options";
+export type {
+  BadRow,
+  ChosenSchema,
+  CsvOptions,
+  ExcelOptions,
+  FileOptions,
+  FileSchema,
+  JsonOptions,
+  NdjsonOptions,
+  ScanOptions,
+} from "./frame/reader-options";
 export type { PivotOptions, UnpivotOptions } from "./frame/reshape";
 export type { ArrayOf, Columns, TypedArrays } from "./frame/result-types";
 export type { SortOptions, UniqueOptions } from "./frame/selection";
 export type { FrameToken } from "./frame/sharing";
 export type { QueryTrace } from "./frame/tracing";
 export type { SourceOptions } from "./frame/constructors";
-export type { WriteArrowOptions, WriteCsvOptions, WriteParquetOptions, Writer } from "./frame/writers";
+export type { StorageCredentials, StorageOptions } from "./frame/storage";
+export type { ByteReadable, StreamOptions } from "./frame/to-stream";
+export type { TargetOptions, WriteArrowOptions, WriteCsvOptions, WriteParquetOptions, Writer } from "./frame/writers";
 export type { EngineInfo } from "./native";
 export type { BigIntArray, NumberArray, TypedArray } from "./rows/typed-arrays";
 export type { Progress, QueryOptions } from "./task";

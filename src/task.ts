@@ -60,6 +60,8 @@ export interface UserFunction {
   /** Whether `run` is called for each row, once with whole arrays, or for each group as a udaf. */
   readonly mode: "row" | "batch" | "group";
   readonly run: (...args: unknown[]) => unknown;
+  /** Only a function that gives credentials has this. It gives a promise if they are due for renewal. */
+  readonly renew?: () => Promise<void> | undefined;
 }
 
 export type Functions = ReadonlyMap<number, UserFunction>;

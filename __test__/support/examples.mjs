@@ -14,10 +14,10 @@ export const tsdocExamples = () =>
     .flatMap((file) => found(file, /\* @example\b(.*?)(?=^\s*\* @[a-z]|\*\/)/gms))
     .map(({ place, code }) => ({ place, code: code.replaceAll(/^ *\*(?: ```\w*)?/gm, "") }));
 
-/** Every `js` block of the README and docs/, as `{ place, code }`. */
-export const markdownExamples = () =>
+/** Every block of the README and docs/ with this label, as `{ place, code }`. One that needs a service has its name too. */
+export const markdownExamples = (label = "js") =>
   ["README.md", ...filesIn("docs", ".md").filter((file) => dirname(file) === "docs")].flatMap((file) =>
-    found(file, /^```js\n(.*?)^```/gms),
+    found(file, new RegExp(`^\`{3}${label}\n(.*?)^\`{3}`, "gms")),
   );
 
 const filesIn = (folder, extension) =>
@@ -39,7 +39,7 @@ function found(file, pattern) {
  * `check(actual, expected, statement)`, where `expected` is the comment read as JS.
  */
 export function runExample(code, scope, check) {
-  const given = { ...scope, $check: check, $import: (specifier) => import(specifier) };
+  const given = { $check: check, $import: (specifier) => import(specifier), ...scope };
   return new AsyncFunction(...Object.keys(given), `"use strict"; {\n${withChecks(code)}\n}`)(...Object.values(given));
 }
 

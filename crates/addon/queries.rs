@@ -312,6 +312,10 @@ impl Host for Query {
         Ok(())
     }
 
+    fn send_bytes(&self, bytes: Vec<u8>) -> Result<()> {
+        self.tell(Event::Bytes {}, |state| state.output = QueryResult::Bytes(bytes))
+    }
+
     fn report(&self, id: u64, rows: Vec<BadRow>) -> Result<()> {
         self.tell(Event::BadRows { id, rows }, |_| {})
     }

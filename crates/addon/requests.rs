@@ -123,6 +123,10 @@ pub fn answer(question: Question) -> Result<String> {
                 .collect::<Vec<_>>(),
         ),
         Question::CheckRowWise(frame, source) => json(check_row_wise(&find(frame)?, &find(source)?)?),
+        Question::Renew(renewal, credentials) => {
+            io::renew(renewal, &credentials);
+            json(())
+        }
         Question::Share(frame) => json(share(frame)?),
         Question::Configure(limits) => {
             context::configure(limits);
@@ -130,6 +134,7 @@ pub fn answer(question: Question) -> Result<String> {
         }
         Question::Stats(()) => json(context::stats(pool::queued())),
         Question::Tune(given) => json(given.map(tuning::tune).transpose().map(|_| tuning::choices())?),
+        Question::TypeOfCells(cells) => json(TypeSpec::from(&io::type_of_cells(cells.iter().map(String::as_str)))),
         Question::CheckTypes(types) => json(types.iter().try_for_each(|spec| spec.resolve().map(drop))?),
     }
 }
@@ -190,6 +195,20 @@ pub fn work(job: Job, bytes: Option<Vec<u8>>) -> Result<Work> {
             Ok((run::write(frame, &writing, host)?.map_or(QueryResult::Nothing, QueryResult::Bytes), 0))
         }),
         Job::Read(reading) => Ok(Box::new(move |host| kept(io::read(reading, bytes, host)?, None))),
+        Job::Scan(reading) => Ok(Box::new(move |_| {
+            let (frame, memory) = build(Build::Scan(reading), &[])?;
+            Ok((QueryResult::Frame(frame, memory), 0))
+        })),
+        Job::SheetNames(reading) => Ok(Box::new(move |_| {
+            Ok((
+                QueryResult::Bytes(serde_json::to_vec(&io::sheet_names(&reading, bytes)?).map_err(Error::internal)?),
+                0,
+            ))
+        })),
+        Job::Workbook(sheets, to) => {
+            let sheets = found(sheets)?;
+            Ok(Box::new(move |host| run::write_workbook(&sheets, &to, host).map(|()| (QueryResult::Nothing, 0))))
+        }
         Job::ToSpark(frame, goal) => {
             on(frame, move |frame, host| Ok((QueryResult::Bytes(spark::request(frame, goal, host)?), 0)))
         }

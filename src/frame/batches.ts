@@ -8,6 +8,7 @@ import type { DataFrame } from "../typing/frame";
 import { schemaOf } from "./about";
 import { readSlice } from "./coroutine";
 import { laterOptions, Query, QUERY_OPTIONS, type QueryOptions, queryOptions } from "./query";
+import { renewed } from "./renewal";
 import { isTraced, tracedStream } from "./tracing";
 
 /**
@@ -49,6 +50,8 @@ function iterate(frame: unknown, size: number, options: QueryOptions): AsyncIter
       return yield* regrouped(handle.cluster.slices(task), size, async () => options.signal?.throwIfAborted());
     }
     const output = rowsOutput(schemaOf(handle));
+    const renewing = renewed(task);
+    if (renewing) await renewing;
     const query = new Query(task);
     try {
       query.closeOnAbort();

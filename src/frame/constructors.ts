@@ -1,27 +1,29 @@
 // Frames made of JS values.
 
-import { mustBe, optional, optionsOf } from "../args";
-import type { Job } from "../generated/wire";
+import { flag, mustBe, optional, optionsOf } from "../args";
 import { Frame, published } from "../handle";
 import * as native from "../native";
-import { encodeColumns, encodeRows, type Expected, type Table } from "../rows/encode";
+import { encodeColumns, encodeRows, type Expected, RowsEncoder, type Table } from "../rows/encode";
 import type { TypedArray } from "../rows/typed-arrays";
 import { encodeSchema } from "../schema";
-import { NO_FUNCTIONS } from "../task";
 import type { Declared, Inferred, Merge, Open } from "../typing/columns";
 import type { Schema } from "../typing/data-type";
 import type { DataFrame } from "../typing/frame";
+import { eachRow } from "./cursors";
 import { bytesOf } from "./io";
-import { asFrame, runSync } from "./query";
+import { type QueryOptions, queryOptions } from "./query";
+import { readSync } from "./reading";
 
 /**
- * The options of `fromRows` and `fromColumns`.
+ * The options of `fromRows`, `fromColumns` and `fromBatches`.
  *
  * @category Options
  */
 export interface SourceOptions<D extends Schema = Schema> {
   /** The types of some or all columns. A schema that names them all also gives their order. */
   readonly schema?: D;
+  /** Whether a declared column also takes text, which is read as `cast` reads it, and a Boolean one 0 and 1. */
+  readonly parse?: boolean;
 }
 
 /**
@@ -58,6 +60,29 @@ export function fromColumns<C extends { [K in keyof C]: readonly unknown[] | Typ
 }
 
 /**
+ * Makes a frame of the rows that a sync or async iterable gives, one by one or in arrays, as a database cursor does. They
+ * are read as `fromRows` reads them, so `null`, `undefined` and a missing key are null. No row is kept as an object.
+ *
+ * @example
+ * async function* cursor() {
+ *   yield [{ id: "1", paid: 1 }, { id: "2", paid: 0 }];
+ * }
+ * const frame = await DataFrame.fromBatches(cursor(), { schema: { id: "Int64", paid: "Boolean" }, parse: true });
+ * DataFrame.toRowsSync(frame); // [{ id: 1, paid: true }, { id: 2, paid: false }]
+ * @category Making frames
+ */
+export async function fromBatches<R extends object, const D extends Schema = {}>(
+  batches: Iterable<R | readonly R[]> | AsyncIterable<R | readonly R[]>,
+  options?: SourceOptions<D> & Pick<QueryOptions, "signal">,
+): Promise<DataFrame<Merge<Inferred<R>, Declared<D>>>> {
+  const { signal: given, ...others } = optionsOf(options, "fromBatches", ["schema", "parse", "signal"]);
+  const { signal } = queryOptions({ signal: given }, "fromBatches");
+  const encoder = new RowsEncoder(expectedBy("fromBatches", others));
+  await eachRow(batches, signal, (row) => encoder.add(row));
+  return published(frameOf(encoder.finish()));
+}
+
+/**
  * Makes a frame of a copy of Arrow IPC bytes, such as `toArrow` gives. Nulls stay null.
  *
  * @example
@@ -68,13 +93,13 @@ export function fromColumns<C extends { [K in keyof C]: readonly unknown[] | Typ
 export function fromArrow(ipcBytes: Uint8Array | ArrayBuffer): DataFrame<Open> {
   const bytes = bytesOf(ipcBytes);
   if (!bytes) throw mustBe("fromArrow: the input", "a Uint8Array or an ArrayBuffer", ipcBytes);
-  const job: Job = { Read: { format: "Arrow", paths: [], glob: false, schema: [], csv: {} } };
-  return published(runSync({ caller: "fromArrow", job, bytes, functions: NO_FUNCTIONS, options: {} }, asFrame));
+  return published(readSync("Arrow", bytes, undefined, "fromArrow"));
 }
 
 function expectedBy(caller: string, options: unknown): Expected {
-  const { schema } = optionsOf(options, caller, ["schema"]);
-  return { caller, schema: optional(schema, `${caller}: schema`, encodeSchema) ?? [], extraKeys: "add" };
+  const given = optionsOf(options, caller, ["schema", "parse"]);
+  const schema = optional(given.schema, `${caller}: schema`, encodeSchema) ?? [];
+  return { caller, schema, extraKeys: "add", parses: optional(given.parse, `${caller}: parse`, flag) ?? false };
 }
 
 const frameOf = ({ schema, rows, buffers }: Table): Frame =>

@@ -2,6 +2,7 @@
 
 export { columns, dispose, explain, schema, toString } from "./about";
 export { batches } from "./batches";
+export { readExcel, sheetNames, writeExcel, writeWorkbook } from "./excel";
 export { aggExprs, describe, groupBy } from "./groups";
 export { join, joinAsof } from "./joins";
 export { prepare } from "./prepare";
@@ -18,6 +19,7 @@ export {
   readNdjsonSync,
   readParquet,
   readParquetSync,
+  scan,
   scanArrow,
   scanCsv,
   scanNdjson,
@@ -26,9 +28,10 @@ export {
 export { concat, explode, pivot, unnest, unpivot } from "./reshape";
 export { bind, step } from "./reuse";
 export { dropNulls, filterExpr, limit, sample, sort, tail, unique } from "./selection";
-export { fromArrow, fromColumns, fromRows } from "./constructors";
+export { fromArrow, fromBatches, fromColumns, fromRows } from "./constructors";
 export { range } from "./range";
 export { receive, share } from "./sharing";
 export { sql, toSql } from "./sql";
 export * from "./terminals";
-export { writeArrow, writeCsv, writeNdjson, writeParquet } from "./writers";
+export { toStream } from "./to-stream";
+export { writeArrow, writeCsv, writeJson, writeNdjson, writeParquet } from "./writers";

@@ -4,8 +4,9 @@ import { Buffer, constants } from "node:buffer";
 import { isAbsolute, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { isAnyArrayBuffer, isSharedArrayBuffer } from "node:util/types";
-import { mustBe, oneOrMany, text } from "../args";
+import { mustBe, text } from "../args";
 import { invalid, PipeframeError, quoted, shown } from "../error";
+import type { Reading } from "../generated/wire";
 import { tagOf } from "../realm";
 import { isBytes, trueLength } from "../rows/typed-arrays";
 import type { QueryOptions } from "../task";
@@ -13,7 +14,8 @@ import type { Host } from "../typing/host";
 import { reasonOf } from "./udf-calls";
 
 /**
- * The name of a file, or a `file:` URL. A relative one starts at the working directory of the moment of the call.
+ * The name of a local file or folder, or a `URL` object, which may be remote. A relative name starts at the working
+ * directory of the moment of the call.
  *
  * @category Types
  */
@@ -37,22 +39,22 @@ export function pathOf(value: unknown, what: string, glob = false): string {
   return process.platform !== "win32" && path.includes("..") ? `${directory}/${path}` : resolve(directory, path);
 }
 
-export function pathsOf(value: unknown, caller: string, glob: boolean): string[] {
-  const paths = oneOrMany(value, `${caller}: the input`, (path, what) => pathOf(path, what, glob));
-  if (paths.length === 0) throw invalid(`${caller}: the array of paths is empty. Give at least one.`);
-  return paths;
-}
-
 export const arePaths = (value: unknown): boolean => typeof value === "string" || isUrl(value) || Array.isArray(value);
 
 /** A test environment such as jsdom has a URL class of its own beside Node's. */
 const isUrl = (value: unknown): value is URL => tagOf(value) === "URL" && typeof Object(value).href === "string";
 
+/** @internal */
+export const isRemote = (value: unknown): value is URL => isUrl(value) && !value.href.startsWith("file:");
+
 function fromUrl(url: URL, what: string): string {
+  const { href } = url;
+  if (isRemote(url))
+    throw invalid(`${what} is remote, which this function cannot wait for. Use scan or an async reader.`);
   try {
-    return fileURLToPath(url.href);
+    return fileURLToPath(href);
   } catch {
-    throw invalid(`${what} must be a local file, but got ${quoted(url.href)}. Fetch it, and read its bytes or stream.`);
+    throw invalid(`${what} must be a local file, but got ${quoted(href.split("?")[0]!)}.`);
   }
 }
 
@@ -94,10 +96,10 @@ const isWebStream = (value: object): value is WebStream =>
 export async function drained(
   stream: Stream,
   caller: string,
-  encoding: string | undefined,
+  { csv: { encoding }, maxBytes = Infinity }: Reading,
   { signal, memoryLimit = Infinity }: QueryOptions,
 ): Promise<Uint8Array> {
-  const chunks = new Chunks(caller, encoding, memoryLimit);
+  const chunks = new Chunks(caller, encoding, memoryLimit, maxBytes);
   let source: Source | undefined;
   let interrupt = (_reason: unknown): void => {};
   const onAbort = (): void => interrupt(signal?.reason);
@@ -165,6 +167,7 @@ class Chunks {
     private readonly caller: string,
     private readonly encoding: string | undefined,
     private readonly memoryLimit: number,
+    private readonly maxBytes: number,
   ) {}
 
   add(chunk: unknown): void {
@@ -194,6 +197,10 @@ class Chunks {
   private push(part: Buffer): void {
     this.parts.push(part);
     this.size += part.length;
+    if (this.size > this.maxBytes) {
+      const problem = `the stream is longer than the maxBytes of ${this.maxBytes}.`;
+      throw new PipeframeError("LIMIT_EXCEEDED", `${this.caller}: ${problem}`);
+    }
     if (this.size > this.memoryLimit) {
       const problem = `the stream is longer than the memoryLimit of ${this.memoryLimit} bytes. Save it, and scan the file.`;
       throw new PipeframeError("LIMIT_EXCEEDED", `${this.caller}: ${problem}`);

@@ -85,6 +85,7 @@ export interface Outputs<S> {
  * Checks `step` against `schema` once, for a loop that runs it on many inputs. Keys of the input that are outside the
  * schema are ignored, also in a Struct, and a key that a row lacks is null. `output` is the form of the result: rows by default.
  * `rowWise` refuses a step in which a row's result could depend on other rows, such as one with an aggregate or a limit.
+ * With `parse`, the input may have text for any column, as in `fromRows`.
  *
  * @example
  * const total = pipe(col("price"), Expr.mul(col("qty")), Expr.mul(param("rate", "Float64")), Expr.named("total"));
@@ -92,14 +93,18 @@ export interface Outputs<S> {
  * price.runSync([{ price: 2.5, qty: 4 }, { price: 1 }], { params: { rate: 1.5 } }); // [{ total: 15 }, { total: null }]
  * @category Hot loops
  */
-export function prepare<const D extends Schema, S, O extends keyof Outputs<S> = "rows">(
+export function prepare<const D extends Schema, S, O extends keyof Outputs<S> = "rows", Parse extends boolean = false>(
   schema: D,
   step: (frame: DataFrame<Declared<D>>) => DataFrame<S>,
-  options?: { readonly output?: O; readonly rowWise?: boolean },
-): Prepared<Declared<D>, Outputs<S>[O], ParamValues<S>, Row<S>> {
+  options?: { readonly output?: O; readonly rowWise?: boolean; readonly parse?: Parse },
+): Prepared<Parse extends true ? any : Declared<D>, Outputs<S>[O], ParamValues<S>, Row<S>> {
   const fields = encodeSchema(schema, "prepare: the schema");
   const apply = callback(step, "prepare: the step");
-  const { output = "rows", rowWise = false } = optionsOf(options, "prepare", ["output", "rowWise"]);
+  const {
+    output = "rows",
+    rowWise = false,
+    parse = false,
+  } = optionsOf(options, "prepare", ["output", "rowWise", "parse"]);
   const isRowWise = flag(rowWise, "prepare: rowWise");
   const form = oneOf(output, "prepare: output", OUTPUTS);
 
@@ -107,7 +112,7 @@ export function prepare<const D extends Schema, S, O extends keyof Outputs<S> = 
   const result = apply(published(placeholder));
   if (!isFrame(result)) throw mustBe("prepare: the result of the step", "a DataFrame", result);
   if (isRowWise) native.ask({ CheckRowWise: [handleOf(result, "prepare").id, handleOf(placeholder, "prepare").id] });
-  const plan = new PreparedPlan(fields, placeholder, result, form);
+  const plan = new PreparedPlan(fields, placeholder, result, form, flag(parse, "prepare: parse"));
 
   // A result has the step's schema, of which this is the static form.
   type Result = Outputs<S>[O];

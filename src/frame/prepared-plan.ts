@@ -35,11 +35,15 @@ export class PreparedPlan {
     placeholder: Frame,
     result: Frame,
     form: Form,
+    private readonly parses: boolean,
   ) {
     this.frames = { placeholder, result };
     this.target = this.targetFor(form, "prepare");
     this.rowTarget = form === "rows" ? this.target : undefined;
-    this.keptAlive = [emptyInstancesOf(schema, schemaOf(handleOf(result, "prepare"))), new Run("", schema, [], {})];
+    this.keptAlive = [
+      emptyInstancesOf(schema, schemaOf(handleOf(result, "prepare"))),
+      new Run("", schema, [], {}, false),
+    ];
   }
 
   run(input: unknown, options: unknown): Promise<unknown> {
@@ -67,7 +71,7 @@ export class PreparedPlan {
 
   private begin(caller: string, input: unknown, options: unknown): Run {
     this.live(caller);
-    return new Run(caller, this.schema, input, options);
+    return new Run(caller, this.schema, input, options, this.parses);
   }
 
   private live(caller: string): NonNullable<typeof this.frames> {

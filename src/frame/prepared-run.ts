@@ -26,6 +26,7 @@ export class Run {
     private readonly schema: SchemaSpec,
     readonly input: unknown,
     options: unknown,
+    private readonly parses: boolean,
   ) {
     if (options === undefined) return;
     if (hasOnlyParams(options)) {
@@ -50,8 +51,8 @@ export class Run {
   }
 
   private encode(): Table | Handle {
-    const { caller, schema, input } = this;
-    const expected = { caller, schema, extraKeys: "ignore" } as const;
+    const { caller, schema, input, parses } = this;
+    const expected = { caller, schema, extraKeys: "ignore", parses } as const;
     if (Array.isArray(input)) return encodeRows(input, expected);
     const frame = Frame.handle(input);
     if (frame) return frame;

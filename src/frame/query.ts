@@ -11,6 +11,7 @@ import * as native from "../native";
 import type { Output } from "../rows/output";
 import type { Finish, QueryOptions, Steps, Task, UserFunction } from "../task";
 import { assemble, finishNow } from "./coroutine";
+import { keepRenewing, renewed } from "./renewal";
 import { traced, tracedSync } from "./tracing";
 import { answerCall, failureOf } from "./udf-calls";
 
@@ -58,10 +59,12 @@ export const runSync = <Result>(task: Task, finish: Finish<Result>): Result =>
 
 export async function runUntraced<Result>(task: Task, finish: Finish<Result>): Promise<Result> {
   if (task.cluster) return task.cluster.run(task, finish);
+  const renewing = renewed(task);
+  if (renewing) await renewing;
   const query = new Query(task);
   try {
     query.closeOnAbort();
-    const { rows } = await query.next();
+    const rows = rowsOf(await query.next());
     return await query.finish(finish(query.id, rows));
   } catch (error) {
     throw query.blame(error);
@@ -78,7 +81,7 @@ export function runSyncUntraced<Result>(task: Task, finish: Finish<Result>): Res
   }
   const query = new Query(task);
   try {
-    return finishNow(finish(query.id, query.nextSync().rows));
+    return finishNow(finish(query.id, rowsOf(query.nextSync())));
   } finally {
     query.close();
   }
@@ -122,8 +125,13 @@ export const asFrame: Finish<Frame> = atOnce(
   (query) => new Frame((owner) => native.keep(query, owner), { held: true }),
 );
 
-/** The events that hand over rows. The query answers the others itself. */
-type Delivery = Extract<Event, { kind: "Table" | "Done" }>;
+/** The events that hand over rows or bytes. The query answers the others itself. */
+type Delivery = Extract<Event, { kind: "Table" | "Bytes" | "Done" }>;
+
+const isDelivery = (event: Event): event is Delivery => ["Table", "Bytes", "Done"].includes(event.kind);
+
+/** The rows of a query that streams nothing. */
+const rowsOf = (last: Delivery): number => (last.kind === "Done" ? last.rows : 0);
 
 /** How long JS may work for a query before timers and I/O get their turn. */
 const TURN_MILLISECONDS = 10;
@@ -135,10 +143,12 @@ export class Query {
   readonly id: native.QueryId;
   private turnEnds = 0;
   private isOpen = true;
+  private readonly stopRenewing: (() => void) | undefined;
 
   constructor(private readonly task: Task) {
     this.throwIfAborted();
     this.id = native.start(task.job, task.bytes, task.options.memoryLimit);
+    this.stopRenewing = keepRenewing(task.functions);
   }
 
   async next(): Promise<Delivery> {
@@ -146,7 +156,7 @@ export class Query {
       const event = await native.next(this.id);
       this.throwIfAborted();
       this.turnEnds = performance.now() + TURN_MILLISECONDS;
-      if (event.kind === "Table" || event.kind === "Done") return event;
+      if (isDelivery(event)) return event;
       await this.finish(this.answer(event));
     }
   }
@@ -154,7 +164,7 @@ export class Query {
   nextSync(): Delivery {
     for (;;) {
       const event = native.nextSync(this.id);
-      if (event.kind === "Table" || event.kind === "Done") return event;
+      if (isDelivery(event)) return event;
       finishNow(this.answer(event));
       this.throwIfAborted();
     }
@@ -194,6 +204,7 @@ export class Query {
     if (!this.isOpen) return;
     this.isOpen = false;
     native.close(this.id);
+    this.stopRenewing?.();
     const { signal } = this.task.options;
     if (signal) forget(signal, this);
   }

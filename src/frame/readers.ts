@@ -1,25 +1,15 @@
 // Frames made of files, bytes and streams.
 
-import { mustBe } from "../args";
-import { invalid } from "../error";
-import type { Format } from "../generated/wire";
-import { Frame, published } from "../handle";
-import * as native from "../native";
+import { published } from "../handle";
 import type { Schema } from "../typing/data-type";
 import type { DataFrame } from "../typing/frame";
-import { arePaths, type ByteStream, bytesOf, drained, isStream, type Path, pathsOf } from "./io";
-import { asFrame, type QueryOptions, run, runSync, type Task } from "./query";
-import {
-  type CsvOptions,
-  type FileOptions,
-  type FileSchema,
-  type JsonOptions,
-  type ReaderSettings,
-  readerSettings,
-} from "./reader-options";
+import type { ByteStream, Path } from "./io";
+import type { QueryOptions } from "./query";
+import type { CsvOptions, FileOptions, FileSchema, JsonOptions, NdjsonOptions, ScanOptions } from "./reader-options";
+import { read, readSync, scanLater, scanNow } from "./reading";
 
 /**
- * One file, or several with the same columns, whose rows follow one another.
+ * A file or a folder, or several, whose rows follow one another.
  *
  * @category Types
  */
@@ -33,6 +23,27 @@ export type Paths = Path | readonly Path[];
 export type Bytes = Uint8Array | ArrayBuffer;
 
 /**
+ * Makes a frame of local or remote files, or of a folder of them, whose names tell their format. It reads only enough to
+ * know the schema, off the event loop; each terminal reads what it needs. Subfolders named `key=value` give columns, in
+ * which `__HIVE_DEFAULT_PARTITION__` is null.
+ *
+ * @example
+ * const sales = DataFrame.fromColumns({ year: [2030, 2031], sold: [30, 12] });
+ * await pipe(sales, DataFrame.writeParquet("lake", { partitionBy: "year" }));
+ * await DataFrame.toRows(await DataFrame.scan("lake")); // [{ sold: 30, year: 2030 }, { sold: 12, year: 2031 }]
+ * @category Reading files
+ */
+export const scan = async <
+  const D extends Schema = {},
+  K extends string = never,
+  F extends string = never,
+  L extends string = never,
+>(
+  source: Paths,
+  options?: ScanOptions<D, K, F, L>,
+): Promise<DataFrame<FileSchema<D, K, F, L>>> => published(await scanLater(source, options));
+
+/**
  * Makes a frame of CSV files, reading only enough to know the schema; each terminal reads what it needs. An empty cell
  * is null unless it is quoted. A later row that does not fit the schema is `MALFORMED_INPUT`, with its line.
  *
@@ -41,10 +52,15 @@ export type Bytes = Uint8Array | ArrayBuffer;
  * DataFrame.toColumnsSync(DataFrame.scanCsv("stock.csv", { columns: ["left", "sku"] })); // { left: [4, null], sku: ["A1", "B7"] }
  * @category Reading files
  */
-export const scanCsv = <const D extends Schema = {}, K extends string = never>(
+export const scanCsv = <
+  const D extends Schema = {},
+  K extends string = never,
+  F extends string = never,
+  L extends string = never,
+>(
   paths: Paths,
-  options?: CsvOptions<D, K>,
-): DataFrame<FileSchema<D, K>> => published(scan("Csv", paths, options));
+  options?: CsvOptions<D, K, F, L>,
+): DataFrame<FileSchema<D, K, F, L>> => published(scanNow("Csv", paths, options));
 
 /**
  * Makes a frame of files with one JSON object a line, reading only enough to know the schema; each terminal reads what
@@ -55,10 +71,15 @@ export const scanCsv = <const D extends Schema = {}, K extends string = never>(
  * DataFrame.schema(DataFrame.scanNdjson("events.ndjson", { schema: { id: "Int32" } })); // { id: "Int32" }
  * @category Reading files
  */
-export const scanNdjson = <const D extends Schema = {}, K extends string = never>(
+export const scanNdjson = <
+  const D extends Schema = {},
+  K extends string = never,
+  F extends string = never,
+  L extends string = never,
+>(
   paths: Paths,
-  options?: FileOptions<D, K>,
-): DataFrame<FileSchema<D, K>> => published(scan("Ndjson", paths, options));
+  options?: NdjsonOptions<D, K, F, L>,
+): DataFrame<FileSchema<D, K, F, L>> => published(scanNow("Ndjson", paths, options));
 
 /**
  * Makes a frame of Parquet files, reading only their schema; each terminal reads the columns and rows that it needs.
@@ -69,10 +90,10 @@ export const scanNdjson = <const D extends Schema = {}, K extends string = never
  * DataFrame.toColumnsSync(DataFrame.scanParquet("sales.parquet", { columns: ["sold"] })); // { sold: [30, 12] }
  * @category Reading files
  */
-export const scanParquet = <const D extends Schema = {}, K extends string = never>(
+export const scanParquet = <const D extends Schema = {}, K extends string = never, F extends string = never>(
   paths: Paths,
-  options?: FileOptions<D, K>,
-): DataFrame<FileSchema<D, K>> => published(scan("Parquet", paths, options));
+  options?: FileOptions<D, K, F>,
+): DataFrame<FileSchema<D, K, F>> => published(scanNow("Parquet", paths, options));
 
 /**
  * Makes a frame of Arrow IPC files, reading only their schema; each terminal reads what it needs. Nulls stay null.
@@ -82,10 +103,10 @@ export const scanParquet = <const D extends Schema = {}, K extends string = neve
  * DataFrame.countSync(DataFrame.scanArrow("sales.arrow")); // 2
  * @category Reading files
  */
-export const scanArrow = <const D extends Schema = {}, K extends string = never>(
+export const scanArrow = <const D extends Schema = {}, K extends string = never, F extends string = never>(
   paths: Paths,
-  options?: FileOptions<D, K>,
-): DataFrame<FileSchema<D, K>> => published(scan("Arrow", paths, options));
+  options?: FileOptions<D, K, F>,
+): DataFrame<FileSchema<D, K, F>> => published(scanNow("Arrow", paths, options));
 
 /**
  * Reads CSV into memory. The whole input decides the types, and the frame no longer depends on it. An empty cell is
@@ -96,10 +117,15 @@ export const scanArrow = <const D extends Schema = {}, K extends string = never>
  * DataFrame.toRowsSync(frame); // [{ zip: "01067", people: null }, { zip: "20095", people: 3100 }]
  * @category Reading files
  */
-export const readCsv = async <const D extends Schema = {}, K extends string = never>(
+export const readCsv = async <
+  const D extends Schema = {},
+  K extends string = never,
+  F extends string = never,
+  L extends string = never,
+>(
   input: Paths | Bytes | ByteStream,
-  options?: CsvOptions<D, K> & QueryOptions,
-): Promise<DataFrame<FileSchema<D, K>>> => published(await read("Csv", input, options));
+  options?: CsvOptions<D, K, F, L> & QueryOptions,
+): Promise<DataFrame<FileSchema<D, K, F, L>>> => published(await read("Csv", input, options));
 
 /**
  * `readCsv` of files or bytes, blocking until it is done. Nulls are treated as in `readCsv`.
@@ -109,10 +135,15 @@ export const readCsv = async <const D extends Schema = {}, K extends string = ne
  * DataFrame.toRowsSync(frame); // [{ item: "flour", kg: 1.5 }]
  * @category Reading files
  */
-export const readCsvSync = <const D extends Schema = {}, K extends string = never>(
+export const readCsvSync = <
+  const D extends Schema = {},
+  K extends string = never,
+  F extends string = never,
+  L extends string = never,
+>(
   input: Paths | Bytes,
-  options?: CsvOptions<D, K> & QueryOptions,
-): DataFrame<FileSchema<D, K>> => published(readSync("Csv", input, options));
+  options?: CsvOptions<D, K, F, L> & QueryOptions,
+): DataFrame<FileSchema<D, K, F, L>> => published(readSync("Csv", input, options));
 
 /**
  * Reads one JSON object a line into memory. The whole input decides the types, and the frame no longer depends on it. A
@@ -123,10 +154,15 @@ export const readCsvSync = <const D extends Schema = {}, K extends string = neve
  * DataFrame.toRowsSync(frame); // [{ id: 1, ok: null }, { id: 2, ok: true }]
  * @category Reading files
  */
-export const readNdjson = async <const D extends Schema = {}, K extends string = never>(
+export const readNdjson = async <
+  const D extends Schema = {},
+  K extends string = never,
+  F extends string = never,
+  L extends string = never,
+>(
   input: Paths | Bytes | ByteStream,
-  options?: FileOptions<D, K> & QueryOptions,
-): Promise<DataFrame<FileSchema<D, K>>> => published(await read("Ndjson", input, options));
+  options?: NdjsonOptions<D, K, F, L> & QueryOptions,
+): Promise<DataFrame<FileSchema<D, K, F, L>>> => published(await read("Ndjson", input, options));
 
 /**
  * `readNdjson` of files or bytes, blocking until it is done. Nulls are treated as in `readNdjson`.
@@ -136,10 +172,15 @@ export const readNdjson = async <const D extends Schema = {}, K extends string =
  * DataFrame.toRowsSync(frame); // [{ price: "1.50" }]
  * @category Reading files
  */
-export const readNdjsonSync = <const D extends Schema = {}, K extends string = never>(
+export const readNdjsonSync = <
+  const D extends Schema = {},
+  K extends string = never,
+  F extends string = never,
+  L extends string = never,
+>(
   input: Paths | Bytes,
-  options?: FileOptions<D, K> & QueryOptions,
-): DataFrame<FileSchema<D, K>> => published(readSync("Ndjson", input, options));
+  options?: NdjsonOptions<D, K, F, L> & QueryOptions,
+): DataFrame<FileSchema<D, K, F, L>> => published(readSync("Ndjson", input, options));
 
 /**
  * Reads a JSON array of objects into memory: the whole document, or the one under the key `at`. The whole input decides
@@ -150,10 +191,15 @@ export const readNdjsonSync = <const D extends Schema = {}, K extends string = n
  * DataFrame.toRowsSync(frame); // [{ id: 7 }]
  * @category Reading files
  */
-export const readJson = async <const D extends Schema = {}, K extends string = never>(
+export const readJson = async <
+  const D extends Schema = {},
+  K extends string = never,
+  F extends string = never,
+  L extends string = never,
+>(
   input: Paths | Bytes | ByteStream,
-  options?: JsonOptions<D, K> & QueryOptions,
-): Promise<DataFrame<FileSchema<D, K>>> => published(await read("Json", input, options));
+  options?: JsonOptions<D, K, F, L> & QueryOptions,
+): Promise<DataFrame<FileSchema<D, K, F, L>>> => published(await read("Json", input, options));
 
 /**
  * `readJson` of files or bytes, blocking until it is done. Nulls are treated as in `readJson`.
@@ -162,10 +208,15 @@ export const readJson = async <const D extends Schema = {}, K extends string = n
  * DataFrame.toColumnsSync(DataFrame.readJsonSync(Buffer.from('[{"id":7},{}]'))); // { id: [7, null] }
  * @category Reading files
  */
-export const readJsonSync = <const D extends Schema = {}, K extends string = never>(
+export const readJsonSync = <
+  const D extends Schema = {},
+  K extends string = never,
+  F extends string = never,
+  L extends string = never,
+>(
   input: Paths | Bytes,
-  options?: JsonOptions<D, K> & QueryOptions,
-): DataFrame<FileSchema<D, K>> => published(readSync("Json", input, options));
+  options?: JsonOptions<D, K, F, L> & QueryOptions,
+): DataFrame<FileSchema<D, K, F, L>> => published(readSync("Json", input, options));
 
 /**
  * Reads Parquet into memory, after which the frame no longer depends on its input. Nulls stay null.
@@ -175,10 +226,10 @@ export const readJsonSync = <const D extends Schema = {}, K extends string = nev
  * DataFrame.toColumnsSync(await DataFrame.readParquet("scores.parquet")); // { score: [9, null] }
  * @category Reading files
  */
-export const readParquet = async <const D extends Schema = {}, K extends string = never>(
+export const readParquet = async <const D extends Schema = {}, K extends string = never, F extends string = never>(
   input: Paths | Bytes | ByteStream,
-  options?: FileOptions<D, K> & QueryOptions,
-): Promise<DataFrame<FileSchema<D, K>>> => published(await read("Parquet", input, options));
+  options?: FileOptions<D, K, F> & QueryOptions,
+): Promise<DataFrame<FileSchema<D, K, F>>> => published(await read("Parquet", input, options));
 
 /**
  * `readParquet` of files or bytes, blocking until it is done. Nulls are treated as in `readParquet`.
@@ -188,10 +239,10 @@ export const readParquet = async <const D extends Schema = {}, K extends string 
  * DataFrame.countSync(DataFrame.readParquetSync("marks.parquet")); // 2
  * @category Reading files
  */
-export const readParquetSync = <const D extends Schema = {}, K extends string = never>(
+export const readParquetSync = <const D extends Schema = {}, K extends string = never, F extends string = never>(
   input: Paths | Bytes,
-  options?: FileOptions<D, K> & QueryOptions,
-): DataFrame<FileSchema<D, K>> => published(readSync("Parquet", input, options));
+  options?: FileOptions<D, K, F> & QueryOptions,
+): DataFrame<FileSchema<D, K, F>> => published(readSync("Parquet", input, options));
 
 /**
  * Reads Arrow IPC into memory, after which the frame no longer depends on its input. Nulls stay null.
@@ -201,10 +252,10 @@ export const readParquetSync = <const D extends Schema = {}, K extends string = 
  * DataFrame.toRowsSync(await DataFrame.readArrow(bytes, { columns: ["name"] })); // [{ name: "Ada" }]
  * @category Reading files
  */
-export const readArrow = async <const D extends Schema = {}, K extends string = never>(
+export const readArrow = async <const D extends Schema = {}, K extends string = never, F extends string = never>(
   input: Paths | Bytes | ByteStream,
-  options?: FileOptions<D, K> & QueryOptions,
-): Promise<DataFrame<FileSchema<D, K>>> => published(await read("Arrow", input, options));
+  options?: FileOptions<D, K, F> & QueryOptions,
+): Promise<DataFrame<FileSchema<D, K, F>>> => published(await read("Arrow", input, options));
 
 /**
  * `readArrow` of files or bytes, blocking until it is done. Nulls are treated as in `readArrow`.
@@ -214,43 +265,7 @@ export const readArrow = async <const D extends Schema = {}, K extends string = 
  * DataFrame.toColumnsSync(DataFrame.readArrowSync(bytes)); // { id: [1, null] }
  * @category Reading files
  */
-export const readArrowSync = <const D extends Schema = {}, K extends string = never>(
+export const readArrowSync = <const D extends Schema = {}, K extends string = never, F extends string = never>(
   input: Paths | Bytes,
-  options?: FileOptions<D, K> & QueryOptions,
-): DataFrame<FileSchema<D, K>> => published(readSync("Arrow", input, options));
-
-function scan(format: Format, paths: unknown, options: unknown): Frame {
-  const caller = `scan${format}`;
-  if (bytesOf(paths) || isStream(paths))
-    throw invalid(`${caller} takes paths. For bytes or a stream, use read${format}.`);
-  const { reading, functions } = readerSettings(caller, format, options, "scan");
-  const request = { Scan: { ...reading, paths: pathsOf(paths, caller, reading.glob) } };
-  return new Frame((owner) => native.build(request, owner), { functions });
-}
-
-async function read(format: Format, input: unknown, options: unknown): Promise<Frame> {
-  const caller = `read${format}`;
-  const plan = readerSettings(caller, format, options, "read");
-  const whole = isStream(input) ? await drained(input, caller, plan.reading.csv.encoding, plan.options) : input;
-  return run(readTask(caller, plan, whole, "a path, bytes or a stream"), asFrame);
-}
-
-function readSync(format: Format, input: unknown, options: unknown): Frame {
-  const caller = `read${format}Sync`;
-  if (isStream(input)) throw invalid(`${caller} cannot wait for a stream. Use read${format}.`);
-  return runSync(readTask(caller, readerSettings(caller, format, options, "read"), input, "a path or bytes"), asFrame);
-}
-
-function readTask(
-  caller: string,
-  { reading, functions, options }: ReaderSettings,
-  input: unknown,
-  takes: string,
-): Task {
-  if (arePaths(input)) {
-    return { caller, job: { Read: { ...reading, paths: pathsOf(input, caller, reading.glob) } }, functions, options };
-  }
-  const bytes = bytesOf(input);
-  if (!bytes) throw mustBe(`${caller}: the input`, takes, input);
-  return { caller, job: { Read: reading }, bytes, functions, options };
-}
+  options?: FileOptions<D, K, F> & QueryOptions,
+): DataFrame<FileSchema<D, K, F>> => published(readSync("Arrow", input, options));

@@ -1,14 +1,16 @@
 // Verbs that move values between rows and columns.
 
-import { listOf, mustBe, optional, optionsOf, text } from "../args";
+import { listOf, mustBe, oneOf, optional, optionsOf, text } from "../args";
 import { invalid } from "../error";
+import { lit, named } from "../expr/leaves";
 import { key } from "../expr/operand";
 import { encodeValue } from "../literals";
 import type { Literal, Typed } from "../typing/expr";
 import type { DataFrame } from "../typing/frame";
 import type { Key, KeyNeeds, Keys, Name, NameList, One, OneKey } from "../typing/keys";
 import type { Concatenated, Explodes, Pivots, Unnests, Unpivots } from "../typing/verbs";
-import { applyVerb, deferred, deferredExpr, nameList, oneOrMoreKeys, verb } from "./apply";
+import { applyVerb, deferred, deferredExpr, nameList, namesOf, oneOrMoreKeys, verb } from "./apply";
+import { withColumns } from "./projection";
 
 /**
  * Gives a row for each item of the list column `name`, and repeats the other columns.
@@ -127,7 +129,8 @@ export function pivot<
 
 /**
  * Puts the rows of `frames` one below the other. All need the same columns, which are matched by name and take the type
- * that they have in common. Nulls stay null, and a column of the type Null takes the type of the others.
+ * that they have in common. Nulls stay null, and a column of the type Null takes the type of the others. With
+ * `{ missing: "null" }` the result has the columns of all frames, with nulls where one lacks some.
  *
  * @example
  * const both = DataFrame.concat([DataFrame.fromColumns({ x: [1] }), DataFrame.fromColumns({ x: [2.5] })]);
@@ -136,10 +139,29 @@ export function pivot<
  */
 export function concat<Frames extends readonly DataFrame[] | []>(
   frames: Frames,
-): DataFrame<Concatenated<Frames[number]["~schema"]>> {
-  const [first, ...others] = listOf(frames, "concat: frames", (frame) => frame);
+  options?: { readonly missing?: "null" },
+): DataFrame<Concatenated<Frames[number]["~schema"]>>;
+/** The form that `map` and `pipe` take. Nulls are treated as in the other. @category Reshaping */
+export function concat<Frames extends readonly DataFrame[] | []>(
+  frames: Frames,
+): DataFrame<Concatenated<Frames[number]["~schema"]>>;
+export function concat(frames: readonly DataFrame[], options?: unknown): DataFrame {
+  const { missing } = optionsOf(typeof options === "number" ? undefined : options, "concat", ["missing"]);
+  const given = listOf(frames, "concat: frames", (frame) => frame);
+  const allowsMissing = optional(missing, "concat: missing", (value, what) => oneOf(value, what, ["null"]));
+  const [first, ...others] = allowsMissing ? completed(given) : given;
   if (frames.length === 0) throw invalid("concat needs at least one frame, since the result must have a schema.");
   return applyVerb("concat", first, (serializer) => ({
     Concat: { others: others.map((frame) => serializer.frame(frame)) },
   }));
+}
+
+/** The frames, each with nulls for the columns that only others have. */
+function completed(frames: readonly unknown[]): unknown[] {
+  const names = frames.map((frame) => new Set(namesOf(frame, "concat")()));
+  const all = [...new Set(names.flatMap((own) => [...own]))];
+  return frames.map((frame, at) => {
+    const nulls = all.filter((name) => !names[at]!.has(name)).map((name) => named(name)(lit(null)));
+    return nulls.length === 0 ? frame : withColumns(nulls)(frame as DataFrame);
+  });
 }

@@ -26,7 +26,7 @@ import {
   taskOf,
 } from "./query";
 import type { Columns, TypedArrays } from "./result-types";
-import { CSV_WRITING, csvWriting, type WriteCsvOptions } from "./writers";
+import { type WriteCsvOptions, type WriteParquetOptions, WRITING, writingOf, type Written } from "./writers";
 
 /**
  * Runs a frame and gives an object for each row. A null cell is `null`, never a missing key. The work happens off the
@@ -116,6 +116,28 @@ export const toArrowSync = (frame: DataFrame<unknown>, options?: QueryOptions): 
   runSync(taskOf("toArrowSync", frame, options, arrowJob), asBytes);
 
 /**
+ * Runs a frame and gives the bytes that `writeParquet` would write. Nulls stay null.
+ *
+ * @example
+ * const bytes = await DataFrame.toParquet(DataFrame.fromColumns({ n: [1, null] }));
+ * DataFrame.toColumnsSync(DataFrame.readParquetSync(bytes)); // { n: [1, null] }
+ * @category Terminals
+ */
+export const toParquet = async (frame: DataFrame<unknown>, options?: WriteParquetOptions): Promise<Uint8Array> =>
+  run(writeTask("toParquet", "Parquet", frame, options), asBytes);
+
+/**
+ * `toParquet`, blocking until it is done. Nulls are treated as in `toParquet`.
+ *
+ * @example
+ * const bytes = DataFrame.toParquetSync(DataFrame.fromColumns({ n: [1, 2] }), { compression: "snappy" });
+ * DataFrame.countSync(DataFrame.readParquetSync(bytes)); // 2
+ * @category Terminals
+ */
+export const toParquetSync = (frame: DataFrame<unknown>, options?: WriteParquetOptions): Uint8Array =>
+  runSync(writeTask("toParquetSync", "Parquet", frame, options), asBytes);
+
+/**
  * Runs a frame and gives the text that `writeCsv` would write. A null is an empty cell, and an empty text is `""`.
  *
  * @example
@@ -124,7 +146,7 @@ export const toArrowSync = (frame: DataFrame<unknown>, options?: QueryOptions): 
  * @category Terminals
  */
 export const toCsv = async (frame: DataFrame<unknown>, options?: WriteCsvOptions): Promise<string> =>
-  run(csvTask("toCsv", frame, options), asText);
+  run(writeTask("toCsv", "Csv", frame, options), asText);
 
 /**
  * `toCsv`, blocking until it is done. Nulls are treated as in `toCsv`.
@@ -134,7 +156,7 @@ export const toCsv = async (frame: DataFrame<unknown>, options?: WriteCsvOptions
  * @category Terminals
  */
 export const toCsvSync = (frame: DataFrame<unknown>, options?: WriteCsvOptions): string =>
-  runSync(csvTask("toCsvSync", frame, options), asText);
+  runSync(writeTask("toCsvSync", "Csv", frame, options), asText);
 
 /**
  * Runs as much of a frame as it takes to count its rows. A row of nulls counts.
@@ -184,12 +206,12 @@ const holdJob = (frame: FrameId): Job => ({ Hold: frame });
 const countJob = (frame: FrameId): Job => ({ Count: frame });
 const arrowJob = (frame: FrameId): Job => ({ Write: [frame, { format: "Arrow" }] });
 
-function csvTask(caller: string, frame: unknown, options: unknown): Task {
+function writeTask(caller: string, format: Written, frame: unknown, options: unknown): Task {
   const { id, functions, cluster } = handleOf(frame, caller);
-  const given = optionsOf(options, caller, [...CSV_WRITING, ...QUERY_OPTIONS]);
+  const given = optionsOf(options, caller, [...WRITING[format], ...QUERY_OPTIONS]);
   return {
     caller,
-    job: { Write: [id, csvWriting(given, caller)] },
+    job: { Write: [id, writingOf(format, given, caller)] },
     functions,
     cluster,
     options: queryOptions(given, caller),

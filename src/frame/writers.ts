@@ -1,11 +1,27 @@
 // The functions that run a frame's plan into a file.
 
-import { flag, mustBe, optional, optionsOf, text } from "../args";
+import { type Check, flag, mustBe, oneOf, oneOrMany, optional, optionsOf, text } from "../args";
+import { invalid } from "../error";
 import type { Writing } from "../generated/wire";
 import { handleOf, isFrame } from "../handle";
 import type { DataFrame } from "../typing/frame";
-import { type Path, pathOf } from "./io";
+import type { Path } from "./io";
 import { atOnce, laterOptions, QUERY_OPTIONS, type QueryOptions, queryOptions, run } from "./query";
+import { Locations, type StorageOptions } from "./storage";
+
+/**
+ * Where and how a writer puts its files.
+ *
+ * @category Options
+ */
+export interface TargetOptions extends QueryOptions {
+  /** Makes the path a folder, with a subfolder `key=value` for each value of these columns. */
+  readonly partitionBy?: string | readonly string[];
+  /** What becomes of the files of such a folder. Without this, one that has files is refused. */
+  readonly existing?: "replace" | "append";
+  /** How to reach a remote `URL`. */
+  readonly storage?: StorageOptions;
+}
 
 /**
  * The options of `writeCsv` and `toCsv`.
@@ -19,6 +35,14 @@ export interface WriteCsvOptions extends QueryOptions {
   readonly header?: boolean;
   /** Whether a `'` goes before text that a spreadsheet would run as a formula. True by default; readers remove it. */
   readonly escapeFormulas?: boolean;
+  /** Whether a byte-order mark comes first, by which Excel knows UTF-8. False by default. */
+  readonly bom?: boolean;
+  /** The decimal mark. A point by default. */
+  readonly decimal?: string;
+  /** How a Date or Datetime is written, in strftime's notation: `"%d.%m.%Y"`. ISO 8601 by default. */
+  readonly dateFormat?: string;
+  /** What a null is written as. Nothing by default. */
+  readonly nullValue?: string;
 }
 
 /**
@@ -50,8 +74,7 @@ export interface WriteArrowOptions extends QueryOptions {
  * DataFrame.toRowsSync(DataFrame.scanCsv("notes.csv")); // [{ id: 1, note: "=1+1" }]
  * @category Writing files
  */
-export const writeCsv = (path: Path, options?: WriteCsvOptions): Writer =>
-  writer("writeCsv", path, options, CSV_WRITING, csvWriting);
+export const writeCsv = (path: Path, options?: WriteCsvOptions & TargetOptions): Writer => writer("Csv", path, options);
 
 /**
  * Writes a frame as one JSON object a line, with `null` for a null. The file is replaced whole or not at all, and
@@ -62,8 +85,18 @@ export const writeCsv = (path: Path, options?: WriteCsvOptions): Writer =>
  * DataFrame.toRowsSync(DataFrame.scanNdjson("items.ndjson")); // [{ id: 1, tags: ["new"] }]
  * @category Writing files
  */
-export const writeNdjson = (path: Path, options?: QueryOptions): Writer =>
-  writer("writeNdjson", path, options, [], () => ({ format: "Ndjson" }));
+export const writeNdjson = (path: Path, options?: TargetOptions): Writer => writer("Ndjson", path, options);
+
+/**
+ * Writes a frame as one JSON array of objects, with `null` for a null. The file is replaced whole or not at all, and
+ * compressed if its name ends in `.gz` or `.zst`.
+ *
+ * @example
+ * await pipe(DataFrame.fromRows([{ id: 1, tags: ["new"] }]), DataFrame.writeJson("items.json"));
+ * DataFrame.toRowsSync(await DataFrame.readJson("items.json")); // [{ id: 1, tags: ["new"] }]
+ * @category Writing files
+ */
+export const writeJson = (path: Path, options?: TargetOptions): Writer => writer("Json", path, options);
 
 /**
  * Writes a frame as Parquet, which keeps its types and nulls. The file is replaced whole or not at all.
@@ -73,8 +106,8 @@ export const writeNdjson = (path: Path, options?: QueryOptions): Writer =>
  * DataFrame.toColumnsSync(DataFrame.scanParquet("weights.parquet")); // { kg: [0.5, null] }
  * @category Writing files
  */
-export const writeParquet = (path: Path, options?: WriteParquetOptions): Writer =>
-  writer("writeParquet", path, options, ["compression"], compressed("Parquet"));
+export const writeParquet = (path: Path, options?: WriteParquetOptions & TargetOptions): Writer =>
+  writer("Parquet", path, options);
 
 /**
  * Writes a frame as an Arrow IPC file, which keeps its types and nulls. The file is replaced whole or not at all.
@@ -84,8 +117,8 @@ export const writeParquet = (path: Path, options?: WriteParquetOptions): Writer 
  * DataFrame.toColumnsSync(DataFrame.scanArrow("weights.arrow")); // { kg: [0.5, null] }
  * @category Writing files
  */
-export const writeArrow = (path: Path, options?: WriteArrowOptions): Writer =>
-  writer("writeArrow", path, options, ["compression"], compressed("Arrow"));
+export const writeArrow = (path: Path, options?: WriteArrowOptions & TargetOptions): Writer =>
+  writer("Arrow", path, options);
 
 /**
  * Writes a frame. Like any terminal, it also takes `{ signal }` after the frame.
@@ -96,44 +129,63 @@ export type Writer = (frame: DataFrame<unknown>, options?: QueryOptions) => Prom
 
 type Given = { readonly [option: string]: unknown };
 
-function writer(
-  caller: string,
-  path: unknown,
-  options: unknown,
-  known: readonly string[],
-  writingOf: (given: Given, caller: string) => Writing,
-): Writer {
+function writer(format: Written, path: unknown, options: unknown): Writer {
+  const caller = `write${format}`;
   // If the frame is passed here by mistake, the async writer is never called. So this mistake throws instead of
   // rejecting.
   if (isFrame(path) || isFrame(options)) throw mustBe(`${caller}: the file`, "a path", isFrame(path) ? path : options);
   return async (frame, later) => {
-    const given = { ...optionsOf(options, caller, [...known, ...QUERY_OPTIONS]), ...laterOptions(later, caller) };
-    const { id, functions, cluster } = handleOf(frame, caller);
+    const known = [...WRITING[format], "partitionBy", "existing", "storage", ...QUERY_OPTIONS];
+    const given: Given = { ...optionsOf(options, caller, known), ...laterOptions(later, caller) };
+    const { id, functions: own, cluster } = handleOf(frame, caller);
+    const [locations, what] = [new Locations(caller, given.storage), `${caller}: the file`];
     // A cluster's path has nothing to do with this machine's folders.
-    const writing = { ...writingOf(given, caller), path: (cluster ? text : pathOf)(path, `${caller}: the file`) };
-    await run(
-      { caller, job: { Write: [id, writing] }, functions, cluster, options: queryOptions(given, caller) },
-      asNothing,
-    );
+    const writing = {
+      ...writingOf(format, given, caller),
+      path: cluster ? text(path, what) : locations.of(path, what),
+    };
+    const checked = queryOptions(given, caller);
+    const authorizing = locations.authorized(checked.signal);
+    if (authorizing) await authorizing;
+    const functions = new Map([...own, ...locations.functions]);
+    await run({ caller, job: { Write: [id, writing] }, functions, cluster, options: checked }, asNothing);
   };
 }
 
 const asNothing = atOnce(() => {});
 
-/** @internal */
-export const CSV_WRITING = ["separator", "header", "escapeFormulas"] as const;
+/** @internal The options of each format. */
+export const WRITING = {
+  Csv: ["separator", "header", "escapeFormulas", "bom", "decimal", "dateFormat", "nullValue"],
+  Ndjson: [],
+  Json: [],
+  Parquet: ["compression"],
+  Arrow: ["compression"],
+} as const;
 
 /** @internal */
-export const csvWriting = (given: Given, caller: string): Writing => ({
-  format: "Csv",
-  separator: optional(given.separator, `${caller}: separator`, text),
-  header: optional(given.header, `${caller}: header`, flag),
-  escapeFormulas: optional(given.escapeFormulas, `${caller}: escapeFormulas`, flag),
-});
+export type Written = keyof typeof WRITING;
 
-const compressed =
-  (format: "Parquet" | "Arrow") =>
-  (given: Given, caller: string): Writing => ({
+/** @internal */
+export function writingOf(format: Written, given: Given, caller: string): Writing {
+  const option = <T>(name: string, check: Check<T>): T | undefined =>
+    optional(given[name], `${caller}: ${name}`, check);
+  const partitionBy = option("partitionBy", (value, what) => oneOrMany(value, what, text));
+  if (partitionBy?.length === 0) throw invalid(`${caller}: partitionBy needs at least one column.`);
+  if (given.existing !== undefined && !partitionBy) {
+    throw invalid(`${caller}: the option existing is for partitionBy. A single file is always replaced.`);
+  }
+  return {
     format,
-    compression: optional(given.compression, `${caller}: compression`, text),
-  });
+    separator: option("separator", text),
+    header: option("header", flag),
+    escapeFormulas: option("escapeFormulas", flag),
+    bom: option("bom", flag),
+    decimal: option("decimal", text),
+    dateFormat: option("dateFormat", text),
+    nullValue: option("nullValue", text),
+    compression: option("compression", text),
+    partitionBy,
+    existing: option("existing", (value, what) => oneOf(value, what, ["replace", "append"])),
+  };
+}

@@ -412,15 +412,62 @@ export type JoinAsof = {
  */
 export type Direction = "backward" | "forward" | "nearest";
 
-export type Format = "Csv" | "Ndjson" | "Json" | "Parquet" | "Arrow";
+export type Format = "Csv" | "Ndjson" | "Json" | "Parquet" | "Arrow" | "Excel";
+
+export type Location = string | Address;
+
+export type Address = { url: string; storage: Storage };
+
+/**
+ * The options for a store, with what the environment adds to them.
+ */
+export type Storage = {
+  endpoint?: string;
+  region?: string;
+  headers: Array<[string, string]>;
+  credentials?: Credentials;
+  /**
+   * The number under which `Question::Renew` gives later credentials.
+   */
+  renewal?: number;
+};
+
+/**
+ * Each store reads its own fields.
+ */
+export type Credentials = {
+  accessKeyId?: string;
+  secretAccessKey?: string;
+  sessionToken?: string;
+  accountName?: string;
+  accountKey?: string;
+  sasToken?: string;
+  token?: string;
+  serviceAccountKey?: string;
+  /**
+   * The path of Google's file of credentials.
+   */
+  applicationCredentials?: string;
+};
 
 export type Reading = {
-  format: Format;
   /**
-   * Absolute paths or patterns. With none, the bytes that came with the request are read.
+   * Without one, the names of the files tell.
    */
-  paths: Array<string>;
+  format?: Format;
+  /**
+   * With none, the bytes that came with the request are read.
+   */
+  paths: Array<Location>;
   glob: boolean;
+  /**
+   * Whether folders named `key=value` give columns. By default those within a folder that is read do.
+   */
+  hive?: boolean;
+  allowsMissing: boolean;
+  fileColumn?: string;
+  lineColumn?: string;
+  maxBytes?: number;
   columns?: Array<string>;
   schema: Array<[string, TypeSpec]>;
   csv: CsvReading;
@@ -428,7 +475,18 @@ export type Reading = {
    * The keys that lead to the records inside a JSON document.
    */
   at?: string;
+  sheet?: Sheet;
+  /**
+   * Cells of a sheet, as in `B3:F90`.
+   */
+  range?: string;
+  /**
+   * The id of the JS function that hears of each bad row, which is then skipped.
+   */
+  onBadRow?: number;
 };
+
+export type Sheet = number | string;
 
 /**
  * What is absent is found from the file.
@@ -444,22 +502,43 @@ export type CsvReading = {
   dateFormat?: string;
   escapeFormulas?: boolean;
   /**
-   * The id of the JS function that hears of each bad row, which is then skipped.
+   * It is empty for none.
    */
-  onBadRow?: number;
+  quote?: string;
+  escape?: string;
+  comment?: string;
+  padsShortRows?: boolean;
 };
 
 export type Writing = {
   format: Format;
   /**
-   * An absolute path. Without one, the bytes are the query's result.
+   * Without one, the bytes go to JS.
    */
-  path?: string;
+  path?: Location;
+  /**
+   * Whether they go there piece by piece, rather than as the query's result.
+   */
+  streams?: boolean;
   separator?: string;
   header?: boolean;
   escapeFormulas?: boolean;
+  bom?: boolean;
+  decimal?: string;
+  dateFormat?: string;
+  nullValue?: string;
   compression?: string;
+  /**
+   * With these, the path is a folder.
+   */
+  partitionBy?: Array<string>;
+  existing?: Existing;
 };
+
+/**
+ * What becomes of the files in a partitioned folder that is there already.
+ */
+export type Existing = "replace" | "append";
 
 /**
  * A way to make a frame without running a query.
@@ -496,6 +575,7 @@ export type SqlSource = {
 export type Question =
   | { Schema: FrameId }
   | { Parameters: FrameId }
+  | { Renew: [number, Credentials] }
   | { CheckRowWise: [FrameId, FrameId] }
   | { Explain: FrameId }
   | { Name: Expr }
@@ -511,6 +591,7 @@ export type Question =
   | { Simplify: { expr: Expr; schema: Array<[string, TypeSpec, boolean]> | null } }
   | { ToJson: Expr }
   | { FromJson: { json: unknown; functions: Array<[string, Udf, boolean]> } }
+  | { TypeOfCells: Array<string> }
   | { CheckTypes: Array<TypeSpec> }
   | { Share: FrameId }
   | { Configure: EngineLimits }
@@ -538,6 +619,9 @@ export type Job =
   | { Count: FrameId }
   | { Profile: FrameId }
   | { Read: Reading }
+  | { Scan: Reading }
+  | { SheetNames: Reading }
+  | { Workbook: [Array<[string, FrameId]>, Location] }
   | { Write: [FrameId, Writing] }
   | { ToSpark: [FrameId, SparkGoal] }
   | { FromSpark: [FrameId, Array<number>] };
@@ -552,6 +636,7 @@ export type SparkGoal = "Rows" | "Count" | "Parquet" | { Csv: { escapesFormulas:
  */
 export type Event =
   | { kind: "Table"; rows: number }
+  | { kind: "Bytes" }
   | { kind: "Call"; id: number; rows: number }
   | { kind: "BadRows"; id: number; rows: Array<BadRow> }
   | { kind: "Progress"; rows: number; bytes: number | null; totalBytes: number | null }
@@ -573,4 +658,12 @@ export type BadRow = {
    * What is wrong with it.
    */
   reason: string;
+  /**
+   * The column of a value that does not fit.
+   */
+  column?: string;
+  /**
+   * That value, as it is written.
+   */
+  value?: string;
 };

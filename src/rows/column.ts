@@ -19,6 +19,7 @@ import {
   NumberCells,
   type Site,
 } from "./fixed-width";
+import { isParsed, ParsingCells } from "./parsing";
 import { isKeyed, isList, isObjectClass, type Keyed, lengthOf, MAX_ARRAY_LENGTH, shownCell } from "./type-guards";
 import { accumulate, elementType, grown, isBytes, zeros } from "./typed-arrays";
 import { BinaryCells, TextCells } from "./variable-width";
@@ -48,6 +49,8 @@ export class Column implements Site {
   cells: Cells;
   /** The cell whose value chose the type, where none was declared. */
   private decidedBy: number | undefined;
+  /** The cells that came as text, which the addon casts. */
+  private texts: Column | undefined = undefined;
 
   /** The items of a list have no name. */
   constructor(
@@ -59,6 +62,9 @@ export class Column implements Site {
     this.admit(Math.max(capacity, COLUMN_CELLS), 0);
     this.valid = zeros(Uint8Array, capacity);
     this.cells = declared === undefined ? new NullCells(this, "until a value") : declaredCells(this, declared);
+    if (parent.conversion.parses && declared !== undefined && isParsed(declared)) {
+      this.cells = new ParsingCells(this.cells, (index, text) => this.putText(index, text));
+    }
   }
 
   /** codegen.ts inlines a copy of this method for each column. */
@@ -71,6 +77,11 @@ export class Column implements Site {
   /** Puts the first `count` of `values`, from `offset` on. */
   putAll(offset: number, values: ArrayLike<unknown>, count: number): void {
     for (let index = 0; index < count; index++) this.put(offset + index, values[index]);
+  }
+
+  private putText(index: number, text: string): void {
+    this.valid[index] = 0;
+    (this.texts ??= new Column(this.parent, this.name, "String", this.capacity)).put(index, text);
   }
 
   /** Takes the type of the first value that is not null. */
@@ -90,10 +101,14 @@ export class Column implements Site {
     this.capacity = capacity;
     this.valid = grown(this.valid, capacity);
     this.cells.grow(capacity);
+    this.texts?.grow(capacity);
   }
 
   finish(count: number, out: Buffers): void {
     if (this.cells instanceof NullCells) return;
+    // An empty buffer announces the texts.
+    if (this.texts) out.push(new Uint8Array());
+    this.texts?.finish(count, out);
     const firstNull = this.valid.indexOf(0);
     out.push(firstNull === -1 || firstNull >= count ? null : this.valid);
     this.cells.finish(count, out);

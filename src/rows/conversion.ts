@@ -25,11 +25,13 @@ export class Conversion {
    * @param locate Opens a message about the value at a place.
    * @param ignoresExtraKeys Whether a key that a declared struct lacks is passed over rather than refused.
    * @param isOfTable Whether the rows and columns are the user's own, which an error's fields then tell.
+   * @param parses Whether a declared column also takes text, and a Boolean one 0 and 1.
    */
   constructor(
     readonly locate: (place: Place) => string,
     readonly ignoresExtraKeys = false,
     private readonly isOfTable = true,
+    readonly parses = false,
   ) {}
 
   /** Adds `cells` to the count, and tells whether the total is still within the limit. */

@@ -6,7 +6,7 @@ import { MAX_COLUMNS } from "../generated/constants";
 import type { TypeSpec } from "../generated/wire";
 import type { Buffers } from "../native";
 import { compiledEncoder, type RowEncoder } from "./codegen";
-import { Column, declaredValue, type Field, Fields, tableOf } from "./column";
+import { Column, declaredValue, type Field, Fields, type Parent, tableOf } from "./column";
 import { fieldsText, Conversion, inTable, MAX_CELLS } from "./conversion";
 import { isKeyed, isList, isObjectClass, type Keyed, lengthOf, MAX_ARRAY_LENGTH, shownCell } from "./type-guards";
 import { hasLayoutOf, elementType, isTypedArray, trueLength, type TypedArray } from "./typed-arrays";
@@ -23,6 +23,45 @@ export interface Expected {
   readonly schema: readonly Field[];
   /** Whether the keys that the schema lacks become columns too. */
   readonly extraKeys: "add" | "ignore";
+  /** The option `parse`. */
+  readonly parses: boolean;
+}
+
+const tableFor = ({ caller, extraKeys, parses }: Expected): Parent =>
+  tableOf(new Conversion(inTable(caller), extraKeys === "ignore", true, parses));
+
+function notARow(caller: string, index: number, row: unknown): PipeframeError {
+  return placed(invalid(`${caller}: row ${index + 1} must be an object, but is ${shownCell(row)}.`), {
+    row: index + 1,
+  });
+}
+
+function finished(fields: Fields, rows: number): Table {
+  const buffers: Buffers = [];
+  const columns = fields.completed();
+  for (const column of columns) column.finish(rows, buffers);
+  return { schema: columns.map((column) => [column.name!, column.cells.type()]), rows, buffers };
+}
+
+/** Encodes rows as they come, with the result that `encodeRows` would give for all of them. */
+export class RowsEncoder {
+  private readonly fields: Fields;
+  private capacity = 1024;
+  count = 0;
+
+  constructor(private readonly expected: Expected) {
+    this.fields = new Fields(tableFor(expected), expected.schema, expected.extraKeys, this.capacity);
+  }
+
+  add(row: unknown): void {
+    if (!isKeyed(row)) throw notARow(this.expected.caller, this.count, row);
+    if (this.count === this.capacity) this.fields.grow((this.capacity *= 2));
+    this.fields.put(this.count++, row);
+  }
+
+  finish(): Table {
+    return finished(this.fields, this.count);
+  }
 }
 
 /** After this many rows, the generated loop is looked up again if new columns have appeared. */
@@ -31,15 +70,13 @@ const RUN_ROWS = 512;
 /** After this many new keys beyond those of the first row, the keys of all rows are counted against the limit. */
 const LATE_KEYS = 256;
 
-export function encodeRows(rows: unknown, { caller, schema, extraKeys }: Expected): Table {
+export function encodeRows(rows: unknown, expected: Expected): Table {
+  const { caller, schema, extraKeys } = expected;
   if (!Array.isArray(rows)) throw mustBe(`${caller}: the rows`, "an array of objects", rows);
   const count = lengthOf(rows) ?? tooLong(`${caller}: the input`);
-  const fields = new Fields(tableOf(new Conversion(inTable(caller), extraKeys === "ignore")), schema, extraKeys, count);
+  const fields = new Fields(tableFor(expected), schema, extraKeys, count);
   const putRow = (index: number, row: unknown): void => {
-    if (!isKeyed(row))
-      throw placed(invalid(`${caller}: row ${index + 1} must be an object, but is ${shownCell(row)}.`), {
-        row: index + 1,
-      });
+    if (!isKeyed(row)) throw notARow(caller, index, row);
     fields.put(index, row);
   };
 
@@ -61,11 +98,7 @@ export function encodeRows(rows: unknown, { caller, schema, extraKeys }: Expecte
     if (putRows) putRows(rows, from, to, fields, putRow, Plain);
     else for (let index = from; index < to; index++) putRow(index, rows[index]);
   }
-
-  const buffers: Buffers = [];
-  const columns = fields.completed();
-  for (const column of columns) column.finish(count, buffers);
-  return { schema: columns.map((column) => [column.name!, column.cells.type()]), rows: count, buffers };
+  return finished(fields, count);
 }
 
 /**
@@ -89,11 +122,11 @@ function countKeys(rows: readonly unknown[], count: number, caller: string): num
 }
 
 export function encodeColumns(columns: unknown, expected: Expected): Table {
-  const { caller, extraKeys } = expected;
+  const { caller } = expected;
   if (!isKeyed(columns)) throw mustBe(`${caller}: the columns`, "an object of arrays", columns);
   const given = columnsOf(columns, expected);
   const rows = commonLength(given, caller);
-  const table = tableOf(new Conversion(inTable(caller), extraKeys === "ignore"));
+  const table = tableFor(expected);
 
   const buffers: Buffers = [];
   const lent: [string, TypedArray][] = [];

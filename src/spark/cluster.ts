@@ -20,6 +20,8 @@ import { pathsOf } from "./sources";
 /** The query id that `finish` gets for a count or a write, for which the addon runs no query. */
 const NO_QUERY = 0;
 
+const LOCAL_WRITING = ["bom", "decimal", "dateFormat", "nullValue", "partitionBy", "existing"] as const;
+
 export class SparkCluster implements Cluster {
   constructor(
     readonly session: Session,
@@ -30,7 +32,7 @@ export class SparkCluster implements Cluster {
     const { job } = task;
     using frame = copyOf(job);
     if ("Count" in job) return finishNow(finish(NO_QUERY, await this.count(frame, task)));
-    if ("Write" in job && job.Write[1].path !== undefined) {
+    if ("Write" in job && typeof job.Write[1].path === "string") {
       await this.write(frame, job.Write[1].path, job.Write[1], task);
       return finishNow(finish(NO_QUERY, 0));
     }
@@ -79,6 +81,8 @@ export class SparkCluster implements Cluster {
         `Spark writes Parquet and CSV, but not ${format}. Collect the frame first.`,
       );
     }
+    const foreign = LOCAL_WRITING.find((option) => writing[option] !== undefined);
+    if (foreign) throw new PipeframeError("UNSUPPORTED", `Spark has no option ${foreign}. Collect the frame first.`);
     if (!/^[^"\r\n\u{80}-\u{10ffff}]$/u.test(separator)) {
       throw invalid("writeCsv: separator must be one ASCII character other than a quote or a line end.");
     }

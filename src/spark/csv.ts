@@ -3,7 +3,9 @@
 import { flag, listOf, optional, optionsOf, text } from "../args";
 import { PipeframeError, quoted } from "../error";
 import * as Expr from "../expr";
-import { columns as columnsOf, rename, select, toRows } from "../frame";
+import { aggExprs, columns as columnsOf, filterExpr, groupBy, rename, select, toRows, unpivot } from "../frame";
+import * as native from "../native";
+import { pipe } from "../pipe";
 import { decodeType, encodeSchema } from "../schema";
 import type { DataType } from "../typing/data-type";
 import type { Expr as Expression } from "../typing/expr";
@@ -11,25 +13,6 @@ import type { DataFrame } from "../typing/frame";
 import type { SparkCluster } from "./cluster";
 import { files } from "./relations";
 import { frameOf, pathsOf } from "./sources";
-
-const WHOLE = "[+-]?(0|[1-9][0-9]*)";
-const POWER = "[eE][+-]?[0-9]+";
-
-/** A column has the first type whose pattern all its cells match, and whose cast takes them. */
-const GUESSES: readonly (readonly [DataType, RegExp])[] = [
-  ["Boolean", /^(true|false)$/i],
-  ["Int64", new RegExp(`^${WHOLE}$`)],
-  ["BigInt", new RegExp(`^${WHOLE}$`)],
-  // A float would round a long whole number.
-  [
-    "Float64",
-    new RegExp(
-      `^([+-]?(0|[1-9][0-9]{0,14})|(${WHOLE}\\.[0-9]*|[+-]?\\.[0-9]+)(${POWER})?|${WHOLE}${POWER}|NaN|-?Infinity)$`,
-    ),
-  ],
-  ["Date", /^[0-9]{4}-[0-9]{2}-[0-9]{2}$/],
-  ["Datetime", /^[0-9]{4}-/],
-];
 
 export async function scanCsv(cluster: SparkCluster, path: unknown, options: unknown): Promise<DataFrame> {
   const given = optionsOf(options, "scanCsv", [
@@ -97,20 +80,33 @@ const FORMULA = /^'('*[=+\-@\t\r])/;
 
 const filled = (name: string): Expression => Expr.nullIf("")(Expr.col(name));
 
-/** One query finds the types of all these columns. A column that is left out is text. */
+/**
+ * One query finds the types of all these columns, by the rules of a local file. Cells that differ only in their digits
+ * are alike to those rules, but for their size, so the least and the greatest of each shape stand for the others.
+ */
 async function guessed(texts: DataFrame, names: readonly string[]): Promise<Map<string, DataType>> {
   if (names.length === 0) return new Map();
-  const tests = names.flatMap((name, column) =>
-    GUESSES.map(([type, pattern], guess) => {
-      const cast = Expr.tryCast(type)(filled(name));
-      const isSafe = Expr.between(Number.MIN_SAFE_INTEGER, Number.MAX_SAFE_INTEGER);
-      const isCast = type === "Int64" ? Expr.fillNull(false)(isSafe(cast as Expression)) : Expr.isNotNull(cast);
-      const fits = Expr.and(Expr.or(Expr.isNull(filled(name)))(isCast))(Expr.strMatches(pattern)(filled(name)));
-      return Expr.named(`${column} ${guess}`)(Expr.every(fits));
-    }),
+  const cell: Expression = Expr.col("cell");
+  const casts = (["Float64", "Boolean", "Datetime"] as const).map((type) => Expr.isNotNull(Expr.tryCast(type)(cell)));
+  const isValue = casts.reduce((any: Expression, next) => Expr.or(next)(any));
+  const ofValue = (name: string, key: Expression): Expression => Expr.named(name)(Expr.cond([[isValue, key]], null));
+  const shapes = await pipe(
+    texts,
+    select(names.map((name, at) => Expr.named(String(at))(filled(name)))),
+    unpivot({ names: ["column", "cell"] }),
+    filterExpr(Expr.isNotNull(cell)),
+    groupBy([
+      "column",
+      ofValue("shape", Expr.strReplaceRegex(/[0-9]+/g, "9")(cell)),
+      ofValue("length", Expr.strLength(cell)),
+    ]),
+    aggExprs([Expr.named("least")(Expr.min(cell)), Expr.named("greatest")(Expr.max(cell))]),
+    toRows<any>,
   );
-  const [found] = await toRows<any>(select(tests)(texts));
-  const typeOf = (column: number): DataType =>
-    GUESSES.find((_, guess) => found?.[`${column} ${guess}`])?.[0] ?? "String";
-  return new Map(names.map((name, column) => [name, typeOf(column)]));
+  const typeOf = (at: number): DataType => {
+    const own = shapes.filter(({ column }) => column === String(at));
+    if (own.some(({ shape }) => shape === null)) return "String";
+    return decodeType(native.ask({ TypeOfCells: own.flatMap(({ least, greatest }) => [least, greatest]) }));
+  };
+  return new Map(names.map((name, at) => [name, typeOf(at)]));
 }

@@ -17,6 +17,9 @@ pub trait Host: Send + Sync {
     /// Hands over the next rows of a stream.
     fn send(&self, rows: Table) -> Result<()>;
 
+    /// Hands over the next bytes of a stream.
+    fn send_bytes(&self, bytes: Vec<u8>) -> Result<()>;
+
     /// Tells the user's function `id` of rows that were skipped.
     fn report(&self, id: u64, rows: Vec<BadRow>) -> Result<()>;
 
@@ -37,6 +40,10 @@ impl Host for NoHost {
 
     fn send(&self, _: Table) -> Result<()> {
         Err(Error::internal("rows were sent outside a query"))
+    }
+
+    fn send_bytes(&self, _: Vec<u8>) -> Result<()> {
+        Err(Error::internal("bytes were sent outside a query"))
     }
 
     fn report(&self, _: u64, _: Vec<BadRow>) -> Result<()> {

@@ -2,14 +2,16 @@
 
 use std::time::Instant;
 
-use pipeframe_plan::Result;
+use pipeframe_plan::ast::expr::Expr;
+use pipeframe_plan::ast::verb::Verb;
 use pipeframe_plan::bind::frame::Frame;
 use pipeframe_plan::logical::needs::Needs;
 use pipeframe_plan::logical::plan::{Plan, Step};
 use pipeframe_plan::logical::typed::Typed;
-use pipeframe_plan::protocol::files::Writing;
+use pipeframe_plan::protocol::files::{Location, Writing};
 use pipeframe_plan::protocol::request::Profile;
-use pipeframe_plan::types::{DataType, Name};
+use pipeframe_plan::types::{DataType, Name, distinct_names};
+use pipeframe_plan::{Error, Result};
 
 use crate::columns::convert::physical_type;
 use crate::columns::{Batch, Table};
@@ -70,12 +72,39 @@ fn streamed(
     streamed.map_err(|error| plan.root.blamed(error))
 }
 
-/// Replaces the file, or without a path gives the bytes.
+/// Replaces the file or streams the bytes, and otherwise gives them.
 pub fn write(frame: &Frame, writing: &Writing, host: &SharedHost) -> Result<Option<Vec<u8>>> {
+    let frame = &match &writing.partition_by {
+        Some(names) => sorted_by(frame, names).map_err(|error| error.at("partitionBy"))?,
+        None => frame.clone(),
+    };
+    let ahead = if writing.streams == Some(true) { ReadAhead::Little } else { ReadAhead::Ample };
+    let produce = |take: &mut dyn FnMut(Table) -> Result<()>| streamed(frame, ahead, host, take);
+    let rows = || RowStream::new(frame.schema(), &produce, reads_files(frame), host);
+    context::current().retrying(|| io::write(&rows(), writing, host))
+}
+
+fn sorted_by(frame: &Frame, names: &[Name]) -> Result<Frame> {
+    distinct_names(names, "of the keys")?;
+    names.iter().try_for_each(|name| frame.shape.fields.find(name).map(drop))?;
+    let keys = names.iter().cloned().map(Expr::column).collect();
+    let sort = Verb::Sort { keys, descending: vec![false; names.len()], nulls_last: vec![true; names.len()] };
+    frame.apply(sort, |_| Err(Error::internal("a column refers to no other frame")))
+}
+
+pub fn write_workbook(sheets: &[(Name, Frame)], to: &Location, host: &SharedHost) -> Result<()> {
+    let producer =
+        |frame| move |take: &mut dyn FnMut(Table) -> Result<()>| streamed(frame, ReadAhead::Ample, host, take);
+    let producers: Vec<_> = sheets.iter().map(|(_, frame)| producer(frame)).collect();
+    let streams = sheets.iter().zip(&producers);
+    let streams = streams
+        .map(|((name, frame), produce)| (name, RowStream::new(frame.schema(), produce, reads_files(frame), host)));
+    context::current().retrying(|| io::write_workbook(&streams.clone().collect::<Vec<_>>(), to))
+}
+
+fn reads_files(frame: &Frame) -> bool {
     let is_file = |step: &Step| matches!(step, Step::Source { table, .. } if provider_of(&**table).is_some_and(|it| !it.is_in_memory()));
-    let produce = |take: &mut dyn FnMut(Table) -> Result<()>| streamed(frame, ReadAhead::Ample, host, take);
-    let reads_files = frame.shape.plan.has_step(is_file);
-    context::current().retrying(|| io::write(&RowStream::new(frame.schema(), &produce, reads_files, host), writing))
+    frame.shape.plan.has_step(is_file)
 }
 
 /// The plan that would run, as text.
@@ -105,7 +134,7 @@ pub(crate) fn table_of(batch: &Batch, columns: &[Typed], schema: Vec<(Name, Data
         Some(found) if *found.dtype() == physical_type(&column.data_type) && found.len() == batch.rows => {
             Ok(found.clone())
         }
-        found => Err(pipeframe_plan::Error::internal(format_args!(
+        found => Err(Error::internal(format_args!(
             "a {} column came out as {:?}",
             column.data_type,
             found.map(|it| it.dtype())

@@ -8,7 +8,9 @@ use pipeframe_plan::ast::expr::{
 };
 use pipeframe_plan::ast::verb::{Direction, How, Join, JoinAsof, Keep, Verb};
 use pipeframe_plan::functions::{Aggregate, Function, Operator, Positional};
-use pipeframe_plan::protocol::files::{CsvReading, Format, Reading, Writing};
+use pipeframe_plan::protocol::files::{
+    Address, Credentials, CsvReading, Existing, Format, Location, Reading, Sheet, Storage, Writing,
+};
 use pipeframe_plan::protocol::request::{
     BadRow, Build, EngineLimits, Event, Job, Question, SparkGoal, SqlSource, Tuning,
 };
@@ -43,7 +45,8 @@ fn wire() -> String {
     format!("/** The types that are written as one word. */\nexport type SimpleType = {simple};\n\n")
         + &declarations!(ErrorCode, TypeSpec, Value, Tagged, Operator, Function, Aggregate, Positional)
         + &declarations!(Expr, FrameId, Key, Udf, WindowFun, WindowFrame, FrameUnits, Offset, GroupingSet, GroupingForm)
-        + &declarations!(Verb, Keep, Join, How, JoinAsof, Direction, Format, Reading, CsvReading, Writing)
+        + &declarations!(Verb, Keep, Join, How, JoinAsof, Direction)
+        + &declarations!(Format, Location, Address, Storage, Credentials, Reading, Sheet, CsvReading, Writing, Existing)
         + &declarations!(Build, SqlSource, Question, EngineLimits, Tuning, Job, SparkGoal, Event, BadRow)
 }
 

@@ -97,6 +97,13 @@ fn blocking<T>(wait: impl FnOnce() -> T) -> Option<T> {
     (!THREAD_SPAWNED_BY_POLARS_EXECUTOR.get() || is_scheduling_polars_executor_thread()).then(|| block_in_place(wait))
 }
 
+/// Runs `work`, which may wait for long, without keeping a thread of Polars' executor from its other tasks.
+pub fn off_the_executor<T>(work: impl FnOnce() -> T) -> T {
+    let mut work = Some(work);
+    let mut run = || work.take().expect("the work runs once")();
+    blocking(&mut run).unwrap_or_else(run)
+}
+
 /// Changes the limits that are given, for all queries of the process together.
 pub fn configure(limits: EngineLimits) {
     limits.memory_limit.into_iter().for_each(|bytes| memory_pool::set_limit(bytes as usize));

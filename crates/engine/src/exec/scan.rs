@@ -33,6 +33,8 @@ impl Execution<'_> {
             filter: scan.filter.clone(),
             sieves: Vec::new(),
             only_nulls: scan.only_nulls.clone(),
+            tolerant: scan.tolerant.clone(),
+            wants_lines: false,
         };
         for filter in &scan.key_filters {
             if let Some(keys) = self.build_keys.get(&filter.key) {

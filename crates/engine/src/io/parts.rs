@@ -1,5 +1,6 @@
 //! What every reader gives: parts of a file that are cut in order and decoded on any thread.
 
+use std::collections::VecDeque;
 use std::sync::Arc;
 
 use pipeframe_plan::logical::source::ColumnStatistics;
@@ -10,8 +11,9 @@ use pipeframe_plan::{Error, Result};
 use polars::prelude as pl;
 
 use super::input::Input;
+use super::selection::Selection;
 use super::sieve::Sieve;
-use crate::context::{checkpoint, parallel};
+use crate::context::{self, checkpoint, parallel};
 use crate::fault::from_polars;
 
 pub trait Reader: Send + Sync {
@@ -22,13 +24,18 @@ pub trait Reader: Send + Sync {
         Vec::new()
     }
 
+    /// Whether `Request::wants_lines` is met.
+    fn has_lines(&self) -> bool {
+        false
+    }
+
     /// How many parts to expect. Too many cost a little time, and too few cost memory.
     fn count_parts(&self, input: &Input) -> Result<usize>;
 
     /// About how many rows there are, without reading them.
     fn estimate_rows(&self, input: &Input) -> Result<usize> {
         const BYTES_PER_CELL: u64 = 8;
-        Ok((input.size()? / BYTES_PER_CELL) as usize / self.schema().len().max(1))
+        Ok((input.expected_size()?.unwrap_or(0) / BYTES_PER_CELL) as usize / self.schema().len().max(1))
     }
 
     /// What the first file tells of the column at this position of the schema, without reading it.
@@ -74,6 +81,10 @@ pub struct Request {
     pub sieves: Vec<Sieve>,
     /// The columns of which the query reads only whether they are null.
     pub only_nulls: Vec<usize>,
+    /// Like `filter`, for terms that can fail, in their tolerant form. They only rule out whole files.
+    pub tolerant: Vec<Typed>,
+    /// Whether a last column has the line on which each row starts.
+    pub wants_lines: bool,
 }
 
 pub type Parts<T> = Box<dyn Iterator<Item = Result<Part<T>>> + Send>;
@@ -112,16 +123,30 @@ impl Decoded {
     }
 }
 
+/// The remote files that are opened ahead, and the parts that are fetched ahead.
+const MOST_AHEAD: usize = 64;
+
+/// Each input in turn, while the first requests for the next ones are in flight: at first few, since a limit may need none.
+pub fn ahead(inputs: &[Input]) -> impl Iterator<Item = (usize, Input)> + Send + use<> {
+    let (inputs, mut asked) = (inputs.to_vec(), 0);
+    (0..inputs.len()).map(move |position| {
+        let end = inputs.len().min(position + 2 + MOST_AHEAD.min(2 * position));
+        inputs[asked..end].iter().for_each(Input::prefetch);
+        asked = end;
+        (position, inputs[position].clone())
+    })
+}
+
 /// The parts of all inputs, each of which is opened when its turn comes. They end with the first error.
 pub fn chained<T: 'static>(
     inputs: &[Input],
-    mut open: impl FnMut(&Input) -> Result<Parts<T>> + Send + 'static,
+    mut open: impl FnMut(usize, &Input) -> Result<Parts<T>> + Send + 'static,
 ) -> Parts<T> {
-    let mut inputs = Vec::from(inputs).into_iter();
+    let mut inputs = ahead(inputs);
     let mut current: Option<Parts<T>> = Some(Box::new(std::iter::empty()));
     let mut next = move |parts: &mut Parts<T>| loop {
         match parts.next() {
-            None => match open(&inputs.next()?) {
+            None => match inputs.next().map(|(position, input)| open(position, &input))? {
                 Ok(opened) => *parts = opened,
                 Err(error) => return Some(Err::<_, Error>(error)),
             },
@@ -134,6 +159,21 @@ pub fn chained<T: 'static>(
             current = None;
         }
         part
+    }))
+}
+
+/// The same parts, cut before they are wanted, for a format that asks for a part's bytes when it is cut.
+pub fn cut_ahead<T: 'static>(parts: Parts<T>) -> Parts<T> {
+    let most_bytes = (context::current().memory_limit() as u64 / 8).min(64 << 20);
+    let (mut parts, mut queue, mut given) = (parts.fuse(), VecDeque::<Result<Part<T>>>::new(), 0);
+    Box::new(std::iter::from_fn(move || {
+        let bytes = |queue: &VecDeque<Result<Part<T>>>| queue.iter().flatten().map(|part| part.bytes).sum::<u64>();
+        while queue.is_empty() || (queue.len() <= MOST_AHEAD.min(2 * given) && bytes(&queue) < most_bytes) {
+            let Some(part) = parts.next() else { break };
+            queue.push_back(part);
+        }
+        given += 1;
+        queue.pop_front()
     }))
 }
 
@@ -162,22 +202,52 @@ pub fn sampled<T: Send>(
     mut parts: Parts<T>,
     sample: Sample,
     mut take: impl FnMut(T) -> Result<Verdict>,
-) -> Result<bool> {
+) -> Result<Sampled> {
     /// Small files are sampled until they add up to this.
     const ENOUGH_BYTES: u64 = 64 << 10;
     const MOST_PARTS: usize = 32;
     if sample == Sample::All {
-        return each(parts, |part, _| take(part).map(drop)).map(|()| true);
+        return each(parts, |part, _| take(part).map(drop)).map(|()| Sampled { is_all: true, went_on: false });
     }
-    let mut bytes = 0;
+    let (mut bytes, mut went_on) = (0, false);
     for part in parts.by_ref().take(if sample == Sample::Start { MOST_PARTS } else { 1 }) {
         let part = part?;
+        went_on = bytes >= ENOUGH_BYTES;
         bytes += part.bytes;
         if take((part.decode)()?)? == Verdict::Settled && bytes >= ENOUGH_BYTES {
             break;
         }
     }
-    Ok(parts.next().is_none())
+    Ok(Sampled { is_all: parts.next().is_none(), went_on })
+}
+
+pub struct Sampled {
+    pub is_all: bool,
+    /// Whether a doubt made the sample longer than usual.
+    pub went_on: bool,
+}
+
+/// Gives `take` the first part of each later input, if `selection` asks for that. A file that cannot be read fails only the
+/// queries that reach it, unless it may add columns.
+pub fn glances<T: Send + 'static>(
+    inputs: &[Input],
+    selection: &Selection,
+    mut look: impl FnMut(&Input) -> Result<Parts<T>> + Send + 'static,
+    mut take: impl FnMut(T) -> Result<()>,
+) -> Result<()> {
+    let is_strict = selection.allows_missing;
+    let first_part = move |_, input: &Input| {
+        let first = look(input).and_then(|mut parts| parts.next().transpose());
+        let first = first.or_else(|error| if is_strict { Err(error) } else { Ok(None) })?;
+        let lenient = move |Part { bytes, decode }: Part<T>| {
+            Ok(Part::new(bytes, move || {
+                decode().map(Some).or_else(|error| if is_strict { Err(error) } else { Ok(None) })
+            }))
+        };
+        Ok(Box::new(first.map(lenient).into_iter()) as Parts<Option<T>>)
+    };
+    let others = if selection.surveys_all { &inputs[1..] } else { &[] };
+    each(chained(others, first_part), |seen, _| seen.map_or(Ok(()), &mut take))
 }
 
 #[derive(PartialEq)]

@@ -63,7 +63,7 @@ impl<'a> RowStream<'a> {
     }
 }
 
-fn append(table: &mut Table, next: Table) -> Result<()> {
+pub fn append(table: &mut Table, next: Table) -> Result<()> {
     if table.rows == 0 {
         *table = next;
         return Ok(());

@@ -119,7 +119,9 @@ pub struct Scan {
     pub columns: Vec<(usize, ColumnId)>,
     /// The terms by which it may skip parts of a file. A filter above still applies them.
     pub filter: Vec<Typed>,
-    /// Further such terms, which joins make from their build sides.
+    /// The tolerant forms of that filter's other terms, by which it may skip whole files.
+    pub tolerant: Vec<Typed>,
+    /// Further terms like `filter`, which joins make from their build sides.
     pub key_filters: Vec<KeyFilter>,
     /// The positions of the columns of which the query reads only whether they are null.
     pub only_nulls: Vec<usize>,

@@ -128,14 +128,13 @@ impl Planner {
         };
         let mut over_input = |operator: Operator| (operator, vec![input(self, 0)]);
         match node.step.clone() {
-            Step::Source { .. } => (self.scan(node, needs, Vec::new(), filters), Vec::new()),
+            Step::Source { .. } => (self.scan(node, needs, &[], filters), Vec::new()),
             Step::Rows(rows) => (Operator::Rows(rows), Vec::new()),
             Step::Filter(terms) if terms.iter().any(is_false) => (Operator::Empty, Vec::new()),
             Step::Slice { count: 0, .. } => (Operator::Empty, Vec::new()),
             Step::Filter(terms) if reads_file(&node.inputs[0]) => {
                 let (step, columns) = (node.inputs[0].clone(), below[0].columns.clone());
-                let safe = terms.iter().filter(|term| !term.traits.can_fail).cloned().collect();
-                let operator = self.scan(&step, &below[0], safe, &key_filters::below(&node.step, 0, filters));
+                let operator = self.scan(&step, &below[0], &terms, &key_filters::below(&node.step, 0, filters));
                 let filter = self.filter(terms, Some(&step));
                 (filter, vec![Arc::new(PhysicalNode { operator, inputs: Vec::new(), columns, step })])
             }
@@ -191,14 +190,16 @@ impl Planner {
         Operator::Filter { moved: self.moved.iter().filter(is_part).cloned().chain(file.map(whole)).collect(), terms }
     }
 
-    fn scan(&mut self, node: &Plan, needs: &Needs, filter: Vec<Typed>, key_filters: &[KeyFilter]) -> Operator {
+    fn scan(&mut self, node: &Plan, needs: &Needs, terms: &[Typed], key_filters: &[KeyFilter]) -> Operator {
         let Step::Source { table, columns } = &node.step else { unreachable!("only a source is scanned") };
         let ids = columns.iter().filter_map(Typed::as_column).enumerate();
         let columns: Vec<(usize, ColumnId)> = ids.filter(|(_, id)| needs.columns.contains(id)).collect();
         let only_nulls = columns.iter().filter(|(_, id)| self.only_counted.contains(id)).map(|(at, _)| *at).collect();
         let key_filters = if reads_file(node) { key_filters.to_vec() } else { Vec::new() };
         self.used_key_filters.extend(key_filters.iter().map(|filter| filter.key));
-        Operator::Scan(Scan { table: table.clone(), columns, filter, key_filters, only_nulls })
+        let (failing, filter): (Vec<Typed>, _) = terms.iter().cloned().partition(|term| term.traits.can_fail);
+        let tolerant = failing.iter().filter_map(Typed::tolerant).collect();
+        Operator::Scan(Scan { table: table.clone(), columns, filter, tolerant, key_filters, only_nulls })
     }
 
     fn sort_strategy(&mut self, node: &Plan, keys: &[SortKey]) -> SortStrategy {

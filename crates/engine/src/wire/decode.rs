@@ -1,6 +1,7 @@
 //! From JS's buffers to columns. JS code can call the addon with anything, so lengths and offsets are checked.
 
 use pipeframe_plan::error::quoted;
+use pipeframe_plan::logical::typed::CastMode;
 use pipeframe_plan::types::scalar::Scalar;
 use pipeframe_plan::types::{DataType, Name};
 use pipeframe_plan::{Error, Result};
@@ -16,6 +17,7 @@ use crate::columns::Table;
 use crate::columns::cells::{self, Numbers, Texts, UNNAMED, booleans, numbers, try_build};
 use crate::columns::nested::{self, Lists};
 use crate::fault::{Fault, Outcome};
+use crate::functions::cast::cast;
 
 /// `buffers` are the bytes of each typed array, and `None` for a null.
 pub fn decode(schema: Vec<(Name, DataType)>, rows: usize, buffers: &[Option<&[u8]>]) -> Result<Table> {
@@ -98,7 +100,18 @@ impl<'a> BufferReader<'a> {
         Ok(pl::StringChunked::with_chunk(UNNAMED, utf8_to_utf8view(&texts)).into_series())
     }
 
+    /// An empty buffer before a column announces texts, whose casts fill its nulls.
     fn column(&mut self, data_type: &DataType, rows: usize) -> Outcome {
+        if data_type.is_null() || !matches!(self.buffers.as_slice(), [Some([]), ..]) {
+            return self.values_of(data_type, rows);
+        }
+        self.buffers.next();
+        let parsed = cast(&self.values_of(&DataType::String, rows)?, &DataType::String, data_type, CastMode::Strict)?;
+        let own = self.values_of(data_type, rows)?;
+        Ok(own.zip_with(&own.is_not_null(), &parsed)?.rechunk())
+    }
+
+    fn values_of(&mut self, data_type: &DataType, rows: usize) -> Outcome {
         if data_type.is_null() {
             return Ok(pl::Series::full_null(UNNAMED, rows, &pl::DataType::Boolean));
         }

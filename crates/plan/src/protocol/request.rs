@@ -5,7 +5,7 @@ use ts_rs::TS;
 
 use crate::ast::expr::{Expr, FrameId, Udf};
 use crate::ast::verb::Verb;
-use crate::protocol::files::{Reading, Writing};
+use crate::protocol::files::{Credentials, Location, Reading, Writing};
 use crate::types::js_value::Value;
 use crate::types::{Name, TypeSpec};
 
@@ -70,6 +70,8 @@ pub enum Question {
     Schema(FrameId),
     /// The same for the parameters that have no value yet.
     Parameters(FrameId),
+    /// `null`. Gives new credentials to the stores that were made with this `Storage::renewal`.
+    Renew(u64, Credentials),
     /// `null`, unless in the first frame a row's result could depend on other rows of the second.
     CheckRowWise(FrameId, FrameId),
     /// Gives text.
@@ -104,6 +106,8 @@ pub enum Question {
         json: serde_json::Value,
         functions: Vec<(Name, Udf, bool)>,
     },
+    /// Gives the type that a column of CSV with these cells has, if nothing regional is guessed.
+    TypeOfCells(Vec<String>),
     /// Gives null, or fails for a type that does not exist.
     CheckTypes(Vec<TypeSpec>),
     /// Gives a token for `Build::Shared`.
@@ -187,6 +191,12 @@ pub enum Job {
     Profile(FrameId),
     /// Ends with a table, to be kept as a frame.
     Read(Reading),
+    /// Ends with a frame that reads the files when a query needs them.
+    Scan(Reading),
+    /// Ends with bytes: the JSON of the names of a workbook's sheets.
+    SheetNames(Reading),
+    /// Writes each frame as the sheet of this name.
+    Workbook(Vec<(Name, FrameId)>, Location),
     /// Ends with bytes if there is no path.
     Write(FrameId, Writing),
     /// Ends with bytes: the SQL that Spark must run, and the local rows that it reads.
@@ -213,6 +223,8 @@ pub enum Event {
     Table {
         rows: usize,
     },
+    /// Bytes of a `Write` that streams are ready to be taken.
+    Bytes {},
     /// The function `id` must be applied to a table with one column for each argument, and its result sent back.
     /// For a udaf each row is a group, and each cell the list of that group's values.
     Call {
@@ -243,4 +255,12 @@ pub struct BadRow {
     pub text: String,
     /// What is wrong with it.
     pub reason: String,
+    /// The column of a value that does not fit.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[ts(optional)]
+    pub column: Option<String>,
+    /// That value, as it is written.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[ts(optional)]
+    pub value: Option<String>,
 }

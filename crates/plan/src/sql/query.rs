@@ -1,5 +1,7 @@
 //! Whole queries: WITH, set operations, VALUES, and what orders and limits their result.
 
+use std::collections::{HashMap, HashSet};
+
 use sqlparser::ast::{self, SetExpr, SetOperator, SetQuantifier};
 
 use super::from::aliased;
@@ -16,6 +18,8 @@ use crate::functions::coerce::unify;
 use crate::functions::{Function, Operator, Positional};
 use crate::limits::{self, deep};
 use crate::logical::plan::Step;
+use crate::types::distinct_names;
+use crate::types::js_value::Value;
 use crate::types::{DataType, Name};
 
 impl<'a> Binder<'a> {
@@ -105,7 +109,9 @@ impl<'a> Binder<'a> {
             inner = enclosed;
         }
         let relation = match &*inner.body {
-            SetExpr::SetOperation { left, op: SetOperator::Union, set_quantifier, right } if may_recur => {
+            SetExpr::SetOperation { left, op: SetOperator::Union, set_quantifier, right }
+                if may_recur && !is_by_name(*set_quantifier) =>
+            {
                 let known_ctes = self.ctes.len();
                 self.define_all(inner.with.as_ref())?;
                 let (relation, recurs) = self.recursive(alias, left, right, is_distinct(*set_quantifier)?)?;
@@ -168,6 +174,12 @@ impl<'a> Binder<'a> {
             SetExpr::Select(select) => self.select(select, &Ending::default()),
             SetExpr::Query(query) => self.query(query),
             SetExpr::Values(values) => self.values(values),
+            SetExpr::SetOperation { left, op: SetOperator::Union, set_quantifier, right }
+                if is_by_name(*set_quantifier) =>
+            {
+                let (left, right) = (self.body(left)?, self.body(right)?);
+                self.union_by_name([left, right], *set_quantifier != SetQuantifier::AllByName)
+            }
             SetExpr::SetOperation { op: SetOperator::Union, set_quantifier, .. } => {
                 self.union(body, is_distinct(*set_quantifier)?)
             }
@@ -206,6 +218,7 @@ impl<'a> Binder<'a> {
     fn union(&mut self, mut first: &'a SetExpr, distinct: bool) -> Result<NamedFrame> {
         let mut others = Vec::new();
         while let SetExpr::SetOperation { left, op: SetOperator::Union, set_quantifier, right } = first
+            && !is_by_name(*set_quantifier)
             && (distinct || !is_distinct(*set_quantifier)?)
         {
             is_distinct(*set_quantifier)?;
@@ -219,6 +232,27 @@ impl<'a> Binder<'a> {
         };
         let others = others.into_iter().rev().map(other).collect::<Result<_>>()?;
         self.stacked(first, others, distinct)
+    }
+
+    /// Each side gets nulls for the columns that only the other has.
+    fn union_by_name(&mut self, sides: [NamedFrame; 2], distinct: bool) -> Result<NamedFrame> {
+        sides.iter().try_for_each(|side| {
+            distinct_names(side.columns.iter().map(|it| &it.name), "columns of a UNION BY NAME")
+        })?;
+        let mut seen = HashSet::new();
+        let names: Vec<&Name> =
+            sides.iter().flat_map(|side| &side.columns).map(|it| &it.name).filter(|name| seen.insert(*name)).collect();
+        let completed = |side: &NamedFrame| {
+            let fields: HashMap<&Name, &Name> = side.columns.iter().map(|it| (&it.name, &it.field)).collect();
+            let value =
+                |name: &Name| fields.get(name).map_or(Expr::literal(Value::Null), |&field| Expr::column(field.clone()));
+            self.apply(
+                &side.frame,
+                Verb::Select { keys: names.iter().map(|&name| value(name).named(name.clone())).collect() },
+            )
+        };
+        let (first, other) = (completed(&sides[0])?, completed(&sides[1])?);
+        self.stacked(NamedFrame::of(first), vec![other], distinct)
     }
 
     fn stacked(&mut self, first: NamedFrame, others: Vec<Frame>, distinct: bool) -> Result<NamedFrame> {
@@ -295,6 +329,10 @@ impl<'a> Binder<'a> {
             self.apply(frame, Verb::Select { keys })
         }
     }
+}
+
+fn is_by_name(quantifier: SetQuantifier) -> bool {
+    matches!(quantifier, SetQuantifier::ByName | SetQuantifier::AllByName | SetQuantifier::DistinctByName)
 }
 
 fn is_distinct(quantifier: SetQuantifier) -> Result<bool> {

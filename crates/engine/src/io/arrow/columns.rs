@@ -1,5 +1,6 @@
 //! How the fields of Arrow and Parquet files become the columns of a frame.
 
+use std::collections::HashMap;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use pipeframe_plan::error::{quoted, shortened};
@@ -8,13 +9,16 @@ use pipeframe_plan::types::{DataType, Name, TypeSpec};
 use pipeframe_plan::{Error, Result};
 use polars::prelude as pl;
 use polars_arrow::array::Array;
-use polars_arrow::datatypes::{ArrowSchema, Field};
+use polars_arrow::datatypes::{ArrowDataType, ArrowSchema, Field};
 
 use super::import::{imported, imported_type};
+use crate::columns::cells::UNNAMED;
+use crate::columns::convert::physical_type;
 use crate::fault::wrapped;
 use crate::fault::{Fault, Outcome};
 use crate::functions::cast::cast;
-use crate::io::parts::Request;
+use crate::io::input::Input;
+use crate::io::parts::{self, Part, Parts, Request};
 use crate::io::selection::Selection;
 
 /// The key in a file's metadata for the types that Arrow cannot tell apart, such as BigInt and Int64.
@@ -33,7 +37,8 @@ pub struct Columns {
 
 /// A column of the frame in one file.
 pub struct FileColumn {
-    pub position: usize,
+    /// `None` if the file lacks it, so that it is all nulls.
+    pub position: Option<usize>,
     pub field: Field,
     /// The type that the file's values have.
     pub own_type: DataType,
@@ -41,22 +46,60 @@ pub struct FileColumn {
     file: Name,
 }
 
+/// The name of each field of a file, and its type unless we have none for it.
+pub type FileTypes = Vec<(Name, Result<DataType>)>;
+
+/// `stored` is the value of `TYPES_KEY`.
+pub fn types_of(fields: &ArrowSchema, stored: Option<&str>, file: &str) -> FileTypes {
+    let stored: Vec<(Name, TypeSpec)> = stored.and_then(|it| serde_json::from_str(it).ok()).unwrap_or_default();
+    let typed = |(position, name): (usize, Name)| {
+        // Another tool may have changed the columns and kept the metadata.
+        let stored = stored.get(position).filter(|(other, _)| *other == name).and_then(|it| it.1.resolve().ok());
+        let own = type_of(field_at(fields, position), file);
+        (name, own.map(|own| stored.filter(|it| as_in_files(it) == own).unwrap_or(own)))
+    };
+    names_of(fields).into_iter().enumerate().map(typed).collect()
+}
+
 impl Columns {
-    pub fn new(fields: &ArrowSchema, stored: Option<&str>, selection: &Selection, file: &str) -> Result<Self> {
-        let stored: Vec<(Name, TypeSpec)> = stored.and_then(|it| serde_json::from_str(it).ok()).unwrap_or_default();
-        let names = names_of(fields);
+    /// `first` are the types of the first input, and `look` gives those of another.
+    pub fn new(
+        first: FileTypes,
+        inputs: &[Input],
+        selection: &Selection,
+        look: fn(&Input) -> Result<FileTypes>,
+    ) -> Result<Self> {
+        let (file, first_names) = (&inputs[0].name, first.iter().map(|(name, _)| name.clone()).collect());
+        let (mut types, mut later): (HashMap<Name, Result<DataType>>, _) = (first.into_iter().collect(), Vec::new());
+        let footer = move |input: &Input| {
+            let input = input.clone();
+            Ok(Box::new(std::iter::once(Ok(Part::new(0, move || look(&input))))) as Parts<FileTypes>)
+        };
+        parts::glances(inputs, selection, footer, |more| {
+            for (name, own) in more {
+                match (types.get_mut(&name), own) {
+                    // A file whose type fits no other fails the queries that read it.
+                    (Some(Ok(known)), Ok(own)) => *known = known.common(&own).unwrap_or(known.clone()),
+                    (Some(_), _) => {}
+                    (None, own) => {
+                        types.insert(name.clone(), own);
+                        later.push(name);
+                    }
+                }
+            }
+            Ok(())
+        })?;
+        let names = selection.united(first_names, later);
         let (mut schema, mut is_declared) = (Vec::new(), Vec::new());
         for (position, declared) in selection.among(&names, file)? {
             let name = &names[position];
-            let own = type_of(field_at(fields, position), file)?;
+            let own = types.remove(name).unwrap_or(Ok(DataType::Null))?;
             if let Some(declared) = declared.as_ref().filter(|declared| !own.casts_to(declared)) {
                 let problem = format!("column {} is {own}, which cannot be read as {declared}.", quoted(name));
                 return Err(Error::type_mismatch(problem).about(name).in_file(file));
             }
-            // Another tool may have changed the columns and kept the metadata.
-            let stored = stored.get(position).filter(|(other, _)| other == name).and_then(|it| it.1.resolve().ok());
             is_declared.push(declared.is_some());
-            schema.push((name.clone(), declared.or(stored.filter(|it| as_in_files(it) == own)).unwrap_or(own)));
+            schema.push((name.clone(), declared.unwrap_or(own)));
         }
         Ok(Self { schema, is_declared, selection: selection.clone() })
     }
@@ -65,8 +108,11 @@ impl Columns {
     pub fn find(&self, request: &Request, fields: &ArrowSchema, file: &Name) -> Result<Vec<FileColumn>> {
         let positions = self.selection.find(self.schema.iter().map(|(name, _)| name), &names_of(fields), file)?;
         let found = |&column: &usize| {
-            let ((name, data_type), field) = (&self.schema[column], field_at(fields, positions[column]));
-            let own_type = type_of(field, file)?;
+            let ((name, data_type), position) = (&self.schema[column], positions[column]);
+            let (field, own_type) = match position.map(|position| field_at(fields, position)) {
+                Some(field) => (field.clone(), type_of(field, file)?),
+                None => (Field::new((&**name).into(), ArrowDataType::Null, true), as_in_files(data_type)),
+            };
             let fits = own_type == as_in_files(data_type)
                 || own_type.common(data_type).as_ref() == Some(data_type)
                 || (self.is_declared[column] && own_type.casts_to(data_type));
@@ -77,8 +123,7 @@ impl Columns {
                     .hint("Declare a type for all files in `schema`.")
                     .in_file(file));
             }
-            let (position, data_type) = (positions[column], data_type.clone());
-            Ok(FileColumn { position, field: field.clone(), own_type, data_type, file: file.clone() })
+            Ok(FileColumn { position, field, own_type, data_type: data_type.clone(), file: file.clone() })
         };
         request.columns.iter().map(found).collect()
     }
@@ -88,6 +133,10 @@ impl FileColumn {
     /// Whether the file's values are the frame's, without a cast.
     pub fn is_exact(&self) -> bool {
         self.own_type == as_in_files(&self.data_type)
+    }
+
+    pub fn nulls(&self, rows: usize) -> pl::Series {
+        pl::Series::full_null(UNNAMED, rows, &physical_type(&self.data_type))
     }
 
     /// `array` in the frame's type. `first_row` is its place in the file.
@@ -144,5 +193,10 @@ pub fn guarded<T>(file: &str, format: &str, decode: impl FnOnce() -> pl::PolarsR
             "its parts contradict each other".to_owned()
         }
     };
+    if ["not yet supported", "not supported", "not yet implemented"].iter().any(|it| cause.to_lowercase().contains(it))
+    {
+        let problem = format!("it uses a part of {format} that cannot be read here ({cause}).");
+        return Err(Error::unsupported(problem).hint("Leave that column out with the option `columns`.").in_file(file));
+    }
     Err(Error::malformed(format!("it is cut short, damaged, or not {format} ({cause}).")).in_file(file))
 }

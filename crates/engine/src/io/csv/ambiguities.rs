@@ -1,7 +1,8 @@
-//! The first records that can be read in two ways, one of which would lose rows or take a title for the names.
+//! The records that can be read in two ways, one of which would lose rows or take a title for the names.
 
-use super::candidates::kind_of;
+use super::candidates::{CellKind, kind_of};
 use super::header::{SampleRecord, column_kind};
+use super::layout::TableLayout;
 
 pub struct Doubt {
     /// The position of the record in question.
@@ -16,8 +17,10 @@ pub fn about_start(lines: &[SampleRecord], header: usize) -> Option<Doubt> {
         return later_header(lines).map(|record| Doubt { record, problem });
     }
     let (above, table) = lines.split_at(header);
-    let problem = if holds_table(above) {
+    let problem = if holds_table(above, &table[0]) {
         "the lines above this one may be titles, or the rows of another table."
+    } else if has_more_names(&above[header - 1], &table[0]) {
+        "the names of the columns may be in this line or in the one above."
     } else if may_be_sparse_rows(above, table) {
         "this line may be the header, below a title, or a row below a header that lacks names."
     } else {
@@ -31,6 +34,58 @@ pub fn may_be_numbered(first: &SampleRecord, below: &[SampleRecord]) -> bool {
     let has_fractions =
         |at| below.iter().any(|line| line.cells.get(at).is_some_and(|cell: &String| cell.contains('.')));
     first.is_numbered_from(0) && (0..first.cells.len()).all(has_fractions)
+}
+
+/// Whether a line that would be the header has what only rows have: a date above dates, or alone any value.
+pub fn may_be_row(first: &SampleRecord, below: &[SampleRecord]) -> bool {
+    let is_value = |at: usize| match kind_of(&first.cells[at]).filter(|_| !first.is_quoted[at]) {
+        Some(CellKind::Date) if column_kind(below, at) == Some(CellKind::Date) => true,
+        kind => kind.is_some() && below.is_empty(),
+    };
+    !first.has_only_names(below) && !first.is_numbered_from(1) && (0..first.cells.len()).any(is_value)
+}
+
+/// Whether the cells of what seems one column are each several, with spaces between them.
+pub fn are_aligned(lines: &[SampleRecord]) -> bool {
+    let is_whole = |line: &SampleRecord| line.cells.len() > 1 || line.is_quoted[0] || kind_of(&line.cells[0]).is_some();
+    if lines.len() < 2 || lines.iter().any(is_whole) {
+        return false;
+    }
+    let lines = lines.iter().map(|line| &*line.cells[0]).skip_while(|line| line.starts_with('#'));
+    let (has_gaps, words) =
+        (lines.clone().any(|it| it.contains("  ")), lines.map(|it| Vec::from_iter(it.split_whitespace())));
+    let [first, rows @ ..] = &Vec::from_iter(words)[..] else { return false };
+    let has_values = |at: &usize| rows.iter().all(|row| row.len() == first.len() && kind_of(row[*at]).is_some());
+    let columns = (0..first.len()).filter(has_values).count();
+    first.len() > 1 && !rows.is_empty() && columns >= if has_gaps { 1 } else { 2 }
+}
+
+/// Whether each line of a record would be a row like the others if quotes meant nothing. Among commas and semicolons
+/// they nearly always do mean something, so two such lines are not enough.
+pub fn are_rows(record: &str, layout: &TableLayout) -> bool {
+    let separator = char::from(layout.separator);
+    let is_row = |line: &str| line.split(separator).count() == layout.names.len();
+    let least = if matches!(separator, ',' | ';') { 3 } else { 2 };
+    if memchr::memchr(b'\n', record.as_bytes()).is_none()
+        || !record.lines().all(is_row)
+        || record.lines().count() < least
+    {
+        return false;
+    }
+    let mut shared: Vec<_> = record.lines().take(1).flat_map(|line| line.split(separator)).map(kind_of).collect();
+    for line in record.lines() {
+        shared
+            .iter_mut()
+            .zip(line.split(separator))
+            .for_each(|(kind, cell)| *kind = kind.filter(|it| kind_of(cell) == Some(*it)));
+    }
+    shared.iter().any(Option::is_some) || (least == 2 && record.lines().count() > 2)
+}
+
+/// Whether the line right above the header names a column that the header does not, as in the export of a survey.
+fn has_more_names(above: &SampleRecord, header: &SampleRecord) -> bool {
+    let names_more = above.cells.iter().zip(&header.cells).any(|(above, own)| own.is_empty() && !above.is_empty());
+    above.end == header.start && above.filled() > 1 && above.cells.len() == header.cells.len() && names_more
 }
 
 /// A header below export details that are as wide as the table.
@@ -55,15 +110,23 @@ fn later_header(lines: &[SampleRecord]) -> Option<usize> {
     candidates.filter(|at| at + 1 < lines.len()).find(is_header)
 }
 
-/// Whether the lines above the header are a table of their own. The details of an export are not: each begins with a
-/// word, and their values are of mixed kinds.
-fn holds_table(above: &[SampleRecord]) -> bool {
+/// Whether the lines above the header are a table of their own. The details of an export are not: they are pairs that
+/// begin with a word, their values are of mixed kinds, and several have a colon or a digit somewhere.
+fn holds_table(above: &[SampleRecord], header: &SampleRecord) -> bool {
     let has_value_first = |line: &SampleRecord| line.filled() > 1 && kind_of(&line.cells[0]).is_some();
-    let is_table = |run: &[SampleRecord]| {
-        let is_even = run.iter().all(|line| line.filled() > 1 && line.filled() == run[0].filled());
-        is_even && run[0].has_only_names(&run[1..]) && run[0].heads_values(&run[1..])
+    let is_even = |run: &[SampleRecord]| {
+        run.iter().all(|line| line.filled() > 1 && line.filled() == run[0].filled() && !line.is_remark())
     };
-    above.iter().skip(1).any(has_value_first) || above.windows(3).any(is_table)
+    let has_like_names =
+        |run: &[SampleRecord]| run[0].cells.iter().all(|it| it.is_empty() || header.cells.contains(it));
+    let is_plain = |cell: &String| !cell.contains(|it: char| it == ':' || it.is_ascii_digit());
+    let is_table = |run: &[SampleRecord]| match run.len() {
+        2 => has_like_names(run),
+        3 => run[0].has_only_names(&run[1..]) && (run[0].heads_values(&run[1..]) || run[0].filled() > 2),
+        _ => run.iter().flat_map(|line| &line.cells).all(is_plain),
+    };
+    let mut runs = (2..=4).flat_map(|length| above.windows(length));
+    above.iter().skip(1).any(has_value_first) || runs.any(|run| is_even(run) && is_table(run))
 }
 
 /// Lines as wide as the table, right above it, need more than their empty cells to be titles.

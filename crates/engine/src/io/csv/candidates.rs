@@ -22,6 +22,9 @@ pub fn candidates(options: &Options) -> Vec<Form> {
         Form { dates: Some(format.clone()), ..Form::found(data_type) }
     };
     let plain = [DataType::Boolean, DataType::Date, DataType::Datetime(None)].map(Form::found);
+    let of_sheets =
+        [DataType::Time, DataType::Duration].map(Form::found).into_iter().filter(|_| options.syntax.is_sheet);
+    let plain = plain.into_iter().chain(of_sheets);
     let common = COMMON_DATES.iter().filter(|_| options.date_format.is_none());
     let timed = options.date_format.as_ref().filter(|it| !it.has_time()).map(DateFormat::with_any_time);
     options.date_format.iter().chain(&timed).map(dated).chain(plain).chain(numbers).chain(common.map(dated)).collect()
@@ -49,8 +52,7 @@ static COMMON_DATES: LazyLock<Vec<DateFormat>> = LazyLock::new(|| {
 
 /// Whether `cell` is a number, a date or a Boolean in some usual form, and which of the three.
 pub fn kind_of(cell: &str) -> Option<CellKind> {
-    static FORMS: LazyLock<Vec<Form>> =
-        LazyLock::new(|| candidates(&Options::of(&Default::default()).expect("no options are valid options")));
+    static FORMS: LazyLock<Vec<Form>> = LazyLock::new(|| candidates(&Options::none()));
     if !cell.bytes().any(|byte| byte.is_ascii_digit()) {
         return boolean(cell.as_bytes()).map(|_| CellKind::Boolean);
     }

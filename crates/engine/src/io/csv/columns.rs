@@ -9,6 +9,7 @@ use polars_arrow::array::{Utf8ViewArray, View};
 use polars_arrow::bitmap::BitmapBuilder;
 use polars_arrow::datatypes::ArrowDataType;
 
+use super::candidates::{CellKind, kind_of};
 use super::forms::{Form, Numerals, boolean, found_float, is_null_word};
 use super::options::Options;
 use super::records::{Cell, CellSpan, unescaped};
@@ -24,14 +25,28 @@ pub struct CellColumn<'a> {
     pub spans: &'a [CellSpan],
     pub width: usize,
     pub rows: usize,
+    pub separator: u8,
     pub options: &'a Options,
 }
 
 impl<'a> CellColumn<'a> {
+    #[inline(always)]
+    pub fn cell(&self, row: usize) -> Cell<'a> {
+        self.options.syntax.cell(&self.text[self.spans[row * self.width].range()], self.separator)
+    }
+
+    /// The first row with a value, if all values are numbers.
+    pub fn first_of_numbers(&self) -> Option<usize> {
+        let mut values =
+            (0..self.rows).filter_map(|row| Some((row, self.value(row)?))).filter(|it| !is_null_word(&it.1));
+        let is_number = |(_, cell): &(usize, Cow<str>)| kind_of(cell) == Some(CellKind::Number);
+        values.next().filter(|first| is_number(first) && values.all(|it| is_number(&it))).map(|(row, _)| row)
+    }
+
     /// The text of a cell, unless it is null.
     #[inline(always)]
     pub fn value(&self, row: usize) -> Option<Cow<'a, str>> {
-        let cell = Cell::of(&self.text[self.spans[row * self.width].range()]);
+        let cell = self.cell(row);
         let is_listed = |words: &Vec<String>| words.iter().any(|word| *word == cell.text);
         (!cell.is_missing() && !self.options.null_values.as_ref().is_some_and(is_listed)).then_some(cell.text)
     }
@@ -79,10 +94,18 @@ impl<'a> CellColumn<'a> {
 
     fn scalar(&self, row: usize, form: &Form) -> Result<Option<Scalar>, BadCell> {
         let Some(cell) = self.value(row) else { return Ok(None) };
-        let value = if form.data_type.is_nested() { json::value_of(&cell, &form.data_type) } else { form.read(&cell) };
+        let value = match form.data_type.is_nested() {
+            true => json::value_of(&cell, &form.data_type),
+            false => form.read(&cell).filter(|_| form.is_declared || !self.is_typed_text(row)),
+        };
         let takes_words = !form.is_declared && self.options.null_values.is_none();
         let is_null = || !form.data_type.is_null() && (cell.is_empty() || (takes_words && is_null_word(&cell)));
         if value.is_some() || is_null() { Ok(value) } else { Err(BadCell) }
+    }
+
+    /// Whether a sheet says that the cell is text, whatever it spells.
+    pub fn is_typed_text(&self, row: usize) -> bool {
+        self.options.syntax.is_sheet && self.cell(row).is_quoted
     }
 
     fn texts(&self) -> pl::Series {

@@ -20,6 +20,8 @@ pub struct Form {
     /// A type that the user declared takes any text that spells one of its values. A type that was found takes only
     /// those that lose nothing, so not `007` for a number.
     pub is_declared: bool,
+    /// Whether it is String only because the rows that a scan has seen had no value.
+    pub is_unseen: bool,
     pub numerals: Numerals,
     /// The format of dates. Without one, they are in ISO 8601.
     pub dates: Option<DateFormat>,
@@ -29,7 +31,14 @@ pub struct Form {
 
 impl Form {
     pub fn found(data_type: DataType) -> Self {
-        Self { zone: data_type.zone(), data_type, is_declared: false, numerals: Numerals::PLAIN, dates: None }
+        Self {
+            zone: data_type.zone(),
+            data_type,
+            is_declared: false,
+            is_unseen: false,
+            numerals: Numerals::PLAIN,
+            dates: None,
+        }
     }
 
     /// The value of a cell that is not null, for any type but a list or struct.
@@ -132,9 +141,9 @@ fn has_leading_zero(plain: &[u8]) -> bool {
 
 /// What programs and people put where a number or date is missing.
 pub fn is_null_word(cell: &str) -> bool {
-    const WORDS: [&str; 16] = [
+    const WORDS: [&str; 18] = [
         "n/a", "na", "n.a.", "null", "none", "nil", "\\N", "-", "–", "#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?",
-        "#NUM!", "#NULL!",
+        "#NUM!", "#NULL!", "#SPILL!", "#CALC!",
     ];
     WORDS.iter().any(|word| cell.eq_ignore_ascii_case(word))
 }

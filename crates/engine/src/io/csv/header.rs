@@ -1,6 +1,8 @@
 //! Judging the first records of a file: which are titles, which is the header, and which are rows.
 //! In doubt a record is kept, since a row that does not fit is then an error rather than lost.
 
+use std::collections::HashSet;
+
 use pipeframe_plan::types::Name;
 
 use super::candidates::{CellKind, kind_of};
@@ -31,6 +33,10 @@ impl SampleRecord {
 
     pub fn filled(&self) -> usize {
         self.cells.iter().filter(|cell| !cell.is_empty()).count()
+    }
+
+    pub fn is_remark(&self) -> bool {
+        self.cells[0].starts_with("# ") || (self.cells[0] == "#" && self.filled() == 1)
     }
 
     /// Whether it has a word above a column of values.
@@ -88,11 +94,10 @@ pub fn lines_above(lines: &[SampleRecord]) -> usize {
     let split: Vec<&SampleRecord> = lines.iter().filter(|line| line.cells.len() > 1 && line.filled() > 0).collect();
     let Some(width) = split.get(split.len() * 2 / 3).map(|row| row.cells.len()) else { return 0 };
     // The last remark may hold the names, unless they follow it.
-    let remarks = lines.iter().take_while(|line| line.cells[0].starts_with("# ")).count();
+    let remarks = lines.iter().take_while(|line| line.is_remark()).count();
     let names_follow = remarks > 1
         && matches!(&lines[remarks..], [next, below @ ..] if next.has_only_names(below) && next.heads_values(below));
-    let is_remark =
-        |line: &SampleRecord| line.cells[0].starts_with("# ") && (line.cells.len() != width || names_follow);
+    let is_remark = |line: &SampleRecord| line.is_remark() && (line.cells.len() != width || names_follow);
     // pandas and R give the column of row labels no name.
     let lacks_first_name =
         |line: &SampleRecord| line.cells.len() == width && line.cells[0].is_empty() && line.filled() == width - 1;
@@ -174,4 +179,14 @@ pub fn column_kind(lines: &[SampleRecord], column: usize) -> Option<CellKind> {
     let kinds: Vec<Option<CellKind>> = cells.take(8).map(|cell| kind_of(cell)).collect();
     let first = kinds.iter().find_map(|kind| *kind)?;
     (kinds.iter().filter(|kind| **kind == Some(first)).count() * 4 >= kinds.len() * 3).then_some(first)
+}
+
+/// Whether the first record has a name for each column but the first, which R's `write.table` fills with quoted labels.
+pub fn lacks_name_of_labels(lines: &[SampleRecord]) -> bool {
+    let [header, rows @ ..] = lines else { return false };
+    let labels: HashSet<&String> = rows.iter().map(|row| &row.cells[0]).collect();
+    let is_labelled = |row: &SampleRecord| row.cells.len() == header.cells.len() + 1 && row.is_quoted[0];
+    let has_last = rows.iter().any(|row| row.cells.last().is_some_and(|cell| !cell.is_empty()));
+    let has_names = header.cells.len() > 1 && header.is_quoted.iter().all(|&it| it);
+    has_names && has_last && labels.len() == rows.len() && rows.iter().all(is_labelled)
 }

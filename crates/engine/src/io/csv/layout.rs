@@ -9,12 +9,13 @@ use pipeframe_plan::{Error, Result};
 use super::ENCODING_HINT;
 use super::ambiguities::{self, Doubt};
 use super::candidates::kind_of;
-use super::header::{SampleRecord, are_units, fitness, is_header, lines_above, width_of};
+use super::header::{SampleRecord, are_units, fitness, is_header, lacks_name_of_labels, lines_above, width_of};
 use super::options::{self, Options};
-use super::records::{Cell, CsvRecords, unescaped};
+use super::records::{CsvRecords, unescaped};
+use super::syntax::Syntax;
 use crate::io::input::{Input, empty};
 use crate::io::selection::Selection;
-use crate::io::text::Pieces;
+use crate::io::text::{Pieces, undecodable};
 
 pub const SEPARATORS: [u8; 4] = [b',', b';', b'\t', b'|'];
 const SAMPLE_RECORDS: usize = 60;
@@ -43,12 +44,23 @@ impl TableLayout {
             pieces.found_encoding.map(|it| format!("encoding \"{it}\"")).into_iter().collect();
         let stated = stated_separator(&mut pieces).filter(|_| options.separator.is_none());
         let known = options.separator.or(stated);
-        skip_records(&mut pieces, options.skip_rows.unwrap_or(0), known.unwrap_or(b','))?;
-        let (separator, mut lines) = separated(&mut pieces, known)?;
+        skip_records(&mut pieces, options.skip_rows.unwrap_or(0), known.unwrap_or(b','), &options.syntax)?;
+        let (separator, mut lines) = separated(&mut pieces, known, &options.syntax)?;
         let is_headless = options.header == Some(false);
-        if lines.is_empty() && is_headless && !pieces.held().is_empty() && !selection.schema.is_empty() {
+        let declared: Vec<Name> = selection.declared().map(|(name, _)| name.clone()).collect();
+        if !is_headless && !options.pads_short_rows && lacks_name_of_labels(&lines) {
+            lines[0].cells.insert(0, String::new());
+            lines[0].is_quoted.insert(0, false);
+            guesses.push("labels in column_1".to_owned());
+        }
+        let widest = lines.iter().map(|line| line.cells.len()).max();
+        if let Some(width) = widest.filter(|_| is_headless && options.pads_short_rows) {
+            lines[0].cells.resize(width, String::new());
+            lines[0].is_quoted.resize(width, false);
+        }
+        if lines.is_empty() && is_headless && !pieces.held().is_empty() && !declared.is_empty() {
             // Rows of nulls alone may be blank.
-            let width = selection.schema.len();
+            let width = declared.len();
             lines.push(SampleRecord {
                 cells: vec![String::new(); width],
                 is_quoted: vec![false; width],
@@ -84,6 +96,16 @@ impl TableLayout {
             let problem = "this line may number the columns, or be a row. Say which with the option `header`.";
             return Err(refusal(first, problem.to_owned()));
         }
+        let is_guessed = options.header.is_none() && !first.has_name_in(selection);
+        let has_header = options.header.unwrap_or_else(|| is_header(first, below, selection));
+        if is_guessed && has_header && ambiguities::may_be_row(first, below) {
+            let problem = "this line may be the header, or a row. Say which with the option `header`.";
+            return Err(refusal(first, problem.to_owned()));
+        }
+        if is_guessed && known.is_none() && ambiguities::are_aligned(&lines) {
+            let remedy = "Set the option `separator` to \"whitespace\" if it has, or else to \",\".";
+            return Err(refusal(first, format!("this table may have spaces between its columns. {remedy}")));
+        }
         let written = &pieces.held()[first.start..first.end];
         if let Some(problem) = unreadable(first, written, &pieces) {
             return Err(refusal(first, problem));
@@ -97,7 +119,6 @@ impl TableLayout {
         if above > 0 {
             guesses.push(format!("skipRows {}", pieces.line_at(0) - line_before));
         }
-        let has_header = options.header.unwrap_or_else(|| is_header(first, below, selection));
         if has_header {
             pieces.skip(first.end - first.start);
         } else if options.header.is_none() {
@@ -106,12 +127,12 @@ impl TableLayout {
         let (width, padding) = width_of(first, below, has_header);
         let typed = first.cells[..width].iter().map(|name| match (has_header, options.unescapes_formulas) {
             (false, _) => "",
+            (true, _) if options.syntax.is_sheet => name.trim(),
             (true, true) => unescaped(name),
             (true, false) => name,
         });
         let names = distinct(typed.zip(first.is_quoted.iter().map(|&it| it && has_header)));
         // Without a header, a schema of as many other names gives the columns theirs.
-        let declared: Vec<Name> = selection.schema.iter().map(|(name, _)| name.clone()).collect();
         let is_naming = options.header == Some(false) && declared.len() == width && !declared.contains(&names[0]);
         let names = if is_naming { declared } else { names };
         let renamed = names
@@ -140,9 +161,9 @@ fn stated_separator(pieces: &mut Pieces) -> Option<u8> {
     Some(separator)
 }
 
-fn skip_records(pieces: &mut Pieces, mut count: usize, separator: u8) -> Result<()> {
+fn skip_records(pieces: &mut Pieces, mut count: usize, separator: u8, syntax: &Syntax) -> Result<()> {
     while count > 0 {
-        let (mut records, mut cells, mut end) = (CsvRecords::new(pieces.held(), separator), Vec::new(), 0);
+        let (mut records, mut cells, mut end) = (CsvRecords::new(pieces.held(), separator, syntax), Vec::new(), 0);
         while count > 0
             && records.next(&mut cells).is_some()
             && (records.position < pieces.held().len() || pieces.has_ended())
@@ -160,13 +181,13 @@ fn skip_records(pieces: &mut Pieces, mut count: usize, separator: u8) -> Result<
 }
 
 /// The separator that gives most records the same number of cells, and the first records.
-fn separated(pieces: &mut Pieces, known: Option<u8>) -> Result<(u8, Vec<SampleRecord>)> {
+fn separated(pieces: &mut Pieces, known: Option<u8>, syntax: &Syntax) -> Result<(u8, Vec<SampleRecord>)> {
     /// Past this, a record that has not ended is left for the reader to refuse.
     const MOST_BYTES: usize = 16 << 20;
     loop {
         let occurs = |separator: &u8| *separator == b',' || pieces.held().contains(separator);
         let separators = known.map_or_else(|| SEPARATORS.into_iter().filter(occurs).collect(), |it| vec![it]);
-        let tried = separators.into_iter().rev().map(|separator| (separator, sample(pieces, separator)));
+        let tried = separators.into_iter().rev().map(|separator| (separator, sample(pieces, separator, syntax)));
         let (separator, lines) =
             tried.max_by_key(|(separator, lines)| fitness(lines, *separator)).expect("a comma is tried");
         if pieces.has_ended() || lines.len() >= 4 || (!lines.is_empty() && pieces.held().len() > MOST_BYTES) {
@@ -176,9 +197,9 @@ fn separated(pieces: &mut Pieces, known: Option<u8>) -> Result<(u8, Vec<SampleRe
     }
 }
 
-fn sample(pieces: &Pieces, separator: u8) -> Vec<SampleRecord> {
+fn sample(pieces: &Pieces, separator: u8, syntax: &Syntax) -> Vec<SampleRecord> {
     let text = pieces.held();
-    let (mut records, mut spans, mut lines) = (CsvRecords::new(text, separator), Vec::new(), Vec::new());
+    let (mut records, mut spans, mut lines) = (CsvRecords::new(text, separator, syntax), Vec::new(), Vec::new());
     while lines.len() < SAMPLE_RECORDS
         && let Some(record) = records.next(&mut spans)
         && (records.position < text.len() || pieces.has_ended())
@@ -188,7 +209,7 @@ fn sample(pieces: &Pieces, separator: u8) -> Vec<SampleRecord> {
                 Some("windows-1252") => encoding_rs::WINDOWS_1252.decode_without_bom_handling(raw).0,
                 _ => String::from_utf8_lossy(raw),
             };
-            let cell = Cell::of(&raw);
+            let cell = syntax.cell(&raw, separator);
             (cell.text.into_owned(), cell.is_quoted)
         };
         let (cells, is_quoted) = spans.drain(..).map(|span| cell(&text[span.range()])).unzip();
@@ -203,7 +224,7 @@ fn sample(pieces: &Pieces, separator: u8) -> Vec<SampleRecord> {
 
 fn unreadable(header: &SampleRecord, written: &[u8], pieces: &Pieces) -> Option<String> {
     if pieces.found_encoding != Some("windows-1252") && std::str::from_utf8(written).is_err() {
-        return Some(format!("the bytes here are not in the text's encoding. {ENCODING_HINT}"));
+        return Some(format!("{} {ENCODING_HINT}", undecodable(pieces.held())));
     }
     let problem = "a quote in the header is not closed. Mend it, or pass over it with the option `skipRows`.";
     header.flaw.map(|_| problem.to_owned())

@@ -15,6 +15,8 @@ mod records;
 mod rows;
 mod summaries;
 mod survey;
+mod syntax;
+mod values;
 mod write;
 
 use std::borrow::Cow;
@@ -22,7 +24,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 
-use pipeframe_plan::protocol::files::CsvReading;
+use pipeframe_plan::protocol::files::Reading;
 use pipeframe_plan::types::{DataType, Name};
 use pipeframe_plan::{Error, Result};
 
@@ -31,9 +33,10 @@ use self::layout::TableLayout;
 use self::options::Options;
 use self::rows::Grid;
 use self::survey::Survey;
+pub use self::values::{column_of_cells, type_of_cells};
 pub use self::write::write;
 use super::input::Input;
-use super::parts::{self, Decoded, Parts, Reader, Request, Sample, Verdict};
+use super::parts::{self, Decoded, Part, Parts, Reader, Request, Sample, Verdict};
 use super::selection::Selection;
 use super::text::{PIECE_BYTES, Piece, count_pieces, piece_bytes_to_read};
 
@@ -62,39 +65,57 @@ struct Files {
 }
 
 impl Csv {
-    pub fn open(inputs: &[Input], selection: &Selection, given: &CsvReading, sample: Sample) -> Result<Self> {
+    pub fn open(inputs: &[Input], selection: &Selection, reading: &Reading, sample: Sample) -> Result<Self> {
         /// Room for some hundred rows, however wide they are.
         const BYTES_PER_COLUMN: usize = 2048;
-        let options = Arc::new(Options::of(given)?);
+        let options = Arc::new(Options::of(reading)?);
         let (layout, _) = TableLayout::find(&inputs[0], &options, selection)?;
-        let (positions, declared): (Vec<usize>, Vec<_>) =
-            selection.among(&layout.names, &inputs[0].name)?.into_iter().unzip();
+        let names = all_names(layout.names.clone(), inputs, &options, selection)?;
+        let (positions, declared): (Vec<usize>, Vec<_>) = selection.among(&names, &inputs[0].name)?.into_iter().unzip();
         let usual_bytes = if sample == Sample::Start { PIECE_BYTES } else { piece_bytes_to_read(&inputs[0])? };
         let files = Files {
             met_windows_1252: Arc::default(),
             layouts: Arc::default(),
-            names: positions.iter().map(|&at| layout.names[at].clone()).collect(),
+            names: positions.iter().map(|&at| names[at].clone()).collect(),
             piece_bytes: (layout.names.len() * BYTES_PER_COLUMN).clamp(usual_bytes, 16 * PIECE_BYTES),
             options: options.clone(),
             selection: Arc::new(selection.clone()),
         };
         let survey = Arc::new(Survey::new(options, files.names.clone(), declared, layout.separator));
-        let sampled = Files { piece_bytes: sample.bytes(files.piece_bytes), ..files.clone() };
-        let surveyor = survey.clone();
-        let pieces = parts::chained(inputs, move |input| {
-            let survey = surveyor.clone();
-            sampled.parts(input, move |grid| Ok(survey.tally(grid, sample.rows())))
-        });
-        let mut tallies = survey.start();
-        let has_ended = parts::sampled(pieces, sample, |more| {
+        let tallied = |sample: Sample| {
+            let (files, survey) =
+                (Files { piece_bytes: sample.bytes(files.piece_bytes), ..files.clone() }, survey.clone());
+            move |input: &Input| {
+                let survey = survey.clone();
+                files.parts(input, move |grid| Ok(survey.tally(grid, sample.rows())))
+            }
+        };
+        let (mut tallies, surveyed, pieces_of) = (survey.start(), selection.surveyed(inputs), tallied(sample));
+        let sampled = parts::sampled(parts::chained(surveyed, move |_, input| pieces_of(input)), sample, |more| {
             tallies.merge(more);
-            // Later rows often tell day from month.
-            let is_in_doubt = sample == Sample::Start && survey.decide(&tallies, true).is_err();
-            Ok(if is_in_doubt { Verdict::InDoubt } else { Verdict::Settled })
+            Ok(if sample == Sample::Start && survey.is_in_doubt(&tallies) {
+                Verdict::InDoubt
+            } else {
+                Verdict::Settled
+            })
         })?;
-        let is_whole = has_ended && tallies.rows <= sample.rows();
+        if sample == Sample::Start && !sampled.is_all {
+            parts::glances(inputs, selection, tallied(Sample::Glance), |more| {
+                tallies.merge(more);
+                Ok(())
+            })?;
+        }
+        let is_whole = sampled.is_all && surveyed.len() == inputs.len() && tallies.rows <= sample.rows();
         let (forms, guesses) = survey.decide(&tallies, is_whole)?;
-        let forms = if sample == Sample::Glance && !is_whole { survey.tentative(forms, &tallies) } else { forms };
+        // Whether a column without values is String must not depend on how long the search for one went on.
+        let as_text = |form: Form| {
+            if form.is_declared || !form.data_type.is_null() { form } else { Form::found(DataType::String) }
+        };
+        let forms = match sample {
+            Sample::Glance if !is_whole => survey.tentative(forms, &tallies),
+            _ if sampled.went_on => forms.into_iter().map(as_text).collect(),
+            _ => forms,
+        };
         Ok(Self {
             files,
             forms,
@@ -111,7 +132,7 @@ impl Csv {
         }
         let may_be_grouped = |cell: &str| cell.rsplit_once(['.', ',']).is_some_and(|(_, digits)| digits.len() == 3);
         let row_at_risk = |(column, _)| {
-            let cells = grid.column(column, &self.files.options);
+            let cells = grid.column(column)?;
             (0..cells.rows).find(|&row| cells.value(row).is_some_and(|cell| may_be_grouped(&cell)))
         };
         let mut numbers = self.forms.iter().enumerate().filter(|(_, form)| form.data_type.is_numeric());
@@ -121,6 +142,23 @@ impl Csv {
         let (file, line) = grid.place(row);
         Err(Error::malformed(problem).in_line(file, line))
     }
+}
+
+/// The names of the first file, and those that the headers of later ones add.
+fn all_names(first: Vec<Name>, inputs: &[Input], options: &Arc<Options>, selection: &Selection) -> Result<Vec<Name>> {
+    let (mut later, mut seen) = (Vec::new(), BTreeSet::new());
+    if selection.needs_more_than(&first) {
+        let (options, own) = (options.clone(), selection.clone());
+        let header = move |input: &Input| {
+            let names = TableLayout::find(input, &options, &own)?.0.names;
+            Ok(Box::new(std::iter::once(Ok(Part::new(0, || Ok(names))))) as Parts<Vec<Name>>)
+        };
+        parts::glances(inputs, selection, header, |names| {
+            later.extend(names.into_iter().filter(|name| seen.insert(name.clone())));
+            Ok(())
+        })?;
+    }
+    Ok(selection.united(first, later))
 }
 
 impl Files {
@@ -136,13 +174,17 @@ impl Files {
             .unwrap_or_else(PoisonError::into_inner)
             .insert(input.name.to_string(), layout.guesses.clone());
         let (separator, met_windows_1252) = (layout.separator, self.met_windows_1252.clone());
+        let (options, syntax) = (self.options.clone(), self.options.clone());
         Ok(pieces.into_parts(
             self.piece_bytes,
-            move |text| records::boundary(text, separator),
+            move |text| match &syntax.syntax {
+                syntax if syntax.is_usual => records::boundary(text, separator),
+                syntax => syntax.boundary(text, separator),
+            },
             move |piece: Piece| {
                 let text = piece.text(ENCODING_HINT)?;
                 met_windows_1252.fetch_or(matches!(text, Cow::Owned(_)), Ordering::Relaxed);
-                decode(Grid::new(&piece, &text, &layout, &positions))
+                decode(Grid::new(&piece, &text, &layout, &positions, &options))
             },
         ))
     }
@@ -164,6 +206,10 @@ impl Reader for Csv {
         encoding.chain(self.guesses.clone()).chain(of_others).collect()
     }
 
+    fn has_lines(&self) -> bool {
+        true
+    }
+
     fn count_parts(&self, input: &Input) -> Result<usize> {
         count_pieces(input, self.files.piece_bytes)
     }
@@ -172,7 +218,7 @@ impl Reader for Csv {
         let (csv, request) = (self.clone(), request.clone());
         self.files.parts(input, move |grid| {
             csv.refuse_other_numerals(&grid)?;
-            grid.decode(&csv.forms, &request.columns, &csv.files.options)
+            grid.decode(&csv.forms, &request)
         })
     }
 }

@@ -6,6 +6,7 @@ use std::ops::Range;
 use memchr::{memchr_iter, memrchr2};
 
 use super::marks::Marks;
+use super::syntax::Syntax;
 
 /// Where a cell lies in its piece, with any quotes and spaces.
 #[derive(Clone, Copy)]
@@ -16,6 +17,11 @@ pub struct CellSpan {
 
 impl CellSpan {
     #[inline]
+    pub fn new(start: usize, end: usize) -> Self {
+        Self { start: start as u32, end: end as u32 }
+    }
+
+    #[inline]
     pub fn range(self) -> Range<usize> {
         self.start as usize..self.end as usize
     }
@@ -25,6 +31,8 @@ pub struct Record {
     /// The bytes of the record, without its line end.
     pub range: Range<usize>,
     pub flaw: Option<QuoteError>,
+    /// Whether the usual quotes hold a separator or a line end.
+    pub has_quoted_marks: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -37,6 +45,7 @@ pub enum QuoteError {
 pub struct CsvRecords<'a> {
     text: &'a [u8],
     separator: u8,
+    syntax: &'a Syntax,
     marks: Marks<'a>,
     /// Where the next record starts.
     pub position: usize,
@@ -44,41 +53,43 @@ pub struct CsvRecords<'a> {
 
 impl<'a> CsvRecords<'a> {
     /// The text is shorter than 4 GB.
-    pub fn new(text: &'a [u8], separator: u8) -> Self {
-        Self { text, separator, marks: Marks::new(text, separator), position: 0 }
+    pub fn new(text: &'a [u8], separator: u8, syntax: &'a Syntax) -> Self {
+        Self { text, separator, syntax, marks: Marks::new(text, separator), position: 0 }
     }
 
     /// Adds the cells of the next record to `cells`.
     #[inline(always)]
     pub fn next(&mut self, cells: &mut Vec<CellSpan>) -> Option<Record> {
         let (text, first) = (self.text, self.position);
-        if first >= text.len() {
-            return None;
+        if first >= text.len() || !self.syntax.is_usual {
+            return self.syntax.record(text, self.separator, &mut self.position, cells);
         }
-        let (mut start, mut flaw) = (first, None);
+        let (mut start, mut flaw, mut has_quoted_marks) = (first, None, false);
         let end = loop {
             let Some(mark) = self.marks.next() else { break text.len() };
             match text[mark] {
                 byte if byte == self.separator => {
-                    cells.push(CellSpan { start: start as u32, end: mark as u32 });
+                    cells.push(CellSpan::new(start, mark));
                     start = mark + 1;
                 }
-                b'"' if text[start..mark].iter().all(|&byte| byte == b' ') => flaw = self.close_quote().or(flaw),
+                b'"' if text[start..mark].iter().all(|&byte| byte == b' ') => {
+                    flaw = self.close_quote(&mut has_quoted_marks).or(flaw);
+                }
                 b'"' => {}
                 _ => break mark,
             }
         };
-        cells.push(CellSpan { start: start as u32, end: end as u32 });
+        cells.push(CellSpan::new(start, end));
         self.position = text.len().min(end + 1);
         if text[end..].starts_with(b"\r\n") {
             self.marks.next();
             self.position += 1;
         }
-        Some(Record { range: first..end, flaw })
+        Some(Record { range: first..end, flaw, has_quoted_marks })
     }
 
     #[inline(always)]
-    fn close_quote(&mut self) -> Option<QuoteError> {
+    fn close_quote(&mut self, any_has_marks: &mut bool) -> Option<QuoteError> {
         let mut has_marks = false;
         while let Some(mark) = self.marks.next() {
             match self.text[mark..] {
@@ -86,6 +97,7 @@ impl<'a> CsvRecords<'a> {
                 [b'"', ref rest @ ..] => {
                     let ends_cell = |byte: u8| byte == self.separator || matches!(byte, b'\n' | b'\r');
                     let next = || rest.iter().find(|&&byte| byte != b' ' || ends_cell(byte));
+                    *any_has_marks |= has_marks;
                     return (has_marks && next().is_some_and(|&byte| !ends_cell(byte)))
                         .then_some(QuoteError::StrayQuote);
                 }

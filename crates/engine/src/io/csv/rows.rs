@@ -10,6 +10,7 @@ use pipeframe_plan::types::DataType;
 use polars::prelude as pl;
 use polars_arrow::bitmap::Bitmap;
 
+use super::ambiguities::are_rows;
 use super::candidates::{CellKind, kind_of};
 use super::columns::CellColumn;
 use super::forms::{Form, is_null_word};
@@ -18,17 +19,19 @@ use super::options::Options;
 use super::records::{Cell, CellSpan, CsvRecords, QuoteError};
 use super::summaries::label_of_totals;
 use crate::columns::cells;
+use crate::columns::convert::physical_type;
 use crate::fault::Fault;
 use crate::fault::from_polars;
-use crate::io::parts::Decoded;
+use crate::io::parts::{Decoded, Request};
 use crate::io::text::Piece;
 
 pub struct Grid<'a> {
     piece: &'a Piece,
     text: &'a str,
     layout: &'a TableLayout,
+    options: &'a Options,
     /// Where the file has each column of the frame.
-    positions: &'a [usize],
+    positions: &'a [Option<usize>],
     /// Row after row, a cell for each name of the layout.
     spans: Vec<CellSpan>,
     /// The records that cannot be read, by their start.
@@ -40,39 +43,67 @@ struct Reject {
     reason: String,
     /// The advice in the message, apart from that to skip the row.
     remedy: &'static str,
-    /// The position in the file of the column that `reason` names.
-    column: Option<usize>,
+    /// The position in the file of the column that `reason` names, and its cell.
+    cell: Option<(usize, String)>,
 }
 
 impl<'a> Grid<'a> {
-    pub fn new(piece: &'a Piece, text: &'a str, layout: &'a TableLayout, positions: &'a [usize]) -> Self {
+    pub fn new(
+        piece: &'a Piece,
+        text: &'a str,
+        layout: &'a TableLayout,
+        positions: &'a [Option<usize>],
+        options: &'a Options,
+    ) -> Self {
         let text = if piece.is_last { without_tail(text, layout) } else { text };
         let (width, mut spans, mut rejects) = (layout.names.len(), Vec::with_capacity(text.len() / 6), BTreeMap::new());
-        let (mut records, mut kept) = (CsvRecords::new(text.as_bytes(), layout.separator), 0);
+        let (mut records, mut kept) = (CsvRecords::new(text.as_bytes(), layout.separator, &options.syntax), 0);
         let header = layout.header.as_ref().map(String::as_bytes);
         while let Some(record) = records.next(&mut spans) {
             let written = &text.as_bytes()[record.range.clone()];
-            if header.is_some_and(|header| header.first() == written.first() && header == written) {
-                let (reason, remedy) = ("this row repeats the header.".to_owned(), "Mend the file");
-                rejects.insert(record.range.start, Reject { end: record.range.end, reason, remedy, column: None });
+            if options.pads_short_rows && spans.len() < kept + width && !written.trim_ascii().is_empty() {
+                spans.resize(kept + width, CellSpan::new(record.range.end, record.range.end));
+            }
+            let doubt = match written {
+                _ if header.is_some_and(|header| header.first() == written.first() && header == written) => {
+                    Some(("this row repeats the header.", "Mend the file"))
+                }
+                _ if record.has_quoted_marks
+                    && !options.is_quote_given
+                    && are_rows(&text[record.range.clone()], layout) =>
+                {
+                    let remedy = "Set the option `quote` to null if they are rows, or else to '\"'";
+                    Some(("quotes join lines here, each of which may be a row.", remedy))
+                }
+                _ => None,
+            };
+            if let Some((reason, remedy)) = doubt {
+                rejects.insert(
+                    record.range.start,
+                    Reject { end: record.range.end, reason: reason.to_owned(), remedy, cell: None },
+                );
                 spans.truncate(kept);
-            } else if spans.len() != kept + width || record.flaw.is_some() || lacks_padding(&spans, layout) {
+            } else if spans.len() != kept + width
+                || record.flaw.is_some()
+                || (lacks_padding(&spans, layout) && !options.pads_short_rows)
+            {
                 let Some(reason) = fault_of(&spans[kept..], record.flaw, text, layout) else {
                     spans.truncate(if spans.len() > kept + width { kept + width } else { kept });
                     kept = spans.len();
                     continue;
                 };
-                let remedy = if kept == 0 && piece.is_first {
-                    "Check the options `separator` and `skipRows`"
-                } else {
-                    "Mend the file"
+                let remedy = match record.flaw {
+                    Some(_) => "Mend the file, set the option `quote` or `escape`",
+                    None if kept == 0 && piece.is_first => "Check the options `separator` and `skipRows`",
+                    None if spans.len() < kept + width => "Mend the file, pass { shortRows: \"pad\" }",
+                    None => "Mend the file",
                 };
-                rejects.insert(record.range.start, Reject { end: record.range.end, reason, remedy, column: None });
+                rejects.insert(record.range.start, Reject { end: record.range.end, reason, remedy, cell: None });
                 spans.truncate(kept);
             }
             kept = spans.len();
         }
-        let mut grid = Self { piece, text, layout, positions, spans, rejects };
+        let mut grid = Self { piece, text, layout, options, positions, spans, rejects };
         if layout.has_units && piece.is_first && grid.rows() > 0 {
             let reason = "this row has words where the others have values, so it may hold units or more names.";
             grid.reject(
@@ -92,7 +123,7 @@ impl<'a> Grid<'a> {
         else {
             return;
         };
-        if !self.positions.iter().zip(is_declared).any(|(&at, &is_declared)| at == label && is_declared) {
+        if !self.positions.iter().zip(is_declared).any(|(&at, &is_declared)| at == Some(label) && is_declared) {
             let remedy = "If it is data, declare the column of its label as String in `schema`";
             self.reject(self.rows() - 1, "this row holds the totals of the others.".to_owned(), remedy);
             self.spans.truncate(self.spans.len() - width);
@@ -109,13 +140,16 @@ impl<'a> Grid<'a> {
 
     /// The cell of `row` in the column that has this position in the file.
     pub fn cell(&self, row: usize, position: usize) -> Cell<'a> {
-        Cell::of(&self.text[self.spans[row * self.layout.names.len() + position].range()])
+        self.options
+            .syntax
+            .cell(&self.text[self.spans[row * self.layout.names.len() + position].range()], self.separator())
     }
 
-    /// The cells of the column that has this position in the frame.
-    pub fn column<'b>(&'b self, column: usize, options: &'b Options) -> CellColumn<'b> {
-        let (spans, width) = (self.spans.get(self.positions[column]..).unwrap_or_default(), self.layout.names.len());
-        CellColumn { text: self.text, spans, width, rows: self.rows(), options }
+    /// The cells of the column that has this position in the frame, unless the file lacks it.
+    pub fn column(&self, column: usize) -> Option<CellColumn<'_>> {
+        let (spans, width) = (self.spans.get(self.positions[column]?..).unwrap_or_default(), self.layout.names.len());
+        let (text, rows, separator, options) = (self.text, self.rows(), self.separator(), self.options);
+        Some(CellColumn { text, spans, width, rows, separator, options })
     }
 
     /// The file and line of a row.
@@ -130,33 +164,28 @@ impl<'a> Grid<'a> {
 
     fn reject(&mut self, row: usize, reason: String, remedy: &'static str) {
         let range = self.range(row);
-        self.rejects.entry(range.start).or_insert(Reject { end: range.end, reason, remedy, column: None });
+        self.rejects.entry(range.start).or_insert(Reject { end: range.end, reason, remedy, cell: None });
     }
 
-    /// The columns `wanted` of the frame, whose columns have `forms`.
-    pub fn decode(mut self, forms: &[Form], wanted: &[usize], options: &Options) -> Result<Decoded> {
+    /// The columns of `request`, where those of the frame have `forms`.
+    pub fn decode(mut self, forms: &[Form], request: &Request) -> Result<Decoded> {
         self.remove_totals(&forms.iter().map(|form| form.is_declared).collect::<Vec<_>>());
         // Which rows are skipped must not depend on the columns that a query happens to need.
-        let checked = if options.skips_bad_rows { (0..forms.len()).collect() } else { wanted.to_vec() };
-        let mut columns = BTreeMap::new();
-        for column in checked {
-            let mut misfits = Vec::new();
-            let built = self.column(column, options).read(&forms[column], &mut misfits).map_err(Fault::into_error)?;
-            columns.insert(column, built);
-            for row in misfits.into_iter().take(if options.skips_bad_rows { usize::MAX } else { 1 }) {
-                let (reason, remedy) = self.misfit(row, column, &forms[column]);
-                let (range, column) = (self.range(row), Some(self.positions[column]));
-                self.rejects.entry(range.start).or_insert(Reject { end: range.end, reason, remedy, column });
-            }
-        }
-        let columns = wanted.iter().map(|column| columns[column].clone());
+        let skips = self.options.skips_bad_rows;
+        let checked = if skips { (0..forms.len()).collect() } else { request.columns.clone() };
+        let built = checked.into_iter().map(|column| Ok((column, self.read(column, &forms[column])?)));
+        let built: BTreeMap<usize, pl::Series> = built.collect::<Result<_>>()?;
         let mut lines = self.piece.lines(self.text);
+        let starts = || cells::build(self.rows(), |row| Some(lines.at(self.range(row).start) as i64));
+        let starts = request.wants_lines.then(starts);
+        let columns = request.columns.iter().map(|column| built[column].clone()).chain(starts);
+        let (mut lines, names) = (self.piece.lines(self.text), &self.layout.names);
         match self.rejects.first_key_value() {
             None => Ok(Decoded { columns: columns.collect(), rows: self.rows(), bad_rows: Vec::new() }),
-            Some((&start, Reject { reason, remedy, column, .. })) if !options.skips_bad_rows => {
+            Some((&start, Reject { reason, remedy, cell, .. })) if !skips => {
                 let problem = format!("{reason} {remedy}, or skip such rows with `onBadRow`.");
                 let error = self.piece.error(lines.at(start), problem);
-                Err(column.iter().fold(error, |error, &at| error.about(&self.layout.names[at])))
+                Err(cell.iter().fold(error, |error, (at, _)| error.about(&names[*at])))
             }
             Some(_) => {
                 let kept: Bitmap =
@@ -164,18 +193,36 @@ impl<'a> Grid<'a> {
                 let (rows, kept) = (kept.set_bits(), cells::mask(kept));
                 let columns =
                     columns.map(|it| it.filter(&kept)).collect::<pl::PolarsResult<_>>().map_err(from_polars)?;
-                let bad_row = |(start, Reject { end, reason, .. })| BadRow {
-                    line: lines.at(start),
-                    text: self.text[start..end].to_owned(),
-                    reason,
+                let bad_row = |(start, Reject { end, reason, cell, .. })| {
+                    let (column, value) = cell.map(|(at, value)| (names[at].to_string(), value)).unzip();
+                    BadRow { line: lines.at(start), text: self.text[start..end].to_owned(), reason, column, value }
                 };
                 Ok(Decoded { columns, rows, bad_rows: self.rejects.into_iter().map(bad_row).collect() })
             }
         }
     }
 
-    fn misfit(&self, row: usize, column: usize, form: &Form) -> (String, &'static str) {
-        let position = self.positions[column];
+    /// The column at this position of the frame. The rows whose cell does not fit are rejected.
+    fn read(&mut self, column: usize, form: &Form) -> Result<pl::Series> {
+        let Some((cells, position)) = self.column(column).zip(self.positions[column]) else {
+            return Ok(pl::Series::full_null(cells::UNNAMED, self.rows(), &physical_type(&form.data_type)));
+        };
+        if let Some(row) = form.is_unseen.then(|| cells.first_of_numbers()).flatten() {
+            let name = &self.layout.names[position];
+            let problem = "has numbers here, but no value in the rows that gave it its type. Declare it in `schema`.";
+            return Err(self.piece.error(self.place(row).1, format!("column {} {problem}", quoted(name))).about(name));
+        }
+        let mut misfits = Vec::new();
+        let built = cells.read(form, &mut misfits).map_err(Fault::into_error)?;
+        for row in misfits.into_iter().take(if self.options.skips_bad_rows { usize::MAX } else { 1 }) {
+            let (reason, remedy) = self.misfit(row, position, form);
+            let (range, cell) = (self.range(row), Some((position, self.cell(row, position).text.into_owned())));
+            self.rejects.entry(range.start).or_insert(Reject { end: range.end, reason, remedy, cell });
+        }
+        Ok(built)
+    }
+
+    fn misfit(&self, row: usize, position: usize, form: &Form) -> (String, &'static str) {
         let (cell, name) = (self.cell(row, position).text, quoted(&self.layout.names[position]));
         let origin = if form.is_declared { "" } else { ", as the first rows are" };
         let remedy = match form.data_type {

@@ -42,6 +42,8 @@ struct Tally {
     has_empty_text: bool,
     /// Whether some cell with a point or comma is not an IP address.
     has_amounts: bool,
+    /// Whether some cell is no date whose day and month are equal.
+    has_order: bool,
     /// How many of some cells each candidate reads, where those that the winner cannot read will be skipped.
     votes: Vec<usize>,
     null_words: BTreeSet<String>,
@@ -81,6 +83,7 @@ impl Survey {
             has_values: false,
             has_empty_text: false,
             has_amounts: false,
+            has_order: false,
             votes: Vec::new(),
             null_words: BTreeSet::new(),
             witness: None,
@@ -94,7 +97,7 @@ impl Survey {
         grid.remove_totals(&self.declared.iter().map(Option::is_some).collect::<Vec<_>>());
         let mut tallies = Tallies { rows: grid.rows(), separators: [grid.separator()].into(), ..self.start() };
         for (column, tally) in tallies.columns.iter_mut().enumerate() {
-            let (cells, declared) = (grid.column(column, &self.options), self.declared[column].as_ref());
+            let (Some(cells), declared) = (grid.column(column), self.declared[column].as_ref()) else { continue };
             if declared.is_some_and(|it| !it.is_numeric() && !it.is_dated()) {
                 continue;
             }
@@ -105,6 +108,7 @@ impl Survey {
             }
             let mut has_negative = false;
             for (row, cell) in (0..cells.rows.min(most_rows)).filter_map(|row| Some((row, cells.value(row)?))) {
+                let is_text = declared.is_none() && cells.is_typed_text(row);
                 // Most cells are plain numbers among others, which show nothing new.
                 let is_usual = || match tally.possible & !self.point_floats {
                     0 => tally.witness.is_some() && found_float(cell.as_bytes()).is_some(),
@@ -112,11 +116,11 @@ impl Survey {
                 };
                 // The first negative number rules out UInt64.
                 let is_new = !has_negative && cell.starts_with('-');
-                if tally.has_values && !is_new && is_usual() {
+                if tally.has_values && !is_new && !is_text && is_usual() {
                     continue;
                 }
                 has_negative |= is_new && cell.len() > 1 && !cell.starts_with("-0");
-                let left = bits(self.among(tally.possible).filter(|(_, form)| form.read(&cell).is_some()));
+                let left = bits(self.among(tally.possible).filter(|(_, form)| !is_text && form.read(&cell).is_some()));
                 if left == 0 && cell.is_empty() {
                     tally.has_empty_text = true;
                 } else if left == 0 && self.options.null_values.is_none() && is_null_word(&cell) {
@@ -132,8 +136,11 @@ impl Survey {
                     }
                     tally.has_amounts =
                         tally.has_amounts || (cell.contains(['.', ',']) && cell.parse::<Ipv4Addr>().is_err());
-                    if tally.witness.is_none() && (left & self.numbers == 0 || cell.contains(['.', ','])) {
-                        tally.witness = Some((cell.into_owned(), grid.place(row)));
+                    if !tally.has_order && (left & self.numbers == 0 || cell.contains(['.', ','])) {
+                        tally.has_order = left & self.numbers != 0 || !is_mirrored(&cell);
+                        if tally.witness.is_none() || tally.has_order {
+                            tally.witness = Some((cell.into_owned(), grid.place(row)));
+                        }
                     }
                 }
             }
@@ -157,7 +164,7 @@ impl Survey {
         };
         let (mut forms, mut guesses) = (Vec::new(), BTreeSet::new());
         for (column, tally) in columns.iter().enumerate() {
-            let found = self.choose(column, tally, &habits)?;
+            let found = self.choose(column, tally, &habits, is_whole)?;
             if let Some(form) = found {
                 guesses.extend(self.guesses(form, tally));
             }
@@ -166,6 +173,7 @@ impl Survey {
                 (Some(declared), found) => Form {
                     data_type: declared.clone(),
                     is_declared: true,
+                    is_unseen: false,
                     zone: declared.zone(),
                     numerals: found
                         .or(self.candidates.iter().find(|it| it.data_type.is_numeric()))
@@ -173,10 +181,16 @@ impl Survey {
                     dates: found.and_then(|form| form.dates.clone()).or(self.options.date_format.clone()),
                 },
                 (None, Some(form)) => form.clone(),
-                (None, None) => Form::found(if is_empty && is_whole { DataType::Null } else { DataType::String }),
+                (None, None) if is_empty && is_whole => Form::found(DataType::Null),
+                (None, None) => Form { is_unseen: !tally.has_values && !is_whole, ..Form::found(DataType::String) },
             });
         }
         Ok((forms, guesses.into_iter().collect()))
+    }
+
+    /// Whether more rows could settle a type. They often tell day from month.
+    pub fn is_in_doubt(&self, tallies: &Tallies) -> bool {
+        self.decide(tallies, false).ok().is_none_or(|(forms, _)| forms.iter().any(|form| form.is_unseen))
     }
 
     /// `forms`, with the type Null for each undeclared column that has had no value yet. Its first value then fails to
@@ -188,7 +202,7 @@ impl Survey {
         forms.into_iter().zip(&tallies.columns).map(tentative).collect()
     }
 
-    fn choose(&self, column: usize, tally: &Tally, habits: &Habits) -> Result<Option<&Form>> {
+    fn choose(&self, column: usize, tally: &Tally, habits: &Habits, is_whole: bool) -> Result<Option<&Form>> {
         let first = self.among(tally.possible).next().map(|(_, form)| form).filter(|_| tally.has_values);
         let rivals = self.rivals(tally);
         let usual: Vec<_> = rivals.iter().filter(|(convention, _)| habits.conventions.contains(convention)).collect();
@@ -198,11 +212,17 @@ impl Survey {
             return Ok(first.filter(|form| !is_unproven(form)));
         };
         let is_plain = one.data_type.is_numeric() && one.numerals == Numerals::PLAIN;
+        // No country that writes a decimal comma puts the month first between points.
+        let is_continental = one.dates.as_ref().is_some_and(|it| it.text.starts_with("%d."))
+            && (self.separator == b';' || habits.conventions.contains(&Convention::DecimalComma));
         match usual[..] {
             [(Convention::DecimalComma, _)] if is_plain && habits.may_be_lists => {}
             [(_, form)] => return Ok(Some(form)),
             // Semicolons are the separator of the countries that write 1.500 for 1500.
             _ if is_plain && self.separator != b';' => return Ok(Some(one)),
+            _ if *convention == Convention::DayFirst && ((is_whole && !tally.has_order) || is_continental) => {
+                return Ok(Some(one));
+            }
             _ => {}
         }
         let (cell, name) = (quoted(cell), quoted(&self.names[column]));
@@ -301,9 +321,18 @@ impl Tallies {
             tally.votes.resize(tally.votes.len().max(later.votes.len()), 0);
             tally.votes.iter_mut().zip(later.votes).for_each(|(votes, more)| *votes += more);
             tally.null_words.extend(later.null_words);
-            tally.witness = tally.witness.take().or(later.witness);
+            if tally.witness.is_none() || (later.has_order && !tally.has_order) {
+                tally.witness = later.witness;
+            }
+            tally.has_order |= later.has_order;
         }
     }
+}
+
+/// Whether its first two numbers are the same, as in `10.10.2031`.
+fn is_mirrored(cell: &str) -> bool {
+    let mut numbers = cell.split(|it: char| !it.is_ascii_digit()).map(|it| it.trim_start_matches('0'));
+    numbers.next() == numbers.next()
 }
 
 fn bits<'a>(forms: impl Iterator<Item = (usize, &'a Form)>) -> Candidates {

@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 use pipeframe_plan::error::{quoted, shortened};
+use pipeframe_plan::protocol::request::BadRow;
 use pipeframe_plan::types::float::Float;
 use pipeframe_plan::types::scalar::Scalar;
 use pipeframe_plan::types::text;
@@ -22,6 +23,8 @@ use crate::io::text::{exact, float, is_lossless_float, iso_instant, safe_integer
 pub enum Strictness {
     /// The type takes only values of its own kind, and only those that it holds without loss.
     Found,
+    /// The same, but a String also takes an array, as it is written.
+    Ragged,
     /// The type takes whatever spells one of its values; a String takes anything, as it is written.
     Declared,
 }
@@ -32,11 +35,19 @@ pub struct BadValue {
     /// The keys that lead to it, the innermost first.
     path: Vec<Name>,
     error: Error,
+    remedy: &'static str,
 }
 
 impl BadValue {
-    fn new(token: Id, problem: String) -> Self {
-        Self { token: Some(token), path: Vec::new(), error: Error::malformed(problem) }
+    fn new(token: Id, problem: String, remedy: &'static str) -> Self {
+        Self { token: Some(token), path: Vec::new(), error: Error::malformed(problem), remedy }
+    }
+
+    /// The report for the record `row`, without its line.
+    pub fn bad_row(self, tape: &Tape, row: Id) -> BadRow {
+        let column = self.path.last().map(|name| name.to_string());
+        let value = self.token.filter(|_| column.is_some()).map(|token| tape.content(token).into_owned());
+        BadRow { line: 0, text: tape.written(row).to_owned(), reason: self.error.message, column, value }
     }
 
     pub fn within(mut self, key: &Name) -> Self {
@@ -46,13 +57,14 @@ impl BadValue {
 
     pub fn into_error(mut self) -> Error {
         self.path.reverse();
-        if self.path.is_empty() { self.error } else { self.error.in_column(&self.path.join(".")) }
+        let error = if self.remedy.is_empty() { self.error } else { self.error.hint(self.remedy) };
+        if self.path.is_empty() { error } else { error.in_column(&self.path.join(".")) }
     }
 }
 
 impl From<Fault> for BadValue {
     fn from(fault: Fault) -> Self {
-        Self { token: None, path: Vec::new(), error: fault.error }
+        Self { token: None, path: Vec::new(), error: fault.error, remedy: "" }
     }
 }
 
@@ -114,11 +126,16 @@ pub fn members(
                 let remedy = "Declare it in the option `schema`, or name the columns to read in `columns`.";
                 return Err(BadValue::new(
                     key,
-                    format!("the key {} is not in the first records. {remedy}", quoted(&name)),
+                    format!("the key {} is not in the first records.", quoted(&name)),
+                    remedy,
                 ));
             };
             if members[at][row].replace(key + 1).is_some() {
-                return Err(BadValue::new(key, format!("an object has the key {} twice. Remove one.", quoted(&name))));
+                return Err(BadValue::new(
+                    key,
+                    format!("an object has the key {} twice.", quoted(&name)),
+                    "Remove one.",
+                ));
             }
             next = at + 1;
         }
@@ -136,11 +153,12 @@ pub fn column(
     let rows = values.len();
     let present = |row: usize| values[row].filter(|&value| tape.kind(value) != TokenKind::Null);
     let misfit = |value: Id| {
-        let origin = if strictness == Strictness::Found { ", as the values before it are" } else { "" };
+        let origin = if strictness != Strictness::Declared { ", as the values before it are" } else { "" };
         let remedy = "Give the column another type in the option `schema`; a String takes any value.";
         BadValue::new(
             value,
-            format!("{} is not {}{origin}. {remedy}", shortened(tape.written(value)), data_type.with_article()),
+            format!("{} is not {}{origin}.", shortened(tape.written(value)), data_type.with_article()),
+            remedy,
         )
     };
     let all_are = |is_right: &dyn Fn(TokenKind) -> bool| {
@@ -175,7 +193,9 @@ pub fn column(
         }
         DataType::String => {
             all_are(&|kind| {
-                strictness == Strictness::Declared || matches!(kind, TokenKind::Text | TokenKind::EscapedText)
+                strictness == Strictness::Declared
+                    || matches!(kind, TokenKind::Text | TokenKind::EscapedText)
+                    || (strictness == Strictness::Ragged && kind == TokenKind::Array)
             })?;
             let texts = (0..rows).map(|row| present(row).map(|value| tape.content(value)));
             cells::texts(MutableBinaryViewArray::from_iterator(texts))
@@ -218,7 +238,7 @@ pub fn leaf(tape: &Tape, value: Id, data_type: &DataType, strictness: Strictness
         _ => None,
     };
     match data_type {
-        _ if found.is_some() || strictness == Strictness::Found => found,
+        _ if found.is_some() || strictness != Strictness::Declared => found,
         // JSON.stringify writes a Date as an instant.
         DataType::Date => text::parse_datetime(&content, None)
             .and_then(|it| Scalar::Int(it.into()).exactly_as(&DataType::Datetime(None), data_type)),

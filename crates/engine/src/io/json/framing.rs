@@ -1,12 +1,18 @@
 //! Finding the records of a JSON file. The text, and not the reader's name, tells whether they are in an array.
 
+use std::collections::BTreeMap;
+
 use pipeframe_plan::error::{quoted, shortened};
 use pipeframe_plan::limits::TYPE_DEPTH;
 use pipeframe_plan::protocol::files::Format;
+use pipeframe_plan::protocol::request::BadRow;
 use pipeframe_plan::{Error, Result};
+
+use polars::prelude as pl;
 
 use super::columns::BadValue;
 use super::tape::{Id, SyntaxError, Tape, TokenKind};
+use crate::columns::cells;
 use crate::io::input::{Input, empty};
 use crate::io::parts::Parts;
 use crate::io::text::{Piece, Pieces};
@@ -16,6 +22,7 @@ pub struct JsonSource {
     pub format: Format,
     /// The key of the records within a document, or several keys with dots between them.
     pub at: Option<String>,
+    pub skips_bad_rows: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -31,6 +38,8 @@ pub struct JsonRecords<'a> {
     piece: &'a Piece,
     pub tape: Tape<'a>,
     pub rows: Vec<Option<Id>>,
+    /// The skipped records by where they start. Their lines are not counted yet.
+    skipped: BTreeMap<usize, BadRow>,
 }
 
 impl JsonSource {
@@ -42,11 +51,11 @@ impl JsonSource {
     ) -> Result<Parts<T>> {
         let mut pieces = Pieces::open(input, None)?;
         let framing = self.enter(&mut pieces)?;
-        let is_document = self.format == Format::Json;
+        let (is_document, skips_bad_rows) = (self.format == Format::Json, self.skips_bad_rows);
         let boundary = if framing == Framing::Lines { last_line } else { last_item };
         Ok(pieces.into_parts(piece_bytes, boundary, move |piece| {
             let text = piece.text("Save the file as UTF-8.")?;
-            let records = JsonRecords::parse(&piece, &text, framing)?;
+            let records = JsonRecords::parse(&piece, &text, framing, skips_bad_rows)?;
             if is_document && framing == Framing::Lines {
                 records.refuse_wrapper()?;
             }
@@ -113,24 +122,66 @@ fn descend(tape: &mut Tape, mut at: &str) -> Result<Framing> {
 }
 
 impl<'a> JsonRecords<'a> {
-    fn parse(piece: &'a Piece, text: &'a str, framing: Framing) -> Result<Self> {
-        let mut records = Self { piece, tape: Tape::new(text), rows: Vec::new() };
-        let mut start = 0;
-        let parsed = match framing {
-            Framing::Lines => records.lines(&mut start),
-            Framing::Array { enclosing } => records.items(enclosing),
-        };
-        let Err(flaw) = parsed else { return Ok(records) };
-        // A line that is cut short shows only in the next.
-        let is_one_line =
-            framing == Framing::Lines && !text[start..].get(1..).is_some_and(|it| it.starts_with(['\n', '\r']));
-        let line_end = text[start..].find(['\n', '\r']).map(|end| start + end);
-        if let Some(end) =
-            line_end.filter(|&end| is_one_line && end < records.tape.position && flaw != SyntaxError::TooDeep)
-        {
-            return Err(records.place(Error::malformed("the line ends within its record. Mend or remove it."), end));
+    fn parse(piece: &'a Piece, text: &'a str, framing: Framing, skips_bad_rows: bool) -> Result<Self> {
+        let mut records = Self { piece, tape: Tape::new(text), rows: Vec::new(), skipped: BTreeMap::new() };
+        loop {
+            let mut start = 0;
+            let parsed = match framing {
+                Framing::Lines => records.lines(&mut start),
+                Framing::Array { enclosing } => records.items(enclosing),
+            };
+            let Err(flaw) = parsed else { return Ok(records) };
+            // A line that is cut short shows only in the next.
+            let is_one_line =
+                framing == Framing::Lines && !text[start..].get(1..).is_some_and(|it| it.starts_with(['\n', '\r']));
+            let line_end = text[start..].find(['\n', '\r']).map(|end| start + end);
+            let (error, position) = match line_end.filter(|&end| end < records.tape.position) {
+                Some(end) if is_one_line && flaw != SyntaxError::TooDeep => {
+                    (Error::malformed("the line ends within its record. Mend or remove it."), end)
+                }
+                _ => (flawed(&records.tape, flaw), records.tape.position),
+            };
+            if !skips_bad_rows || framing != Framing::Lines {
+                return Err(records.place(error, position));
+            }
+            let line = text[..start].rfind(['\n', '\r']).map_or(0, |end| end + 1)..line_end.unwrap_or(text.len());
+            let tape = &mut records.tape;
+            while records.rows.pop_if(|row| row.is_some_and(|id| tape.start(id) >= line.start)).is_some() {}
+            let last = records.rows.last().copied().flatten();
+            tape.truncate(last.map_or(0, |id| tape.after(id)));
+            tape.position = line.end;
+            let (text, reason) = (text[line.clone()].to_owned(), error.message);
+            records.skipped.insert(line.start, BadRow { line: 0, text, reason, column: None, value: None });
         }
-        Err(records.place(flawed(&records.tape, flaw), records.tape.position))
+    }
+
+    /// Takes out the rows that `check` fails on. Halving finds a few among many in little time.
+    pub fn skip_misfits(&mut self, check: impl Fn(&Tape, &[Option<Id>]) -> Result<(), BadValue>) -> Result<()> {
+        let (all, mut kept) = (std::mem::take(&mut self.rows), Vec::new());
+        let mut pending = vec![&all[..]];
+        while let Some(rows) = pending.pop() {
+            match (check(&self.tape, rows), rows) {
+                (Ok(()), _) => kept.extend_from_slice(rows),
+                (Err(misfit @ BadValue { token: None, .. }), _) => return Err(self.blame(misfit)),
+                (Err(misfit), &[Some(row)]) => {
+                    _ = self.skipped.insert(self.tape.start(row), misfit.bad_row(&self.tape, row))
+                }
+                (Err(_), _) => pending.extend([&rows[rows.len() / 2..], &rows[..rows.len() / 2]]),
+            }
+        }
+        self.rows = kept;
+        Ok(())
+    }
+
+    pub fn into_bad_rows(self) -> Vec<BadRow> {
+        let mut lines = self.piece.lines(self.tape.text);
+        self.skipped.into_iter().map(|(start, row)| BadRow { line: lines.at(start), ..row }).collect()
+    }
+
+    /// The line on which each row starts.
+    pub fn starts(&self) -> pl::Series {
+        let mut lines = self.piece.lines(self.tape.text);
+        cells::build(self.rows.len(), |row| Some(lines.at(self.tape.start(self.rows[row]?)) as i64))
     }
 
     fn lines(&mut self, start: &mut usize) -> Result<(), SyntaxError> {

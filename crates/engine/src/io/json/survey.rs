@@ -30,6 +30,8 @@ const STRUCT: u16 = LIST << 1;
 pub struct Seen {
     /// A bit for each type that is still possible, once there was a value.
     possible: Option<u16>,
+    /// Whether some values were lists and some were not.
+    is_mixed: bool,
     item: Option<Box<Seen>>,
     keys: ObjectKeys,
     fields: Vec<Seen>,
@@ -75,6 +77,7 @@ impl Seen {
     /// A value that no type shares with those before it changes nothing here. Reading it then fails, with its line.
     fn narrow(&mut self, own: u16) {
         let left = self.possible.map_or(own, |bits| bits & own);
+        self.is_mixed |= left == 0 && (own == LIST || self.possible == Some(LIST));
         self.possible = if left == 0 { self.possible.or(Some(FLOAT)) } else { Some(left) };
     }
 
@@ -91,6 +94,7 @@ impl Seen {
         if let Some(bits) = later.possible {
             self.narrow(bits);
         }
+        self.is_mixed |= later.is_mixed;
         if let Some(item) = later.item {
             self.item.get_or_insert_default().merge(*item)?;
         }
@@ -105,6 +109,20 @@ impl Seen {
         self.keys.find(name, 0).is_some()
     }
 
+    /// Whether its lists differ in depth.
+    fn is_ragged(&self) -> bool {
+        self.item.as_ref().is_some_and(|item| item.is_mixed || item.is_ragged())
+    }
+
+    fn holds_ragged(&self) -> bool {
+        self.is_ragged() || self.item.iter().map(|item| &**item).chain(&self.fields).any(Self::holds_ragged)
+    }
+
+    /// How the key at this position is to be read.
+    pub fn strictness(&self, position: usize) -> Strictness {
+        if self.fields.get(position).is_some_and(Self::holds_ragged) { Strictness::Ragged } else { Strictness::Found }
+    }
+
     /// A place that had no values is `unknown`.
     pub fn fields(&self, unknown: &DataType) -> Vec<(Name, DataType)> {
         self.keys.names().iter().cloned().zip(self.fields.iter().map(|field| field.data_type(unknown))).collect()
@@ -113,6 +131,7 @@ impl Seen {
     fn data_type(&self, unknown: &DataType) -> DataType {
         match self.possible {
             None => unknown.clone(),
+            Some(LIST) if self.is_ragged() => DataType::String,
             Some(LIST) => DataType::list(self.item.as_ref().map_or(unknown.clone(), |item| item.data_type(unknown))),
             Some(STRUCT) => DataType::Struct(Arc::from(self.fields(unknown))),
             Some(bits) => LEAVES[bits.trailing_zeros() as usize].clone(),

@@ -54,6 +54,16 @@ impl<'a> Tape<'a> {
         self.tokens[id as usize].kind
     }
 
+    /// The token after a value and all that it holds.
+    pub fn after(&self, id: Id) -> Id {
+        self.tokens[id as usize].next
+    }
+
+    /// Forgets the tokens from `id` on.
+    pub fn truncate(&mut self, id: Id) {
+        self.tokens.truncate(id as usize);
+    }
+
     pub fn start(&self, id: Id) -> usize {
         self.tokens[id as usize].start as usize
     }

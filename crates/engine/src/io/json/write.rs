@@ -1,6 +1,6 @@
 //! Writing JSON. What it has no value for, such as a date, a Decimal or NaN, is text.
 
-use pipeframe_plan::protocol::files::Writing;
+use pipeframe_plan::protocol::files::{Format, Writing};
 use pipeframe_plan::types::{DataType, Name};
 use pipeframe_plan::{Result, append};
 use polars::prelude as pl;
@@ -14,17 +14,23 @@ use crate::io::row_stream::RowStream;
 use crate::io::text::{CellWriter, plain_writer, write_lines};
 
 pub fn write(source: &RowStream, writing: &Writing, output: &mut Output) -> Result<()> {
+    let is_array = writing.format == Format::Json;
     let lines = |table: &Table| {
         let columns = table.columns.iter().zip(&table.schema).map(|(it, (_, data_type))| Parts::of(it, data_type));
         let columns = columns.collect::<Outcome<Vec<_>>>()?;
         let (record, mut out) = (object_writer(&columns, &table.schema), String::new());
         for row in 0..table.rows {
             record(row, &mut out);
-            out.push('\n');
+            out.push_str(if is_array { ",\n" } else { "\n" });
         }
         Ok(out)
     };
-    write_lines(source, writing, output, String::new(), lines, |_| false)
+    if !is_array {
+        return write_lines(source, output, String::new(), lines, |_| {});
+    }
+    write_lines(source, output, "[\n".to_owned(), lines, |last| {
+        *last = last.strip_suffix(",\n").map_or("[]\n".to_owned(), |records| format!("{records}\n]\n"));
+    })
 }
 
 /// Gives `use_it` a writer of the cells of `column` as JSON.

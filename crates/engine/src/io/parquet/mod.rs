@@ -1,7 +1,10 @@
 //! Parquet. Polars encodes and decodes the pages; a row group is a part.
 
+mod footer;
+mod pages;
 mod read;
 mod row_group;
+mod schema;
 mod statistics;
 mod write;
 

@@ -2,19 +2,17 @@
 
 use std::sync::Arc;
 
-use pipeframe_plan::Result;
 use pipeframe_plan::logical::source::ColumnStatistics;
 use pipeframe_plan::types::{DataType, Name};
+use pipeframe_plan::{Error, Result};
 use polars::prelude::{self as pl, polars_ensure};
-use polars_arrow::datatypes::{ArrowDataType, ArrowSchema, TimeUnit};
-use polars_parquet::read::schema::{SchemaInferenceOptions, infer_schema_with_options};
-use polars_parquet::read::{
-    FileMetadata, ParquetType, PrimitiveConvertedType, PrimitiveLogicalType, RowGroupMetadata, read_metadata,
-};
+use polars_arrow::datatypes::ArrowSchema;
+use polars_parquet::read::{FileMetadata, RowGroupMetadata};
 
-use super::row_group::RowGroup;
+use super::row_group::{RowGroup, unpacked_bytes};
 use super::statistics::of_file;
-use crate::io::arrow::{Columns, FileColumn, TYPES_KEY, guarded};
+use super::{footer, schema};
+use crate::io::arrow::{Columns, FileColumn, FileTypes, TYPES_KEY, guarded, types_of};
 use crate::io::input::{Input, Opened};
 use crate::io::parts::{Decoded, Part, Parts, Reader, Request};
 use crate::io::selection::Selection;
@@ -28,12 +26,11 @@ pub struct Parquet {
 }
 
 impl Parquet {
-    pub fn open(input: &Input, selection: &Selection) -> Result<Self> {
-        let file = File::open(input)?;
-        let stored = file.metadata.key_value_metadata().iter().flatten().find(|pair| pair.key == TYPES_KEY);
+    pub fn open(inputs: &[Input], selection: &Selection) -> Result<Self> {
+        let file = File::open(&inputs[0])?;
         let columns =
-            Columns::new(&file.fields, stored.and_then(|pair| pair.value.as_deref()), selection, &input.name)?;
-        Ok(Self { columns, first: (input.name.clone(), file.metadata, file.fields) })
+            Columns::new(file.types(), inputs, selection, |input| File::open(input).map(|file| file.types()))?;
+        Ok(Self { columns, first: (inputs[0].name.clone(), file.metadata, file.fields) })
     }
 }
 
@@ -47,7 +44,7 @@ impl Reader for Parquet {
     }
 
     fn estimate_rows(&self, _: &Input) -> Result<usize> {
-        Ok(self.first.1.num_rows)
+        Ok(self.first.1.row_groups.iter().map(RowGroupMetadata::num_rows).sum())
     }
 
     fn statistics(&self, position: usize) -> ColumnStatistics {
@@ -66,8 +63,12 @@ impl Reader for Parquet {
             let (file, found, request, first_row) = (file.clone(), found.clone(), request.clone(), rows_before);
             rows_before += file.metadata.row_groups[position].num_rows();
             let bytes = size / groups as u64 + if position == 0 { size % groups as u64 } else { 0 };
-            Ok(Part::new(bytes, move || {
+            let opened = file.opened.ahead(|| {
                 let (File { opened, metadata, .. }, found, request) = (&*file, &*found, &*request);
+                RowGroup { opened, metadata, position, first_row, found, request }.ranges()
+            });
+            Ok(Part::new(bytes, move || {
+                let (opened, metadata, found, request) = (&*opened, &file.metadata, &*found, &*request);
                 let group = RowGroup { opened, metadata, position, first_row, found, request };
                 guarded(&opened.name, FORMAT, || group.decode())
             }))
@@ -84,16 +85,8 @@ struct File {
 impl File {
     fn open(input: &Input) -> Result<Self> {
         let opened = input.open()?;
-        guarded(&input.name, FORMAT, || {
-            let metadata = read_metadata(&mut opened.cursor())?;
-            // Nanoseconds would not reach the years that Spark and Impala write in this type.
-            let options = SchemaInferenceOptions { int96_coerce_to_timeunit: TimeUnit::Microsecond };
-            let mut fields = infer_schema_with_options(&metadata, &Some(options))?;
-            for stored in metadata.schema().fields().iter().filter(|stored| is_text(stored)) {
-                if let Some(field) = fields.get_mut(stored.name()) {
-                    field.dtype = ArrowDataType::Utf8View;
-                }
-            }
+        let (metadata, listed) = guarded(&input.name, FORMAT, || {
+            let metadata = footer::read(&opened)?;
             // The decoder makes room for as many rows as it is told of.
             let is_plausible = |group: &RowGroupMetadata| {
                 let rows = group.num_rows();
@@ -101,14 +94,19 @@ impl File {
                     && group.parquet_columns().iter().all(|chunk| chunk.num_values() >= rows as i64)
             };
             polars_ensure!(metadata.row_groups.iter().all(is_plausible), ComputeError: "its counts of rows differ");
-            Ok(Self { opened, metadata, fields })
-        })
+            let fields = schema::fields(&metadata);
+            Ok((metadata, fields))
+        })?;
+        let (count, fields) = (listed.len(), ArrowSchema::from_iter(listed));
+        if fields.len() < count {
+            return Err(Error::unsupported("two of its columns have the same name.").in_file(&input.name));
+        }
+        input.check_unpacked(unpacked_bytes(metadata.row_groups.iter().flat_map(|it| it.parquet_columns())) as u64)?;
+        Ok(Self { opened, metadata, fields })
     }
-}
 
-/// Whether a column holds JSON or the names of an enum, which Polars would give as bytes.
-fn is_text(stored: &ParquetType) -> bool {
-    let ParquetType::PrimitiveType(leaf) = stored else { return false };
-    matches!(leaf.logical_type, Some(PrimitiveLogicalType::Json | PrimitiveLogicalType::Enum))
-        || matches!(leaf.converted_type, Some(PrimitiveConvertedType::Json | PrimitiveConvertedType::Enum))
+    fn types(&self) -> FileTypes {
+        let stored = self.metadata.key_value_metadata().iter().flatten().find(|pair| pair.key == TYPES_KEY);
+        types_of(&self.fields, stored.and_then(|pair| pair.value.as_deref()), &self.opened.name)
+    }
 }

@@ -1,13 +1,16 @@
 //! Decoding one row group of a Parquet file.
 
+use std::ops::Range;
+
 use pipeframe_plan::logical::typed::ColumnId;
 use polars::prelude::{self as pl, polars_ensure};
 use polars_arrow::bitmap::Bitmap;
+use polars_buffer::Buffer;
 use polars_parquet::read::{
-    BasicDecompressor, FileMetadata, Filter, PageReader, RowGroupMetadata, column_iter_to_arrays,
+    BasicDecompressor, ColumnChunkMetadata, FileMetadata, Filter, RowGroupMetadata, column_iter_to_arrays,
 };
-use polars_parquet::write::CompressedPage;
 
+use super::pages;
 use super::statistics::{is_full, may_match};
 use crate::columns::Batch;
 use crate::columns::cells::{self, UNNAMED, numbers};
@@ -47,15 +50,26 @@ impl RowGroup<'_> {
         self.sifted().or_else(|_| self.completed(Batch::without_columns(self.group().num_rows()), None))
     }
 
-    /// About what its columns take in memory, by what the file states.
+    fn chunks(&self, column: &FileColumn) -> impl Iterator<Item = &ColumnChunkMetadata> + use<'_> {
+        let positions = self.group().columns_idxs_under_root_iter(&column.field.name).unwrap_or_default();
+        positions.iter().map(|&at| &self.group().parquet_columns()[at])
+    }
+
+    /// The bytes that `decode` may read.
+    pub fn ranges(&self) -> Vec<Range<u64>> {
+        let read = (0..self.found.len()).filter(|&at| !self.is_only_counted(at));
+        let ranges = read.flat_map(|at| self.chunks(&self.found[at])).map(pages::range_of);
+        if may_match(self.group(), self.metadata, self.found, self.request) { ranges.collect() } else { Vec::new() }
+    }
+
+    /// Whether the query reads only that the column has no null.
+    fn is_only_counted(&self, at: usize) -> bool {
+        self.request.only_nulls.contains(&self.request.columns[at])
+            && is_full(self.group(), self.metadata, &self.found[at])
+    }
+
     fn bytes(&self) -> usize {
-        const LEAST_CELL_BYTES: usize = 4;
-        let chunks =
-            self.found.iter().flat_map(|it| self.group().columns_under_root_iter(&it.field.name).into_iter().flatten());
-        let stated = |size: i64| usize::try_from(size).unwrap_or(0);
-        let sizes = chunks
-            .map(|it| stated(it.uncompressed_size()).max(stated(it.num_values()).saturating_mul(LEAST_CELL_BYTES)));
-        sizes.fold(0, usize::saturating_add)
+        unpacked_bytes(self.found.iter().flat_map(|column| self.chunks(column)))
     }
 
     fn sifted(&self) -> pl::PolarsResult<Decoded> {
@@ -101,40 +115,38 @@ impl RowGroup<'_> {
     /// The column at this position of the request, in the rows of `mask` or in all.
     fn column(&self, at: usize, mask: Option<&Bitmap>) -> pl::PolarsResult<pl::Series> {
         checkpoint();
-        let (group, found) = (self.group(), &self.found[at]);
-        let (rows, dtype) = (mask.map_or(group.num_rows(), Bitmap::set_bits), physical_type(&found.data_type));
-        if self.request.only_nulls.contains(&self.request.columns[at]) && is_full(group, self.metadata, found) {
-            return Ok(numbers(vec![0_i8], None).cast(&dtype)?.new_from_index(0, rows));
+        let found = &self.found[at];
+        let (rows, dtype) = (mask.map_or(self.group().num_rows(), Bitmap::set_bits), physical_type(&found.data_type));
+        match mask {
+            _ if found.position.is_none() => Ok(found.nulls(rows)),
+            _ if self.is_only_counted(at) => Ok(numbers(vec![0_i8], None).cast(&dtype)?.new_from_index(0, rows)),
+            Some(mask) if dtype.is_nested() => self.column(at, None)?.filter(&cells::mask(mask.clone())),
+            _ => {
+                let slice = |chunk| Ok((self.opened.slice(pages::range_of(chunk)).map_err(into_polars)?, chunk));
+                let chunks = self.chunks(found).map(slice).collect::<pl::PolarsResult<Vec<_>>>()?;
+                let wanted = mask.map_or(Filter::new_limited(rows), |mask| Filter::new_masked(mask.clone()));
+                let arrays = |pages: fn(Buffer<u8>, &ColumnChunkMetadata) -> pl::PolarsResult<BasicDecompressor>| {
+                    let types = chunks.iter().map(|(_, chunk)| &chunk.descriptor().descriptor.primitive_type).collect();
+                    let pages = chunks.iter().map(|(bytes, chunk)| pages(bytes.clone(), chunk));
+                    let (pages, field) = (pages.collect::<pl::PolarsResult<_>>()?, found.field.clone());
+                    column_iter_to_arrays(pages, types, field, Some(wanted.clone())).map_err(pl::PolarsError::from)
+                };
+                let mut column = pl::Series::new_empty(UNNAMED, &dtype);
+                for array in arrays(pages::as_stored).or_else(|_| arrays(pages::simplified))?.0 {
+                    column.append_owned(found.column(&*array, self.first_row + column.len()).map_err(into_polars)?)?;
+                }
+                polars_ensure!(column.len() == rows, ComputeError: "a column lacks rows");
+                Ok(column)
+            }
         }
-        if let Some(mask) = mask.filter(|_| dtype.is_nested()) {
-            return self.column(at, None)?.filter(&cells::mask(mask.clone()));
-        }
-        let (mut pages, mut types) = (Vec::new(), Vec::new());
-        for chunk in group.columns_under_root_iter(&found.field.name).into_iter().flatten() {
-            let bytes = std::io::Cursor::new(self.opened.slice(chunk.byte_range()).map_err(into_polars)?);
-            check_pages(PageReader::new(bytes.clone(), chunk, Vec::new(), usize::MAX))?;
-            pages.push(BasicDecompressor::new(PageReader::new(bytes, chunk, Vec::new(), usize::MAX), Vec::new()));
-            types.push(&chunk.descriptor().descriptor.primitive_type);
-        }
-        let wanted = mask.map_or(Filter::new_limited(rows), |mask| Filter::new_masked(mask.clone()));
-        let (arrays, _) = column_iter_to_arrays(pages, types, found.field.clone(), Some(wanted))?;
-        let mut column = pl::Series::new_empty(UNNAMED, &dtype);
-        for array in arrays {
-            column.append_owned(found.column(&*array, self.first_row + column.len()).map_err(into_polars)?)?;
-        }
-        polars_ensure!(column.len() == rows, ComputeError: "a column lacks rows");
-        Ok(column)
     }
 }
 
-/// The decoder makes room for as many values as a page claims, so a damaged count would end the process.
-fn check_pages(pages: PageReader) -> pl::PolarsResult<()> {
-    let mut left = Some(pages.total_num_values());
-    for page in pages {
-        if let CompressedPage::Data(page) = page? {
-            left = left.and_then(|left| left.checked_sub(page.num_values()));
-            polars_ensure!(left.is_some(), ComputeError: "its counts of values differ");
-        }
-    }
-    Ok(())
+/// About what the chunks take in memory, by what the file states.
+pub fn unpacked_bytes<'a>(chunks: impl Iterator<Item = &'a ColumnChunkMetadata>) -> usize {
+    const LEAST_CELL_BYTES: usize = 4;
+    let stated = |size: i64| usize::try_from(size).unwrap_or(0);
+    let sizes =
+        chunks.map(|it| stated(it.uncompressed_size()).max(stated(it.num_values()).saturating_mul(LEAST_CELL_BYTES)));
+    sizes.fold(0, usize::saturating_add)
 }

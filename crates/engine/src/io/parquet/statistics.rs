@@ -4,6 +4,7 @@
 //! unsigned integers as signed and wide Decimals as unsigned. So we leave those out, and distrust them in its files.
 
 use std::cmp::Ordering;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use pipeframe_plan::logical::source::{ColumnStatistics, may_hold};
 use pipeframe_plan::logical::typed::ColumnId;
@@ -89,10 +90,12 @@ fn recorded(group: &RowGroupMetadata, file: &FileMetadata, column: &FileColumn) 
     }
     // Writers do not agree on the order of Int96.
     let has_order = !is_unreliable(file, &column.data_type) && chunks.peek()?.physical_type() != PhysicalType::Int96;
-    let Statistics::Column(recorded) = deserialize(&column.field, &mut chunks, &file.footer_buf).ok()?? else {
-        return None;
-    };
-    let recorded = recorded.into_arrow().ok()?;
+    // Polars panics on those of some types, such as a Decimal in bytes of any length.
+    let recorded = catch_unwind(AssertUnwindSafe(|| match deserialize(&column.field, &mut chunks, &file.footer_buf) {
+        Ok(Some(Statistics::Column(recorded))) => recorded.into_arrow().ok(),
+        _ => None,
+    }));
+    let recorded = recorded.ok()??;
     let scalar =
         |value: Option<Box<dyn Array>>| scalar_at(&column.column(&*value?, 0).ok()?, 0, &column.data_type).ok();
     let range = has_order.then(|| Some([scalar(recorded.min_value)?, scalar(recorded.max_value)?])).flatten();

@@ -68,7 +68,8 @@ pub fn write(source: &RowStream, writing: &Writing, output: &mut Output) -> Resu
         });
         writer.write(table.rows as u64, DynIter::new(group)).map_err(from_polars)
     })?;
-    let arrow_schema = polars_parquet::write::schema_to_metadata_key(writer.schema());
+    // Told of views, pyarrow would make arrays that few of its functions take.
+    let arrow_schema = polars_parquet::write::schema_to_metadata_key(&exported_schema(&schema, ArrayLayout::Classic));
     let ours = KeyValue { key: TYPES_KEY.to_owned(), value: Some(stored_types(&schema)) };
     writer.end(Some(vec![arrow_schema, ours])).map(drop).map_err(from_polars)
 }

@@ -1,5 +1,6 @@
 //! Files as the source of a plan.
 
+mod added;
 mod passes;
 
 use std::fmt;
@@ -8,9 +9,13 @@ use std::sync::{Arc, Mutex, PoisonError, Weak};
 
 use pipeframe_plan::Result;
 use pipeframe_plan::logical::source::ColumnStatistics;
+use pipeframe_plan::logical::typed::ColumnId;
 use pipeframe_plan::protocol::files::Format;
+use pipeframe_plan::types::{DataType, Name};
 use polars::prelude as pl;
 
+pub(super) use self::added::Added;
+use self::passes::Cut;
 use super::input::Input;
 use super::parts::{self, Decoded, Part, Parts, Reader, Request};
 use super::provider::{Scanned, TableProvider};
@@ -21,12 +26,16 @@ use crate::columns::footprint::Meter;
 use crate::context;
 use crate::host::{Host, SharedHost};
 
+/// Up to this many files are all opened before the first is read, and stay so.
+pub const FEW_FILES: usize = 8;
+
 /// Files whose rows are read when a query needs them.
 #[derive(Clone)]
 pub struct FileScan {
     pub(super) format: Format,
     pub(super) inputs: Vec<Input>,
     pub(super) reader: Arc<dyn Reader>,
+    pub(super) added: Arc<Added>,
     pub(super) on_bad_row: Option<u64>,
     pub(super) runs: Arc<Mutex<Vec<Run>>>,
 }
@@ -48,7 +57,11 @@ impl TableProvider for FileScan {
 
     /// The first file's range says little of the others', since files are often cut by a key.
     fn statistics(&self, position: usize) -> ColumnStatistics {
-        let (first, files) = (self.reader.statistics(position), self.inputs.len() as u64);
+        let first = match self.added.own_position(position) {
+            Some(position) => self.reader.statistics(position),
+            None => return self.added.statistics(position),
+        };
+        let files = self.inputs.len() as u64;
         let nulls = first.nulls.map(|nulls| nulls.saturating_mul(files));
         ColumnStatistics { range: first.range.filter(|_| files == 1), nulls, ..first }
     }
@@ -58,19 +71,20 @@ impl TableProvider for FileScan {
     }
 
     fn scan(&self, request: Request, meter: Option<Arc<AtomicU64>>, host: &SharedHost) -> Result<Scanned> {
-        let parts = self.inputs.iter().map(|input| self.reader.count_parts(input)).sum::<Result<usize>>()?;
         let mut scan = self.within(host);
         scan.inputs.iter_mut().for_each(|input| input.meter.clone_from(&meter));
-        if parts <= 1 {
-            let ids = request.ids.clone();
-            let Decoded { columns, rows, .. } = scan.load(request, host)?;
-            return Ok(Scanned::Whole(Batch { columns: ids.into_iter().zip(columns).collect(), rows }));
-        }
-        if scan.on_bad_row.is_some() {
+        let reading = scan.reading(request)?;
+        let Some(cut) = Cut::of(&reading)? else {
+            let Decoded { columns, rows, .. } = reading.load(host)?;
+            return Ok(Scanned::Whole(Batch { columns: reading.ids.iter().copied().zip(columns).collect(), rows }));
+        };
+        if self.on_bad_row.is_some() {
             // Only this thread may call JS, so the bad rows are reported in a pass of their own.
-            scan.for_each(scan.parts(Arc::default()), host, |_| Ok(()))?;
+            let reader = self.reader.clone();
+            let parts = parts::chained(&reading.inputs, move |_, input| reader.clone().parts(input, &Arc::default()));
+            reading.for_each(parts, host, |_| Ok(()))?;
         }
-        passes::morsels(scan, request, parts, host).map(Scanned::Morsels)
+        passes::morsels(reading, cut, host).map(Scanned::Morsels)
     }
 }
 
@@ -83,49 +97,28 @@ impl FileScan {
         if let Some(run) = runs.iter().find(|run| run.host.ptr_eq(&host)) {
             return Self { inputs: run.inputs.clone(), ..self.clone() };
         }
-        let inputs: Vec<Input> = self.inputs.iter().map(Input::pinned).collect();
+        let inputs: Vec<Input> = self.inputs.iter().map(|input| input.pinned(self.inputs.len() <= FEW_FILES)).collect();
         runs.push(Run { host, inputs: inputs.clone() });
         Self { inputs, ..self.clone() }
     }
 
-    pub(super) fn load(&self, request: Request, host: &SharedHost) -> Result<Decoded> {
-        let mut all = self.no_rows(&request);
-        let kept = |Part { bytes, decode }: Part<Decoded>| {
-            Part::new(bytes, || {
-                let rows = decode()?;
-                context::current().keep(Meter::default().add(&rows.columns)).map(|()| rows)
-            })
-        };
-        let parts = self.parts(Arc::new(request)).map(move |part| part.map(kept));
-        self.for_each(Box::new(parts), host, |rows| all.append(rows))?;
-        Ok(all)
+    pub(super) fn schema(&self) -> Vec<(Name, DataType)> {
+        self.added.schema.clone()
     }
 
-    fn for_each(
-        &self,
-        parts: Parts<Decoded>,
-        host: &SharedHost,
-        mut take: impl FnMut(Decoded) -> Result<()>,
-    ) -> Result<()> {
-        let mut progress = Progress::of(self)?;
-        parts::each(parts, |mut decoded, bytes| {
-            if let Some(listener) = self.on_bad_row.filter(|_| !decoded.bad_rows.is_empty()) {
-                host.report(listener, std::mem::take(&mut decoded.bad_rows))?;
-            }
-            progress.advance(decoded.rows, bytes, host);
-            take(decoded)
+    /// Only the files that can have rows for `request`.
+    pub(super) fn reading(self, request: Request) -> Result<Reading> {
+        let files = self.added.files_for(&request, self.inputs.len())?;
+        let inputs = files.iter().map(|&file| self.inputs[file].clone()).collect();
+        let (columns, ids) = (request.columns.clone().into(), request.ids.clone());
+        Ok(Reading {
+            own: Arc::new(self.added.own_request(request)),
+            scan: self,
+            inputs,
+            files: files.into(),
+            columns,
+            ids,
         })
-    }
-
-    fn parts(&self, request: Arc<Request>) -> Parts<Decoded> {
-        let reader = self.reader.clone();
-        parts::chained(&self.inputs, move |input| reader.clone().parts(input, &request))
-    }
-
-    fn no_rows(&self, request: &Request) -> Decoded {
-        let schema = self.reader.schema();
-        let empty = |&at: &usize| pl::Series::new_empty(UNNAMED, &physical_type(&schema[at].1));
-        Decoded { columns: request.columns.iter().map(empty).collect(), ..Decoded::default() }
     }
 
     /// The format, the files, and what was guessed about them.
@@ -137,6 +130,78 @@ impl FileScan {
         let guesses = self.reader.guesses();
         let guesses = if guesses.is_empty() { String::new() } else { format!(" (found: {})", guesses.join("; ")) };
         format!("{:?} {}{more}{guesses}", self.format, self.inputs[0].name)
+    }
+}
+
+/// What one request reads of a scan.
+pub(super) struct Reading {
+    scan: FileScan,
+    inputs: Vec<Input>,
+    /// The position of each among the scan's.
+    files: Arc<[usize]>,
+    /// As in the request.
+    columns: Arc<[usize]>,
+    ids: Vec<ColumnId>,
+    /// The request for the columns that the files themselves have.
+    own: Arc<Request>,
+}
+
+impl Reading {
+    pub(super) fn load(&self, host: &SharedHost) -> Result<Decoded> {
+        let mut all = self.no_rows();
+        let kept = |Part { bytes, decode }: Part<Decoded>| {
+            Part::new(bytes, || {
+                let rows = decode()?;
+                context::current().keep(Meter::default().add(&rows.columns)).map(|()| rows)
+            })
+        };
+        self.for_each(Box::new(self.parts().map(move |part| part.map(kept))), host, |rows| all.append(rows))?;
+        Ok(all)
+    }
+
+    fn for_each(
+        &self,
+        parts: Parts<Decoded>,
+        host: &SharedHost,
+        mut take: impl FnMut(Decoded) -> Result<()>,
+    ) -> Result<()> {
+        let mut progress = Progress::of(self)?;
+        parts::each(parts, |mut decoded, bytes| {
+            if let Some(listener) = self.scan.on_bad_row.filter(|_| !decoded.bad_rows.is_empty()) {
+                host.report(listener, std::mem::take(&mut decoded.bad_rows))?;
+            }
+            progress.advance(decoded.rows, bytes, host);
+            take(decoded)
+        })
+    }
+
+    fn parts(&self) -> Parts<Decoded> {
+        let (reader, added) = (self.scan.reader.clone(), self.scan.added.clone());
+        let (files, columns, own) = (self.files.clone(), self.columns.clone(), self.own.clone());
+        let parts = parts::chained(&self.inputs, move |position, input| {
+            let (added, columns, file) = (added.clone(), columns.clone(), files[position]);
+            let completed = move |Part { bytes, decode }: Part<Decoded>| {
+                let (added, columns) = (added.clone(), columns.clone());
+                Part::new(bytes, move || decode().map(|rows| added.completed(rows, &columns, file)))
+            };
+            Ok(Box::new(reader.clone().parts(input, &own)?.map(move |part| part.map(&completed))))
+        });
+        if self.is_remote() && self.scan.format == Format::Parquet { parts::cut_ahead(parts) } else { parts }
+    }
+
+    fn no_rows(&self) -> Decoded {
+        let empty = |&at: &usize| pl::Series::new_empty(UNNAMED, &physical_type(&self.scan.added.schema[at].1));
+        Decoded { columns: self.columns.iter().map(empty).collect(), ..Decoded::default() }
+    }
+
+    fn is_remote(&self) -> bool {
+        self.inputs.iter().any(Input::is_remote)
+    }
+
+    /// A remote file whose size nobody has told is taken to be like the first.
+    fn total_bytes(&self) -> Result<u64> {
+        let size = |input: &Input| input.expected_size()?.map_or_else(|| self.inputs[0].size(), Ok);
+        self.inputs.iter().map(size).sum()
     }
 }
 
@@ -153,8 +218,8 @@ struct Progress {
 }
 
 impl Progress {
-    fn of(scan: &FileScan) -> Result<Self> {
-        Ok(Self { rows: 0, bytes: 0, total_bytes: scan.inputs.iter().map(Input::size).sum::<Result<_>>()? })
+    fn of(reading: &Reading) -> Result<Self> {
+        Ok(Self { rows: 0, bytes: 0, total_bytes: reading.total_bytes()? })
     }
 
     fn advance(&mut self, rows: usize, bytes: u64, host: &SharedHost) {

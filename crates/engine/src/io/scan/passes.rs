@@ -1,39 +1,65 @@
 //! A scan's parts as morsels. The parts are cut in order, while threads ask for morsels in any order, and may ask again.
 
 use std::collections::HashMap;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Mutex, PoisonError};
 
 use pipeframe_plan::Result;
 
-use super::{FileScan, Progress};
+use super::{FEW_FILES, Progress, Reading};
 use crate::columns::Batch;
-use crate::context::checkpoint;
+use crate::context::{self, checkpoint};
 use crate::host::SharedHost;
-use crate::io::parts::{Decoded, Part, Parts, Request};
+use crate::io::parts::{Decoded, Part, Parts};
 use crate::io::provider::Morsels;
 
-/// `parts` is the number that the files are expected to have. The last morsel takes any more.
-pub fn morsels(scan: FileScan, request: Request, parts: usize, host: &SharedHost) -> Result<Morsels> {
-    let parts_per_morsel = parts.div_ceil(Morsels::MOST);
-    let count = parts.div_ceil(parts_per_morsel);
-    let reading = Passes {
-        progress: Mutex::new(Progress::of(&scan)?),
-        scan,
-        request: Arc::new(request),
-        host: host.clone(),
-        count,
-        parts_per_morsel,
-        passes: Mutex::default(),
+/// How the parts are shared out among so many morsels. The last takes any more than were expected.
+pub struct Cut {
+    morsels: usize,
+    /// What each morsel takes, in parts or in bytes of the input.
+    share: u64,
+    counts_bytes: bool,
+}
+
+impl Cut {
+    /// `None` if there is at most one part.
+    pub fn of(reading: &Reading) -> Result<Option<Self>> {
+        const ROWS: u64 = 64 << 10;
+        const MOST_BYTES: u64 = 8 << 20;
+        let (reader, inputs) = (&reading.scan.reader, &reading.inputs);
+        let cut = |total: u64, share: u64, counts_bytes| {
+            let share = share.max(total.div_ceil(Morsels::MOST as u64)).max(1);
+            Self { morsels: total.div_ceil(share).max(1) as usize, share, counts_bytes }
+        };
+        if inputs.len() <= FEW_FILES {
+            inputs.iter().for_each(|input| input.prefetch());
+            let parts = inputs.iter().map(|input| reader.count_parts(input)).sum::<Result<usize>>()?;
+            return Ok((parts > 1).then(|| cut(parts as u64, 1, false)));
+        }
+        // Counting would open every file twice, so the first stands for all. A morsel may take several small files.
+        let (total, first) = (reading.total_bytes()?, &reading.scan.inputs[0]);
+        let size = first.expected_size().ok().flatten().unwrap_or(MOST_BYTES);
+        let rows = reader.estimate_rows(first).unwrap_or(0).max(1) as u64;
+        let parts = if first.is_remote() { 1 } else { reader.count_parts(first).unwrap_or(1).max(1) as u64 };
+        let share = (size.saturating_mul(ROWS) / rows).min(if parts > 1 { size / parts } else { MOST_BYTES });
+        Ok(Some(cut(total, share.min(total / (4 * crate::threads() as u64)), true)))
+    }
+}
+
+pub fn morsels(reading: Reading, cut: Cut, host: &SharedHost) -> Result<Morsels> {
+    let (count, is_remote, progress) = (cut.morsels, reading.is_remote(), Mutex::new(Progress::of(&reading)?));
+    let passes = Passes { reading, cut, host: host.clone(), passes: Mutex::default(), progress };
+    // A thread that waits for a server must not keep other queries from computing.
+    let produce = move |morsel| match is_remote {
+        true => context::off_the_executor(|| passes.decode(morsel)),
+        false => passes.decode(morsel),
     };
-    Ok(Morsels { count, produce: Box::new(move |morsel| reading.decode(morsel)) })
+    Ok(Morsels { count, produce: Box::new(produce) })
 }
 
 struct Passes {
-    scan: FileScan,
-    request: Arc<Request>,
+    reading: Reading,
+    cut: Cut,
     host: SharedHost,
-    count: usize,
-    parts_per_morsel: usize,
     passes: Mutex<Vec<Pass>>,
     progress: Mutex<Progress>,
 }
@@ -42,13 +68,15 @@ struct Passes {
 struct Pass {
     parts: Parts<Decoded>,
     next: usize,
+    /// The parts, or their bytes, that the morsels before `next` have taken.
+    taken: u64,
     /// The parts of morsels that a later one has overtaken.
     waiting: HashMap<usize, Vec<Result<Part<Decoded>>>>,
 }
 
 impl Passes {
     fn decode(&self, morsel: usize) -> Result<Batch> {
-        let mut all = self.scan.no_rows(&self.request);
+        let mut all = self.reading.no_rows();
         for part in self.cut(morsel) {
             checkpoint();
             let Part { bytes, decode } = part?;
@@ -56,20 +84,28 @@ impl Passes {
             self.progress.lock().unwrap_or_else(PoisonError::into_inner).advance(decoded.rows, bytes, &self.host);
             all.append(decoded)?;
         }
-        Ok(Batch { columns: self.request.ids.iter().copied().zip(all.columns).collect(), rows: all.rows })
+        Ok(Batch { columns: self.reading.ids.iter().copied().zip(all.columns).collect(), rows: all.rows })
     }
 
     fn cut(&self, morsel: usize) -> Vec<Result<Part<Decoded>>> {
         let mut passes = self.passes.lock().unwrap_or_else(PoisonError::into_inner);
         let has_morsel = |pass: &Pass| pass.next <= morsel || pass.waiting.contains_key(&morsel);
         let position = passes.iter().position(has_morsel).unwrap_or_else(|| {
-            passes.push(Pass { parts: self.scan.parts(self.request.clone()), next: 0, waiting: HashMap::new() });
+            passes.push(Pass { parts: self.reading.parts(), next: 0, taken: 0, waiting: HashMap::new() });
             passes.len() - 1
         });
         let pass = &mut passes[position];
         while pass.next <= morsel {
-            let count = if pass.next + 1 == self.count { usize::MAX } else { self.parts_per_morsel };
-            pass.waiting.insert(pass.next, pass.parts.by_ref().take(count).collect());
+            let end =
+                if pass.next + 1 == self.cut.morsels { u64::MAX } else { (pass.next as u64 + 1) * self.cut.share };
+            let mut own = Vec::new();
+            while pass.taken < end
+                && let Some(part) = pass.parts.next()
+            {
+                pass.taken += part.as_ref().ok().filter(|_| self.cut.counts_bytes).map_or(1, |part| part.bytes);
+                own.push(part);
+            }
+            pass.waiting.insert(pass.next, own);
             pass.next += 1;
         }
         pass.waiting.remove(&morsel).unwrap_or_default()

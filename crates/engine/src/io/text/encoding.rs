@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::io::{self, BufRead, Read};
 
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use pipeframe_plan::error::quoted;
 use pipeframe_plan::{Error, Result};
@@ -28,20 +29,25 @@ pub fn marked(start: &[u8]) -> Option<(&'static Encoding, usize)> {
 #[derive(Clone, Copy, PartialEq)]
 pub enum Charset {
     Utf8,
-    /// Nothing has shown the text to be UTF-8, so bytes that are not may be Windows-1252.
+    Windows1252,
+    /// The start of the text is ASCII.
     Unknown,
 }
 
 impl Charset {
     pub fn of(start: &[u8]) -> Self {
-        if !start.is_ascii() && !is_western(start) { Self::Utf8 } else { Self::Unknown }
+        match start {
+            _ if start.is_ascii() => Self::Unknown,
+            _ if legacy_encoding(start) == Some(WINDOWS_1252) => Self::Windows1252,
+            _ => Self::Utf8,
+        }
     }
 
     /// The text, which is borrowed if it was UTF-8, or the position of the first byte that is not.
     pub fn decode(self, bytes: &[u8]) -> Result<Cow<'_, str>, usize> {
         match simdutf8::compat::from_utf8(bytes) {
             Ok(text) => Ok(text.into()),
-            Err(_) if self == Self::Unknown && is_western(bytes) => {
+            Err(_) if self == Self::Windows1252 || (self == Self::Unknown && Self::of(bytes) == Self::Windows1252) => {
                 Ok(WINDOWS_1252.decode_without_bom_handling(bytes).0)
             }
             Err(error) => Err(error.valid_up_to()),
@@ -49,14 +55,27 @@ impl Charset {
     }
 }
 
-/// Western languages have an accent here and there. Other scripts fill whole words with bytes above ASCII, and in
-/// damaged UTF-8 most such bytes are still valid.
-fn is_western(bytes: &[u8]) -> bool {
-    let high = |bytes: &[u8]| bytes.iter().filter(|byte| !byte.is_ascii()).count();
-    let (all, invalid) = (high(bytes), bytes.utf8_chunks().map(|chunk| chunk.invalid().len()).sum::<usize>());
-    let in_words: usize = bytes.split(u8::is_ascii).map(<[u8]>::len).filter(|&run| run >= 4).sum();
-    let is_unassigned = |byte: &u8| matches!(byte, 0 | 0x81 | 0x8d | 0x8f | 0x90 | 0x9d);
-    (all - invalid) * 8 < all && in_words * 2 < all && !bytes.iter().any(is_unassigned)
+/// What chardetng takes the bytes for, unless they are UTF-8, which may be damaged. A few letters fit many encodings, so
+/// it is told to expect a Western one, and only that guess is acted on.
+fn legacy_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
+    const MOST_LINES: usize = 256;
+    const LINE_BYTES: usize = 1024;
+    let high = bytes.iter().filter(|byte| !byte.is_ascii()).count();
+    let invalid: usize = bytes.utf8_chunks().map(|chunk| chunk.invalid().len()).sum();
+    if invalid * 2 <= high {
+        return None;
+    }
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    let lines = bytes.split_inclusive(|&byte| byte == b'\n').flat_map(|line| line.chunks(LINE_BYTES));
+    lines.filter(|line| !line.is_ascii()).take(MOST_LINES).for_each(|line| _ = detector.feed(line, false));
+    Some(detector.guess(Some(b"fr"), Utf8Detection::Deny))
+}
+
+/// The message for bytes that cannot be decoded, without its remedy.
+pub fn undecodable(bytes: &[u8]) -> String {
+    let guess = legacy_encoding(bytes).filter(|&it| it != WINDOWS_1252).map(|it| it.name().to_ascii_lowercase());
+    let guess = guess.map(|name| format!(" They look like {}.", quoted(&name))).unwrap_or_default();
+    format!("the bytes here are not in the text's encoding.{guess}")
 }
 
 /// Gives UTF-8. Bytes that cannot be decoded become one that no UTF-8 has, so that its line can be told later.

@@ -9,7 +9,7 @@ use memchr::memchr_iter;
 use pipeframe_plan::limits::TEXT_BYTES;
 use pipeframe_plan::{Error, Result};
 
-use super::encoding::{Charset, marked, transcoded};
+use super::encoding::{Charset, marked, transcoded, undecodable};
 use crate::io::input::{Input, Opened};
 use crate::io::parts::{Part, Parts};
 
@@ -58,7 +58,8 @@ impl Pieces {
     pub fn open(input: &Input, given: Option<&'static Encoding>) -> Result<Self> {
         let opened = input.open()?;
         let failed = |error| unreadable(error, &input.name);
-        let mut source = decompressed(&opened)?;
+        input.check_unpacked(opened.size)?;
+        let mut source = Bounded { source: decompressed(&opened)?, input: input.clone(), bytes: 0 };
         let mut start = Vec::new();
         source.by_ref().take(8).read_to_end(&mut start).map_err(failed)?;
         refuse_binary(&start).map_err(|error| error.in_file(&input.name))?;
@@ -80,7 +81,7 @@ impl Pieces {
             let lines = memchr::memrchr2(b'\n', b'\r', &pieces.held).filter(|_| !pieces.has_ended());
             let start = &pieces.held[..lines.unwrap_or(pieces.held.len())];
             pieces.charset = Charset::of(start);
-            pieces.found_encoding = (pieces.charset == Charset::Unknown && !start.is_ascii()).then_some("windows-1252");
+            pieces.found_encoding = (pieces.charset == Charset::Windows1252).then_some("windows-1252");
         }
         Ok(pieces)
     }
@@ -179,7 +180,7 @@ impl Piece {
     pub fn text(&self, hint: &str) -> Result<Cow<'_, str>> {
         self.charset.decode(&self.bytes).map_err(|position| {
             let line = self.line + line_ends(&self.bytes[..position]);
-            self.error(line, format_args!("the bytes here are not in the text's encoding. {hint}"))
+            self.error(line, format_args!("{} {hint}", undecodable(&self.bytes)))
         })
     }
 
@@ -222,12 +223,27 @@ fn decompressed(opened: &Arc<Opened>) -> Result<Box<dyn Read + Send>> {
     })
 }
 
+/// Fails past the `max_bytes` of its input.
+struct Bounded {
+    source: Box<dyn Read + Send>,
+    input: Input,
+    bytes: u64,
+}
+
+impl Read for Bounded {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        let count = self.source.read(out)?;
+        self.bytes += count as u64;
+        self.input.check_unpacked(self.bytes).map(|()| count).map_err(io::Error::other)
+    }
+}
+
 fn refuse_binary(start: &[u8]) -> Result<()> {
     let problem = match start {
         [b'P', b'A', b'R', b'1', 0x15, ..] => "this is Parquet, not text. Use readParquet or scanParquet.",
         b"ARROW1\0\0" => "this is Arrow, not text. Use readArrow or scanArrow.",
-        [b'P', b'K', 3, 4, ..] => "this is a ZIP archive or a workbook, not text. Unpack it, or save it as CSV.",
-        [0xd0, 0xcf, 0x11, 0xe0, ..] => "this is an Excel workbook, not text. Save it as CSV.",
+        [b'P', b'K', 3, 4, ..] => "this is a ZIP archive or a workbook, not text. Unpack it, or use readExcel.",
+        [0xd0, 0xcf, 0x11, 0xe0, ..] => "this is an Excel workbook, not text. Use readExcel.",
         _ => return Ok(()),
     };
     Err(Error::malformed(problem))

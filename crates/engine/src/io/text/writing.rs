@@ -3,7 +3,6 @@
 use std::io::Write;
 use std::path::Path;
 
-use pipeframe_plan::protocol::files::Writing;
 use pipeframe_plan::types::DataType;
 use pipeframe_plan::types::text;
 use pipeframe_plan::{Error, Result};
@@ -16,15 +15,14 @@ use crate::fault::{Fault, Outcome};
 use crate::io::output::Output;
 use crate::io::row_stream::RowStream;
 
-/// Writes `start`, and then what `lines` makes of the rows, whose columns are in one chunk. Each line ends with
-/// `\n`, but the last loses that if `is_left_open` says so. A path that ends in `.gz` or `.zst` is compressed.
+/// Writes `start`, and then what `lines` makes of the rows, whose columns are in one chunk. `end` may change
+/// the last of these texts. A path that ends in `.gz` or `.zst` is compressed.
 pub fn write_lines(
     source: &RowStream,
-    writing: &Writing,
     output: &mut Output,
     start: String,
     lines: impl Fn(&Table) -> Outcome<String> + Sync,
-    is_left_open: impl Fn(&str) -> bool,
+    end: impl Fn(&mut String),
 ) -> Result<()> {
     const SLICE_ROWS: usize = 8192;
     let write_all = |out: &mut dyn Write| {
@@ -41,13 +39,11 @@ pub fn write_lines(
                 .try_for_each(|text| out.write_all(std::mem::replace(&mut last, text).as_bytes()))
                 .map_err(Error::internal)
         })?;
-        if is_left_open(&last) {
-            last.pop();
-        }
+        end(&mut last);
         out.write_all(last.as_bytes()).map_err(Error::internal)
     };
-    let extension = writing.path.as_ref().and_then(|path| Path::new(path).extension()?.to_str());
-    match extension.map(str::to_ascii_lowercase).as_deref() {
+    let extension = Path::new(output.name()).extension().and_then(|it| Some(it.to_str()?.to_ascii_lowercase()));
+    match extension.as_deref() {
         Some("gz") => {
             let mut encoder = flate2::write::GzEncoder::new(output, flate2::Compression::new(3));
             write_all(&mut encoder)?;

@@ -1,0 +1,52 @@
+//! Workbooks. calamine reads the cells of a sheet, which `sheet` lays out as CSV, so that its table is found and typed as
+//! that of a text is. rust_xlsxwriter writes them.
+
+mod book;
+mod sheet;
+mod write;
+
+use pipeframe_plan::Result;
+use pipeframe_plan::protocol::files::{CsvReading, Reading};
+
+use self::book::Book;
+use self::sheet::{Area, COMMENT, SheetText};
+pub use self::write::write_workbook;
+use super::input::Input;
+use super::reading::listed;
+
+/// How the name starts that our writer gives the cells of a table. Within them a blank row is one of nulls.
+const TABLE_NAME: &str = "PipeframeTable";
+
+pub fn sheet_names(reading: &Reading, bytes: Option<Vec<u8>>) -> Result<Vec<String>> {
+    Ok(Book::open(&listed(reading, bytes)?.inputs.swap_remove(0).rereadable()?)?.sheet_names())
+}
+
+/// The chosen sheet of each workbook, in `dialect`.
+pub fn as_texts(inputs: &[Input], reading: &Reading) -> Result<Vec<Input>> {
+    let area = reading.range.as_deref().map(Area::given).transpose()?;
+    let text = |input: &Input| {
+        let mut book = Book::open(input)?;
+        let name = book.chosen(reading.sheet.as_ref())?;
+        let mut text = SheetText::new(area, book.table_in(&name));
+        book.cells(&name, |place, value| text.add(place, value))?;
+        let bytes = text.finish(&name, reading.csv.skip_rows.is_some()).map_err(|error| error.in_file(&input.name))?;
+        Ok(input.holding(bytes))
+    };
+    inputs.iter().map(text).collect()
+}
+
+/// The user's options, with those that say how `as_texts` writes.
+pub fn dialect(reading: &Reading) -> CsvReading {
+    let given = |text: &str| Some(text.to_owned());
+    CsvReading {
+        separator: given(","),
+        encoding: given("utf-8"),
+        decimal: given("."),
+        escape: given("\\"),
+        comment: given(COMMENT),
+        escape_formulas: Some(false),
+        // A range has no title.
+        skip_rows: reading.csv.skip_rows.or(reading.range.as_ref().map(|_| 0)),
+        ..reading.csv.clone()
+    }
+}
