@@ -25,6 +25,7 @@ test("cells keep their types, and rows of nulls stay", async (t) => {
     text: ["=1+1", null, ' "a",\\n\r\n~é ', null],
     code: ["007", null, "12", null],
     2031: ["true", null, "2031-01-01", null],
+    iso: ["2031-01-01", null, "2031-01-02", null],
     day: [date("1900-03-01"), null, date("9999-12-31"), null],
     at: [utc("2031-03-30T23:59:59.999"), null, utc("1969-01-01T00:00"), null],
     time: ["00:00:00", null, "13:45:00.250", null],

@@ -42,5 +42,7 @@ test("a logical type or an order of a later version reads as the physical type",
 test("a page may be several members of gzip, and a missing dictionary may have the offset 0", (t) => {
   const gzip = (page) => Buffer.concat([gzipSync(page.subarray(0, 5)), gzipSync(page.subarray(5))]);
   t.deepEqual(read(3, [["required", "a", { values: [1, 2, 3], gzip }]]), { a: [1, 2, 3] });
-  t.deepEqual(read(1, [["required", "a", { values: [9], more: { 11: 0n } }]]), { a: [9] });
+  t.deepEqual(read(1, [["required", "a", { values: [9], more: { 11: 0n, 15: [{ 1: "of an old Dremio" }] } }]]), {
+    a: [9],
+  });
 });

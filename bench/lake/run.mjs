@@ -57,6 +57,7 @@ const JOBS = [
   ["scan 1,000 files", ours("scan"), "Python Polars", polars("scan")],
   [`the same through ${LATENCY} ms`, ours("remote"), "Python Polars", polars("remote")],
   ["write 1,000 partitions", ours("partition"), "Python Polars", polars("partition")],
+  ["the same with a memoryLimit of 256 MB", ours("limited"), "Python Polars", polars("partition")],
   ["toStream, CSV", ours("stream Csv"), "writeCsv", ours("write Csv")],
   ["toStream, Parquet", ours("stream Parquet"), "writeParquet", ours("write Parquet")],
 ];

@@ -1,6 +1,6 @@
 // One job of bench/lake/run.mjs in pipeframe: once to warm up, and three times timed.
 
-import { readdirSync, rmSync, statSync } from "node:fs";
+import { readdirSync, readFileSync, rmSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { DataFrame, pipe } from "pipeframe";
 
@@ -20,6 +20,10 @@ const JOBS = {
   scan: () => scanned(join(folder, "lake")),
   remote: () => scanned(new URL("s3://bench/lake/")),
   partition: () => pipe(all, DataFrame.writeParquet(out, { partitionBy: "part" })).then(() => readdirSync(out).length),
+  limited: () =>
+    pipe(all, DataFrame.writeParquet(out, { partitionBy: "part", memoryLimit: 256e6 })).then(
+      () => readdirSync(out).length,
+    ),
   write: () => pipe(all, DataFrame[`write${format}`](out)).then(() => statSync(out).size),
   async stream() {
     let bytes = 0;
@@ -36,4 +40,6 @@ for (let run = 0; run < 4; run++) {
   answer = await JOBS[job]();
   times.push(performance.now() - start);
 }
-console.log(JSON.stringify({ answer, times: times.slice(1), megabytes: process.resourceUsage().maxRSS / 1000 }));
+// Unlike maxRSS, this does not count the process that started this one.
+const megabytes = Number(/VmHWM:\s*(\d+)/.exec(readFileSync("/proc/self/status", "utf8"))[1]) / 1000;
+console.log(JSON.stringify({ answer, times: times.slice(1), megabytes }));

@@ -2,7 +2,7 @@
 
 import json
 import os
-import resource
+import re
 import shutil
 import sys
 import time
@@ -43,4 +43,6 @@ for _ in range(4):
     start = time.perf_counter()
     answer = JOBS[job]()
     times.append(1000 * (time.perf_counter() - start))
-print(json.dumps({"answer": answer, "times": times[1:], "megabytes": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1000}))
+with open("/proc/self/status") as status:
+    megabytes = int(re.search(r"VmHWM:\s*(\d+)", status.read())[1]) / 1000
+print(json.dumps({"answer": answer, "times": times[1:], "megabytes": megabytes}))

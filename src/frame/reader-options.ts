@@ -133,7 +133,7 @@ export interface ExcelOptions<
 >
   extends
     NdjsonOptions<D, K, F, L>,
-    Pick<CsvOptions, "header" | "skipRows" | "nullValues" | "dateFormat">,
+    Pick<CsvOptions, "header" | "skipRows" | "nullValues" | "dateFormat" | "decimal" | "thousands">,
     QueryOptions {
   /** A name, or a number from 1. The first by default. */
   readonly sheet?: string | number;
@@ -175,8 +175,8 @@ export type ChosenSchema<D, K> = [K] extends [never]
 
 const FILE_OPTIONS = ["columns", "schema", "glob", "hive", "missing", "fileColumn", "maxBytes", "storage"];
 const LINE_OPTIONS = ["lineColumn", "onBadRow"];
-const TABLE_OPTIONS = ["header", "skipRows", "nullValues", "dateFormat", ...LINE_OPTIONS];
-const TEXT_OPTIONS = ["quote", "escape", "comment", "shortRows", "encoding", "decimal", "thousands", "escapeFormulas"];
+const TABLE_OPTIONS = ["header", "skipRows", "nullValues", "dateFormat", "decimal", "thousands", ...LINE_OPTIONS];
+const TEXT_OPTIONS = ["quote", "escape", "comment", "shortRows", "encoding", "escapeFormulas"];
 
 const FORMAT_OPTIONS: Readonly<Record<Format, readonly string[]>> = {
   Csv: ["separator", ...TABLE_OPTIONS, ...TEXT_OPTIONS],

@@ -19,7 +19,8 @@ export class Renewal {
 
   constructor(
     private readonly provide: () => unknown,
-    private readonly checked: (value: unknown) => Credentials,
+    /** Checks what `provide` gave, and puts it into the request that may not have been sent yet. */
+    private readonly accept: (value: unknown) => Credentials,
   ) {}
 
   /** A frame passes its functions on to every frame that is made of it. */
@@ -28,7 +29,7 @@ export class Renewal {
     return new Map([[this.id, { declared, mode: "row", run: this.provide, renew: () => this.renew() }]]);
   }
 
-  first(signal: AbortSignal | undefined): Promise<Credentials> {
+  first(signal: AbortSignal | undefined): Promise<unknown> {
     return unlessAborted(this.fresh(), signal);
   }
 
@@ -46,7 +47,7 @@ export class Renewal {
     } catch (cause) {
       throw new PipeframeError("IO", `the function for credentials failed: ${reasonOf(cause)}`, { cause });
     }
-    const credentials = this.checked(given);
+    const credentials = this.accept(given);
     const end = new Date(Object(given).expiration ?? Number.NaN).getTime();
     this.due = Number.isNaN(end) ? Infinity : end - Math.min(MARGIN_MILLISECONDS, (end - Date.now()) / 2);
     return credentials;

@@ -89,7 +89,7 @@ export class Locations {
   }
 
   /** Gives the addresses their credentials. Only a function is waited for, so other calls begin at once. */
-  authorized(signal: AbortSignal | undefined): Promise<void> | undefined {
+  authorized(signal: AbortSignal | undefined): Promise<unknown> | undefined {
     const { addresses, caller } = this;
     const { credentials } = this.given;
     const checked = (value: unknown): Credentials => credentialsOf(value, caller, addresses[0]![0]);
@@ -99,11 +99,13 @@ export class Locations {
       }
       return undefined;
     }
-    const renewal = new Renewal(credentials as () => unknown, checked);
-    this.functions = renewal.asFunctions();
-    return renewal.first(signal).then((first) => {
-      for (const [, { storage }] of addresses) Object.assign(storage, { credentials: first, renewal: renewal.id });
+    const renewal: Renewal = new Renewal(credentials as () => unknown, (value) => {
+      const latest = { credentials: checked(value), renewal: renewal.id };
+      for (const [, { storage }] of addresses) Object.assign(storage, latest);
+      return latest.credentials;
     });
+    this.functions = renewal.asFunctions();
+    return renewal.first(signal);
   }
 }
 

@@ -100,6 +100,8 @@ def write_books() -> None:
             book.active.append([None, *row])
         book.create_sheet("times").append(["time", "span"])
         book["times"].append([time(13, 45), timedelta(hours=30)])
+        for row in [["kg", "day"], [1.125, "31.01.2031"], ["1.234,5", date(2031, 2, 1)]]:
+            (book["typed"] if "typed" in book else book.create_sheet("typed")).append(row)
         book.create_sheet("far")["A1"] = "n"
         book["far"]["XFD1048576"] = 1
         book.save(f"{name}.xlsx")

@@ -5,7 +5,6 @@ use std::sync::Arc;
 
 use pipeframe_plan::Result;
 use pipeframe_plan::logical::plan::Definitions;
-use pipeframe_plan::logical::typed::ColumnId;
 use polars::prelude as pl;
 
 use super::lazy::{Excerpts, Lazy};
@@ -14,7 +13,6 @@ use super::rows::{Rows, SLICE_ROWS};
 use super::{Execution, morsels};
 use crate::columns::Batch;
 use crate::fault::{Fault, Outcome, from_polars};
-use crate::functions::evaluator::Program;
 use crate::io::Morsels;
 use crate::physical::PhysicalNode;
 
@@ -68,7 +66,7 @@ impl Execution<'_> {
             };
             return projections.iter().map(|columns| Rows::Held(read(columns)).select(columns, self.host)).collect();
         }
-        let (programs, host): (Vec<Vec<(ColumnId, Arc<Program>)>>, _) =
+        let (programs, host): (Vec<_>, _) =
             (projections.iter().map(|columns| compiled(columns)).collect(), self.host.clone());
         let produce = move |morsel: usize| {
             let (programs, start) = (&programs[morsel / slices], morsel % slices * SLICE_ROWS);

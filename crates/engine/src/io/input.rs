@@ -4,7 +4,7 @@
 use std::fs::{self, File};
 use std::io::{self, Read, Seek, SeekFrom};
 use std::ops::Range;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::time::SystemTime;
 
@@ -44,7 +44,7 @@ struct Pin {
     /// The first request for a remote object.
     opening: Mutex<Option<Arc<Pending<Arc<Object>>>>>,
     /// Whether its reply serves every opening, and not only the next.
-    is_kept: bool,
+    is_kept: AtomicBool,
 }
 
 impl Input {
@@ -89,18 +89,25 @@ impl Input {
     /// An input that, with its clones, refuses to open another file than it did the first time. If `is_kept`, a remote
     /// one holds on to what it has read for that.
     pub fn pinned(&self, is_kept: bool) -> Self {
-        Self { pin: Some(Arc::new(Pin { is_kept, ..Pin::default() })), ..self.clone() }
+        Self { pin: Some(Arc::new(Pin { is_kept: is_kept.into(), ..Pin::default() })), ..self.clone() }
     }
 
     /// The input for later queries. It remembers the remote version that was kept.
     pub fn unpinned(&self) -> Self {
         let source = match (&self.source, &self.pin) {
-            (Source::Remote(remote, _), Some(pin)) if pin.is_kept && pin.stamp.get().is_some() => {
+            (Source::Remote(remote, _), Some(pin))
+                if pin.is_kept.load(Ordering::Relaxed) && pin.stamp.get().is_some() =>
+            {
                 Source::Remote(remote.clone(), self.opening(false).and_then(|opening| opening.wait().ok()))
             }
             (source, _) => source.clone(),
         };
         Self { source, pin: None, ..self.clone() }
+    }
+
+    /// Makes a pinned input one that `is_kept`.
+    pub fn keep(&self) {
+        self.pin.iter().for_each(|pin| pin.is_kept.store(true, Ordering::Relaxed));
     }
 
     /// Sends the first request for a remote input, so that `open` need not wait as long.
@@ -114,7 +121,7 @@ impl Input {
         let Some(pin) = &self.pin else { return Some(begin()) };
         let mut opening = pin.opening.lock().unwrap_or_else(PoisonError::into_inner);
         let own = opening.take().unwrap_or_else(begin);
-        *opening = (pin.is_kept || !takes).then(|| own.clone());
+        *opening = (pin.is_kept.load(Ordering::Relaxed) || !takes).then(|| own.clone());
         Some(own)
     }
 

@@ -36,8 +36,7 @@ pub fn read(mut reading: Reading, bytes: Option<Vec<u8>>, host: &SharedHost) -> 
     listing.inputs = listing.inputs.into_iter().map(held).collect::<Result<_>>()?;
     let context = context::current();
     if listing.format == Format::Excel {
-        listing.inputs = context.retrying(|| excel::as_texts(&listing.inputs, &reading))?;
-        reading.csv = excel::dialect(&reading);
+        (listing.inputs, reading.csv) = context.retrying(|| excel::as_texts(&listing.inputs, &reading))?;
     }
     let read_with = |sample| {
         context.release();
@@ -48,7 +47,7 @@ pub fn read(mut reading: Reading, bytes: Option<Vec<u8>>, host: &SharedHost) -> 
     };
     // The first rows nearly always tell the types, so the others are asked only once a value has not fitted.
     let read = || match listing.format {
-        Format::Parquet | Format::Arrow => read_with(Sample::All),
+        Format::Parquet | Format::Arrow | Format::Excel => read_with(Sample::All),
         _ if reading.on_bad_row.is_some() => read_with(Sample::All),
         _ => match read_with(Sample::Glance) {
             Err(Error { code: ErrorCode::MalformedInput | ErrorCode::ColumnNotFound, .. }) => read_with(Sample::All),

@@ -114,7 +114,7 @@ impl Prepared {
 
     /// The same from their buffers in the mailbox. A value that repeats gives the very same column, and so keeps its set.
     pub fn mailed_parameters(&self, mut buffers: &[Option<&[u8]>]) -> Option<Vec<pl::Series>> {
-        let column = |(parameter, latest): (&(Name, DataType), &Latest<Vec<Option<Vec<u8>>>, _>)| {
+        let column = |(parameter, latest): (&(Name, DataType), &Latest<Vec<_>, _>)| {
             let own = buffers.split_off(..wire::mailbox::buffers_of(&parameter.1))?;
             let decoded = || {
                 let column = wire::columns(std::slice::from_ref(parameter), 1, own)?.remove(0);

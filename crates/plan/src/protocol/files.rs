@@ -126,6 +126,9 @@ pub struct CsvReading {
     pub escape: Option<String>,
     pub comment: Option<String>,
     pub pads_short_rows: Option<bool>,
+    /// The engine sets this for a workbook of our writer's, whose text cells were texts.
+    #[serde(skip)]
+    pub is_own_workbook: bool,
 }
 
 #[derive(Clone, Debug, Deserialize, TS)]

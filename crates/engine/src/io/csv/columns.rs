@@ -96,16 +96,17 @@ impl<'a> CellColumn<'a> {
         let Some(cell) = self.value(row) else { return Ok(None) };
         let value = match form.data_type.is_nested() {
             true => json::value_of(&cell, &form.data_type),
-            false => form.read(&cell).filter(|_| form.is_declared || !self.is_typed_text(row)),
+            false if self.is_typed(row) => form.read_typed(&cell),
+            false => form.read(&cell),
         };
         let takes_words = !form.is_declared && self.options.null_values.is_none();
         let is_null = || !form.data_type.is_null() && (cell.is_empty() || (takes_words && is_null_word(&cell)));
         if value.is_some() || is_null() { Ok(value) } else { Err(BadCell) }
     }
 
-    /// Whether a sheet says that the cell is text, whatever it spells.
-    pub fn is_typed_text(&self, row: usize) -> bool {
-        self.options.syntax.is_sheet && self.cell(row).is_quoted
+    /// Whether the cell is one of a sheet, and no text.
+    pub fn is_typed(&self, row: usize) -> bool {
+        self.options.syntax.is_sheet && !self.cell(row).is_quoted
     }
 
     fn texts(&self) -> pl::Series {

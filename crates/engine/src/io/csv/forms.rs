@@ -45,9 +45,20 @@ impl Form {
     pub fn read(&self, cell: &str) -> Option<Scalar> {
         match &self.data_type {
             DataType::Boolean if !self.is_declared => boolean(cell.as_bytes()).map(Scalar::Boolean),
-            DataType::Date | DataType::Datetime(_) => self.time(cell).map(|count| Scalar::Int(count.into())),
+            DataType::Date | DataType::Datetime(_) => {
+                self.time(cell, self.dates.as_ref()).map(|count| Scalar::Int(count.into()))
+            }
             number if number.is_numeric() => self.number(&self.numerals.plain(cell)?),
             other => exact(cell, other),
+        }
+    }
+
+    /// The same for a cell of a sheet that is no text, and so follows no regional convention.
+    pub fn read_typed(&self, cell: &str) -> Option<Scalar> {
+        match &self.data_type {
+            DataType::Date | DataType::Datetime(_) => self.time(cell, None).map(|count| Scalar::Int(count.into())),
+            number if number.is_numeric() => self.number(cell),
+            _ => self.read(cell),
         }
     }
 
@@ -72,8 +83,8 @@ impl Form {
     }
 
     /// Days for a Date, and microseconds for a Datetime.
-    fn time(&self, cell: &str) -> Option<i64> {
-        let (clock, offset) = match &self.dates {
+    fn time(&self, cell: &str, format: Option<&DateFormat>) -> Option<i64> {
+        let (clock, offset) = match format {
             Some(format) => {
                 format.read(cell, self.zone).or_else(|| text::parse_clock(cell).filter(|_| self.is_declared))?
             }

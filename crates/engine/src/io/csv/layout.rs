@@ -127,7 +127,6 @@ impl TableLayout {
         let (width, padding) = width_of(first, below, has_header);
         let typed = first.cells[..width].iter().map(|name| match (has_header, options.unescapes_formulas) {
             (false, _) => "",
-            (true, _) if options.syntax.is_sheet => name.trim(),
             (true, true) => unescaped(name),
             (true, false) => name,
         });

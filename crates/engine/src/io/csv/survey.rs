@@ -40,6 +40,8 @@ struct Tally {
     possible: Candidates,
     has_values: bool,
     has_empty_text: bool,
+    /// Whether some cell of a sheet has a value that is no text.
+    has_typed: bool,
     /// Whether some cell with a point or comma is not an IP address.
     has_amounts: bool,
     /// Whether some cell is no date whose day and month are equal.
@@ -82,6 +84,7 @@ impl Survey {
             possible: (1 << self.candidates.len()) - 1,
             has_values: false,
             has_empty_text: false,
+            has_typed: false,
             has_amounts: false,
             has_order: false,
             votes: Vec::new(),
@@ -108,7 +111,8 @@ impl Survey {
             }
             let mut has_negative = false;
             for (row, cell) in (0..cells.rows.min(most_rows)).filter_map(|row| Some((row, cells.value(row)?))) {
-                let is_text = declared.is_none() && cells.is_typed_text(row);
+                let is_typed = cells.is_typed(row);
+                tally.has_typed |= is_typed && (tally.has_typed || !is_null_word(&cell));
                 // Most cells are plain numbers among others, which show nothing new.
                 let is_usual = || match tally.possible & !self.point_floats {
                     0 => tally.witness.is_some() && found_float(cell.as_bytes()).is_some(),
@@ -116,11 +120,12 @@ impl Survey {
                 };
                 // The first negative number rules out UInt64.
                 let is_new = !has_negative && cell.starts_with('-');
-                if tally.has_values && !is_new && !is_text && is_usual() {
+                if tally.has_values && !is_new && is_usual() {
                     continue;
                 }
                 has_negative |= is_new && cell.len() > 1 && !cell.starts_with("-0");
-                let left = bits(self.among(tally.possible).filter(|(_, form)| !is_text && form.read(&cell).is_some()));
+                let read = if is_typed { Form::read_typed } else { Form::read };
+                let left = bits(self.among(tally.possible).filter(|(_, form)| read(form, &cell).is_some()));
                 if left == 0 && cell.is_empty() {
                     tally.has_empty_text = true;
                 } else if left == 0 && self.options.null_values.is_none() && is_null_word(&cell) {
@@ -136,7 +141,7 @@ impl Survey {
                     }
                     tally.has_amounts =
                         tally.has_amounts || (cell.contains(['.', ',']) && cell.parse::<Ipv4Addr>().is_err());
-                    if !tally.has_order && (left & self.numbers == 0 || cell.contains(['.', ','])) {
+                    if !is_typed && !tally.has_order && (left & self.numbers == 0 || cell.contains(['.', ','])) {
                         tally.has_order = left & self.numbers != 0 || !is_mirrored(&cell);
                         if tally.witness.is_none() || tally.has_order {
                             tally.witness = Some((cell.into_owned(), grid.place(row)));
@@ -204,6 +209,11 @@ impl Survey {
 
     fn choose(&self, column: usize, tally: &Tally, habits: &Habits, is_whole: bool) -> Result<Option<&Form>> {
         let first = self.among(tally.possible).next().map(|(_, form)| form).filter(|_| tally.has_values);
+        // A column of text cells stays text, but for dates that a person or another program has typed.
+        let are_dates = self.options.finds_dates_in_texts && first.is_some_and(|form| form.data_type.is_dated());
+        if self.options.syntax.is_sheet && !tally.has_typed && !are_dates && self.declared[column].is_none() {
+            return Ok(None);
+        }
         let rivals = self.rivals(tally);
         let usual: Vec<_> = rivals.iter().filter(|(convention, _)| habits.conventions.contains(convention)).collect();
         let (Some((cell, (file, line))), [(convention, one), (_, other)]) = (&tally.witness, &rivals[..]) else {
@@ -317,6 +327,7 @@ impl Tallies {
             tally.possible &= later.possible;
             tally.has_values |= later.has_values;
             tally.has_empty_text |= later.has_empty_text;
+            tally.has_typed |= later.has_typed;
             tally.has_amounts |= later.has_amounts;
             tally.votes.resize(tally.votes.len().max(later.votes.len()), 0);
             tally.votes.iter_mut().zip(later.votes).for_each(|(votes, more)| *votes += more);

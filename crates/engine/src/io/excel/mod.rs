@@ -14,34 +14,36 @@ pub use self::write::write_workbook;
 use super::input::Input;
 use super::reading::listed;
 
-/// How the name starts that our writer gives the cells of a table. Within them a blank row is one of nulls.
+/// How the name starts that our writer gives the cells of a table. Within them a text is as it was given, and a blank
+/// row is one of nulls.
 const TABLE_NAME: &str = "PipeframeTable";
 
 pub fn sheet_names(reading: &Reading, bytes: Option<Vec<u8>>) -> Result<Vec<String>> {
     Ok(Book::open(&listed(reading, bytes)?.inputs.swap_remove(0).rereadable()?)?.sheet_names())
 }
 
-/// The chosen sheet of each workbook, in `dialect`.
-pub fn as_texts(inputs: &[Input], reading: &Reading) -> Result<Vec<Input>> {
-    let area = reading.range.as_deref().map(Area::given).transpose()?;
+/// The chosen sheet of each workbook as CSV, and the options with which to read that.
+pub fn as_texts(inputs: &[Input], reading: &Reading) -> Result<(Vec<Input>, CsvReading)> {
+    let (area, mut are_ours) = (reading.range.as_deref().map(Area::given).transpose()?, true);
     let text = |input: &Input| {
         let mut book = Book::open(input)?;
         let name = book.chosen(reading.sheet.as_ref())?;
-        let mut text = SheetText::new(area, book.table_in(&name));
+        let table = book.table_in(&name);
+        are_ours &= table.is_some();
+        let mut text = SheetText::new(area, table);
         book.cells(&name, |place, value| text.add(place, value))?;
         let bytes = text.finish(&name, reading.csv.skip_rows.is_some()).map_err(|error| error.in_file(&input.name))?;
         Ok(input.holding(bytes))
     };
-    inputs.iter().map(text).collect()
+    let texts = inputs.iter().map(text).collect::<Result<_>>()?;
+    Ok((texts, CsvReading { is_own_workbook: are_ours, ..dialect(reading) }))
 }
 
-/// The user's options, with those that say how `as_texts` writes.
-pub fn dialect(reading: &Reading) -> CsvReading {
+fn dialect(reading: &Reading) -> CsvReading {
     let given = |text: &str| Some(text.to_owned());
     CsvReading {
         separator: given(","),
         encoding: given("utf-8"),
-        decimal: given("."),
         escape: given("\\"),
         comment: given(COMMENT),
         escape_formulas: Some(false),

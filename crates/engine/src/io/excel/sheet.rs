@@ -54,7 +54,7 @@ impl Area {
 pub struct SheetText {
     /// The only cells to read.
     area: Option<Area>,
-    /// Where a blank row is one of nulls.
+    /// The cells that our writer filled.
     table: Option<Area>,
     /// The row and column of each cell that is not blank, and its place in `text`.
     cells: Vec<((u32, u32), Range<usize>)>,
@@ -69,7 +69,12 @@ impl SheetText {
     pub fn add(&mut self, (row, column): (u32, u32), value: &Data) -> Result<()> {
         let start = self.text.len();
         if self.area.is_none_or(|area| area.has_row(row) && (area.left..=area.right).contains(&column)) {
-            write_cell(&mut self.text, value);
+            match value {
+                Data::String(text) if self.table.is_none() => {
+                    write_text(&mut self.text, text.trim_matches([' ', '\t']))
+                }
+                _ => write_cell(&mut self.text, value),
+            }
         }
         self.cells.extend((self.text.len() > start).then_some(((row, column), start..self.text.len())));
         // Many cells can share one long text.
@@ -124,13 +129,7 @@ impl SheetText {
 fn write_cell(out: &mut String, value: &Data) {
     match value {
         Data::Empty => {}
-        Data::String(text) if text.trim().is_empty() => {}
-        // No cell can hold these numbers, so we write them as text.
-        Data::String(text) if matches!(&**text, "NaN" | "Infinity" | "-Infinity") => out.push_str(text),
-        Data::String(text) => {
-            let escaped = text.replace('\\', "\\\\").replace('"', "\"\"").replace('\n', "\\n").replace('\r', "\\r");
-            append!(out, "\"{escaped}\"");
-        }
+        Data::String(text) => write_text(out, text),
         Data::Float(value) => write_number(out, *value),
         Data::DateTime(time) => write_time(out, time),
         // OpenDocument has no other form for a time of day.
@@ -139,6 +138,18 @@ fn write_cell(out: &mut String, value: &Data) {
         }
         Data::Int(_) | Data::Bool(_) | Data::Error(_) | Data::DateTimeIso(_) | Data::DurationIso(_) => {
             out.extend(value.to_string().chars().filter(|letter| !",\"\\\r\n~".contains(*letter)));
+        }
+    }
+}
+
+fn write_text(out: &mut String, text: &str) {
+    match text {
+        "" => {}
+        // No cell can hold these numbers, so we write them as text.
+        "NaN" | "Infinity" | "-Infinity" => out.push_str(text),
+        _ => {
+            let escaped = text.replace('\\', "\\\\").replace('"', "\"\"").replace('\n', "\\n").replace('\r', "\\r");
+            append!(out, "\"{escaped}\"");
         }
     }
 }

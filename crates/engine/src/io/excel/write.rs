@@ -29,13 +29,10 @@ pub fn write_workbook(sheets: &[(&Name, RowStream)], to: &Location) -> Result<()
     for (position, (name, rows)) in sheets.iter().enumerate() {
         let mut sheet = Worksheet::new();
         sheet.set_name(&***name).map_err(refusal)?;
-        let (count, has_blank_row) =
-            fill(&mut sheet, rows).map_err(|error| error.at(format_args!("sheet {name:?}")))?;
-        if has_blank_row {
-            let cells = cell_range_absolute(0, 0, count as u32, rows.schema.len().saturating_sub(1) as u16);
-            let formula = format!("='{}'!{cells}", name.replace('\'', "''"));
-            book.define_name(format!("{TABLE_NAME}{}", position + 1), &formula).map_err(refusal)?;
-        }
+        let count = fill(&mut sheet, rows).map_err(|error| error.at(format_args!("sheet {name:?}")))?;
+        let cells = cell_range_absolute(0, 0, count as u32, rows.schema.len().saturating_sub(1) as u16);
+        let formula = format!("='{}'!{cells}", name.replace('\'', "''"));
+        book.define_name(format!("{TABLE_NAME}{}", position + 1), &formula).map_err(refusal)?;
         book.push_worksheet(sheet);
     }
     let written = output.write_all(&book.save_to_buffer().map_err(refusal)?).map_err(Error::internal);
@@ -50,29 +47,27 @@ fn refusal(error: XlsxError) -> Error {
     }
 }
 
-/// Gives the number of rows, and whether one has no value.
-fn fill(sheet: &mut Worksheet, source: &RowStream) -> Result<(usize, bool)> {
+/// Gives the number of rows.
+fn fill(sheet: &mut Worksheet, source: &RowStream) -> Result<usize> {
     limits::within(source.schema.len(), MOST_COLUMNS, "columns for a sheet of Excel")?;
-    let (bold, mut rows, mut has_blank_row) = (Format::new().set_bold(), 0, false);
+    let (bold, mut rows) = (Format::new().set_bold(), 0);
     for (column, (name, _)) in (0..).zip(&source.schema) {
         sheet.write_string_with_format(0, column, &**name, &bold).map_err(refusal)?;
     }
     source.in_tables(1 << 16, |table| {
         limits::within(rows + table.rows, MOST_ROWS, "rows for a sheet of Excel")?;
         context::current().keep(table.rows * table.columns.len() * CELL_BYTES + 2 * table.text_bytes())?;
-        let mut is_blank = vec![true; table.rows];
         for (column, (values, (name, data_type))) in (0..).zip(table.columns.iter().zip(&table.schema)) {
             context::checkpoint();
             let values = values.rechunk();
-            let mut cells =
-                Cells { sheet, values: &values, data_type, column, first_row: rows + 1, is_blank: &mut is_blank };
+            let mut cells = Cells { sheet, values: &values, data_type, column, first_row: rows + 1 };
             let filled = match data_type.is_nested() {
                 true => json_writer(&values, data_type, |json| cells.fill(&json)).flatten(),
                 false => cells.fill(&plain_writer(&values, data_type)),
             };
             filled.map_err(|fault| Fault { column: Some(name.clone()), ..fault }.into_error())?;
         }
-        (rows, has_blank_row) = (rows + table.rows, has_blank_row || is_blank.contains(&true));
+        rows += table.rows;
         Ok(())
     })?;
     sheet.set_freeze_panes(1, 0).map_err(refusal)?.set_autofit_max_row(1000).set_autofit_max_width(480).autofit();
@@ -81,7 +76,7 @@ fn fill(sheet: &mut Worksheet, source: &RowStream) -> Result<(usize, bool)> {
         let letters = number_format(data_type).unwrap_or_default().len().max(name.chars().count().min(64));
         sheet.set_column_width(column, letters as f64 + 2.0).map_err(refusal)?;
     }
-    Ok((rows, has_blank_row))
+    Ok(rows)
 }
 
 fn number_format(data_type: &DataType) -> Option<String> {
@@ -104,7 +99,6 @@ struct Cells<'a> {
     data_type: &'a DataType,
     column: u16,
     first_row: usize,
-    is_blank: &'a mut [bool],
 }
 
 impl Cells<'_> {
@@ -116,7 +110,6 @@ impl Cells<'_> {
             if !writer(at, &mut text) {
                 continue;
             }
-            self.is_blank[at] &= text.trim().is_empty();
             let (row, column) = ((self.first_row + at) as u32, self.column);
             let written = match self.number(at, &text)? {
                 Some(number) => self.sheet.write_number_with_format(row, column, number, &format),

@@ -36,7 +36,7 @@ pub fn read(opened: &Opened) -> pl::PolarsResult<FileMetadata> {
 }
 
 /// The footer without unknown logical types, whose columns then have their physical ones, and without the orders of
-/// columns, which nothing here reads.
+/// columns and the length of a Bloom filter, which nothing here reads. Dremio once had another use for that field.
 fn without_news(footer: &[u8]) -> Option<Vec<u8>> {
     let mut value = Value::read(&mut TCompactInputProtocol::new(footer, usize::MAX), TType::Struct, 0)?;
     value.prune(&mut Vec::new());
@@ -88,8 +88,7 @@ impl Value {
 
     /// `path` has the numbers in parquet.thrift of the fields that lead to this value.
     fn prune(&mut self, path: &mut Vec<i16>) {
-        const COLUMN_ORDERS: [i16; 1] = [7];
-        const SORTING_COLUMNS: [i16; 2] = [4, 4];
+        const UNREAD: [&[i16]; 3] = [&[7], &[4, 4], &[4, 1, 3, 15]];
         const LOGICAL_TYPE: [i16; 2] = [2, 10];
         let is_known_type = |value: &Self| matches!(value, Self::Struct(only) if only.first().is_some_and(|it| matches!(it.0.id, Some(1..=8 | 10..=15))));
         match self {
@@ -97,9 +96,7 @@ impl Value {
             Self::Struct(fields) => fields.retain_mut(|(field, value)| {
                 path.push(field.id.unwrap_or_default());
                 value.prune(path);
-                let is_new = *path == COLUMN_ORDERS
-                    || *path == SORTING_COLUMNS
-                    || (*path == LOGICAL_TYPE && !is_known_type(value));
+                let is_new = UNREAD.contains(&&path[..]) || (*path == LOGICAL_TYPE && !is_known_type(value));
                 path.pop();
                 !is_new
             }),

@@ -129,7 +129,7 @@ impl RowGroup<'_> {
                     let types = chunks.iter().map(|(_, chunk)| &chunk.descriptor().descriptor.primitive_type).collect();
                     let pages = chunks.iter().map(|(bytes, chunk)| pages(bytes.clone(), chunk));
                     let (pages, field) = (pages.collect::<pl::PolarsResult<_>>()?, found.field.clone());
-                    column_iter_to_arrays(pages, types, field, Some(wanted.clone())).map_err(pl::PolarsError::from)
+                    column_iter_to_arrays(pages, types, field, Some(wanted.clone()))
                 };
                 let mut column = pl::Series::new_empty(UNNAMED, &dtype);
                 for array in arrays(pages::as_stored).or_else(|_| arrays(pages::simplified))?.0 {

@@ -97,7 +97,7 @@ impl FileScan {
         if let Some(run) = runs.iter().find(|run| run.host.ptr_eq(&host)) {
             return Self { inputs: run.inputs.clone(), ..self.clone() };
         }
-        let inputs: Vec<Input> = self.inputs.iter().map(|input| input.pinned(self.inputs.len() <= FEW_FILES)).collect();
+        let inputs: Vec<Input> = self.inputs.iter().map(|input| input.pinned(false)).collect();
         runs.push(Run { host, inputs: inputs.clone() });
         Self { inputs, ..self.clone() }
     }

@@ -31,7 +31,10 @@ impl Cut {
             Self { morsels: total.div_ceil(share).max(1) as usize, share, counts_bytes }
         };
         if inputs.len() <= FEW_FILES {
-            inputs.iter().for_each(|input| input.prefetch());
+            for input in inputs {
+                input.keep();
+                input.prefetch();
+            }
             let parts = inputs.iter().map(|input| reader.count_parts(input)).sum::<Result<usize>>()?;
             return Ok((parts > 1).then(|| cut(parts as u64, 1, false)));
         }
