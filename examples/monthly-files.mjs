@@ -29,7 +29,7 @@ await writeFile(
 const sales = await DataFrame.readCsv(inbox, {
   missing: "null",
   fileColumn: "source",
-  onBadRow: ({ line, text, reason }) => console.log(`Skipped line ${line}, "${text}": ${reason}`),
+  onBadRow: ({ file, line, reason }) => console.log(`Skipped line ${line} of ${basename(file)}: ${reason}`),
 });
 
 await pipe(

@@ -87,7 +87,7 @@ export type { OwnFunction, Signature } from "./expr/udf";
 export type { Rewriter, Visitor } from "./expr/visit";
 export type { WindowOptions } from "./expr/windows";
 export type { WorkbookOptions } from "./frame/excel";
-export type { ByteStream, Path } from "./frame/io";
+export type { ByteStream, OwnBytes, Path } from "./frame/io";
 export type { JoinAsofOptions, JoinOptions } from "./frame/joins";
 export type { Outputs, Prepared, PreparedInput, RunArguments, RunOptions } from "./frame/prepare";
 export type { OperatorProfile, Profile } from "./frame/profile";

@@ -13,7 +13,7 @@ test("the example of monthly files writes its lake and its workbook", async (t) 
   ];
   t.regex(
     execFileSync(process.execPath, [example, folder], { encoding: "utf8" }),
-    /Skipped line 6, "Total,,200".*\nSkipped line 3, "Lyon"/,
+    /line 6 of 2031-01.csv.*totals.*\nSkipped line 3 of 2031-02.csv/,
   );
   const month = ["2031-01", "2031-02", "2031-03"];
   t.deepEqual(

@@ -36,6 +36,8 @@ for (const [options, header, rows, text] of DIALECTS) {
 
 /** A text that could lose lines to a guess, the option that its message names, and the rows that it then has. */
 const DOUBTS = [
+  ["01/15/30,Shop,-$12.50\n01/16/30,Pay,$10.00\n", "header", { header: false }, 2],
+  ['"15-Jan-30";"Shop"\n"16-Jan-30";"Pay"\n', "header", { header: false }, 2],
   ["2030-08-14,BAKERY,3.10\n", "header", { header: false }, 1],
   ["2030-08-14,CASH,3.10\n2030-08-15,1042,8.00\n2030-08-16,1043,9.50\n", "header", { header: false }, 3],
   ["Team,Lead\nred,Ann\n\nTeam,Lead,Size,Budget\nred,Ann,4,1.5\nblue,Bo,3,2.5\n", "skipRows", { skipRows: 3 }, 2],
@@ -150,4 +152,21 @@ test("a writer's regional options read back", async (t) => {
   );
   t.is(await DataFrame.toCsv(DataFrame.fromColumns({ a: ["NULL", null] }), { nullValue: "NULL" }), 'a\n"NULL"\nNULL\n');
   await rejects(t, () => DataFrame.toCsv(frame, { nullValue: "a,b" }), failure("INVALID_ARGUMENT", "nullValue"));
+});
+
+test("what we write is not doubted", async (t) => {
+  const frames = [
+    [{ id: [1, 2], ring: ["ring\n10,20\n30,40", "d"] }],
+    [{ note: ["a\nb\nc", "d"] }, { separator: "\t" }],
+    [{ "phone number": ["555 1234", "556 1235"] }],
+  ];
+  for (const [columns, options] of frames) {
+    t.deepEqual(await csv(await DataFrame.toCsv(DataFrame.fromColumns(columns), options), options), columns);
+  }
+});
+
+test("onBadRow skips a log's first line in brackets, and a last one that is cut within a letter", async (t) => {
+  const [log, lines] = [Buffer.from('[INFO] start\n{"a":"café"}\n{"a":"café').subarray(0, -1), []];
+  t.deepEqual(await ndjson(log, { onBadRow: ({ line }) => lines.push(line) }), { a: ["café"] });
+  t.deepEqual(lines, [1, 3]);
 });

@@ -59,7 +59,7 @@ test("what no cell holds is text, which a schema reads back", async (t) => {
   ];
   const path = await written(t, DataFrame.fromRows(rows, { schema }));
   t.deepEqual(DataFrame.toRowsSync(await DataFrame.readExcel(path, { schema })), rows);
-  t.like(await columnsOf(path), { id: ["9223372036854775807", "5"], at: [utc("2031-01-02T05:00"), null] });
+  t.like(await columnsOf(path), { id: [2n ** 63n - 1n, 5n], at: [utc("2031-01-02T05:00"), null] });
 });
 
 test("a large sheet reads from a path, bytes or a stream, and its last row counts for the types", async (t) => {
@@ -114,4 +114,12 @@ test("a damaged workbook, or a text in its place, is named so", async (t) => {
   );
   await rejects(t, () => DataFrame.readExcel(Buffer.from("a,b\n1,2\n")), failure("MALFORMED_INPUT", "readCsv"));
   await rejects(t, () => DataFrame.readCsv(bytes), failure("MALFORMED_INPUT", "readExcel"));
+});
+
+test("nothing is guessed about a sheet of our own", async (t) => {
+  const frames = [
+    { item: ["a", "b", "Total"], n: [1, 2, 3] },
+    { text: ["NaN", "Infinity"], " padded ": [" ", "text"] },
+  ];
+  for (const columns of frames) t.deepEqual(await columnsOf(await written(t, DataFrame.fromColumns(columns))), columns);
 });

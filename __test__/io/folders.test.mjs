@@ -149,3 +149,23 @@ test("concat and UNION ALL BY NAME fill the columns that a frame lacks", (t) => 
     [2],
   );
 });
+
+test("a key that some files repeat has the folder's value, in the files' type", async (t) => {
+  const folder = folderOf(t, {
+    "k=1/a.parquet": await encoded("parquet", { k: ["1"], n: [1] }),
+    "k=2/a.parquet": await encoded("parquet", { n: [2] }),
+  });
+  t.deepEqual(await DataFrame.toColumns(await DataFrame.scan(folder)), { k: ["1", "2"], n: [1, 2] });
+  await rejects(t, () => DataFrame.scan(folder, { schema: { nn: "Int64" } }), failure("COLUMN_NOT_FOUND", '"nn"'));
+});
+
+test("no file of the format is passed over in silence, and a bad row tells its file", async (t) => {
+  await rejects(
+    t,
+    () => DataFrame.readCsv(folderOf(t, { "a.csv": "n\n1\n", "b.csv.zip": "PK\x03\x04...." })),
+    failure("MALFORMED_INPUT", "ZIP"),
+  );
+  const [folder, files] = [folderOf(t, { "a~$/1.ndjson": '{"n":1}\n', "2.ndjson": "", "3.ndjson": "?\n" }), []];
+  const frame = await DataFrame.readNdjson(folder, { onBadRow: ({ file }) => files.push(file) });
+  t.deepEqual([DataFrame.toColumnsSync(frame), files], [{ n: [1] }, [join(folder, "3.ndjson")]]);
+});

@@ -45,6 +45,7 @@ test("a failure names its row and closes the cursor, and an abort does not wait 
   await t.throwsAsync(DataFrame.fromBatches(stalled, { signal: AbortSignal.abort(new Error("late")) }), {
     message: "late",
   });
+  await rejects(t, () => DataFrame.fromBatches([DataFrame.fromRows([])]), failure("INVALID_ARGUMENT", "concat"));
   await rejects(t, () => DataFrame.fromBatches("rows"), failure("INVALID_ARGUMENT", "iterable"));
 });
 

@@ -141,6 +141,8 @@ test("headers and the query are sent, and no message or plan shows them", async 
     () => DataFrame.readCsv(url("a.csv"), { storage: { headers: { authorization: "hush\n" } } }),
     () => DataFrame.readCsv(url("a.csv"), { storage: "hush" }),
     () => DataFrame.writeCsv(url("a.csv?signature=hush"))(scan),
+    () => DataFrame.writeCsv(url("a.csv?signature=hush").href)(scan),
+    () => DataFrame.scan(url("a?signature=hush").href.replace("//", "//user:hush@"), { glob: true }),
   ];
   for (const fail of failures) t.notRegex((await t.throwsAsync(fail)).stack, /hush/);
   t.notRegex(DataFrame.explain(scan), /hush/);
@@ -164,4 +166,13 @@ test("maxBytes ends a reply that never does", async (t) => {
     () => DataFrame.readCsv(new URL(`${origin}/a.csv`), { maxBytes: 5e6 }),
     failure("LIMIT_EXCEEDED", "maxBytes"),
   );
+});
+
+test("a redirect is followed, and another server does not get the headers", async (t) => {
+  const other = await fileServer(t, { "a.csv": CSV });
+  const meddle = (_, response) => response.writeHead(307, { location: other.url("a.csv").href }).end();
+  const { url, log } = await fileServer(t, {}, { meddle });
+  const frame = await DataFrame.readCsv(url("a.csv"), { storage: { headers: { "x-api-key": "hush" } } });
+  t.deepEqual([DataFrame.countSync(frame), log[0].headers["x-api-key"]], [200_000, "hush"]);
+  t.false(other.log.some(({ headers }) => "x-api-key" in headers));
 });

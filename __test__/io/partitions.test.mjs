@@ -1,6 +1,16 @@
 // Writing folders of `key=value` subfolders.
 
-import { existsSync, readdirSync, writeFileSync } from "node:fs";
+import {
+  chmodSync,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  renameSync,
+  rmSync,
+  statSync,
+  symlinkSync,
+  writeFileSync,
+} from "node:fs";
 import { join } from "node:path";
 import test from "ava";
 import { DataFrame, pipe } from "pipeframe";
@@ -118,4 +128,59 @@ test("keys that cannot name folders are refused before anything is written", asy
     failure("INVALID_ARGUMENT"),
   );
   t.false(existsSync(lake));
+});
+
+test("replacing keeps hidden files, and refuses data that is not the folder's", async (t) => {
+  const lake = lakeIn(t);
+  await write(lake, { n: [1, 2], k: [1, 2] });
+  mkdirSync(join(lake, ".git"));
+  writeFileSync(join(lake, ".git", "HEAD"), "");
+  await write(lake, { n: [3], k: [3] }, { existing: "replace" });
+  t.deepEqual([readdirSync(lake), readdirSync(join(lake, ".git"))], [[".git", "k=3"], ["HEAD"]]);
+  for (const name of ["package.json", "budget.xlsx", join("k=3", "notes.docx")]) {
+    writeFileSync(join(lake, name), "");
+    await rejects(t, () => write(lake, { n: [3], k: [1] }, { existing: "replace" }), failure("IO", "not replaced"));
+    rmSync(join(lake, name));
+  }
+});
+
+test("appending keeps links, permissions and files without an extension, and refuses another format", async (t) => {
+  const lake = lakeIn(t);
+  await write(lake, { n: [1, 2], k: [1, 2] });
+  renameSync(join(lake, "k=1"), join(lake, "..", "cold"));
+  symlinkSync(join("..", "cold"), join(lake, "k=1"));
+  renameSync(join(lake, "k=2", readdirSync(join(lake, "k=2"))[0]), join(lake, "k=2", "000000_0"));
+  chmodSync(join(lake, "k=2"), 0o700);
+  await write(lake, { n: [3, 4, 5], k: [1, 2, 3] }, { existing: "append" });
+  t.deepEqual(await columnsOf(lake), { n: [1, 3, 2, 4, 5], k: [1, 1, 2, 2, 3] });
+  t.is(statSync(join(lake, "k=2")).mode & 0o777, 0o700);
+  const asCsv = DataFrame.writeCsv(lake, { partitionBy: "k", existing: "append" });
+  await rejects(t, () => asCsv(DataFrame.fromColumns({ n: [6], k: [1] })), failure("IO", "same format"));
+});
+
+test("of two writers that both found no folder, one is refused", async (t) => {
+  const lake = lakeIn(t);
+  const outcomes = await Promise.allSettled([1, 2].map(() => write(lake, { n: [1, 2], k: [1, 2] })));
+  t.deepEqual(outcomes.map(({ status }) => status).sort(), ["fulfilled", "rejected"]);
+  t.deepEqual((await columnsOf(lake)).n, [1, 2]);
+});
+
+test("keys that spell the same number stay apart, and long ones of other scripts fit", async (t) => {
+  for (const k of [
+    ["1.1", "1.10"],
+    ["a", "語".repeat(60)],
+  ]) {
+    const lake = lakeIn(t);
+    await write(lake, { n: [1, 2], k });
+    t.deepEqual(await columnsOf(lake), { n: [1, 2], k });
+  }
+});
+
+test("a column that has only nulls in the first partition gets its type from the others", async (t) => {
+  const columns = { n: [null, 5], m: [1, 2], k: [1, 2] };
+  for (const writer of ["writeCsv", "writeNdjson"]) {
+    const lake = lakeIn(t);
+    await DataFrame[writer](lake, { partitionBy: "k" })(DataFrame.fromColumns(columns));
+    t.deepEqual(await columnsOf(lake), columns);
+  }
 });

@@ -139,6 +139,7 @@ test("xlsx of both epochs, xls and ods read alike", async (t) => {
   }
   const typed = { kg: [1.125, 1234.5], day: [date("2031-01-31"), date("2031-02-01")] };
   t.deepEqual(await read("1900.xlsx", { sheet: "typed" }), typed);
+  t.deepEqual(await read("1900.xlsx", { sheet: "formulas" }), { n: [1, null, null], m: [2, null, null] });
   t.deepEqual(await read("1900.xlsx", { sheet: "times" }), { time: ["13:45:00"], span: [30 * 3_600_000] });
   t.deepEqual(await read("1900.xlsx", { sheet: "far", skipRows: 0, header: true, columns: ["column_16384"] }), {
     column_16384: [1],

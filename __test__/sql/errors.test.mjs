@@ -76,7 +76,7 @@ test(
     ["SELECT id FROM birds FETCH FIRST 10 PERCENT ROWS ONLY", "PERCENT"],
     ["SELECT id FROM birds ORDER BY id USING >", "USING"],
     ["SELECT id FROM birds TABLESAMPLE BERNOULLI (10)", "TABLESAMPLE"],
-    ["SELECT id FROM birds UNION BY NAME SELECT id FROM birds", "BY NAME"],
+    ["SELECT id FROM birds EXCEPT BY NAME SELECT id FROM birds", "BY NAME"],
     ["SELECT 1 FROM birds RIGHT SEMI JOIN sites USING (site)", "RIGHT SEMI"],
     ["SELECT 1 FROM birds CROSS APPLY sites", "APPLY"],
     ["SELECT * FROM birds PIVOT (sum(seen) FOR site IN (10))", "PIVOT"],

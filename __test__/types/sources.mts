@@ -49,3 +49,26 @@ for await (const batch of pipe(orders, DataFrame.select(["id"]), DataFrame.batch
 typeOf(pipe(orders, DataFrame.writeParquet("a.parquet"))).is<Promise<void>>();
 // @ts-expect-error: not a signal
 DataFrame.toRows(orders, { signal: new AbortController() });
+
+// Folders, workbooks, cursors and streams
+const traced = { ...exact, fileColumn: "file", lineColumn: "line" } as const;
+columnsOf(await DataFrame.scan("lake", traced)).are<{ id: number; day: Date; file: string; line: number }>();
+columnsOf(await DataFrame.readExcel("a.xlsx", { ...exact, sheet: 2 })).are<Exact>();
+declare const cursor: AsyncIterable<{ id: string; note: string }[]>;
+const parsed = await DataFrame.fromBatches(cursor, { schema: { id: "Int64" }, parse: true });
+columnsOf(parsed).are<{ id: number; note: string }>();
+columnsOf(DataFrame.concat([parsed, DataFrame.fromRows([{ kg: 1 }])], { missing: "null" })).are<{
+  id: number;
+  note: string;
+  kg: number;
+}>();
+columnsOf([[parsed]].map(DataFrame.concat)[0]!).are<{ id: number; note: string }>();
+DataFrame.prepare({ id: "Int64" }, (frame) => frame, { parse: true }).runOne({ id: "7" });
+export const responses = [
+  new Response(pipe(orders, DataFrame.toStream("csv", { bom: true }))),
+  new Response(await DataFrame.toParquet(orders)),
+];
+// @ts-expect-error: not an option of this format
+DataFrame.toStream("json", { separator: ";" });
+// @ts-expect-error: Parquet has no lines
+DataFrame.scanParquet("a.parquet", { lineColumn: "line" });

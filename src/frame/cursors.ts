@@ -2,12 +2,14 @@
 
 import { setImmediate } from "node:timers/promises";
 import { mustBe } from "../args";
-import { unlessAborted } from "./renewal";
+import { invalid } from "../error";
+import { isFrame } from "../handle";
+import { unlessAborted } from "./aborts";
 
 /** The rows between two turns of the event loop. */
 const TURN_ROWS = 8192;
 
-/** A failure or an abort closes the iterator. An error of its own passes through as it is. */
+/** A failure closes the iterator, and an abort does at its next item. An error of its own passes through as it is. */
 export async function eachRow(
   source: unknown,
   signal: AbortSignal | undefined,
@@ -17,6 +19,7 @@ export async function eachRow(
   if (!isIterable || !(Symbol.asyncIterator in source || Symbol.iterator in source)) {
     throw mustBe("fromBatches: the input", "an iterable of rows or of arrays of rows", source);
   }
+  if (signal?.aborted) throw signal.reason;
   let count = 0;
   const pause = async (): Promise<void> => {
     await setImmediate();
@@ -32,6 +35,7 @@ export async function eachRow(
   const takeItem = (item: unknown): Promise<void> | undefined => {
     if (signal?.aborted) throw signal.reason;
     if (Array.isArray(item)) return takeAll(item);
+    if (isFrame(item)) throw invalid("fromBatches takes rows, and not frames. Use concat for those.");
     take(item);
     return ++count % TURN_ROWS === 0 ? pause() : undefined;
   };

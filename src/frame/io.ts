@@ -28,6 +28,13 @@ export type Path = string | Host<"URL">;
  */
 export type ByteStream = AsyncIterable<Uint8Array | string> | { getReader(): unknown };
 
+/**
+ * A `Uint8Array` that is not in shared memory, which a `Response` takes as its body.
+ *
+ * @category Type machinery
+ */
+export type OwnBytes = ReturnType<Uint8Array["slice"]>;
+
 /** An absolute path, so that a later change of directory does not matter. */
 export function pathOf(value: unknown, what: string, glob = false): string {
   const path = isUrl(value) ? fromUrl(value, what) : value;

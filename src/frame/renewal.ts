@@ -6,6 +6,7 @@ import { PipeframeError } from "../error";
 import type { Credentials } from "../generated/wire";
 import * as native from "../native";
 import type { Functions, Task } from "../task";
+import { unlessAborted } from "./aborts";
 import { reasonOf } from "./udf-calls";
 
 /** Credentials are renewed this long before their end, or half way there. */
@@ -68,15 +69,4 @@ export function keepRenewing(functions: Functions): (() => void) | undefined {
   if (functions.size === 0 || ![...functions.values()].some(({ renew }) => renew)) return undefined;
   const timer = setInterval(() => Promise.allSettled(renewing(functions)), 500).unref();
   return () => clearInterval(timer);
-}
-
-export function unlessAborted<T>(promise: PromiseLike<T>, signal: AbortSignal | undefined): Promise<T> {
-  return new Promise((resolve, reject) => {
-    const onAbort = (): void => reject(signal?.reason);
-    if (signal?.aborted) onAbort();
-    signal?.addEventListener("abort", onAbort);
-    Promise.resolve(promise)
-      .then(resolve, reject)
-      .finally(() => signal?.removeEventListener("abort", onAbort));
-  });
 }

@@ -139,13 +139,9 @@ export function pivot<
  */
 export function concat<Frames extends readonly DataFrame[] | []>(
   frames: Frames,
-  options?: { readonly missing?: "null" },
-): DataFrame<Concatenated<Frames[number]["~schema"]>>;
-/** The form that `map` and `pipe` take. Nulls are treated as in the other. @category Reshaping */
-export function concat<Frames extends readonly DataFrame[] | []>(
-  frames: Frames,
-): DataFrame<Concatenated<Frames[number]["~schema"]>>;
-export function concat(frames: readonly DataFrame[], options?: unknown): DataFrame {
+  // A number is the index that `map` passes.
+  options?: { readonly missing?: "null" } | number,
+): DataFrame<Concatenated<Frames[number]["~schema"]>> {
   const { missing } = optionsOf(typeof options === "number" ? undefined : options, "concat", ["missing"]);
   const given = listOf(frames, "concat: frames", (frame) => frame);
   const allowsMissing = optional(missing, "concat: missing", (value, what) => oneOf(value, what, ["null"]));

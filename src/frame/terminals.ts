@@ -12,6 +12,7 @@ import { columnsOutput, type Output, rowsOutput, typedArraysOutput } from "../ro
 import type { Row } from "../typing/columns";
 import type { DataFrame } from "../typing/frame";
 import { schemaOf } from "./about";
+import type { OwnBytes } from "./io";
 import {
   asFrame,
   atOnce,
@@ -123,7 +124,7 @@ export const toArrowSync = (frame: DataFrame<unknown>, options?: QueryOptions): 
  * DataFrame.toColumnsSync(DataFrame.readParquetSync(bytes)); // { n: [1, null] }
  * @category Terminals
  */
-export const toParquet = async (frame: DataFrame<unknown>, options?: WriteParquetOptions): Promise<Uint8Array> =>
+export const toParquet = async (frame: DataFrame<unknown>, options?: WriteParquetOptions): Promise<OwnBytes> =>
   run(writeTask("toParquet", "Parquet", frame, options), asBytes);
 
 /**
@@ -134,7 +135,7 @@ export const toParquet = async (frame: DataFrame<unknown>, options?: WriteParque
  * DataFrame.countSync(DataFrame.readParquetSync(bytes)); // 2
  * @category Terminals
  */
-export const toParquetSync = (frame: DataFrame<unknown>, options?: WriteParquetOptions): Uint8Array =>
+export const toParquetSync = (frame: DataFrame<unknown>, options?: WriteParquetOptions): OwnBytes =>
   runSync(writeTask("toParquetSync", "Parquet", frame, options), asBytes);
 
 /**
@@ -230,7 +231,7 @@ function collecting<Result>(
 }
 
 const asCount = atOnce((_query, rows) => rows);
-const asBytes = atOnce((query) => inThisRealm<Uint8Array>(Uint8Array, native.bytes(query)));
+const asBytes = atOnce((query) => inThisRealm<Uint8Array>(Uint8Array, native.bytes(query)) as OwnBytes);
 
 const asText = atOnce((query) => {
   const bytes = native.bytes(query);

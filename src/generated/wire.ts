@@ -659,6 +659,10 @@ export type BadRow = {
    */
   reason: string;
   /**
+   * Its file, if several are read.
+   */
+  file?: string;
+  /**
    * The column of a value that does not fit.
    */
   column?: string;

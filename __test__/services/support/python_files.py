@@ -102,6 +102,9 @@ def write_books() -> None:
         book["times"].append([time(13, 45), timedelta(hours=30)])
         for row in [["kg", "day"], [1.125, "31.01.2031"], ["1.234,5", date(2031, 2, 1)]]:
             (book["typed"] if "typed" in book else book.create_sheet("typed")).append(row)
+        book.create_sheet("formulas").append(["n", "m"])
+        for row in [[1, 2], ["=A2+1", "=B2+1"], ["=A3+1", "=B3+1"]]:
+            book["formulas"].append(row)
         book.create_sheet("far")["A1"] = "n"
         book["far"]["XFD1048576"] = 1
         book.save(f"{name}.xlsx")

@@ -7,7 +7,8 @@ use std::path::{Path, PathBuf};
 use pipeframe_plan::protocol::files::{Format, Location, Reading};
 use pipeframe_plan::{Error, ErrorCode, Result};
 
-use super::input::{Input, unreadable};
+use super::hive;
+use super::input::{Input, mistaken_url, unreadable};
 use super::store::{Place, Purpose, Remote};
 use crate::context::checkpoint;
 
@@ -31,6 +32,7 @@ impl Listing {
         for location in &reading.paths {
             let alone = |input| Found { input, within: None };
             match location {
+                Location::Local(path) if let Some(error) = mistaken_url(path) => return Err(error),
                 Location::Local(pattern) if reading.glob => {
                     all.extend(matches(pattern)?.into_iter().map(Input::file).map(alone));
                 }
@@ -78,8 +80,16 @@ pub fn is_hidden(name: &str) -> bool {
 /// The end of a name, before that of a compression.
 fn extension(path: &str) -> Option<String> {
     let name = path.rsplit(['/', '\\']).next()?.to_ascii_lowercase();
-    let name = name.strip_suffix(".gz").or(name.strip_suffix(".zst")).unwrap_or(&name);
+    // Those that no reader unpacks count too, so that such a file is an error and is not passed over.
+    let packed =
+        [".gz", ".zst", ".bz2", ".xz", ".zip", ".lz4", ".snappy"].iter().find_map(|end| name.strip_suffix(end));
+    let name = packed.unwrap_or(&name);
     name.rsplit_once('.').map(|(_, extension)| extension.to_owned())
+}
+
+/// Hive gives its files no extension.
+pub fn is_bare(path: &str) -> bool {
+    extension(path).is_none()
 }
 
 pub fn format_of(path: &str) -> Option<Format> {
@@ -102,24 +112,28 @@ fn only_format(files: &[Found], source: &str) -> Result<Format> {
         Some((one, Some(other))) => {
             format!("the files are both {one:?} and {other:?}. Choose with the option `format`.")
         }
-        None => "no name tells the format. Give the option `format`.".to_owned(),
+        None => "no name tells the format. Give the option `format`, or end the URL of a folder with \"/\".".to_owned(),
     };
     Err(Error::invalid(problem).in_file(source))
 }
 
-/// The files of a folder that are of `format`, in the order of their paths. Hive gives its files no extension.
+/// The files of a folder that are of `format`, in the order of their paths.
 fn of_format(mut files: Vec<Found>, format: &mut Option<Format>, folder: &str) -> Result<Vec<Found>> {
     let none = |what: String| Error::new(ErrorCode::Io, format!("this folder has no {what}.")).in_file(folder);
     if files.is_empty() {
-        return Err(none("files".to_owned()));
+        return Err(none("files, but for any whose path has a name that starts with \"_\" or \".\"".to_owned()));
     }
     let format = *format.insert(format.map_or_else(|| only_format(&files, folder), Ok)?);
     let named = Some(if format == Format::Json { Format::Ndjson } else { format });
-    // Excel marks a workbook that is open with a file of this name.
-    let is_named = |file: &Found| format_of(&file.input.name) == named && !file.input.name.contains("~$");
-    let is_bare = |file: &Found| extension(&file.input.name).is_none_or(|it| it == "txt" && format == Format::Csv);
-    let has_named = files.iter().any(is_named);
-    files.retain(|file| if has_named { is_named(file) } else { is_bare(file) });
+    // Excel marks a workbook that is open with a file of such a name.
+    let is_named =
+        |path: &str| format_of(path) == named && !path.rsplit('/').next().is_some_and(|name| name.starts_with("~$"));
+    let is_nameless =
+        |path: &str| is_bare(path) || (format == Format::Csv && extension(path).is_some_and(|it| it == "txt"));
+    let has_named = files.iter().any(|file| file.within.as_deref().is_some_and(is_named));
+    let is_data =
+        |path: &str| is_named(path) || (is_nameless(path) && (!has_named || hive::pairs(path).next().is_some()));
+    files.retain(|file| file.within.as_deref().is_some_and(is_data));
     files.sort_by(|a, b| a.input.name.split(['/', '\\']).cmp(b.input.name.split(['/', '\\'])));
     if files.is_empty() { Err(none(format!("{format:?} files"))) } else { Ok(files) }
 }

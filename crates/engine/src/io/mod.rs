@@ -9,6 +9,7 @@ mod input;
 mod json;
 mod listing;
 mod memory;
+mod opened;
 mod output;
 mod parquet;
 mod partitions;

@@ -8,6 +8,7 @@ use pipeframe_plan::error::quoted;
 use pipeframe_plan::protocol::files::Location;
 use pipeframe_plan::{Error, ErrorCode, Result};
 
+use super::input::mistaken_url;
 use super::replacement::{self, Replacement};
 use super::store::{Pending, Place, Purpose, Upload};
 use crate::context::{self, cancelled};
@@ -146,6 +147,7 @@ impl Write for Output {
 
 pub fn unwritable(path: &str, error: &io::Error) -> Error {
     let problem = match error.kind() {
+        _ if let Some(error) = mistaken_url(path) => return error,
         io::ErrorKind::NotFound => "its folder does not exist. Make the folder first.".to_owned(),
         io::ErrorKind::IsADirectory => "this is a folder. Name a file.".to_owned(),
         _ => format!("the file cannot be written: {error}."),

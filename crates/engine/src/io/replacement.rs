@@ -30,16 +30,19 @@ pub fn open(path: &Path) -> io::Result<(File, Option<Replacement>)> {
         Ok(file) => (file, None),
         Err(_) => beside(&target, |path| File::create_new(path)).map(|(file, path)| (file, Some(path)))?,
     };
-    if let Some(old) = old {
-        #[cfg(unix)]
-        {
-            use std::os::unix::fs::{MetadataExt, fchown};
-            // Only root may give a file away, and others only to a group of their own.
-            let _ = fchown(&file, Some(old.uid()), Some(old.gid())).or_else(|_| fchown(&file, None, Some(old.gid())));
-        }
-        file.set_permissions(old.permissions())?;
-    }
+    old.map_or(Ok(()), |old| keep_access(&file, &old))?;
     Ok((file, Some(Replacement { target, temporary })))
+}
+
+/// Gives `file` the permissions of `old`, and its owner where the system allows.
+pub fn keep_access(file: &File, old: &fs::Metadata) -> io::Result<()> {
+    #[cfg(unix)]
+    {
+        use std::os::unix::fs::{MetadataExt, fchown};
+        // Only root may give a file away, and others only to a group of their own.
+        let _ = fchown(file, Some(old.uid()), Some(old.gid())).or_else(|_| fchown(file, None, Some(old.gid())));
+    }
+    file.set_permissions(old.permissions())
 }
 
 /// Where the links from `path` end, though no file may be there yet, and whether that is an open descriptor. The file

@@ -37,6 +37,11 @@ impl Selection {
         self.declared().any(|(own, _)| own == name)
     }
 
+    /// The same, but every file has a say if the first leaves a column in doubt.
+    pub fn surveying_all_if(&self, is_in_doubt: bool) -> Self {
+        Self { surveys_all: self.surveys_all || is_in_doubt, ..self.clone() }
+    }
+
     /// The inputs whose rows may decide the types.
     pub fn surveyed<'a>(&self, inputs: &'a [Input]) -> &'a [Input] {
         if self.surveys_all { inputs } else { &inputs[..1] }
@@ -50,9 +55,7 @@ impl Selection {
     /// The names that the frame may choose from: those of the first file, and those of `later` ones that count.
     pub fn united(&self, first: Vec<Name>, later: impl IntoIterator<Item = Name>) -> Vec<Name> {
         let later = later.into_iter().filter(|name| self.allows_missing || self.declares(name));
-        // A scan that spares its later files must take the schema's word for them.
-        let is_trusted = self.allows_missing || !self.surveys_all;
-        let declared = self.declared().map(|(name, _)| name.clone()).filter(|_| is_trusted);
+        let declared = self.declared().map(|(name, _)| name.clone()).filter(|_| self.allows_missing);
         let mut seen = HashSet::new();
         first.into_iter().chain(later).chain(declared).filter(|name| seen.insert(name.clone())).collect()
     }
@@ -86,16 +89,19 @@ impl Selection {
         };
         let known: HashMap<&Name, usize> = names.iter().zip(0..).collect();
         let position = |name: &Name| match known.get(name) {
-            None if !self.allows_missing && !self.declares(name) => {
+            None if !self.allows_missing && !self.declares(name) && !self.elsewhere.contains(name) => {
                 Err(differs(Error::not_found("column", name, names.iter().map(|name| &**name)).message))
             }
             found => Ok(found.copied()),
         };
         let found: Vec<Option<usize>> = frame.map(position).collect::<Result<_>>()?;
         if self.columns.is_none() && found.iter().flatten().count() < names.len() {
-            let found: HashSet<usize> = found.into_iter().flatten().collect();
-            let extra = (0..names.len()).find(|at| !found.contains(at)).unwrap_or_default();
-            return Err(differs(format!("it has a column {}, which the frame lacks.", quoted(&names[extra]))));
+            let found: HashSet<usize> = found.iter().flatten().copied().collect();
+            if let Some(extra) =
+                (0..names.len()).find(|at| !found.contains(at) && !self.elsewhere.contains(&names[*at]))
+            {
+                return Err(differs(format!("it has a column {}, which the frame lacks.", quoted(&names[extra]))));
+            }
         }
         Ok(found)
     }

@@ -255,6 +255,10 @@ pub struct BadRow {
     pub text: String,
     /// What is wrong with it.
     pub reason: String,
+    /// Its file, if several are read.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[ts(optional)]
+    pub file: Option<String>,
     /// The column of a value that does not fit.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[ts(optional)]

@@ -10,7 +10,7 @@ use polars_arrow::io::ipc::read as ipc;
 use polars_arrow::match_integer_type;
 
 use super::sizes::Message;
-use crate::io::input::Cursor;
+use crate::io::opened::Cursor;
 
 /// The number of rows, and the arrays.
 pub type Batch = (usize, Vec<Box<dyn Array>>);

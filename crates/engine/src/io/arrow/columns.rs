@@ -69,7 +69,9 @@ impl Columns {
         selection: &Selection,
         look: fn(&Input) -> Result<FileTypes>,
     ) -> Result<Self> {
-        let (file, first_names) = (&inputs[0].name, first.iter().map(|(name, _)| name.clone()).collect());
+        let (file, first_names) = (&inputs[0].name, Vec::from_iter(first.iter().map(|(name, _)| name.clone())));
+        let has_null = first.iter().any(|(_, own)| matches!(own, Ok(DataType::Null)));
+        let selection = &selection.surveying_all_if(has_null || selection.needs_more_than(&first_names));
         let (mut types, mut later): (HashMap<Name, Result<DataType>>, _) = (first.into_iter().collect(), Vec::new());
         let footer = move |input: &Input| {
             let input = input.clone();
@@ -118,10 +120,9 @@ impl Columns {
                 || (self.is_declared[column] && own_type.casts_to(data_type));
             if !fits {
                 let problem = format!("column {} is {own_type} here, but {data_type} in the frame.", quoted(name));
-                return Err(Error::malformed(problem)
-                    .about(name)
-                    .hint("Declare a type for all files in `schema`.")
-                    .in_file(file));
+                let widening = if self.selection.surveys_all { "" } else { ", or pass { missing: \"null\" }" };
+                let remedy = format!("Declare a type for all files in `schema`{widening}.");
+                return Err(Error::malformed(problem).about(name).hint(remedy).in_file(file));
             }
             Ok(FileColumn { position, field, own_type, data_type: data_type.clone(), file: file.clone() })
         };

@@ -10,7 +10,8 @@ use polars_arrow::io::ipc::read as ipc;
 use super::batches::Batches;
 use super::columns::{Columns, FileColumn, FileTypes, TYPES_KEY, guarded, types_of};
 use super::sizes::{Message, check_sizes, messages_of_stream};
-use crate::io::input::{Input, Opened};
+use crate::io::input::Input;
+use crate::io::opened::Opened;
 use crate::io::parts::{Decoded, Part, Parts, Reader, Request};
 use crate::io::selection::Selection;
 

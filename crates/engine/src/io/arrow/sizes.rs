@@ -8,7 +8,7 @@ use polars_buffer::Buffer;
 
 use crate::context;
 use crate::fault::into_polars;
-use crate::io::input::Opened;
+use crate::io::opened::Opened;
 
 /// Where a batch or a dictionary lies.
 pub struct Message {

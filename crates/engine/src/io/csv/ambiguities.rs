@@ -36,13 +36,36 @@ pub fn may_be_numbered(first: &SampleRecord, below: &[SampleRecord]) -> bool {
     first.is_numbered_from(0) && (0..first.cells.len()).all(has_fractions)
 }
 
-/// Whether a line that would be the header has what only rows have: a date above dates, or alone any value.
+/// Whether a line that would be the header has what only rows have: a date above dates, or alone any value. A date may be
+/// in a form that we do not read, such as `15-Jan-24`.
 pub fn may_be_row(first: &SampleRecord, below: &[SampleRecord]) -> bool {
+    let shape = |cell: &str| -> String {
+        cell.chars()
+            .map(|it| {
+                if it.is_ascii_digit() {
+                    '9'
+                } else if it.is_alphabetic() {
+                    'a'
+                } else {
+                    it
+                }
+            })
+            .collect()
+    };
+    let is_like_dates = |at: usize| {
+        let own = shape(&first.cells[at]);
+        let is_alike = |line: &SampleRecord| {
+            line.cells.get(at).is_some_and(|cell| shape(cell) == own) && line.is_quoted[at] == first.is_quoted[at]
+        };
+        let parts = Vec::from_iter(own.split(['/', '.', '-', ' ']));
+        matches!(parts[..], ["9" | "99", "9" | "99" | "aaa", "99" | "9999", ..]) && below.first().is_some_and(is_alike)
+    };
     let is_value = |at: usize| match kind_of(&first.cells[at]).filter(|_| !first.is_quoted[at]) {
         Some(CellKind::Date) if column_kind(below, at) == Some(CellKind::Date) => true,
         kind => kind.is_some() && below.is_empty(),
     };
-    !first.has_only_names(below) && !first.is_numbered_from(1) && (0..first.cells.len()).any(is_value)
+    let has_values = !first.has_only_names(below) && !first.is_numbered_from(1);
+    (0..first.cells.len()).any(|at| is_like_dates(at) || (has_values && is_value(at)))
 }
 
 /// Whether the cells of what seems one column are each several, with spaces between them.
@@ -57,29 +80,36 @@ pub fn are_aligned(lines: &[SampleRecord]) -> bool {
     let [first, rows @ ..] = &Vec::from_iter(words)[..] else { return false };
     let has_values = |at: &usize| rows.iter().all(|row| row.len() == first.len() && kind_of(row[*at]).is_some());
     let columns = (0..first.len()).filter(has_values).count();
-    first.len() > 1 && !rows.is_empty() && columns >= if has_gaps { 1 } else { 2 }
+    // Two whole numbers may be one telephone number.
+    let has_fractions = rows.iter().flatten().any(|word| word.contains('.'));
+    first.len() > 1
+        && !rows.is_empty()
+        && columns
+            >= if has_gaps {
+                1
+            } else if has_fractions {
+                2
+            } else {
+                3
+            }
 }
 
 /// Whether each line of a record would be a row like the others if quotes meant nothing. Among commas and semicolons
-/// they nearly always do mean something, so two such lines are not enough.
+/// they nearly always do mean something, so that takes three lines of three cells.
 pub fn are_rows(record: &str, layout: &TableLayout) -> bool {
-    let separator = char::from(layout.separator);
-    let is_row = |line: &str| line.split(separator).count() == layout.names.len();
+    let (separator, width) = (char::from(layout.separator), layout.names.len());
     let least = if matches!(separator, ',' | ';') { 3 } else { 2 };
-    if memchr::memchr(b'\n', record.as_bytes()).is_none()
-        || !record.lines().all(is_row)
-        || record.lines().count() < least
-    {
+    let is_row = |line: &str| line.split(separator).count() == width;
+    if width < least || memchr::memchr(b'\n', record.as_bytes()).is_none() || !record.lines().all(is_row) {
         return false;
     }
-    let mut shared: Vec<_> = record.lines().take(1).flat_map(|line| line.split(separator)).map(kind_of).collect();
-    for line in record.lines() {
-        shared
-            .iter_mut()
-            .zip(line.split(separator))
-            .for_each(|(kind, cell)| *kind = kind.filter(|it| kind_of(cell) == Some(*it)));
-    }
-    shared.iter().any(Option::is_some) || (least == 2 && record.lines().count() > 2)
+    let kinds = |line: &str| Vec::from_iter(line.split(separator).map(kind_of));
+    let (first, count) = (record.lines().next().map(kinds).unwrap_or_default(), record.lines().count());
+    let is_alike = |line: &str| {
+        kinds(line).iter().zip(&first).all(|(own, first)| own.is_none() || first.is_none() || own == first)
+    };
+    let has_values = |at: usize| record.lines().all(|line| line.split(separator).nth(at).and_then(kind_of).is_some());
+    count >= least && ((least == 2 && count > 2) || (record.lines().all(is_alike) && (0..width).any(has_values)))
 }
 
 /// Whether the line right above the header names a column that the header does not, as in the export of a survey.

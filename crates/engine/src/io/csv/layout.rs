@@ -72,7 +72,8 @@ impl TableLayout {
         }
         let first = lines.first().ok_or_else(|| empty(&input.name))?;
         let is_fenced = first.cells[0].starts_with("```") && !first.is_quoted[0] && first.filled() == 1;
-        let may_skip = options.skip_rows.is_none() && !is_headless && !first.has_name_in(selection);
+        let may_skip =
+            options.skip_rows.is_none() && !is_headless && !options.pads_short_rows && !first.has_name_in(selection);
         let above = if may_skip { lines_above(&lines) } else { 0 }.max(usize::from(is_fenced && lines.len() > 1));
         let (first, below) = (&lines[above], &lines[above + 1..]);
         let refusal = |line: &SampleRecord, problem: String| {
@@ -139,13 +140,14 @@ impl TableLayout {
             .zip(&first.cells)
             .filter(|(name, cell)| has_header && ***name != *unescaped(cell) && ***name != ***cell);
         guesses.extend(renamed.take(8).map(|(name, cell)| format!("column {} named {}", quoted(cell), quoted(name))));
-        let has_units = has_header && are_units(below, &names, selection);
+        let has_units = has_header && !options.is_own_workbook && are_units(below, &names, selection);
         let heads_value = |(at, name): (usize, &Name)| {
             let is_text = selection.schema.iter().any(|(other, it)| other == name && *it == DataType::String);
             let has_value = |line: &SampleRecord| line.cells.get(at).is_some_and(|cell| kind_of(cell).is_some());
             !is_text && below.first().is_some_and(has_value) && kind_of(name).is_none()
         };
-        let header = (has_header && names.iter().enumerate().any(heads_value)).then_some(written);
+        let header =
+            (has_header && !options.is_own_workbook && names.iter().enumerate().any(heads_value)).then_some(written);
         let expects_padding = padding > 0 && below.iter().filter(|it| it.cells.len() > width).count() * 2 > below.len();
         Ok((Self { separator, names, padding, expects_padding, has_units, header, is_fenced, guesses }, pieces))
     }

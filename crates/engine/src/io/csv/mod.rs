@@ -99,11 +99,16 @@ impl Csv {
                 Verdict::Settled
             })
         })?;
-        if sample == Sample::Start && !sampled.is_all {
-            parts::glances(inputs, selection, tallied(Sample::Glance), |more| {
-                tallies.merge(more);
-                Ok(())
-            })?;
+        if sample == Sample::Start && !(sampled.is_all && selection.surveys_all) {
+            parts::glances(
+                inputs,
+                &selection.surveying_all_if(survey.is_in_doubt(&tallies)),
+                tallied(Sample::Glance),
+                |more| {
+                    tallies.merge(more);
+                    Ok(())
+                },
+            )?;
         }
         let is_whole = sampled.is_all && surveyed.len() == inputs.len() && tallies.rows <= sample.rows();
         let (forms, guesses) = survey.decide(&tallies, is_whole)?;
@@ -153,7 +158,7 @@ fn all_names(first: Vec<Name>, inputs: &[Input], options: &Arc<Options>, selecti
             let names = TableLayout::find(input, &options, &own)?.0.names;
             Ok(Box::new(std::iter::once(Ok(Part::new(0, || Ok(names))))) as Parts<Vec<Name>>)
         };
-        parts::glances(inputs, selection, header, |names| {
+        parts::glances(inputs, &selection.surveying_all_if(true), header, |names| {
             later.extend(names.into_iter().filter(|name| seen.insert(name.clone())));
             Ok(())
         })?;

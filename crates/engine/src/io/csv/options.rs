@@ -26,7 +26,8 @@ pub struct Options {
     pub syntax: Syntax,
     /// Whether the user has said what the quote is, so that it is not doubted.
     pub is_quote_given: bool,
-    pub finds_dates_in_texts: bool,
+    /// Its rows are all data, and its texts are no dates.
+    pub is_own_workbook: bool,
 }
 
 impl Options {
@@ -64,7 +65,7 @@ impl Options {
             pads_short_rows: given.pads_short_rows.unwrap_or(false),
             syntax: Syntax::of(given, is_sheet)?,
             is_quote_given: given.quote.is_some(),
-            finds_dates_in_texts: !given.is_own_workbook || given.date_format.is_some(),
+            is_own_workbook: given.is_own_workbook,
         })
     }
 }

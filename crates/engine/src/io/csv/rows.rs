@@ -119,7 +119,9 @@ impl<'a> Grid<'a> {
     /// Takes out a last row of totals, unless the type of the column with its label is declared.
     pub fn remove_totals(&mut self, is_declared: &[bool]) {
         let width = self.layout.names.len();
-        let Some(label) = self.piece.is_last.then(|| label_of_totals(self, width, self.piece.is_first)).flatten()
+        let Some(label) = (self.piece.is_last && !self.options.is_own_workbook)
+            .then(|| label_of_totals(self, width, self.piece.is_first))
+            .flatten()
         else {
             return;
         };
@@ -195,7 +197,14 @@ impl<'a> Grid<'a> {
                     columns.map(|it| it.filter(&kept)).collect::<pl::PolarsResult<_>>().map_err(from_polars)?;
                 let bad_row = |(start, Reject { end, reason, cell, .. })| {
                     let (column, value) = cell.map(|(at, value)| (names[at].to_string(), value)).unzip();
-                    BadRow { line: lines.at(start), text: self.text[start..end].to_owned(), reason, column, value }
+                    BadRow {
+                        file: None,
+                        line: lines.at(start),
+                        text: self.text[start..end].to_owned(),
+                        reason,
+                        column,
+                        value,
+                    }
                 };
                 Ok(Decoded { columns, rows, bad_rows: self.rejects.into_iter().map(bad_row).collect() })
             }

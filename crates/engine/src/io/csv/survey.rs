@@ -210,7 +210,8 @@ impl Survey {
     fn choose(&self, column: usize, tally: &Tally, habits: &Habits, is_whole: bool) -> Result<Option<&Form>> {
         let first = self.among(tally.possible).next().map(|(_, form)| form).filter(|_| tally.has_values);
         // A column of text cells stays text, but for dates that a person or another program has typed.
-        let are_dates = self.options.finds_dates_in_texts && first.is_some_and(|form| form.data_type.is_dated());
+        let are_dates = (!self.options.is_own_workbook || self.options.date_format.is_some())
+            && first.is_some_and(|form| form.data_type.is_dated());
         if self.options.syntax.is_sheet && !tally.has_typed && !are_dates && self.declared[column].is_none() {
             return Ok(None);
         }

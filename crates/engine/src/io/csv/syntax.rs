@@ -66,8 +66,9 @@ impl Syntax {
             let next = text.get(at + 1).copied();
             match byte {
                 _ if Some(byte) == self.escape && next.is_some_and(|next| self.is_escapable(next, separator)) => {
-                    at += 1
+                    at += if text[at + 1..].starts_with(b"\r\n") { 2 } else { 1 };
                 }
+
                 _ if is_quoted && Some(byte) != self.quote => has_marks |= ends_cell(byte),
                 _ if is_quoted && next == self.quote => at += 1,
                 _ if is_quoted => {

@@ -72,14 +72,14 @@ impl Book {
         Area::given(areas.find(|(name, _)| is_own(name))?.1).ok()
     }
 
-    /// Gives `take` the row, the column and the value of each cell.
-    pub fn cells(&mut self, name: &str, mut take: impl FnMut((u32, u32), &Data) -> Result<()>) -> Result<()> {
+    /// Gives `take` the row and column of each cell, its value, and whether it is known to be a formula.
+    pub fn cells(&mut self, name: &str, mut take: impl FnMut((u32, u32), &Data, bool) -> Result<()>) -> Result<()> {
         guarded(&self.file, || {
             // A whole range has room for all cells between two that lie far apart.
             if let Sheets::Xlsx(book) = &mut self.sheets {
                 let mut cells = book.worksheet_cells_reader(name)?;
-                while let Some(cell) = cells.next_cell()? {
-                    if let Err(error) = take(cell.get_position(), &cell.get_value().clone().into()) {
+                while let Some(cell) = cells.next_cell_with_formula()? {
+                    if let Err(error) = take(cell.pos, &cell.value.into(), cell.formula.is_some()) {
                         return Ok(Err(error));
                     }
                 }
@@ -89,7 +89,7 @@ impl Book {
             let (top, left) = range.start().unwrap_or_default();
             Ok(range
                 .used_cells()
-                .try_for_each(|(row, column, value)| take((top + row as u32, left + column as u32), value)))
+                .try_for_each(|(row, column, value)| take((top + row as u32, left + column as u32), value, false)))
         })?
     }
 }

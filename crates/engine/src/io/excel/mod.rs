@@ -31,12 +31,15 @@ pub fn as_texts(inputs: &[Input], reading: &Reading) -> Result<(Vec<Input>, CsvR
         let table = book.table_in(&name);
         are_ours &= table.is_some();
         let mut text = SheetText::new(area, table);
-        book.cells(&name, |place, value| text.add(place, value))?;
+        book.cells(&name, |place, value, is_formula| text.add(place, value, is_formula))?;
         let bytes = text.finish(&name, reading.csv.skip_rows.is_some()).map_err(|error| error.in_file(&input.name))?;
         Ok(input.holding(bytes))
     };
     let texts = inputs.iter().map(text).collect::<Result<_>>()?;
-    Ok((texts, CsvReading { is_own_workbook: are_ours, ..dialect(reading) }))
+    let options = CsvReading { is_own_workbook: are_ours, ..dialect(reading) };
+    // Our writer puts the header first.
+    let is_plain = are_ours && options.skip_rows.is_none() && options.header != Some(false);
+    Ok((texts, if is_plain { CsvReading { header: Some(true), skip_rows: Some(0), ..options } } else { options }))
 }
 
 fn dialect(reading: &Reading) -> CsvReading {

@@ -66,7 +66,7 @@ impl SheetText {
         Self { area, table, cells: Vec::new(), text: String::new() }
     }
 
-    pub fn add(&mut self, (row, column): (u32, u32), value: &Data) -> Result<()> {
+    pub fn add(&mut self, (row, column): (u32, u32), value: &Data, is_formula: bool) -> Result<()> {
         let start = self.text.len();
         if self.area.is_none_or(|area| area.has_row(row) && (area.left..=area.right).contains(&column)) {
             match value {
@@ -75,8 +75,10 @@ impl SheetText {
                 }
                 _ => write_cell(&mut self.text, value),
             }
+            // A formula that was never calculated is null, but its row is not blank.
+            let is_filled = self.text.len() > start || (is_formula && *value == Data::Empty);
+            self.cells.extend(is_filled.then_some(((row, column), start..self.text.len())));
         }
-        self.cells.extend((self.text.len() > start).then_some(((row, column), start..self.text.len())));
         // Many cells can share one long text.
         if start >> 16 != self.text.len() >> 16 {
             checkpoint();
@@ -108,7 +110,8 @@ impl SheetText {
         context::current().check_room(size + 2 * self.text.len())?;
         let (mut out, mut cells) = (String::with_capacity(size + self.text.len()), self.cells.iter().peekable());
         for row in 0..=bottom {
-            let (start, mut reached) = (out.len(), left);
+            let (start, mut reached, is_filled) =
+                (out.len(), left, cells.peek().is_some_and(|((own, _), _)| *own == row));
             while let Some(((_, column), place)) = cells.next_if(|((own, _), _)| *own == row) {
                 out.extend((reached..*column).map(|_| ','));
                 out.push_str(&self.text[place.clone()]);
@@ -116,7 +119,7 @@ impl SheetText {
             }
             if row < top {
                 out.push_str(COMMENT);
-            } else if out.len() > start || is_null_row(row) {
+            } else if is_filled || is_null_row(row) {
                 out.extend((reached..right).map(|_| ','));
             }
             // A last row of bare separators counts only without a line end.
@@ -143,14 +146,9 @@ fn write_cell(out: &mut String, value: &Data) {
 }
 
 fn write_text(out: &mut String, text: &str) {
-    match text {
-        "" => {}
-        // No cell can hold these numbers, so we write them as text.
-        "NaN" | "Infinity" | "-Infinity" => out.push_str(text),
-        _ => {
-            let escaped = text.replace('\\', "\\\\").replace('"', "\"\"").replace('\n', "\\n").replace('\r', "\\r");
-            append!(out, "\"{escaped}\"");
-        }
+    if !text.is_empty() {
+        let escaped = text.replace('\\', "\\\\").replace('"', "\"\"").replace('\n', "\\n").replace('\r', "\\r");
+        append!(out, "\"{escaped}\"");
     }
 }
 

@@ -2,6 +2,7 @@
 
 use std::io::Write;
 
+use pipeframe_plan::error::quoted;
 use pipeframe_plan::protocol::files::Location;
 use pipeframe_plan::types::calendar::{self, MICROS_PER_DAY};
 use pipeframe_plan::types::scalar::Scalar;
@@ -26,10 +27,14 @@ const CELL_BYTES: usize = 160;
 
 pub fn write_workbook(sheets: &[(&Name, RowStream)], to: &Location) -> Result<()> {
     let (mut book, mut output) = (Workbook::new(), Output::create(Some(to))?);
+    if [".xls", ".ods"].iter().any(|other| output.name().to_ascii_lowercase().ends_with(other)) {
+        return Err(Error::unsupported("only xlsx is written. End the name with .xlsx.").in_file(output.name()));
+    }
     for (position, (name, rows)) in sheets.iter().enumerate() {
         let mut sheet = Worksheet::new();
-        sheet.set_name(&***name).map_err(refusal)?;
-        let count = fill(&mut sheet, rows).map_err(|error| error.at(format_args!("sheet {name:?}")))?;
+        let rule = "cannot name a sheet, which takes 1 to 31 characters, none of []:*?/\\, and no ' at either end.";
+        sheet.set_name(&***name).map_err(|_| Error::invalid(format!("{} {rule}", quoted(name))))?;
+        let count = fill(&mut sheet, rows).map_err(|error| error.at(format_args!("sheet {}", quoted(name))))?;
         let cells = cell_range_absolute(0, 0, count as u32, rows.schema.len().saturating_sub(1) as u16);
         let formula = format!("='{}'!{cells}", name.replace('\'', "''"));
         book.define_name(format!("{TABLE_NAME}{}", position + 1), &formula).map_err(refusal)?;

@@ -47,7 +47,7 @@ impl BadValue {
     pub fn bad_row(self, tape: &Tape, row: Id) -> BadRow {
         let column = self.path.last().map(|name| name.to_string());
         let value = self.token.filter(|_| column.is_some()).map(|token| tape.content(token).into_owned());
-        BadRow { line: 0, text: tape.written(row).to_owned(), reason: self.error.message, column, value }
+        BadRow { file: None, line: 0, text: tape.written(row).to_owned(), reason: self.error.message, column, value }
     }
 
     pub fn within(mut self, key: &Name) -> Self {

@@ -54,7 +54,13 @@ impl JsonSource {
         let (is_document, skips_bad_rows) = (self.format == Format::Json, self.skips_bad_rows);
         let boundary = if framing == Framing::Lines { last_line } else { last_item };
         Ok(pieces.into_parts(piece_bytes, boundary, move |piece| {
-            let text = piece.text("Save the file as UTF-8.")?;
+            // A line that is cut within a letter is then a bad row, since JSON has no place for this character.
+            let text = match piece.text("Save the file as UTF-8.") {
+                Err(_) if skips_bad_rows && framing == Framing::Lines => {
+                    with_invalid_as(&piece.bytes, "\x1a\x1a\x1a").into()
+                }
+                text => text?,
+            };
             let records = JsonRecords::parse(&piece, &text, framing, skips_bad_rows)?;
             if is_document && framing == Framing::Lines {
                 records.refuse_wrapper()?;
@@ -66,9 +72,7 @@ impl JsonSource {
     /// Passes over all that comes before the first record.
     fn enter(&self, pieces: &mut Pieces) -> Result<Framing> {
         loop {
-            // Positions must stay as they are, so each byte that is not UTF-8 becomes one that is.
-            let chunks = pieces.held().utf8_chunks();
-            let text: String = chunks.flat_map(|it| [it.valid(), &"???"[..it.invalid().len()]]).collect();
+            let text = with_invalid_as(pieces.held(), "???");
             let mut tape = Tape::new(&text);
             let entered = match (&self.at, tape.peek()) {
                 (_, None) => Err(empty(pieces.name())),
@@ -76,6 +80,12 @@ impl JsonSource {
                     let line = pieces.line_at(tape.position);
                     problem.in_line(pieces.name(), line)
                 }),
+                // A log may begin with a line such as `[INFO] started`.
+                (None, Some(b'['))
+                    if self.skips_bad_rows && !text[tape.position + 1..].trim_start().starts_with(['{', ']']) =>
+                {
+                    Ok(Framing::Lines)
+                }
                 (None, _) => Ok(if tape.takes(b'[') { Framing::Array { enclosing: 0 } } else { Framing::Lines }),
             };
             // A failure close to the end of what is held may only be a value that is cut in two.
@@ -87,6 +97,11 @@ impl JsonSource {
             return entered;
         }
     }
+}
+
+/// Positions must stay as they are, so each byte that is not UTF-8 becomes one of the three of `filler`.
+fn with_invalid_as(bytes: &[u8], filler: &str) -> String {
+    bytes.utf8_chunks().flat_map(|it| [it.valid(), &filler[..it.invalid().len()]]).collect()
 }
 
 /// Moves into the array under the keys `at`.
@@ -151,7 +166,7 @@ impl<'a> JsonRecords<'a> {
             tape.truncate(last.map_or(0, |id| tape.after(id)));
             tape.position = line.end;
             let (text, reason) = (text[line.clone()].to_owned(), error.message);
-            records.skipped.insert(line.start, BadRow { line: 0, text, reason, column: None, value: None });
+            records.skipped.insert(line.start, BadRow { file: None, line: 0, text, reason, column: None, value: None });
         }
     }
 

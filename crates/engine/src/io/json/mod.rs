@@ -33,7 +33,7 @@ pub struct Json {
     types: Vec<(DataType, Strictness)>,
     /// Whether keys that the frame lacks were left out on purpose.
     is_selection: bool,
-    /// JSON lines without rows are an empty file, whose columns only a schema can tell.
+    /// JSON lines without rows are an empty file, whose columns only a schema or other files can tell.
     may_be_empty: bool,
 }
 
@@ -41,8 +41,7 @@ impl Json {
     pub fn open(inputs: &[Input], selection: &Selection, reading: &Reading, sample: Sample) -> Result<Self> {
         let (format, skips_bad_rows) = (reading.format.unwrap_or(Format::Ndjson), reading.on_bad_row.is_some());
         let source = JsonSource { format, at: reading.at.clone(), skips_bad_rows };
-        let may_be_empty =
-            format == Format::Ndjson && (selection.declared().next().is_some() || selection.allows_missing);
+        let may_be_empty = format == Format::Ndjson && (selection.declared().next().is_some() || inputs.len() > 1);
         let surveyor = |sample: Sample| {
             let source = source.clone();
             move |input: &Input| match may_be_empty && input.size()? == 0 {
@@ -53,8 +52,10 @@ impl Json {
         let (mut seen, surveyed, pieces_of) = (Seen::default(), selection.surveyed(inputs), surveyor(sample));
         let pieces = parts::chained(surveyed, move |_, input| pieces_of(input));
         let is_all = parts::sampled(pieces, sample, |more| seen.merge(more).map(|()| Verdict::Settled))?.is_all;
-        if sample == Sample::Start && !is_all {
-            parts::glances(inputs, selection, surveyor(Sample::Glance), |more| seen.merge(more))?;
+        if sample == Sample::Start && !(is_all && selection.surveys_all) {
+            let known = seen.fields(&DataType::Null);
+            let selection = selection.surveying_all_if(known.is_empty() || known != seen.fields(&DataType::String));
+            parts::glances(inputs, &selection, surveyor(Sample::Glance), |more| seen.merge(more))?;
         }
         let is_whole = is_all && surveyed.len() == inputs.len();
         // No value fits the type Null. So the first value of such a key fails, and the caller can infer the types

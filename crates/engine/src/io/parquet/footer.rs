@@ -10,7 +10,7 @@ use polars_parquet::parquet::read::deserialize_metadata;
 use polars_parquet::read::FileMetadata;
 
 use crate::fault::into_polars;
-use crate::io::input::Opened;
+use crate::io::opened::Opened;
 
 /// The length of the footer, and the mark `PAR1`.
 const END_BYTES: u64 = 8;

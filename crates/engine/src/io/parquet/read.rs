@@ -13,7 +13,8 @@ use super::row_group::{RowGroup, unpacked_bytes};
 use super::statistics::of_file;
 use super::{footer, schema};
 use crate::io::arrow::{Columns, FileColumn, FileTypes, TYPES_KEY, guarded, types_of};
-use crate::io::input::{Input, Opened};
+use crate::io::input::Input;
+use crate::io::opened::Opened;
 use crate::io::parts::{Decoded, Part, Parts, Reader, Request};
 use crate::io::selection::Selection;
 

@@ -18,7 +18,7 @@ use crate::columns::convert::physical_type;
 use crate::context::{self, checkpoint, parallel};
 use crate::fault::into_polars;
 use crate::io::arrow::FileColumn;
-use crate::io::input::Opened;
+use crate::io::opened::Opened;
 use crate::io::parts::{Decoded, Request};
 use crate::io::sieve::narrowed;
 

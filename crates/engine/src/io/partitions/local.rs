@@ -1,17 +1,21 @@
 //! A local folder, whose new files are written under a hidden name and then all appear at once.
 
 use std::collections::HashSet;
-use std::fs::{self, File};
+use std::fs::{self, File, TryLockError};
 use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
+use std::time::{Duration, Instant};
 
 use pipeframe_plan::Result;
+use pipeframe_plan::protocol::files::Existing;
 use tempfile::TempDir;
 
-use super::Folder;
-use crate::io::listing::walked;
+use super::{Folder, has_files};
+use crate::context::checkpoint;
+use crate::io::listing::{is_hidden, walked};
 use crate::io::output::{Output, is_wanted, unwritable};
+use crate::io::replacement::keep_access;
 
 pub struct Staged {
     name: String,
@@ -29,9 +33,11 @@ impl Staged {
             return Err(unwritable(name, &io::Error::other("partitions need a folder, but this is a file")));
         }
         let old_files = if target.exists() { walked(name)? } else { Vec::new() };
-        let within = |folder: &Path| tempfile::Builder::new().prefix(".pipeframe-").suffix(".tmp").tempdir_in(folder);
         let beside = target.parent().filter(|parent| !system::is_mounted_in(&target, parent));
-        let staging = beside.map_or_else(|| within(&target), |parent| within(parent).or_else(|_| within(&target)));
+        let staging = beside.map_or_else(
+            || hidden_folder_in(&target),
+            |parent| hidden_folder_in(parent).or_else(|_| hidden_folder_in(&target)),
+        );
         let staging = staging.map_err(|error| unwritable(name, &error))?;
         Ok(Self { name: name.to_owned(), target, staging, old_files, made: Mutex::default() })
     }
@@ -52,23 +58,36 @@ impl Staged {
         File::create_new(self.staging.path().join(path))
     }
 
+    /// Writers to one folder take turns, where the system has such locks. Another program may hold one for good.
+    fn turn(&self) -> Option<File> {
+        let (parent, start) = (File::open(self.target.parent()?).ok()?, Instant::now());
+        while matches!(parent.try_lock(), Err(TryLockError::WouldBlock)) && start.elapsed() < Duration::from_secs(10) {
+            checkpoint();
+            std::thread::sleep(Duration::from_millis(2));
+        }
+        Some(parent)
+    }
+
     fn publish(&self, keeps_old_files: bool) -> io::Result<()> {
         let (new, target) = (self.staging.path(), &self.target);
-        // Two writers take turns, where the system has such locks.
-        let _turn = target.parent().and_then(|parent| File::open(parent).ok()).inspect(|parent| _ = parent.lock());
         if !target.exists() {
             return fs::rename(new, target);
         }
-        let can_swap = cfg!(target_os = "linux") && !new.starts_with(target);
-        if can_swap
-            && (!keeps_old_files || spread(target, new, |from, to| fs::hard_link(from, to)).is_ok())
-            && fs::set_permissions(new, fs::metadata(target)?.permissions()).is_ok()
-            && system::swap(new, target).is_ok()
-        {
-            // Another program may have added a file since the links were made.
-            return if keeps_old_files { spread(new, target, |from, to| fs::rename(from, to)) } else { Ok(()) };
+        let is_one_step = keeps_old_files && lacking(new, target)?.len() <= 1;
+        let next = target.parent().filter(|_| cfg!(target_os = "linux") && !is_one_step && !new.starts_with(target));
+        // Hidden files, such as those of version control, are no part of the data and always stay.
+        let stays = |name: &str| keeps_old_files || is_hidden(name);
+        let next = next
+            .and_then(|parent| hidden_folder_in(parent).ok())
+            .filter(|next| mirror(target, next.path(), &stays).is_ok());
+        if let Some(next) = &next {
+            move_lacking(new, next.path())?;
+            if system::swap(next.path(), target).is_ok() {
+                // Another program may have added a file since the links were made.
+                return if keeps_old_files { move_lacking(next.path(), target) } else { Ok(()) };
+            }
         }
-        spread(new, target, |from, to| fs::rename(from, to))?;
+        move_lacking(next.as_ref().map_or(new, TempDir::path), target)?;
         self.old_files.iter().filter(|_| !keeps_old_files).map(|path| target.join(path)).try_for_each(|path| {
             fs::remove_file(&path)?;
             path.ancestors()
@@ -96,31 +115,53 @@ impl Folder for Staged {
         own.map_or(Ok(()), |file| file.sync_data()).map_err(failed)
     }
 
-    fn commit(self: Box<Self>, keeps_old_files: bool) -> Result<()> {
+    fn commit(self: Box<Self>, existing: Option<Existing>) -> Result<()> {
         let failed = |error| unwritable(&self.name, &error);
         system::flush_all(self.staging.path()).map_err(failed)?;
+        let _turn = self.turn();
+        if existing.is_none() && self.target.exists() && !walked(&self.name)?.is_empty() {
+            return Err(has_files().in_file(&self.name));
+        }
         is_wanted()?;
-        self.publish(keeps_old_files).map_err(failed)
+        self.publish(existing != Some(Existing::Replace)).map_err(failed)
     }
 }
 
-/// Has `put` give `to` each file of `from` that it lacks, at any depth.
-fn spread(from: &Path, to: &Path, put: fn(&Path, &Path) -> io::Result<()>) -> io::Result<()> {
+fn hidden_folder_in(folder: &Path) -> io::Result<TempDir> {
+    tempfile::Builder::new().prefix(".pipeframe-").suffix(".tmp").tempdir_in(folder)
+}
+
+/// Makes the empty folder `to` like `from`, with links to those of its entries that are `wanted`.
+fn mirror(from: &Path, to: &Path, wanted: &dyn Fn(&str) -> bool) -> io::Result<()> {
     for entry in fs::read_dir(from)? {
         let entry = entry?;
         let (own, other) = (entry.path(), to.join(entry.file_name()));
-        let is_lacking = fs::symlink_metadata(&other).is_err();
-        if entry.file_type()?.is_dir() {
-            if is_lacking {
-                fs::create_dir(&other)?;
-                fs::set_permissions(&other, entry.metadata()?.permissions())?;
-            }
-            spread(&own, &other, put)?;
-        } else if is_lacking {
-            put(&own, &other)?;
+        match entry.file_type()? {
+            _ if !wanted(&entry.file_name().to_string_lossy()) => {}
+            kind if kind.is_dir() => fs::create_dir(&other).and_then(|()| mirror(&own, &other, &|_| true))?,
+            _ => fs::hard_link(own, other)?,
         }
     }
-    Ok(())
+    keep_access(&File::open(to)?, &fs::metadata(from)?)
+}
+
+/// The files and folders of `from` that `to` lacks, at any depth, with the paths that they would have there.
+fn lacking(from: &Path, to: &Path) -> io::Result<Vec<(PathBuf, PathBuf)>> {
+    let mut found = Vec::new();
+    for entry in fs::read_dir(from)? {
+        let entry = entry?;
+        let (own, other) = (entry.path(), to.join(entry.file_name()));
+        if fs::symlink_metadata(&other).is_err() {
+            found.push((own, other));
+        } else if entry.file_type()?.is_dir() {
+            found.extend(lacking(&own, &other)?);
+        }
+    }
+    Ok(found)
+}
+
+fn move_lacking(from: &Path, to: &Path) -> io::Result<()> {
+    lacking(from, to)?.into_iter().try_for_each(|(own, other)| fs::rename(own, other))
 }
 
 #[cfg(target_os = "linux")]

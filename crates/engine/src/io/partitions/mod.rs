@@ -8,11 +8,11 @@ use std::ops::Range;
 use std::time::SystemTime;
 
 use pipeframe_plan::error::quoted;
-use pipeframe_plan::protocol::files::{Existing, Location, Writing};
+use pipeframe_plan::protocol::files::{Existing, Format, Location, Writing};
 use pipeframe_plan::types::{DataType, Name};
 use pipeframe_plan::{Error, ErrorCode, Result};
 
-use super::listing::format_of;
+use super::listing::{format_of, is_bare};
 use super::output::Output;
 use super::row_stream::{RowStream, append};
 use super::text::plain_writer;
@@ -34,7 +34,7 @@ trait Folder: Sync {
     /// Has `fill` write the file at this path within it.
     fn add(&self, path: &str, fill: &dyn Fn(&mut Output) -> Result<()>) -> Result<()>;
 
-    fn commit(self: Box<Self>, keeps_old_files: bool) -> Result<()>;
+    fn commit(self: Box<Self>, existing: Option<Existing>) -> Result<()>;
 }
 
 pub fn write(rows: &RowStream, writing: &Writing, keys: &[Name], to: &Location, host: &SharedHost) -> Result<()> {
@@ -44,7 +44,7 @@ pub fn write(rows: &RowStream, writing: &Writing, keys: &[Name], to: &Location, 
         Location::Remote(address) => remote::Uploads::new(address).map(|it| (it.name(), Box::new(it) as _))?,
     };
     let names: Vec<&Name> = keys.iter().map(|&at| &rows.schema[at].0).collect();
-    check_old_files(folder.old_files(), &names, writing.existing).map_err(|error| error.in_file(&name))?;
+    check_old_files(folder.old_files(), &names, writing).map_err(|error| error.in_file(&name))?;
     // Appended files sort after the older ones.
     let millis = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_millis();
     let stem = format!("part-{millis}-{:08x}", RandomState::new().hash_one(()) as u32);
@@ -62,7 +62,7 @@ pub fn write(rows: &RowStream, writing: &Writing, keys: &[Name], to: &Location, 
     if held.rows > 0 {
         files.add(&held, &(0..held.rows), count)?;
     }
-    folder.commit(writing.existing != Some(Existing::Replace))
+    folder.commit(writing.existing)
 }
 
 fn positions(rows: &RowStream, keys: &[Name]) -> Result<Vec<usize>> {
@@ -78,18 +78,41 @@ fn positions(rows: &RowStream, keys: &[Name]) -> Result<Vec<usize>> {
     keys.iter().map(position).collect()
 }
 
-fn check_old_files(files: &[String], keys: &[&Name], existing: Option<Existing>) -> Result<()> {
-    let is_data = |path: &&String| format_of(path).is_some() || hive::pairs(path).next().is_some();
-    let has_other_keys = |path: &&String| !hive::pairs(path).map(|(key, _)| key).eq(keys.iter().copied().cloned());
-    let problem = match existing {
-        None if !files.is_empty() => {
-            "this folder has files already. Set the option `existing` to \"replace\" or \"append\".".into()
+fn extension(format: Format) -> &'static str {
+    match format {
+        Format::Csv => "csv",
+        Format::Ndjson => "ndjson",
+        Format::Json => "json",
+        Format::Parquet => "parquet",
+        Format::Arrow => "arrow",
+        Format::Excel => "xlsx",
+    }
+}
+
+fn has_files() -> Error {
+    Error::new(ErrorCode::Io, "this folder has files already. Set the option `existing` to \"replace\" or \"append\".")
+}
+
+fn check_old_files(files: &[String], keys: &[&Name], writing: &Writing) -> Result<()> {
+    let own = format_of(&format!("part.{}", extension(writing.format)));
+    let is_in_partition = |path: &&String| hive::pairs(path).next().is_some();
+    let is_data = |path: &&String| match format_of(path) {
+        None => is_in_partition(path) && is_bare(path),
+        Some(format) => {
+            format != Format::Excel && (is_in_partition(path) || (Some(format) == own && format != Format::Ndjson))
         }
+    };
+    let differs = |path: &&String| {
+        format_of(path).is_some_and(|format| Some(format) != own)
+            || !hive::pairs(path).map(|(key, _)| key).eq(keys.iter().copied().cloned())
+    };
+    let problem = match writing.existing {
+        None if !files.is_empty() => return Err(has_files()),
         Some(Existing::Replace) if let Some(other) = files.iter().find(|path| !is_data(path)) => {
-            format!("this folder is not replaced, since it has other files than data, such as {}.", quoted(other))
+            format!("this folder is not replaced, since it has other files than its data, such as {}.", quoted(other))
         }
-        Some(Existing::Append) if let Some(other) = files.iter().filter(is_data).find(has_other_keys) => {
-            format!("its file {} is not partitioned by the same columns, so nothing is appended.", quoted(other))
+        Some(Existing::Append) if let Some(other) = files.iter().filter(is_data).find(differs) => {
+            format!("its file {} is not of the same format and partitioned by the same columns.", quoted(other))
         }
         _ => return Ok(()),
     };
@@ -127,7 +150,7 @@ impl Files<'_> {
         }
         let others = own.schema.into_iter().zip(own.columns).enumerate().filter(|(at, _)| !self.keys.contains(at));
         (own.schema, own.columns) = others.map(|(_, column)| column).unzip();
-        let extension = format!("{:?}", self.writing.format).to_lowercase();
+        let extension = extension(self.writing.format);
         let produce = |take: &mut dyn FnMut(Table) -> Result<()>| take(own.clone());
         let fill = |output: &mut Output| {
             encode(&RowStream::new(own.schema.clone(), &produce, true, self.host), self.writing, output)

@@ -5,7 +5,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use pipeframe_plan::Result;
-use pipeframe_plan::protocol::files::Address;
+use pipeframe_plan::protocol::files::{Address, Existing};
 
 use super::Folder;
 use crate::io::listing::is_hidden;
@@ -71,13 +71,17 @@ impl Folder for Uploads {
         Ok(())
     }
 
-    fn commit(self: Box<Self>, keeps_old_files: bool) -> Result<()> {
+    fn commit(self: Box<Self>, existing: Option<Existing>) -> Result<()> {
         self.wait_until_at_most(0)?;
         is_wanted()?;
         self.begun().keys.clear();
-        let old = self.old_files.iter().filter(|_| !keeps_old_files).map(|path| self.place.child(path).key).collect();
-        let bucket = self.bucket.clone();
-        Pending::spawn(async move { bucket.delete(old).await }).wait().map_err(|error| error.in_file(&self.place.name))
+        let old = self.old_files.iter().filter(|_| existing == Some(Existing::Replace));
+        let (bucket, old) = (self.bucket.clone(), old.map(|path| self.place.child(path).key).collect());
+        // An abort no longer stops it, since that would leave both the old and the new rows.
+        let deleting = Pending::spawn(async move { bucket.delete(old).await });
+        let deleted = std::iter::repeat_with(|| deleting.within(Duration::from_secs(60))).flatten().next();
+        let state = "The new files are in place, but old ones could not be deleted.";
+        deleted.unwrap_or(Ok(())).map_err(|error| error.hint(state).in_file(&self.place.name))
     }
 }
 

@@ -37,8 +37,12 @@ enum Origin {
 impl Added {
     pub fn new(reader: &dyn Reader, folders: Vec<FolderColumn>, inputs: &[Input], reading: &Reading) -> Result<Self> {
         let own = reader.schema();
-        let mut all: Vec<_> = (0..).zip(&own).map(|(at, field)| (field.clone(), Origin::Own(at))).collect();
-        // A column that the files have too is theirs.
+        // As in other tools, the folders say what a key is also where the files repeat it.
+        let origin = |at: usize, (name, data_type): &(Name, DataType)| {
+            let folder = folders.iter().find(|folder| folder.name == *name);
+            folder.and_then(|folder| folder.values_as(data_type)).map_or(Origin::Own(at), Origin::OfFile)
+        };
+        let mut all: Vec<_> = (0..).zip(&own).map(|(at, field)| (field.clone(), origin(at, field))).collect();
         let folders = folders.into_iter().filter(|folder| own.iter().all(|(name, _)| *name != folder.name));
         all.extend(folders.map(|it| ((it.name, it.data_type), Origin::OfFile(it.values))));
         if reading.line_column.is_some() && !reader.has_lines() {

@@ -81,7 +81,10 @@ impl TableProvider for FileScan {
         if self.on_bad_row.is_some() {
             // Only this thread may call JS, so the bad rows are reported in a pass of their own.
             let reader = self.reader.clone();
-            let parts = parts::chained(&reading.inputs, move |_, input| reader.clone().parts(input, &Arc::default()));
+            let are_several = self.inputs.len() > 1;
+            let parts = parts::chained(&reading.inputs, move |_, input| {
+                reader.clone().parts(input, &Arc::default()).map(|parts| naming(parts, input, are_several))
+            });
             reading.for_each(parts, host, |_| Ok(()))?;
         }
         passes::morsels(reading, cut, host).map(Scanned::Morsels)
@@ -177,6 +180,7 @@ impl Reading {
 
     fn parts(&self) -> Parts<Decoded> {
         let (reader, added) = (self.scan.reader.clone(), self.scan.added.clone());
+        let are_several = self.scan.inputs.len() > 1;
         let (files, columns, own) = (self.files.clone(), self.columns.clone(), self.own.clone());
         let parts = parts::chained(&self.inputs, move |position, input| {
             let (added, columns, file) = (added.clone(), columns.clone(), files[position]);
@@ -184,7 +188,9 @@ impl Reading {
                 let (added, columns) = (added.clone(), columns.clone());
                 Part::new(bytes, move || decode().map(|rows| added.completed(rows, &columns, file)))
             };
-            Ok(Box::new(reader.clone().parts(input, &own)?.map(move |part| part.map(&completed))))
+            Ok(Box::new(
+                naming(reader.clone().parts(input, &own)?, input, are_several).map(move |part| part.map(&completed)),
+            ))
         });
         if self.is_remote() && self.scan.format == Format::Parquet { parts::cut_ahead(parts) } else { parts }
     }
@@ -203,6 +209,20 @@ impl Reading {
         let size = |input: &Input| input.expected_size()?.map_or_else(|| self.inputs[0].size(), Ok);
         self.inputs.iter().map(size).sum()
     }
+}
+
+/// The same parts, whose bad rows tell their file if there `are_several`.
+fn naming(parts: Parts<Decoded>, input: &Input, are_several: bool) -> Parts<Decoded> {
+    let file = are_several.then(|| input.name.clone());
+    let named = move |Part { bytes, decode }: Part<Decoded>| {
+        let file = file.clone();
+        Part::new(bytes, move || {
+            let mut rows = decode()?;
+            rows.bad_rows.iter_mut().for_each(|row| row.file = file.as_deref().map(str::to_owned));
+            Ok(rows)
+        })
+    };
+    Box::new(parts.map(move |part| part.map(&named)))
 }
 
 impl fmt::Debug for FileScan {

@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use pipeframe_plan::protocol::files::Storage;
 use pipeframe_plan::{Error, Result};
-use reqwest::header::{ACCEPT_ENCODING, CONTENT_RANGE, ETAG, HeaderMap, LAST_MODIFIED, RANGE};
+use reqwest::header::{ACCEPT_ENCODING, CONTENT_RANGE, ETAG, HeaderMap, HeaderValue, LAST_MODIFIED, LOCATION, RANGE};
 use reqwest::{Client, Response, StatusCode};
 
 use super::Purpose;
@@ -60,6 +60,27 @@ impl Http {
         }
     }
 
+    /// Follows redirects. The user's headers may hold secrets, so only the server that they were given for gets them.
+    async fn send(&self, url: &str, range: Option<String>) -> Result<Response, Failure> {
+        const MOST_REDIRECTS: usize = 10;
+        let mut request = self.client.get(url).build()?;
+        let origin = request.url().origin();
+        for _ in 0..=MOST_REDIRECTS {
+            request.headers_mut().insert(ACCEPT_ENCODING, HeaderValue::from_static("identity"));
+            if request.url().origin() == origin {
+                request.headers_mut().extend(self.headers.clone());
+            }
+            request.headers_mut().extend(range.iter().filter_map(|range| Some((RANGE, range.parse().ok()?))));
+            let response = self.client.execute(request).await?;
+            let location = response.headers().get(LOCATION).filter(|_| response.status().is_redirection());
+            match location.and_then(|it| response.url().join(it.to_str().ok()?).ok()) {
+                Some(next) => request = self.client.get(next).build()?,
+                None => return Ok(response),
+            }
+        }
+        Err(Failure::Final(io_error("the server's redirects do not end.")))
+    }
+
     async fn attempt(
         &self,
         url: &str,
@@ -69,8 +90,7 @@ impl Http {
         received: &mut Received,
     ) -> Result<Reply, Failure> {
         let start = range.start + received.bytes.len() as u64;
-        let request = || self.client.get(url).header(ACCEPT_ENCODING, "identity").headers(self.headers.clone());
-        let mut response = request().header(RANGE, format!("bytes={start}-{}", range.end - 1)).send().await?;
+        let mut response = self.send(url, Some(format!("bytes={start}-{}", range.end - 1))).await?;
         let (first, size) = content_range(&response);
         let stamp = Stamp { size: size.unwrap_or(0), version: version(&response) };
         match response.status() {
@@ -78,7 +98,7 @@ impl Http {
                 return Ok(Reply { stamp, body: Body::Part(start, Default::default()) });
             }
             StatusCode::PARTIAL_CONTENT if first == Some(start) && size.is_some() => {}
-            StatusCode::PARTIAL_CONTENT => return whole(request().send().await?, known, most_bytes).await,
+            StatusCode::PARTIAL_CONTENT => return whole(self.send(url, None).await?, known, most_bytes).await,
             _ => return whole(response, known, most_bytes).await,
         }
         if *received.stamp.get_or_insert_with(|| stamp.clone()) != stamp {

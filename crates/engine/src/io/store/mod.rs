@@ -22,7 +22,7 @@ pub use self::bucket::Bucket;
 pub use self::credentials::renew;
 use self::http::Http;
 pub use self::network::Pending;
-pub use self::object::{Fetch, Object, ReadAhead, Remote};
+pub use self::object::{Fetch, Object, ReadAhead, Remote, changed};
 use self::object::{Reply, Stamp};
 pub use self::upload::Upload;
 

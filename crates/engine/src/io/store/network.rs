@@ -23,7 +23,7 @@ pub const FIRST_BACKOFF: Duration = Duration::from_millis(100);
 pub fn client(purpose: Purpose) -> Result<Client> {
     fn made(silence: u64) -> reqwest::Result<Client> {
         let client = Client::builder().user_agent(concat!("pipeframe/", env!("CARGO_PKG_VERSION"))).http1_only();
-        let client = client.no_gzip().no_brotli().no_zstd().no_deflate().referer(false);
+        let client = client.no_gzip().no_brotli().no_zstd().no_deflate().redirect(reqwest::redirect::Policy::none());
         client.connect_timeout(Duration::from_secs(10)).read_timeout(Duration::from_secs(silence)).build()
     }
     static READING: LazyLock<reqwest::Result<Client>> = LazyLock::new(|| made(10));

@@ -50,7 +50,7 @@ impl Body {
     }
 }
 
-pub(super) fn changed() -> Error {
+pub fn changed() -> Error {
     io_error("the file changed while it was read. Try again when it is complete.")
 }
 

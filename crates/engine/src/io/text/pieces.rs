@@ -10,7 +10,8 @@ use pipeframe_plan::limits::TEXT_BYTES;
 use pipeframe_plan::{Error, Result};
 
 use super::encoding::{Charset, marked, transcoded, undecodable};
-use crate::io::input::{Input, Opened};
+use crate::io::input::Input;
+use crate::io::opened::Opened;
 use crate::io::parts::{Part, Parts};
 
 /// A piece and the positions of its cells fit a core's cache.
