@@ -42,6 +42,7 @@ impl Syntax {
     }
 
     /// Adds the cells of the record at `position` to `cells`, and moves past it.
+    #[inline(never)]
     pub fn record(
         &self,
         text: &[u8],
@@ -121,6 +122,7 @@ impl Syntax {
         if self.is_usual { Cell::of(raw) } else { self.unusual_cell(raw, separator) }
     }
 
+    #[inline(never)]
     fn unusual_cell<'a>(&self, raw: &'a str, separator: u8) -> Cell<'a> {
         let trimmed = raw.trim_matches([' ', '\t']);
         let inner = self.quote.map(char::from).and_then(|quote| trimmed.strip_prefix(quote)?.strip_suffix(quote));
