@@ -34,9 +34,10 @@ export interface StreamOptions {
  *
  * @category Types
  */
-export type ByteReadable = typeof globalThis extends { Response: { prototype: { body: infer Body } } }
-  ? NonNullable<Body>
-  : AsyncIterable<Uint8Array>;
+export type ByteReadable =
+  typeof globalThis extends Record<"Response", Record<"prototype", Record<"body", infer Body>>>
+    ? NonNullable<Body>
+    : AsyncIterable<Uint8Array>;
 
 const FORMATS = { csv: "Csv", ndjson: "Ndjson", json: "Json", arrow: "Arrow", parquet: "Parquet" } as const;
 

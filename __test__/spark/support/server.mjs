@@ -1,14 +1,13 @@
 // A real Spark Connect server on loopback, from the pyspark package.
 
 import { execFileSync, spawn } from "node:child_process";
-import { once } from "node:events";
 import { existsSync, mkdtempSync, openSync, readFileSync, rmSync } from "node:fs";
-import { createServer } from "node:net";
 import { homedir, tmpdir } from "node:os";
 import { join } from "node:path";
 import { setTimeout } from "node:timers/promises";
 import { connect } from "pipeframe/spark";
 import { run } from "../../../scripts/run.mjs";
+import { freePort } from "../../support/ports.mjs";
 
 const VERSION = "4.3.0";
 const VENV = join(homedir(), ".cache", "pipeframe", `spark-${VERSION}`);
@@ -20,14 +19,6 @@ export function installSpark() {
   if (existsSync(join(VENV, "bin", "spark-submit"))) return;
   run("python3", ["-m", "venv", VENV]);
   run(PYTHON, ["-m", "pip", "install", "--quiet", `pyspark==${VERSION}`]);
-}
-
-async function freePort() {
-  const server = createServer().listen(0, "127.0.0.1");
-  await once(server, "listening");
-  const { port } = server.address();
-  await new Promise((resolve) => server.close(resolve));
-  return port;
 }
 
 /** Gives `{ url, stop }` once the server answers. */
