@@ -17,7 +17,7 @@ test("the example of monthly files writes its lake and its workbook", async (t) 
   );
   const month = ["2031-01", "2031-02", "2031-03"];
   t.deepEqual(
-    readdirSync(join(folder, "lake")),
+    readdirSync(join(folder, "lake")).sort(),
     month.map((name) => `month=${name}`),
   );
   const sheet = async (name) =>

@@ -158,7 +158,7 @@ test("only a URL object is remote, and only where the call can wait", async (t) 
 
 test("maxBytes ends a reply that never does", async (t) => {
   const origin = await listening(t, (_, response) => {
-    const more = () => response.destroyed || response.write("1\n".repeat(50_000), more);
+    const more = () => response.destroyed || response.write("1\n".repeat(50_000), () => setImmediate(more));
     more();
   });
   await rejects(

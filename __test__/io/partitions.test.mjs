@@ -32,7 +32,7 @@ for (const writer of ["writeCsv", "writeNdjson", "writeJson", "writeParquet", "w
       {},
     );
     await pipe(rows, DataFrame[writer](lake, { partitionBy: ["k", "day"] }));
-    t.deepEqual(readdirSync(join(lake, "k=3")), ["day=2031-01-01", "day=2031-01-02", "day=2031-01-03"]);
+    t.deepEqual(readdirSync(join(lake, "k=3")).sort(), ["day=2031-01-01", "day=2031-01-02", "day=2031-01-03"]);
     t.is(readdirSync(join(lake, "k=3", "day=2031-01-02")).length, 1);
     t.deepEqual(await columnsOf(lake), await DataFrame.toColumns(DataFrame.sort(["k", "day"])(rows)));
   });
@@ -136,7 +136,7 @@ test("replacing keeps hidden files, and refuses data that is not the folder's", 
   mkdirSync(join(lake, ".git"));
   writeFileSync(join(lake, ".git", "HEAD"), "");
   await write(lake, { n: [3], k: [3] }, { existing: "replace" });
-  t.deepEqual([readdirSync(lake), readdirSync(join(lake, ".git"))], [[".git", "k=3"], ["HEAD"]]);
+  t.deepEqual([readdirSync(lake).sort(), readdirSync(join(lake, ".git"))], [[".git", "k=3"], ["HEAD"]]);
   for (const name of ["package.json", "budget.xlsx", join("k=3", "notes.docx")]) {
     writeFileSync(join(lake, name), "");
     await rejects(t, () => write(lake, { n: [3], k: [1] }, { existing: "replace" }), failure("IO", "not replaced"));

@@ -37,7 +37,10 @@ test("a collection during a large request does not crash", async (t) => {
   t.like(await inProcess(main, { flags: ["--max-old-space-size=100"] }), { status: 0, signal: null });
 });
 
-test("a prepared run refuses rows that the heap cannot hold", async (t) => {
+// Bun's heap has no limit of its own.
+const onNode = process.versions.bun ? test.skip : test;
+
+onNode("a prepared run refuses rows that the heap cannot hold", async (t) => {
   const main = ({ DataFrame }) => {
     try {
       DataFrame.prepare({ x: "Float64" }, (frame) => frame).runSync({ x: new Float64Array(8e6) });
