@@ -68,6 +68,10 @@ export class Frame {
   }
 }
 
+/** A second handle on a plan, which outlives the disposal of the first. It has none of the plan's functions. */
+export const copyOf = (input: FrameId): Frame =>
+  new Frame((owner) => native.build({ Verb: { input, verb: { Bind: { values: [] } } } }, owner));
+
 /**
  * Casts a frame to its public type. The schema `S` exists only for the compiler, and comes from the caller's signature.
  */

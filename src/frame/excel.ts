@@ -3,17 +3,17 @@
 import { Buffer } from "node:buffer";
 import { entriesOf, mustBe, optional, optionsOf, text } from "../args";
 import { invalid } from "../error";
-import { type Frame, handleOf, isFrame, published } from "../handle";
+import { type Frame, handleOf, published } from "../handle";
 import * as native from "../native";
 import type { Schema } from "../typing/data-type";
 import type { DataFrame } from "../typing/frame";
 import type { ByteStream, Path } from "./io";
-import { asFrame, atOnce, laterOptions, QUERY_OPTIONS, type QueryOptions, queryOptions, run } from "./query";
+import { asFrame, asNothing, atOnce, laterOptions, QUERY_OPTIONS, type QueryOptions, queryOptions, run } from "./query";
 import { type ExcelOptions, type FileSchema, readerSettings } from "./reader-options";
 import type { Bytes, Paths } from "./readers";
 import { read, readWith } from "./reading";
 import { Locations, type StorageOptions } from "./storage";
-import type { Writer } from "./writers";
+import { refuseFrame, type Writer } from "./writers";
 
 /**
  * The options of `sheetNames` and `writeWorkbook`.
@@ -72,7 +72,7 @@ export async function sheetNames(
  * @category Writing files
  */
 export function writeExcel(path: Path, options?: WorkbookOptions & { readonly sheet?: string }): Writer {
-  if (isFrame(path) || isFrame(options)) throw mustBe("writeExcel: the file", "a path", isFrame(path) ? path : options);
+  refuseFrame("writeExcel", path, options);
   return async (frame, later) => {
     const first = optionsOf(options, "writeExcel", ["sheet", "storage", ...QUERY_OPTIONS]);
     const sheet = optional(first.sheet, "writeExcel: sheet", text) ?? "Sheet1";
@@ -119,10 +119,7 @@ async function write(
     if (authorizing) await authorizing;
     const functions = new Map([locations, ...handles].flatMap((it) => [...it.functions]));
     const named = sheets.map(([name], at): [string, number] => [name, handles[at]!.id]);
-    await run(
-      { caller, job: { Workbook: [named, to] }, functions, options },
-      atOnce(() => {}),
-    );
+    await run({ caller, job: { Workbook: [named, to] }, functions, options }, asNothing);
   } finally {
     for (const frame of collected) native.dispose(handleOf(frame, caller).id);
   }

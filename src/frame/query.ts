@@ -120,6 +120,8 @@ export const atOnce = <Result>(finish: (query: native.QueryId, rows: number) => 
     return finish(query, rows);
   };
 
+export const asNothing: Finish<void> = atOnce(() => {});
+
 /** Finishes with the query's table as a frame in memory. */
 export const asFrame: Finish<Frame> = atOnce(
   (query) => new Frame((owner) => native.keep(query, owner), { held: true }),

@@ -1,6 +1,6 @@
 // Calls the user's function for credentials again before they end: before a query, and while one runs.
 
-import { randomInt } from "node:crypto";
+import type * as crypto from "node:crypto";
 import { clearInterval, setInterval } from "node:timers";
 import { PipeframeError } from "../error";
 import type { Credentials } from "../generated/wire";
@@ -11,6 +11,9 @@ import { reasonOf } from "./udf-calls";
 
 /** Credentials are renewed this long before their end, or half way there. */
 const MARGIN_MILLISECONDS = 5 * 60_000;
+
+/** The module takes milliseconds to load, and most programs never need it. */
+const randomInt = (end: number): number => (require("node:crypto") as typeof crypto).randomInt(end);
 
 export class Renewal {
   /** It is random because all threads of the process share the addon's stores. Ids of udfs stay below it. */

@@ -1,6 +1,6 @@
 // The addresses of remote files, with the options and credentials of their stores. No message shows a secret.
 
-import { entriesOf, isPlainObject, optional, optionsOf, text } from "../args";
+import { entriesOf, isPlainObject, isWellFormed, optional, optionsOf, text } from "../args";
 import { invalid, PipeframeError } from "../error";
 import type { Address, Credentials, Location } from "../generated/wire";
 import { type Functions, NO_FUNCTIONS } from "../task";
@@ -110,7 +110,7 @@ export class Locations {
 }
 
 function secret(value: unknown, what: string): string {
-  if (typeof value === "string" && !/\p{Surrogate}/u.test(value)) return value;
+  if (typeof value === "string" && isWellFormed(value)) return value;
   throw invalid(`${what} must be a string.`);
 }
 

@@ -2,7 +2,7 @@
 
 import { ReadableStream } from "node:stream/web";
 import { oneOf, optionsOf } from "../args";
-import { Frame, handleOf } from "../handle";
+import { copyOf, type Frame, handleOf } from "../handle";
 import * as native from "../native";
 import { inThisRealm } from "../realm";
 import type { DataFrame } from "../typing/frame";
@@ -61,7 +61,7 @@ export function toStream<Format extends keyof StreamOptions>(
     const checked = queryOptions({ ...first, ...laterOptions(later, "toStream") }, "toStream");
     const { id: input, functions, cluster } = handleOf(frame, "toStream");
     // The user may dispose of the frame before the stream is read.
-    const copy = new Frame((owner) => native.build({ Verb: { input, verb: { Bind: { values: [] } } } }, owner));
+    const copy = copyOf(input);
     const job = { Write: [handleOf(copy, "toStream").id, { ...writing, streams: !cluster }] } satisfies Task["job"];
     return readable(new Chunks({ caller: "toStream", job, functions, cluster, options: checked }, copy));
   };

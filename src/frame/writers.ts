@@ -6,7 +6,7 @@ import type { Writing } from "../generated/wire";
 import { handleOf, isFrame } from "../handle";
 import type { DataFrame } from "../typing/frame";
 import type { Path } from "./io";
-import { atOnce, laterOptions, QUERY_OPTIONS, type QueryOptions, queryOptions, run } from "./query";
+import { asNothing, laterOptions, QUERY_OPTIONS, type QueryOptions, queryOptions, run } from "./query";
 import { Locations, type StorageOptions } from "./storage";
 
 /**
@@ -131,9 +131,7 @@ type Given = { readonly [option: string]: unknown };
 
 function writer(format: Written, path: unknown, options: unknown): Writer {
   const caller = `write${format}`;
-  // If the frame is passed here by mistake, the async writer is never called. So this mistake throws instead of
-  // rejecting.
-  if (isFrame(path) || isFrame(options)) throw mustBe(`${caller}: the file`, "a path", isFrame(path) ? path : options);
+  refuseFrame(caller, path, options);
   return async (frame, later) => {
     const known = [...WRITING[format], "partitionBy", "existing", "storage", ...QUERY_OPTIONS];
     const given: Given = { ...optionsOf(options, caller, known), ...laterOptions(later, caller) };
@@ -152,7 +150,16 @@ function writer(format: Written, path: unknown, options: unknown): Writer {
   };
 }
 
-const asNothing = atOnce(() => {});
+/**
+ * If the frame is passed with the path by mistake, the async writer is never called. So this mistake throws instead of
+ * rejecting.
+ *
+ * @internal
+ */
+export function refuseFrame(caller: string, ...args: unknown[]): void {
+  const frame = args.find(isFrame);
+  if (frame) throw mustBe(`${caller}: the file`, "a path", frame);
+}
 
 /** @internal The options of each format. */
 export const WRITING = {

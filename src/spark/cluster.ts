@@ -7,7 +7,7 @@ import { schemaOf } from "../frame/about";
 import { finishNow } from "../frame/coroutine";
 import { asFrame, atOnce, type Finish, into, notify, runUntraced, type Task } from "../frame/query";
 import type { FrameId, Job, SparkGoal, Writing } from "../generated/wire";
-import { Frame, handleOf } from "../handle";
+import { copyOf, Frame, handleOf } from "../handle";
 import * as native from "../native";
 import { arraysOutput, rowsOutput } from "../rows/output";
 import type { Cluster } from "../task";
@@ -30,7 +30,7 @@ export class SparkCluster implements Cluster {
 
   async run<Result>(task: Task, finish: Finish<Result>): Promise<Result> {
     const { job } = task;
-    using frame = copyOf(job);
+    using frame = copyOfInput(job);
     if ("Count" in job) return finishNow(finish(NO_QUERY, await this.count(frame, task)));
     if ("Write" in job && typeof job.Write[1].path === "string") {
       await this.write(frame, job.Write[1].path, job.Write[1], task);
@@ -47,7 +47,7 @@ export class SparkCluster implements Cluster {
   }
 
   async *slices(task: Task): AsyncGenerator<unknown[], void> {
-    using frame = copyOf(task.job);
+    using frame = copyOfInput(task.job);
     const output = rowsOutput(schemaOf(handleOf(frame, "batches")));
     for await (const batch of this.batches(frame, "Rows", task)) {
       using held = await received(frame, [batch], task);
@@ -136,9 +136,9 @@ const locally = ({ caller, functions, options: { signal, memoryLimit } }: Task, 
 });
 
 /** Copies the job's frame, since the user may dispose of the original while the cluster works. */
-function copyOf(job: Job): Frame {
+function copyOfInput(job: Job): Frame {
   const [input] = Object.values(job).flat() as [FrameId];
-  return new Frame((owner) => native.build({ Verb: { input, verb: { Bind: { values: [] } } } }, owner));
+  return copyOf(input);
 }
 
 /** Runs the local parts of the plan, and gives the query that does the rest. */

@@ -5,12 +5,12 @@
 
 use std::collections::HashSet;
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard};
 
 use pipeframe_plan::{Error, Result};
 
 use super::memory_pool::{self, Refusal};
-use super::{QueryContext, cancelled, checkpoint, current};
+use super::{QueryContext, cancelled, checkpoint, current, locked};
 
 pub(super) struct Budget {
     limit: usize,
@@ -153,7 +153,7 @@ impl QueryContext {
     }
 
     pub fn given_buffers(&self) -> MutexGuard<'_, HashSet<usize>> {
-        self.budget.given.lock().unwrap_or_else(PoisonError::into_inner)
+        locked(&self.budget.given)
     }
 
     /// All bytes that it has written to temporary files.

@@ -11,7 +11,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use pipeframe_plan::{Error, ErrorCode, Result};
 
 use super::budget::shown;
-use super::current;
+use super::{current, locked};
 
 static FOLDER: Mutex<Option<PathBuf>> = Mutex::new(None);
 static LIMIT: AtomicU64 = AtomicU64::new(u64::MAX);
@@ -19,7 +19,7 @@ static USED: AtomicU64 = AtomicU64::new(0);
 
 pub(super) fn configure(folder: Option<String>, limit: Option<u64>) {
     if let Some(folder) = folder {
-        *FOLDER.lock().unwrap_or_else(PoisonError::into_inner) = Some(folder.into());
+        *locked(&FOLDER) = Some(folder.into());
     }
     limit.into_iter().for_each(|limit| LIMIT.store(limit, Relaxed));
 }
@@ -46,13 +46,13 @@ impl SpillFile {
         if !is_allowed() {
             return Err(current().shortage().hint("A diskLimit of 0 keeps it from spilling."));
         }
-        let folder = FOLDER.lock().unwrap_or_else(PoisonError::into_inner).clone().unwrap_or_else(std::env::temp_dir);
+        let folder = locked(&FOLDER).clone().unwrap_or_else(std::env::temp_dir);
         let spill = Self { file: Mutex::new(None), size: AtomicU64::new(0), traffic: AtomicU64::new(0), folder };
         let file = tempfile::tempfile_in(&spill.folder).map_err(|error| spill.failed(&error))?;
         #[cfg(unix)]
         file.set_permissions(std::os::unix::fs::PermissionsExt::from_mode(0o600))
             .map_err(|error| spill.failed(&error))?;
-        *spill.file.lock().unwrap_or_else(PoisonError::into_inner) = Some(file);
+        *locked(&spill.file) = Some(file);
         Ok(Arc::new(spill))
     }
 
@@ -85,7 +85,7 @@ impl SpillFile {
     }
 
     fn at(&self, start: u64, access: impl FnOnce(&mut File) -> io::Result<()>) -> Result<()> {
-        let mut file = self.file.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut file = locked(&self.file);
         let file = file.as_mut().expect("the file is open until it is dropped");
         file.seek(SeekFrom::Start(start)).and_then(|_| access(file)).map_err(|error| self.failed(&error))
     }

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use super::{QueryContext, blocking, turns};
+use super::{QueryContext, blocking, locked, turns};
 
 /// A query gets this much whatever the others hold, so a small one never waits.
 const ALLOWANCE: usize = 1 << 20;
@@ -48,7 +48,7 @@ pub(super) enum Refusal {
 }
 
 fn pool() -> MutexGuard<'static, Pool> {
-    POOL.lock().unwrap_or_else(PoisonError::into_inner)
+    locked(&POOL)
 }
 
 pub(super) fn limit() -> usize {

@@ -12,7 +12,7 @@ use std::any::Any;
 use std::cell::RefCell;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
-use std::sync::{Arc, PoisonError, RwLock};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, RwLock};
 use std::time::{Duration, Instant};
 
 use pipeframe_plan::protocol::request::{EngineLimits, EngineStats};
@@ -82,6 +82,20 @@ pub fn checkpoint() {
     if CURRENT.with_borrow(|current| current.as_ref().is_some_and(|context| !context.may_go_on())) {
         resume_unwind(Box::new(Stopped));
     }
+}
+
+/// Runs a library's decoder, which may answer a damaged file with a panic. The error is the cause for a message.
+pub fn decoding<T>(decode: impl FnOnce() -> T) -> Result<T, &'static str> {
+    catch_unwind(AssertUnwindSafe(decode)).map_err(|_| {
+        // A stopped query unwinds too.
+        checkpoint();
+        "its parts contradict each other"
+    })
+}
+
+/// Locks a mutex, even if a stopped query has unwound while it held it.
+pub fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// The error of a query whose caller has given up, and so never sees it.

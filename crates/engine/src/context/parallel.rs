@@ -2,13 +2,13 @@
 //!
 //! Each loop has a pool of threads to itself. In a shared pool, a short query would wait for the end of a long one's loop.
 
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 
 use polars_async::executor::THREAD_SPAWNED_BY_POLARS_EXECUTOR;
 use rayon::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
-use super::{checkpoint, current};
+use super::{checkpoint, current, locked};
 
 /// More pools than this end with their loops.
 const MOST_IDLE: usize = 4;
@@ -61,7 +61,7 @@ impl Threads {
         if rayon::current_thread_index().is_some() {
             return Some(Self(None));
         }
-        let idle = IDLE.lock().unwrap_or_else(PoisonError::into_inner).pop();
+        let idle = locked(&IDLE).pop();
         let new = || ThreadPoolBuilder::new().num_threads(crate::threads()).thread_name(|_| "pipeframe-loop".into());
         idle.or_else(|| new().build().ok()).map(|pool| Self(Some(pool)))
     }
@@ -77,7 +77,7 @@ impl Threads {
 impl Drop for Threads {
     fn drop(&mut self) {
         if let Some(pool) = self.0.take() {
-            let mut idle = IDLE.lock().unwrap_or_else(PoisonError::into_inner);
+            let mut idle = locked(&IDLE);
             if idle.len() < MOST_IDLE {
                 idle.push(pool);
             }

@@ -11,7 +11,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Condvar, LazyLock, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use super::{QueryContext, blocking};
+use super::{QueryContext, blocking, locked};
 
 /// The running time after which a query is long.
 const SHORT: Duration = Duration::from_millis(10);
@@ -118,7 +118,7 @@ fn take_among_others(id: u64, context: &QueryContext) {
 }
 
 fn turns() -> MutexGuard<'static, Turns> {
-    TURNS.lock().unwrap_or_else(PoisonError::into_inner)
+    locked(&TURNS)
 }
 
 fn change(change: impl FnOnce(&mut BTreeMap<u64, Standing>)) {

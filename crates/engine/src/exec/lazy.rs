@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 use std::ops::Range;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use pipeframe_plan::logical::typed::ColumnId;
 use pipeframe_plan::{Error, Result};
@@ -14,7 +14,7 @@ use super::profile;
 use super::rows::Overhead;
 use crate::columns::footprint::Meter;
 use crate::columns::{Batch, FILLER};
-use crate::context;
+use crate::context::{self, locked};
 use crate::fault::{from_polars, into_polars};
 use crate::host::SharedHost;
 use crate::physical::tuning::few_rows;
@@ -115,7 +115,7 @@ impl Lazy {
     pub(super) fn metered(self, overhead: Overhead) -> Self {
         let meter = Mutex::new(Meter::ignoring(self.held.iter().flat_map(|batch| batch.columns.values())));
         self.watched(move |morsel| {
-            let bytes = meter.lock().unwrap_or_else(PoisonError::into_inner).add(morsel.columns.values());
+            let bytes = locked(&meter).add(morsel.columns.values());
             context::current().keep(bytes + overhead.of(morsel))
         })
     }

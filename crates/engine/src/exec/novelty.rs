@@ -5,8 +5,8 @@
 
 use std::collections::HashSet;
 use std::hash::BuildHasher;
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Mutex, PoisonError};
 
 use pipeframe_plan::logical::typed::Typed;
 use polars::prelude as pl;
@@ -14,7 +14,7 @@ use polars::prelude as pl;
 use super::lazy::Lazy;
 use super::rows::Overhead;
 use crate::columns::keys::hashes;
-use crate::context;
+use crate::context::{self, locked};
 use crate::fault::Fault;
 
 const SAMPLE_ROWS: usize = 1024;
@@ -40,7 +40,7 @@ pub fn counting_new_keys(lazy: Lazy, keys: Vec<Typed>) -> Lazy {
         let sample = morsel.slice(place % (morsel.rows.saturating_sub(SAMPLE_ROWS) + 1), SAMPLE_ROWS);
         let keys = Vec::from_iter(keys.iter().map(|key| sample.computed(key)));
         let hashes = hashes(&keys, sample.rows, &hasher).map_err(Fault::into_error)?;
-        let mut hot = hot.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut hot = locked(&hot);
         if hot.len() > HOT_GROUPS {
             hot.clear();
         }

@@ -1,6 +1,6 @@
 //! What a prepared step keeps from run to run: the rows and the join indexes that depend on no input and no parameter.
 
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use pipeframe_plan::{Error, Result};
 use polars::prelude as pl;
@@ -8,6 +8,7 @@ use polars::prelude as pl;
 use super::join::IndexJoin;
 use super::{Execution, Rows};
 use crate::columns::Batch;
+use crate::context::locked;
 use crate::functions::bindings::bound;
 use crate::physical::PhysicalNode;
 
@@ -16,10 +17,6 @@ use crate::physical::PhysicalNode;
 pub struct Retained {
     rows: Mutex<pl::PlHashMap<usize, Batch>>,
     indexes: Mutex<pl::PlHashMap<usize, Arc<IndexJoin>>>,
-}
-
-fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl Retained {

@@ -1,13 +1,13 @@
 //! What one run of a prepared step gives its plan. The query's context carries it to every thread.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use pipeframe_plan::logical::typed::Typed;
 use pipeframe_plan::types::Name;
 use polars::prelude as pl;
 
 use super::evaluator::Program;
-use crate::context;
+use crate::context::{self, locked};
 
 pub struct Bindings {
     /// Each has a column of one row.
@@ -34,7 +34,7 @@ pub fn program_of(node: &Typed) -> Arc<Program> {
     const MOST_PROGRAMS: usize = 4096;
     let compiled = || Arc::new(Program::new(node));
     let kept = |Bindings { programs, .. }: &Bindings| {
-        let mut programs = programs.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut programs = locked(&programs.0);
         if let Some(known) = programs.get(node) {
             return known.clone();
         }

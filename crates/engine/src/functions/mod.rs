@@ -22,13 +22,14 @@ pub mod views;
 pub mod window;
 
 use std::any::Any;
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use pipeframe_plan::Error;
 use pipeframe_plan::logical::typed::Typed;
 use polars::prelude as pl;
 
 use crate::columns::cells;
+use crate::context::locked;
 use crate::fault::{Fault, Outcome};
 
 /// One application of a node to the values of its arguments.
@@ -71,7 +72,7 @@ impl<K, T> Default for Latest<K, T> {
 
 impl<K, T> Latest<K, T> {
     pub fn get(&self, is_same: impl FnOnce(&K) -> bool, make: impl FnOnce() -> Outcome<(K, T)>) -> Outcome<Arc<T>> {
-        let latest = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let latest = || locked(&self.0);
         if let Some((_, known)) = latest().as_ref().filter(|(key, _)| is_same(key)) {
             return Ok(known.clone());
         }

@@ -1,7 +1,7 @@
 //! Regexes, LIKE and JSON paths. A pattern is compiled once for each distinct text.
 
 use std::collections::HashMap;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use pipeframe_plan::error::quoted;
 use pipeframe_plan::functions::PatternFunction;
@@ -13,6 +13,7 @@ use serde_json::value::RawValue;
 use super::{Call, Outcome};
 use crate::columns::cells::{Texts, build_texts, growing_text, try_build_booleans};
 use crate::columns::nested::Lists;
+use crate::context::locked;
 
 /// Runs the kernel of a function that takes a pattern.
 pub fn apply(function: PatternFunction, call: &Call) -> Outcome {
@@ -87,7 +88,7 @@ impl<'a, P: Send + Sync + 'static, C: Fn(&str) -> Result<P>> Patterns<'a, P, C> 
         if let Some(known) = self.known.0.get(source) {
             return Ok(known.clone());
         }
-        let shared = || self.shared.lock().unwrap_or_else(PoisonError::into_inner);
+        let shared = || locked(self.shared);
         let found = shared().0.get(source).cloned();
         let compiled = match found {
             Some(compiled) => compiled,

@@ -34,6 +34,10 @@ impl FolderColumn {
     }
 }
 
+pub fn is_in_partition(path: &str) -> bool {
+    pairs(path).next().is_some()
+}
+
 /// The keys and values of the folders in `path`.
 pub fn pairs(path: &str) -> impl Iterator<Item = (Name, Option<String>)> {
     let folders = path.rsplit_once('/').unwrap_or_default().0.split('/');

@@ -3,13 +3,14 @@
 use std::fs::{self, File};
 use std::io::{self, Read};
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use pipeframe_plan::{Error, ErrorCode, Result};
 use polars_buffer::Buffer;
 
 use super::opened::{Content, Opened, Stamp, stamp};
 use super::store::{Object, Pending, Remote, changed};
+use crate::context::locked;
 
 #[derive(Clone)]
 pub struct Input {
@@ -117,7 +118,7 @@ impl Input {
         let Source::Remote(remote, before) = &self.source else { return None };
         let begin = || Arc::new(remote.open(self.has_footer, before.clone(), self.max_bytes));
         let Some(pin) = &self.pin else { return Some(begin()) };
-        let mut opening = pin.opening.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut opening = locked(&pin.opening);
         let own = opening.take().unwrap_or_else(begin);
         *opening = (pin.is_kept.load(Ordering::Relaxed) || !takes).then(|| own.clone());
         Some(own)

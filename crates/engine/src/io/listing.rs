@@ -131,8 +131,7 @@ fn of_format(mut files: Vec<Found>, format: &mut Option<Format>, folder: &str) -
     let is_nameless =
         |path: &str| is_bare(path) || (format == Format::Csv && extension(path).is_some_and(|it| it == "txt"));
     let has_named = files.iter().any(|file| file.within.as_deref().is_some_and(is_named));
-    let is_data =
-        |path: &str| is_named(path) || (is_nameless(path) && (!has_named || hive::pairs(path).next().is_some()));
+    let is_data = |path: &str| is_named(path) || (is_nameless(path) && (!has_named || hive::is_in_partition(path)));
     files.retain(|file| file.within.as_deref().is_some_and(is_data));
     files.sort_by(|a, b| a.input.name.split(['/', '\\']).cmp(b.input.name.split(['/', '\\'])));
     if files.is_empty() { Err(none(format!("{format:?} files"))) } else { Ok(files) }

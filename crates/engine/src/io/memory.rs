@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 use std::sync::atomic::AtomicU64;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use pipeframe_plan::Result;
 use pipeframe_plan::logical::source::{ColumnStatistics, TableSource};
@@ -16,6 +16,7 @@ use crate::columns::convert::range_of;
 use crate::columns::footprint::Meter;
 use crate::columns::keys::Groups;
 use crate::columns::{Batch, Table};
+use crate::context::locked;
 use crate::fault::Outcome;
 use crate::host::SharedHost;
 
@@ -45,7 +46,7 @@ impl TableProvider for MemoryTable {
 
     fn statistics(&self, position: usize) -> ColumnStatistics {
         let sampled = || sampled(&self.table.columns[position], &self.table.schema[position].1).unwrap_or_default();
-        self.statistics.lock().unwrap_or_else(PoisonError::into_inner).entry(position).or_insert_with(sampled).clone()
+        locked(&self.statistics).entry(position).or_insert_with(sampled).clone()
     }
 
     fn is_in_memory(&self) -> bool {

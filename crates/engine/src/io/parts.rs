@@ -101,6 +101,11 @@ impl<T> Part<T> {
     }
 }
 
+/// Just one part, which counts for no bytes.
+pub fn single<T: 'static>(decode: impl FnOnce() -> Result<T> + Send + 'static) -> Parts<T> {
+    Box::new(std::iter::once(Ok(Part::new(0, decode))))
+}
+
 #[derive(Default)]
 pub struct Decoded {
     pub columns: Vec<pl::Series>,
@@ -127,7 +132,7 @@ impl Decoded {
 const MOST_AHEAD: usize = 64;
 
 /// Each input in turn, while the first requests for the next ones are in flight: at first few, since a limit may need none.
-pub fn ahead(inputs: &[Input]) -> impl Iterator<Item = (usize, Input)> + Send + use<> {
+fn ahead(inputs: &[Input]) -> impl Iterator<Item = (usize, Input)> + Send + use<> {
     let (inputs, mut asked) = (inputs.to_vec(), 0);
     (0..inputs.len()).map(move |position| {
         let end = inputs.len().min(position + 2 + MOST_AHEAD.min(2 * position));

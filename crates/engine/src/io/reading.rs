@@ -83,7 +83,7 @@ fn open(reading: &Reading, listing: &Listing, sample: Sample) -> Result<FileScan
     let added = reading.file_column.iter().chain(&reading.line_column);
     selection.elsewhere = folders.iter().map(|column| &column.name).chain(added).cloned().collect();
     // A filter on the folders' columns must spare the other files.
-    let is_partitioned = listing.paths.iter().any(|path| hive::pairs(path).next().is_some());
+    let is_partitioned = listing.paths.iter().any(|path| hive::is_in_partition(path));
     selection.surveys_all = sample != Sample::Start || !is_partitioned || selection.allows_missing;
     let reader: Arc<dyn Reader> = match format {
         Format::Csv | Format::Excel => Arc::new(csv::Csv::open(inputs, &selection, reading, sample)?),

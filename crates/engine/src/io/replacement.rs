@@ -76,11 +76,7 @@ impl Replacement {
 
 /// Has `make` create a file under a new, hidden name in the folder of `target`.
 fn beside<T>(target: &Path, make: impl FnMut(&Path) -> io::Result<T>) -> io::Result<(T, TempPath)> {
-    tempfile::Builder::new()
-        .prefix(".pipeframe-")
-        .suffix(".tmp")
-        .make_in(folder_of(target), make)
-        .map(NamedTempFile::into_parts)
+    hidden_name().make_in(folder_of(target), make).map(NamedTempFile::into_parts)
 }
 
 fn folder_of(target: &Path) -> &Path {
@@ -132,4 +128,11 @@ mod nameless {
     pub fn link(_: &File, _: &Path) -> io::Result<()> {
         Err(io::ErrorKind::Unsupported.into())
     }
+}
+
+/// Names a file or folder that is still being written, so that no listing takes it for data.
+pub fn hidden_name() -> tempfile::Builder<'static, 'static> {
+    let mut name = tempfile::Builder::new();
+    name.prefix(".pipeframe-").suffix(".tmp");
+    name
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use polars::prelude::{self as pl, polars_err};
 use polars_arrow::array::{Array, DictionaryArray, PrimitiveArray};
-use polars_arrow::datatypes::{ArrowDataType, Field, IntegerType};
+use polars_arrow::datatypes::{ArrowDataType, Field};
 use polars_arrow::io::ipc::read as ipc;
 use polars_arrow::match_integer_type;
 
@@ -76,7 +76,6 @@ fn looked_up(
     let Some(dtype @ ArrowDataType::Dictionary(key, ..)) = dtype else { return Ok(array) };
     let values = metadata.ipc_schema.fields[position].dictionary_id.and_then(|id| dictionaries.get(&id));
     let values = values.ok_or_else(|| polars_err!(ComputeError: "a dictionary is missing"))?.clone();
-    let key: &IntegerType = key;
     match_integer_type!(key, |$Key| {
         let keys: &PrimitiveArray<$Key> = array.as_any().downcast_ref().expect("the keys were read in their type");
         DictionaryArray::try_new(dtype.clone(), keys.iter().map(|key| key.copied()).collect::<PrimitiveArray<$Key>>(), values).map(|it| it.boxed())

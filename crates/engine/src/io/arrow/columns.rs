@@ -1,7 +1,6 @@
 //! How the fields of Arrow and Parquet files become the columns of a frame.
 
 use std::collections::HashMap;
-use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use pipeframe_plan::error::{quoted, shortened};
 use pipeframe_plan::logical::typed::CastMode;
@@ -14,11 +13,11 @@ use polars_arrow::datatypes::{ArrowDataType, ArrowSchema, Field};
 use super::import::{imported, imported_type};
 use crate::columns::cells::UNNAMED;
 use crate::columns::convert::physical_type;
-use crate::fault::wrapped;
-use crate::fault::{Fault, Outcome};
+use crate::context::decoding;
+use crate::fault::{Fault, Outcome, wrapped};
 use crate::functions::cast::cast;
 use crate::io::input::Input;
-use crate::io::parts::{self, Part, Parts, Request};
+use crate::io::parts::{self, Request};
 use crate::io::selection::Selection;
 
 /// The key in a file's metadata for the types that Arrow cannot tell apart, such as BigInt and Int64.
@@ -75,7 +74,7 @@ impl Columns {
         let (mut types, mut later): (HashMap<Name, Result<DataType>>, _) = (first.into_iter().collect(), Vec::new());
         let footer = move |input: &Input| {
             let input = input.clone();
-            Ok(Box::new(std::iter::once(Ok(Part::new(0, move || look(&input))))) as Parts<FileTypes>)
+            Ok(parts::single(move || look(&input)))
         };
         parts::glances(inputs, selection, footer, |more| {
             for (name, own) in more {
@@ -180,7 +179,7 @@ fn as_in_files(data_type: &DataType) -> DataType {
 
 /// Runs a decoder of Polars', which answers some damaged files with a panic.
 pub fn guarded<T>(file: &str, format: &str, decode: impl FnOnce() -> pl::PolarsResult<T>) -> Result<T> {
-    let cause = match catch_unwind(AssertUnwindSafe(decode)) {
+    let cause = match decoding(decode) {
         Ok(Ok(decoded)) => return Ok(decoded),
         Ok(Err(error)) => match wrapped::<Error>(&error) {
             Some(ours) => return Err(ours.clone()),
@@ -188,11 +187,7 @@ pub fn guarded<T>(file: &str, format: &str, decode: impl FnOnce() -> pl::PolarsR
                 shortened(error.to_string().split(['\n', '{']).next().unwrap_or_default().trim_end_matches(": Error "))
             }
         },
-        Err(_) => {
-            // A stopped query unwinds too.
-            crate::context::checkpoint();
-            "its parts contradict each other".to_owned()
-        }
+        Err(cause) => cause.to_owned(),
     };
     if ["not yet supported", "not supported", "not yet implemented"].iter().any(|it| cause.to_lowercase().contains(it))
     {

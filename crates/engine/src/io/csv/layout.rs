@@ -93,11 +93,11 @@ impl TableLayout {
             let problem = "this is JSON. Use readJson or readNdjson, or set the option `separator` if it is CSV.";
             return Err(refusal(&lines[0], problem.to_owned()));
         }
-        if options.header.is_none() && !first.has_name_in(selection) && ambiguities::may_be_numbered(first, below) {
+        let is_guessed = options.header.is_none() && !first.has_name_in(selection);
+        if is_guessed && ambiguities::may_be_numbered(first, below) {
             let problem = "this line may number the columns, or be a row. Say which with the option `header`.";
             return Err(refusal(first, problem.to_owned()));
         }
-        let is_guessed = options.header.is_none() && !first.has_name_in(selection);
         let has_header = options.header.unwrap_or_else(|| is_header(first, below, selection));
         if is_guessed && has_header && ambiguities::may_be_row(first, below) {
             let problem = "this line may be the header, or a row. Say which with the option `header`.";

@@ -22,7 +22,7 @@ mod write;
 use std::borrow::Cow;
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use pipeframe_plan::protocol::files::Reading;
 use pipeframe_plan::types::{DataType, Name};
@@ -36,9 +36,10 @@ use self::survey::Survey;
 pub use self::values::{column_of_cells, type_of_cells};
 pub use self::write::write;
 use super::input::Input;
-use super::parts::{self, Decoded, Part, Parts, Reader, Request, Sample, Verdict};
+use super::parts::{self, Decoded, Parts, Reader, Request, Sample, Verdict};
 use super::selection::Selection;
 use super::text::{PIECE_BYTES, Piece, count_pieces, piece_bytes_to_read};
+use crate::context::locked;
 
 const ENCODING_HINT: &str = "Name the right one with the option `encoding`, such as \"windows-1251\" or \"shift_jis\".";
 
@@ -156,7 +157,7 @@ fn all_names(first: Vec<Name>, inputs: &[Input], options: &Arc<Options>, selecti
         let (options, own) = (options.clone(), selection.clone());
         let header = move |input: &Input| {
             let names = TableLayout::find(input, &options, &own)?.0.names;
-            Ok(Box::new(std::iter::once(Ok(Part::new(0, || Ok(names))))) as Parts<Vec<Name>>)
+            Ok(parts::single(|| Ok(names)))
         };
         parts::glances(inputs, &selection.surveying_all_if(true), header, |names| {
             later.extend(names.into_iter().filter(|name| seen.insert(name.clone())));
@@ -174,18 +175,12 @@ impl Files {
     ) -> Result<Parts<T>> {
         let (layout, pieces) = TableLayout::find(input, &self.options, &self.selection)?;
         let positions = self.selection.find(self.names.iter(), &layout.names, &input.name)?;
-        self.layouts
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner)
-            .insert(input.name.to_string(), layout.guesses.clone());
+        locked(&self.layouts).insert(input.name.to_string(), layout.guesses.clone());
         let (separator, met_windows_1252) = (layout.separator, self.met_windows_1252.clone());
-        let (options, syntax) = (self.options.clone(), self.options.clone());
+        let (options, for_cuts) = (self.options.clone(), self.options.clone());
         Ok(pieces.into_parts(
             self.piece_bytes,
-            move |text| match &syntax.syntax {
-                syntax if syntax.is_usual => records::boundary(text, separator),
-                syntax => syntax.boundary(text, separator),
-            },
+            move |text| for_cuts.syntax.boundary(text, separator),
             move |piece: Piece| {
                 let text = piece.text(ENCODING_HINT)?;
                 met_windows_1252.fetch_or(matches!(text, Cow::Owned(_)), Ordering::Relaxed);
@@ -203,7 +198,7 @@ impl Reader for Csv {
     fn guesses(&self) -> Vec<String> {
         let encoding =
             self.files.met_windows_1252.load(Ordering::Relaxed).then(|| "encoding \"windows-1252\"".to_owned());
-        let layouts = self.files.layouts.lock().unwrap_or_else(PoisonError::into_inner);
+        let layouts = locked(&self.files.layouts);
         let of_others = layouts.iter().flat_map(|(file, guesses)| {
             guesses.iter().filter(|it| !self.guesses.contains(it)).map(move |guess| format!("{guess} in {file}"))
         });

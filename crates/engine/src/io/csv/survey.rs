@@ -112,7 +112,7 @@ impl Survey {
             let mut has_negative = false;
             for (row, cell) in (0..cells.rows.min(most_rows)).filter_map(|row| Some((row, cells.value(row)?))) {
                 let is_typed = cells.is_typed(row);
-                tally.has_typed |= is_typed && (tally.has_typed || !is_null_word(&cell));
+                tally.has_typed = tally.has_typed || (is_typed && !is_null_word(&cell));
                 // Most cells are plain numbers among others, which show nothing new.
                 let is_usual = || match tally.possible & !self.point_floats {
                     0 => tally.witness.is_some() && found_float(cell.as_bytes()).is_some(),

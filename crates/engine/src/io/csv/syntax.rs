@@ -6,7 +6,7 @@ use pipeframe_plan::error::quoted;
 use pipeframe_plan::protocol::files::CsvReading;
 use pipeframe_plan::{Error, Result};
 
-use super::records::{Cell, CellSpan, QuoteError, Record};
+use super::records::{self, Cell, CellSpan, QuoteError, Record};
 
 pub const WHITESPACE: &str = "whitespace";
 
@@ -108,6 +108,9 @@ impl Syntax {
 
     /// As `records::boundary`.
     pub fn boundary(&self, text: &[u8], separator: u8) -> Option<usize> {
+        if self.is_usual {
+            return records::boundary(text, separator);
+        }
         let (mut position, mut cells, mut last) = (0, Vec::new(), None);
         while let Some(Record { range, .. }) = self.record(text, separator, &mut position, &mut cells) {
             let has_value = text[range.clone()].iter().any(|byte| *byte != separator && !byte.is_ascii_whitespace());

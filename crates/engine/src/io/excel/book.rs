@@ -1,7 +1,6 @@
 //! Opening a workbook of any kind, and finding a sheet and its cells.
 
 use std::io::{self, Cursor, Read};
-use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use calamine::{Data, Ods, OdsError, Reader, SheetType, Sheets, Xls, XlsError, Xlsb, XlsbError, Xlsx, XlsxError};
 use pipeframe_plan::error::{quoted, shortened};
@@ -112,7 +111,7 @@ fn check_unpacked(mut archive: ZipArchive<Bytes>, input: &Input) -> Result<()> {
 
 fn guarded<T>(file: &str, read: impl FnOnce() -> Result<T, calamine::Error>) -> Result<T> {
     use calamine::Error::{Ods, Xls, Xlsb, Xlsx};
-    let cause = match catch_unwind(AssertUnwindSafe(read)) {
+    let cause = match context::decoding(read) {
         Ok(Ok(read)) => return Ok(read),
         Ok(Err(
             Xlsx(XlsxError::Password) | Xls(XlsError::Password) | Ods(OdsError::Password) | Xlsb(XlsbError::Password),
@@ -120,11 +119,7 @@ fn guarded<T>(file: &str, read: impl FnOnce() -> Result<T, calamine::Error>) -> 
             return Err(Error::unsupported("it is protected by a password. Save it without one.").in_file(file));
         }
         Ok(Err(error)) => shortened(&error.to_string()),
-        Err(_) => {
-            // A stopped query unwinds too.
-            checkpoint();
-            "its parts contradict each other".to_owned()
-        }
+        Err(cause) => cause.to_owned(),
     };
     Err(Error::malformed(format!("it is cut short, damaged, or no workbook ({cause}).")).in_file(file))
 }

@@ -108,9 +108,9 @@ impl Reader for Json {
         }
         let (json, request) = (self.clone(), request.clone());
         self.source.parts(input, PIECE_BYTES, move |mut records| {
-            // Which rows are skipped must not depend on the columns that a query happens to need.
-            let all = Vec::from_iter(0..if json.source.skips_bad_rows { json.types.len() } else { 0 });
             if json.source.skips_bad_rows {
+                // Which rows are skipped must not depend on the columns that a query happens to need.
+                let all = Vec::from_iter(0..json.types.len());
                 records.skip_misfits(|tape, rows| json.columns(tape, rows, &all).map(drop))?;
             }
             let columns = json.columns(&records.tape, &records.rows, &request.columns);

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::fs::{self, File, TryLockError};
 use std::io;
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
 use pipeframe_plan::Result;
@@ -12,10 +12,10 @@ use pipeframe_plan::protocol::files::Existing;
 use tempfile::TempDir;
 
 use super::{Folder, has_files};
-use crate::context::checkpoint;
+use crate::context::{checkpoint, locked};
 use crate::io::listing::{is_hidden, walked};
 use crate::io::output::{Output, is_wanted, unwritable};
-use crate::io::replacement::keep_access;
+use crate::io::replacement::{hidden_name, keep_access};
 
 pub struct Staged {
     name: String,
@@ -43,7 +43,7 @@ impl Staged {
     }
 
     fn create(&self, path: &str) -> io::Result<File> {
-        let mut made = self.made.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut made = locked(&self.made);
         for folder in path.match_indices('/').map(|(end, _)| &path[..end]) {
             if made.insert(folder.to_owned()) {
                 fs::create_dir(self.staging.path().join(folder)).map_err(|error| match error.kind() {
@@ -128,7 +128,7 @@ impl Folder for Staged {
 }
 
 fn hidden_folder_in(folder: &Path) -> io::Result<TempDir> {
-    tempfile::Builder::new().prefix(".pipeframe-").suffix(".tmp").tempdir_in(folder)
+    hidden_name().tempdir_in(folder)
 }
 
 /// Makes the empty folder `to` like `from`, with links to those of its entries that are `wanted`.

@@ -95,11 +95,11 @@ fn has_files() -> Error {
 
 fn check_old_files(files: &[String], keys: &[&Name], writing: &Writing) -> Result<()> {
     let own = format_of(&format!("part.{}", extension(writing.format)));
-    let is_in_partition = |path: &&String| hive::pairs(path).next().is_some();
     let is_data = |path: &&String| match format_of(path) {
-        None => is_in_partition(path) && is_bare(path),
+        None => hive::is_in_partition(path) && is_bare(path),
         Some(format) => {
-            format != Format::Excel && (is_in_partition(path) || (Some(format) == own && format != Format::Ndjson))
+            format != Format::Excel
+                && (hive::is_in_partition(path) || (Some(format) == own && format != Format::Ndjson))
         }
     };
     let differs = |path: &&String| {

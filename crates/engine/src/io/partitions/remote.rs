@@ -1,13 +1,14 @@
 //! A folder in a bucket. Its new objects appear one by one, and are deleted again if the write fails.
 
 use std::collections::VecDeque;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard};
 use std::time::{Duration, Instant};
 
 use pipeframe_plan::Result;
 use pipeframe_plan::protocol::files::{Address, Existing};
 
 use super::Folder;
+use crate::context::locked;
 use crate::io::listing::is_hidden;
 use crate::io::output::{Output, is_wanted};
 use crate::io::store::{Bucket, Pending, Place, Purpose};
@@ -41,7 +42,7 @@ impl Uploads {
     }
 
     fn begun(&self) -> MutexGuard<'_, Begun> {
-        self.begun.lock().unwrap_or_else(PoisonError::into_inner)
+        locked(&self.begun)
     }
 
     fn wait_until_at_most(&self, count: usize) -> Result<()> {

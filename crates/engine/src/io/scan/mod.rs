@@ -5,7 +5,7 @@ mod passes;
 
 use std::fmt;
 use std::sync::atomic::AtomicU64;
-use std::sync::{Arc, Mutex, PoisonError, Weak};
+use std::sync::{Arc, Mutex, Weak};
 
 use pipeframe_plan::Result;
 use pipeframe_plan::logical::source::ColumnStatistics;
@@ -23,7 +23,7 @@ use crate::columns::Batch;
 use crate::columns::cells::UNNAMED;
 use crate::columns::convert::physical_type;
 use crate::columns::footprint::Meter;
-use crate::context;
+use crate::context::{self, locked};
 use crate::host::{Host, SharedHost};
 
 /// Up to this many files are all opened before the first is read, and stay so.
@@ -94,7 +94,7 @@ impl TableProvider for FileScan {
 impl FileScan {
     /// This scan, held to the files that the query of `host` finds first.
     fn within(&self, host: &SharedHost) -> Self {
-        let mut runs = self.runs.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut runs = locked(&self.runs);
         runs.retain(|run| run.host.strong_count() > 0);
         let host = Arc::downgrade(host);
         if let Some(run) = runs.iter().find(|run| run.host.ptr_eq(&host)) {

@@ -1,13 +1,13 @@
 //! A scan's parts as morsels. The parts are cut in order, while threads ask for morsels in any order, and may ask again.
 
 use std::collections::HashMap;
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 
 use pipeframe_plan::Result;
 
 use super::{FEW_FILES, Progress, Reading};
 use crate::columns::Batch;
-use crate::context::{self, checkpoint};
+use crate::context::{self, checkpoint, locked};
 use crate::host::SharedHost;
 use crate::io::parts::{Decoded, Part, Parts};
 use crate::io::provider::Morsels;
@@ -84,14 +84,14 @@ impl Passes {
             checkpoint();
             let Part { bytes, decode } = part?;
             let decoded = decode()?;
-            self.progress.lock().unwrap_or_else(PoisonError::into_inner).advance(decoded.rows, bytes, &self.host);
+            locked(&self.progress).advance(decoded.rows, bytes, &self.host);
             all.append(decoded)?;
         }
         Ok(Batch { columns: self.reading.ids.iter().copied().zip(all.columns).collect(), rows: all.rows })
     }
 
     fn cut(&self, morsel: usize) -> Vec<Result<Part<Decoded>>> {
-        let mut passes = self.passes.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut passes = locked(&self.passes);
         let has_morsel = |pass: &Pass| pass.next <= morsel || pass.waiting.contains_key(&morsel);
         let position = passes.iter().position(has_morsel).unwrap_or_else(|| {
             passes.push(Pass { parts: self.reading.parts(), next: 0, taken: 0, waiting: HashMap::new() });

@@ -2,13 +2,15 @@
 
 use std::fmt;
 use std::marker::PhantomData;
-use std::sync::{Arc, Mutex, PoisonError, Weak};
+use std::sync::{Arc, Mutex, Weak};
 
 use object_store::CredentialProvider;
 use object_store::aws::AwsCredential;
 use object_store::azure::{AzureAccessKey, AzureCredential};
 use object_store::gcp::GcpCredential;
 use pipeframe_plan::protocol::files::{Credentials, Storage};
+
+use crate::context::locked;
 
 type Cell = Mutex<Credentials>;
 
@@ -17,9 +19,9 @@ static RENEWABLE: Mutex<Vec<(u64, Weak<Cell>)>> = Mutex::new(Vec::new());
 
 /// Gives new credentials to each store that was made with this `Storage::renewal`.
 pub fn renew(renewal: u64, credentials: &Credentials) {
-    let all = RENEWABLE.lock().unwrap_or_else(PoisonError::into_inner);
+    let all = locked(&RENEWABLE);
     for cell in all.iter().filter(|(own, _)| *own == renewal).filter_map(|(_, cell)| cell.upgrade()) {
-        credentials.clone_into(&mut cell.lock().unwrap_or_else(PoisonError::into_inner));
+        credentials.clone_into(&mut locked(&cell));
     }
 }
 
@@ -30,7 +32,7 @@ impl<C> Provider<C> {
     pub fn of(storage: &Storage) -> Arc<Self> {
         let cell = Arc::new(Mutex::new(storage.credentials.clone().unwrap_or_default()));
         if let Some(renewal) = storage.renewal {
-            let mut all = RENEWABLE.lock().unwrap_or_else(PoisonError::into_inner);
+            let mut all = locked(&RENEWABLE);
             all.retain(|(_, cell)| cell.strong_count() > 0);
             all.push((renewal, Arc::downgrade(&cell)));
         }
@@ -49,7 +51,7 @@ impl<C: Credential> CredentialProvider for Provider<C> {
     type Credential = C;
 
     async fn get_credential(&self) -> object_store::Result<Arc<C>> {
-        C::of(self.0.lock().unwrap_or_else(PoisonError::into_inner).clone()).map(Arc::new)
+        C::of(locked(&self.0).clone()).map(Arc::new)
     }
 }
 

@@ -11,7 +11,7 @@ use reqwest::{Client, StatusCode};
 use tokio::task::AbortHandle;
 
 use super::Purpose;
-use crate::context::checkpoint;
+use crate::context::{checkpoint, locked};
 
 /// A request is tried again this often, and not after this long.
 pub const RETRIES: usize = 5;
@@ -87,7 +87,7 @@ struct Filler<T>(Arc<Slot<T>>, Option<Result<T>>);
 impl<T> Drop for Filler<T> {
     fn drop(&mut self) {
         let result = self.1.take().unwrap_or_else(|| Err(Error::internal("a request was dropped")));
-        *self.0.result.lock().unwrap_or_else(PoisonError::into_inner) = Some(result);
+        *locked(&self.0.result) = Some(result);
         self.0.filled.notify_all();
     }
 }
@@ -115,7 +115,7 @@ impl<T: Clone + Send + 'static> Pending<T> {
     }
 
     pub fn within(&self, time: Duration) -> Option<Result<T>> {
-        let result = self.slot.result.lock().unwrap_or_else(PoisonError::into_inner);
+        let result = locked(&self.slot.result);
         let waited = self.slot.filled.wait_timeout_while(result, time, |result| result.is_none());
         waited.unwrap_or_else(PoisonError::into_inner).0.clone()
     }

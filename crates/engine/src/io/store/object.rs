@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 use std::ops::Range;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use pipeframe_plan::{Error, Result};
 use polars_buffer::Buffer;
@@ -10,6 +10,7 @@ use polars_buffer::Buffer;
 use super::Place;
 use super::network::{Pending, io_error};
 use crate::context::disk::SpillFile;
+use crate::context::locked;
 
 /// What the first request asks for. That is all of a small file, and most footers.
 const FIRST_BYTES: u64 = 64 << 10;
@@ -123,10 +124,6 @@ impl Remote {
             Ok(before.filter(|before| before.stamp == stamp).unwrap_or_else(|| Arc::new(fresh(stamp))))
         })
     }
-}
-
-fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 pub struct Object {
