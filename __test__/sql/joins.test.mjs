@@ -89,6 +89,15 @@ test("LATERAL runs for each row on its left", answers, [
   ["SELECT 1 FROM sites s, (SELECT s.site) t", failure("COLUMN_NOT_FOUND")],
 ]);
 
+test("a lateral item tells apart the two sides of one table", answers, [
+  ["SELECT sum(v) FROM birds p, birds q, UNNEST([p.id, 10 * q.id]) AS u (v) WHERE p.id = q.id + 1", column(114)],
+  ["SELECT d FROM sites p, sites q, LATERAL (SELECT p.site - q.site AS d) WHERE q.site = 10", column(0, 10, 20)],
+  [
+    "SELECT n FROM sites p, sites q, LATERAL (SELECT count(*) AS n FROM birds WHERE site BETWEEN p.site AND q.site) WHERE p.site = 10",
+    column(2, 4, 4),
+  ],
+]);
+
 test("UNNEST gives a row for each item", answers, [
   ["SELECT * FROM UNNEST([3, NULL, 1])", column(3, null, 1)],
   [

@@ -407,6 +407,11 @@ impl Field {
         self.column.as_column().expect("a field is a column")
     }
 
+    pub fn with_fresh_id(&self) -> Self {
+        let column = Typed::column(ColumnId::fresh(), self.data_type().clone());
+        Self::new(self.name.clone(), column.with_nullable(self.column.nullable))
+    }
+
     fn identity(&self) -> (&Name, &Typed) {
         (&self.name, &self.column)
     }

@@ -62,9 +62,14 @@ impl Scope {
     /// The relations' frames have no name in common.
     pub fn of<'a>(relations: impl IntoIterator<Item = &'a NamedFrame>) -> Result<Self> {
         let (mut columns, mut fields) = (Vec::<ScopeColumn>::new(), Vec::new());
+        let (mut taken, mut previous) = (HashSet::new(), &[][..]);
         for relation in relations {
             columns.extend_from_slice(&relation.columns);
-            fields.extend_from_slice(&relation.frame.shape.fields);
+            // A frame that stands twice brings its ids twice, and an expression must tell the two apart.
+            taken.extend(previous.iter().map(Field::id));
+            previous = &relation.frame.shape.fields;
+            let apart = |field: &Field| if taken.contains(&field.id()) { field.with_fresh_id() } else { field.clone() };
+            fields.extend(previous.iter().map(apart));
         }
         let mut by_folded_name: HashMap<String, Vec<usize>> = HashMap::new();
         for (position, column) in columns.iter().enumerate() {
