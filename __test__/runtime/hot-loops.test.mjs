@@ -276,6 +276,18 @@ test("a step over a scan sees the file as each run finds it", (t) => {
   t.deepEqual(prepared.runOne({ id: 1 }), { id: 1, rate: 25 });
 });
 
+// musl reports a small stack for the main thread, for which each run would map a new one.
+test.serial("a run maps no new memory", (t) => {
+  const prepared = prepare(ID, select([pipe(col("id"), Expr.cast("String"))]));
+  const faultsIn = (runs) => {
+    const before = process.resourceUsage().minorPageFault;
+    for (let id = 0; id < runs; id++) prepared.runOne({ id });
+    return process.resourceUsage().minorPageFault - before;
+  };
+  faultsIn(20_000);
+  t.true(faultsIn(20_000) < 20_000);
+});
+
 const DISPOSALS = {
   "its method": (prepared) => prepared.dispose(),
   "DataFrame.dispose": DataFrame.dispose,

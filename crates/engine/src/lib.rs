@@ -10,6 +10,8 @@ mod fault;
 mod functions;
 pub mod host;
 pub mod io;
+#[cfg(target_env = "musl")]
+mod main_stack;
 pub mod memory;
 mod parsing;
 mod physical;
@@ -36,6 +38,8 @@ pub fn threads() -> usize {
 /// Readies the process for its first query. `memory_limit` is the system's, in bytes, and 0 for none.
 pub fn initialize(memory_limit: u64) -> pipeframe_plan::Result<()> {
     static IS_DONE: OnceLock<()> = OnceLock::new();
+    #[cfg(target_env = "musl")]
+    main_stack::grow();
     if IS_DONE.get().is_some() {
         return Ok(());
     }
