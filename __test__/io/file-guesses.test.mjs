@@ -4,7 +4,7 @@ import test from "ava";
 import { spawnSync } from "node:child_process";
 import * as fs from "node:fs";
 import { join } from "node:path";
-import { DataFrame, pipe } from "pipeframe";
+import { DataFrame, Expr, col, pipe } from "pipeframe";
 import { reads, refusesFile } from "../support/csv.mjs";
 import { failure, fails } from "../support/failures.mjs";
 import { temporaryFile, temporaryFolder } from "../support/files.mjs";
@@ -196,15 +196,31 @@ test("a text given as a path, and braces in a pattern, get a hint", async (t) =>
   await fails(t, () => DataFrame.readCsv(join(temporaryFolder(t), "m{1,2}"), { glob: true }), failure("IO", "Braces"));
 });
 
-test("a file that is replaced between the passes of a query is refused", async (t) => {
+test("a writer replaces a file that a reader has open", async (t) => {
+  const path = temporaryFile(t, "open.csv", "a\n1\n");
+  const reader = await fs.promises.open(path);
+  await applied({ a: [2] }, DataFrame.writeCsv(path));
+  t.deepEqual([await reader.readFile("utf8"), fs.readFileSync(path, "utf8")], ["a\n1\n", "a\n2\n"]);
+  await reader.close();
+});
+
+test("a late fraction among whole numbers asks for the type that reads it", async (t) => {
+  const path = temporaryFile(t, "late.csv", `qty\n${"1\n".repeat(600_000)}2.5\n`);
+  const total = (options) =>
+    pipe(DataFrame.scanCsv(path, options), DataFrame.select([Expr.sum(col("qty"))]), DataFrame.toValue);
+  await fails(t, total, failure("MALFORMED_INPUT", 'Make the column "Float64" in the option `schema`'));
+  t.is(await total({ schema: { qty: "Float64" } }), 600_002.5);
+});
+
+const onUnix = process.platform === "win32" ? test.skip : test;
+
+onUnix("a file that is replaced between the passes of a query is refused", async (t) => {
   const path = temporaryFile(t, "in.csv", `a,b\nbad\n${"1,2\n".repeat(300_000)}`);
   const next = temporaryFile(t, "next.csv", `a,b\n${"3,4\n".repeat(400_000)}`);
   const scan = DataFrame.scanCsv(path, { skipRows: 0, onBadRow: () => fs.renameSync(next, path) });
   await fails(t, () => DataFrame.count(scan), failure("IO", "changed"));
   t.is(await DataFrame.count(scan), 400_000);
 });
-
-const onUnix = process.platform === "win32" ? test.skip : test;
 
 onUnix("a link to a file that is not there yet stays a link", async (t) => {
   const folder = temporaryFolder(t);

@@ -237,6 +237,9 @@ impl<'a> Grid<'a> {
         let remedy = match form.data_type {
             _ if is_null_word(&cell) => "List it in the option `nullValues`",
             DataType::Date | DataType::Datetime(_) => "Set the option `dateFormat` or `schema`",
+            _ if form.data_type.is_integer() && cell.contains('.') && cell.parse::<f64>().is_ok() => {
+                "Make the column \"Float64\" in the option `schema`, or set `thousands` if the point groups digits"
+            }
             _ if form.data_type.is_numeric()
                 && cell.contains([',', '.'])
                 && kind_of(&cell) == Some(CellKind::Number) =>

@@ -118,7 +118,9 @@ impl Folder for Staged {
     fn commit(self: Box<Self>, existing: Option<Existing>) -> Result<()> {
         let failed = |error| unwritable(&self.name, &error);
         system::flush_all(self.staging.path()).map_err(failed)?;
-        let _turn = self.turn();
+        // Windows cannot lock a folder, so there only the writers of one process take turns.
+        static IN_PROCESS: Mutex<()> = Mutex::new(());
+        let _turn = (cfg!(windows).then(|| locked(&IN_PROCESS)), self.turn());
         if existing.is_none() && self.target.exists() && !walked(&self.name)?.is_empty() {
             return Err(has_files().in_file(&self.name));
         }
