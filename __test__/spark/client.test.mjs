@@ -200,6 +200,24 @@ test("a ping finds a connection that fell silent, and the result goes on over a 
   t.is(fake.runs.length, 1);
 });
 
+test("without pings, a new connection tells a silent one from a silent server", async (t) => {
+  const outcomeOf = async (mishap) => {
+    const fake = await startFake(t, { result: resultOf(...BATCHES) });
+    const proxy = await startProxy(t, undefined, fake.url);
+    const spark = await connect(`${proxy.url};grpc_keepalive_enabled=false`, { timeout: 3000 });
+    t.teardown(() => (proxy.die(), spark.close()));
+    const frame = await spark.table("t");
+    fake.faults = { ExecutePlan: [{ after: 3, hangs: true }] };
+    fake.calls.once("ReleaseExecute", proxy[mishap]);
+    return [await DataFrame.toColumns(frame), fake.runs.length];
+  };
+  const [resumed] = await Promise.all([
+    outcomeOf("freeze"),
+    rejects(t, () => outcomeOf("hang"), failure("REMOTE", "has not answered")),
+  ]);
+  t.deepEqual(resumed, [ROWS, 1]);
+});
+
 test("a process that forbids generated code can query", async (t) => {
   const { url } = await startFake(t, { result: resultOf([7]) });
   const main = async (address) => {

@@ -53,6 +53,11 @@ test("a result is resumed where its connection broke", async (t) => {
   t.is(await readAll(frame, proxy.cut), ROWS);
 });
 
+test("a result is resumed where its connection fell silent", async (t) => {
+  const [proxy, frame] = await viaProxy(t, { timeout: 8000 });
+  t.is(await readAll(frame, proxy.freeze), ROWS);
+});
+
 test("a server that dies in a result is REMOTE", async (t) => {
   const [proxy, frame] = await viaProxy(t, { ...PATIENT, retries: 3 });
   await rejects(t, () => readAll(frame, proxy.die), failure("REMOTE", "cannot be reached"));
@@ -60,7 +65,7 @@ test("a server that dies in a result is REMOTE", async (t) => {
 
 test("a server that falls silent in a result is REMOTE", async (t) => {
   const [proxy, frame] = await viaProxy(t, { timeout: 8000 });
-  await rejects(t, () => readAll(frame, proxy.freeze), failure("REMOTE", "has not answered"));
+  await rejects(t, () => readAll(frame, proxy.hang), failure("REMOTE", "has not answered"));
 });
 
 test("an abort interrupts the job, which frees the cluster for the next", async (t) => {

@@ -6,7 +6,7 @@ import type { ClientReadableStream } from "@grpc/grpc-js";
 import type { QueryOptions } from "../frame/query";
 import { remote } from "./errors";
 import type { Answer, Plan } from "./protocol";
-import { hasCondition, isTransient, pauseAfter, STATUS, statusOf, wait } from "./retries";
+import { hasCondition, isLate, isTransient, pauseAfter, STATUS, wait } from "./retries";
 import type { Session } from "./session";
 
 type Response = Answer<"ExecutePlan">;
@@ -109,7 +109,7 @@ async function* responsesOf(session: Session, plan: Plan, signal?: AbortSignal):
 
 /** We give a stream no deadline. A gateway may, and the query then goes on, as after any other end of a stream. */
 function endAtDeadline(error: unknown): IteratorReturnResult<undefined> {
-  if (Number(statusOf(error).code) !== STATUS.DEADLINE_EXCEEDED) throw error;
+  if (!isLate(error)) throw error;
   return { done: true, value: undefined };
 }
 

@@ -19,6 +19,8 @@ export const statusOf = (error: unknown): Partial<ServiceError> =>
 export const hasCondition = (error: unknown, condition: string): boolean =>
   statusOf(error).details?.startsWith(`[${condition}]`) ?? false;
 
+export const isLate = (error: unknown): boolean => Number(statusOf(error).code) === STATUS.DEADLINE_EXCEEDED;
+
 export function isTransient(error: unknown): boolean {
   // The server says DISCONNECTED when another call has taken over the result.
   const wasReplaced = hasCondition(error, "INVALID_CURSOR.DISCONNECTED");

@@ -10,7 +10,7 @@ import { channelTo, headersOf } from "./channel";
 import { failureOf, remote } from "./errors";
 import { decode, encode } from "./protobuf";
 import { type Answer, ANSWERS, type DataType, type Method, type Plan, type Requests } from "./protocol";
-import { isTransient, pauseAfter, STATUS, statusOf, unlessAborted, wait } from "./retries";
+import { isLate, isTransient, pauseAfter, STATUS, statusOf, unlessAborted, wait } from "./retries";
 import { checkVersion, isAtLeast } from "./version";
 
 /** The session settings that the generated SQL depends on, whatever the cluster's defaults are. */
@@ -32,6 +32,7 @@ const SETTINGS = {
 };
 
 const PROBE_MILLISECONDS = 2000;
+const PROBE = { operation: { get: { keys: ["spark.sql.session.timeZone"] } } };
 
 /** The retries of a call that should not take minutes to fail. Their pauses add up to a second. */
 const FEW_RETRIES = 3;
@@ -42,6 +43,8 @@ export interface Settings {
   readonly ca: string | undefined;
 }
 
+type Call = grpc.ClientUnaryCall | grpc.ClientReadableStream<unknown>;
+
 export class Session {
   /** Aborted by `close`. */
   readonly closing = new AbortController();
@@ -51,15 +54,18 @@ export class Session {
   readonly #address: Address;
   readonly #metadata: grpc.Metadata;
   readonly #timeout: number;
+  readonly #ca: string | undefined;
+  readonly #openCalls = new Set<Call>();
   #client: grpc.Client;
+  #welcomesPings = true;
   /** The server's own id for the session. Each request repeats it, so that a restarted server refuses the request. */
   #observedId: string | undefined;
   #probe: Promise<unknown> | undefined;
 
   private constructor(address: Address, { timeout, retries, ca }: Settings) {
-    [this.#address, this.#timeout, this.retries] = [address, timeout, retries];
+    [this.#address, this.#timeout, this.retries, this.#ca] = [address, timeout, retries, ca];
     this.#metadata = headersOf(address);
-    this.#client = channelTo(address, ca, true);
+    this.#client = channelTo(address, ca, this.#welcomesPings);
     allowManyListeners(this.closing.signal);
   }
 
@@ -71,8 +77,8 @@ export class Session {
       session.#observedId = serverSideSessionId;
       checkVersion(version, address.target);
       if (!isAtLeast(version, [4, 3, 0])) {
-        session.#client.close();
-        session.#client = channelTo(address, settings.ca, false);
+        session.#welcomesPings = false;
+        session.#reconnect();
       }
       const pairs = Object.entries(SETTINGS).map(([key, value]) => ({ key, value }));
       await session.insist("Config", { operation: { set: { pairs } } });
@@ -124,7 +130,7 @@ export class Session {
     return new Promise((resolve, reject) => {
       const options = { deadline: Date.now() + milliseconds };
       const done = (error: unknown, answer?: Answer<M>): void => (answer ? resolve(answer) : reject(error));
-      this.#client.makeUnaryRequest(...this.#request(method, fields), options, done);
+      this.#tracked(this.#client.makeUnaryRequest(...this.#request(method, fields), options, done));
     });
   }
 
@@ -145,7 +151,20 @@ export class Session {
   }
 
   stream<M extends Method>(method: M, fields: Requests[M]): grpc.ClientReadableStream<Answer<M>> {
-    return this.#client.makeServerStreamRequest(...this.#request(method, fields));
+    return this.#tracked(this.#client.makeServerStreamRequest(...this.#request(method, fields)));
+  }
+
+  #tracked<C extends Call>(call: C): C {
+    this.#openCalls.add(call);
+    (call as Call as NodeJS.EventEmitter).once("status", () => this.#openCalls.delete(call));
+    return call;
+  }
+
+  /** Later calls take a new connection. Open calls keep theirs. */
+  #reconnect(): void {
+    this.closing.signal.throwIfAborted();
+    this.#client.close();
+    this.#client = channelTo(this.#address, this.#ca, this.#welcomesPings);
   }
 
   /**
@@ -155,8 +174,7 @@ export class Session {
   watched<T>(answer: Promise<T>): Promise<T> {
     return new Promise((resolve, reject) => {
       const timer = setInterval(() => {
-        const operation = { get: { keys: ["spark.sql.session.timeZone"] } };
-        this.#probe ??= this.call("Config", { operation }).finally(() => (this.#probe = undefined));
+        this.#probe ??= this.#check().finally(() => (this.#probe = undefined));
         this.#probe.catch((error: unknown) => {
           // A broken connection fails the awaited call itself, which may then be resumed.
           if (isTransient(error)) return;
@@ -166,6 +184,24 @@ export class Session {
       }, PROBE_MILLISECONDS);
       answer.then(resolve, reject).finally(() => clearInterval(timer));
     });
+  }
+
+  /**
+   * Makes a small call. Silence may be that of the server, or of a connection that a gateway has dropped. A new
+   * connection tells which, and the calls on a dropped one then fail as on any broken one.
+   */
+  async #check(): Promise<void> {
+    try {
+      await this.call("Config", PROBE);
+    } catch (silence) {
+      if (!isLate(silence)) throw silence;
+      const stranded = [...this.#openCalls];
+      this.#reconnect();
+      await this.call("Config", PROBE).catch((error: unknown) => {
+        if (!isTransient(error)) throw error;
+      });
+      for (const { call } of stranded) call?.cancelWithStatus(STATUS.UNAVAILABLE, "the connection fell silent.");
+    }
   }
 
   /**

@@ -19,9 +19,11 @@ export function certificate(t) {
 export async function startProxy(t, tls, url = process.env.SPARK_URL) {
   const [, target, params] = /:(\d+)(.*)/.exec(url);
   const sockets = new Set();
+  let isHung = false;
   const relay = (client) => {
     const server = connect(Number(target), "127.0.0.1");
     for (const socket of [client, server]) sockets.add(socket.on("error", () => {}));
+    if (isHung) return;
     client.pipe(server).pipe(client);
     server.on("data", (bytes) => (proxy.received += bytes.length));
   };
@@ -35,6 +37,8 @@ export async function startProxy(t, tls, url = process.env.SPARK_URL) {
     cut: () => sockets.forEach((socket) => socket.destroy()),
     /** Keeps the connections, and passes nothing on. */
     freeze: () => sockets.forEach((socket) => socket.unpipe().pause()),
+    /** The same, and new connections get no answer either. */
+    hang: () => ((isHung = true), proxy.freeze()),
     die: () => (listener.close(), proxy.cut()),
   };
   t.teardown(proxy.die);
