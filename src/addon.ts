@@ -3,9 +3,9 @@
 import { existsSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import type * as Binding from "../binding";
-import { embedded, isExecutable } from "./embedded";
-import { missing, notEmbedded, notPrebuilt, ofAnotherVersion, refused } from "./load-failures";
-import { checkProcessor } from "./processor";
+import { embedded, embeddedProbe, isExecutable } from "./embedded";
+import { missing, notEmbedded, notPrebuilt, ofAnotherVersion, oldProcessor, refused } from "./load-failures";
+import { lacksAvx2 } from "./processor";
 
 const { version } = require("../package.json") as { version: string };
 
@@ -65,7 +65,8 @@ function locate(own: string): Found {
     return installed(own);
   } catch (cause) {
     if (isExecutable()) throw notEmbedded(own, version);
-    const isBundled = !exists(join(home, "dist", "core.js"));
+    // A bundler gives each file that it takes in a `module` without a name.
+    const isBundled = module.filename === undefined;
     throw missing({ own, version, isBundled, others: PREBUILT.filter((other) => isPresent(home, other)), cause });
   }
 }
@@ -111,7 +112,8 @@ function load(): typeof Binding {
   const own = platform();
   const found = locate(own);
   if (found.version !== undefined && found.version !== version) throw ofAnotherVersion(own, found.version, version);
-  if (found.folder) checkProcessor(found.folder, own);
+  if (lacksAvx2(found.folder === undefined ? embeddedProbe(own) : join(found.folder, `probe.${own}.bin`)))
+    throw oldProcessor();
   try {
     // The addon is told of this limit when it starts, and Deno gives it only with a permission.
     process.constrainedMemory();

@@ -18,6 +18,22 @@ export function embedded(own: string): { readonly version: string; readonly open
   return version === undefined ? undefined : { version, open: () => open(library) };
 }
 
+/** The path of that package's probe for AVX2, if the executable has it. */
+export function embeddedProbe(own: string): string | undefined {
+  if (process.turbopack) return undefined;
+  const library = own.split("-")[2];
+  try {
+    if (library === "gnu") return require(`pipeframe-${process.platform}-${process.arch}-gnu/probe.linux-x64-gnu.bin`);
+    if (library === "musl")
+      return require(`pipeframe-${process.platform}-${process.arch}-musl/probe.linux-x64-musl.bin`);
+    if (library === "msvc")
+      return require(`pipeframe-${process.platform}-${process.arch}-msvc/probe.win32-x64-msvc.bin`);
+    return require(`pipeframe-${process.platform}-${process.arch}/probe.darwin-x64.bin`);
+  } catch {
+    return undefined;
+  }
+}
+
 function versionOf(library: string | undefined): string | undefined {
   try {
     if (library === "gnu") return require(`pipeframe-${process.platform}-${process.arch}-gnu/package.json`).version;

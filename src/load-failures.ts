@@ -3,6 +3,7 @@
 import { PipeframeError } from "./error";
 
 const FROM_SOURCE = "build pipeframe from its source with `npm run build`";
+const DENO_FLAGS = ["--allow-ffi", "--allow-sys=systemMemoryInfo"];
 
 const unusable = (problem: string, cause?: unknown): PipeframeError =>
   new PipeframeError("UNSUPPORTED", `pipeframe cannot load: ${problem}`, cause === undefined ? undefined : { cause });
@@ -14,6 +15,13 @@ export const notPrebuilt = (own: string): PipeframeError =>
 
 export const ofAnotherVersion = (own: string, found: string, version: string): PipeframeError =>
   unusable(`pipeframe-${own} is version ${found}, but pipeframe is ${version}. Run ${install(own, version)}.`);
+
+export const oldProcessor = (): PipeframeError =>
+  unusable(
+    "this processor lacks AVX2, which the prebuilt addon needs. " +
+      (process.platform === "darwin" ? "On Apple silicon, use a Node or Bun for arm64. " : "") +
+      'Build pipeframe from its source on this machine, with RUSTFLAGS="-C target-cpu=native" npm run build.',
+  );
 
 export const notEmbedded = (own: string, version: string): PipeframeError =>
   unusable(
@@ -85,8 +93,10 @@ export function refused(own: string, folder: string | undefined, cause: unknown)
 function denied(cause: unknown): string | undefined {
   const { code } = Object(cause) as { code?: unknown };
   const [, access, subject] = /Requires (\w+) access(?: to "(\w+)")?/.exec(firstLine(cause)) ?? [];
-  if (access)
-    return `Deno has not given it the ${access} permission. Run Deno with --allow-${access}${subject ? `=${subject}` : ""}.`;
+  if (access) {
+    const flags = new Set([...DENO_FLAGS, `--allow-${access}${subject ? `=${subject}` : ""}`]);
+    return `Deno has not given it the ${access} permission. Run Deno with ${[...flags].join(" ")}.`;
+  }
   if (code === "ERR_ACCESS_DENIED")
     return "Node's permission model does not let it read its addon. Add node_modules to --allow-fs-read.";
   if (code !== "ERR_DLOPEN_DISABLED") return undefined;

@@ -1,21 +1,13 @@
 // Asks a tiny addon whether the processor can run the real one, which would otherwise end the process on loading.
 
-import { existsSync } from "node:fs";
-import { join } from "node:path";
-import { PipeframeError } from "./error";
-
-/** `folder` is that of the addon for `platform`. Only x64 has a probe. */
-export function checkProcessor(folder: string, platform: string): void {
-  const probe = join(folder, `probe.${platform}.bin`);
+/** `probe` is the path of that addon. Only x64 has one. */
+export function lacksAvx2(probe: string | undefined): boolean {
+  if (process.arch !== "x64" || probe === undefined) return false;
   try {
-    if (existsSync(probe)) process.dlopen({ exports: {} }, probe);
+    process.dlopen({ exports: {} }, probe);
+    return false;
   } catch (error) {
     // Any other failure meets the addon too, and is explained there.
-    if (Object(error).code !== "NO_AVX2") return;
-    throw new PipeframeError(
-      "UNSUPPORTED",
-      "pipeframe cannot load: this processor lacks AVX2, which the prebuilt addon needs. " +
-        'Build pipeframe from its source on this machine, with RUSTFLAGS="-C target-cpu=native" npm run build.',
-    );
+    return Object(error).code === "NO_AVX2";
   }
 }

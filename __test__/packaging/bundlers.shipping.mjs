@@ -28,6 +28,8 @@ test("a bundle works with the package marked external", (t) => {
     passes(t, run(...ESBUILD, "--external:pipeframe", `--format=${format}`, `--outfile=${out}`));
     ranJob(t, run("node", out));
   }
+  passes(t, run(BUN, "build", "job.mjs", "--target=bun", "--external", "pipeframe", "--outfile=out/bun.mjs"));
+  ranJob(t, run(BUN, "out/bun.mjs"));
 });
 
 test("a bundle that holds pipeframe runs beside node_modules, and elsewhere says to mark it external", (t) => {
@@ -39,8 +41,9 @@ test("a bundle that holds pipeframe runs beside node_modules, and elsewhere says
   passes(t, run(BUN, "build", "job.mjs", "--target=node", "--outfile=out/bun.mjs"));
   const bundles = ["out/bun.mjs", "out/esbuild.cjs", "out/rolldown.cjs", "out/rolldown.mjs"];
   for (const bundle of bundles) ranJob(t, run("node", bundle));
-  rmSync(join(cwd, "node_modules"), { recursive: true });
-  for (const bundle of bundles) cannotLoad(t, run("node", bundle), /^it was bundled.*--external:pipeframe/);
+  const elsewhere = project(t, {});
+  renameSync(join(cwd, "out"), join(elsewhere.cwd, "out"));
+  for (const bundle of bundles) cannotLoad(t, elsewhere.run("node", bundle), /^it was bundled.*--external:pipeframe/);
 });
 
 test("webpack builds with or without the package marked external, and a bundle that holds it says so", (t) => {

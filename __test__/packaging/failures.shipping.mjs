@@ -1,8 +1,10 @@
 // What a user is told when the addon is there, and does not fit or may not be loaded.
 
 import ava from "ava";
-import { readFileSync, renameSync, writeFileSync } from "node:fs";
+import { readFileSync, readdirSync, renameSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { PLATFORMS } from "../../scripts/platforms.mjs";
+import { root } from "../../scripts/run.mjs";
 import { JOB, NATIVE_NAME, cannotLoad, installed } from "./projects.mjs";
 import { BUN, IS_LINUX_X64 } from "./tools.mjs";
 
@@ -16,17 +18,37 @@ test("addons that are switched off are named as the cause", (t) => {
 
 test("an addon for another C library, processor or system is named", (t) => {
   const { cwd, run } = installed(t, JOB);
-  const others = {
-    "linux-x64-musl": "C library",
-    "linux-arm64-gnu": "processor architecture",
-    "darwin-x64": "operating system",
-  };
+  const difference = (other) =>
+    other === "linux-x64-musl"
+      ? "C library"
+      : other.startsWith("linux")
+        ? "processor architecture"
+        : "operating system";
   let folder = join(cwd, "node_modules", NATIVE_NAME);
-  for (const [other, difference] of Object.entries(others)) {
+  for (const other of Object.values(PLATFORMS).filter((name) => name !== "linux-x64-gnu")) {
     renameSync(folder, (folder = join(cwd, "node_modules", `pipeframe-${other}`)));
-    const reason = `is for ${other}, which has another ${difference}. Run .npm install ${NATIVE_NAME}@`;
+    const reason = `is for ${other}, which has another ${difference(other)}. Run .npm install ${NATIVE_NAME}@`;
     cannotLoad(t, run("node", "job.mjs"), new RegExp(reason));
   }
+});
+
+test("the scripts, napi and npm/ have the same platforms", (t) => {
+  t.deepEqual(Object.keys(PLATFORMS), JSON.parse(readFileSync(join(root, "package.json"), "utf8")).napi.targets);
+  t.deepEqual(Object.values(PLATFORMS).sort(), readdirSync(join(root, "npm")).sort());
+});
+
+test("a process that has loaded musl looks for musl's addon", (t) => {
+  const withMaps = `
+    const fs = require("node:fs");
+    const read = fs.readFileSync;
+    const maps = "7f10-7f20 r-xp 00014000 fe:00 42 " + process.argv[2] + "\\n";
+    fs.readFileSync = (path, ...rest) => (path === "/proc/self/maps" ? maps : read(path, ...rest));
+    require("pipeframe");`;
+  const { run } = installed(t, { "maps.cjs": withMaps });
+  const [ofAlpine, ofDebian] = ["/lib/ld-musl-x86_64.so.1", "/usr/lib/x86_64-linux-musl/libc.so"];
+  for (const library of [ofAlpine, ofDebian])
+    cannotLoad(t, run("node", "maps.cjs", library), /^the package pipeframe-linux-x64-musl is missing/);
+  t.like(run("node", "maps.cjs", "/usr/lib/x86_64-linux-gnu/libc.so.6"), { status: 0 });
 });
 
 test("an addon that needs a newer glibc says which", (t) => {

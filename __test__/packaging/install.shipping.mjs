@@ -5,8 +5,8 @@ import { readFileSync, readdirSync, rmSync, statSync, writeFileSync } from "node
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { root } from "../../scripts/run.mjs";
-import { JOB, JOB_RESULT, NATIVE_NAME, installed, onPath, project } from "./projects.mjs";
-import { BUN } from "./tools.mjs";
+import { JOB, JOB_RESULT, NATIVE_NAME, installed, onPath, passes, project } from "./projects.mjs";
+import { BUN, DENO } from "./tools.mjs";
 
 const addonIn = (cwd) => {
   const folder = join(cwd, "node_modules", NATIVE_NAME);
@@ -96,10 +96,17 @@ const qemu = process.platform === "linux" && process.arch === "x64" && onPath("q
 (qemu ? test : test.skip)("a processor without AVX2 is told so (needs qemu-user)", (t) => {
   const files = {
     "try.cjs": 'try { require("pipeframe"); } catch (error) { console.log(error.code, error.message); }',
+    "try.mjs": 'await import("pipeframe").catch((error) => console.log(error.code, error.message));',
   };
-  const { status, stdout } = installed(t, files).run(qemu, "-cpu", "Nehalem", process.execPath, "try.cjs");
-  t.is(status, 0);
-  t.regex(stdout, /^UNSUPPORTED .*lacks AVX2.*target-cpu=native/);
+  const { cwd, env, run } = installed(t, files);
+  env.DENO_DIR = join(cwd, ".deno");
+  passes(t, run(BUN, "build", "--compile", "try.cjs", "--outfile", "try.exe"));
+  const deno = [DENO, "run", "--allow-ffi", "--allow-sys=systemMemoryInfo", "try.mjs"];
+  for (const command of [[process.execPath, "try.cjs"], [BUN, "try.cjs"], ["./try.exe"], deno]) {
+    const result = run(qemu, "-cpu", "Nehalem", ...command);
+    passes(t, result);
+    t.regex(result.stdout, /^UNSUPPORTED .*lacks AVX2.*target-cpu=native/);
+  }
 });
 
 test("git: an install from a git URL builds the last commit from source, and runs a job", (t) => {

@@ -65,7 +65,10 @@ test("Deno runs a job with the manual's permissions, and each one that is lackin
   ranWider(t, run(DENO, "run", ...flags, "--allow-read=.", "wider.mjs"));
   t.regex(run(DENO, "run", ...flags, "show.mjs").stderr, /--allow-env/);
   t.regex(run(DENO, "run", ...flags, "--allow-env", "show.mjs").stdout, /region.*north/s);
-  for (const flag of flags) cannotLoad(t, run(DENO, "run", ...without(flags, flag), "job.mjs"), new RegExp(flag));
+  for (const flag of flags) {
+    const advice = new RegExp(`the ${/--allow-(\w+)/.exec(flag)[1]} permission. Run Deno with ${flags.join(" ")}\\.$`);
+    cannotLoad(t, run(DENO, "run", ...without(flags, flag), "job.mjs"), advice);
+  }
 });
 
 /** Each entry uses its optional peers. The server offers no service, so its answer shows that gRPC was loaded. */
