@@ -52,6 +52,10 @@ test("engineInfo describes the build", (t) => {
   t.true(Number.isInteger(info.threads) && info.threads >= 1);
 });
 
+(process.env.RUSTFLAGS ? test.skip : test)("the build uses the processor's vector instructions", (t) => {
+  t.is(engineInfo().simd, { x64: "avx2", arm64: "neon" }[process.arch]);
+});
+
 test("the manual names the zone rules that the build has", (t) => {
   const page = readFileSync(new URL("../../docs/meanings.md", import.meta.url), "utf8");
   t.is(/release\s+(\d{4}[a-z]+)\s+of\s+the\s+IANA/.exec(page)?.[1], engineInfo().timeZones);

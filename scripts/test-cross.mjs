@@ -1,0 +1,45 @@
+// `npm run test:cross -- TARGET NODE`: installs what `npm run cross` packed into a new project, and runs ava's tests there.
+// NODE is a Node binary for that target. Further arguments go to ava.
+
+import { execFileSync } from "node:child_process";
+import {
+  cpSync,
+  existsSync,
+  mkdtempSync,
+  readFileSync,
+  readdirSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from "node:fs";
+import { tmpdir } from "node:os";
+import { join, resolve } from "node:path";
+import { install } from "./install.mjs";
+import { PLATFORMS } from "./platforms.mjs";
+import { fail, root, run } from "./run.mjs";
+
+const [target = "", node, ...forAva] = process.argv.slice(2);
+if (!Object.hasOwn(PLATFORMS, target) || !node) fail("Name a target, and then a Node binary for it.");
+const packed = join(root, "packages", PLATFORMS[target]);
+if (!existsSync(packed)) fail(`There are no packages for ${target}. Run \`npm run cross -- ${target}\` first.`);
+install();
+
+const cwd = mkdtempSync(join(tmpdir(), "pipeframe-cross-"));
+process.on("exit", () => rmSync(cwd, { recursive: true }));
+writeFileSync(join(cwd, "package.json"), "{}");
+const packages = readdirSync(packed).map((name) => join(packed, name));
+// Without --force, npm refuses a package for another platform.
+run("npm", ["install", "--force", "--offline", "--ignore-scripts", "--no-audit", "--no-fund", ...packages], { cwd });
+
+// The tests also read the manual and the sources.
+for (const file of execFileSync("git", ["ls-files", "-z"], { cwd: root, encoding: "utf8" }).split("\0").slice(0, -1))
+  cpSync(join(root, file), join(cwd, file));
+// Under its own name, the project would answer `import "pipeframe"` itself.
+const manifest = JSON.parse(readFileSync(join(root, "package.json"), "utf8"));
+writeFileSync(join(cwd, "package.json"), JSON.stringify({ ...manifest, name: "pipeframe-tests" }));
+symlinkSync(join(cwd, "node_modules", "pipeframe", "dist"), join(cwd, "dist"));
+for (const name of readdirSync(join(root, "node_modules"))) {
+  const link = join(cwd, "node_modules", name);
+  if (!existsSync(link)) symlinkSync(join(root, "node_modules", name), link);
+}
+run(resolve(node), ["node_modules/ava/entrypoints/cli.mjs", ...forAva], { cwd });
