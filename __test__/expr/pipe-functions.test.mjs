@@ -4,6 +4,7 @@ import test from "ava";
 import { readFileSync } from "node:fs";
 import { DataFrame, Expr, col, lit, pipe } from "pipeframe";
 import { AGGREGATES, FUNCTIONS, OPERATORS, POSITIONALS } from "../../dist/internals.js";
+import { tried } from "../../scripts/functions/sql.mjs";
 import { valuesOf } from "../support/frames.mjs";
 import { isExpr, nodesOf } from "../support/nodes.mjs";
 import { ROW } from "../support/sql.mjs";
@@ -11,16 +12,6 @@ import { ROW } from "../support/sql.mjs";
 const [n, m, x, s, p, gap, blank, leap, stamp, ints, doc] = "n m x s p gap blank leap stamp ints doc"
   .split(" ")
   .map(col);
-
-/** What `make` gives, or nothing if it refuses its arguments. */
-function tried(make) {
-  try {
-    return [make()];
-  } catch (error) {
-    if (error.name === "PipeframeError") return [];
-    throw error;
-  }
-}
 
 /** Enough kinds of arguments that each member takes one, with each option that changes its function. */
 const ARGUMENTS = [

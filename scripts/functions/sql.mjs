@@ -85,7 +85,7 @@ function nodesOf(member) {
 }
 
 /** What `make` gives, or nothing if pipeframe refuses it. */
-function tried(make) {
+export function tried(make) {
   try {
     return [make()];
   } catch (error) {

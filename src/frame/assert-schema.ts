@@ -1,5 +1,6 @@
 // Checks a frame's columns against a schema, which then gives the frame its static type.
 
+import { typeSource } from "../display/type-source";
 import { PipeframeError, placed, quoted } from "../error";
 import type { Stated } from "../expr/node";
 import { column } from "../expr/operand";
@@ -33,24 +34,25 @@ export function assertSchema<const D extends FieldSchema>(schema: D): Asserts<D>
     const asserted: unknown = parts.select(frame, keys);
     for (const [at, [name, found]] of parts.schema(asserted).entries()) {
       const [, wanted] = declared.schema[at]!;
-      if (written(found) !== written(wanted)) throw mismatch(name, found, wanted);
+      if (!isSame(found, wanted)) throw mismatch(name, found, wanted);
     }
     return asserted as Stated;
   };
 }
 
 function mismatch(name: string, found: TypeSpec, wanted: TypeSpec): PipeframeError {
-  const problem = `column ${quoted(name)} has the type ${written(found)}, but the schema says ${written(wanted)}.`;
+  const problem = `column ${quoted(name)} has the type ${typeSource(found)}, but the schema says ${typeSource(wanted)}.`;
   const hint = "Convert it with Expr.cast, give the reader this schema, or change the schema.";
   return placed(new PipeframeError("TYPE_MISMATCH", `assertSchema: ${problem} ${hint}`), { column: name });
 }
 
-/** A type as a schema has it. A struct's fields are sorted, since an object cannot keep every order. */
-function written(type: TypeSpec): string {
-  if (typeof type === "string") return JSON.stringify(type);
-  if ("List" in type) return `{ List: ${written(type.List)} }`;
-  if ("Decimal" in type) return `{ Decimal: [${type.Decimal.join(", ")}] }`;
-  if ("Datetime" in type) return `{ Datetime: ${JSON.stringify(type.Datetime)} }`;
-  const fields = type.Struct.map(([name, field]) => `${JSON.stringify(name)}: ${written(field)}`);
-  return `{ Struct: { ${fields.sort().join(", ")} } }`;
+/** The fields of a struct may come in any order, since an object cannot keep every order. */
+function isSame(a: TypeSpec, b: TypeSpec): boolean {
+  if (typeof a === "string" || typeof b === "string") return a === b;
+  if ("List" in a && "List" in b) return isSame(a.List, b.List);
+  if (!("Struct" in a && "Struct" in b)) return typeSource(a) === typeSource(b);
+  const others = new Map(b.Struct);
+  const hasSame = ([name, type]: readonly [string, TypeSpec]): boolean =>
+    others.has(name) && isSame(type, others.get(name)!);
+  return a.Struct.length === others.size && a.Struct.every(hasSame);
 }

@@ -1,7 +1,7 @@
 // How a frame shows itself when no terminal is called: in a log, a notebook or a test's snapshot. Only a frame that is
 // held in memory is read.
 
-import { createHash } from "node:crypto";
+import type * as crypto from "node:crypto";
 import { cellText, isNumber, loggedText, loggedType, typeText } from "../display/cells";
 import type { Excerpt } from "../display/excerpt";
 import { notebookHtml } from "../display/markup";
@@ -98,7 +98,8 @@ export function inSnapshot(handle: Handle, schema: readonly Field[]): string {
   };
   const lines = [header, ...linesAt(0, SNAPSHOT_ROWS)];
   if (whole.rows > SNAPSHOT_ROWS) {
-    const hash = createHash("sha256");
+    // Loading it with pipeframe would add a tenth to the time of the import.
+    const hash = (require("node:crypto") as typeof crypto).createHash("sha256");
     for (let offset = SNAPSHOT_ROWS; offset < whole.rows; offset += HASHED_AT_ONCE) {
       for (const line of linesAt(offset, HASHED_AT_ONCE)) hash.update(`${line}\n`);
     }
