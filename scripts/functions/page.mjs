@@ -2,7 +2,7 @@
 
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { root } from "../run.mjs";
+import { fail, root } from "../run.mjs";
 import { SQL_NAMES, sqlOf } from "./sql.mjs";
 import { documentedIn } from "./tsdoc.mjs";
 
@@ -15,10 +15,24 @@ const INTRODUCTION = `# Functions
 Each function has a line here. Your editor shows the rest of its description, with an example.
 
 - The subject comes last and alone, and is not shown: \`sub(other)\` is used as \`pipe(x, Expr.sub(other))\`.
+- Some functions have no subject, and start a pipe: \`Expr.coalesce([x, 0])\`. Their SQL has no \`x\`.
 - A function without parentheses is used bare: \`pipe(x, Expr.sum)\`. A \`?\` marks an argument that may be left out.
 - A terminal such as \`toRows\` also takes options: \`DataFrame.toRows(frame, { signal })\`.
 - The SQL is what \`Expr.toSql\` prints for the subject \`x\`, with examples for the arguments that are not expressions.
 - Names after "also" are other functions of [SQL](sql.md#functions) that do this work. Their arguments may differ.`;
+
+const ONLY_IN_SQL = {
+  add_all: "`add_all(1, 2, 3)` adds from the left, and is 6.",
+  array_any: "`array_any([1, 2], 1, '<')` is `1 < ANY([1, 2])`.",
+  date: "`date(x)` is `CAST(x AS DATE)`.",
+  list_item: "`list_item('i')` is the current item, as in `list_transform(x, 'i', list_item('i') + 1)`.",
+  not_null: "`not_null(x)` is `x`, and fails on a null.",
+  pi: "`pi()` is 3.14159….",
+  raise_error: "`raise_error('text')` fails with that text on a row that reaches it.",
+  time_steps:
+    "`time_steps(origin, from, to, step)` lists `from`, and then the steps from the origin that come before `to`. " +
+    "`time_steps(0, 1, 10, 3)` is `[1, 3, 6, 9]`.",
+};
 
 export function functionsPage() {
   const [top, frame, expr, ...entries] = documentedIn(
@@ -37,8 +51,8 @@ export function functionsPage() {
     "### More functions of SQL",
     "These have no pipe function of their own. [SQL](sql.md#functions) lists all functions by subject.",
     SQL_NAMES.filter((name) => !named.has(name))
-      .map(code)
-      .join(" "),
+      .map((name) => `- ${ONLY_IN_SQL[name] ?? fail(`Describe ${name} in ONLY_IN_SQL.`)}`)
+      .join("\n"),
     ...["plot", "testing", "spark"].flatMap((name, index) => [`## pipeframe/${name}`, table(entries[index])]),
   ].join("\n\n")}\n`;
 }

@@ -23,7 +23,7 @@ import { key, literal } from "./operand";
 export const sum: Totals<"a number or a boolean"> = aggregateStep("Sum");
 
 /**
- * The average, as a Float64. Nulls are skipped, and no values give null.
+ * The average, as a Float64 or a Duration. Nulls are skipped, and no values give null.
  *
  * @example
  * const frame = DataFrame.fromColumns({ x: [1, 2, null] });

@@ -32,7 +32,7 @@ export const isNull: SurelyGives<"anything", boolean> = step("isNull", (expr) =>
 export const isNotNull: SurelyGives<"anything", boolean> = step("isNotNull", (expr) => ({ kind: "IsNotNull", expr }));
 
 /**
- * Replaces null with `fallback`, which cannot fail on the other rows.
+ * Replaces null with `fallback`. An error in `fallback` counts only in the rows that are null.
  *
  * @example
  * pipe(lit(null, "Int64"), Expr.fillNull(0)); // 0

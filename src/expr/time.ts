@@ -182,8 +182,8 @@ export const dtInZone = (zone: string): SurelyGives<"a date", Date> =>
   scalarStep("DtInZone", { zone: text(zone, "dtInZone: the zone") });
 
 /**
- * The instant at which the clocks of the IANA time zone `zone` show what the subject's own show. The result is in that
- * zone. Null gives null.
+ * Keeps the time on the clock and changes the zone, so 09:00 in UTC becomes 09:00 in Tokyo. `zone` is an IANA time zone.
+ * Null gives null.
  *
  * @example
  * pipe(lit(new Date("2024-01-31T12:00:00Z")), Expr.dtReplaceZone("Asia/Tokyo")); // new Date("2024-01-31T03:00:00Z")
