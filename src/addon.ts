@@ -65,8 +65,8 @@ function locate(own: string): Found {
     return installed(own);
   } catch (cause) {
     if (isExecutable()) throw notEmbedded(own, version);
-    // A bundler gives each file that it takes in a `module` without a name.
-    const isBundled = module.filename === undefined;
+    // A bundler gives each file that it takes in a bare `module`.
+    const isBundled = !module.paths?.length;
     throw missing({ own, version, isBundled, others: PREBUILT.filter((other) => isPresent(home, other)), cause });
   }
 }

@@ -3,11 +3,11 @@
 /** `probe` is the path of that addon. Only x64 has one. */
 export function lacksAvx2(probe: string | undefined): boolean {
   if (process.arch !== "x64" || probe === undefined) return false;
+  const loaded = { exports: {} };
   try {
-    process.dlopen({ exports: {} }, probe);
-    return false;
-  } catch (error) {
-    // Any other failure meets the addon too, and is explained there.
-    return Object(error).code === "NO_AVX2";
+    process.dlopen(loaded, probe);
+  } catch {
+    // The same failure meets the addon, and is explained there.
   }
+  return "lacksAvx2" in loaded.exports;
 }

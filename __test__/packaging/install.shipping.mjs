@@ -6,7 +6,7 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { root } from "../../scripts/run.mjs";
 import { JOB, JOB_RESULT, NATIVE_NAME, installed, onPath, passes, project } from "./projects.mjs";
-import { BUN, DENO } from "./tools.mjs";
+import { BUN, DENO, IS_LINUX_X64 } from "./tools.mjs";
 
 const addonIn = (cwd) => {
   const folder = join(cwd, "node_modules", NATIVE_NAME);
@@ -92,7 +92,7 @@ test("a platform package that is of another version, damaged or missing is named
   says(`the package ${NATIVE_NAME} is missing`, mend);
 });
 
-const qemu = process.platform === "linux" && process.arch === "x64" && onPath("qemu-x86_64");
+const qemu = IS_LINUX_X64 && onPath("qemu-x86_64");
 (qemu ? test : test.skip)("a processor without AVX2 is told so (needs qemu-user)", (t) => {
   const files = {
     "try.cjs": 'try { require("pipeframe"); } catch (error) { console.log(error.code, error.message); }',

@@ -1,4 +1,4 @@
-//! An addon that throws on loading if the processor lacks the instructions that pipeframe's addon was compiled for.
+//! An addon that exports the name `lacksAvx2` if the processor lacks the instructions that pipeframe's addon was compiled for.
 //!
 //! That addon cannot tell so itself: the system runs some of its code before Node could be handed an error. This one is
 //! compiled with the same flags, so it asks in assembly, and does nothing else that the compiler could vectorise.
@@ -6,7 +6,7 @@
 use std::ffi::{CStr, c_char, c_void};
 
 type Handle = *mut c_void;
-type Throw = unsafe extern "C" fn(env: Handle, code: *const c_char, message: *const c_char) -> i32;
+type SetProperty = unsafe extern "C" fn(env: Handle, object: Handle, name: *const c_char, value: Handle) -> i32;
 
 /// Node-API's entry.
 ///
@@ -16,10 +16,11 @@ type Throw = unsafe extern "C" fn(env: Handle, code: *const c_char, message: *co
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn napi_register_module_v1(env: Handle, exports: Handle) -> Handle {
     if lacks_instructions() {
-        // SAFETY: Node-API gives the function this signature, and both texts end in a zero.
+        // It does not throw, since Deno drops an error that is thrown on loading.
+        // SAFETY: Node-API gives the function this signature, and the name ends in a zero.
         unsafe {
-            if let Some(throw) = std::mem::transmute::<Handle, Option<Throw>>(of_host(c"napi_throw_error")) {
-                throw(env, c"NO_AVX2".as_ptr(), c"this processor lacks AVX2".as_ptr());
+            if let Some(set) = std::mem::transmute::<Handle, Option<SetProperty>>(of_host(c"napi_set_named_property")) {
+                set(env, exports, c"lacksAvx2".as_ptr(), exports);
             }
         }
     }
