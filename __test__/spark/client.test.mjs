@@ -226,5 +226,5 @@ test("a process that forbids generated code can query", async (t) => {
     await spark.close();
   };
   const args = ["--disallow-code-generation-from-strings", "-e", `(${main})("${url}")`];
-  t.is((await promisify(execFile)("node", args)).stdout.trim(), '[{"x":7}]');
+  t.is((await promisify(execFile)(process.versions.bun ? "node" : process.execPath, args)).stdout.trim(), '[{"x":7}]');
 });

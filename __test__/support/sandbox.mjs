@@ -22,6 +22,7 @@ export function sandbox(globals = {}, options = {}) {
     modules.set(path, module);
     const beside = createRequire(path);
     const require = (name) => (beside.resolve(name).endsWith(".js") ? loadFile(beside.resolve(name)) : beside(name));
+    require.resolve = beside.resolve;
     // A wrapper in the text would shift the positions by which coverage is counted.
     const [names, place] = [["module", "exports", "require", "__dirname"], { filename: path, parsingContext: context }];
     vm.compileFunction(readFileSync(path, "utf8"), names, place)(module, module.exports, require, dirname(path));
