@@ -1,7 +1,7 @@
 // `npm run cross -- TARGET`: builds and packs a Linux platform's package on this machine, with zig as its C toolchain.
 // With `--check` it only runs `cargo check`, which is all that Windows and macOS allow without their makers' SDKs.
 
-import { copyFileSync, existsSync, mkdirSync } from "node:fs";
+import { copyFileSync, existsSync, mkdirSync, writeFileSync } from "node:fs";
 import { homedir } from "node:os";
 import { delimiter, join } from "node:path";
 import { parseArgs } from "node:util";
@@ -31,7 +31,10 @@ process.env.PATH = tools + delimiter + process.env.PATH;
 const env = { CARGO_TARGET_DIR: folder };
 
 if (flags.check) {
-  run("cargo-zigbuild", ["check", "--workspace", "--target", target], { env });
+  // For MinGW, napi's build script wants to see Node's library. A check links nothing, so an empty file does.
+  mkdirSync(folder, { recursive: true });
+  writeFileSync(join(folder, "libnode.dll"), "");
+  run("cargo-zigbuild", ["check", "--workspace", "--target", target], { env: { ...env, LIBNODE_PATH: folder } });
 } else {
   const linked = target.endsWith("gnu") ? `${target}.${OLDEST_GLIBC}` : target;
   for (const crate of ["pipeframe", ...(hasProbe(target) ? ["pipeframe-probe"] : [])])
