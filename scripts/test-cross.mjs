@@ -34,6 +34,7 @@ writeFileSync(join(cwd, "package.json"), JSON.stringify({ ...manifest, name: "pi
 // The tests' own addons, such as DuckDB's, must be the target's too.
 const [os, cpu, library] = PLATFORMS[target].split("-");
 const platform = [`--os=${os}`, `--cpu=${cpu}`, `--libc=${library === "gnu" ? "glibc" : library}`];
+// Without --force, npm refuses to add a package for another platform.
 const quiet = ["--no-save", "--ignore-scripts", "--no-audit", "--no-fund"];
 const packages = readdirSync(packed).map((name) => join(packed, name));
 run("npm", ["install", "--include=dev", "--force", ...platform, ...quiet, ...packages], { cwd });
