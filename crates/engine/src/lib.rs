@@ -1,7 +1,7 @@
 //! Runs checked plans on Polars. This is the only crate that knows Polars, and it knows nothing of Node.
 //!
-//! Each module uses only those before it in this order: `fault`, `memory`, `context`, `columns`, `host`, `parsing`,
-//! `functions`, `wire`, `io`, `physical`, `exec`, `run`, `prepared`.
+//! Each module uses only those before it in this order: `main_stack`, `fault`, `memory`, `context`, `columns`, `host`,
+//! `parsing`, `functions`, `wire`, `io`, `physical`, `exec`, `run`, `prepared`.
 
 mod columns;
 pub mod context;
