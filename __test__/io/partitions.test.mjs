@@ -154,10 +154,10 @@ test("appending keeps links, permissions and files without an extension, and ref
   symlinkSync(join("..", "cold"), join(lake, "k=1"));
   renameSync(join(lake, "k=2", readdirSync(join(lake, "k=2"))[0]), join(lake, "k=2", "000000_0"));
   chmodSync(join(lake, "k=2"), 0o700);
-  const { mode } = statSync(join(lake, "k=2"));
   await write(lake, { n: [3, 4, 5], k: [1, 2, 3] }, { existing: "append" });
   t.deepEqual(await columnsOf(lake), { n: [1, 3, 2, 4, 5], k: [1, 1, 2, 2, 3] });
-  t.is(statSync(join(lake, "k=2")).mode, mode);
+  // Windows has no such modes.
+  if (process.platform !== "win32") t.is(statSync(join(lake, "k=2")).mode & 0o777, 0o700);
   const asCsv = DataFrame.writeCsv(lake, { partitionBy: "k", existing: "append" });
   await rejects(t, () => asCsv(DataFrame.fromColumns({ n: [6], k: [1] })), failure("IO", "same format"));
 });

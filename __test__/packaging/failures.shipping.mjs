@@ -18,16 +18,19 @@ test("addons that are switched off are named as the cause", (t) => {
 
 test("an addon for another C library, processor or system is named", (t) => {
   const { cwd, run } = installed(t, JOB);
-  const difference = (other) =>
-    other === "linux-x64-musl"
-      ? "C library"
-      : other.startsWith("linux")
-        ? "processor architecture"
-        : "operating system";
+  const others = {
+    "linux-x64-musl": "C library",
+    "linux-arm64-gnu": "processor architecture",
+    "linux-arm64-musl": "processor architecture",
+    "darwin-x64": "operating system",
+    "darwin-arm64": "operating system",
+    "win32-x64-msvc": "operating system",
+  };
+  t.deepEqual(["linux-x64-gnu", ...Object.keys(others)], Object.values(PLATFORMS));
   let folder = join(cwd, "node_modules", NATIVE_NAME);
-  for (const other of Object.values(PLATFORMS).filter((name) => name !== "linux-x64-gnu")) {
+  for (const [other, difference] of Object.entries(others)) {
     renameSync(folder, (folder = join(cwd, "node_modules", `pipeframe-${other}`)));
-    const reason = `is for ${other}, which has another ${difference(other)}. Run .npm install ${NATIVE_NAME}@`;
+    const reason = `is for ${other}, which has another ${difference}. Run .npm install ${NATIVE_NAME}@`;
     cannotLoad(t, run("node", "job.mjs"), new RegExp(reason));
   }
 });
