@@ -14,6 +14,7 @@ import {
 } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
+import { install } from "./install.mjs";
 import { PLATFORMS } from "./platforms.mjs";
 import { fail, root, run } from "./run.mjs";
 
@@ -34,10 +35,9 @@ writeFileSync(join(cwd, "package.json"), JSON.stringify({ ...manifest, name: "pi
 // The tests' own addons, such as DuckDB's, must be the target's too.
 const [os, cpu, library] = PLATFORMS[target].split("-");
 const platform = [`--os=${os}`, `--cpu=${cpu}`, `--libc=${library === "gnu" ? "glibc" : library}`];
-// Without --force, npm refuses to add a package for another platform.
-const quiet = ["--no-save", "--ignore-scripts", "--no-audit", "--no-fund"];
 const packages = readdirSync(packed).map((name) => join(packed, name));
-run("npm", ["install", "--include=dev", "--force", ...platform, ...quiet, ...packages], { cwd });
+// Without --force, npm refuses to add a package for another platform.
+install(cwd, ["--force", ...platform, ...packages]);
 symlinkSync(join(cwd, "node_modules", "pipeframe", "dist"), join(cwd, "dist"));
 
 run(resolve(node), ["node_modules/ava/entrypoints/cli.mjs", ...forAva], { cwd });

@@ -75,10 +75,14 @@ export function writerFor(file: string): Writer {
 
 /** Rethrows `error`. If it asks for a reader's option, it also says how to give one here. */
 export function withAdvice(error: unknown): never {
-  if (error instanceof PipeframeError && error.message.includes("`onBadRow`"))
-    throw new PipeframeError(error.code, `${error.message}\nTo skip them here, add --options '{"onBadRow": "skip"}'.`);
-  if (!(error instanceof PipeframeError) || !ASKS_FOR_OPTION.test(error.message)) throw error;
-  throw new PipeframeError(error.code, `${error.message}\nA reader's options go in --options, as JSON.`);
+  if (!(error instanceof PipeframeError)) throw error;
+  const advice = adviceOn(error.message);
+  throw advice ? new PipeframeError(error.code, `${error.message}\n${advice}`) : error;
+}
+
+function adviceOn(message: string): string | undefined {
+  if (message.includes("`onBadRow`")) return `To skip them here, add --options '{"onBadRow": "skip"}'.`;
+  return ASKS_FOR_OPTION.test(message) ? "A reader's options go in --options, as JSON." : undefined;
 }
 
 const ASKS_FOR_OPTION = /\bthe option `|\{ \w+: |`(schema|columns|header|separator|skipRows|encoding|missing)`/;
